@@ -1,0 +1,198 @@
+"""Core: a strict, untyped expression language whose functions capture nothing.
+
+A node that can give rise to an error has a `place`. In library code the place is None, which stands for
+the place of the user's expression that called into the library. So an error always points at the user's
+own text, on every engine.
+
+Fx needs only a part of core. `Let`, `Loop`, `Assign`, and the cell and 32-bit primitives are there for
+imperative front ends.
+"""
+
+from dataclasses import field
+
+from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.literals import Scalar, Shape
+from fxjit.core.operators import Operators
+from fxjit.core.primitives import Row
+from fxjit.core.record import record
+from fxjit.core.source import Place
+
+NO_GUARD = "No guard is true."
+
+
+@record
+class Constant:
+    value: Scalar
+
+
+@record
+class Variable:
+    """A parameter or a local. The one node stands for its binding and for each use."""
+
+    name: str
+
+
+@record
+class Function:
+    """A function, and as an expression its value."""
+
+    name: str
+    parameters: list[Variable]
+    body: "Expression"
+    place: Place | None
+
+    @property
+    def primitive(self) -> Row | None:
+        """The primitive that this function merely hands its parameters to, if that is all it does."""
+        body = self.body
+        if isinstance(body, Primitive) and body.arguments == self.parameters and not body.row.traits:
+            return body.row
+        return None
+
+
+@record
+class Global:
+    """A named value, computed on first use."""
+
+    name: str
+    place: Place | None
+    body: "Expression" = field(init=False)
+    assignable: bool = False
+
+    @property
+    def function(self) -> Function | None:
+        """The function that this global names, directly or through other globals. That needs no computing."""
+        seen = set()
+        current = self
+        while not current.assignable and current not in seen:
+            seen.add(current)
+            if not isinstance(current.body, Read):
+                return current.body if isinstance(current.body, Function) else None
+            current = current.body.target
+        return None
+
+    @property
+    def cycle_message(self) -> str:
+        return f"{self.name} is defined in terms of itself."
+
+
+@record
+class Read:
+    target: Global
+    place: Place | None
+
+
+@record
+class Assign:
+    """Sets an assignable global, and gives `_true`."""
+
+    target: Global
+    value: "Expression"
+
+
+@record
+class Call:
+    """Too few arguments give a partial application; extra ones go to the result."""
+
+    callee: "Expression"
+    arguments: list["Expression"]
+    place: Place | None
+
+
+@record
+class Operate:
+    """An operator on one or two operands. Library code and the user's code each have their own table."""
+
+    symbol: str
+    operands: list["Expression"]
+    place: Place | None
+
+
+@record
+class Primitive:
+    row: Row
+    arguments: list["Expression"]
+    place: Place | None
+
+
+@record
+class MakeList:
+    items: list["Expression"]
+
+
+@record
+class MakeObject:
+    shape: Shape
+    values: list["Expression"]
+
+
+@record
+class Member:
+    owner: "Expression"
+    name: str
+    place: Place | None
+
+
+@record
+class Cases:
+    """The result of the first guard that is `_true`; else `otherwise`; else the first guard that was an
+    error; else the error NO_GUARD."""
+
+    clauses: list[tuple["Expression", "Expression"]]
+    otherwise: "Expression | None"
+    place: Place | None
+
+
+@record
+class Let:
+    variable: Variable
+    value: "Expression"
+    body: "Expression"
+
+
+@record
+class Loop:
+    """Binds the variables and evaluates the body, until that ends in something other than `Again`."""
+
+    variables: list[Variable]
+    initial: list["Expression"]
+    body: "Expression"
+
+
+@record
+class Again:
+    """Restarts the innermost loop with new values. It stands only in tail position of the loop's body."""
+
+    values: list["Expression"]
+
+
+Expression = (
+    Constant
+    | Variable
+    | Function
+    | Read
+    | Assign
+    | Call
+    | Operate
+    | Primitive
+    | MakeList
+    | MakeObject
+    | Member
+    | Cases
+    | Let
+    | Loop
+    | Again
+)
+
+
+@record
+class Program:
+    """`steps` are functions without parameters, run in order for their effects."""
+
+    steps: list[Function]
+    user_operators: Operators[Global]
+    library_operators: Operators[Global]
+    warnings: list[Diagnostic]
+
+    def operators(self, use: Operate) -> Operators[Global]:
+        return self.user_operators if use.place else self.library_operators

@@ -1,0 +1,152 @@
+"""The table of primitives: what the library cannot say in Fx.
+
+A row here has one function of its name in `fxjit/interpreter` and one in `runtime/`. A primitive checks
+nothing: the library calls it only with arguments of the kinds in its row, and with indexes in range.
+
+Kinds are `any`, `num`, `int` (a whole number), `flag` (`_true` or `_false`), `bool`, `str`, `list`, `seq`
+(a string or a list), `dict`, `err`, `cell` and `int32`. A `!` marks an argument that the primitive uses up,
+and so may change in place. After the result come the row's traits:
+
+    effect   must run, and in order
+    placed   may make an error, and is told the place to blame
+    fails    always gives an error, so a branch that ends in it is rare
+    lends    the result is a part of the first argument, and lives as long as that does
+"""
+
+from fxjit.core.record import record
+
+TABLE = """
+is_num          any -> flag
+is_str          any -> flag
+is_err          any -> flag
+is_bool         any -> flag
+is_list         any -> flag
+is_func         any -> flag
+is_dict         any -> flag
+is_int32        any -> flag
+type_name       any -> str
+show            any -> str
+same            any any -> flag
+
+error           str! -> err             placed fails
+or_error        any! str! -> err        placed fails
+first_error     any! any! -> any
+bind            err! err! -> err
+message         err -> str              lends
+
+bool_not        bool -> bool
+bool_and        bool bool -> bool
+bool_or         bool bool -> bool
+bool_equal      bool bool -> flag
+
+add             num num -> num
+subtract        num num -> num
+multiply        num num -> num
+divide          num num -> num
+power           num num -> num
+modulo          num num -> num
+negate          num -> num
+less            num num -> flag
+at_most         num num -> flag
+equal           num num -> flag
+absolute        num -> num
+floor           num -> num
+ceil            num -> num
+trunc           num -> num
+nearest         num -> num
+sqrt            num -> num
+exp             num -> num
+log             num -> num
+sin             num -> num
+cos             num -> num
+tan             num -> num
+asin            num -> num
+acos            num -> num
+atan            num -> num
+atan2           num num -> num
+is_whole        any -> flag
+is_within       any int int -> flag
+bit_and         int int -> int
+bit_or          int int -> int
+bit_xor         int int -> int
+shift_left      num int -> num
+shift_right     num int -> num
+is_numeral      str -> flag
+parse_number    str -> num
+fixed           num int -> str
+
+length          seq -> int
+has_index       any any -> flag
+item            seq int -> any
+section         seq! int int -> seq
+concatenate     seq! seq! -> seq
+store           list! int any! -> list
+vacate          list! int -> list
+push            list! any! -> list
+repeat          any int -> list
+blank           int -> list             effect
+fill            list! int any! -> list  effect
+
+text_less       str str -> flag
+text_equal      str str -> flag
+search          str str int -> int
+code_at         str int -> int
+character       int -> str
+
+is_key          any -> flag
+empty_dict      -> dict
+key_count       dict -> int
+locate          dict any -> int
+value_at        dict int -> any         lends
+replace_at      dict! int any! -> dict
+vacate_at       dict! int -> dict
+insert          dict! any! any! -> dict
+remove_at       dict! int -> dict
+dict_keys       dict -> list
+dict_values     dict -> list
+
+arguments       -> list
+emit            str -> str              effect
+write_file      str str -> any          effect placed
+read_file       str -> any              effect placed
+read_line       -> any                  effect placed
+clock           -> num                  effect
+finish          int -> str              effect
+give_up         err -> str              effect
+
+new_cell        any! -> cell            effect
+read_cell       cell -> any             effect
+write_cell      cell any! -> flag       effect
+
+int32_of        int -> int32
+int32_value     int32 -> int
+int32_add       int32 int32 -> int32
+int32_subtract  int32 int32 -> int32
+int32_multiply  int32 int32 -> int32
+int32_remainder int32 int32 -> int32
+"""
+
+
+@record
+class Row:
+    name: str
+    parameters: tuple[str, ...]
+    consumed: tuple[int, ...]
+    result: str
+    traits: frozenset[str]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _named, (self.name,)
+
+
+def _named(name: str) -> Row:
+    return PRIMITIVES[name]
+
+
+def _read_row(line: str) -> Row:
+    (name, *parameters), (result, *traits) = (side.split() for side in line.split("->"))
+    consumed = tuple(index for index, kind in enumerate(parameters) if kind.endswith("!"))
+    return Row(name, tuple(kind.rstrip("!") for kind in parameters), consumed, result, frozenset(traits))
+
+
+PRIMITIVES = {row.name: row for row in map(_read_row, filter(None, TABLE.splitlines()))}

@@ -1,0 +1,41 @@
+"""Source text, and places in it. A place is an offset; lines and columns are worked out on demand."""
+
+from bisect import bisect_right
+from functools import cached_property
+from itertools import accumulate
+
+from fxjit.core.record import record
+
+
+class Source:
+    """One file's text, with LF line ends, under the name that messages give it."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return list(accumulate((len(line) + 1 for line in self.lines[:-1]), initial=0))
+
+
+@record
+class Place:
+    source: Source
+    offset: int
+    length: int = 1
+
+    @property
+    def line(self) -> int:
+        return bisect_right(self.source.line_starts, self.offset)
+
+    @property
+    def column(self) -> int:
+        return self.offset - self.source.line_starts[self.line - 1] + 1
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"

@@ -1,0 +1,35 @@
+"""The standard library: the Fx files of `stdlib/`, lowered once into one namespace."""
+
+import os
+from functools import cache
+
+from fxjit.core.diagnostics import CompileError
+from fxjit.core.folders import bundled
+from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.grammar import parse
+from fxjit.frontend.fx.lower import lower_definitions
+from fxjit.frontend.fx.namespace import Namespace
+from fxjit.frontend.reading import decode, read_bytes
+
+LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stdio")
+
+# Definitions that the other files and lowered programs call, and that no user imports.
+SUPPORT_FILE = "support"
+
+
+def library_definitions(name: str) -> list[syntax.Definition]:
+    path = os.path.join(bundled("stdlib"), name + ".fx")
+    items, _ = parse(decode(name + ".fx", read_bytes(path)))
+    return [item for item in items if isinstance(item, syntax.Definition)]
+
+
+@cache
+def load_library() -> Namespace:
+    namespace = Namespace(None)
+    for name in (*LIBRARY_FILES, SUPPORT_FILE):
+        for definition in library_definitions(name):
+            namespace.define(definition)
+    lower_definitions(namespace)
+    if namespace.diagnostics:
+        raise CompileError(*namespace.diagnostics)
+    return namespace

@@ -1,0 +1,151 @@
+"""What to say when an item does not parse.
+
+The parser knows only that a token does not fit. The tokens before it usually tell which of the common slips
+this is: another language's operator, a bracket left open, a missing semicolon or comma.
+"""
+
+import re
+import unicodedata
+
+from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.source import Place
+from fxjit.frontend.parsing import Token
+
+LISTS = "lists are written {1,2,3}, and at(xs,i) gives an element"
+FUNCTIONS = "a function is written ?(x){x+1}"
+COMMENTS = "a comment starts with // and runs to the end of the line"
+FOREIGN_SPELLINGS = {
+    "==": "Fx spells equality =",
+    "!=": "Fx spells inequality /=",
+    "<>": "Fx spells inequality /=",
+    "&&": "Fx spells 'and' &",
+    "||": "Fx spells 'or' |",
+    "**": "Fx spells a power ^",
+    "=>": FUNCTIONS,
+    "->": FUNCTIONS,
+    "/*": COMMENTS,
+    ":=": "a definition is written name: value",
+    "<<": "use shl(a,n) to shift",
+    ">>": "use shr(a,n) to shift",
+    "%": "use mod(a,b) for a remainder",
+    "!": "Fx spells 'not' -, as in -(a<b)",
+    "[": LISTS,
+    "]": LISTS,
+    "#": COMMENTS,
+    "\\": "Fx has no backslash escapes: double a quote to write it, and use nl for a line feed",
+}
+CLOSERS = {"(": ")", "{": "}"}
+QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
+ENDS_OPERAND = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "RPAREN", "RBRACE")
+STARTS_ITEM = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "LBRACE", "QUERY", "DOLLAR", "AT")
+
+
+def explain(item: list[Token], at_end: bool) -> Diagnostic:
+    """`item` is the tokens read so far. Unless the text ended, the last is the one that does not fit."""
+    if at_end:
+        return _unfinished(item, "the end of the file", _after(item[-1]))
+    *before, token = item
+    if token.type == "OTHER" and token.text in QUOTES:
+        hint = f"to write a {token.text} inside it, double it"
+        return Diagnostic(f"this {QUOTES[token.text]} is never closed", token.place, hint)
+    if foreign := _foreign_spelling(token):
+        return foreign
+    if token.type == "OTHER":
+        return _stray_character(token)
+    if token.type == "SEMICOLON":
+        return _unfinished(before, "';'", token.place)
+    return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token))
+
+
+def _unfinished(before: list[Token], found: str, place: Place) -> Diagnostic:
+    if opener := _open_bracket(before):
+        note = Diagnostic(f"this '{opener.text}' is not closed", opener.place, severity="note")
+        return Diagnostic(f"unexpected {found}", place, f"a '{CLOSERS[opener.text]}' is missing", note=note)
+    return Diagnostic(f"unexpected {found}", place, f"something must follow {_described(before[-1])}")
+
+
+def _foreign_spelling(token: Token) -> Diagnostic | None:
+    source, offset = token.place.source, token.place.offset
+    for spelling, hint in FOREIGN_SPELLINGS.items():
+        for start in range(offset, max(-1, offset - len(spelling)), -1):
+            if source.text.startswith(spelling, start):
+                return Diagnostic(f"Fx has no '{spelling}'", Place(source, start, len(spelling)), hint)
+    return None
+
+
+def _stray_character(token: Token) -> Diagnostic:
+    name = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '')}".strip()
+    shown = f"'{token.text}' ({name})" if token.text.isprintable() else name
+    plain = unicodedata.normalize("NFKC", token.text)
+    if plain != token.text and plain.isascii():
+        hint = f"write the ASCII '{plain}'"
+    elif token.text.isalpha():
+        hint = "names are made of ASCII letters, digits and _"
+    else:
+        hint = "outside strings, notes and comments it has no meaning"
+    return Diagnostic(f"unexpected character {shown}", token.place, hint)
+
+
+def _hint(before: list[Token], token: Token) -> str:
+    if not before:
+        return "an item is a definition (name: value), an import or an expression"
+    previous, opener = before[-1], _open_bracket(before)
+    if token.type in ("RPAREN", "RBRACE"):
+        if not opener:
+            return "it closes nothing"
+        if CLOSERS[opener.text] != token.text:
+            return f"a '{CLOSERS[opener.text]}' is missing for the '{opener.text}' at {opener.place}"
+        if previous.type == "LPAREN":
+            return "a function has at least one parameter, and a call at least one argument"
+    if previous.type == "QUERY" or (token.type == "LBRACE" and _looks_like_a_header(before)):
+        return FUNCTIONS
+    if previous.type in ("DOT", "DOLLAR", "AT"):
+        return f"a name must follow '{previous.text}'"
+    if previous.type not in ENDS_OPERAND:
+        return f"a value is missing after {_described(previous)}"
+    if not opener and token.type in (*STARTS_ITEM, "COLON"):
+        return f"a ';' is missing {_where_item_ends(before, token)}"
+    if token.type in STARTS_ITEM:
+        return "a comma or an operator is missing before it"
+    if token.type == "COLON":
+        return "a ':' follows a member's name or a function's guard; is a comma or a bracket missing?"
+    if opener and opener.type == "LBRACE":
+        return "an object's members are written name: value, and only a function's last clause has no guard"
+    return "items are separated by ';'"
+
+
+def _looks_like_a_header(before: list[Token]) -> bool:
+    """Whether the item so far is `name: (a,b)`: a function without its question mark."""
+    return bool(re.fullmatch(r"\w*:\([\w,]+\)", "".join(token.text for token in before)))
+
+
+def _where_item_ends(before: list[Token], token: Token) -> str:
+    """Blanks mean nothing, so the parser may have read on into the next line before it stumbled."""
+    text = token.place.source.text
+    for previous, current in zip(reversed(before), reversed([*before, token]), strict=False):
+        if current.type == "NAME" and "\n" in text[current.place.offset : _after(current).offset]:
+            return f"at the end of line {current.place.line}"
+        if _after(previous).line < current.place.line and previous.type in ENDS_OPERAND:
+            return f"at the end of line {_after(previous).line}"
+        if token.type != "COLON":
+            break
+    return "before it" if token.type != "COLON" else "before this definition"
+
+
+def _open_bracket(tokens: list[Token]) -> Token | None:
+    stack = []
+    for token in tokens:
+        if token.type in ("LPAREN", "LBRACE"):
+            stack.append(token)
+        elif token.type in ("RPAREN", "RBRACE"):
+            stack.pop()
+    return stack[-1] if stack else None
+
+
+def _after(token: Token) -> Place:
+    return Place(token.place.source, token.place.offset + token.place.length)
+
+
+def _described(token: Token) -> str:
+    kinds = {"STRING": "string", "ERROR": "error literal", "NUMBER": "number", "NAME": f"name '{token.text}'"}
+    return kinds.get(token.type, f"'{token.text}'")

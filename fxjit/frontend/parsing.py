@@ -1,0 +1,89 @@
+"""PLY, set up the same way for every language.
+
+PLY normally finds its rules in docstrings and writes its tables beside the module. Here a grammar is data,
+so it survives `python -OO`, nothing is written, and languages can share rules.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from ply import lex, yacc
+
+from fxjit.core.record import record
+from fxjit.core.source import Place
+
+Action = Callable[..., Any]
+
+
+@record
+class Token:
+    """`type` is the grammar's terminal, and `text` what the token means: a name, or a literal's content."""
+
+    type: str
+    text: str
+    place: Place
+    lexer: object = None  # PLY sets this on a token that it rejects.
+
+    @property
+    def value(self) -> "Token":
+        """What PLY hands to an action."""
+        return self
+
+
+class UnexpectedToken(Exception):
+    """The grammar has no use for the token just read."""
+
+
+def make_scanner(patterns: dict[str, str]) -> Any:
+    """A PLY lexer that tries the patterns in order. The last must match any character."""
+
+    def rule(pattern: str, order: int) -> Callable[[Any], Any]:
+        def keep(token: Any) -> Any:
+            return token
+
+        # PLY orders function rules by the line that they start on.
+        keep.__code__ = keep.__code__.replace(co_firstlineno=order + 1)
+        return lex.TOKEN(pattern)(keep)  # type: ignore[no-any-return]
+
+    rules = {f"t_{name}": rule(pattern, order) for order, (name, pattern) in enumerate(patterns.items())}
+    module = SimpleNamespace(tokens=list(patterns), __file__=__file__, **rules)
+    return lex.lex(module=module, optimize=True, lextab="", reflags=0, errorlog=lex.NullLogger())
+
+
+class Grammar:
+    """Productions, each with an action that takes the values of its right side. Terminals are upper case."""
+
+    def __init__(self, start: str, rules: dict[str, Action]) -> None:
+        self.start = start
+        self.rules = rules
+
+    @cached_property
+    def _table(self) -> Any:
+        productions = [rule.replace(":", " ").split() for rule in self.rules]
+        grammar = yacc.Grammar(sorted({word for words in productions for word in words if word.isupper()}))
+        for rule, (name, *symbols) in zip(self.rules, productions, strict=True):
+            grammar.add_production(name, symbols, rule)
+        grammar.set_start(self.start)
+        table = yacc.LRGeneratedTable(grammar, "LALR")
+        if table.sr_conflicts or table.rr_conflicts:
+            raise ValueError(f"the grammar is ambiguous: {table.sr_conflicts or table.rr_conflicts}")
+        table.bind_callables({rule: _reduction(action) for rule, action in self.rules.items()})
+        return table
+
+    def parse(self, tokens: Iterator[Token]) -> Any:
+        parser = yacc.LRParser(self._table, _reject)
+        return parser.parse(lexer=SimpleNamespace(token=lambda: next(tokens, None)))
+
+
+def _reduction(action: Action) -> Callable[[Any], None]:
+    def reduce(production: Any) -> None:
+        result, *parts = production.slice
+        result.value = action(*[part.value for part in parts])
+
+    return reduce
+
+
+def _reject(_token: Token | None) -> None:
+    raise UnexpectedToken

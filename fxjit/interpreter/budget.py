@@ -1,0 +1,54 @@
+"""The interpreter's stand-ins for the native limits on stack and heap.
+
+Python's memory is not the program's alone, so both are estimates: the stack is a count of calls, and the
+heap is how far the process has grown, less what its calls take.
+"""
+
+import os
+
+from fxjit.core.limits import EXHAUSTED, Limits
+
+STACK_BYTES_PER_CALL = 256
+PYTHON_BYTES_PER_CALL = 1200
+LARGE_REQUEST = 1 << 16
+
+OUT_OF_STACK = "out of stack: the recursion is too deep or endless; --stack-size raises the limit"
+OUT_OF_MEMORY = "out of memory; --max-memory raises the limit"
+
+
+class Stop(Exception):
+    """Ends the run, with an exit code and perhaps a message."""
+
+    def __init__(self, code: int, message: str | None = None, place: object = None) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+        self.place = place
+
+
+class Budget:
+    def __init__(self, limits: Limits) -> None:
+        self.max_depth = limits.stack_size // STACK_BYTES_PER_CALL
+        self.deepest = 0
+        self._ceiling = _resident_bytes() + limits.max_memory
+
+    def reach_depth(self, depth: int) -> None:
+        self.deepest = depth
+        if depth > self.max_depth:
+            raise Stop(EXHAUSTED, OUT_OF_STACK)
+
+    def reserve(self, size: int) -> None:
+        if size > LARGE_REQUEST:
+            self.check_memory(size)
+
+    def check_memory(self, wanted: int = 0) -> None:
+        if _resident_bytes() + wanted - self.deepest * PYTHON_BYTES_PER_CALL > self._ceiling:
+            raise Stop(EXHAUSTED, OUT_OF_MEMORY)
+
+
+def _resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0

@@ -1,0 +1,99 @@
+"""The number primitives. Python raises where C gives an infinity or a NaN, so those cases are put back."""
+
+import math
+import operator
+import re
+from collections.abc import Callable
+
+from fxjit.core.literals import Int32, spell_number
+from fxjit.interpreter.values import Value
+
+LARGEST_WHOLE = 2.0**53
+NUMERAL = re.compile(r"\s*([-+]?)(?:_(nan|inf)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))\s*", re.ASCII)
+
+
+def _divide(x: float, y: float) -> float:
+    return x / y if y else x * math.copysign(math.inf, y)
+
+
+def _power(x: float, y: float) -> float:
+    if y == 2:
+        return x * x
+    try:
+        return math.pow(x, y)
+    except (OverflowError, ValueError):
+        if x < 0 and not y.is_integer():
+            return math.nan
+        return math.copysign(math.inf, x) if y % 2 == 1 else math.inf
+
+
+def _rounding(to_whole: Callable[[float], int]) -> Callable[[float], float]:
+    return lambda x: math.copysign(to_whole(x), x) if math.isfinite(x) else x
+
+
+def _half_away(x: float) -> int:
+    return math.trunc(abs(x)) + (abs(x) % 1 >= 0.5)
+
+
+def _total(function: Callable[[float], float]) -> Callable[[float], float]:
+    def total(x: float) -> float:
+        try:
+            return function(x)
+        except OverflowError:
+            return math.inf
+        except ValueError:
+            return math.nan
+
+    return total
+
+
+def is_within(value: Value, low: float, high: float) -> bool:
+    return type(value) is float and value.is_integer() and low <= value <= high
+
+
+def _parse_number(text: str) -> float:
+    return float(text.replace("_", ""))
+
+
+def _wrapped(number: int) -> Int32:
+    return Int32((number + 2**31) % 2**32 - 2**31)
+
+
+_floor = _rounding(math.floor)
+
+PRIMITIVES: dict[str, Callable[..., Value]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": _divide,
+    "power": _power,
+    "modulo": lambda x, y: x % y if y else math.nan,
+    "negate": operator.neg,
+    "less": operator.lt,
+    "at_most": operator.le,
+    "equal": operator.eq,
+    "absolute": abs,
+    "floor": _floor,
+    "ceil": _rounding(math.ceil),
+    "trunc": _rounding(math.trunc),
+    "nearest": _rounding(_half_away),
+    "log": _total(lambda x: math.log(x) if x else -math.inf),
+    **{name: _total(getattr(math, name)) for name in ("sqrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan")},
+    "atan2": math.atan2,
+    "is_whole": lambda value: is_within(value, -LARGEST_WHOLE, LARGEST_WHOLE),
+    "is_within": is_within,
+    "bit_and": operator.and_,
+    "bit_or": operator.or_,
+    "bit_xor": operator.xor,
+    "shift_left": lambda x, count: x * 2.0**count,
+    "shift_right": lambda x, count: _floor(x / 2.0**count),
+    "is_numeral": lambda text: NUMERAL.fullmatch(text) is not None,
+    "parse_number": _parse_number,
+    "fixed": lambda x, digits: f"{x:.{digits}f}" if math.isfinite(x) else spell_number(x),
+    "int32_of": _wrapped,
+    "int32_value": lambda x: x.value,
+    "int32_add": lambda x, y: _wrapped(x.value + y.value),
+    "int32_subtract": lambda x, y: _wrapped(x.value - y.value),
+    "int32_multiply": lambda x, y: _wrapped(x.value * y.value),
+    "int32_remainder": lambda x, y: Int32(int(math.fmod(x.value, y.value))),
+}

@@ -1,0 +1,145 @@
+"""The primitives that reach the world outside, on file descriptors as the native runtime's do."""
+
+import codecs
+import errno
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from fxjit.core.limits import FAILED, PIPE_CLOSED
+from fxjit.core.source import Place
+from fxjit.interpreter.budget import Budget, Stop
+from fxjit.interpreter.values import Error, List, Value
+
+STDIN, STDOUT, STDERR = 0, 1, 2
+BUFFER_BYTES = 1 << 16
+NOT_TEXT = "not UTF-8, or UTF-16 with a byte-order mark"
+
+
+class Streams:
+    def __init__(self, arguments: list[str], budget: Budget) -> None:
+        self._arguments = arguments
+        self._budget = budget
+        self._output = bytearray()
+        self._input = bytearray()
+        self._by_line = os.isatty(STDOUT)
+        self._written_paths: set[str] = set()
+
+    def primitives(self) -> dict[str, Callable[..., Value]]:
+        return {
+            "arguments": lambda: List.of(list(self._arguments)),
+            "emit": self._emit,
+            "write_file": self._write_file,
+            "read_file": self._read_file,
+            "read_line": self._read_line,
+            "clock": time.monotonic,
+            "finish": _finish,
+            "give_up": _give_up,
+        }
+
+    def flush(self) -> None:
+        pending, self._output = self._output, bytearray()
+        try:
+            _write_all(STDOUT, pending)
+        except BrokenPipeError:
+            raise Stop(PIPE_CLOSED) from None
+        except OSError as failure:
+            raise Stop(FAILED, f"cannot write to standard output: {failure.strerror}") from None
+
+    def _emit(self, text: str) -> str:
+        self._output += text.encode()
+        if len(self._output) >= BUFFER_BYTES or (self._by_line and "\n" in text):
+            self.flush()
+        return ""
+
+    def _write_file(self, path: str, text: str, place: Place | None) -> Value:
+        self.flush()
+        try:
+            if path == "stderr":
+                _write_all(STDERR, text.encode())
+                return ""
+            mode = os.O_APPEND if path in self._written_paths else os.O_TRUNC
+            descriptor = _open(path, os.O_WRONLY | os.O_CREAT | mode)
+            self._written_paths.add(path)
+            try:
+                _write_all(descriptor, text.encode())
+            finally:
+                os.close(descriptor)
+        except OSError as failure:
+            return Error(f"fputs: {path}: {failure.strerror}", place)
+        return ""
+
+    def _read_file(self, path: str, place: Place | None) -> Value:
+        try:
+            if path == "stdin":
+                self.flush()
+                data, self._input = self._input, bytearray()
+                self._read_rest(STDIN, data)
+            else:
+                data, descriptor = bytearray(), _open(path, os.O_RDONLY)
+                try:
+                    self._read_rest(descriptor, data)
+                finally:
+                    os.close(descriptor)
+        except OSError as failure:
+            return Error(f"fgets: {path}: {failure.strerror}", place)
+        text = _decode(data)
+        return Error(f"fgets: {path}: {NOT_TEXT}", place) if text is None else text
+
+    def _read_rest(self, descriptor: int, data: bytearray) -> None:
+        while chunk := os.read(descriptor, BUFFER_BYTES):
+            self._budget.reserve(len(data))
+            data += chunk
+
+    def _read_line(self, place: Place | None) -> Value:
+        self.flush()
+        searched = 0
+        try:
+            while (end := self._input.find(b"\n", searched)) < 0 and (chunk := os.read(STDIN, BUFFER_BYTES)):
+                searched = len(self._input)
+                self._budget.reserve(searched)
+                self._input += chunk
+        except OSError as failure:
+            return Error(f"read_line: stdin: {failure.strerror}", place)
+        if not self._input:
+            return Error("end of input", place)
+        line = self._input[:] if end < 0 else self._input[:end].removesuffix(b"\r")
+        del self._input[: len(line) if end < 0 else end + 1]
+        text = _decode(line)
+        return Error(f"read_line: stdin: {NOT_TEXT}", place) if text is None else text
+
+
+def _finish(code: int) -> str:
+    raise Stop(code)
+
+
+def _give_up(error: Error) -> str:
+    raise Stop(FAILED, error.message, error.place)
+
+
+def _open(path: str, flags: int) -> int:
+    if path in ("stdin", "stdout", "stderr"):
+        raise OSError(errno.EBADF, os.strerror(errno.EBADF))
+    if "\0" in path:
+        raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+    return os.open(path.encode(), flags, 0o666)
+
+
+def _write_all(descriptor: int, data: bytes | bytearray) -> None:
+    rest = memoryview(data)
+    while rest:
+        rest = rest[os.write(descriptor, rest) :]
+
+
+def _decode(data: bytearray) -> str | None:
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        return None
+
+
+def complain(text: str) -> None:
+    with suppress(OSError):
+        _write_all(STDERR, text.encode(errors="surrogateescape"))

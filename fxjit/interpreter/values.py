@@ -1,0 +1,218 @@
+"""Fx values in Python, and the primitives that take any value.
+
+Numbers are floats, strings are strs and booleans are `Truth`s. The rest are the classes here.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from fxjit.core.literals import Int32, Shape, Truth, quoted, spell
+from fxjit.core.record import record
+from fxjit.core.source import Place
+
+# The language is dynamically typed; the table of primitives says what each function is given.
+Value = Any
+
+
+@record
+class Error:
+    message: str
+    place: Place | None
+
+
+@record
+class List:
+    """A window on a Python list. Lists may share one, since it only ever grows at its end."""
+
+    shared: list[Value]
+    start: int
+    stop: int
+
+    @staticmethod
+    def of(items: list[Value]) -> "List":
+        return List(items, 0, len(items))
+
+    def __len__(self) -> int:
+        return self.stop - self.start
+
+    def items(self) -> list[Value]:
+        """A copy of the elements."""
+        return self.shared[self.start : self.stop]
+
+
+@record
+class Dict:
+    """`positions` maps a key's fingerprint to its index in `keys` and `values`. Later versions of the dict
+    may share it, so an index past the end belongs to one of those."""
+
+    positions: dict[str, int]
+    keys: List
+    values: List
+
+
+@record
+class Object:
+    shape: Shape
+    values: list[Value]
+
+
+@record
+class Code:
+    """A compiled function. It runs on a frame: the place to blame, the arguments, and room for locals."""
+
+    arity: int
+    run: Callable[[list[Value]], Value]
+    spare_slots: list[None]
+
+
+@record
+class Closure:
+    code: Code
+    held: list[Value]
+
+
+@record
+class Cell:
+    content: Value
+
+
+TYPE_NAMES = {
+    float: "_num",
+    str: "_str",
+    Truth: "_bool",
+    Int32: "_int32",
+    Error: "_err",
+    List: "_list",
+    Dict: "_dict",
+    Closure: "_func",
+    Cell: "_cell",
+}
+
+
+def type_name(value: Value) -> str:
+    return value.shape.type_name if type(value) is Object else TYPE_NAMES[type(value)]
+
+
+def show(value: Value) -> str:
+    parts: list[str] = []
+    _write(value, parts)
+    return "".join(parts)
+
+
+def _write(value: Value, parts: list[str]) -> None:
+    match value:
+        case Error():
+            parts.append(quoted(value.message, "'"))
+        case List():
+            _write_items(value.items(), [""] * len(value), parts)
+        case Object():
+            parts.append(value.shape.type_name)
+            _write_items(value.values, [name + ":" for name in value.shape.members], parts)
+        case Dict():
+            parts.append("dict(")
+            pairs = zip(value.keys.items(), value.values.items(), strict=True)
+            _write(List.of([List.of(list(pair)) for pair in pairs]), parts)
+            parts.append(")")
+        case Closure():
+            parts.append("<function>")
+        case Cell():
+            parts.append("<cell>")
+        case _:
+            parts.append(spell(value))
+
+
+def _write_items(items: list[Value], labels: list[str], parts: list[str]) -> None:
+    parts.append("{")
+    for index, item in enumerate(items):
+        parts.append(("," if index else "") + labels[index])
+        _write(item, parts)
+    parts.append("}")
+
+
+def same(left: Value, right: Value) -> bool:
+    pending = [(left, right)]
+    while pending:
+        left, right = pending.pop()
+        if type_name(left) != type_name(right) or type(left) in (Closure, Cell):
+            return False
+        if type(left) in (List, Object, Dict):
+            ours, theirs = _parts(left), _parts(right)
+            if ours.keys() != theirs.keys():
+                return False
+            pending += [(part, theirs[label]) for label, part in ours.items()]
+        elif left.message != right.message if type(left) is Error else left != right:
+            return False
+    return True
+
+
+def _parts(value: Value) -> dict[Any, Value]:
+    """A container's contents by index, member name or key."""
+    if type(value) is List:
+        return dict(enumerate(value.items()))
+    if type(value) is Object:
+        return dict(zip(value.shape.members, value.values, strict=True))
+    return dict(zip(map(fingerprint, value.keys.items()), value.values.items(), strict=True))
+
+
+def fingerprint(key: Value) -> str | None:
+    """A text that two keys share exactly if they are the same; None for what cannot be a key."""
+    parts = []
+    pending = [key]
+    while pending:
+        value = pending.pop()
+        if type(value) in (Closure, Cell, Dict) or value != value:
+            return None
+        if type(value) in (List, Object):
+            contents = _parts(value)
+            parts.append(f"{type_name(value)}{sorted(contents)}")
+            pending += [contents[label] for label in sorted(contents)]
+        else:
+            parts.append(type_name(value) + show(value))
+    return ",".join(parts)
+
+
+def _is(kind: type) -> Callable[[Value], bool]:
+    return lambda value: type(value) is kind
+
+
+def _bind(first: Error, second: Error) -> Error:
+    lines = first.message.split("\n")
+    known = set(lines)
+    return Error("\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place)
+
+
+def _write_cell(cell: Cell, content: Value) -> bool:
+    cell.content = content
+    return True
+
+
+def _logic(order: list[Truth]) -> Callable[[Truth, Truth], Truth]:
+    """The operation whose result is the side that comes first in `order`."""
+    return lambda left, right: left if order.index(left) < order.index(right) else right
+
+
+PRIMITIVES: dict[str, Callable[..., Value]] = {
+    "is_num": _is(float),
+    "is_str": _is(str),
+    "is_err": _is(Error),
+    "is_bool": _is(Truth),
+    "is_list": _is(List),
+    "is_func": _is(Closure),
+    "is_dict": _is(Dict),
+    "is_int32": _is(Int32),
+    "type_name": type_name,
+    "show": show,
+    "same": same,
+    "error": Error,
+    "or_error": lambda value, text, place: value if type(value) is Error else Error(text, place),
+    "first_error": lambda first, second: first if type(first) is Error else second,
+    "bind": _bind,
+    "message": lambda error: error.message,
+    "bool_not": lambda truth: Truth(truth.value ^ 1),
+    "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),
+    "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
+    "bool_equal": lambda left, right: left is right,
+    "new_cell": Cell,
+    "read_cell": lambda cell: cell.content,
+    "write_cell": _write_cell,
+}

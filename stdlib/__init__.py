@@ -1,0 +1,1 @@
+"""The standard library, written in Fx. This file only makes the folder installable as `fxjit.stdlib`."""

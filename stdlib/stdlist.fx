@@ -1,0 +1,202 @@
+// Lists. Indexes are whole numbers from 0.
+
+_list+_list(the elements of xs, then those of ys): ?(xs,ys){__concatenate(xs,ys)};
+_list=_list(same(xs,ys)): ?(xs,ys){__same(xs,ys)};
+_list<_list(lexicographic, by the elements' <): ?(xs,ys){_list_less(xs,ys,0)};
+_list_less(compares from index i on):
+  ?(xs,ys,i){
+    i>=__length(ys): _false,
+    i>=__length(xs): _true,
+    _list_less_if(__item(xs,i)<__item(ys,i),xs,ys,i)};
+_list_less_if(goes on unless the elements at i are in order):
+  ?(below,xs,ys,i){below: _true, __is_err(below): below, _list_more_if(__item(ys,i)<__item(xs,i),xs,ys,i)};
+_list_more_if(goes on unless the elements at i are the other way round):
+  ?(above,xs,ys,i){above: _false, __is_err(above): above, _list_less(xs,ys,i+1)};
+
+len(the number of elements of a list, characters of a string or keys of a dict):
+  ?(xs){
+    __is_list(xs): __length(xs),
+    __is_str(xs): __length(xs),
+    __is_dict(xs): __key_count(xs),
+    _expected("len","a list, a string or a dict",{xs})};
+
+at(the element or character at index i):
+  ?(xs,i){__has_index(xs,i): __item(xs,i), _bad_index("at",xs,i)};
+_bad_index(refuses an index into a list or a string):
+  ?(name,xs,i){
+    _is_sequence(xs)&__is_num(i): __error(name+": no index "+__show(i)+" in "+_sized(xs)),
+    _expected(name,"a list or a string and an index",{xs,i})};
+_bad_list_index(refuses an index into a list):
+  ?(name,xs,i){__is_list(xs)&__is_num(i): _bad_index(name,xs,i), _expected(name,"a list and an index",{xs,i})};
+_sized(a list or a string, as a message names it):
+  ?(xs){__is_list(xs): "a list of length "+__show(__length(xs)), "a string of length "+__show(__length(xs))};
+
+head(the first element or character; an error if there is none):
+  ?(xs){__has_index(xs,0): __item(xs,0), _bad_end("head",xs)};
+last(the last element or character; an error if there is none):
+  ?(xs){__has_index(xs,0): __item(xs,__length(xs)-1), _bad_end("last",xs)};
+tail(all but the first element or character; an error if there is none):
+  ?(xs){__has_index(xs,0): __section(xs,1,__length(xs)), _bad_end("tail",xs)};
+_bad_end(refuses to take an end off xs):
+  ?(name,xs){
+    __is_list(xs): __error(name+": the list is empty"),
+    __is_str(xs): __error(name+": the string is empty"),
+    _expected(name,"a list or a string",{xs})};
+
+slice(the part of a list or a string from index from up to, but without, index to; both are clamped to the ends):
+  ?(xs,from,to){
+    _is_sequence(xs)&_is_bound(from)&_is_bound(to): _slice_from(xs,_clamped(from,0,__length(xs)),to),
+    _expected("slice","a list or a string and two whole numbers",{xs,from,to})};
+_is_bound(whether x is a whole number, however large):
+  ?(x){__is_num(x): __floor(x)=x, _false};
+_clamped(the number nearest to x from low to high):
+  ?(x,low,high){x<=low: low, x>=high: high, x};
+_slice_from(slices, once from is in range):
+  ?(xs,from,to){__section(xs,from,_clamped(to,from,__length(xs)))};
+
+reverse(a list or a string backwards):
+  ?(xs){
+    __is_list(xs): _reversed_list(xs,0,__blank(__length(xs))),
+    __is_str(xs): _reversed_text(xs,__length(xs),""),
+    _expected("reverse","a list or a string",{xs})};
+_reversed_list(fills out from index i on):
+  ?(xs,i,out){i<__length(xs): _reversed_list(xs,i+1,__fill(out,i,__item(xs,__length(xs)-1-i))), out};
+_reversed_text(appends the first n characters to out, backwards):
+  ?(s,n,out){n>0: _reversed_text(s,n-1,out+__item(s,n-1)), out};
+
+set(the list with x at index i):
+  ?(xs,i,x){__is_list(xs)&__has_index(xs,i): __store(xs,i,x), _bad_list_index("set",xs,i)};
+
+update(the list with f(at(xs,i)) at index i, or the dict with f(get(xs,i)) under the key i. The old element is
+       handed over unshared, so this is the way to change a nested list):
+  ?(xs,i,f){
+    __is_dict(xs): _update_key(xs,i,f),
+    __is_list(xs)&__has_index(xs,i)&__is_func(f): _put_back(__item(xs,i),__vacate(xs,i),i,f),
+    __is_func(f): _bad_list_index("update",xs,i),
+    _expected("update","a list, an index and a function",{xs,i,f})};
+_put_back(stores f(x) in the slot that x was taken from):
+  ?(x,xs,i,f){__store(xs,i,f(x))};
+
+swap(the list with the elements at i and j exchanged):
+  ?(xs,i,j){
+    __is_list(xs)&__has_index(xs,i)&__has_index(xs,j): _store_both(__item(xs,i),__item(xs,j),xs,i,j),
+    __is_list(xs)&__has_index(xs,i): _bad_list_index("swap",xs,j),
+    __is_list(xs)&__is_num(i)&__is_num(j): _bad_list_index("swap",xs,i),
+    _expected("swap","a list and two indexes",{xs,i,j})};
+_store_both(stores y at i and x at j):
+  ?(x,y,xs,i,j){__store(__store(xs,i,y),j,x)};
+
+push(the list with x after its last element):
+  ?(xs,x){__is_list(xs): __push(xs,x), _expected("push","a list",{xs})};
+pop(the list without its last element; an error if there is none):
+  ?(xs){
+    __is_list(xs)&__has_index(xs,0): __section(xs,0,__length(xs)-1),
+    __is_list(xs): _bad_end("pop",xs),
+    _expected("pop","a list",{xs})};
+
+range(the numbers from, from+1, ... below to):
+  ?(from,to){__is_num(from)&__is_num(to): _range(from,to), _expected("range","two numbers",{from,to})};
+_range(asks for all the memory at once, and keeps what it needed):
+  ?(from,to){from<to: _count_up(from,to,0,__blank(__floor(min(to-from,1e15))+2)), {}};
+_count_up(fills out from index i on):
+  ?(x,to,i,out){x<to&(i<__length(out)): _count_up(x+1,to,i+1,__fill(out,i,x)), __section(out,0,i)};
+
+repeat(a list of n copies of x):
+  ?(x,n){_is_count(n): __repeat(x,n), _expected("repeat","a whole number from 0 up",{n})};
+
+tabulate(the list of f(0) ... f(n-1)):
+  ?(n,f){
+    _is_count(n)&__is_func(f): _tabulate(0,n,__blank(n),f),
+    _expected("tabulate","a whole number from 0 up and a function",{n,f})};
+_tabulate(fills out from index i on):
+  ?(i,n,out,f){i<n: _tabulate(i+1,n,__fill(out,i,f(i)),f), out};
+
+_walks(whether f can be called on the elements of xs):
+  ?(xs,f){__is_list(xs)&__is_func(f)};
+_bad_walk(refuses a list and a function):
+  ?(name,xs,f){_expected(name,"a list and a function",{xs,f})};
+
+map(the list of f(x) for each element x):
+  ?(xs,f){_walks(xs,f): _map(xs,0,__blank(__length(xs)),f), _bad_walk("map",xs,f)};
+_map(fills out from index i on):
+  ?(xs,i,out,f){i<__length(xs): _map(xs,i+1,__fill(out,i,f(__item(xs,i))),f), out};
+
+filter(the elements that pass the test):
+  ?(xs,test){_walks(xs,test): _filter(xs,0,{},test), _bad_walk("filter",xs,test)};
+_filter(adds to out the elements from index i on that pass):
+  ?(xs,i,out,test){i<__length(xs): _filter_passed(test(__item(xs,i)),xs,i,out,test), out};
+_filter_passed(keeps the element at i if it passed):
+  ?(passed,xs,i,out,test){
+    passed: _filter(xs,i+1,__push(out,__item(xs,i)),test),
+    __is_err(passed): passed,
+    _filter(xs,i+1,out,test)};
+
+fold(acc, after it has become f(acc,x) for each element x):
+  ?(xs,acc,f){_walks(xs,f): _fold(xs,0,acc,f), _bad_walk("fold",xs,f)};
+_fold(folds from index i on):
+  ?(xs,i,acc,f){i<__length(xs): _fold(xs,i+1,f(acc,__item(xs,i)),f), acc};
+
+any(whether some element passes the test; stops at the first that does):
+  ?(xs,test){_walks(xs,test): _any(xs,0,test), _bad_walk("any",xs,test)};
+_any(tests from index i on):
+  ?(xs,i,test){i<__length(xs): _any_passed(test(__item(xs,i)),xs,i,test), _false};
+_any_passed(goes on unless the element at i passed):
+  ?(passed,xs,i,test){passed: _true, __is_err(passed): passed, _any(xs,i+1,test)};
+
+all(whether every element passes the test; stops at the first that does not):
+  ?(xs,test){_walks(xs,test): _all(xs,0,test), _bad_walk("all",xs,test)};
+_all(tests from index i on):
+  ?(xs,i,test){i<__length(xs): _all_passed(test(__item(xs,i)),xs,i,test), _true};
+_all_passed(goes on if the element at i passed):
+  ?(passed,xs,i,test){passed: _all(xs,i+1,test), __is_err(passed): passed, _false};
+
+each(calls f on each element in order and gives "", or stops at the first error and gives that):
+  ?(xs,f){_walks(xs,f): _each("",xs,0,f), _bad_walk("each",xs,f)};
+_each(goes on from index i unless the last result was an error):
+  ?(result,xs,i,f){__is_err(result): result, i<__length(xs): _each_from(xs,i,f), ""};
+_each_from(calls f on the element at i):
+  ?(xs,i,f){_each(f(__item(xs,i)),xs,i+1,f)};
+
+sum(the elements joined by + from the left; 0 for {}):
+  ?(xs){__is_list(xs): _sum(xs), _expected("sum","a list",{xs})};
+_sum(the sum of a list):
+  ?(xs){__length(xs)>0: _fold(xs,1,__item(xs,0),_plus), 0};
+_plus(a+b): ?(a,b){a+b};
+
+sort(the elements in order, where less(a,b) says that a comes before b. Stable, and O(n log n)):
+  ?(xs,less){_walks(xs,less): _sorted(xs,0,__length(xs),less), _bad_walk("sort",xs,less)};
+_sorted(the part from low up to high, by merge sort):
+  ?(xs,low,high,less){
+    high-low<2: __section(xs,low,high),
+    _sort_rest(_sorted(xs,low,__floor(low+high/2),less),xs,__floor(low+high/2),high,less)};
+_sort_rest(sorts the upper half, unless the lower half failed):
+  ?(lower,xs,middle,high,less){__is_err(lower): lower, _merge_halves(lower,_sorted(xs,middle,high,less),less)};
+_merge_halves(merges, unless the upper half failed):
+  ?(xs,ys,less){__is_err(ys): ys, _merge(xs,0,ys,0,__blank(__length(xs)+__length(ys)),less)};
+_merge(fills out with xs from i on and ys from j on):
+  ?(xs,i,ys,j,out,less){
+    i>=__length(xs): _copy_rest(ys,j,out,i+j),
+    j>=__length(ys): _copy_rest(xs,i,out,i+j),
+    _merge_next(less(__item(ys,j),__item(xs,i)),xs,i,ys,j,out,less)};
+_merge_next(takes from ys only if its element comes strictly first, which keeps the sort stable):
+  ?(y_first,xs,i,ys,j,out,less){
+    y_first: _merge(xs,i,ys,j+1,__fill(out,i+j,__item(ys,j)),less),
+    __is_err(y_first): y_first,
+    _merge(xs,i+1,ys,j,__fill(out,i+j,__item(xs,i)),less)};
+_copy_rest(fills out from index k on with xs from i on):
+  ?(xs,i,out,k){i<__length(xs): _copy_rest(xs,i+1,__fill(out,k,__item(xs,i)),k+1), out};
+
+zip(two-element lists of an element from each, as many as the shorter list has):
+  ?(xs,ys){
+    __is_list(xs)&__is_list(ys): tabulate(min(__length(xs),__length(ys)),_pair_at(xs,ys)),
+    _expected("zip","two lists",{xs,ys})};
+_pair_at(the elements of both lists at i):
+  ?(xs,ys,i){{__item(xs,i),__item(ys,i)}};
+
+find(the index of the first element that is the same as x, or in a string of the substring x; -1 if there is none):
+  ?(xs,x){
+    __is_list(xs): _find(xs,0,x),
+    __is_str(xs)&__is_str(x): __search(xs,x,0),
+    _expected("find","a list and a value, or two strings",{xs,x})};
+_find(searches from index i on):
+  ?(xs,i,x){i>=__length(xs): -1, __same(__item(xs,i),x): i, _find(xs,i+1,x)};

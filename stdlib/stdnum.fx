@@ -1,0 +1,84 @@
+// Numbers are IEEE 754 doubles. Every engine and optimisation level gives the same bits.
+
+_num+_num(the sum): ?(x,y){__add(x,y)};
+_num-_num(the difference): ?(x,y){__subtract(x,y)};
+_num*_num(the product): ?(x,y){__multiply(x,y)};
+_num/_num(the quotient; 1/0 is _inf): ?(x,y){__divide(x,y)};
+_num^_num(x*x where y is 2, and otherwise C's pow): ?(x,y){__power(x,y)};
+-_num(x with the other sign): ?(x){__negate(x)};
+
+_num<_num(less; _false with _nan): ?(x,y){__less(x,y)};
+_num>_num(greater; _false with _nan): ?(x,y){__less(y,x)};
+_num<=_num(at most; _false with _nan): ?(x,y){__at_most(x,y)};
+_num>=_num(at least; _false with _nan): ?(x,y){__at_most(y,x)};
+_num=_num(equal; _false with _nan): ?(x,y){__equal(x,y)};
+_num/=_num(not equal; _true with _nan): ?(x,y){__bool_not(__equal(x,y))};
+
+pi(3.141592653589793): 3.141592653589793;
+
+abs(x without its sign):
+  ?(x){__is_num(x): __absolute(x), _expected("abs","a number",{x})};
+floor(the greatest whole number not above x):
+  ?(x){__is_num(x): __floor(x), _expected("floor","a number",{x})};
+ceil(the least whole number not below x):
+  ?(x){__is_num(x): __ceil(x), _expected("ceil","a number",{x})};
+trunc(x without its fraction):
+  ?(x){__is_num(x): __trunc(x), _expected("trunc","a number",{x})};
+round(the nearest whole number; halves go away from zero):
+  ?(x){__is_num(x): __nearest(x), _expected("round","a number",{x})};
+sqrt(the square root; _nan below 0):
+  ?(x){__is_num(x): __sqrt(x), _expected("sqrt","a number",{x})};
+exp(e to the power x):
+  ?(x){__is_num(x): __exp(x), _expected("exp","a number",{x})};
+log(the natural logarithm):
+  ?(x){__is_num(x): __log(x), _expected("log","a number",{x})};
+sin(the sine of x radians):
+  ?(x){__is_num(x): __sin(x), _expected("sin","a number",{x})};
+cos(the cosine of x radians):
+  ?(x){__is_num(x): __cos(x), _expected("cos","a number",{x})};
+tan(the tangent of x radians):
+  ?(x){__is_num(x): __tan(x), _expected("tan","a number",{x})};
+asin(the arc sine, in radians):
+  ?(x){__is_num(x): __asin(x), _expected("asin","a number",{x})};
+acos(the arc cosine, in radians):
+  ?(x){__is_num(x): __acos(x), _expected("acos","a number",{x})};
+atan(the arc tangent, in radians):
+  ?(x){__is_num(x): __atan(x), _expected("atan","a number",{x})};
+atan2(the angle of the point (x,y), from -pi to pi):
+  ?(y,x){__is_num(y)&__is_num(x): __atan2(y,x), _expected("atan2","two numbers",{y,x})};
+is_nan(whether the number x is _nan):
+  ?(x){__is_num(x): x/=x, _expected("is_nan","a number",{x})};
+
+mod(the exact remainder of a by b, with the sign of b; _nan if b is 0):
+  ?(a,b){__is_num(a)&__is_num(b): __modulo(a,b), _expected("mod","two numbers",{a,b})};
+div(floor(a/b)):
+  ?(a,b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div","two numbers",{a,b})};
+
+bit_and(the bits set in both; two's complement, on whole numbers of at most 2^53 in size):
+  ?(a,b){__is_whole(a)&__is_whole(b): __bit_and(a,b), _bad_bits("bit_and",a,b)};
+bit_or(the bits set in either):
+  ?(a,b){__is_whole(a)&__is_whole(b): __bit_or(a,b), _bad_bits("bit_or",a,b)};
+bit_xor(the bits set in just one):
+  ?(a,b){__is_whole(a)&__is_whole(b): __bit_xor(a,b), _bad_bits("bit_xor",a,b)};
+_bad_bits(refuses the operands of a bit operation):
+  ?(name,a,b){_expected(name,"two whole numbers of at most 2^53 in size",{a,b})};
+
+shl(a*2^n, for a whole a of at most 2^53 in size and a whole n from 0 to 63):
+  ?(a,n){__is_whole(a)&__is_within(n,0,63): __shift_left(a,n), _bad_shift("shl",a,n)};
+shr(floor(a/2^n), for such an a and n):
+  ?(a,n){__is_whole(a)&__is_within(n,0,63): __shift_right(a,n), _bad_shift("shr",a,n)};
+_bad_shift(refuses the operands of a shift):
+  ?(name,a,n){_expected(name,"a whole number of at most 2^53 in size and one from 0 to 63",{a,n})};
+
+num(the number that the text spells, with a sign and surrounding blanks allowed; a number as it is):
+  ?(text){
+    __is_str(text): _parsed(text),
+    __is_num(text): text,
+    _expected("num","a string or a number",{text})};
+_parsed(the number that a string spells):
+  ?(text){__is_numeral(text): __parse_number(text), __error("num: "+_abridged(text)+" is not a number")};
+
+fixed(x as a string with that many decimals (0 to 100); _nan and the infinities as show gives them):
+  ?(x,digits){
+    __is_num(x)&__is_within(digits,0,100): __fixed(x,digits),
+    _expected("fixed","a number and a whole number from 0 to 100",{x,digits})};

@@ -1,0 +1,49 @@
+// What lowered programs and the other library files call, and users do not see.
+//
+// In library files `_name` is a private definition and `__name(...)` calls a primitive, which checks nothing.
+// So a public function has one clause that tests its arguments and does the work, and a last clause that
+// refuses. Whatever ends in a refusal is compiled as a rare path.
+
+_report(shows the result of a top-level expression):
+  ?(x){__is_err(x): __give_up(x), __same(x,""): "", print(x)};
+
+_run_main(calls main if it is a function):
+  ?(main,arguments){__is_func(main): main(arguments), main};
+
+_validated(a new object, if its validator passes it):
+  ?(object,validator){validator(object): object, 'Create object error'};
+
+_refuse(the leftmost error among values, or else a new one in the name of a library function):
+  ?(name,values,problem){__or_error(_leftmost_error(values,0), name+": "+problem)};
+
+_leftmost_error(the first error in values from index i on, if there is one):
+  ?(values,i){
+    i=__length(values): _false,
+    __is_err(__item(values,i)): __item(values,i),
+    _leftmost_error(values,i+1)};
+
+_expected(refuses values that are not what a library function takes):
+  ?(name,wanted,values){_refuse(name, values, "expected "+wanted+", got "+_listed(values,0))};
+
+_listed(the values from index i on, as a message names them):
+  ?(values,i){
+    i+1=__length(values): _described(__item(values,i)),
+    _described(__item(values,i))+" and "+_listed(values,i+1)};
+
+_described(a short value itself, and otherwise its type):
+  ?(x){
+    __is_num(x)|__is_bool(x): __show(x),
+    __is_str(x): _abridged(x),
+    __type_name(x)};
+
+_abridged(a string in quotes, cut short if it is long):
+  ?(s){__length(s)>40: __show(__section(s,0,40))+"...", __show(s)};
+
+_is_sequence(whether x is a list or a string):
+  ?(x){__is_list(x)|__is_str(x)};
+
+_is_count(whether n is a whole number from 0 up):
+  ?(n){__is_within(n,0,9007199254740992)};
+
+_either(yes if the verdict is _true, the verdict if it is an error, and else no):
+  ?(verdict,yes,no){verdict: yes, __is_err(verdict): verdict, no};
