@@ -1,7 +1,7 @@
 // Errors are values, and every operator hands them on.
 
-is_err(whether x is an error): ?(x){__is_err(x)};
-or_else(y if x is an error, and otherwise x): ?(x,y){__is_err(x): y, x};
+is_err(whether x is an error): ?(x){__catches(x)};
+or_else(y if x is an error, and otherwise x): ?(x,y){__catches(x): y, x};
 error(a string as an error): ?(text){__is_str(text): __error(text), _expected("error","a string",{text})};
 message(an error's text as a string): ?(e){__is_err(e): __message(e), _expected("message","an error",{e})};
 

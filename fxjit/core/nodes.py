@@ -187,11 +187,13 @@ Expression = (
 
 @record
 class Program:
-    """`steps` are functions without parameters, run in order for their effects."""
+    """`steps` are functions without parameters, run in order for their effects. `library` is all of it,
+    used or not, and the same for every program."""
 
     steps: list[Function]
     user_operators: Operators[Global]
     library_operators: Operators[Global]
+    library: list[Global]
     warnings: list[Diagnostic]
 
     def operators(self, use: Operate) -> Operators[Global]:

@@ -11,6 +11,8 @@ and so may change in place. After the result come the row's traits:
     placed   may make an error, and is told the place to blame
     fails    always gives an error, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
+
+`catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 """
 
 from fxjit.core.record import record
@@ -24,6 +26,7 @@ is_list         any -> flag
 is_func         any -> flag
 is_dict         any -> flag
 is_int32        any -> flag
+catches         any -> flag
 type_name       any -> str
 show            any -> str
 same            any any -> flag

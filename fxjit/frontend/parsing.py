@@ -1,7 +1,7 @@
 """PLY, set up the same way for every language.
 
 PLY normally finds its rules in docstrings and writes its tables beside the module. Here a grammar is data,
-so it survives `python -OO`, nothing is written, and languages can share rules.
+so it survives `python -OO`, nothing is written outside the cache, and languages can share rules.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ from ply import lex, yacc
 
 from fxjit.core.record import record
 from fxjit.core.source import Place
+from fxjit.core.store import STORE
 
 Action = Callable[..., Any]
 
@@ -55,12 +56,12 @@ def make_scanner(patterns: dict[str, str]) -> Any:
 class Grammar:
     """Productions, each with an action that takes the values of its right side. Terminals are upper case."""
 
-    def __init__(self, start: str, rules: dict[str, Action]) -> None:
+    def __init__(self, name: str, start: str, rules: dict[str, Action]) -> None:
+        self.name = name
         self.start = start
         self.rules = rules
 
-    @cached_property
-    def _table(self) -> Any:
+    def _generate(self) -> tuple[Any, Any, list[Any]]:
         productions = [rule.replace(":", " ").split() for rule in self.rules]
         grammar = yacc.Grammar(sorted({word for words in productions for word in words if word.isupper()}))
         for rule, (name, *symbols) in zip(self.rules, productions, strict=True):
@@ -69,6 +70,18 @@ class Grammar:
         table = yacc.LRGeneratedTable(grammar, "LALR")
         if table.sr_conflicts or table.rr_conflicts:
             raise ValueError(f"the grammar is ambiguous: {table.sr_conflicts or table.rr_conflicts}")
+        brief = [
+            yacc.MiniProduction(each.str, each.name, each.len, each.func, "", 0)
+            for each in table.lr_productions
+        ]
+        return table.lr_action, table.lr_goto, brief
+
+    @cached_property
+    def _table(self) -> Any:
+        table = yacc.LRTable()
+        table.lr_action, table.lr_goto, table.lr_productions = STORE.remembered(
+            f"{self.name} grammar", self._generate
+        )
         table.bind_callables({rule: _reduction(action) for rule, action in self.rules.items()})
         return table
 

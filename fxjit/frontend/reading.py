@@ -3,9 +3,8 @@
 import codecs
 
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
+from fxjit.core.files import MAX_SOURCE_BYTES
 from fxjit.core.source import Place, Source
-
-MAX_SOURCE_BYTES = 16 << 20
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 MARKS = (
@@ -16,11 +15,6 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 ENCODING_HINT = "save the file as UTF-8, or name its encoding, as in --encoding cp1252"
-
-
-def read_bytes(path: str) -> bytes:
-    with open(path, "rb") as file:
-        return file.read(MAX_SOURCE_BYTES + 1)
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Source:

@@ -43,7 +43,9 @@ def _locate(table: Dict, key: Value) -> int:
 
 
 def _dict_of(keys: list[Value], values: list[Value]) -> Dict:
-    return Dict({str(fingerprint(key)): index for index, key in enumerate(keys)}, List.of(keys), List.of(values))
+    return Dict(
+        {str(fingerprint(key)): index for index, key in enumerate(keys)}, List.of(keys), List.of(values)
+    )
 
 
 def _insert(table: Dict, key: Value, value: Value) -> Dict:
@@ -79,7 +81,9 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "key_count": lambda table: len(table.keys),
     "locate": _locate,
     "value_at": lambda table, index: _item(table.values, index),
-    "replace_at": lambda table, index, value: Dict(table.positions, table.keys, _store(table.values, index, value)),
+    "replace_at": lambda table, index, value: Dict(
+        table.positions, table.keys, _store(table.values, index, value)
+    ),
     "vacate_at": lambda table, _index: table,
     "insert": _insert,
     "remove_at": _remove_at,

@@ -15,10 +15,10 @@ from fxjit.core.operators import signature
 from fxjit.core.primitives import Row
 from fxjit.core.record import record
 from fxjit.core.source import Place
-from fxjit.core.terminal import paint, wants_colour
+from fxjit.core.terminal import complain, error_line
 from fxjit.interpreter import containers, numbers, values
 from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, Stop
-from fxjit.interpreter.streams import Streams, complain
+from fxjit.interpreter.streams import Streams
 from fxjit.interpreter.values import Closure, Code, Error, List, Object, Value, type_name
 
 Frame = list[Value]
@@ -54,9 +54,7 @@ def interpret(program: core.Program, arguments: list[str], limits: Limits) -> in
         gc.set_threshold(*thresholds)
     stop = _attempt(streams.flush) or stop
     if stop and stop.message is not None:
-        colour = wants_colour()
-        where = paint(f"{stop.place or 'fxjit'}:", "place", colour)
-        complain(f"{where} {paint('error:', 'error', colour)} {stop.message}\n")
+        complain(error_line(stop.message, stop.place))
     return stop.code if stop else 0
 
 
@@ -92,7 +90,9 @@ def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
 
 
 class Evaluator:
-    def __init__(self, program: core.Program, primitives: dict[str, Callable[..., Value]], budget: Budget) -> None:
+    def __init__(
+        self, program: core.Program, primitives: dict[str, Callable[..., Value]], budget: Budget
+    ) -> None:
         self.program = program
         self.primitives = primitives
         self.budget = budget
@@ -127,7 +127,9 @@ class Evaluator:
                 else:
                     callee = self.call(Closure(code, []), arguments[: code.arity], place)
                     arguments = arguments[code.arity :]
-            return callee if type(callee) is Error else Error(f"{type_name(callee)} is not a function.", place)
+            return (
+                callee if type(callee) is Error else Error(f"{type_name(callee)} is not a function.", place)
+            )
         except BaseException as stop:
             # A traceback through millions of calls would take gigabytes.
             stop.__traceback__ = None
@@ -250,7 +252,10 @@ class Evaluator:
         return member
 
     def _cases(self, node: core.Cases, slots: Slots, tail: bool) -> Evaluate:
-        clauses = [(self._compile(guard, slots), self._compile(result, slots, tail)) for guard, result in node.clauses]
+        clauses = [
+            (self._compile(guard, slots), self._compile(result, slots, tail))
+            for guard, result in node.clauses
+        ]
         otherwise = node.otherwise and self._compile(node.otherwise, slots, tail)
 
         def cases(frame: Frame) -> Value:

@@ -5,8 +5,8 @@ import errno
 import os
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
+from fxjit.core.files import write_all
 from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
 from fxjit.interpreter.budget import Budget, Stop
@@ -41,7 +41,7 @@ class Streams:
     def flush(self) -> None:
         pending, self._output = self._output, bytearray()
         try:
-            _write_all(STDOUT, pending)
+            write_all(STDOUT, pending)
         except BrokenPipeError:
             raise Stop(PIPE_CLOSED) from None
         except OSError as failure:
@@ -57,13 +57,13 @@ class Streams:
         self.flush()
         try:
             if path == "stderr":
-                _write_all(STDERR, text.encode())
+                write_all(STDERR, text.encode())
                 return ""
             mode = os.O_APPEND if path in self._written_paths else os.O_TRUNC
             descriptor = _open(path, os.O_WRONLY | os.O_CREAT | mode)
             self._written_paths.add(path)
             try:
-                _write_all(descriptor, text.encode())
+                write_all(descriptor, text.encode())
             finally:
                 os.close(descriptor)
         except OSError as failure:
@@ -126,20 +126,9 @@ def _open(path: str, flags: int) -> int:
     return os.open(path.encode(), flags, 0o666)
 
 
-def _write_all(descriptor: int, data: bytes | bytearray) -> None:
-    rest = memoryview(data)
-    while rest:
-        rest = rest[os.write(descriptor, rest) :]
-
-
 def _decode(data: bytearray) -> str | None:
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return data.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         return None
-
-
-def complain(text: str) -> None:
-    with suppress(OSError):
-        _write_all(STDERR, text.encode(errors="surrogateescape"))

@@ -178,7 +178,9 @@ def _is(kind: type) -> Callable[[Value], bool]:
 def _bind(first: Error, second: Error) -> Error:
     lines = first.message.split("\n")
     known = set(lines)
-    return Error("\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place)
+    return Error(
+        "\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place
+    )
 
 
 def _write_cell(cell: Cell, content: Value) -> bool:
@@ -200,6 +202,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "is_func": _is(Closure),
     "is_dict": _is(Dict),
     "is_int32": _is(Int32),
+    "catches": _is(Error),
     "type_name": type_name,
     "show": show,
     "same": same,

@@ -4,12 +4,13 @@ import os
 from functools import cache
 
 from fxjit.core.diagnostics import CompileError
-from fxjit.core.folders import bundled
+from fxjit.core.files import bundled, read_source
+from fxjit.core.store import STORE
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.lower import lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
-from fxjit.frontend.reading import decode, read_bytes
+from fxjit.frontend.reading import decode
 
 LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stdio")
 
@@ -19,12 +20,16 @@ SUPPORT_FILE = "support"
 
 def library_definitions(name: str) -> list[syntax.Definition]:
     path = os.path.join(bundled("stdlib"), name + ".fx")
-    items, _ = parse(decode(name + ".fx", read_bytes(path)))
+    items, _ = parse(decode(name + ".fx", read_source(path)))
     return [item for item in items if isinstance(item, syntax.Definition)]
 
 
 @cache
 def load_library() -> Namespace:
+    return STORE.remembered("fx library", _lower_library)
+
+
+def _lower_library() -> Namespace:
     namespace = Namespace(None)
     for name in (*LIBRARY_FILES, SUPPORT_FILE):
         for definition in library_definitions(name):

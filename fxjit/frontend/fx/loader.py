@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.files import read_source
 from fxjit.core.limits import PYTHON_RECURSION_LIMIT
 from fxjit.core.operators import Operators
 from fxjit.core.primitives import PRIMITIVES
@@ -15,13 +16,13 @@ from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.library import LIBRARY_FILES, load_library
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace, closest
-from fxjit.frontend.reading import decode, read_bytes
+from fxjit.frontend.reading import decode
 
 MAIN = "main"
 
 
 def load_program(
-    entry: Source, encoding: str | None = None, read: Callable[[str], bytes] = read_bytes
+    entry: Source, encoding: str | None = None, read: Callable[[str], bytes] = read_source
 ) -> core.Program:
     """Imports are looked for beside the entry's name, and fetched with `read`."""
     sys.setrecursionlimit(PYTHON_RECURSION_LIMIT)
@@ -37,13 +38,16 @@ def load_program(
         hint = 'define main, or add an expression such as print("Hello")'
         raise CompileError(*diagnostics, Diagnostic(f"nothing to run in {entry.name}", hint=hint))
     own, theirs = namespace.operators(), library.operators()
-    return core.Program(steps, Operators(theirs | own), Operators(own | theirs), diagnostics)
+    return core.Program(
+        steps, Operators(theirs | own), Operators(own | theirs), [*library.globals.values()], diagnostics
+    )
 
 
 def _gather(entry: Source, namespace: Namespace, read: Callable[[str], Source]) -> list[syntax.Expression]:
     """Defines what the entry and its imports define, and gives the entry's top-level expressions."""
     expressions = []
     sources = [entry]
+    paths = {entry.name}
     seen = {os.path.realpath(entry.name)}
     for source in sources:
         items, warnings = parse(source)
@@ -57,9 +61,13 @@ def _gather(entry: Source, namespace: Namespace, read: Callable[[str], Source]) 
                     expressions.append(item)
             elif item.from_library:
                 _check_library_import(item)
-            elif (identity := os.path.realpath(_path(item))) not in seen:
-                seen.add(identity)
-                sources.append(_import(item, read))
+            elif _path(item) not in paths:
+                # Read even if it proves to be a file already seen, so that `read` hears of every path that matters.
+                paths.add(_path(item))
+                imported = _import(item, read)
+                if (identity := os.path.realpath(imported.name)) not in seen:
+                    seen.add(identity)
+                    sources.append(imported)
     return expressions
 
 

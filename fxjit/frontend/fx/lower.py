@@ -113,7 +113,9 @@ class Lowering:
         for token in tokens:
             self.namespace.check_name(token.text, token.place)
             if first.setdefault(token.text, token) is not token:
-                self._report(defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place))
+                self._report(
+                    defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place)
+                )
 
     def _name(self, node: syntax.Name) -> core.Expression:
         if self.scopes and node.text in self.scopes[-1]:
@@ -132,7 +134,9 @@ class Lowering:
         if is_global:
             message = f"the global '{name}' is used here, not the enclosing function's parameter"
             return Diagnostic(message, node.place, hint, "warning")
-        return Diagnostic(f"'{name}' is a parameter of an enclosing function, not of this one", node.place, hint)
+        return Diagnostic(
+            f"'{name}' is a parameter of an enclosing function, not of this one", node.place, hint
+        )
 
     def _unknown_hint(self, node: syntax.Name) -> str:
         place = node.place
@@ -160,3 +164,4 @@ def _check_width(count: int, what: str, place: Place) -> None:
 def lower_definitions(namespace: Namespace) -> None:
     for definition, target in namespace.bodies:
         target.body = Lowering(namespace, target.name).definition(definition)
+    namespace.bodies = []

@@ -1,0 +1,58 @@
+"""The `fxjit` command. Each of its paths imports only what it needs, since start-up time is a feature."""
+
+import os
+import sys
+
+from fxjit import __version__
+from fxjit.cli.options import HELP, Options, UsageError, parse_options
+from fxjit.cli.reporting import Refusal, write_output
+from fxjit.core.limits import EXHAUSTED, FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
+from fxjit.core.store import STORE, cache_folder, clear
+from fxjit.core.terminal import complain, error_line
+
+
+def main() -> int:
+    # Nothing is left to flush, and taking Python and LLVM apart in good order would only take time.
+    os._exit(run_command(sys.argv[1:]))
+
+
+def run_command(words: list[str]) -> int:
+    """Gives the exit code."""
+    try:
+        return _dispatch(parse_options(words))
+    except UsageError as mistake:
+        complain(error_line(str(mistake)) + "hint: fxjit --help lists the options\n")
+        return REFUSED
+    except Refusal as refusal:
+        complain(refusal.report)
+        return refusal.code
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except OSError as failure:
+        complain(error_line(": ".join(str(part) for part in (failure.filename, failure.strerror) if part)))
+        return FAILED
+    except MemoryError:
+        complain(error_line("out of memory while compiling"))
+        return EXHAUSTED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _dispatch(options: Options) -> int:
+    STORE.may_write = options.uses_cache
+    match options.command:
+        case "help":
+            write_output(HELP)
+        case "version":
+            write_output(f"fxjit {__version__}\n")
+        case "cache clear":
+            write_output(f"Removed {clear() / 1e6:.1f} MB from {cache_folder()}\n")
+        case "bench":
+            from fxjit.cli.bench import bench
+
+            return bench(options)
+        case _:
+            from fxjit.cli.run import run
+
+            return run(options)
+    return 0

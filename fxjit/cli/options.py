@@ -1,0 +1,197 @@
+"""The command line. It is read by hand, because importing argparse would double the time of a cached run."""
+
+import codecs
+import os
+
+HELP = """\
+usage: fxjit [OPTIONS] FILE [ARGS]      compile an Fx program to native code and run it
+       fxjit [OPTIONS] -e CODE [ARGS]   the same for code on the command line
+       fxjit [OPTIONS] - [ARGS]         the same for code on standard input
+       fxjit bench FILE [ARGS]          run it on both engines, and compare output and time
+       fxjit cache clear                empty the cache of compiled programs
+
+Options may stand before or after FILE. Whatever follows -- is for the program.
+
+running:
+  --interpret        use the reference interpreter
+  -O0 -O1 -O2 -O3    how hard to optimise (default: -O2)
+  --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
+  --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
+  --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
+  --no-cache         compile afresh, and write nothing to the cache
+
+inspecting (these run nothing):
+  --emit-llvm        print the optimised LLVM IR; unoptimised with -O0
+  --emit-asm         print the assembly for this CPU
+  --emit-core        print the program in the compiler's core language
+  -o PATH            write that to a file
+
+bench:
+  --timeout SECONDS  give up on the interpreter after this long (default: 30)
+  --json             print the figures as JSON
+
+  -h, --help         print this text
+  --version          print the version
+
+examples:
+  fxjit -e 'print("Hello World")'
+  fxjit -e 'sum(map(range(1,11), ?(x){x*x}))'
+  fxjit examples/queens.fx 8
+  fxjit --emit-llvm examples/fib.fx | less
+  fxjit bench examples/fib.fx 30
+
+exit codes: 0 success, 1 the program gave an error, 2 bad usage or a mistake in the source,
+3 out of stack or memory or past a limit, 130 interrupted, 141 the output pipe was closed
+"""
+
+TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout")
+LEVELS = ("-O0", "-O1", "-O2", "-O3")
+EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
+SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
+UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
+SMALLEST_SIZE = 64 << 10
+LARGEST_SIZE = 1 << 46
+
+
+class UsageError(Exception):
+    pass
+
+
+class Options:
+    command = "run"
+    file = ""
+    code: str | None = None
+    arguments: list[str]
+    interprets = False
+    level = 2
+    emit: str | None = None
+    output: str | None = None
+    encoding: str | None = None
+    stack_size: int | None = None
+    max_memory: int | None = None
+    uses_cache = True
+    timeout = 30.0
+    as_json = False
+
+
+def parse_options(words: list[str]) -> Options:
+    given, positionals, literal_from = _split(words)
+    options = Options()
+    if "-h" in given or "--help" in given or "--version" in given:
+        options.command = "version" if "--version" in given else "help"
+        return options
+    if literal_from and positionals[0] == "cache" and "-e" not in given:
+        if positionals != ["cache", "clear"]:
+            raise UsageError("the only cache command is: fxjit cache clear")
+        options.command = "cache clear"
+        return options
+    if literal_from and positionals[0] == "bench":
+        options.command = positionals.pop(0)
+    _check_combination(given, options.command)
+    for name, value in given.items():
+        _apply(options, name, value)
+    if options.code is None:
+        if not positionals:
+            raise UsageError("nothing to run: give a FILE, -e CODE, or - for standard input")
+        options.file = positionals.pop(0)
+    # Arguments are UTF-8 whatever the locale says.
+    options.arguments = [os.fsencode(word).decode(errors="replace") for word in positionals]
+    return options
+
+
+def _split(words: list[str]) -> tuple[dict[str, str], list[str], int]:
+    """The options with their values, the other words, and how many of those stand before any `--`."""
+    given: dict[str, str] = {}
+    positionals: list[str] = []
+    rest = iter(words)
+    for word in rest:
+        name, equals, value = word.partition("=") if word.startswith("--") else (word, "", "")
+        if word == "--":
+            return given, [*positionals, *rest], len(positionals)
+        if not word.startswith("-") or word == "-" or word[1] in "0123456789.":
+            positionals.append(word)
+        elif name in TAKE_A_VALUE:
+            following = value if equals else next(rest, None)
+            if following is None or (name == "-e" and name in given):
+                raise UsageError(
+                    f"{name} needs a value" if following is None else "-e can be given only once"
+                )
+            given[name] = following
+        elif name in SWITCHES and not equals:
+            given.pop(name, None)
+            given[name] = ""
+        else:
+            raise UsageError(f"{name} takes no value" if name in SWITCHES else _unknown(name))
+    return given, positionals, len(positionals)
+
+
+def _unknown(name: str) -> str:
+    from difflib import get_close_matches
+
+    near = get_close_matches(name, TAKE_A_VALUE + SWITCHES, n=1, cutoff=0.7)
+    return f"unknown option {name}; " + (
+        f"did you mean {near[0]}?" if near else "to pass it to the program, put -- first"
+    )
+
+
+def _check_combination(given: dict[str, str], command: str) -> None:
+    modes = [command] * (command == "bench") + [name for name in (*EMITTERS, "--interpret") if name in given]
+    if len(modes) > 1:
+        raise UsageError(f"{modes[0]} and {modes[1]} cannot be used together")
+    if "-o" in given and not set(EMITTERS) & set(given):
+        raise UsageError(f"-o goes with {', '.join(EMITTERS)}")
+    for name in ("--json", "--timeout"):
+        if name in given and command != "bench":
+            raise UsageError(f"{name} goes with fxjit bench")
+
+
+def _apply(options: Options, name: str, value: str) -> None:
+    match name:
+        case "-e":
+            options.code = value
+        case "-o":
+            options.output = value
+        case "--interpret":
+            options.interprets = True
+        case "--no-cache":
+            options.uses_cache = False
+        case "--json":
+            options.as_json = True
+        case "--stack-size":
+            options.stack_size = _size(name, value)
+        case "--max-memory":
+            options.max_memory = _size(name, value)
+        case "--encoding":
+            options.encoding = _encoding(value)
+        case "--timeout":
+            options.timeout = _number(value)
+            if not 0 < options.timeout < 1e9:
+                raise UsageError(f"--timeout takes a positive number of seconds, not {value!r}")
+        case _ if name in LEVELS:
+            options.level = LEVELS.index(name)
+        case _:
+            options.emit = name.removeprefix("--emit-")
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float("nan")
+
+
+def _size(name: str, text: str) -> int:
+    spelling = text.upper().removesuffix("IB").removesuffix("B")
+    unit = spelling[-1:] if spelling[-1:] in UNITS else ""
+    size = _number(spelling.removesuffix(unit)) * UNITS[unit]
+    if not SMALLEST_SIZE <= size <= LARGEST_SIZE:
+        raise UsageError(f"{name} takes a size from 64K to 64T, such as 512M or 4G, not {text!r}")
+    return int(size)
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise UsageError(f"unknown encoding {name!r}; try cp1252, latin-1, utf-16 or gbk") from None

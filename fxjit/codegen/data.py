@@ -1,0 +1,204 @@
+"""A program's constants and tables, laid out as `runtime/layout.py` declares them."""
+
+import os
+
+from fxjit.codegen.native import (
+    LONGEST_NAMED_TEXT,
+    c_string_definition,
+    heap_word,
+    sequence_definition,
+    text_definition,
+    text_symbol,
+)
+from fxjit.codegen.text import float_bits, float_constant, signed, symbol
+from fxjit.core import nodes as core
+from fxjit.core.diagnostics import Diagnostic, TooLarge
+from fxjit.core.literals import Int32, Shape, Truth
+from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
+from fxjit.core.source import Place, Source
+from fxjit.specialize import ir
+
+PROGRAM = "@fx_program"
+MAX_SHAPES = 65_000
+
+
+class Data:
+    """Gives operands their LLVM spelling, and defines whatever they refer to on first use.
+
+    `overridable` lists what the library's code refers to but a program may define differently, and whether this
+    one does: where a function is entered, and what an operator means.
+    """
+
+    def __init__(self, unit: ir.Unit, constants: dict[str, int]) -> None:
+        if len(unit.shapes) > MAX_SHAPES:
+            raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
+        self.unit = unit
+        self.constants = constants
+        self.definitions: dict[str, str] = {}
+        self.overridable: dict[str, bool] = {}
+        self._symbols: dict[object, str] = {}
+        self._taken: dict[str, int] = {}
+        self._kinds = {shape: constants["FIRST_SHAPE"] + index for index, shape in enumerate(unit.shapes)}
+        names = dict.fromkeys([*BUILTIN_TYPES, *[shape.type_name for shape in unit.shapes]])
+        self._types = {name: index for index, name in enumerate(names)}
+        # The library's come first, at the same indexes in every program.
+        computed = [target for target in unit.program.library if not target.function]
+        self._globals = {
+            target: index for index, target in enumerate(dict.fromkeys([*computed, *unit.initialisers]))
+        }
+        self._prebuilt = set(unit.prebuilt)
+        self._files: dict[Source, int] = {}
+
+    def routine(self, routine: ir.Routine) -> str:
+        return self._symbols.get(routine) or self._name(routine, _qualified(routine.name, routine.is_users))
+
+    def _name(self, key: object, name: str) -> str:
+        self._taken[name] = self._taken.get(name, 0) + 1
+        self._symbols[key] = symbol(name if self._taken[name] == 1 else f"{name}#{self._taken[name]}")
+        return self._symbols[key]
+
+    def spell(self, operand: ir.Operand) -> str:
+        match operand:
+            case bool():
+                return "true" if operand else "false"
+            case int():
+                return str(operand)
+            case float():
+                return float_constant(operand)
+            case str():
+                return str(signed(self.constants[operand]))
+            case ir.Static():
+                return self._word(operand)
+            case Place():
+                bits, file = (
+                    self.constants["SITE_BITS"],
+                    self._files.setdefault(operand.source, len(self._files)),
+                )
+                return str((file << bits | operand.line) << bits | operand.column)
+            case Shape():
+                return str(self._kinds[operand])
+            case core.Function():
+                return self._symbols.get(operand) or self._code(operand)
+            case core.Global():
+                return self._symbols.get(operand) or self._global(operand)
+        assert isinstance(operand, ir.Dispatch)
+        return self._symbols.get(operand) or self._operator(operand)
+
+    def _word(self, constant: ir.Static) -> str:
+        match value := constant.value:
+            case float():
+                return str(float_bits(value))
+            case Truth():
+                return str(signed(self.constants["BOOL_TAG"] + value.value))
+            case Int32():
+                return str(signed(self.constants["INT32_TAG"] + value.value % 2**32))
+        return heap_word(self._symbols.get((value,)) or self._heap_value(value), self.constants)
+
+    def _heap_value(self, value: str | core.Function | ir.Aggregate) -> str:
+        key = (value,)
+        if isinstance(value, str):
+            name = self._symbols[key] = (
+                text_symbol(value) if len(value) <= LONGEST_NAMED_TEXT else self._name(key, "text")
+            )
+            self.definitions[name] = text_definition(name, value, self.constants)
+            return name
+        if isinstance(value, core.Function):
+            name = self._name(key, value.name + ".value")
+            return self._struct(name, [*_header(self.constants["FUNCTION"], 0), f"ptr {self.spell(value)}"])
+        words = [f"i64 {self._word(part)}" for part in value.parts]
+        if value.shape:
+            name = self._name(key, value.shape.type_name + ".object")
+            return self._struct(name, [*_header(self._kinds[value.shape], len(words)), *words])
+        name, kind, element = self._name(key, "list"), "WORDS", "i64"
+        if all(isinstance(part.value, float) for part in value.parts):
+            kind = "NUMBERS"
+        elif len(truths := [part.value for part in value.parts if isinstance(part.value, Truth)]) == len(
+            words
+        ):
+            kind, element, words = "BOOLS", "i8", [f"i8 {truth.value}" for truth in truths]
+        array = f"[{len(words)} x {element}]", f"[{', '.join(words)}]"
+        self.definitions[name] = sequence_definition(name, self.constants[kind], len(words), *array)
+        return name
+
+    def _text(self, text: str) -> str:
+        return f"i64 {self._word(ir.Static(text))}"
+
+    def _struct(self, name: str, fields: list[str], linkage: str = "private ") -> str:
+        kinds = ", ".join([field.partition(" ")[0] for field in fields])
+        self.definitions[name] = f"{name} = {linkage}constant {{{kinds}}} {{{', '.join(fields)}}}, align 8\n"
+        return name
+
+    def _table(self, name: str, fields: list[str]) -> str:
+        return "ptr " + self._struct(self._name(object(), name), fields)
+
+    def _code(self, function: core.Function) -> str:
+        entry = self.unit.entries[function]
+        name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
+        if function.place is None:
+            self.overridable[name] = entry not in self._prebuilt
+        return self._struct(name, [f"ptr {self.routine(entry)}", f"i64 {len(function.parameters)}"])
+
+    def _global(self, target: core.Global) -> str:
+        initialiser = self._word(ir.Static(self.unit.initialisers[target]))
+        fields = [f"i64 {self._globals[target]}", f"i64 {initialiser}", self._text(target.cycle_message)]
+        return self._struct(self._name(target, target.name + ".global"), fields)
+
+    def _operator(self, dispatch: ir.Dispatch) -> str:
+        program = self.unit.program
+        table = program.user_operators if dispatch.for_user else program.library_operators
+        numbers = {**self._types, ANY_TYPE: self.constants["ANY_TYPE"]}
+        rows = []
+        for signature, definition in table.of(dispatch.symbol, dispatch.arity).items():
+            if all(name in numbers for name in signature):
+                left, right = [*[numbers[name] for name in signature], self.constants["NO_OPERAND"]][:2]
+                function = definition.function
+                target = (
+                    [f"i64 {self._word(ir.Static(function))}", "ptr null"]
+                    if function
+                    else ["i64 0", f"ptr {self.spell(definition)}"]
+                )
+                rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
+        fields = [self._text(dispatch.symbol), f"i64 {len(rows)}", self._table("overloads", rows)]
+        name = self._name(
+            dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user)
+        )
+        if not dispatch.for_user:
+            self.overridable[name] = any(
+                each.place for each in table.of(dispatch.symbol, dispatch.arity).values()
+            )
+        return self._struct(name, fields)
+
+    def define_program(self) -> None:
+        """Last of all, since it lists the files that sites have named."""
+        steps = [f"i64 {self._word(ir.Static(step))}" for step in self.unit.program.steps]
+        shapes = [
+            self._table(
+                "shape",
+                [
+                    f"i64 {self._types[shape.type_name]}",
+                    self._table("members", [*map(self._text, shape.members)]),
+                ],
+            )
+            for shape in self.unit.shapes
+        ]
+        files = [self._name(source, "file") for source in self._files]
+        for name, source in zip(files, self._files, strict=True):
+            self.definitions[name] = c_string_definition(name, os.fsencode(source.name))
+        fields = [
+            f"i64 {len(steps)}",
+            self._table("steps", steps),
+            f"i64 {len(self._globals)}",
+            self._table("shapes", shapes),
+            self._table("type_names", [*map(self._text, self._types)]),
+            self._table("file_names", [f"ptr {name}" for name in files]),
+        ]
+        self._struct(PROGRAM, fields, linkage="")
+
+
+def _qualified(name: str, is_users: bool) -> str:
+    """No name of the user's has a colon in it."""
+    return name if is_users else "std:" + name
+
+
+def _header(kind: int, size: int) -> list[str]:
+    return ["i32 0", f"i16 {kind}", f"i16 {size}"]

@@ -1,0 +1,149 @@
+"""What the runtime's files declare: constants, structs and the signatures of functions.
+
+The files share one namespace, apart from `libc`, so their imports need no following.
+"""
+
+import ast
+import os
+from typing import NamedTuple
+
+from fxjit.core.files import bundled
+
+
+class Type(NamedTuple):
+    """`stored` is the LLVM type in memory. A pointer has the name of its struct, or the type of its elements.
+
+    Two accesses with different `tag`s never touch the same memory, and LLVM is told so.
+    """
+
+    stored: str
+    tag: str = ""
+    struct: str | None = None
+    element: "Type | None" = None
+
+    @property
+    def llvm(self) -> str:
+        """The LLVM type in a register."""
+        return "i64" if self.stored in ("i8", "i16", "i32") else self.stored
+
+    @property
+    def size(self) -> int:
+        return {"i8": 1, "i16": 2, "i32": 4}.get(self.stored, 8)
+
+    @property
+    def widening(self) -> str:
+        return "sext" if self.tag == "I32" else "zext"
+
+
+INT = Type("i64", "int")
+FLOAT = Type("double", "float")
+BOOL = Type("i1")
+VOID = Type("void")
+POINTER = Type("ptr", "pointer")
+BYTES = Type("ptr", "pointer", element=Type("i8", "U8"))
+NAMED_TYPES = {
+    "int": INT,
+    "float": FLOAT,
+    "bool": BOOL,
+    "None": VOID,
+    "NoReturn": VOID,
+    "object": POINTER,
+    "Struct": POINTER,
+    "Bytes": BYTES,
+    "bytes": BYTES,
+    "Word": Type("i64", "Word"),
+    "U8": Type("i8", "U8"),
+    "U16": Type("i16", "U16"),
+    "U32": Type("i32", "U32"),
+    "I32": Type("i32", "I32"),
+}
+
+
+class Field(NamedTuple):
+    offset: int
+    type: Type
+    tag: str
+    is_array: bool
+
+
+class Layout(NamedTuple):
+    fields: dict[str, Field]
+    size: int
+
+
+class SubsetError(Exception):
+    """The runtime uses something outside the subset."""
+
+
+class Declarations:
+    def __init__(self, checking: bool) -> None:
+        self.constants: dict[str, int] = {"CHECKING": checking}
+        self.functions: dict[str, ast.FunctionDef] = {}
+        self.structs: dict[str, Layout] = {}
+        folder = bundled("runtime")
+        # The layout comes first, since other files build on its constants.
+        for name in sorted(os.listdir(folder), key=lambda name: (name != "layout.py", name)):
+            if name.endswith((".py", ".pyi")):
+                with open(os.path.join(folder, name), encoding="utf-8") as file:
+                    self._read(name, ast.parse(file.read(), name))
+
+    def _read(self, file_name: str, module: ast.Module) -> None:
+        for node in module.body:
+            if isinstance(node, ast.FunctionDef):
+                name = "libc." + node.name if file_name == "libc.pyi" else node.name
+                if self.functions.setdefault(name, node) is not node:
+                    raise SubsetError(f"{file_name}: {name} is defined in another file too")
+            elif file_name.endswith(".pyi"):
+                continue
+            elif isinstance(node, ast.ClassDef):
+                self.structs[node.name] = self._layout(node)
+            elif isinstance(node, ast.Assign):
+                name, value = ast.unparse(node.targets[0]), self._constant(node.value)
+                if self.constants.setdefault(name, value) != value:
+                    raise SubsetError(f"{file_name}: {name} has another value in another file")
+
+    def _constant(self, node: ast.expr) -> int:
+        return int(eval(compile(ast.Expression(node), "<runtime>", "eval"), {}, self.constants))
+
+    def _layout(self, node: ast.ClassDef) -> Layout:
+        base = self.structs.get(ast.unparse(node.bases[0]), Layout({}, 0))
+        fields, offset = dict(base.fields), base.size
+        for statement in node.body:
+            if not isinstance(statement, ast.AnnAssign):
+                continue
+            name = ast.unparse(statement.target)
+            tag = f"{node.name}.{name}"
+            count: int | None
+            match statement.annotation:
+                case ast.Subscript(ast.Name("Annotated"), ast.Tuple([ast.Subscript(_, element), length])):
+                    kind, count = self.type_of(element), self._constant(length)
+                case ast.Subscript(ast.Name("Array"), element):
+                    kind, count = self.type_of(element), 0
+                case annotation:
+                    kind, count = self.type_of(annotation), None
+            offset += -offset % kind.size
+            fields[name] = Field(offset, kind, tag, count is not None)
+            offset += kind.size * (1 if count is None else count)
+        return Layout(fields, offset)
+
+    def type_of(self, annotation: ast.expr | None) -> Type:
+        match annotation:
+            case ast.Subscript(ast.Name("Ptr"), element):
+                return POINTER._replace(element=self.type_of(element))
+            case ast.Name(name) | ast.Constant(name):
+                return NAMED_TYPES.get(str(name)) or POINTER._replace(struct=str(name))
+        raise SubsetError(f"no type in the subset: {annotation and ast.unparse(annotation)}")
+
+    def parameter_types(self, function: ast.FunctionDef) -> list[Type]:
+        return [self.type_of(parameter.annotation) for parameter in function.args.args]
+
+
+def decorator(function: ast.FunctionDef, name: str) -> list[str] | None:
+    """The arguments of a decorator, or None if the function does not have it."""
+    for node in function.decorator_list:
+        match node:
+            case ast.Name(found) if found == name:
+                return []
+            case ast.Call(ast.Name(found), arguments) if found == name:
+                return [ast.literal_eval(argument) for argument in arguments]
+    return None

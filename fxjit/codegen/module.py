@@ -1,0 +1,78 @@
+"""LLVM modules: a whole program, or the two halves that spare a run most of the compiling.
+
+The base is the runtime and the library's generic code. It is the same for every program, so it is compiled once.
+What a program may define differently is weak in it, and the program's half overrides that when the two are linked.
+"""
+
+from fxjit.codegen.data import PROGRAM, Data
+from fxjit.codegen.native import Runtime
+from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
+from fxjit.codegen.text import reachable
+from fxjit.specialize import ir
+
+START = "@fx_run"
+INTERNAL = "define internal "
+PRIVATE = " = private constant "
+
+
+def whole_module(unit: ir.Unit, runtime: Runtime) -> str:
+    data = Data(unit, runtime.constants)
+    routines = _routines(unit, data, runtime)
+    data.define_program()
+    return _gathered([PROGRAM, START], routines | runtime.definitions | data.definitions, runtime)
+
+
+def base_module(library: ir.Unit, runtime: Runtime) -> str:
+    data = Data(library, runtime.constants)
+    functions = _routines(library, data, runtime) | runtime.definitions
+    shared = [*functions, *[data.spell(function) for function in library.entries]]
+    definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
+    for name, text in data.definitions.items():
+        definitions[name] = (
+            text.replace(PRIVATE, " = weak hidden constant ", 1) if name in data.overridable else text
+        )
+    return _gathered(shared, definitions, runtime)
+
+
+def program_module(unit: ir.Unit, runtime: Runtime) -> str:
+    data = Data(unit, runtime.constants)
+    definitions = _routines(unit, data, runtime)
+    definitions |= {data.routine(routine): declaration(routine, data) for routine in unit.prebuilt}
+    # The base may reach these even where the program's own code does not.
+    mentioned: list[ir.Operand] = [*unit.entries, *unit.dispatches]
+    for each in mentioned:
+        data.spell(each)
+    data.define_program()
+    definitions |= {name: _imported(text) for name, text in runtime.definitions.items()} | data.definitions
+    for name, is_overridden in data.overridable.items():
+        own = definitions[name].replace(PRIVATE, " = hidden constant ", 1)
+        definitions[name] = (
+            own if is_overridden else f"{name} = external hidden constant [16 x i8], align 8\n"
+        )
+    overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
+    return _gathered([PROGRAM, *overrides], definitions, runtime)
+
+
+def _routines(unit: ir.Unit, data: Data, runtime: Runtime) -> dict[str, str]:
+    """The user's come first, and the specialised ones before the generic."""
+    routines = sorted(unit.routines, key=lambda routine: (not routine.is_users, not routine.is_specialised))
+    return {data.routine(routine): RoutineWriter(routine, data, runtime).write() for routine in routines}
+
+
+def _imported(definition: str) -> str:
+    """A definition of the runtime's, as a module sees it that is linked with the base."""
+    if not definition.startswith(INTERNAL):
+        return definition
+    heading = definition[len(INTERNAL) : definition.index(" {\n")]
+    if "alwaysinline" in heading:
+        return definition.replace(INTERNAL, "define available_externally hidden ", 1)
+    return f"declare hidden {heading}\n"
+
+
+def _gathered(roots: list[str], definitions: dict[str, str], runtime: Runtime) -> str:
+    needed = reachable(roots, definitions)
+    return (
+        "\n".join([text for name, text in definitions.items() if name in needed])
+        + runtime.metadata
+        + METADATA
+    )

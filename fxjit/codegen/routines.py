@@ -1,0 +1,194 @@
+"""A routine of typed core as an LLVM function.
+
+Every function takes the run first. A specialised one returns its results and a bit that is false if the result
+is odd. Only the first results come back in registers, as many as every target has; the rest pass through the run.
+"""
+
+from fxjit.codegen.data import Data
+from fxjit.codegen.native import Runtime
+from fxjit.specialize import ir
+from fxjit.specialize.ir import Block, Operand, Rep, Var
+
+LLVM_TYPES = {Rep.INT: "i64", Rep.FLOAT: "double", Rep.FLAG: "i1", Rep.WORD: "i64", Rep.HEAP: "i64"}
+RESULTS_IN_REGISTERS = 2
+TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
+FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
+LIKELY = "!1000"
+METADATA = f'{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}\n'
+
+
+def _result_type(routine: ir.Routine) -> str:
+    if not routine.is_specialised:
+        return "i64"
+    return "{" + ", ".join([*[LLVM_TYPES[rep] for rep in routine.results[:RESULTS_IN_REGISTERS]], "i1"]) + "}"
+
+
+def declaration(routine: ir.Routine, data: Data) -> str:
+    return f"declare hidden fastcc i64 {data.routine(routine)}(ptr, i64, i64) nounwind\n"
+
+
+def _convention(routine: ir.Routine) -> str:
+    return "tailcc" if routine.on_tail_cycle else "fastcc"
+
+
+class RoutineWriter:
+    def __init__(self, routine: ir.Routine, data: Data, runtime: Runtime) -> None:
+        self.routine = routine
+        self.data = data
+        self.runtime = runtime
+        self.names: dict[Var, str] = {}
+        self.taken = {"run"}
+        self.count = 0
+        self.lines: list[str] = []
+        self.label = ""
+        self.is_cold = False
+        self.blocks = routine.blocks()
+        self.labels = {
+            block: f".{'rare' if block.is_cold else 'b'}{n}" for n, block in enumerate(self.blocks)
+        }
+        self.incoming: dict[Block, list[tuple[str, list[str]]]] = {}
+
+    def write(self) -> str:
+        routine = self.routine
+        parameters = ", ".join(
+            ["ptr %run", *[f"{LLVM_TYPES[p.rep]} {self._define(p)}" for p in routine.parameters]]
+        )
+        bodies = {block: self._block(block) for block in self.blocks}
+        attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
+        signature = (
+            f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
+        )
+        parts = [f"define internal {signature} {attributes} {{\n"]
+        for block in sorted(self.blocks, key=lambda block: block.is_cold):
+            parts.append(self.labels[block] + ":\n")
+            for index, parameter in enumerate(block.parameters):
+                sources = ", ".join(
+                    [f"[{values[index]}, %{label}]" for label, values in self.incoming[block]]
+                )
+                parts.append(f"  {self.names[parameter]} = phi {LLVM_TYPES[parameter.rep]} {sources}\n")
+            parts += bodies[block]
+        return "".join(parts) + "}\n"
+
+    def _fresh(self) -> str:
+        self.count += 1
+        return f"%.{self.count}"
+
+    def _define(self, variable: Var) -> str:
+        name = variable.name
+        self.names[variable] = (
+            f"%{name}" if name and name not in self.taken else f"%{name}{self._fresh()[1:]}"
+        )
+        self.taken.add(name)
+        return self.names[variable]
+
+    def _spell(self, operand: Operand) -> str:
+        return self.names[operand] if isinstance(operand, Var) else self.data.spell(operand)
+
+    def _line(self, text: str) -> None:
+        self.lines.append(f"  {text}\n")
+
+    def _block(self, block: Block) -> list[str]:
+        self.lines, self.label = [], self.labels[block]
+        self.is_cold = block.is_cold or not self.routine.is_specialised
+        for parameter in block.parameters:
+            self._define(parameter)
+        for instruction in block.instructions:
+            if isinstance(instruction, ir.Op):
+                self._op(instruction)
+            elif isinstance(instruction, ir.Guard):
+                self._guard(self._spell(instruction.condition), instruction.failure)
+            else:
+                self._invoke(instruction)
+        self._end(block.end)
+        return self.lines
+
+    def _op(self, op: ir.Op) -> None:
+        result = self._native(op.name, *[self._spell(operand) for operand in op.operands])
+        if op.result:
+            self.names[op.result] = result
+
+    def _native(self, name: str, *arguments: str) -> str:
+        native = self.runtime.functions[name]
+        text, result = native.use(
+            ("%run", *arguments) if native.takes_run else arguments, self._fresh(), self.is_cold
+        )
+        self.lines.append(text)
+        return result
+
+    def _guard(self, condition: str, failure: Block) -> None:
+        self.label = self._fresh()[1:] + ".ok"
+        self._line(f"br i1 {condition}, label %{self.label}, label %{self.labels[failure]}, !prof {LIKELY}")
+        self.lines.append(self.label + ":\n")
+
+    def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
+        typed = zip(callee.parameters, operands, strict=True)
+        arguments = ", ".join(
+            ["ptr %run", *[f"{LLVM_TYPES[p.rep]} {self._spell(each)}" for p, each in typed]]
+        )
+        result = self._fresh()
+        target = f"{_convention(callee)} {_result_type(callee)} {self.data.routine(callee)}"
+        self._line(f"{result} = {prefix}call {target}({arguments})")
+        return result
+
+    def _invoke(self, call: ir.Invoke) -> None:
+        returned = self._call(call.callee, call.operands)
+        if call.odd is None:
+            self.names[call.results[0]] = returned
+            return
+        whole, is_usual = f"{_result_type(call.callee)} {returned}", self._fresh()
+        self._line(f"{is_usual} = extractvalue {whole}, {min(len(call.results), RESULTS_IN_REGISTERS)}")
+        self._guard(is_usual, call.odd)
+        for index, result in enumerate(call.results):
+            if index < RESULTS_IN_REGISTERS:
+                self._line(f"{self._define(result)} = extractvalue {whole}, {index}")
+            else:
+                word = self._native("argument", str(index))
+                self.names[result] = (
+                    self._native(FROM_WORD[result.rep], word) if result.rep in FROM_WORD else word
+                )
+
+    def _end(self, end: ir.Terminator) -> None:
+        match end:
+            case ir.Jump(target, operands):
+                self.incoming.setdefault(target, []).append(
+                    (self.label, [self._spell(each) for each in operands])
+                )
+                self._line(f"br label %{self.labels[target]}")
+            case ir.Branch(condition, if_true, if_false):
+                self._line(
+                    f"br i1 {self._spell(condition)}, label %{self.labels[if_true]}, label %{self.labels[if_false]}"
+                )
+            case ir.Return(operands):
+                self._return([self._spell(operand) for operand in operands])
+            case ir.ReturnOdd(word):
+                if word is not None:
+                    self._native("set_odd_result", self._spell(word))
+                unused = [f"{LLVM_TYPES[rep]} undef" for rep in self.routine.results[:RESULTS_IN_REGISTERS]]
+                self._line(f"ret {_result_type(self.routine)} {{{', '.join([*unused, 'i1 false'])}}}")
+            case ir.TailInvoke(callee, operands, after):
+                is_jump = self.routine.on_tail_cycle and callee.on_tail_cycle
+                returned = self._call(callee, operands, "musttail " if is_jump else "")
+                for op in after:
+                    self._op(op)
+                self._line(f"ret {_result_type(self.routine)} {returned}")
+
+    def _return(self, results: list[str]) -> None:
+        kind = _result_type(self.routine)
+        if not self.routine.is_specialised:
+            self._line(f"ret i64 {results[0]}")
+            return
+        fields = []
+        for index, (rep, result) in enumerate(zip(self.routine.results, results, strict=True)):
+            if index < RESULTS_IN_REGISTERS:
+                fields.append(f"{LLVM_TYPES[rep]} {result}")
+            else:
+                self._native(
+                    "set_argument",
+                    str(index),
+                    self._native(TO_WORD[rep], result) if rep in TO_WORD else result,
+                )
+        whole = "poison"
+        for index, field in enumerate([*fields, "i1 true"]):
+            partial, whole = whole, self._fresh()
+            self._line(f"{whole} = insertvalue {kind} {partial}, {field}, {index}")
+        self._line(f"ret {kind} {whole}")

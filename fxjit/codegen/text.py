@@ -1,0 +1,42 @@
+"""The pieces of LLVM's syntax that need care, and the gathering of definitions into a module."""
+
+import re
+import struct
+from collections.abc import Iterable, Mapping
+
+_PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
+_UNSAFE_BYTE = re.compile(rb'[^ -~]|["\\@$]')
+_SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.]+)')
+
+
+def escaped(data: bytes) -> str:
+    return _UNSAFE_BYTE.sub(lambda match: b"\\%02X" % match.group()[0], data).decode()
+
+
+def symbol(name: str) -> str:
+    return "@" + name if _PLAIN_NAME.fullmatch(name) else f'@"{escaped(name.encode())}"'
+
+
+def float_bits(number: float) -> int:
+    """Every NaN becomes the one that cannot pass for another kind of word."""
+    return int(struct.unpack("<q", struct.pack("<d", number))[0]) if number == number else 0x7FF8 << 48
+
+
+def float_constant(number: float) -> str:
+    return f"0x{float_bits(number) % (1 << 64):016X}"
+
+
+def signed(number: int) -> int:
+    return (number + (1 << 63)) % (1 << 64) - (1 << 63)
+
+
+def reachable(roots: Iterable[str], definitions: Mapping[str, str]) -> set[str]:
+    """The symbols that the roots' definitions mention, directly or not."""
+    found = set(roots)
+    pending = list(found)
+    while pending:
+        for name in _SYMBOL.findall(definitions[pending.pop()]):
+            if name not in found and name in definitions:
+                found.add(name)
+                pending.append(name)
+    return found

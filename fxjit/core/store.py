@@ -1,0 +1,164 @@
+"""The cache folder: disposable files that save work, private to the user and bounded in size.
+
+A file's name is a digest of its key and of everything else that could change its content: this compiler's own
+files, LLVM, Python and the CPU. It is written in one step and carries a checksum. Whatever is wrong with the
+folder or a file in it, the only consequence is that the work is done again.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from hashlib import blake2b
+from zlib import crc32
+
+from fxjit.core.files import PACKAGE, bundled, write_whole
+
+TYPE_CHECKING = False  # Importing `typing` would take a good part of a cached run's time.
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
+    T = TypeVar("T")
+
+MAX_BYTES = 128 << 20
+SUFFIX = ".fxcache"
+CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU part")
+
+
+def digest(data: bytes) -> str:
+    return blake2b(data, digest_size=20).hexdigest()
+
+
+def cache_folder() -> str:
+    home = os.environ.get("XDG_CACHE_HOME", "")
+    return os.path.join(home if os.path.isabs(home) else os.path.expanduser("~/.cache"), "fxjit")
+
+
+class Store:
+    def __init__(self) -> None:
+        self.may_write = True
+        self._fingerprint = b""
+
+    def read(self, key: bytes) -> bytes | None:
+        path = self._path(key)
+        try:
+            if not _is_private(cache_folder()):
+                return None
+            with open(path, "rb") as file:
+                content = file.read()
+        except OSError:
+            return None
+        data, seal = content[:-4], content[-4:]
+        if seal != _seal(path, data):
+            return None
+        if self.may_write:
+            _try(os.utime, path)  # So that what is in use is the last to go.
+        return data
+
+    def write(self, key: bytes, data: bytes) -> bool:
+        if not self.is_writable():
+            return False
+        path = self._path(key)
+        written = _try(lambda target: write_whole(target, data + _seal(target, data), 0o600), path)
+        _try(_shrink, cache_folder())
+        return written
+
+    def is_writable(self) -> bool:
+        folder = cache_folder()
+        if not self.may_write or not os.path.isabs(folder):
+            return False
+        try:
+            os.makedirs(folder, 0o700, exist_ok=True)
+            room = os.statvfs(folder)
+            return (
+                _is_private(folder) and os.access(folder, os.W_OK) and room.f_bavail * room.f_frsize > 1 << 20
+            )
+        except OSError:
+            return False
+
+    def remembered(self, name: str, make: Callable[[], T]) -> T:
+        """A part of the compiler that is the same for every program."""
+        import pickle
+
+        if (data := self.read(name.encode())) is not None:
+            value: T = pickle.loads(data)
+            return value
+        value = make()
+        if self.may_write:
+            self.write(name.encode(), pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+        return value
+
+    def _path(self, key: bytes) -> str:
+        self._fingerprint = self._fingerprint or _fingerprint()
+        return os.path.join(cache_folder(), digest(self._fingerprint + key) + SUFFIX)
+
+
+STORE = Store()
+
+
+def clear() -> int:
+    """Removes the cache's own files, and gives their size."""
+    files = _files(cache_folder()) if os.path.isdir(cache_folder()) else []
+    for _, _, path in files:
+        if os.path.lexists(path):
+            os.unlink(path)
+    return sum(size for _, size, _ in files)
+
+
+def _seal(path: str, data: bytes) -> bytes:
+    return crc32(data, crc32(os.path.basename(path).encode())).to_bytes(4, "little")
+
+
+def _is_private(folder: str) -> bool:
+    """The cache holds code that will be run, so nobody else may be able to put any there."""
+    status = os.stat(folder)
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _try(action: Callable[[str], object], path: str) -> bool:
+    try:
+        action(path)
+    except OSError:
+        return False
+    return True
+
+
+def _files(folder: str) -> list[tuple[float, int, str]]:
+    with os.scandir(folder) as entries:
+        found = [(entry.stat(), entry.path) for entry in entries if SUFFIX in entry.name and entry.is_file()]
+    return [(status.st_mtime, status.st_size, path) for status, path in found]
+
+
+def _shrink(folder: str) -> None:
+    total = 0
+    for _, size, path in sorted(_files(folder), reverse=True):
+        total += size
+        if total > MAX_BYTES:
+            _try(os.unlink, path)
+
+
+def _fingerprint() -> bytes:
+    facts: list[object] = [sys.version, _cpu()]
+    folders = [PACKAGE, bundled("runtime"), bundled("stdlib")]
+    folders += [os.path.join(entry, package) for entry in sys.path for package in ("llvmlite/binding", "ply")]
+    for folder in folders:
+        if not os.path.isdir(folder):
+            continue
+        with os.scandir(folder) as entries:
+            for entry in sorted(entries, key=lambda entry: entry.name):
+                if not entry.is_dir():
+                    status = entry.stat()
+                    facts.append((entry.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+                elif entry.name != "__pycache__" and entry.path not in folders:
+                    folders.append(entry.path)
+    return digest(repr(facts).encode()).encode()
+
+
+def _cpu() -> object:
+    try:
+        with open("/proc/cpuinfo", "rb", buffering=0) as file:
+            first = file.read(8192).partition(b"\n\n")[0]
+    except OSError:
+        return os.uname()
+    return [line for line in first.split(b"\n") if line.startswith(CPU_FIELDS)]

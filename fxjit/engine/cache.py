@@ -1,0 +1,53 @@
+"""Compiled programs, kept between runs.
+
+An entry is found by the entry file's name and bytes and by the options. It lists every other file that was read,
+and counts only while each of those paths still leads to the same file with the same bytes.
+"""
+
+import marshal
+import os
+
+from fxjit.core.files import read_source
+from fxjit.core.store import STORE, digest
+from fxjit.engine.loading import Executable, load_library, load_objects
+
+Warnings = tuple[str, str]  # Without colour, and with it.
+
+
+class CachedProgram:
+    def __init__(self, name: str, source: bytes, options: tuple[object, ...]) -> None:
+        self._key = repr(("program", name, os.path.realpath(name), options)).encode() + source
+        self._imports: list[tuple[str, str, str]] = []
+
+    def read_import(self, path: str) -> bytes:
+        """Reads a file for the compiler, and notes that the program depends on it."""
+        data = read_source(path)
+        self._imports.append(_state(path, data))
+        return data
+
+    def load(self) -> tuple[Executable, Warnings] | None:
+        entry = STORE.read(self._key)
+        if entry is None:
+            return None
+        imports, warnings, library, objects = marshal.loads(entry)
+        try:
+            if any(state != _state(state[0], read_source(state[0])) for state in imports):
+                return None
+        except OSError:
+            return None
+        executable = load_library(library) if library else load_objects(objects)
+        return (executable, warnings) if executable else None
+
+    def save(self, objects: list[bytes], warnings: Warnings) -> Executable:
+        """Keeps the program if it can, and gives it ready to run in any case."""
+        from fxjit.engine.linking import shared_library
+
+        library = shared_library(objects) if STORE.is_writable() else None
+        executable = load_library(library) if library else None
+        code = (library, []) if executable else (None, objects)
+        STORE.write(self._key, marshal.dumps((self._imports, warnings, *code)))
+        return executable or load_objects(objects)
+
+
+def _state(path: str, data: bytes) -> tuple[str, str, str]:
+    return path, os.path.realpath(path), digest(data)

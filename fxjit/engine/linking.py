@@ -1,0 +1,35 @@
+"""Object files as a shared library, by the system's linker. Loading one takes no LLVM, so a cached run is quick."""
+
+import os
+import shutil
+import subprocess
+
+# The linker is called directly, since going through a C compiler takes twice as long. The library needs nothing
+# that the process has not loaded already.
+LINKERS = (["ld", "-shared", "-z", "noexecstack", "-z", "now"], ["cc", "-shared", "-nostdlib", "-Wl,-z,now"])
+
+
+def shared_library(objects: list[bytes]) -> bytes | None:
+    """None if there is no linker, or it fails."""
+    command = next((each for each in LINKERS if shutil.which(each[0])), None)
+    if command is None:
+        return None
+    files = []
+    try:
+        for content in (b"", *objects):
+            files.append(os.memfd_create("fxjit"))
+            os.write(files[-1], content)
+        output, *inputs = [f"/proc/self/fd/{file}" for file in files]
+        subprocess.run(
+            [*command, "-s", "-o", output, *inputs],
+            pass_fds=files,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+        )
+        return os.pread(files[0], os.fstat(files[0]).st_size, 0) or None
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    finally:
+        for file in files:
+            os.close(file)

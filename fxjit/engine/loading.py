@@ -1,0 +1,54 @@
+"""Brings machine code into this process, and runs it."""
+
+import ctypes
+import os
+
+from fxjit.core.files import write_all
+from fxjit.core.limits import Limits
+from fxjit.core.terminal import wants_colour
+
+SYMBOLS = ("fx_run", "fx_program")
+_INT = ctypes.c_int64
+_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT, _INT)
+
+
+class Executable:
+    """`owner` is whatever keeps the code in memory."""
+
+    def __init__(self, owner: object, addresses: list[int]) -> None:
+        self._owner = owner
+        self._run, self._program = _RUN(addresses[0]), addresses[1]
+
+    def run(self, arguments: list[str], limits: Limits) -> int:
+        """Gives the exit code."""
+        texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
+        return int(
+            self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, wants_colour())
+        )
+
+
+def load_objects(objects: list[bytes]) -> Executable:
+    from fxjit.engine.llvm import link_in_process
+
+    _share_maths()
+    return Executable(*link_in_process(objects, SYMBOLS))
+
+
+def load_library(image: bytes) -> Executable | None:
+    """None if the system will not load it. It is loaded from memory, so it is exactly the bytes that were checked."""
+    _share_maths()
+    try:
+        # Left open: the loader tells libraries apart by path, so the number must not come round again.
+        file = os.memfd_create("fxjit")
+        write_all(file, image)
+        library = ctypes.CDLL(f"/proc/self/fd/{file}")
+        return Executable(
+            library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS]
+        )
+    except (OSError, AttributeError):
+        return None
+
+
+def _share_maths() -> None:
+    if not hasattr(ctypes.CDLL(None), "atan2"):
+        ctypes.CDLL("libm.so.6", ctypes.RTLD_GLOBAL)

@@ -1,0 +1,137 @@
+"""Runs the passes of specialisation in order, and gathers their routines into a unit."""
+
+from fxjit.core import nodes as core
+from fxjit.core.operators import Operators
+from fxjit.specialize import ir, types
+from fxjit.specialize.borrowing import mark_borrowed
+from fxjit.specialize.clones import Clone, Clones
+from fxjit.specialize.counting import insert_counts
+from fxjit.specialize.entries import EntryWriter
+from fxjit.specialize.evaluate import specialise_clone
+from fxjit.specialize.flat import Step
+from fxjit.specialize.generic import GenericWriter, OperatorRoutines
+from fxjit.specialize.graphs import cycles
+from fxjit.specialize.survey import Survey
+
+
+def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: bool = False) -> ir.Unit:
+    """Without `inline`, each function that the user's code calls by name keeps a routine of its own."""
+    survey = Survey(program)
+    clones = Clones(survey, inline, specialise_clone)
+    needed, entered = _find_clones(survey, clones)
+    specialised = [clone.routine for clone in needed]
+    for clone in needed:
+        clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
+    calls = {routine: routine.calls() for routine in specialised}
+    recursive = _prepare_recursion(calls)
+    mark_borrowed(specialised)
+
+    resumed: dict[ir.Routine, set[int]] = {}
+    for call in (call for made in calls.values() for call in made if not call.callee.is_specialised):
+        resumed.setdefault(call.callee, set()).update(
+            n for n in call.operands[1:] if isinstance(n, int) and n
+        )
+    operators = OperatorRoutines(survey)
+    entries = {function: clones.generic(function) for function in survey.functions}
+    plain, prebuilt = [], []
+    for function, routine in entries.items():
+        if library_is_prebuilt and function.place is None:
+            prebuilt.append(routine)
+        else:
+            GenericWriter(routine, survey.flats[function], resumed.get(routine, set()), operators)
+            plain.append(routine)
+
+    # After a wrong guess, generic code may call any loop or recursion.
+    by_function: dict[core.Function, list[Clone]] = {}
+    for clone in needed:
+        if clone in entered or clone.routine in recursive or _loops(clone.routine):
+            by_function.setdefault(clone.function, []).append(clone)
+    for function, candidates in by_function.items():
+        entries[function] = EntryWriter(candidates, entries[function]).routine
+        plain.append(entries[function])
+
+    return _unit(survey, [*specialised, *plain, *operators.routines.values()], prebuilt, entries)
+
+
+def generalise_library(program: core.Program) -> ir.Unit:
+    """The generic code of the whole library, for any program's clones to hand over to."""
+    definitions = {
+        key: each for key, each in program.library_operators.definitions.items() if each.place is None
+    }
+    table = Operators(definitions)
+    survey = Survey(core.Program([], table, table, program.library, []), also=program.library)
+    operators = OperatorRoutines(survey)
+    entries = {
+        function: ir.plain_routine(f"{function.name}.generic", function) for function in survey.functions
+    }
+    for function, routine in entries.items():
+        flat = survey.flats[function]
+        after_steps = {point.next.number for point in flat.points if isinstance(point, Step)}
+        GenericWriter(routine, flat, after_steps, operators)
+    return _unit(survey, [*entries.values(), *operators.routines.values()], [], entries)
+
+
+def _unit(
+    survey: Survey,
+    routines: list[ir.Routine],
+    prebuilt: list[ir.Routine],
+    entries: dict[core.Function, ir.Routine],
+) -> ir.Unit:
+    for routine in routines:
+        insert_counts(routine)
+    return ir.Unit(
+        routines,
+        prebuilt,
+        entries,
+        survey.initialisers,
+        [*survey.shapes],
+        [*survey.dispatches],
+        survey.program,
+    )
+
+
+def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone]]:
+    """The clones to compile, and those among them that are called from generic code."""
+    starts = [clones.root(step) for step in survey.program.steps]
+    needed = clones.settle(starts)
+    covered = {function for clone in needed for function in (clone.function, *clone.inlined)}
+    # A function that is only called as an unknown value still deserves its loops compiled.
+    for function in survey.functions:
+        if function.place and function.parameters and function not in covered and not function.primitive:
+            anything = types.Spread(function, (types.ANY,) * len(function.parameters))
+            if not survey.flats[function].start.is_cold and (clone := clones.find(function, anything, None)):
+                clones.widen_parameters(clone, anything)
+                starts.append(clone)
+                while clones.refresh(clone):
+                    pass
+                covered.update(clone.inlined, [each.function for each in clone.uses])
+    needed = clones.settle(starts)
+    entered = {*starts, *[used for clone in needed if clone.is_root for used in clone.uses]}
+    return [clone for clone in needed if not clone.is_root], entered
+
+
+def _loops(routine: ir.Routine) -> bool:
+    start = routine.start.end
+    assert isinstance(start, ir.Jump)
+    ends = [block.end for block in routine.blocks()[1:]]
+    return any(isinstance(end, ir.Jump) and end.target is start.target for end in ends)
+
+
+def _prepare_recursion(calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> set[ir.Routine]:
+    """Marks the cycles of tail calls, and checks the stack before any other call that can come round again."""
+    recursive = cycles({routine: [call.callee for call in made] for routine, made in calls.items()})
+    tail_calls = {
+        routine: [c.callee for c in made if isinstance(c, ir.TailInvoke)] for routine, made in calls.items()
+    }
+    looping = cycles(tail_calls)
+    for routine in recursive:
+        routine.on_tail_cycle = routine in looping
+        for block in routine.blocks():
+            for index, node in enumerate([*block.instructions, block.end]):
+                if not isinstance(node, ir.Invoke | ir.TailInvoke):
+                    continue
+                is_jump = isinstance(node, ir.TailInvoke) and routine in looping and node.callee in looping
+                if recursive.get(node.callee) is recursive[routine] and not is_jump:
+                    block.instructions.insert(index, ir.Op(None, "check_stack", []))
+                    break
+    return set(recursive)

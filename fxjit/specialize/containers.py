@@ -1,0 +1,310 @@
+"""The rules for lists, strings and dicts. A rule that gives None leaves its primitive to the runtime."""
+
+from collections.abc import Iterable
+
+from fxjit.core.literals import Shape
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.specialize import conditions, numbers, types, values
+from fxjit.specialize.boxing import LONGEST_TUPLE, box, expect, expect_single, loaded, on_heap, settled
+from fxjit.specialize.builder import Builder
+from fxjit.specialize.ir import Rep, Var
+from fxjit.specialize.numbers import Rule, as_int
+from fxjit.specialize.primitives import call_primitive
+from fxjit.specialize.types import ANY, NEVER, STR, Dict, Form, Int, List, Type
+from fxjit.specialize.values import Group, Single, Value, flag
+
+LENGTH = Int(0, 2**47)
+POSITION = Int(-1, 2**47)
+PACKINGS = {"_num": "NUMBERS", "_bool": "BOOLS"}
+
+
+def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
+    return call_primitive(b, PRIMITIVES[name], list(arguments), kind=kind)
+
+
+def _packing(hint: Type) -> str | None:
+    """The kind of a list whose elements are all as hinted, if that decides it."""
+    kinds = {PACKINGS.get(str(types.name_of(each)), "WORDS") for each in types.alternatives(hint)}
+    return kinds.pop() if len(kinds) == 1 and hint is not ANY else None
+
+
+def _sure_packing(value: Value) -> str | None:
+    """The kind of list that is sure to hold this value. Any word fits a list of words."""
+    packing = _packing(value.type)
+    return packing if packing == "WORDS" or not types.is_unsure(value.type) else None
+
+
+def _holding(items: Value, *added: Type) -> Type:
+    element = types.element_of(items.type)
+    for kind in added:
+        element = types.join_hints(element, kind)
+    return types.bounded(List(element))
+
+
+def make_list(b: Builder, items: list[Value]) -> Value:
+    made = Group(Form.TUPLE, items)
+    return made if len(items) <= LONGEST_TUPLE else on_heap(b, made)
+
+
+def _length(b: Builder, value: Value) -> Single:
+    items = settled(b, value)
+    if isinstance(items, Group):
+        return values.number(float(len(items.parts)))
+    return b.pure(LENGTH, "length", items.operand)
+
+
+def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
+    items = settled(b, value)
+    names = {types.name_of(each) for each in types.alternatives(items.type)} & {"_list", "_str"}
+    if types.is_unsure(items.type):
+        if len(names) != 1:
+            return None
+        items = expect(b, items, str(names.pop()))
+    elif not names:
+        return flag(False)
+    if not conditions.may_be(position, "_num"):
+        return flag(False)
+    index, count = as_int(b, position), _length(b, items)
+    kind = numbers.range_of(index)
+    if kind.high < 0:
+        return flag(False)
+    if kind.low >= 0:
+        return numbers.compare(b, "less", index, count)
+    result = b.pure(types.FLAG, "unsigned_less", index.operand, count.operand)
+    if isinstance(result.operand, Var):
+        b.origins[result.operand] = "index", [index, count]
+    return result
+
+
+def _item(b: Builder, value: Value, position: Value) -> Value | None:
+    items, index = settled(b, value), as_int(b, position).operand
+    if types.is_unsure(items.type):
+        return None
+    if types.name_of(items.type) == "_str":
+        return Group(Form.CHAR, [_code_at(b, items, position)])
+    if isinstance(items, Group) and isinstance(index, int) and 0 <= index < len(items.parts):
+        return items.parts[index]
+    word, hint = on_heap(b, items).operand, types.element_of(items.type)
+    packing = _packing(hint)
+    if hint is NEVER or packing is None:
+        return loaded(b, b.part("element_at", word, index), hint)
+    b.guard(b.test("kind_is", word, packing))
+    if packing == "WORDS":
+        return loaded(b, b.part("word_at", word, index), hint)
+    return Single(
+        hint, b.op(types.rep_of(hint), "number_at" if packing == "NUMBERS" else "bool_at", word, index)
+    )
+
+
+def _code_at(b: Builder, value: Value, position: Value) -> Value:
+    text = expect(b, value, "_str")
+    if isinstance(text, Group):
+        return text.parts[0]
+    return b.pure(types.CODE_POINT, "code_at", text.operand, as_int(b, position).operand)
+
+
+def _character(b: Builder, code: Value) -> Value:
+    whole = as_int(b, code)
+    kind = numbers.range_of(whole)
+    # The library asks only for characters that exist.
+    return Group(Form.CHAR, [whole if 0 <= kind.low <= kind.high < 0xD800 else _as_code_point(b, whole)])
+
+
+def _as_code_point(b: Builder, whole: Single) -> Single:
+    if isinstance(whole.operand, int) and not (0xE000 <= whole.operand <= types.CODE_POINT.high):
+        b.give_up()
+    return Single(types.CODE_POINT, whole.operand)
+
+
+def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
+    items = on_heap(b, settled(b, value))
+    return _call(b, "section", items.type, items, as_int(b, start), as_int(b, stop))
+
+
+def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
+    first, second = settled(b, left), settled(b, right)
+    if types.is_unsure(first.type) or types.is_unsure(second.type):
+        return None
+    if types.name_of(first.type) == "_str":
+        return _join_texts(b, first, second)
+    if isinstance(second, Group) and second.boxed is None:
+        for part in second.parts:
+            first = _push(b, first, part)
+        return first
+    if isinstance(first, Group) and len(first.parts) == 1 and _sure_packing(first.parts[0]):
+        return _add(b, "prepend", on_heap(b, second), first.parts[0])
+    return _call(b, "concatenate", _holding(first, types.element_of(second.type)), first, second)
+
+
+def _join_texts(b: Builder, first: Value, second: Value) -> Value:
+    texts = values.text_of(first), values.text_of(second)
+    if texts[0] is not None and texts[1] is not None and len(texts[0]) + len(texts[1]) < 1000:
+        return values.text(texts[0] + texts[1])
+    match second:
+        case Group(Form.CHAR, [Single(_, code)]):
+            result = b.op(Rep.HEAP, "append_code", box(b, first), code, consumed=(0,))
+            b.commit()
+            return Single(STR, result)
+    return _call(b, "concatenate", STR, first, second)
+
+
+def _add(b: Builder, name: str, items: Single, value: Value) -> Single:
+    result = b.op(Rep.HEAP, name, items.operand, box(b, value), str(_sure_packing(value)), consumed=(0, 1))
+    b.commit()
+    return Single(_holding(items, value.type), result)
+
+
+def _push(b: Builder, target: Value, value: Value) -> Value:
+    items = expect_single(b, target, "_list")
+    if _sure_packing(value):
+        return _add(b, "append", items, value)
+    return _call(b, "push", _holding(items, value.type), items, value)
+
+
+def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing, kind = _sure_packing(value), _holding(items, value.type)
+    if packing is None or packing != _packing(types.element_of(items.type)):
+        return _call(b, "store", kind, items, index, value)
+    b.guard(b.test("kind_is", items.operand, packing))
+    word, own = box(b, value), b.op(Rep.HEAP, "writable", items.operand, consumed=(0,))
+    result = b.op(Rep.HEAP, "overwrite", own, index.operand, word, packing, consumed=(0, 2))
+    b.commit()
+    b.learn(("kind_is", result, packing), flag(True))
+    b.learn(("length", result), b.facts.get(("length", items.operand)) or _length(b, Single(kind, result)))
+    return Single(kind, result)
+
+
+def _vacate(b: Builder, target: Value, position: Value) -> Value:
+    items = expect_single(b, target, "_list")
+    if _packing(types.element_of(items.type)) in PACKINGS.values():
+        return items
+    return _call(b, "vacate", items.type, items, as_int(b, position))
+
+
+def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing, kind = _sure_packing(value), _holding(items, value.type)
+    if packing is None:
+        return _call(b, "fill", kind, items, index, value)
+    result = b.op(Rep.HEAP, "fill_as", items.operand, index.operand, box(b, value), packing, consumed=(0, 2))
+    b.commit()
+    return Single(kind, result)
+
+
+def _text_order(name: str, on_codes: str) -> Rule:
+    def apply(b: Builder, left: Value, right: Value) -> Value | None:
+        first, second = expect(b, left, "_str"), expect(b, right, "_str")
+        if isinstance(first, Group) and isinstance(second, Group):
+            return numbers.RULES[on_codes](b, first.parts[0], second.parts[0])
+        texts = values.text_of(first), values.text_of(second)
+        if texts[0] is not None and texts[1] is not None:
+            return flag(texts[0] == texts[1] if on_codes == "equal" else texts[0] < texts[1])
+        return _call(b, name, types.FLAG, first, second)
+
+    return apply
+
+
+def type_comparison(b: Builder, left: Value, right: Value, shapes: Iterable[Shape]) -> Value | None:
+    """`type(x)="leaf"` as a test of the tag."""
+    for named, other in ((left, right), (right, left)):
+        origin, operands = b.origins.get(named.operand, ("", [])) if isinstance(named, Single) else ("", [])
+        if origin == "type_name" and (name := values.text_of(other)) is not None and name != "_cell":
+            return conditions.has_type(b, operands[0], name, shapes)
+    return None
+
+
+def _type_name(b: Builder, value: Value) -> Value:
+    value = settled(b, value)
+    if name := types.name_of(value.type):
+        return values.text(name)
+    result = b.op(Rep.HEAP, "type_name", box(b, value))
+    result.is_eternal = True
+    b.origins[result] = "type_name", [value]
+    return Single(STR, result)
+
+
+def _same(b: Builder, left: Value, right: Value) -> Value | None:
+    first, second = settled(b, left), settled(b, right)
+    names = types.name_of(first.type), types.name_of(second.type)
+    if None in names:
+        return None
+    if names[0] != names[1]:
+        return flag(False)
+    rule = {"_num": numbers.RULES["equal"], "_str": RULES["text_equal"]}.get(str(names[0]))
+    return rule(b, first, second) if rule else None
+
+
+def _is_key(b: Builder, value: Value) -> Value | None:
+    key = settled(b, value)
+    if isinstance(key.type, Int) or types.name_of(key.type) in ("_str", "_bool"):
+        return flag(True)
+    if isinstance(key, Single) and key.type in types.DOUBLES:
+        return numbers.RULES["equal"](b, key, key)
+    return None
+
+
+def _dict(b: Builder, value: Value) -> tuple[Single, Dict]:
+    table = expect_single(b, value, "_dict")
+    assert isinstance(table.type, Dict)
+    return table, table.type
+
+
+def _locate(b: Builder, value: Value, key: Value) -> Value:
+    """Kept by the key's registers, so that `put(d,k,get(d,k)+1)` searches once."""
+    table = _dict(b, value)[0].operand
+    registers = [(types.name_of(leaf.type), leaf.operand) for _, leaf in values.leaves(key)]
+    memo = ("locate", table, types.layout(key.type), *registers)
+    if memo not in b.facts:
+        b.learn(memo, Single(POSITION, b.op(Rep.INT, "locate", table, box(b, key))))
+    return b.look(b.facts[memo])
+
+
+def _value_at(b: Builder, value: Value, entry: Value) -> Value:
+    table, kind = _dict(b, value)
+    return loaded(b, b.part("value_at", table.operand, as_int(b, entry).operand), kind.value)
+
+
+def _changed_dict(name: str) -> Rule:
+    def apply(b: Builder, value: Value, *operands: Value) -> Value:
+        table, kind = _dict(b, value)
+        key = types.join_hints(kind.key, operands[0].type) if name == "insert" else kind.key
+        held = types.join_hints(kind.value, operands[1].type) if operands[1:] else kind.value
+        return _call(b, name, types.bounded(Dict(key, held)), table, *operands)
+
+    return apply
+
+
+RULES: dict[str, Rule] = {
+    "length": _length,
+    "has_index": _has_index,
+    "item": _item,
+    "code_at": _code_at,
+    "character": _character,
+    "section": _section,
+    "concatenate": _concatenate,
+    "push": _push,
+    "store": _store,
+    "vacate": _vacate,
+    "fill": _fill,
+    "repeat": lambda b, x, n: _call(b, "repeat", types.bounded(List(types.stored(x.type))), x, as_int(b, n)),
+    "blank": lambda b, count: _call(b, "blank", List(NEVER), as_int(b, count)),
+    "text_equal": _text_order("text_equal", "equal"),
+    "text_less": _text_order("text_less", "less"),
+    "search": lambda b, text, wanted, start: _call(b, "search", POSITION, text, wanted, as_int(b, start)),
+    "parse_number": lambda b, text: _call(b, "parse_number", types.WHOLE, text),
+    "arguments": lambda b: _call(b, "arguments", List(STR)),
+    "type_name": _type_name,
+    "same": _same,
+    "is_key": _is_key,
+    "empty_dict": lambda b: _call(b, "empty_dict", Dict(NEVER, NEVER)),
+    "key_count": lambda b, table: _call(b, "key_count", LENGTH, table),
+    "locate": _locate,
+    "value_at": _value_at,
+    **{name: _changed_dict(name) for name in ("insert", "replace_at", "vacate_at", "remove_at")},
+    "dict_keys": lambda b, table: _call(b, "dict_keys", List(_dict(b, table)[1].key), table),
+    "dict_values": lambda b, table: _call(b, "dict_values", List(_dict(b, table)[1].value), table),
+}
+
+# Primitives that give a string unless they fail.
+LIKELY_TEXT = ("write_file", "read_file", "read_line")

@@ -1,0 +1,218 @@
+"""From core to flat core.
+
+Every intermediate value gets a variable. A loop becomes a function that calls itself, and a choice whose result
+is needed further on becomes a function too, so the only control flow left is a tree of choices and calls.
+"""
+
+from fxjit.core import nodes as core
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.source import Place
+from fxjit.core.walk import children, free_variables
+from fxjit.specialize.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall
+from fxjit.specialize.ir import Aggregate, Static
+from fxjit.specialize.members import read_members_early
+
+# Values that wait for their turn are live at every point in between, so long rows of them are folded up.
+MOST_WAITING = 8
+
+
+class Flats:
+    """The flat form of each function, made when first asked for."""
+
+    def __init__(self) -> None:
+        self._done: dict[core.Function, Flat | None] = {}
+        self.loops: dict[core.Function, list[core.Variable]] = {}
+
+    def __getitem__(self, function: core.Function) -> Flat:
+        flat = self.unless_under_way(function)
+        assert flat
+        return flat
+
+    def unless_under_way(self, function: core.Function) -> Flat | None:
+        if function not in self._done:
+            self._done[function] = None
+            run = Flattener(function, self).run(function.body)
+            read_members_early(run)
+            self._done[function] = self._link(function, run)
+        return self._done[function]
+
+    def _link(self, function: core.Function, first: Run) -> Flat:
+        points: list[Point] = []
+        caught: set[Atom] = set()
+        for run in reversed(first.runs()):
+            if isinstance(run.end, Choice):
+                run.end.if_true, run.end.if_false = [[*arm.steps, arm.end][0] for arm in run.branches]
+            for point in [run.end, *reversed(run.steps)]:
+                if isinstance(point, Step):
+                    point.next = points[-1]
+                    point.may_fail |= point.target in caught
+                point.live = _live(point)
+                point.is_cold = self._is_cold(point)
+                caught.update(self._caught(point))
+                points.append(point)
+        points.reverse()
+        for number, point in enumerate(points):
+            point.number = number
+        return Flat(
+            function, points, {index for index, each in enumerate(function.parameters) if each in caught}
+        )
+
+    def _callee(self, point: Point) -> Flat | None:
+        is_call = isinstance(point, TailCall) or (
+            isinstance(point, Step) and isinstance(point.node, core.Call)
+        )
+        match point.operands:
+            case [Static(core.Function() as function), *rest] if is_call and len(rest) == len(
+                function.parameters
+            ):
+                return self.unless_under_way(function)
+        return None
+
+    def _is_cold(self, point: Point) -> bool:
+        match point:
+            case Step(node=core.Primitive(row), next=Result([result])) if result is point.target:
+                return "fails" in row.traits
+            case Step():
+                return point.next.is_cold
+            case Choice():
+                return point.if_true.is_cold and point.if_false.is_cold
+        callee = self._callee(point)
+        return callee is not None and callee.start.is_cold
+
+    def _caught(self, point: Point) -> list[Atom]:
+        if isinstance(point, Step) and isinstance(point.node, core.Primitive):
+            return point.operands if point.node.row.name == "catches" else []
+        callee = self._callee(point)
+        return [point.operands[1 + index] for index in callee.caught] if callee else []
+
+
+def _live(point: Point) -> list[core.Variable]:
+    later: list[Atom] = []
+    if isinstance(point, Step):
+        later = [variable for variable in point.next.live if variable is not point.target]
+    elif isinstance(point, Choice):
+        later = [*point.if_true.live, *point.if_false.live]
+    return [atom for atom in dict.fromkeys([*point.operands, *later]) if isinstance(atom, core.Variable)]
+
+
+class Flattener:
+    def __init__(self, function: core.Function, flats: Flats) -> None:
+        self.function = function
+        self.flats = flats
+        self.steps: list[Step] = []
+        self.aliases: dict[core.Variable, Atom] = {}
+        self.lifted = 0
+
+    def run(self, node: core.Expression) -> Run:
+        run = self._begin()
+        self._finish(run, node)
+        return run
+
+    def _begin(self) -> Run:
+        self.steps = []
+        return Run(self.steps)
+
+    def _finish(self, run: Run, node: core.Expression) -> None:
+        match node:
+            case core.Let():
+                self.aliases[node.variable] = self._atom(node.value)
+                self._finish(run, node.body)
+            case core.Cases():
+                self._cases(run, node)
+            case core.Loop():
+                self._finish(run, self._lift(node))
+            case core.Again():
+                self._finish(
+                    run, core.Call(self.function, [*node.values, *self.flats.loops[self.function]], None)
+                )
+            case core.Call():
+                run.end = TailCall([self._atom(child) for child in children(node)], node)
+            case _:
+                run.end = Result([self._atom(node)])
+
+    def _cases(self, run: Run, node: core.Cases) -> None:
+        failed: list[Atom] = []
+        for guard, result in node.clauses:
+            verdict = self._atom(guard)
+            run.end = Choice([verdict])
+            run.branches = [self.run(result), self._begin()]
+            run = run.branches[1]
+            if node.otherwise is None:
+                failed = (
+                    [*failed, verdict] if len(failed) < MOST_WAITING else [self._first_error(failed), verdict]
+                )
+        if node.otherwise:
+            self._finish(run, node.otherwise)
+        else:
+            run.end = Result(
+                [self._primitive("or_error", [self._first_error(failed), Static(core.NO_GUARD)], node.place)]
+            )
+
+    def _first_error(self, verdicts: list[Atom]) -> Atom:
+        first = verdicts[0]
+        for verdict in verdicts[1:]:
+            first = self._primitive("first_error", [first, verdict])
+        return first
+
+    def _atom(self, node: core.Expression) -> Atom:
+        match node:
+            case core.Constant():
+                return Static(node.value)
+            case core.Variable():
+                return self.aliases.get(node, node)
+            case core.Function():
+                return Static(node)
+            case core.Read(target) if function := target.function:
+                return Static(function)
+            case core.Let():
+                self.aliases[node.variable] = self._atom(node.value)
+                return self._atom(node.body)
+            case core.Cases() | core.Loop():
+                return self._atom(self._lift(node))
+            case core.MakeList():
+                return self._list(node)
+        operands = [self._atom(child) for child in children(node)]
+        if isinstance(node, core.MakeObject) and (parts := _constants(operands)) is not None:
+            return Static(Aggregate(node.shape, parts))
+        return self._step(node, operands)
+
+    def _list(self, node: core.MakeList) -> Atom:
+        """The items up to a point make the list, and any further ones are pushed onto it one by one."""
+        items: list[Atom] = []
+        all_constant = True
+        for item in node.items:
+            if len(items) >= MOST_WAITING and not all_constant:
+                break
+            items.append(self._atom(item))
+            all_constant &= isinstance(items[-1], Static)
+        late = [items.pop()] if len(items) > MOST_WAITING and not all_constant else []
+        parts = _constants(items)
+        made = self._step(node, items) if parts is None else Static(Aggregate(None, parts))
+        for atom in late:
+            made = self._primitive("push", [made, atom])
+        for item in node.items[len(items) + len(late) :]:
+            made = self._primitive("push", [made, self._atom(item)])
+        return made
+
+    def _lift(self, node: core.Cases | core.Loop) -> core.Call:
+        self.lifted += 1
+        name = f"{self.function.name}.{'loop' if isinstance(node, core.Loop) else 'cases'}{self.lifted}"
+        if isinstance(node, core.Cases):
+            free = free_variables(node)
+            return core.Call(core.Function(name, free, node, self.function.place), [*free], None)
+        free = [variable for variable in free_variables(node.body) if variable not in node.variables]
+        loop = core.Function(name, [*node.variables, *free], node.body, self.function.place)
+        self.flats.loops[loop] = free
+        return core.Call(loop, [*node.initial, *free], None)
+
+    def _primitive(self, name: str, operands: list[Atom], place: Place | None = None) -> Atom:
+        return self._step(core.Primitive(PRIMITIVES[name], [], place), operands)
+
+    def _step(self, node: core.Expression, operands: list[Atom]) -> Atom:
+        self.steps.append(Step(operands, node, core.Variable("")))
+        return self.steps[-1].target
+
+
+def _constants(atoms: list[Atom]) -> list[Static] | None:
+    constants = [atom for atom in atoms if isinstance(atom, Static)]
+    return constants if len(constants) == len(atoms) else None

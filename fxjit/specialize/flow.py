@@ -1,0 +1,205 @@
+"""Control flow in a clone: its start, branches and joins, calls of other clones, and its returns."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from fxjit.core.literals import Shape
+from fxjit.specialize import ir, types, values
+from fxjit.specialize.boxing import coerce
+from fxjit.specialize.builder import Builder, Unreachable
+from fxjit.specialize.clones import Clone, Clones
+from fxjit.specialize.exits import Checkpoint, Continuation, leave, waiting
+from fxjit.specialize.ir import Block, Operand, Rep, Var
+from fxjit.specialize.numbers import with_ints
+from fxjit.specialize.types import NEVER, Type
+from fxjit.specialize.values import Group, Path, Single, Value
+
+
+class Flow(Builder):
+    """A continuation of None stands for returning from the clone. Returns are written last, by `close`, since
+    only then is the type that they must all have known."""
+
+    def __init__(self, clones: Clones, clone: Clone) -> None:
+        super().__init__(Block())
+        self.clones = clones
+        self.clone = clone
+        self.checkpoint: Checkpoint | None = None
+        self.is_pure = True
+        self.head = Block()
+        self._result: Type = NEVER
+        self._returns: list[tuple[Block, Value]] = []
+        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand]]] = []
+        self._wished_parameters: set[Path] = set()
+        self._wished_results: dict[Clone, set[Path]] = {}
+
+    def failure(self) -> Block:
+        assert self.checkpoint
+        self.is_pure = False
+        return Block() if self.clone.is_root else self.checkpoint.way_out(self.clones.generic)
+
+    def commit(self) -> None:
+        self.checkpoint = None
+        self.is_pure = False
+
+    def note_members(self, shape: Shape, hints: list[Type]) -> None:
+        for index, hint in enumerate(hints):
+            self.clones.add_hint((shape, index), hint)
+
+    def open(self) -> tuple[list[Value], Operand]:
+        """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
+        function, routine = self.clone.function, self.clone.routine
+        self.clone.uses, self.clone.inlined = {}, set()
+        registers, arguments = self.variables(self.clone.parameters)
+        assert isinstance(arguments, Group)
+        pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
+        names = [name for parameter, kind in pairs for name in values.register_names(parameter.name, kind)]
+        if function.place is None:
+            registers, names = [*registers, self.variable(Rep.INT)], [*names, "site"]
+        for register, name in zip(registers, names, strict=True):
+            register.name = name
+        self.head.parameters = registers
+        self.parameters.update(registers)
+        self._offer_ints(arguments, self._wished_parameters.add)
+        routine.parameters = [self.variable(register.rep, register.name) for register in registers]
+        routine.start = self.block
+        self.end(ir.Jump(self.head, list(routine.parameters)))
+        return arguments.parts, 0 if function.place else registers[-1]
+
+    def _offer_ints(self, value: Value, wish: Callable[[Path], None]) -> None:
+        for path, leaf in values.leaves(value):
+            if leaf.type is types.WHOLE:
+                self.wishes[leaf.operand] = partial(wish, path)
+
+    @contextmanager
+    def arm(self, block: Block, checkpoint: Checkpoint | None) -> Iterator[None]:
+        self.checkpoint = checkpoint
+        self.is_pure = False
+        with self.within(block):
+            yield
+
+    def deliver(self, value: Value, continuation: Continuation | None) -> None:
+        value = self.look(value)
+        wished = (
+            self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
+        )
+        if wished:
+            self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
+            value = with_ints(self, value, wished)
+        if continuation:
+            continuation.arrivals.append((self.block, value, self.checkpoint))
+        else:
+            self._returns.append((self.block, value))
+            self._result = types.join(self._result, value.type)
+
+    def gather(self, continuation: Continuation) -> Value:
+        """Joins the branches that have delivered a step's result."""
+        arrivals = continuation.arrivals
+        if not arrivals:
+            raise Unreachable
+        self.block, result, self.checkpoint = arrivals[0]
+        if len(arrivals) == 1:
+            return result
+        kind: Type = NEVER
+        for _, value, checkpoint in arrivals:
+            kind = types.join(kind, value.type)
+            if checkpoint is not self.checkpoint:
+                self.checkpoint = None
+        kind, joined = types.bounded(kind), Block()
+        joined.parameters, result = self.variables(kind)
+        for block, value, _ in arrivals:
+            with self.within(block):
+                self.end(ir.Jump(joined, coerce(self, value, kind)))
+        self.block = joined
+        self._offer_ints(result, partial(self._wish_for_join, continuation))
+        return result
+
+    def _wish_for_join(self, continuation: Continuation, path: Path) -> None:
+        self.clones.wished_joins.setdefault(continuation.step, set()).add(path)
+        self.clones.mark(self.clone)
+
+    def invoke(
+        self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None
+    ) -> None:
+        operands = self._pass(callee, arguments)
+        if callee.function.place is None:
+            operands.append(site)
+        if callee is self.clone and continuation is None:
+            self.end(ir.Jump(self.head, operands))
+            return
+        self.commit()
+        self.clone.uses[callee] = callee.readers[self.clone] = None
+        kind = callee.result
+        if self.clone.is_root:
+            result = self.variables(types.ANY if kind is NEVER else kind)[1]
+        elif continuation is None and not self._wants_more_ints(kind):
+            self._tail_calls.append((self.block, callee, kind, operands))
+            self._result = types.join(self._result, kind)
+            return
+        else:
+            result = self._call(callee, kind, operands, continuation)
+            self._offer_ints(result, self._wished_results.setdefault(callee, set()).add)
+        self.deliver(result, continuation)
+
+    def _pass(self, callee: Clone, arguments: Group) -> list[Operand]:
+        while True:
+            passed = with_ints(self, self.look(arguments), callee.wished_parameters)
+            assert isinstance(passed, Group)
+            self.clones.widen_parameters(callee, passed.type)
+            if not self.clones.refresh(callee):
+                return coerce(self, passed, callee.parameters)
+
+    def _wants_more_ints(self, kind: Type) -> bool:
+        if kind is NEVER or not self.clone.wished_results:
+            return False
+        found = values.leaves(self.variables(kind)[1])
+        return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)
+
+    def _call(
+        self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None
+    ) -> Value:
+        odd = Builder(Block(is_cold=True))
+        registers: list[Var] = []
+        call = ir.Invoke(registers, callee.routine, operands, odd.block)
+        self.block.instructions.append(call)
+        if types.is_unsure(kind) and continuation:
+            # A word is as good as another, so an odd result is no reason to leave.
+            joined = Block(parameters=[self.variable(Rep.WORD)])
+            odd.end(
+                ir.Jump(joined, [odd.op(Rep.WORD, "settle", odd.op(Rep.WORD, "odd_result"), consumed=(0,))])
+            )
+            registers.append(self.variable(Rep.WORD))
+            self.end(ir.Jump(joined, [*registers]))
+            self.block = joined
+            return Single(kind, joined.parameters[0])
+        word = odd.op(Rep.WORD, "odd_result") if continuation else None
+        leave(odd, word, waiting(self, continuation), self.clones.generic)
+        if kind is NEVER:
+            self.end(ir.Jump(odd.block, []))
+            raise Unreachable
+        call.results, result = self.variables(kind)
+        return result
+
+    def return_pending(self, word: Operand) -> None:
+        self._result = types.ANY
+        self.end(ir.ReturnOdd(word))
+
+    def close(self) -> None:
+        clone = self.clone
+        kind = types.widen(clone.result, self._result)
+        self.clones.set_result(clone, kind)
+        clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
+        if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
+            clone.constant = self._returns[0][1]
+        for block, callee, result, operands in self._tail_calls:
+            with self.within(block):
+                if types.layout(result) == types.layout(kind):
+                    self.end(ir.TailInvoke(callee.routine, operands))
+                else:
+                    self._returns.append((block, self._call(callee, result, operands, None)))
+        for block, value in self._returns:
+            with self.within(block):
+                self.end(ir.Return(coerce(self, value, types.ANY if clone.is_root else kind)))
+        self.clones.wish_for_parameters(clone, self._wished_parameters)
+        for callee, paths in self._wished_results.items():
+            self.clones.wish_for_results(callee, paths)

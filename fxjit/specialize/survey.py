@@ -1,0 +1,81 @@
+"""What a program can reach, and who calls whom: the facts that are known before any type is."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.core.operators import Types
+from fxjit.specialize.flat import Step, TailCall
+from fxjit.specialize.flatten import Flats
+from fxjit.specialize.graphs import cycles
+from fxjit.specialize.ir import Aggregate, Dispatch, Static
+
+
+class Survey:
+    def __init__(self, program: core.Program, also: Iterable[core.Global] = ()) -> None:
+        self.program = program
+        self.steps = set(program.steps)
+        self.flats = Flats()
+        self.functions: list[core.Function] = []
+        self.mentions: Counter[core.Function] = Counter()
+        self.initialisers: dict[core.Global, core.Function] = {}
+        self.shapes: dict[Shape, None] = {}
+        self.dispatches: dict[Dispatch, None] = {}
+        self.callees: dict[core.Function, list[core.Function]] = {}
+        for step in program.steps:
+            self._mention(step)
+        for target in also:
+            self._global(target)
+        for function in self.functions:
+            self._walk(function)
+        self.cycles = cycles(self.callees)
+
+    def overloads(self, dispatch: Dispatch) -> dict[Types, core.Global]:
+        table = self.program.user_operators if dispatch.for_user else self.program.library_operators
+        return table.of(dispatch.symbol, dispatch.arity)
+
+    def _walk(self, function: core.Function) -> None:
+        callees = self.callees[function] = []
+        for point in self.flats[function].points:
+            for operand in point.operands:
+                if isinstance(operand, Static):
+                    self._constant(operand)
+            match point.node if isinstance(point, Step | TailCall) else None, point.operands:
+                case core.Call(), [Static(core.Function() as callee), *rest] if len(rest) >= len(
+                    callee.parameters
+                ):
+                    callees.append(callee)
+                case core.Read(target) | core.Assign(target), _:
+                    self._global(target)
+                case core.MakeObject(shape), _:
+                    self.shapes[shape] = None
+                case core.Operate() as use, _ if dispatch_of(use) not in self.dispatches:
+                    self.dispatches[dispatch_of(use)] = None
+                    for definition in self.overloads(dispatch_of(use)).values():
+                        self._global(definition)
+
+    def _constant(self, constant: Static) -> None:
+        if isinstance(constant.value, core.Function):
+            self._mention(constant.value)
+        elif isinstance(constant.value, Aggregate):
+            if constant.value.shape:
+                self.shapes[constant.value.shape] = None
+            for part in constant.value.parts:
+                self._constant(part)
+
+    def _global(self, target: core.Global) -> None:
+        if function := target.function:
+            self._mention(function, times=2)  # An operator's definition has any number of callers.
+        elif target not in self.initialisers:
+            self.initialisers[target] = core.Function(target.name, [], target.body, target.place)
+            self._mention(self.initialisers[target])
+
+    def _mention(self, function: core.Function, times: int = 1) -> None:
+        if function not in self.mentions:
+            self.functions.append(function)
+        self.mentions[function] += times
+
+
+def dispatch_of(use: core.Operate) -> Dispatch:
+    return Dispatch(use.symbol, len(use.operands), use.place is not None)

@@ -1,0 +1,195 @@
+"""How values, programs and runs lie in memory.
+
+A value of unknown type is one 64-bit word. A number is its own bits. Everything else hides among the negative
+NaNs above 0xFFF8..., which no arithmetic produces: the hardware makes only the NaNs 0x7FF8... and 0xFFF8...,
+and a word is never used as a number before it is known to be one.
+
+Everything on the heap starts with a `Header`. A count of 0 or less makes it immortal: constants are, and so is
+whatever would overflow its count.
+"""
+
+from typing import Annotated
+
+from .machine import I32, U8, U16, Array, Bytes, Ptr, Struct, Word
+
+BOOL_TAG = 0xFFF9 << 48
+INT32_TAG = 0xFFFA << 48
+MARK_TAG = 0xFFFB << 48
+HEAP_TAG = 0xFFFC << 48
+
+FALSE = BOOL_TAG
+TRUE = BOOL_TAG + 1
+
+# Words that are no values.
+PENDING = MARK_TAG  # A result: the tail call noted in the run is still to be made.
+UNSET = MARK_TAG + 1  # A global that has not been used yet, or the key of a removed entry.
+BEING_SET = MARK_TAG + 2
+
+# The kinds of heap value. The first five are sequences, by what one element takes.
+NARROW = 0  # A string with a byte for each code point.
+WIDE = 1  # A string with four.
+BOOLS = 2  # A list of booleans, a byte each.
+NUMBERS = 3  # A list of numbers, whose words need no counting.
+WORDS = 4  # Any other list.
+ERROR = 5
+FUNCTION = 6
+DICT = 7
+CELL = 8
+FIRST_SHAPE = 9  # An object's kind is this plus the index of its shape.
+
+# Indexes into fxjit.core.operators.BUILTIN_TYPES. The types of objects follow.
+NUM_TYPE = 0
+BOOL_TYPE = 1
+INT32_TYPE = 2
+STR_TYPE = 3
+LIST_TYPE = 4
+ANY_TYPE = -1
+NO_OPERAND = -2
+
+SMALL_BYTES = 24
+LARGEST_POOLED = 256
+OUTPUT_BYTES = 1 << 16
+
+# Enough for the widest call on top of the fullest partial application.
+MAX_ARGUMENTS = 2048
+
+# Strings are read eight bytes at a time, so this much is always readable after their end.
+PADDING = 8
+
+# A site is a place in the source, packed as file, line and column. 0 is no place.
+SITE_BITS = 25
+
+
+class Header(Struct):
+    count: I32
+    kind: U16
+    size: U16  # The members of an object, or the arguments that a function holds.
+
+
+class Sequence(Header):
+    """A string or a list: a window on a buffer that has room to grow at both ends.
+
+    A short one has its buffer in `small`. A view has no `limit`, and its `base` is the sequence that owns
+    the buffer.
+    """
+
+    length: int
+    items: Bytes
+    base: Bytes
+    limit: Bytes
+    small: Annotated[Array[U8], SMALL_BYTES]
+
+
+class Object(Header):
+    """Also a cell, which has one member, and a free block, whose first member links to the next."""
+
+    members: Array[Word]
+
+
+class Error(Header):
+    message: Word
+    site: int
+
+
+class Code(Struct):
+    """`entry` takes the run, the caller's site and the point to start at. Its arguments are in the run."""
+
+    entry: Bytes
+    arity: int
+
+
+class Function(Header):
+    code: Code
+    held: Array[Word]
+
+
+class Entry(Struct):
+    hash: int
+    key: Word
+    value: Word
+
+
+class Dict(Header):
+    """Entries in the order of insertion, and twice as many slots that index them by hash."""
+
+    live: int
+    used: int
+    capacity: int
+    entries: Bytes
+    slots: Ptr[I32]
+
+
+class Shape(Struct):
+    type: int
+    names: Ptr[Word]
+
+
+class Global(Struct):
+    index: int
+    initialiser: Word
+    cycle_message: Word
+
+
+class Overload(Struct):
+    """One definition of an operator. It is `function`, unless it needs computing and so has a `source`."""
+
+    left: int
+    right: int
+    function: Word
+    source: Global
+
+
+class Operator(Struct):
+    symbol: Word
+    count: int
+    overloads: Ptr[Overload]
+
+
+class Program(Struct):
+    step_count: int
+    steps: Ptr[Word]
+    global_count: int
+    shapes: Ptr[Shape]
+    type_names: Ptr[Word]
+    file_names: Ptr[Bytes]
+
+
+class Large(Struct):
+    """The links before a block from malloc. They let a run that ends early give everything back."""
+
+    previous: "Large"
+    next: "Large"
+
+
+class Run(Struct):
+    """All the state of one run of a program."""
+
+    stack_limit: int
+    free_blocks: Annotated[Array[Word], LARGEST_POOLED // 8 + 1]
+    odd_result: Word
+    pending_function: Word
+    pending_count: int
+    pending_site: int
+    program: Program
+
+    chunk: Bytes
+    chunk_left: int
+    large_blocks: Large
+    memory_left: int
+    live_blocks: int
+    doomed: Word
+    characters: Annotated[Array[Word], 256]
+
+    argument_count: int
+    argument_texts: Ptr[Bytes]
+    colour: int
+    by_line: int
+    input: Word
+    written_paths: Word
+    output_length: int
+    output: Annotated[Array[U8], OUTPUT_BYTES]
+
+    exit_code: int
+    escape: Annotated[Array[int], 64]
+    arguments: Annotated[Array[Word], MAX_ARGUMENTS]
+    globals: Array[Word]

@@ -1,0 +1,157 @@
+"""Lists. Booleans and numbers are packed, for as long as a list holds nothing else."""
+
+from .counting import release, retain, retained
+from .layout import BOOLS, NUMBERS, WIDE, WORDS, Run, Sequence
+from .machine import Word, from_bits, inline, set_bytes, unlikely
+from .memory import allocate_zeroed
+from .numbers import is_within
+from .sequences import (
+    append,
+    element,
+    is_writable,
+    kind_with,
+    new_sequence,
+    put_element,
+    use_buffer,
+    with_room,
+    words_of,
+)
+from .strings import character
+from .words import box_bool, header, is_bool, is_heap, is_num, sequence, word_of
+
+SMALL_WORDS = 3
+
+
+@inline
+def kind_for(value: Word) -> int:
+    return NUMBERS if is_num(value) else BOOLS if is_bool(value) else WORDS
+
+
+def has_index(word: Word, index: Word) -> bool:
+    return is_heap(word) and header(word).kind <= WORDS and is_within(index, 0, sequence(word).length - 1)
+
+
+def item(run: Run, word: Word, index: int) -> Word:
+    value = element(sequence(word), index)
+    return character(run, value) if header(word).kind <= WIDE else retained(value)
+
+
+@inline
+def number_at(word: Word, index: int) -> float:
+    return from_bits(words_of(sequence(word))[index])
+
+
+@inline
+def bool_at(word: Word, index: int) -> int:
+    return sequence(word).items[index]
+
+
+@inline
+def word_at(word: Word, index: int) -> Word:
+    return words_of(sequence(word))[index]
+
+
+@inline
+def element_at(word: Word, index: int) -> Word:
+    return box_bool(bool_at(word, index)) if header(word).kind == BOOLS else word_at(word, index)
+
+
+@inline
+def writable(run: Run, word: Word) -> Word:
+    items = sequence(word)
+    if unlikely(not is_writable(items)):
+        return word_of(with_room(run, items, items.kind, 0, 0))
+    return word
+
+
+@inline
+def overwrite(run: Run, word: Word, index: int, value: Word, kind: int) -> Word:
+    """For a writable list of this kind. Takes over the value."""
+    old = word_at(word, index) if kind == WORDS else 0
+    put_element(sequence(word), kind, index, value)
+    release(run, old)
+    return word
+
+
+def store(run: Run, word: Word, index: int, value: Word) -> Word:
+    items = sequence(word)
+    kind = kind_with(items, kind_for(value))
+    if kind != items.kind or not is_writable(items):
+        items = with_room(run, items, kind, 0, 0)
+    return overwrite(run, word_of(items), index, value, kind)
+
+
+@inline
+def vacate(run: Run, word: Word, index: int) -> Word:
+    """The list without its hold on an element that is about to be replaced."""
+    result = writable(run, word)
+    if header(result).kind == WORDS:
+        overwrite(run, result, index, 0, WORDS)
+    return result
+
+
+def push(run: Run, word: Word, value: Word) -> Word:
+    return append(run, word, value, kind_for(value))
+
+
+def empty_list(run: Run, kind: int, capacity: int) -> Word:
+    return word_of(new_sequence(run, kind, capacity))
+
+
+def repeat(run: Run, value: Word, count: int) -> Word:
+    if value == 0:
+        return blank(run, count)
+    items = new_sequence(run, kind_for(value), count)
+    items.length = count
+    if items.kind == BOOLS:
+        set_bytes(items.items, value, count)
+    else:
+        for index in range(count):
+            words_of(items)[index] = value
+    if is_heap(value):
+        for _ in range(count):
+            retain(value)
+    return word_of(items)
+
+
+def blank(run: Run, count: int) -> Word:
+    """Zeros, for the library to `fill` from index 0 up before anything else sees the list."""
+    items = new_sequence(run, NUMBERS, 0)
+    items.length = count
+    if count > SMALL_WORDS:
+        use_buffer(items, allocate_zeroed(run, 8 * count), 8 * count)
+    else:
+        set_bytes(items.items, 0, 8 * SMALL_WORDS)
+    return word_of(items)
+
+
+@inline
+def fill_as(word: Word, index: int, value: Word, kind: int) -> Word:
+    """Takes over the value, which a list of this kind can hold."""
+    items = sequence(word)
+    if unlikely(items.kind != kind):
+        fill_slowly(items, index, value, kind)
+    else:
+        put_element(items, kind, index, value)
+    return word
+
+
+def fill_slowly(items: Sequence, index: int, value: Word, kind: int) -> None:
+    if index == 0:
+        items.kind = kind
+    elif items.kind != WORDS:
+        # The buffer is still the one made for words, so packed booleans can spread out where they are.
+        done = index if items.kind == BOOLS else 0
+        while done > 0:
+            done -= 1
+            words_of(items)[done] = box_bool(items.items[done])
+        items.kind = WORDS
+    put_element(items, items.kind, index, value)
+
+
+def fill(word: Word, index: int, value: Word) -> Word:
+    return fill_as(word, index, value, kind_for(value))
+
+
+def first_or_zero(word: Word) -> Word:
+    return element(sequence(word), 0) if sequence(word).length else 0

@@ -1,0 +1,76 @@
+"""Objects, and cells, which are objects of one member that can be assigned."""
+
+from typing import cast
+
+from .counting import free_object, release, retained
+from .errors import error
+from .layout import CELL, FIRST_SHAPE, LARGEST_POOLED, Object, Run
+from .machine import Word, inline, size_of, literal
+from .memory import allocate, start_life, take_block
+from .words import as_object, header, is_err, is_heap, shape_of, word_of
+
+
+@inline
+def new_object(run: Run, kind: int, member_count: int) -> Word:
+    """The caller sets every member next."""
+    size = size_of(Object) + 8 * member_count
+    made = take_block(run, size) if size <= LARGEST_POOLED else cast(Object, allocate(run, size))
+    start_life(made, kind, member_count)
+    return word_of(made)
+
+
+@inline
+def set_member(owner: Word, index: int, value: Word) -> None:
+    as_object(owner).members[index] = value
+
+
+@inline
+def member_at(owner: Word, index: int) -> Word:
+    return as_object(owner).members[index]
+
+
+@inline
+def is_unshared(owner: Word) -> bool:
+    return header(owner).count == 1
+
+
+@inline
+def free_shell(run: Run, owner: Word, member_count: int) -> None:
+    """Frees an unshared object whose members have been taken over."""
+    free_object(run, as_object(owner), member_count)
+
+
+def member_index(run: Run, owner: Word, name: Word) -> int:
+    """Names are constants, one for each spelling, so they are compared as words. -1 if there is none."""
+    if is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
+        names = shape_of(run, owner).names
+        for index in range(header(owner).size):
+            if names[index] == name:
+                return index
+    return -1
+
+
+def member(run: Run, owner: Word, name: Word, site: int) -> Word:
+    index = member_index(run, owner, name)
+    if index >= 0:
+        return retained(member_at(owner, index))
+    return retained(owner) if is_err(owner) else error(run, literal("undefined"), site)
+
+
+def new_cell(run: Run, content: Word) -> Word:
+    cell = new_object(run, CELL, 1)
+    set_member(cell, 0, content)
+    return cell
+
+
+@inline
+def read_cell(cell: Word) -> Word:
+    return retained(member_at(cell, 0))
+
+
+@inline
+def write_cell(run: Run, cell: Word, content: Word) -> bool:
+    old = member_at(cell, 0)
+    set_member(cell, 0, content)
+    release(run, old)
+    return True

@@ -1,0 +1,139 @@
+"""Strings, as code points of one width, so that indexing and slicing take constant time.
+
+A wide string may hold only narrow characters (a slice can), so nothing here assumes that equal strings are of
+one kind.
+"""
+
+from typing import cast
+
+from . import libc
+from .counting import retained
+from .layout import NARROW, WIDE, Run, Sequence
+from .machine import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
+from .sequences import append, concatenate, element, new_sequence, put_element
+from .words import sequence, word_of
+
+GOLDEN = 0x9E3779B97F4A7C15
+
+
+@inline
+def kind_of_code(code: int) -> int:
+    return NARROW if code < 256 else WIDE
+
+
+@inline
+def code_at(text: Word, index: int) -> int:
+    codes = sequence(text)
+    return codes.items[index] if codes.kind == NARROW else cast(Ptr[U32], codes.items)[index]
+
+
+def character(run: Run, code: int) -> Word:
+    """The narrow ones are made once, and are immortal."""
+    if code < 256 and run.characters[code]:
+        return run.characters[code]
+    made = new_sequence(run, kind_of_code(code), 1)
+    made.length = 1
+    put_element(made, made.kind, 0, code)
+    if code < 256:
+        made.count = 0
+        run.characters[code] = word_of(made)
+        if CHECKING:
+            run.live_blocks -= 1
+    return word_of(made)
+
+
+def ascii_text(run: Run, data: Bytes, size: int) -> Word:
+    made = new_sequence(run, NARROW, size)
+    made.length = size
+    copy_bytes(made.items, data, size)
+    return word_of(made)
+
+
+@inline
+def append_code(run: Run, text: Word, code: int) -> Word:
+    if code < 256 and sequence(text).kind == NARROW:
+        return append(run, text, code, NARROW)
+    return append_wide(run, text, code)
+
+
+def append_wide(run: Run, text: Word, code: int) -> Word:
+    return append(run, text, code, WIDE)
+
+
+def followed_by(run: Run, text: Word, more: Word) -> Word:
+    """Takes over `text` only."""
+    return concatenate(run, text, retained(more))
+
+
+@inline
+def first_bytes(data: Bytes, count: int) -> int:
+    """From one to eight bytes, as one number."""
+    return eight_bytes(data) << (64 - 8 * count)
+
+
+def text_equal(left: Word, right: Word) -> bool:
+    first, second = sequence(left), sequence(right)
+    count = first.length
+    if count != second.length:
+        return False
+    if first.kind != NARROW or second.kind != NARROW:
+        return matching(first, 0, second, count) == count
+    if count == 0:
+        return True
+    if count <= 8:
+        return first_bytes(first.items, count) == first_bytes(second.items, count)
+    return libc.memcmp(first.items, second.items, count) == 0
+
+
+def text_less(left: Word, right: Word) -> bool:
+    first, second = sequence(left), sequence(right)
+    shorter = min(first.length, second.length)
+    index = matching(first, 0, second, shorter)
+    return element(first, index) < element(second, index) if index < shorter else first.length < second.length
+
+
+def matching(text: Sequence, start: int, other: Sequence, count: int) -> int:
+    """How many of the first `count` characters of `other` stand in `text` from `start` on."""
+    index = 0
+    while index < count and element(text, start + index) == element(other, index):
+        index += 1
+    return index
+
+
+def search(haystack: Word, needle: Word, start: int) -> int:
+    text, wanted = sequence(haystack), sequence(needle)
+    if text.kind == NARROW and wanted.kind == NARROW:
+        found = libc.memmem(text.items + start, text.length - start, wanted.items, wanted.length)
+        return address(found) - address(text.items) if found else -1
+    for index in range(start, text.length - wanted.length + 1):
+        if matching(text, index, wanted, wanted.length) == wanted.length:
+            return index
+    return -1
+
+
+@inline
+def mixed(state: int, value: int) -> int:
+    product = (state ^ value ^ unsigned_shift(value, 32)) * GOLDEN
+    return product ^ unsigned_shift(product, 29)
+
+
+@inline
+def text_hash(word: Word) -> int:
+    text = sequence(word)
+    state = text.length
+    index = 0
+    while index < text.length:
+        count = min(8, text.length - index)
+        block = first_bytes(text.items + index, count) if text.kind == NARROW else folded(text, index, count)
+        state = mixed(state, block)
+        index += 8
+    return state
+
+
+def folded(text: Sequence, start: int, count: int) -> int:
+    """What `first_bytes` gives for narrow characters, from a wide string."""
+    block = 0
+    for index in range(count):
+        code = element(text, start + index)
+        block ^= (code << 8 * (8 - count + index)) ^ (code >> 8)
+    return block

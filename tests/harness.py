@@ -1,0 +1,63 @@
+"""Runs the command in a forked copy of this process: as isolated as a new one, without its start-up."""
+
+import os
+import signal
+import tempfile
+import traceback
+from pathlib import Path
+from typing import NamedTuple
+
+from fxjit.cli import run_command
+from fxjit.cli.run import CHECKING_VARIABLE
+from fxjit.engine.compiling import compile_program
+from fxjit.frontend.fx.loader import load_program
+from fxjit.frontend.reading import decode
+
+ROOT = Path(__file__).parent.parent
+ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
+CRASHED = 99
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+def warm_up():
+    """Loads the compiler and builds the base, so that no child has to. All native runs check their memory."""
+    os.environ[CHECKING_VARIABLE] = "1"
+    compile_program(load_program(decode("warm-up", b"1")), 0, checking=True)
+
+
+def command(*words, stdin=b"", cwd=None, timeout=120, env=None):
+    with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        given.write(stdin.encode() if isinstance(stdin, str) else stdin)
+        given.seek(0)
+        child = os.fork()
+        if child == 0:
+            _be_child([str(word) for word in words], (given, out, err), cwd, timeout, env or {})
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        out.seek(0)
+        err.seek(0)
+        return Outcome(code, out.read().decode(), err.read().decode(errors="replace"))
+
+
+def _be_child(words, streams, cwd, timeout, env):
+    code = CRASHED
+    try:
+        for number, stream in enumerate(streams):
+            os.dup2(stream.fileno(), number)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(timeout)
+        os.environ.update(env)
+        os.chdir(cwd or ".")
+        code = run_command(words)
+    except BaseException:
+        os.write(2, traceback.format_exc().encode())
+    finally:
+        os._exit(code)
+
+
+def run(source, *words, **settings):
+    return command("--no-cache", "-e", source, *words, **settings)

@@ -1,0 +1,281 @@
+"""Random whole programs that compute something, end, and stray into the corners of the language.
+
+Expressions are built for a wanted type, so most of a program does real work. Now and then one slips: a wrong
+type, an index out of range, a number at an edge. That is what sends specialised code out through its guards in
+the middle of a loop. `random` is a `random.Random`, Hypothesis's or a seeded one.
+"""
+
+import re
+from typing import NamedTuple
+
+TYPES = ["int"] * 5 + ["num"] * 2 + ["ints"] * 3 + "bool str bools strs grid vec tree state pair dict any func".split()
+ELEMENTS = {"ints": "int", "bools": "bool", "strs": "str", "grid": "ints", "vecs": "vec", "pairs": "pair", "anys": "any"}
+EDGES = (
+    "(0*-1) _nan _inf (-_inf) 2147483647 2147483648 (-2147483648) 4294967296 9007199254740991 9007199254740992"
+    " (-9007199254740992) 9007199254740994 4503599627370496 94906267 9223372036854775808 (-9223372036854775808)"
+    " 0.5 (-1.5) 1e308 5e-324 1103515245 3037000500"
+).split()
+LITERALS = {
+    "int": "0 1 1 2 2 3 5 7 10 64 1000 65537 (-1) (-3)".split(),
+    "num": "0.5 1.5 0.1 2 (-2.25) 1e-3 pi".split(),
+    "bool": "_true _false _true _false _true _false _possible _illegal".split(),
+    "str": ['""', '"a"', '"b"', '"ab c"', '"12"', '"é"', '"x,y,,z"', '"日本"', '"a text that is too long to be small"'],
+    "ints": "{3,1,2} {1,2,3,4,5,6} range(0,7) repeat(0,5) repeat(2,40) {7} range(-3,30) {}".split(),
+    "bools": "repeat(_true,6) {_true,_false,_false,_true,_true} repeat(_false,40)".split(),
+    "strs": ['{"a","b"}', 'words("to be or not to be")', 'chars("héllo")'],
+    "grid": "repeat(repeat(1,4),4) {{1,2},{3,4}} tabulate(5,range(-2))".split(),
+    "vecs": ["{vec{x:1,y:2},vec{x:0.5,y:3}}", "repeat(vec{x:1,y:1},5)"],
+    "pairs": ["zip(range(0,5),range(3,9))", "{{1,2},{0,5}}"],
+    "anys": ['{1,"a",_true,{2},vec{x:1,y:2}}', "{0,'bad',2.5,3,id}"],
+    "vec": "vec{x:1,y:2} vec{x:0.5,y:-1} vec{y:4,x:3}".split(),
+    "tree": ["leaf{v:1}", "node{l:leaf{v:2},v:5,r:leaf{v:9}}"],
+    "state": ["st{g:repeat(0,6),n:0}", "st{g:{1,2,3},n:2}"],
+    "pair": ["{1,2}", "{0,5}"],
+    "dict": ["dict({})", "dict({{1,2},{3,4},{0,1}})", 'dict({{"a",1},{{1,2},2},{2,7}})'],
+    "any": ["1", '"s"', "'oops'", "{}", "_possible", "other{v:1}", "id", "2.5"],
+    "func": ["id", "abs", "max(2)", "?(x){x+1}", "?(k,x){k*x}(3)"],
+}
+
+# <type> is an expression, <small> one from 0 to 5, <index> usually a valid index, and <a,b:c> a function.
+FORMS = {
+    "int": """
+        (<int>+<int>) (<int>+<int>) (<int>-<int>) (<int>*<int>) (<int>+1) (<int>-1) (<int>*<int>+<int>) (-<int>)
+        mod(<int>,<int>) mod(<int>,7) mod(<int>*<int>,1000003) mod(<int>*1103515245+12345,2147483648) mod(<int>,4)
+        div(<int>,<int>) div(<int>,2) floor(<int>/3) floor(<num>) round(<num>) ceil(<num>) trunc(<num>) abs(<int>)
+        bit_and(<int>,<int>) bit_or(<int>,<int>) bit_xor(<int>,<int>) shl(<int>,<small>) shr(<int>,<small>)
+        shl(1,<int>) (<int>^2) (2^<small>) min(<int>,<int>) max(<int>,<int>) halve(<int>) num(str(<int>))
+        at(<ints>,<index>) at(<ints>,<index>) at(at(<grid>,<index>),<index>) len(<ints>) len(<str>) len(<dict>)
+        head(<ints>) last(<ints>) sum(<ints>) find(<ints>,<int>) find(<str>,<str>) ord(at(<str>+"z",0))
+        at(<pair>,0) at(<pair>,<index>) <state>.n <tree>.v total(<tree>) <func>(<int>) say(<int>) <any>
+        or_else(get(<dict>,<key>),<int>) or_else(at(<ints>,<int>),<int>) or_else(<int>,0) get(<dict>,<index>)
+        fold(<ints>,<int>,<int,int:int>) odd{n:<int>}.n
+    """,
+    "num": """
+        (<num>+<num>) (<num>-<num>) (<num>*<num>) (<num>/<num>) (<int>/<int>) (<int>*<num>) (-<num>) <int> (1/<int>)
+        sqrt(<num>) (<num>^<num>) (8^<num>) (<num>^-1) mod(<num>,<num>) abs(<num>) sin(<num>) exp(<num>) log(<num>)
+        atan2(<num>,<int>) <vec>.x <vec>.y (<vec>*<vec>) num(show(<num>)) num(fixed(<num>,<small>))
+    """,
+    "bool": """
+        (<int><<int>) (<int>=<int>) (<int>>=<int>) (<int>/=<int>) (<int><=<num>) (<num>><num>) (mod(<int>,2)=0)
+        (<bool>&<bool>) (<bool>|<bool>) (-<bool>) (<bool>=<bool>) (<str><<str>) (<str>=<str>) (<str>>=<str>)
+        (<ints>=<ints>) (<ints><<ints>) (<vec><=<vec>) same(<any>,<any>) is_err(<any>) is_err(<int>) is_nan(<num>)
+        has(<dict>,<key>) at(<bools>,<index>) any(<ints>,<int:bool>) all(<ints>,<int:bool>) (type(<tree>)="leaf")
+        (type(<any>)="_num") (at(<str>,<index>)=at(<str>,<index>)) (<any>=<any>) even(<small>)
+    """,
+    "str": """
+        (<str>+<str>) (<str>+"x") show(<any>) str(<int>) str(<num>) at(<str>,<index>) tail(<str>) reverse(<str>)
+        slice(<str>,<int>,<int>) upper(<str>) trim(<str>) join(<strs>,<str>) type(<any>) chr(<small>+97) chr(<int>+40)
+        at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2)
+    """,
+    "ints": """
+        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) (<ints>+{<int>}) ({<int>}+<ints>)
+        (<ints>+<ints>) swap(<ints>,<index>,<index>) update(<ints>,<index>,<int:int>) tail(<ints>) pop(<ints>)
+        slice(<ints>,<small>,<int>) reverse(<ints>) map(<ints>,<int:int>) map(<ints>,<func>) filter(<ints>,<int:bool>)
+        tabulate(<small>,<int:int>) range(<small>,<small>+4) repeat(<int>,<small>) sort(<ints>,<int,int:bool>)
+        {<int>,<int>,<int>} {<int>,1,2,<int>,<int>} at(<grid>,<index>) <state>.g values(<dict>) <pair>
+        map(<pairs>,<pair:int>) map(<anys>,<any:int>) map(<vecs>,<vec:num>)
+    """,
+    "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
+    "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
+    "grid": """
+        update(<grid>,<index>,<ints:ints>) set(<grid>,<index>,<ints>) push(<grid>,<ints>) {<ints>,<ints>} tail(<grid>)
+        tabulate(<small>,<int:ints>) repeat(<ints>,3)
+    """,
+    "vecs": "map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>)",
+    "pairs": "zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>)",
+    "anys": """
+        push(<anys>,<any>) set(<ints>,<index>,<any>) set(<bools>,<index>,<any>) map(<ints>,<int:any>) keys(<dict>)
+        (<bools>+<ints>) {<any>,<any>} tail(<anys>) {<func>,<func>}
+    """,
+    "vec": "vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)",
+    "tree": "leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>) or_else(<tree>.l,<tree>)",
+    "state": "st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>)",
+    "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",
+    "dict": """
+        put(<dict>,<key>,<int>) put(<dict>,<key>,<int>) count(<dict>,<key>) remove(<dict>,<key>) dict(<pairs>)
+        update(<dict>,<index>,<int:int>)
+    """,
+    "any": """
+        <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> at(<anys>,<index>) (<any>+<any>)
+        (<any>*<int>) (-<any>) <any>.v box{v:<any>} left(<any>,<any>) id(<any>)(<int>) right(<int>)(<func>,<int>)
+    """,
+    "func": "<int:int> <int:int> compose(<func>,<func>) min(<int>) at({<func>,<func>},mod(<int>,2))",
+    "small": "0 1 2 3 5 mod(<int>,6) mod(<int>,4)",
+    "index": "0 0 1 mod(<int>,2) mod(<int>,3) <int>",
+    "key": "<index> <index> <int> <str> <pair> <vec>",
+}
+FORMS = {name: text.split() for name, text in FORMS.items()}
+
+PRELUDE = """
+vec+vec: ?(a,b){vec{x:a.x+b.x,y:a.y+b.y}};
+vec*_num: ?(a,k){vec{x:a.x*k,y:a.y*k}};
+vec*vec: ?(a,b){a.x*b.x+(a.y*b.y)};
+vec<vec: ?(a,b){a.x<b.x};
+-vec: flip(?(a,k){a*k},-1);
+is_odd: ?(o){mod(o.n,5)/=4};
+halve: ?(n){mod(n,2)=0: n/2, 3*n+1};
+say: ?(x){right(print({x}),x)};
+even: ?(n){n<1: _true, n>=1: uneven(n-1,0)};
+uneven: ?(n,unused){n<1: _false, n>=1: even(n-1)};
+total: ?(t){type(t)="leaf": t.v, type(t)="node": total(t.l)+t.v+total(t.r)};
+grow: ?(t,k){type(t)="leaf": node{l:t,v:k,r:leaf{v:0}}, k<t.v: node{l:grow(t.l,k),v:t.v,r:t.r},
+             k>=t.v: node{l:t.l,v:t.v,r:grow(t.r,k)}};
+bump: ?(s,i){st{g:set(s.g,i,at(s.g,i)+s.n),n:s.n+1}};
+count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};
+"""
+EXTRAS = [
+    "_str*_num: ?(s,n){join(repeat(s,min(n,3)),\"\")};",
+    "_bool+?: ?(a,b){b};",
+    "?*?: ?(a,b){{a,b}};",
+    "_num&_num: bit_and;",
+    "is_vec: ?(v){v.x<1000};",
+    "_num-_num: ?(a,b){a+(-1*b)+1};",
+]
+# What goes round a loop is cut down to size, or it could double each time.
+TRIMMED = dict.fromkeys(["str", *ELEMENTS], "slice({},0,45)")
+BUDGET = 2500
+HOLE = re.compile(r"<([a-z,:]+)>")
+
+
+class Function(NamedTuple):
+    name: str
+    parameters: list
+    result: str
+    cost: int
+
+
+class Generator:
+    def __init__(self, random):
+        self.random = random
+        self.slips = random.choice([0.0, 0.005, 0.02, 0.05])
+        self.functions = []
+        self.globals = {}
+        self.names = 0
+        self.cost = 0
+        self.repeats = 1
+
+    def program(self):
+        pick = self.random
+        items = [extra for extra in EXTRAS if pick.random() < 0.06]
+        for number in range(pick.randint(0, 2)):
+            kind = pick.choice(TYPES)
+            items.append(f"g{number}: {self.expression(kind, {}, 2)};")
+            self.globals[f"g{number}"] = kind
+        items += [self.function(f"f{number}") for number in range(pick.randint(1, 3))]
+        calls = [self.call(function, {}, 1) for function in [*self.functions, self.functions[-1]]]
+        # In a list an error is printed. The last result stands bare, so that an error shows its place.
+        return "\n".join([PRELUDE, *items, *[f"{{{call}}};" for call in calls[:-1]], calls[-1]])
+
+    def function(self, name):
+        pick = self.random
+        result = pick.choice(TYPES)
+        scope = {self.name(): kind for kind in [result, *pick.choices(TYPES, k=pick.randint(0, 2))]}
+        own, others = next(iter(scope)), "".join("," + each for each in list(scope)[1:])
+        parameters, shape = list(scope.values()), pick.choice(["plain", "loop", "loop", "loop", "recursion", "mutual"])
+        self.cost, self.repeats = 0, 1 if shape == "plain" else 8
+        if shape == "plain":
+            text = f"{name}: ?({','.join(scope)}){{{self.clauses(result, scope, 3)}}};"
+        else:
+            parameters = ["start", "stop", *parameters]
+            scope = {**scope, "i": "int", "n": "int"}
+            going, done = pick.choice([("i<n", "i>=n"), ("n>i", "n<=i"), ("i+1<=n", "i+1>n")])
+            step, head = self.carried(result, scope, 3), f"?(i,n,{own}{others})"
+            again = f"{name}(i+1,n,{step}{others})"
+            text = ""
+            if shape == "recursion":
+                again = self.bound(f"{name}(i+1,n,{own}{others})", result, result, scope, 2, carried=True)
+            elif shape == "mutual":
+                text = f"{name}b: {head}{{{self.expression('bool', scope, 1)}: {name}(i,n,{own}{others}), {again}}};\n"
+                again = f"{name}b(i+1,n,{self.carried(result, scope, 2)}{others})"
+            early = f"{self.expression('bool', scope, 2)}&(i>2): {own}, " if pick.random() < 0.2 else ""
+            text += f"{name}: {head}{{{early}{going}: {again}, {pick.choice([done + ': ', ''])}{own}}};"
+        self.functions.append(Function(name, parameters, result, self.cost))
+        self.cost, self.repeats = 0, 1
+        return text
+
+    def name(self):
+        self.names += 1
+        return f"v{self.names}"
+
+    def clauses(self, kind, scope, depth):
+        count = self.random.choice([0, 0, 1, 1, 2])
+        clauses = [f"{self.expression('bool', scope, 2)}: {self.expression(kind, scope, depth)}" for _ in range(count)]
+        if not count or self.random.random() > 4 * self.slips:
+            clauses.append(self.expression(kind, scope, depth))
+        return ", ".join(clauses)
+
+    def carried(self, kind, scope, depth):
+        value = self.expression(kind, scope, depth, leaves=0)
+        return TRIMMED[kind].format(value) if kind in TRIMMED and self.random.random() < 0.4 else value
+
+    def closure(self, parameters, scope, body):
+        """A function of the parameters, with the variables that it uses handed in by partial application."""
+        inner = {self.name(): kind for kind in parameters}
+        text = body({**scope, **inner})
+        words = set("".join(char if char.isalnum() else " " for char in text).split())
+        held = [name for name in scope if name in words]
+        return f"?({','.join([*held, *inner])}){{{text}}}" + (f"({','.join(held)})" if held else "")
+
+    def bound(self, value, value_kind, kind, scope, depth, carried=False):
+        body = self.carried if carried else self.clauses
+        return f"{self.closure([value_kind], scope, lambda inner: body(kind, inner, depth))}({value})"
+
+    def repeated(self, parameters, kind, scope, depth, body):
+        self.repeats *= 6
+        text = self.closure(parameters, scope, lambda inner: body(kind, inner, depth))
+        self.repeats //= 6
+        return text
+
+    def call(self, function, scope, depth):
+        self.cost += self.repeats * function.cost
+        bounds = {"start": ["0", "0", "1", 'num("0")', "(-2)", "0.5"], "stop": ["4", "7", 'num("6")', 'num("5")', "3.5"]}
+        arguments = [
+            self.random.choice(bounds[kind]) if kind in bounds else self.expression(kind, scope, depth)
+            for kind in function.parameters
+        ]
+        return f"{function.name}({','.join(arguments)})"
+
+    def expression(self, kind, scope, depth, leaves=0.15):
+        pick = self.random
+        self.cost += self.repeats
+        if kind not in LITERALS:
+            return self.filled(pick.choice(FORMS[kind]), scope, min(depth, 1))
+        if pick.random() < self.slips:
+            return self.leaf(pick.choice(TYPES), scope)
+        if depth <= 0 or self.cost > BUDGET or pick.random() < leaves:
+            return self.leaf(kind, scope)
+        callable_here = [f for f in self.functions if f.result == kind and self.repeats * f.cost < BUDGET]
+        choice = pick.random()
+        if choice < 0.2 and callable_here:
+            return self.call(pick.choice(callable_here), scope, depth - 1)
+        if 0.2 <= choice < 0.28 and self.repeats < 40:
+            step = self.repeated([kind, "int"], kind, scope, depth - 1, self.carried)
+            return f"for(0,{self.expression('small', scope, 1)},{self.expression(kind, scope, depth - 1)},{step})"
+        if 0.28 <= choice < 0.38:
+            other = pick.choice(TYPES)
+            return self.bound(self.expression(other, scope, depth - 1), other, kind, scope, depth - 1)
+        return self.filled(pick.choice(FORMS[kind]), scope, depth)
+
+    def leaf(self, kind, scope):
+        pick = self.random
+        known = [name for name, other in {**self.globals, **scope}.items() if kind in (other, "any")]
+        if known and pick.random() < 0.8:
+            return pick.choice(known + known[-2:])
+        if kind in ("int", "num") and pick.random() < 0.06 + 3 * self.slips:
+            edge = pick.choice(EDGES)
+            return edge if "(" in edge or pick.random() < 0.5 else f'num("{edge}")'
+        return pick.choice(LITERALS[kind])
+
+    def filled(self, form, scope, depth):
+        def fill(match):
+            parameters, _, kind = match.group(1).rpartition(":")
+            if parameters:
+                return self.repeated(parameters.split(","), kind, scope, depth - 1, self.clauses)
+            text = self.expression(kind, scope, depth - 1)
+            return f"({text})" if text[0].isdigit() and match.string[match.end() :].startswith(".") else text
+
+        return HOLE.sub(fill, form)
+
+
+def generate(random):
+    return Generator(random).program()
