@@ -41,6 +41,19 @@ def set_argument(run: Run, index: int, value: Word) -> None:
     run.arguments[index] = value
 
 
+def set_two_arguments(run: Run, index: int, first: Word, second: Word) -> None:
+    """This and the next keep generic code short, and so quick to compile."""
+    run.arguments[index] = first
+    run.arguments[index + 1] = second
+
+
+def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: Word, fourth: Word) -> None:
+    run.arguments[index] = first
+    run.arguments[index + 1] = second
+    run.arguments[index + 2] = third
+    run.arguments[index + 3] = fourth
+
+
 @inline
 def as_function(word: Word) -> Function:
     return cast(Function, header(word))

@@ -164,6 +164,7 @@ class Large(Struct):
 class Run(Struct):
     """All the state of one run of a program."""
 
+    arguments: Annotated[Array[Word], MAX_ARGUMENTS]
     stack_limit: int
     free_blocks: Annotated[Array[Word], LARGEST_POOLED // 8 + 1]
     odd_result: Word
@@ -191,5 +192,4 @@ class Run(Struct):
 
     exit_code: int
     escape: Annotated[Array[int], 64]
-    arguments: Annotated[Array[Word], MAX_ARGUMENTS]
     globals: Array[Word]

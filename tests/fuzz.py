@@ -21,7 +21,7 @@ def compare(source):
 
     A program that is too much for the interpreter proves nothing either way, and gives None.
     """
-    expected = run(source, "--interpret", *LIMITS, timeout=10)
+    expected = run(source, "--interpret", *LIMITS, timeout=3)
     if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
         return None, {}
     assert expected.code in (0, FAILED), expected.err

@@ -1,5 +1,6 @@
 """Runs the command in a forked copy of this process: as isolated as a new one, without its start-up."""
 
+import gc
 import os
 import signal
 import tempfile
@@ -7,6 +8,10 @@ import traceback
 from pathlib import Path
 from typing import NamedTuple
 
+import fxjit.cli.front
+import fxjit.engine.cache
+import fxjit.engine.linking
+import fxjit.interpreter  # noqa: F401
 from fxjit.cli import run_command
 from fxjit.cli.run import CHECKING_VARIABLE
 from fxjit.engine.compiling import compile_program
@@ -28,6 +33,7 @@ def warm_up():
     """Loads the compiler and builds the base, so that no child has to. All native runs check their memory."""
     os.environ[CHECKING_VARIABLE] = "1"
     compile_program(load_program(decode("warm-up", b"1")), 0, checking=True)
+    gc.freeze()
 
 
 def command(*words, stdin=b"", cwd=None, timeout=120, env=None):

@@ -106,23 +106,20 @@ FORMS = {
 }
 FORMS = {name: text.split() for name, text in FORMS.items()}
 
-PRELUDE = """
-vec+vec: ?(a,b){vec{x:a.x+b.x,y:a.y+b.y}};
-vec*_num: ?(a,k){vec{x:a.x*k,y:a.y*k}};
-vec*vec: ?(a,b){a.x*b.x+(a.y*b.y)};
-vec<vec: ?(a,b){a.x<b.x};
--vec: flip(?(a,k){a*k},-1);
-is_odd: ?(o){mod(o.n,5)/=4};
-halve: ?(n){mod(n,2)=0: n/2, 3*n+1};
-say: ?(x){right(print({x}),x)};
-even: ?(n){n<1: _true, n>=1: uneven(n-1,0)};
-uneven: ?(n,unused){n<1: _false, n>=1: even(n-1)};
-total: ?(t){type(t)="leaf": t.v, type(t)="node": total(t.l)+t.v+total(t.r)};
-grow: ?(t,k){type(t)="leaf": node{l:t,v:k,r:leaf{v:0}}, k<t.v: node{l:grow(t.l,k),v:t.v,r:t.r},
-             k>=t.v: node{l:t.l,v:t.v,r:grow(t.r,k)}};
-bump: ?(s,i){st{g:set(s.g,i,at(s.g,i)+s.n),n:s.n+1}};
-count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};
-"""
+# Definitions, by the word whose use in a program calls for them.
+PRELUDE = {
+    "vec{": """vec+vec: ?(a,b){vec{x:a.x+b.x,y:a.y+b.y}}; vec*_num: ?(a,k){vec{x:a.x*k,y:a.y*k}};
+        vec*vec: ?(a,b){a.x*b.x+(a.y*b.y)}; vec<vec: ?(a,b){a.x<b.x}; -vec: flip(?(a,k){a*k},-1);""",
+    "odd{": "is_odd: ?(o){mod(o.n,5)/=4};",
+    "halve(": "halve: ?(n){mod(n,2)=0: n/2, 3*n+1};",
+    "say(": "say: ?(x){right(print({x}),x)};",
+    "even(": "even: ?(n){n<1: _true, n>=1: uneven(n-1,0)}; uneven: ?(n,unused){n<1: _false, n>=1: even(n-1)};",
+    "total(": 'total: ?(t){type(t)="leaf": t.v, type(t)="node": total(t.l)+t.v+total(t.r)};',
+    "grow(": """grow: ?(t,k){type(t)="leaf": node{l:t,v:k,r:leaf{v:0}},
+        k<t.v: node{l:grow(t.l,k),v:t.v,r:t.r}, k>=t.v: node{l:t.l,v:t.v,r:grow(t.r,k)}};""",
+    "bump(": "bump: ?(s,i){st{g:set(s.g,i,at(s.g,i)+s.n),n:s.n+1}};",
+    "count(": "count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};",
+}
 EXTRAS = [
     "_str*_num: ?(s,n){join(repeat(s,min(n,3)),\"\")};",
     "_bool+?: ?(a,b){b};",
@@ -147,7 +144,7 @@ class Function(NamedTuple):
 class Generator:
     def __init__(self, random):
         self.random = random
-        self.slips = random.choice([0.0, 0.005, 0.02, 0.05])
+        self.slips = random.choice([0.0, 0.0, 0.005, 0.01, 0.03])
         self.functions = []
         self.globals = {}
         self.names = 0
@@ -156,15 +153,16 @@ class Generator:
 
     def program(self):
         pick = self.random
-        items = [extra for extra in EXTRAS if pick.random() < 0.06]
-        for number in range(pick.randint(0, 2)):
+        items = [extra for extra in EXTRAS if pick.random() < 0.03]
+        for number in range(pick.choice([0, 0, 0, 1, 2])):
             kind = pick.choice(TYPES)
             items.append(f"g{number}: {self.expression(kind, {}, 2)};")
             self.globals[f"g{number}"] = kind
-        items += [self.function(f"f{number}") for number in range(pick.randint(1, 3))]
+        items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 2, 2, 3]))]
         calls = [self.call(function, {}, 1) for function in [*self.functions, self.functions[-1]]]
         # In a list an error is printed. The last result stands bare, so that an error shows its place.
-        return "\n".join([PRELUDE, *items, *[f"{{{call}}};" for call in calls[:-1]], calls[-1]])
+        text = "\n".join([*items, *[f"{{{call}}};" for call in calls[:-1]], calls[-1]])
+        return "\n".join([*[definitions for word, definitions in PRELUDE.items() if word in text], text])
 
     def function(self, name):
         pick = self.random

@@ -98,8 +98,11 @@ def _operand(value: Value) -> Operand:
 
 
 def pass_arguments(b: Builder, words: Sequence[Operand]) -> None:
-    for index, word in enumerate(words):
-        b.do("set_argument", index, word, consumed=(1,))
+    index = 0
+    for count, name in ((4, "set_four_arguments"), (2, "set_two_arguments"), (1, "set_argument")):
+        while index + count <= len(words):
+            b.do(name, index, *words[index : index + count], consumed=tuple(range(1, count + 1)))
+            index += count
 
 
 def on_heap(b: Builder, value: Value) -> Single:
