@@ -145,6 +145,7 @@ class Generator:
     def __init__(self, random):
         self.random = random
         self.slips = random.choice([0.0, 0.0, 0.005, 0.01, 0.03])
+        self.depth = random.choice([2, 2, 2, 2, 3])
         self.functions = []
         self.globals = {}
         self.names = 0
@@ -158,10 +159,10 @@ class Generator:
             kind = pick.choice(TYPES)
             items.append(f"g{number}: {self.expression(kind, {}, 2)};")
             self.globals[f"g{number}"] = kind
-        items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 2, 2, 3]))]
-        calls = [self.call(function, {}, 1) for function in [*self.functions, self.functions[-1]]]
-        # In a list an error is printed. The last result stands bare, so that an error shows its place.
-        text = "\n".join([*items, *[f"{{{call}}};" for call in calls[:-1]], calls[-1]])
+        items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))]
+        calls = [self.call(function, {}, 1) for function in self.functions]
+        # In a list an error is printed. Sometimes the last call is made again bare, so that an error shows its place.
+        text = "\n".join([*items, *[f"{{{call}}};" for call in calls], *calls[-1:] * (pick.random() < 0.3)])
         return "\n".join([*[definitions for word, definitions in PRELUDE.items() if word in text], text])
 
     def function(self, name):
@@ -172,12 +173,12 @@ class Generator:
         parameters, shape = list(scope.values()), pick.choice(["plain", "loop", "loop", "loop", "recursion", "mutual"])
         self.cost, self.repeats = 0, 1 if shape == "plain" else 8
         if shape == "plain":
-            text = f"{name}: ?({','.join(scope)}){{{self.clauses(result, scope, 3)}}};"
+            text = f"{name}: ?({','.join(scope)}){{{self.clauses(result, scope, self.depth)}}};"
         else:
             parameters = ["start", "stop", *parameters]
             scope = {**scope, "i": "int", "n": "int"}
             going, done = pick.choice([("i<n", "i>=n"), ("n>i", "n<=i"), ("i+1<=n", "i+1>n")])
-            step, head = self.carried(result, scope, 3), f"?(i,n,{own}{others})"
+            step, head = self.carried(result, scope, self.depth), f"?(i,n,{own}{others})"
             again = f"{name}(i+1,n,{step}{others})"
             text = ""
             if shape == "recursion":
@@ -197,7 +198,7 @@ class Generator:
 
     def clauses(self, kind, scope, depth):
         count = self.random.choice([0, 0, 1, 1, 2])
-        clauses = [f"{self.expression('bool', scope, 2)}: {self.expression(kind, scope, depth)}" for _ in range(count)]
+        clauses = [f"{self.expression('bool', scope, min(depth, 2))}: {self.expression(kind, scope, depth)}" for _ in range(count)]
         if not count or self.random.random() > 4 * self.slips:
             clauses.append(self.expression(kind, scope, depth))
         return ", ".join(clauses)

@@ -11,6 +11,8 @@ from fxjit.specialize.ir import Block, Operand, Rep, Var
 
 LLVM_TYPES = {Rep.INT: "i64", Rep.FLOAT: "double", Rep.FLAG: "i1", Rep.WORD: "i64", Rep.HEAP: "i64"}
 RESULTS_IN_REGISTERS = 2
+INT_ARGUMENT_REGISTERS = 5
+FLOAT_ARGUMENT_REGISTERS = 8
 TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
 FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
@@ -29,6 +31,15 @@ def declaration(routine: ir.Routine, data: Data) -> str:
 
 def _convention(routine: ir.Routine) -> str:
     return "tailcc" if routine.on_tail_cycle else "fastcc"
+
+
+def _passed_directly(routine: ir.Routine) -> list[Var]:
+    """LLVM gets some tail calls wrong that have arguments on the stack, so those go through the run instead."""
+    if not routine.on_tail_cycle:
+        return routine.parameters
+    floats = [each for each in routine.parameters if each.rep is Rep.FLOAT][:FLOAT_ARGUMENT_REGISTERS]
+    others = [each for each in routine.parameters if each.rep is not Rep.FLOAT][:INT_ARGUMENT_REGISTERS]
+    return [each for each in routine.parameters if each in floats or each in others]
 
 
 class RoutineWriter:
@@ -50,9 +61,8 @@ class RoutineWriter:
 
     def write(self) -> str:
         routine = self.routine
-        parameters = ", ".join(
-            ["ptr %run", *[f"{LLVM_TYPES[p.rep]} {self._define(p)}" for p in routine.parameters]]
-        )
+        direct = [f"{LLVM_TYPES[each.rep]} {self._define(each)}" for each in _passed_directly(routine)]
+        parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
         signature = (
@@ -92,6 +102,10 @@ class RoutineWriter:
         self.is_cold = block.is_cold or not self.routine.is_specialised
         for parameter in block.parameters:
             self._define(parameter)
+        if block is self.routine.start:
+            for index, parameter in enumerate(self.routine.parameters):
+                if parameter not in self.names:
+                    self._take_from_run(index, parameter)
         for instruction in block.instructions:
             if isinstance(instruction, ir.Op):
                 self._op(instruction)
@@ -121,10 +135,13 @@ class RoutineWriter:
         self.lines.append(self.label + ":\n")
 
     def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
-        typed = zip(callee.parameters, operands, strict=True)
-        arguments = ", ".join(
-            ["ptr %run", *[f"{LLVM_TYPES[p.rep]} {self._spell(each)}" for p, each in typed]]
-        )
+        direct, typed = _passed_directly(callee), ["ptr %run"]
+        for index, (parameter, operand) in enumerate(zip(callee.parameters, operands, strict=True)):
+            if parameter in direct:
+                typed.append(f"{LLVM_TYPES[parameter.rep]} {self._spell(operand)}")
+            else:
+                self._put_in_run(index, parameter.rep, self._spell(operand))
+        arguments = ", ".join(typed)
         result = self._fresh()
         target = f"{_convention(callee)} {_result_type(callee)} {self.data.routine(callee)}"
         self._line(f"{result} = {prefix}call {target}({arguments})")
@@ -142,10 +159,14 @@ class RoutineWriter:
             if index < RESULTS_IN_REGISTERS:
                 self._line(f"{self._define(result)} = extractvalue {whole}, {index}")
             else:
-                word = self._native("argument", str(index))
-                self.names[result] = (
-                    self._native(FROM_WORD[result.rep], word) if result.rep in FROM_WORD else word
-                )
+                self._take_from_run(index, result)
+
+    def _put_in_run(self, index: int, rep: Rep, value: str) -> None:
+        self._native("set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value)
+
+    def _take_from_run(self, index: int, variable: Var) -> None:
+        word, rep = self._native("argument", str(index)), variable.rep
+        self.names[variable] = self._native(FROM_WORD[rep], word) if rep in FROM_WORD else word
 
     def _end(self, end: ir.Terminator) -> None:
         match end:
@@ -182,11 +203,7 @@ class RoutineWriter:
             if index < RESULTS_IN_REGISTERS:
                 fields.append(f"{LLVM_TYPES[rep]} {result}")
             else:
-                self._native(
-                    "set_argument",
-                    str(index),
-                    self._native(TO_WORD[rep], result) if rep in TO_WORD else result,
-                )
+                self._put_in_run(index, rep, result)
         whole = "poison"
         for index, field in enumerate([*fields, "i1 true"]):
             partial, whole = whole, self._fresh()

@@ -36,6 +36,7 @@ RULES = numbers.RULES | conditions.RULES | containers.RULES
 
 # Sizes, in points, up to which a function is inlined.
 TINY = 12
+SMALL_RECURSION = 24
 SMALL = 40
 ONLY_CALL = 250
 INLINING_BUDGET = 2500
@@ -308,7 +309,7 @@ class Evaluator(Flow):
             return self.deliver(self._primitive(row, everything), then)
         if self.survey.flats[function].start.is_cold:
             return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
-        if self._inlines(function, frame):
+        if self._inlines(function, frame) or self._unrolls(function, frame, then):
             self.clone.inlined.add(function)
             return self.enter(function, everything, site, then, frame.inlined)
         passed = Group(function, [self._as_argument(value) for value in everything])
@@ -345,6 +346,13 @@ class Evaluator(Flow):
             return False
         is_only_call = survey.mentions[function] == 1 or function in survey.cycles
         return size <= (ONLY_CALL if is_only_call else SMALL)
+
+    def _unrolls(self, function: core.Function, frame: Frame, continuation: Continuation | None) -> bool:
+        """A small recursive function is inlined into itself once. Most calls in a tree of them are leaves, and
+        this way those are no calls."""
+        is_own = function is self.clone.function and frame.inlined.count(function) == 1
+        is_small = len(self.survey.flats[function].points) <= SMALL_RECURSION
+        return is_own and is_small and continuation is not None and self.clones.inlines_named
 
     def _inlines_named(self) -> bool:
         """What a top-level expression calls is compiled, so that `--emit-llvm` shows it."""

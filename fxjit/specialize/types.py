@@ -248,7 +248,7 @@ def _stretched(old: Type, new: Type) -> Type:
     return Int(low, new.high if new.high == old.high else 2**32 - 1 if leaps else MOST)
 
 
-def bounded(kind: Type, depth: int = MAX_DEPTH) -> Type:
+def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:
     """The type with whatever is nested too deep, or takes too many registers, left vague."""
     if isinstance(kind, Plain | Int | Object):
         return kind
@@ -261,7 +261,9 @@ def bounded(kind: Type, depth: int = MAX_DEPTH) -> Type:
             return Dict(bounded(key, depth - 1), bounded(value, depth - 1))
         case Mixed(options):
             return Mixed(tuple([stored(bounded(each, depth)) for each in options]))
-    spread = Spread(kind.tag, tuple([bounded(part, depth - 1) for part in kind.parts]))
+    if isinstance(kind.tag, Shape) and kind.tag in around:
+        return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
+    spread = Spread(kind.tag, tuple([bounded(part, depth - 1, (*around, kind.tag)) for part in kind.parts]))
     if len(leaves(spread)) <= MAX_REGISTERS:
         return spread
     return Object(kind.tag) if isinstance(kind.tag, Shape) else Mixed((stored(spread),))
