@@ -25,7 +25,7 @@ from .layout import (
     Overload,
     Run,
 )
-from .machine import Ptr, Word, call_entry, cold, copy_bytes, inline, size_of, literal
+from .machine import Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
 from .memory import allocate, deallocate, start_life
 from .strings import followed_by
 from .words import header, is_err, is_func, type_name, type_of, word_of

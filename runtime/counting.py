@@ -71,7 +71,12 @@ def release(run: Run, word: Word) -> None:
 
 
 def destroy(run: Run, word: Word) -> None:
-    dismantle(run, header(word), 0)
+    block = header(word)
+    if block.kind < WORDS and cast(Sequence, block).limit:
+        free_buffer(run, cast(Sequence, block))
+        deallocate(run, block, size_of(Sequence))
+        return
+    dismantle(run, block, 0)
     while run.doomed:
         note = cast(Ptr[Word], run.doomed)
         doomed = note[0]

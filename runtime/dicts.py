@@ -87,10 +87,11 @@ def is_key(run: Run, key: Word) -> bool:
 
 @inline
 def hash_of(run: Run, key: Word) -> int:
+    """Even, unless it is a short string's."""
     if is_heap(key):
-        return text_hash(key) if is_str(key) else structure_hash(run, key)
+        return text_hash(key) if is_str(key) else structure_hash(run, key) << 1
     # Adding 0 turns -0 into 0.
-    return mixed(0, bits_of(unbox_num(key) + 0.0) if is_num(key) else key)
+    return mixed(0, bits_of(unbox_num(key) + 0.0) if is_num(key) else key) << 1
 
 
 def structure_hash(run: Run, key: Word) -> int:
@@ -110,7 +111,7 @@ def structure_hash(run: Run, key: Word) -> int:
 
 @inline
 def first_slot(table: Dict, code: int) -> int:
-    return unsigned_shift(code * GOLDEN, 32) & (2 * table.capacity - 1)
+    return unsigned_shift((code ^ unsigned_shift(code, 32)) * GOLDEN, 32) & (2 * table.capacity - 1)
 
 
 @inline
@@ -124,7 +125,7 @@ def locate(run: Run, word: Word, key: Word) -> int:
     slot = first_slot(table, code)
     while table.slots[slot] >= 0:
         entry = entry_of(table, table.slots[slot])
-        if entry.hash == code and (entry.key == key or same_key(run, entry.key, key)):
+        if entry.hash == code and (code & 1 or entry.key == key or same_key(run, entry.key, key)):
             return table.slots[slot]
         slot = next_slot(table, slot)
     return -1

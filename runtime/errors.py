@@ -4,7 +4,7 @@ from typing import cast
 
 from .counting import release, release_heap, retained
 from .layout import ERROR, Error, Run
-from .machine import Word, inline, size_of, literal
+from .machine import Word, inline, literal, size_of
 from .memory import allocate, start_life
 from .sequences import concatenate, length, section
 from .strings import followed_by, search

@@ -1,14 +1,17 @@
 """Lists. Booleans and numbers are packed, for as long as a list holds nothing else."""
 
+from typing import cast
+
 from .counting import release, retain, retained
 from .layout import BOOLS, NUMBERS, WIDE, WORDS, Run, Sequence
-from .machine import Word, from_bits, inline, set_bytes, unlikely
+from .machine import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely
 from .memory import allocate_zeroed
 from .numbers import is_within
 from .sequences import (
     append,
     element,
     is_writable,
+    items_of,
     kind_with,
     new_sequence,
     put_element,
@@ -17,7 +20,7 @@ from .sequences import (
     words_of,
 )
 from .strings import character
-from .words import box_bool, header, is_bool, is_heap, is_num, sequence, word_of
+from .words import box_bool, check, header, is_bool, is_heap, is_num, sequence, word_of
 
 SMALL_WORDS = 3
 
@@ -37,39 +40,70 @@ def item(run: Run, word: Word, index: int) -> Word:
 
 
 @inline
-def number_at(word: Word, index: int) -> float:
-    return from_bits(words_of(sequence(word))[index])
+def is_packed_as(word: Word, kind: int) -> bool:
+    """An empty list is of any kind."""
+    return (header(word).kind == kind) | (sequence(word).length == 0)
 
 
 @inline
-def bool_at(word: Word, index: int) -> int:
-    return sequence(word).items[index]
+def number_at(word: Word, items: int, index: int) -> float:
+    """This and its like take `items_of(word)`, which a loop reads only once. The word keeps the buffer alive."""
+    return from_bits(cast(Ptr[Word], items)[index])
 
 
 @inline
-def word_at(word: Word, index: int) -> Word:
-    return words_of(sequence(word))[index]
+def bool_at(word: Word, items: int, index: int) -> int:
+    return cast(Bytes, items)[index]
+
+
+@inline
+def word_at(word: Word, items: int, index: int) -> Word:
+    return cast(Ptr[Word], items)[index]
 
 
 @inline
 def element_at(word: Word, index: int) -> Word:
-    return box_bool(bool_at(word, index)) if header(word).kind == BOOLS else word_at(word, index)
+    items = sequence(word)
+    return box_bool(items.items[index]) if items.kind == BOOLS else words_of(items)[index]
+
+
+@inline
+def is_own(word: Word) -> bool:
+    return is_writable(sequence(word))
 
 
 @inline
 def writable(run: Run, word: Word) -> Word:
-    items = sequence(word)
-    if unlikely(not is_writable(items)):
-        return word_of(with_room(run, items, items.kind, 0, 0))
+    return word if not unlikely(not is_own(word)) else unshared_copy(run, sequence(word))
+
+
+def unshared_copy(run: Run, items: Sequence) -> Word:
+    return word_of(with_room(run, items, items.kind, 0, 0))
+
+
+@inline
+def unchanged(word: Word) -> Word:
+    """`writable`, where that is known to do nothing."""
+    if CHECKING:
+        check(is_own(word), b"a write to a shared list")
     return word
 
 
 @inline
-def overwrite(run: Run, word: Word, index: int, value: Word, kind: int) -> Word:
+def overwrite(run: Run, word: Word, items: int, index: int, value: Word, kind: int) -> Word:
     """For a writable list of this kind. Takes over the value."""
-    old = word_at(word, index) if kind == WORDS else 0
-    put_element(sequence(word), kind, index, value)
+    if kind == BOOLS:
+        cast(Bytes, items)[index] = value
+        return word
+    old = word_at(word, items, index) if kind == WORDS else 0
+    cast(Ptr[Word], items)[index] = value
     release(run, old)
+    return word
+
+
+@inline
+def fill_number(word: Word, items: int, index: int, value: Word) -> Word:
+    cast(Ptr[Word], items)[index] = value
     return word
 
 
@@ -78,15 +112,14 @@ def store(run: Run, word: Word, index: int, value: Word) -> Word:
     kind = kind_with(items, kind_for(value))
     if kind != items.kind or not is_writable(items):
         items = with_room(run, items, kind, 0, 0)
-    return overwrite(run, word_of(items), index, value, kind)
+    return overwrite(run, word_of(items), address(items.items), index, value, kind)
 
 
-@inline
 def vacate(run: Run, word: Word, index: int) -> Word:
     """The list without its hold on an element that is about to be replaced."""
     result = writable(run, word)
     if header(result).kind == WORDS:
-        overwrite(run, result, index, 0, WORDS)
+        overwrite(run, result, items_of(result), index, 0, WORDS)
     return result
 
 

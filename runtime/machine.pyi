@@ -20,6 +20,9 @@ I32: TypeAlias = int
 # Any Fx value; see layout.py.
 Word: TypeAlias = int
 
+# Memory of one type is taken never to overlap that of another, nor one field another. Raw memory may overlap any.
+Raw: TypeAlias = int
+
 # Whether this is the runtime that counts live objects and poisons freed ones.
 CHECKING: bool
 

@@ -9,7 +9,7 @@ from typing import cast
 from . import libc
 from .ending import out_of_memory
 from .layout import LARGEST_POOLED, PADDING, Header, Large, Object, Run
-from .machine import CHECKING, Bytes, address, cold, inline, set_bytes, size_of, unlikely
+from .machine import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
 from .words import POISON
 
 CHUNK_BYTES = 1 << 18
@@ -63,12 +63,18 @@ def rounded(size: int) -> int:
     return max(16, (size + 7) & -8)
 
 
+@inline
 def allocate(run: Run, size: int) -> Bytes:
-    if size <= LARGEST_POOLED:
-        return cast(Bytes, take_block(run, rounded(size)))
+    """The link is read as raw memory, since the block is about to be something else."""
     if CHECKING:
         run.live_blocks += 1
-    return allocate_large(run, size, False)
+    if size > LARGEST_POOLED:
+        return allocate_large(run, size, False)
+    block = cast(Ptr[Raw], run.free_blocks[rounded(size) >> 3])
+    if unlikely(not block):
+        block = cast(Ptr[Raw], refill(run, rounded(size)))
+    run.free_blocks[rounded(size) >> 3] = block[1]
+    return cast(Bytes, block)
 
 
 def allocate_zeroed(run: Run, size: int) -> Bytes:
@@ -81,10 +87,18 @@ def allocate_zeroed(run: Run, size: int) -> Bytes:
     return allocate_large(run, size, True)
 
 
+@inline
 def deallocate(run: Run, block: object, size: int) -> None:
-    if size <= LARGEST_POOLED:
+    if size > LARGEST_POOLED:
+        deallocate_large(run, block, size)
+    elif CHECKING:
         give_block(run, cast(Object, block), rounded(size))
-        return
+    else:
+        cast(Ptr[Raw], block)[1] = run.free_blocks[rounded(size) >> 3]
+        run.free_blocks[rounded(size) >> 3] = address(block)
+
+
+def deallocate_large(run: Run, block: object, size: int) -> None:
     if CHECKING:
         run.live_blocks -= 1
         set_bytes(block, POISON, size)

@@ -6,7 +6,7 @@ and the one that it writes is skipped.
 
 from . import libc
 from .layout import NARROW, Run, Sequence
-from .machine import Bytes, Word, absolute, bits_of, from_bits, inline, scratch, unsigned_quotient, literal
+from .machine import Bytes, Word, absolute, bits_of, from_bits, inline, literal, scratch, unsigned_quotient
 from .memory import allocate, deallocate
 from .sequences import element, new_sequence
 from .strings import append_code, ascii_text, followed_by, matching

@@ -5,7 +5,7 @@ from typing import cast
 from .counting import free_object, release, retained
 from .errors import error
 from .layout import CELL, FIRST_SHAPE, LARGEST_POOLED, Object, Run
-from .machine import Word, inline, size_of, literal
+from .machine import Word, inline, literal, size_of
 from .memory import allocate, start_life, take_block
 from .words import as_object, header, is_err, is_heap, shape_of, word_of
 

@@ -9,10 +9,11 @@ from typing import cast
 
 from .counting import free_buffer, release_all, release_heap, retain, retain_heap
 from .layout import BOOL_TAG, BOOLS, LARGEST_POOLED, NARROW, NUMBERS, SMALL_BYTES, WIDE, WORDS, Run, Sequence
-from .machine import U32, Bytes, Ptr, Word, address, copy_bytes, inline, size_of
+from .machine import U32, Bytes, Ptr, Word, address, copy_bytes, inline, size_of, unlikely
 from .memory import allocate, deallocate, enlarge, start_life
 from .words import sequence, word_of
 
+FIRST_GROWTH = 15
 SHIFTS = (2 << 4 * WIDE) | (3 << 4 * NUMBERS) | (3 << 4 * WORDS)
 
 
@@ -25,6 +26,11 @@ def shift_of(kind: int) -> int:
 @inline
 def length(word: Word) -> int:
     return sequence(word).length
+
+
+@inline
+def items_of(word: Word) -> int:
+    return address(sequence(word).items)
 
 
 @inline
@@ -67,6 +73,7 @@ def is_writable(items: Sequence) -> bool:
     return (items.count == 1) & (address(items.limit) != 0)
 
 
+@inline
 def new_sequence(run: Run, kind: int, capacity: int) -> Sequence:
     """An empty one with room for `capacity` elements."""
     made = cast(Sequence, allocate(run, size_of(Sequence)))
@@ -87,7 +94,16 @@ def use_buffer(owner: Sequence, buffer: Bytes, size: int) -> None:
     owner.limit = buffer + size
 
 
+@inline
 def copy_elements(target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
+    if source.kind != target.kind or source.kind == WORDS:
+        convert_elements(target, position, source, start, count)
+    else:
+        shift = shift_of(target.kind)
+        copy_bytes(target.items + (position << shift), source.items + (start << shift), count << shift)
+
+
+def convert_elements(target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
     shift = shift_of(target.kind)
     if shift != shift_of(source.kind):
         for index in range(count):
@@ -105,7 +121,9 @@ def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> 
     if items.count == 1 and not items.limit:
         take_over_buffer(run, items)
     if not is_writable(items) or shift != shift_of(items.kind):
-        copy = new_sequence(run, kind, before + items.length + after)
+        # A constant that starts to grow, as `{}` so often does, is likely to go on.
+        spare = FIRST_GROWTH if items.count == 0 and after and kind >= NUMBERS else 0
+        copy = new_sequence(run, kind, before + items.length + after + spare)
         copy.items += before << shift
         copy.length = items.length
         copy_elements(copy, 0, items, 0, items.length)
@@ -195,6 +213,15 @@ def concatenate(run: Run, left: Word, right: Word) -> Word:
         release_heap(run, left)
         return right
     kind = kind_with(first, second.kind)
+    total = first.length + second.length
+    if total << shift_of(kind) <= SMALL_BYTES:
+        short = new_sequence(run, kind, 0)
+        short.length = total
+        copy_elements(short, 0, first, 0, first.length)
+        copy_elements(short, first.length, second, 0, second.length)
+        release_heap(run, left)
+        release_heap(run, right)
+        return word_of(short)
     # The longer side is the one to keep, as long as it may be changed.
     if second.count == 1 and (second.length > first.length or first.count != 1):
         joined = with_room(run, second, kind, first.length, 0)
@@ -216,7 +243,7 @@ def append(run: Run, word: Word, value: int, kind: int) -> Word:
     items = sequence(word)
     count = items.length
     end = address(items.items) + ((count + 1) << shift_of(kind))
-    if items.count != 1 or items.kind != kind or end > address(items.limit):
+    if unlikely((items.count != 1) | (items.kind != kind) | (end > address(items.limit))):
         return append_slowly(run, items, value, kind)
     put_element(items, kind, count, value)
     items.length = count + 1

@@ -11,7 +11,7 @@ from .calls import call
 from .counting import release, release_all
 from .ending import EXHAUSTED, INTERRUPTED, STDERR, STDOUT, flush, write_all
 from .layout import UNSET, Program, Run
-from .machine import CHECKING, Bytes, Ptr, Struct, Word, address, exported, scratch, size_of, the, literal
+from .machine import CHECKING, Bytes, Ptr, Struct, Word, address, exported, literal, scratch, size_of, the
 from .memory import free_everything
 from .words import CHECK_FAILED
 

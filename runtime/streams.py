@@ -9,7 +9,7 @@ from .ending import EINTR, FAILED, STDERR, begin_complaint, flush, last_failure,
 from .errors import error, message, site_of
 from .layout import NARROW, OUTPUT_BYTES, UNSET, WORDS, Run
 from .lists import empty_list, push
-from .machine import Bytes, Ptr, Word, cold, scratch, literal
+from .machine import Bytes, Ptr, Word, cold, literal, scratch
 from .sequences import concatenate, element, length, section, with_room
 from .strings import code_at, followed_by, search, text_equal
 from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8

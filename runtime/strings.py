@@ -10,7 +10,7 @@ from . import libc
 from .counting import retained
 from .layout import NARROW, WIDE, Run, Sequence
 from .machine import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
-from .sequences import append, concatenate, element, new_sequence, put_element
+from .sequences import append, concatenate, element, items_of, new_sequence, put_element
 from .words import sequence, word_of
 
 GOLDEN = 0x9E3779B97F4A7C15
@@ -22,9 +22,19 @@ def kind_of_code(code: int) -> int:
 
 
 @inline
+def is_narrow(text: Word) -> bool:
+    return sequence(text).kind == NARROW
+
+
+@inline
+def code_in(text: Word, items: int, narrow: bool, index: int) -> int:
+    """`code_at`, given what a loop reads only once."""
+    return cast(Bytes, items)[index] if narrow else cast(Ptr[U32], items)[index]
+
+
+@inline
 def code_at(text: Word, index: int) -> int:
-    codes = sequence(text)
-    return codes.items[index] if codes.kind == NARROW else cast(Ptr[U32], codes.items)[index]
+    return code_in(text, items_of(text), is_narrow(text), index)
 
 
 def character(run: Run, code: int) -> Word:
@@ -119,15 +129,36 @@ def mixed(state: int, value: int) -> int:
 
 @inline
 def text_hash(word: Word) -> int:
+    """An odd hash is the string itself, its length and up to seven bytes, so equal ones need no comparing."""
     text = sequence(word)
+    if text.kind == NARROW and 0 < text.length < 8:
+        return spelled_out(first_bytes(text.items, text.length), text.length)
+    return long_text_hash(text)
+
+
+@inline
+def spelled_out(block: int, count: int) -> int:
+    return block | count << 1 | 1
+
+
+def long_text_hash(text: Sequence) -> int:
     state = text.length
     index = 0
     while index < text.length:
         count = min(8, text.length - index)
         block = first_bytes(text.items + index, count) if text.kind == NARROW else folded(text, index, count)
+        if count == text.length < 8 and fits_in_bytes(text):
+            return spelled_out(block, count)
         state = mixed(state, block)
         index += 8
-    return state
+    return state << 1
+
+
+def fits_in_bytes(text: Sequence) -> bool:
+    codes = 0
+    for index in range(text.length):
+        codes |= element(text, index)
+    return codes < 256
 
 
 def folded(text: Sequence, start: int, count: int) -> int:

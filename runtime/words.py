@@ -61,13 +61,13 @@ def is_heap(word: Word) -> bool:
 @inline
 def header(word: Word) -> Header:
     if CHECKING:
-        check_alive(cast(Header, word - HEAP_TAG))
+        check(cast(Header, word - HEAP_TAG).kind != POISONED_KIND, b"use after free")
     return cast(Header, word - HEAP_TAG)
 
 
-def check_alive(block: Header) -> None:
-    if block.kind == POISONED_KIND:
-        libc.dprintf(2, b"fxjit: runtime check failed: use after free\n")
+def check(holds: bool, fault: bytes) -> None:
+    if not holds:
+        libc.dprintf(2, b"fxjit: runtime check failed: %s\n", fault)
         libc._exit(CHECK_FAILED)
 
 

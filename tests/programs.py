@@ -8,8 +8,21 @@ the middle of a loop. `random` is a `random.Random`, Hypothesis's or a seeded on
 import re
 from typing import NamedTuple
 
-TYPES = ["int"] * 5 + ["num"] * 2 + ["ints"] * 3 + "bool str bools strs grid vec tree state pair dict any func".split()
-ELEMENTS = {"ints": "int", "bools": "bool", "strs": "str", "grid": "ints", "vecs": "vec", "pairs": "pair", "anys": "any"}
+TYPES = (
+    ["int"] * 5
+    + ["num"] * 2
+    + ["ints"] * 3
+    + "bool str bools strs grid vec tree state pair dict any func".split()
+)
+ELEMENTS = {
+    "ints": "int",
+    "bools": "bool",
+    "strs": "str",
+    "grid": "ints",
+    "vecs": "vec",
+    "pairs": "pair",
+    "anys": "any",
+}
 EDGES = (
     "(0*-1) _nan _inf (-_inf) 2147483647 2147483648 (-2147483648) 4294967296 9007199254740991 9007199254740992"
     " (-9007199254740992) 9007199254740994 4503599627370496 94906267 9223372036854775808 (-9223372036854775808)"
@@ -19,7 +32,17 @@ LITERALS = {
     "int": "0 1 1 2 2 3 5 7 10 64 1000 65537 (-1) (-3)".split(),
     "num": "0.5 1.5 0.1 2 (-2.25) 1e-3 pi".split(),
     "bool": "_true _false _true _false _true _false _possible _illegal".split(),
-    "str": ['""', '"a"', '"b"', '"ab c"', '"12"', '"é"', '"x,y,,z"', '"日本"', '"a text that is too long to be small"'],
+    "str": [
+        '""',
+        '"a"',
+        '"b"',
+        '"ab c"',
+        '"12"',
+        '"é"',
+        '"x,y,,z"',
+        '"日本"',
+        '"a text that is too long to be small"',
+    ],
     "ints": "{3,1,2} {1,2,3,4,5,6} range(0,7) repeat(0,5) repeat(2,40) {7} range(-3,30) {}".split(),
     "bools": "repeat(_true,6) {_true,_false,_false,_true,_true} repeat(_false,40)".split(),
     "strs": ['{"a","b"}', 'words("to be or not to be")', 'chars("héllo")'],
@@ -121,7 +144,7 @@ PRELUDE = {
     "count(": "count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};",
 }
 EXTRAS = [
-    "_str*_num: ?(s,n){join(repeat(s,min(n,3)),\"\")};",
+    '_str*_num: ?(s,n){join(repeat(s,min(n,3)),"")};',
     "_bool+?: ?(a,b){b};",
     "?*?: ?(a,b){{a,b}};",
     "_num&_num: bit_and;",
@@ -159,7 +182,9 @@ class Generator:
             kind = pick.choice(TYPES)
             items.append(f"g{number}: {self.expression(kind, {}, 2)};")
             self.globals[f"g{number}"] = kind
-        items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))]
+        items += [
+            self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))
+        ]
         calls = [self.call(function, {}, 1) for function in self.functions]
         # In a list an error is printed. Sometimes the last call is made again bare, so that an error shows its place.
         text = "\n".join([*items, *[f"{{{call}}};" for call in calls], *calls[-1:] * (pick.random() < 0.3)])
@@ -170,7 +195,10 @@ class Generator:
         result = pick.choice(TYPES)
         scope = {self.name(): kind for kind in [result, *pick.choices(TYPES, k=pick.randint(0, 2))]}
         own, others = next(iter(scope)), "".join("," + each for each in list(scope)[1:])
-        parameters, shape = list(scope.values()), pick.choice(["plain", "loop", "loop", "loop", "recursion", "mutual"])
+        parameters, shape = (
+            list(scope.values()),
+            pick.choice(["plain", "loop", "loop", "loop", "recursion", "mutual"]),
+        )
         self.cost, self.repeats = 0, 1 if shape == "plain" else 8
         if shape == "plain":
             text = f"{name}: ?({','.join(scope)}){{{self.clauses(result, scope, self.depth)}}};"
@@ -198,7 +226,10 @@ class Generator:
 
     def clauses(self, kind, scope, depth):
         count = self.random.choice([0, 0, 1, 1, 2])
-        clauses = [f"{self.expression('bool', scope, min(depth, 2))}: {self.expression(kind, scope, depth)}" for _ in range(count)]
+        clauses = [
+            f"{self.expression('bool', scope, min(depth, 2))}: {self.expression(kind, scope, depth)}"
+            for _ in range(count)
+        ]
         if not count or self.random.random() > 4 * self.slips:
             clauses.append(self.expression(kind, scope, depth))
         return ", ".join(clauses)
@@ -227,7 +258,10 @@ class Generator:
 
     def call(self, function, scope, depth):
         self.cost += self.repeats * function.cost
-        bounds = {"start": ["0", "0", "1", 'num("0")', "(-2)", "0.5"], "stop": ["4", "7", 'num("6")', 'num("5")', "3.5"]}
+        bounds = {
+            "start": ["0", "0", "1", 'num("0")', "(-2)", "0.5"],
+            "stop": ["4", "7", 'num("6")', 'num("5")', "3.5"],
+        }
         arguments = [
             self.random.choice(bounds[kind]) if kind in bounds else self.expression(kind, scope, depth)
             for kind in function.parameters

@@ -14,7 +14,7 @@ Options may stand before or after FILE. Whatever follows -- is for the program.
 
 running:
   --interpret        use the reference interpreter
-  -O0 -O1 -O2 -O3    how hard to optimise (default: -O2)
+  -O0 -O1 -O2 -O3    how hard to optimise (default: -O3)
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
   --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
@@ -63,7 +63,7 @@ class Options:
     code: str | None = None
     arguments: list[str]
     interprets = False
-    level = 2
+    level = 3
     emit: str | None = None
     output: str | None = None
     encoding: str | None = None

@@ -52,6 +52,7 @@ NAMED_TYPES = {
     "Bytes": BYTES,
     "bytes": BYTES,
     "Word": Type("i64", "Word"),
+    "Raw": Type("i64", "Raw"),
     "U8": Type("i8", "U8"),
     "U16": Type("i16", "U16"),
     "U32": Type("i32", "U32"),

@@ -162,7 +162,9 @@ class RoutineWriter:
                 self._take_from_run(index, result)
 
     def _put_in_run(self, index: int, rep: Rep, value: str) -> None:
-        self._native("set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value)
+        self._native(
+            "set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value
+        )
 
     def _take_from_run(self, index: int, variable: Var) -> None:
         word, rep = self._native("argument", str(index)), variable.rep

@@ -117,7 +117,7 @@ class Translator:
         return self.functions[name]
 
     def access_tag(self, tag: str) -> str:
-        return f"!tbaa !{self.tags.setdefault(tag, 2 * len(self.tags) + 1)}"
+        return "align 8" if tag == "Raw" else f"!tbaa !{self.tags.setdefault(tag, 2 * len(self.tags) + 1)}"
 
 
 def _definition(native: Native, function: ast.FunctionDef, body: "Body") -> str:

@@ -11,6 +11,7 @@ from fxjit.specialize.evaluate import specialise_clone
 from fxjit.specialize.flat import Step
 from fxjit.specialize.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.graphs import cycles
+from fxjit.specialize.loops import back_edges, hoist_from_loop
 from fxjit.specialize.survey import Survey
 
 
@@ -24,6 +25,9 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
         clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
     calls = {routine: routine.calls() for routine in specialised}
     recursive = _prepare_recursion(calls)
+    looping = {routine for routine in specialised if back_edges(routine)}
+    for routine in specialised:
+        hoist_from_loop(routine)
     mark_borrowed(specialised)
 
     resumed: dict[ir.Routine, set[int]] = {}
@@ -44,7 +48,7 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
     # After a wrong guess, generic code may call any loop or recursion.
     by_function: dict[core.Function, list[Clone]] = {}
     for clone in needed:
-        if clone in entered or clone.routine in recursive or _loops(clone.routine):
+        if clone in entered or clone.routine in recursive or clone.routine in looping:
             by_function.setdefault(clone.function, []).append(clone)
     for function, candidates in by_function.items():
         entries[function] = EntryWriter(candidates, entries[function]).routine
@@ -108,13 +112,6 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
     needed = clones.settle(starts)
     entered = {*starts, *[used for clone in needed if clone.is_root for used in clone.uses]}
     return [clone for clone in needed if not clone.is_root], entered
-
-
-def _loops(routine: ir.Routine) -> bool:
-    start = routine.start.end
-    assert isinstance(start, ir.Jump)
-    ends = [block.end for block in routine.blocks()[1:]]
-    return any(isinstance(end, ir.Jump) and end.target is start.target for end in ends)
 
 
 def _prepare_recursion(calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> set[ir.Routine]:

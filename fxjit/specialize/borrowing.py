@@ -11,7 +11,7 @@ from fxjit.specialize.ir import Operand, Rep, Var
 # Operations that take over an operand only to keep it.
 STORES = {
     "set_member": 2,
-    "overwrite": 2,
+    "overwrite": 3,
     "store": 2,
     "fill": 2,
     "fill_as": 2,

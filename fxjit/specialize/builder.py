@@ -41,6 +41,9 @@ class Builder:
     def note_members(self, shape: Shape, hints: list[Type]) -> None:
         """An object with such members goes onto the heap."""
 
+    def member_hints(self, shape: Shape) -> list[Type]:
+        return [types.ANY] * len(shape.members)
+
     def variable(self, rep: Rep, name: str = "") -> Var:
         return Var(next(_numbers), rep, name)
 
@@ -82,6 +85,10 @@ class Builder:
         if condition is not True:
             self.block.instructions.append(ir.Guard(condition, self.failure()))
             self.learn(condition, flag(True))
+
+    def guard_at_start(self, name: str, *operands: Operand) -> None:
+        """A guard on parameters, which may as well come before everything else."""
+        self.guard(self.test(name, *operands))
 
     def give_up(self) -> NoReturn:
         self.end(ir.Jump(self.failure(), []))

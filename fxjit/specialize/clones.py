@@ -169,7 +169,7 @@ def _without(kind: Type, paths: set[Path], path: Path) -> Type:
         return Spread(
             kind.tag, tuple([_without(part, paths, (*path, i)) for i, part in enumerate(kind.parts)])
         )
-    return NEVER if path in paths and kind is types.WHOLE else kind
+    return NEVER if path in paths and (kind is types.WHOLE or isinstance(kind, types.Object)) else kind
 
 
 def _has_gap(kind: Type) -> bool:

@@ -7,7 +7,7 @@ from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize import conditions, numbers, types, values
 from fxjit.specialize.boxing import LONGEST_TUPLE, box, expect, expect_single, loaded, on_heap, settled
 from fxjit.specialize.builder import Builder
-from fxjit.specialize.ir import Rep, Var
+from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.numbers import Rule, as_int
 from fxjit.specialize.primitives import call_primitive
 from fxjit.specialize.types import ANY, NEVER, STR, Dict, Form, Int, List, Type
@@ -25,7 +25,7 @@ def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
 def _packing(hint: Type) -> str | None:
     """The kind of a list whose elements are all as hinted, if that decides it."""
     kinds = {PACKINGS.get(str(types.name_of(each)), "WORDS") for each in types.alternatives(hint)}
-    return kinds.pop() if len(kinds) == 1 and hint is not ANY else None
+    return kinds.pop() if len(kinds) == 1 and hint is not ANY and hint is not NEVER else None
 
 
 def _sure_packing(value: Value) -> str | None:
@@ -86,21 +86,32 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
         return items.parts[index]
     word, hint = on_heap(b, items).operand, types.element_of(items.type)
     packing = _packing(hint)
-    if hint is NEVER or packing is None:
+    if packing is None:
         return loaded(b, b.part("element_at", word, index), hint)
-    b.guard(b.test("kind_is", word, packing))
+    _require_packing(b, word, packing)
     if packing == "WORDS":
-        return loaded(b, b.part("word_at", word, index), hint)
-    return Single(
-        hint, b.op(types.rep_of(hint), "number_at" if packing == "NUMBERS" else "bool_at", word, index)
-    )
+        return loaded(b, b.part("word_at", word, _items(b, word), index), hint)
+    return b.pure(hint, "number_at" if packing == "NUMBERS" else "bool_at", word, _items(b, word), index)
+
+
+def _items(b: Builder, word: Operand) -> Operand:
+    return b.pure(Int(), "items_of", word).operand
+
+
+def _require_packing(b: Builder, word: Operand, packing: str) -> None:
+    """For a list that is not empty. A parameter is checked at the head of the loop, where that can be hoisted."""
+    if word in b.parameters and isinstance(word, Var) and word.rep is Rep.HEAP:
+        b.guard_at_start("is_packed_as", word, packing)
+    else:
+        b.guard(b.test("kind_is", word, packing))
 
 
 def _code_at(b: Builder, value: Value, position: Value) -> Value:
     text = expect(b, value, "_str")
     if isinstance(text, Group):
         return text.parts[0]
-    return b.pure(types.CODE_POINT, "code_at", text.operand, as_int(b, position).operand)
+    word, index = text.operand, as_int(b, position).operand
+    return b.pure(types.CODE_POINT, "code_in", word, _items(b, word), b.test("is_narrow", word), index)
 
 
 def _character(b: Builder, code: Value) -> Value:
@@ -166,20 +177,26 @@ def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
     packing, kind = _sure_packing(value), _holding(items, value.type)
     if packing is None or packing != _packing(types.element_of(items.type)):
         return _call(b, "store", kind, items, index, value)
-    b.guard(b.test("kind_is", items.operand, packing))
-    word, own = box(b, value), b.op(Rep.HEAP, "writable", items.operand, consumed=(0,))
-    result = b.op(Rep.HEAP, "overwrite", own, index.operand, word, packing, consumed=(0, 2))
+    return Single(kind, _overwrite(b, items, index, value, packing))
+
+
+def _overwrite(b: Builder, items: Single, index: Single, value: Value, packing: str) -> Operand:
+    _require_packing(b, items.operand, packing)
+    count, word = _length(b, items), box(b, value)
+    own = b.op(Rep.HEAP, "writable", items.operand, consumed=(0,))
+    result = b.op(Rep.HEAP, "overwrite", own, _items(b, own), index.operand, word, packing, consumed=(0, 3))
     b.commit()
     b.learn(("kind_is", result, packing), flag(True))
-    b.learn(("length", result), b.facts.get(("length", items.operand)) or _length(b, Single(kind, result)))
-    return Single(kind, result)
+    b.learn(("length", result), count)
+    return result
 
 
 def _vacate(b: Builder, target: Value, position: Value) -> Value:
-    items = expect_single(b, target, "_list")
-    if _packing(types.element_of(items.type)) in PACKINGS.values():
-        return items
-    return _call(b, "vacate", items.type, items, as_int(b, position))
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing = _packing(types.element_of(items.type))
+    if packing == "WORDS":
+        return Single(items.type, _overwrite(b, items, index, values.number(0.0), packing))
+    return items if packing else _call(b, "vacate", items.type, items, index)
 
 
 def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
@@ -187,7 +204,14 @@ def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
     packing, kind = _sure_packing(value), _holding(items, value.type)
     if packing is None:
         return _call(b, "fill", kind, items, index, value)
-    result = b.op(Rep.HEAP, "fill_as", items.operand, index.operand, box(b, value), packing, consumed=(0, 2))
+    word = items.operand
+    if packing == _packing(types.element_of(items.type)) == "NUMBERS":
+        _require_packing(b, word, packing)
+        result = b.op(
+            Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,)
+        )
+    else:
+        result = b.op(Rep.HEAP, "fill_as", word, index.operand, box(b, value), packing, consumed=(0, 2))
     b.commit()
     return Single(kind, result)
 

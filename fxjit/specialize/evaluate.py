@@ -78,6 +78,7 @@ class Evaluator(Flow):
         while point:
             self.points_written += 1
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
+            self.first_checkpoint = self.first_checkpoint or self.checkpoint
             operands = [
                 from_static(self, atom) if isinstance(atom, Static) else self.look(frame.values[atom])
                 for atom in point.operands

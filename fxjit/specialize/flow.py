@@ -11,7 +11,7 @@ from fxjit.specialize.builder import Builder, Unreachable
 from fxjit.specialize.clones import Clone, Clones
 from fxjit.specialize.exits import Checkpoint, Continuation, leave, waiting
 from fxjit.specialize.ir import Block, Operand, Rep, Var
-from fxjit.specialize.numbers import with_ints
+from fxjit.specialize.numbers import as_wished
 from fxjit.specialize.types import NEVER, Type
 from fxjit.specialize.values import Group, Path, Single, Value
 
@@ -25,8 +25,11 @@ class Flow(Builder):
         self.clones = clones
         self.clone = clone
         self.checkpoint: Checkpoint | None = None
+        self.first_checkpoint: Checkpoint | None = None
+        self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
         self.head = Block()
+        self._arguments: list[Value] = []
         self._result: Type = NEVER
         self._returns: list[tuple[Block, Value]] = []
         self._tail_calls: list[tuple[Block, Clone, Type, list[Operand]]] = []
@@ -46,6 +49,17 @@ class Flow(Builder):
         for index, hint in enumerate(hints):
             self.clones.add_hint((shape, index), hint)
 
+    def member_hints(self, shape: Shape) -> list[Type]:
+        return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
+
+    def guard_at_start(self, name: str, *operands: Operand) -> None:
+        if (name, *operands) not in self._first_guards:
+            self._first_guards.add((name, *operands))
+            assert self.first_checkpoint
+            first = Builder(Block())
+            guard = ir.Guard(first.test(name, *operands), self.first_checkpoint.way_out(self.clones.generic))
+            self.head.instructions[:0] = [*first.block.instructions, guard]
+
     def open(self) -> tuple[list[Value], Operand]:
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
         function, routine = self.clone.function, self.clone.routine
@@ -58,17 +72,17 @@ class Flow(Builder):
             registers, names = [*registers, self.variable(Rep.INT)], [*names, "site"]
         for register, name in zip(registers, names, strict=True):
             register.name = name
-        self.head.parameters = registers
+        self.head.parameters, self._arguments = registers, arguments.parts
         self.parameters.update(registers)
-        self._offer_ints(arguments, self._wished_parameters.add)
+        self._take_wishes(arguments, self._wished_parameters.add, with_objects=True)
         routine.parameters = [self.variable(register.rep, register.name) for register in registers]
         routine.start = self.block
         self.end(ir.Jump(self.head, list(routine.parameters)))
         return arguments.parts, 0 if function.place else registers[-1]
 
-    def _offer_ints(self, value: Value, wish: Callable[[Path], None]) -> None:
+    def _take_wishes(self, value: Value, wish: Callable[[Path], None], with_objects: bool = False) -> None:
         for path, leaf in values.leaves(value):
-            if leaf.type is types.WHOLE:
+            if leaf.type is types.WHOLE or (with_objects and isinstance(leaf.type, types.Object)):
                 self.wishes[leaf.operand] = partial(wish, path)
 
     @contextmanager
@@ -85,7 +99,7 @@ class Flow(Builder):
         )
         if wished:
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
-            value = with_ints(self, value, wished)
+            value = as_wished(self, value, wished)
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
@@ -105,14 +119,43 @@ class Flow(Builder):
             kind = types.join(kind, value.type)
             if checkpoint is not self.checkpoint:
                 self.checkpoint = None
+        self._keep_in_registers([value for _, value, _ in arrivals])
         kind, joined = types.bounded(kind), Block()
         joined.parameters, result = self.variables(kind)
         for block, value, _ in arrivals:
             with self.within(block):
                 self.end(ir.Jump(joined, coerce(self, value, kind)))
         self.block = joined
-        self._offer_ints(result, partial(self._wish_for_join, continuation))
+        self._take_wishes(result, partial(self._wish_for_join, continuation))
         return result
+
+    def _keep_in_registers(self, meeting: list[Value]) -> None:
+        """Where a new object meets a parameter that is on the heap, it is better to take the parameter apart."""
+        made = {value.tag for value in meeting if isinstance(value, Group) and value.boxed is None}
+        for value in meeting:
+            if (
+                isinstance(value, Single)
+                and isinstance(kind := value.type, types.Object)
+                and kind.shape in made
+            ):
+                hints = self.member_hints(kind.shape)
+                if value.operand in self.wishes and not any(
+                    hint == kind or types.is_unsure(hint) for hint in hints
+                ):
+                    self.wishes[value.operand]()
+
+    def _compare_turns(self, arguments: Group) -> None:
+        """Learns from a call to itself. A parameter that is stepped by a constant is a counter, and so an integer."""
+        for before, after in zip(self._arguments, arguments.parts, strict=True):
+            self._keep_in_registers([before, after])
+            name, operands = (
+                self.origins.get(after.operand, ("", [])) if isinstance(after, Single) else ("", [])
+            )
+            match name, operands:
+                case "add" | "subtract", [Single(types.WHOLE, counter), Single(_, int())] if (
+                    counter in self.parameters
+                ):
+                    self.wishes[counter]()
 
     def _wish_for_join(self, continuation: Continuation, path: Path) -> None:
         self.clones.wished_joins.setdefault(continuation.step, set()).add(path)
@@ -121,6 +164,8 @@ class Flow(Builder):
     def invoke(
         self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None
     ) -> None:
+        if callee is self.clone:
+            self._compare_turns(arguments)
         operands = self._pass(callee, arguments)
         if callee.function.place is None:
             operands.append(site)
@@ -138,12 +183,12 @@ class Flow(Builder):
             return
         else:
             result = self._call(callee, kind, operands, continuation)
-            self._offer_ints(result, self._wished_results.setdefault(callee, set()).add)
+            self._take_wishes(result, self._wished_results.setdefault(callee, set()).add)
         self.deliver(result, continuation)
 
     def _pass(self, callee: Clone, arguments: Group) -> list[Operand]:
         while True:
-            passed = with_ints(self, self.look(arguments), callee.wished_parameters)
+            passed = as_wished(self, self.look(arguments), callee.wished_parameters)
             assert isinstance(passed, Group)
             self.clones.widen_parameters(callee, passed.type)
             if not self.clones.refresh(callee):

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
 from fxjit.specialize import types, values
-from fxjit.specialize.boxing import as_float, expect_single, whole_of
+from fxjit.specialize.boxing import as_float, expect_single, narrow, whole_of
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type
@@ -57,13 +57,21 @@ def as_int(b: Builder, value: Value) -> Single:
     return whole
 
 
-def with_ints(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> Value:
-    """The value with integers at the paths where they are wished for and likely."""
+def as_wished(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> Value:
+    """The value with integers for likely whole numbers, and objects taken apart, at the paths wished for."""
     if not wished:
         return value
     if isinstance(value, Group):
-        parts = [with_ints(b, part, wished, (*path, index)) for index, part in enumerate(value.parts)]
+        parts = [as_wished(b, part, wished, (*path, index)) for index, part in enumerate(value.parts)]
         return Group(value.tag, parts, value.boxed)
+    if path in wished and isinstance(value.type, types.Object):
+        hints = tuple(
+            [
+                each if types.rep_of(each) is not Rep.HEAP else types.hinted(each)
+                for each in b.member_hints(value.type.shape)
+            ]
+        )
+        return narrow(b, value.operand, types.Spread(value.type.shape, hints))
     return as_int(b, value) if path in wished and value.type is WHOLE else value
 
 

@@ -76,7 +76,9 @@ RULES: dict[str, Action] = {
     "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(
         name.text, parts, name.place
     ),
-    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
+    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(
+        names, cases[0], cases[1], q.place
+    ),
     "parameters: LPAREN names RPAREN": lambda _, names, __: names,
     "cases: LBRACE expression RBRACE": lambda _, otherwise, __: ([], otherwise),
     "cases: LBRACE clauses RBRACE": lambda _, clauses, __: (clauses, None),
