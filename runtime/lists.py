@@ -3,7 +3,7 @@
 from typing import cast
 
 from .counting import release, retain, retained
-from .layout import BOOLS, NUMBERS, WIDE, WORDS, Run, Sequence
+from .layout import BOOLS, LARGEST_POOLED, NUMBERS, WIDE, WORDS, Run, Sequence
 from .machine import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely
 from .memory import allocate_zeroed
 from .numbers import is_within
@@ -21,8 +21,6 @@ from .sequences import (
 )
 from .strings import character
 from .words import box_bool, check, header, is_bool, is_heap, is_num, sequence, word_of
-
-SMALL_WORDS = 3
 
 
 @inline
@@ -132,8 +130,8 @@ def empty_list(run: Run, kind: int, capacity: int) -> Word:
 
 
 def repeat(run: Run, value: Word, count: int) -> Word:
-    if value == 0:
-        return blank(run, count)
+    if value == 0 and 8 * count > LARGEST_POOLED:
+        return zeros(run, count)
     items = new_sequence(run, kind_for(value), count)
     items.length = count
     if items.kind == BOOLS:
@@ -148,13 +146,17 @@ def repeat(run: Run, value: Word, count: int) -> Word:
 
 
 def blank(run: Run, count: int) -> Word:
-    """Zeros, for the library to `fill` from index 0 up before anything else sees the list."""
+    """For the library to `fill` from index 0 up. Nothing else sees the elements before that."""
+    items = new_sequence(run, NUMBERS, count)
+    items.length = count
+    return word_of(items)
+
+
+def zeros(run: Run, count: int) -> Word:
+    """A large block of zeros costs nothing until it is used."""
     items = new_sequence(run, NUMBERS, 0)
     items.length = count
-    if count > SMALL_WORDS:
-        use_buffer(items, allocate_zeroed(run, 8 * count), 8 * count)
-    else:
-        set_bytes(items.items, 0, 8 * SMALL_WORDS)
+    use_buffer(items, allocate_zeroed(run, 8 * count), 8 * count)
     return word_of(items)
 
 
@@ -170,7 +172,7 @@ def fill_as(word: Word, index: int, value: Word, kind: int) -> Word:
 
 
 def fill_slowly(items: Sequence, index: int, value: Word, kind: int) -> None:
-    if index == 0:
+    if index == 0 and kind != WORDS:
         items.kind = kind
     elif items.kind != WORDS:
         # The buffer is still the one made for words, so packed booleans can spread out where they are.
@@ -179,6 +181,7 @@ def fill_slowly(items: Sequence, index: int, value: Word, kind: int) -> None:
             done -= 1
             words_of(items)[done] = box_bool(items.items[done])
         items.kind = WORDS
+        set_bytes(words_of(items) + index, 0, 8 * (items.length - index))
     put_element(items, items.kind, index, value)
 
 

@@ -16,6 +16,8 @@ CHUNK_BYTES = 1 << 18
 REFILL_BYTES = 1 << 12
 HUGE_PAGE = 1 << 21
 MADV_HUGEPAGE = 14
+M_TRIM_THRESHOLD = -1
+M_MMAP_THRESHOLD = -3
 
 
 @inline
@@ -78,10 +80,7 @@ def allocate(run: Run, size: int) -> Bytes:
 
 
 def allocate_zeroed(run: Run, size: int) -> Bytes:
-    if size <= LARGEST_POOLED:
-        block = allocate(run, size)
-        set_bytes(block, 0, size)
-        return block
+    """For a large block."""
     if CHECKING:
         run.live_blocks += 1
     return allocate_large(run, size, True)
@@ -157,6 +156,12 @@ def unlink(run: Run, block: object) -> Large:
     if large.next:
         large.next.previous = large.previous
     return large
+
+
+def tune_malloc() -> None:
+    """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
+    libc.mallopt(M_TRIM_THRESHOLD, 32 << 20)
+    libc.mallopt(M_MMAP_THRESHOLD, 4 << 20)
 
 
 def free_everything(run: Run) -> None:

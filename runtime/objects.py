@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from .counting import free_object, release, retained
+from .counting import free_object, release, retain, retained, was_last
 from .errors import error
 from .layout import CELL, FIRST_SHAPE, LARGEST_POOLED, Object, Run
 from .machine import Word, inline, literal, size_of
@@ -30,14 +30,17 @@ def member_at(owner: Word, index: int) -> Word:
 
 
 @inline
-def is_unshared(owner: Word) -> bool:
-    return header(owner).count == 1
-
-
-@inline
-def free_shell(run: Run, owner: Word, member_count: int) -> None:
-    """Frees an unshared object whose members have been taken over."""
-    free_object(run, as_object(owner), member_count)
+def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
+    """Releases an object, and retains the members whose bits are set in `kept`. Both are constants."""
+    if was_last(owner):
+        for index in range(member_count):
+            if not kept >> index & 1:
+                release(run, member_at(owner, index))
+        free_object(run, as_object(owner), member_count)
+    else:
+        for position in range(member_count):
+            if kept >> position & 1:
+                retain(member_at(owner, position))
 
 
 def member_index(run: Run, owner: Word, name: Word) -> int:

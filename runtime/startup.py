@@ -12,7 +12,7 @@ from .counting import release, release_all
 from .ending import EXHAUSTED, INTERRUPTED, STDERR, STDOUT, flush, write_all
 from .layout import UNSET, Program, Run
 from .machine import CHECKING, Bytes, Ptr, Struct, Word, address, exported, literal, scratch, size_of, the
-from .memory import free_everything
+from .memory import free_everything, tune_malloc
 from .words import CHECK_FAILED
 
 # Below the limit: room for calls that make no check of their own, the C library's among them.
@@ -39,6 +39,7 @@ def fx_run(
 ) -> int:
     """Runs the program with `count` command-line arguments, and gives its exit code."""
     run = cast(Run, libc.calloc(1, size_of(Run) + 8 * program.global_count))
+    tune_malloc()
     run.program = program
     run.argument_count = count
     run.argument_texts = texts

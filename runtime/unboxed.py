@@ -1,7 +1,7 @@
 """The small steps that specialised code is made of, beyond the primitives: integers, and tests of guesses."""
 
 from .layout import BOOL_TAG, Run
-from .machine import Word, bits_of, choose, from_bits, inline, product_wraps, unsigned_less
+from .machine import Word, absolute, bits_of, choose, floor, from_bits, inline, product_wraps, unsigned_less
 
 LARGEST_WHOLE = 1 << 53
 
@@ -43,6 +43,18 @@ def floor_quotient(dividend: int, divisor: int) -> int:
 def floor_remainder(dividend: int, divisor: int) -> int:
     remainder = dividend % divisor
     return remainder + (divisor & (remainder >> 63))
+
+
+@inline
+def plain_remainder(dividend: float, divisor: float) -> float:
+    """For a positive whole divisor below 2^40. It is `modulo`, to the bit, if it passes `is_true_remainder`."""
+    return dividend - floor(dividend / divisor) * divisor
+
+
+@inline
+def is_true_remainder(remainder: float, dividend: float) -> bool:
+    """In this range the product is exact. Rounding can make the quotient too large, but never too small."""
+    return (remainder >= 0.0) & (absolute(dividend) < 2.0**52)
 
 
 @inline

@@ -12,7 +12,7 @@ TYPES = (
     ["int"] * 5
     + ["num"] * 2
     + ["ints"] * 3
-    + "bool str bools strs grid vec tree state pair dict any func".split()
+    + ["bool", "str", "bools", "strs", "grid", "vec", "tree", "state", "pair", "dict", "any", "func"]
 )
 ELEMENTS = {
     "ints": "int",
@@ -23,15 +23,34 @@ ELEMENTS = {
     "pairs": "pair",
     "anys": "any",
 }
-EDGES = (
-    "(0*-1) _nan _inf (-_inf) 2147483647 2147483648 (-2147483648) 4294967296 9007199254740991 9007199254740992"
-    " (-9007199254740992) 9007199254740994 4503599627370496 94906267 9223372036854775808 (-9223372036854775808)"
-    " 0.5 (-1.5) 1e308 5e-324 1103515245 3037000500"
-).split()
+EDGES = [
+    "(0*-1)",
+    "_nan",
+    "_inf",
+    "(-_inf)",
+    "2147483647",
+    "2147483648",
+    "(-2147483648)",
+    "4294967296",
+    "9007199254740991",
+    "9007199254740992",
+    "(-9007199254740992)",
+    "9007199254740994",
+    "4503599627370496",
+    "94906267",
+    "9223372036854775808",
+    "(-9223372036854775808)",
+    "0.5",
+    "(-1.5)",
+    "1e308",
+    "5e-324",
+    "1103515245",
+    "3037000500",
+]
 LITERALS = {
-    "int": "0 1 1 2 2 3 5 7 10 64 1000 65537 (-1) (-3)".split(),
-    "num": "0.5 1.5 0.1 2 (-2.25) 1e-3 pi".split(),
-    "bool": "_true _false _true _false _true _false _possible _illegal".split(),
+    "int": ["0", "1", "1", "2", "2", "3", "5", "7", "10", "64", "1000", "65537", "(-1)", "(-3)"],
+    "num": ["0.5", "1.5", "0.1", "2", "(-2.25)", "1e-3", "pi"],
+    "bool": ["_true", "_false", "_true", "_false", "_true", "_false", "_possible", "_illegal"],
     "str": [
         '""',
         '"a"',
@@ -43,14 +62,23 @@ LITERALS = {
         '"日本"',
         '"a text that is too long to be small"',
     ],
-    "ints": "{3,1,2} {1,2,3,4,5,6} range(0,7) repeat(0,5) repeat(2,40) {7} range(-3,30) {}".split(),
-    "bools": "repeat(_true,6) {_true,_false,_false,_true,_true} repeat(_false,40)".split(),
+    "ints": [
+        "{3,1,2}",
+        "{1,2,3,4,5,6}",
+        "range(0,7)",
+        "repeat(0,5)",
+        "repeat(2,40)",
+        "{7}",
+        "range(-3,30)",
+        "{}",
+    ],
+    "bools": ["repeat(_true,6)", "{_true,_false,_false,_true,_true}", "repeat(_false,40)"],
     "strs": ['{"a","b"}', 'words("to be or not to be")', 'chars("héllo")'],
-    "grid": "repeat(repeat(1,4),4) {{1,2},{3,4}} tabulate(5,range(-2))".split(),
+    "grid": ["repeat(repeat(1,4),4)", "{{1,2},{3,4}}", "tabulate(5,range(-2))"],
     "vecs": ["{vec{x:1,y:2},vec{x:0.5,y:3}}", "repeat(vec{x:1,y:1},5)"],
     "pairs": ["zip(range(0,5),range(3,9))", "{{1,2},{0,5}}"],
     "anys": ['{1,"a",_true,{2},vec{x:1,y:2}}', "{0,'bad',2.5,3,id}"],
-    "vec": "vec{x:1,y:2} vec{x:0.5,y:-1} vec{y:4,x:3}".split(),
+    "vec": ["vec{x:1,y:2}", "vec{x:0.5,y:-1}", "vec{y:4,x:3}"],
     "tree": ["leaf{v:1}", "node{l:leaf{v:2},v:5,r:leaf{v:9}}"],
     "state": ["st{g:repeat(0,6),n:0}", "st{g:{1,2,3},n:2}"],
     "pair": ["{1,2}", "{0,5}"],
@@ -64,6 +92,7 @@ FORMS = {
     "int": """
         (<int>+<int>) (<int>+<int>) (<int>-<int>) (<int>*<int>) (<int>+1) (<int>-1) (<int>*<int>+<int>) (-<int>)
         mod(<int>,<int>) mod(<int>,7) mod(<int>*<int>,1000003) mod(<int>*1103515245+12345,2147483648) mod(<int>,4)
+        mod(at(<ints>,<index>)+head(<ints>),7) mod(last(<ints>)*3,2)
         div(<int>,<int>) div(<int>,2) floor(<int>/3) floor(<num>) round(<num>) ceil(<num>) trunc(<num>) abs(<int>)
         bit_and(<int>,<int>) bit_or(<int>,<int>) bit_xor(<int>,<int>) shl(<int>,<small>) shr(<int>,<small>)
         shl(1,<int>) (<int>^2) (2^<small>) min(<int>,<int>) max(<int>,<int>) halve(<int>) num(str(<int>))

@@ -12,6 +12,7 @@ from fxjit.specialize.flat import Step
 from fxjit.specialize.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.graphs import cycles
 from fxjit.specialize.loops import back_edges, hoist_from_loop
+from fxjit.specialize.pruning import prune
 from fxjit.specialize.survey import Survey
 
 
@@ -27,6 +28,7 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
     recursive = _prepare_recursion(calls)
     looping = {routine for routine in specialised if back_edges(routine)}
     for routine in specialised:
+        prune(routine)
         hoist_from_loop(routine)
     mark_borrowed(specialised)
 

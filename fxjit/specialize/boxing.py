@@ -178,12 +178,14 @@ def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
         if wanted != types.CODE_POINT:
             b.guard(b.test("is_between", code, wanted.low, wanted.high))
         return Group(Form.CHAR, [values.integer(wanted, code)], word)
-    reader = (
-        "element_at" if kind.tag is Form.TUPLE else "member_at" if isinstance(kind.tag, Shape) else "held_at"
-    )
-    return Group(
-        kind.tag, [narrow(b, b.part(reader, word, i), part) for i, part in enumerate(kind.parts)], word
-    )
+    parts = []
+    for index, part in enumerate(kind.parts):
+        if isinstance(kind.tag, Shape):
+            held = b.member(word, kind.tag, index)
+        else:
+            held = b.part("element_at" if kind.tag is Form.TUPLE else "held_at", word, index)
+        parts.append(narrow(b, held, part))
+    return Group(kind.tag, parts, word)
 
 
 def whole_of(b: Builder, number: Operand, kind: Int) -> Single:

@@ -67,6 +67,11 @@ class Builder:
         result.is_eternal = result.lender is None
         return result
 
+    def member(self, owner: Operand, shape: Shape, index: int) -> Var:
+        result = self.part("member_at", owner, index)
+        result.member = index, len(shape.members)
+        return result
+
     def pure(self, kind: Type, name: str, *operands: Operand) -> Single:
         """An operation on integers and references that gives the same whenever it is asked."""
         key = (name, *operands)

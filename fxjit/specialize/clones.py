@@ -115,7 +115,7 @@ class Clones:
             clone.wished_parameters |= new
             emptied = _without(clone.parameters, new, ())
             assert isinstance(emptied, Spread)
-            clone.parameters = emptied
+            clone.parameters, clone.result = emptied, NEVER
             self.mark(clone, *clone.readers)
 
     def wish_for_results(self, clone: Clone, paths: set[Path]) -> None:

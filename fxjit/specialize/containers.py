@@ -91,7 +91,10 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
     _require_packing(b, word, packing)
     if packing == "WORDS":
         return loaded(b, b.part("word_at", word, _items(b, word), index), hint)
-    return b.pure(hint, "number_at" if packing == "NUMBERS" else "bool_at", word, _items(b, word), index)
+    element = b.pure(hint, "number_at" if packing == "NUMBERS" else "bool_at", word, _items(b, word), index)
+    if isinstance(element.operand, Var):
+        b.origins.setdefault(element.operand, ("element", []))
+    return element
 
 
 def _items(b: Builder, word: Operand) -> Operand:

@@ -12,6 +12,7 @@ from fxjit.specialize import ir
 from fxjit.specialize.ir import Block, Operand, Rep, Var
 
 Live = frozenset[Var]
+MOST_DISSOLVED = 12
 NOTHING: Live = frozenset()
 
 
@@ -70,12 +71,31 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
         return []
     balance = Counter(need)
     balance.subtract(have)
-    ops = []
+    changing = sorted(
+        [variable for variable, change in balance.items() if change], key=lambda each: each.number
+    )
+    # Members that outlive their object take over its counts on them, if it was the last reference.
+    kept: dict[Var, tuple[int, int]] = {}
+    for variable in changing:
+        whole = variable.lender
+        if balance[variable] > 0 and whole and balance[whole] < 0 and variable.member:
+            index, count = variable.member
+            mask = kept.get(whole, (count, 0))[1]
+            if count <= MOST_DISSOLVED and not mask >> index & 1:
+                kept[whole] = count, mask | 1 << index
+                balance[variable] -= 1
     # Parts are retained before the wholes that they are in are released.
-    for variable, change in sorted(balance.items(), key=lambda entry: (entry[1] < 0, entry[0].number)):
-        name = ("retain" if change > 0 else "release") + ("_heap" if variable.rep is Rep.HEAP else "")
-        ops += [ir.Op(None, name, [variable]) for _ in range(abs(change))]
+    ops = [_count("retain", variable) for variable in changing for _ in range(balance[variable])]
+    for variable in changing:
+        if variable in kept:
+            ops.append(ir.Op(None, "dissolve", [variable, *kept[variable]]))
+        elif balance[variable] < 0:
+            ops.append(_count("release", variable))
     return ops
+
+
+def _count(change: str, variable: Var) -> ir.Op:
+    return ir.Op(None, change + "_heap" if variable.rep is Rep.HEAP else change, [variable])
 
 
 class Counting:

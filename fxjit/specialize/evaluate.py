@@ -197,7 +197,7 @@ class Evaluator(Flow):
                     key = ("member_at", word, index)
                     if key not in self.facts:
                         hint = self.clones.hint((shape, index), self.clone)
-                        self.learn(key, loaded(self, self.part(*key), hint))
+                        self.learn(key, loaded(self, self.member(word, shape, index), hint))
                     self.deliver(self.facts[key], continuation)
                 case _ if (
                     continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err"

@@ -11,7 +11,7 @@ from fxjit.specialize.builder import Builder, Unreachable
 from fxjit.specialize.clones import Clone, Clones
 from fxjit.specialize.exits import Checkpoint, Continuation, leave, waiting
 from fxjit.specialize.ir import Block, Operand, Rep, Var
-from fxjit.specialize.numbers import as_wished
+from fxjit.specialize.numbers import SMALL_STEP, as_wished
 from fxjit.specialize.types import NEVER, Type
 from fxjit.specialize.values import Group, Path, Single, Value
 
@@ -148,14 +148,17 @@ class Flow(Builder):
         """Learns from a call to itself. A parameter that is stepped by a constant is a counter, and so an integer."""
         for before, after in zip(self._arguments, arguments.parts, strict=True):
             self._keep_in_registers([before, after])
-            name, operands = (
-                self.origins.get(after.operand, ("", [])) if isinstance(after, Single) else ("", [])
-            )
-            match name, operands:
-                case "add" | "subtract", [Single(types.WHOLE, counter), Single(_, int())] if (
-                    counter in self.parameters
+            match self._stepped(after):
+                case Single(types.WHOLE, start) as counter if (
+                    counter is not after and start in self.parameters
                 ):
-                    self.wishes[counter]()
+                    self.wishes[start]()
+
+    def _stepped(self, value: Value) -> Value:
+        match self.origins.get(value.operand) if isinstance(value, Single) else None:
+            case "add" | "subtract", [start, Single(_, int(step))] if abs(step) <= SMALL_STEP:
+                return self._stepped(start)
+        return value
 
     def _wish_for_join(self, continuation: Continuation, path: Path) -> None:
         self.clones.wished_joins.setdefault(continuation.step, set()).add(path)

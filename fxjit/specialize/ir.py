@@ -33,6 +33,7 @@ class Var:
     name: str = ""
     lender: "Var | None" = None
     is_eternal: bool = False
+    member: tuple[int, int] | None = None  # Its index in the lender, and how many members that has.
 
     @property
     def is_counted(self) -> bool:

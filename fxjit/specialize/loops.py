@@ -6,21 +6,16 @@ there, and a turn that is about to write to a shared list copies it and starts a
 inside is plain loads and stores, which LLVM can vectorise.
 """
 
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize import ir
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.counting import Counting
 from fxjit.specialize.ir import Block, Operand, Rep, Var
+from fxjit.specialize.pruning import has_effect
 
 HEADER_READS = ("length", "items_of", "is_narrow", "is_packed_as")
 ELEMENT_READS = ("number_at", "bool_at", "word_at", "element_at", "kind_is", "code_in")
 # Each gives back the list that it takes.
 IN_PLACE = ("writable", "overwrite", "fill_number")
-UNREPEATABLE = {
-    "new_object",
-    "read_global",
-    *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],
-}
 
 
 def back_edges(routine: ir.Routine) -> list[ir.Jump]:
@@ -162,6 +157,4 @@ def _test_outside(
 
 
 def _is_final(instruction: ir.Instruction) -> bool:
-    if isinstance(instruction, ir.Op):
-        return bool(instruction.consumed) or instruction.name in UNREPEATABLE
-    return isinstance(instruction, ir.Invoke)
+    return not isinstance(instruction, ir.Guard) and has_effect(instruction)

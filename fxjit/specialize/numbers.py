@@ -46,6 +46,8 @@ def as_int(b: Builder, value: Value) -> Single:
     name, operands = b.origins.get(x.operand, ("", []))
     if x.type is WHOLE and name in ARITHMETIC:
         whole = _on_ints(b, name, *[as_int(b, each) for each in operands])
+    elif name == "plain_remainder":
+        whole = _remainder(b, *operands)
     else:
         if x.type is WHOLE and x.operand in b.wishes:
             b.wishes[x.operand]()
@@ -197,7 +199,32 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
 def _modulo(b: Builder, x: Single, y: Single) -> Single:
     if not _divides_as_ints(x, y):
         return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else WHOLE, "modulo", x, y)
-    x, y = as_int(b, x), _positive(b, y)
+    if (
+        x.type is WHOLE
+        and isinstance(y.type, Int)
+        and y.type.low > 0
+        and y.type.high < 2**40
+        and _is_from_heap(b, x)
+    ):
+        # Converting what was just loaded, and the result back to store it, would cost more than dividing.
+        remainder = _on_doubles(b, WHOLE, "plain_remainder", x, y)
+        b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand))
+        return remainder
+    return _remainder(b, x, y)
+
+
+def _is_from_heap(b: Builder, value: Value) -> bool:
+    """Whether a number is made from constants and elements of lists alone."""
+    value = b.look(value)
+    assert isinstance(value, Single)
+    name, operands = b.origins.get(value.operand, ("", []))
+    if name in ("add", "subtract", "multiply"):
+        return all([_is_from_heap(b, each) for each in operands])
+    return not isinstance(value.operand, Var) or (name == "element" and value.type is WHOLE)
+
+
+def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
+    x, y = as_int(b, dividend), _positive(b, divisor)
     left, right = range_of(x), range_of(y)
     if right.low == right.high and right.low.bit_count() == 1:
         result = b.op(Rep.INT, "bit_and", x.operand, right.low - 1)
@@ -260,7 +287,7 @@ def _is_bound(b: Builder, value: Value) -> bool:
     assert isinstance(value, Single)
     name, operands = b.origins.get(value.operand, ("", []))
     if name in ("add", "subtract"):
-        return all(_is_bound(b, each) for each in operands)
+        return all([_is_bound(b, each) for each in operands])
     return isinstance(value.type, Int) or value.operand in b.parameters
 
 

@@ -110,12 +110,24 @@ BY_NAME: dict[str, Type] = {
 }
 _NAMES: dict[object, str] = {
     **dict.fromkeys((*DOUBLES, Int), "_num"),
-    **{FLAG: "_bool", BOOL: "_bool", INT32: "_int32", ERR: "_err", Dict: "_dict"},
-    **{STR: "_str", Form.CHAR: "_str", List: "_list", Form.TUPLE: "_list"},
+    FLAG: "_bool",
+    BOOL: "_bool",
+    INT32: "_int32",
+    ERR: "_err",
+    Dict: "_dict",
+    STR: "_str",
+    Form.CHAR: "_str",
+    List: "_list",
+    Form.TUPLE: "_list",
 }
 _REPS: dict[object, Rep] = {
     **dict.fromkeys(DOUBLES, Rep.FLOAT),
-    **{Int: Rep.INT, BOOL: Rep.INT, INT32: Rep.INT, FLAG: Rep.FLAG, ANY: Rep.WORD, Mixed: Rep.WORD},
+    Int: Rep.INT,
+    BOOL: Rep.INT,
+    INT32: Rep.INT,
+    FLAG: Rep.FLAG,
+    ANY: Rep.WORD,
+    Mixed: Rep.WORD,
 }
 
 
