@@ -26,6 +26,7 @@ from fxjit.specialize.clones import Clone, Clones
 from fxjit.specialize.exits import Checkpoint, Continuation, Frame
 from fxjit.specialize.flat import Choice, Point, Step, TailCall
 from fxjit.specialize.flow import Flow
+from fxjit.specialize.inlining import Inlining, inlining
 from fxjit.specialize.ir import Operand, Rep, Static
 from fxjit.specialize.primitives import call_primitive
 from fxjit.specialize.survey import dispatch_of
@@ -34,13 +35,6 @@ from fxjit.specialize.values import Group, Single, Value, flag
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES
 
-# Sizes, in points, up to which a function is inlined.
-TINY = 12
-SMALL_RECURSION = 24
-SMALL = 40
-ONLY_CALL = 250
-INLINING_BUDGET = 2500
-DEEPEST_INLINING = 24
 MOST_CASES = 6
 
 
@@ -69,13 +63,19 @@ class Evaluator(Flow):
         site: Operand,
         continuation: Continuation | None,
         inlined: tuple[core.Function, ...],
+        how: Inlining = Inlining.WHOLE,
     ) -> None:
         bound = dict(zip(function.parameters, arguments, strict=True))
         frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function))
+        if how is Inlining.BASE_CASES:
+            frame.untouched = self.checkpoint
         self._follow(self.survey.flats[function].start, frame)
 
     def _follow(self, point: Point | None, frame: Frame) -> None:
         while point:
+            if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
+                arguments = [frame.values[parameter] for parameter in frame.function.parameters]
+                return self._call_clone(frame.function, arguments, frame.site, frame.continuation)
             self.points_written += 1
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
             self.first_checkpoint = self.first_checkpoint or self.checkpoint
@@ -310,14 +310,20 @@ class Evaluator(Flow):
             return self.deliver(self._primitive(row, everything), then)
         if self.survey.flats[function].start.is_cold:
             return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
-        if self._inlines(function, frame) or self._unrolls(function, frame, then):
-            self.clone.inlined.add(function)
-            return self.enter(function, everything, site, then, frame.inlined)
-        passed = Group(function, [self._as_argument(value) for value in everything])
+        how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
+        if how is Inlining.NONE:
+            return self._call_clone(function, everything, site, then)
+        self.clone.inlined.add(function)
+        return self.enter(function, everything, site, then, frame.inlined, how)
+
+    def _call_clone(
+        self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
+    ) -> None:
+        passed = Group(function, [self._as_argument(value) for value in arguments])
         kind = Spread(function, tuple([types.bounded(part.type) for part in passed.parts]))
         if clone := self.clones.find(function, kind, self.clone):
             return self.invoke(clone, passed, site, then)
-        return self._call_generic(callee, arguments, site, then, ANY)
+        return self._call_generic(Group(function, []), arguments, site, then, ANY)
 
     def _as_argument(self, value: Value) -> Value:
         """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short
@@ -329,35 +335,6 @@ class Evaluator(Flow):
             case Mixed((Spread(Form.TUPLE),)):
                 return value
         return settled(self, value)
-
-    def _inlines(self, function: core.Function, frame: Frame) -> bool:
-        survey, size = self.survey, len(self.survey.flats[function].points)
-        if function in survey.callees[function] or len(frame.inlined) > DEEPEST_INLINING:
-            return False
-        if function in survey.cycles:
-            # The clone heads the cycle. With the others inlined, its tail calls are jumps.
-            is_helper = survey.cycles[function] is survey.cycles.get(self.clone.function)
-            if not is_helper or function in frame.inlined:
-                return False
-        elif function.place and function in frame.inlined:
-            return False
-        if self.points_written > INLINING_BUDGET:
-            return size <= TINY and function.place is None and self.points_written < 8 * INLINING_BUDGET
-        if function.place and frame.function.place and not self._inlines_named():
-            return False
-        is_only_call = survey.mentions[function] == 1 or function in survey.cycles
-        return size <= (ONLY_CALL if is_only_call else SMALL)
-
-    def _unrolls(self, function: core.Function, frame: Frame, continuation: Continuation | None) -> bool:
-        """A small recursive function is inlined into itself once. Most calls in a tree of them are leaves, and
-        this way those are no calls."""
-        is_own = function is self.clone.function and frame.inlined.count(function) == 1
-        is_small = len(self.survey.flats[function].points) <= SMALL_RECURSION
-        return is_own and is_small and continuation is not None and self.clones.inlines_named
-
-    def _inlines_named(self) -> bool:
-        """What a top-level expression calls is compiled, so that `--emit-llvm` shows it."""
-        return self.clones.inlines_named and self.clone.function not in self.survey.steps
 
     def _call_generic(
         self,

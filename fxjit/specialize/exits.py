@@ -31,6 +31,8 @@ class Frame:
     site: Operand
     continuation: "Continuation | None"
     inlined: tuple[core.Function, ...]
+    # Set if only base cases are inlined: while this checkpoint holds, the call can still be made after all.
+    untouched: "Checkpoint | None" = None
 
 
 @record

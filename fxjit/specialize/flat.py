@@ -15,12 +15,14 @@ Atom = core.Variable | Static
 
 @record
 class Point:
-    """A point is cold if every way on from it ends in an error."""
+    """A point is cold if every way on from it ends in an error. It recurses if every other way calls the
+    function itself."""
 
     operands: list[Atom]
     number: int = field(init=False, default=0)
     live: list[core.Variable] = field(init=False)
     is_cold: bool = field(init=False, default=False)
+    recurses: bool = field(init=False, default=False)
 
 
 @record
@@ -51,6 +53,15 @@ class TailCall(Point):
     """Gives what its first operand does with the others."""
 
     node: core.Call
+
+
+def called_by(point: Point) -> core.Function | None:
+    """The function that a point calls by name, with arguments enough to run it."""
+    if isinstance(point, Step | TailCall) and isinstance(point.node, core.Call):
+        match point.operands:
+            case [Static(core.Function() as function), *rest] if len(rest) >= len(function.parameters):
+                return function
+    return None
 
 
 @record

@@ -8,7 +8,7 @@ from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.core.walk import children, free_variables
-from fxjit.specialize.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall
+from fxjit.specialize.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall, called_by
 from fxjit.specialize.ir import Aggregate, Static
 from fxjit.specialize.members import read_members_early
 
@@ -48,6 +48,7 @@ class Flats:
                     point.may_fail |= point.target in caught
                 point.live = _live(point)
                 point.is_cold = self._is_cold(point)
+                point.recurses = _recurses(point, function)
                 caught.update(self._caught(point))
                 points.append(point)
         points.reverse()
@@ -58,15 +59,9 @@ class Flats:
         )
 
     def _callee(self, point: Point) -> Flat | None:
-        is_call = isinstance(point, TailCall) or (
-            isinstance(point, Step) and isinstance(point.node, core.Call)
-        )
-        match point.operands:
-            case [Static(core.Function() as function), *rest] if is_call and len(rest) == len(
-                function.parameters
-            ):
-                return self.unless_under_way(function)
-        return None
+        function = called_by(point)
+        is_exact = function and len(point.operands) == 1 + len(function.parameters)
+        return self.unless_under_way(function) if function and is_exact else None
 
     def _is_cold(self, point: Point) -> bool:
         match point:
@@ -84,6 +79,12 @@ class Flats:
             return point.operands if point.node.row.name == "catches" else []
         callee = self._callee(point)
         return [point.operands[1 + index] for index in callee.caught] if callee else []
+
+
+def _recurses(point: Point, function: core.Function) -> bool:
+    if isinstance(point, Choice):
+        return all(arm.recurses or arm.is_cold for arm in (point.if_true, point.if_false))
+    return called_by(point) is function or (isinstance(point, Step) and point.next.recurses)
 
 
 def _live(point: Point) -> list[core.Variable]:

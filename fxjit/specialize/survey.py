@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.operators import Types
-from fxjit.specialize.flat import Step, TailCall
+from fxjit.specialize.flat import Step, called_by
 from fxjit.specialize.flatten import Flats
 from fxjit.specialize.graphs import cycles
 from fxjit.specialize.ir import Aggregate, Dispatch, Static
@@ -41,16 +41,14 @@ class Survey:
             for operand in point.operands:
                 if isinstance(operand, Static):
                     self._constant(operand)
-            match point.node if isinstance(point, Step | TailCall) else None, point.operands:
-                case core.Call(), [Static(core.Function() as callee), *rest] if len(rest) >= len(
-                    callee.parameters
-                ):
-                    callees.append(callee)
-                case core.Read(target) | core.Assign(target), _:
+            if callee := called_by(point):
+                callees.append(callee)
+            match point.node if isinstance(point, Step) else None:
+                case core.Read(target) | core.Assign(target):
                     self._global(target)
-                case core.MakeObject(shape), _:
+                case core.MakeObject(shape):
                     self.shapes[shape] = None
-                case core.Operate() as use, _ if dispatch_of(use) not in self.dispatches:
+                case core.Operate() as use if dispatch_of(use) not in self.dispatches:
                     self.dispatches[dispatch_of(use)] = None
                     for definition in self.overloads(dispatch_of(use)).values():
                         self._global(definition)
