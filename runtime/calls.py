@@ -208,9 +208,7 @@ def undefined(run: Run, operator: Operator, left: Word, right: Word, site: int) 
     if right == UNSET:
         text = followed_by(run, operator.symbol, type_name(run, left))
     else:
-        text = followed_by(
-            run, followed_by(run, type_name(run, left), operator.symbol), type_name(run, right)
-        )
+        text = followed_by(run, followed_by(run, type_name(run, left), operator.symbol), type_name(run, right))
     release(run, left)
     release(run, right)
     return error(run, followed_by(run, text, literal(" is undefined.")), site)

@@ -121,9 +121,7 @@ def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
 def enlarge(run: Run, block: Bytes, size: int, new_size: int) -> Bytes:
     """For a large block, which can often grow without being copied."""
     charge(run, new_size - size)
-    return link(
-        run, cast(Large, libc.realloc(unlink(run, block), size_of(Large) + new_size + PADDING)), new_size
-    )
+    return link(run, cast(Large, libc.realloc(unlink(run, block), size_of(Large) + new_size + PADDING)), new_size)
 
 
 @inline

@@ -136,9 +136,7 @@ def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> 
     if front < before << shift or back < after << shift:
         # The end that is full gets as much room again as is in use; the other keeps some of what it has.
         kept = items.length >> 1 << shift
-        new_front = (
-            (before << shift) + size if front < before << shift else min(front, (before << shift) + kept)
-        )
+        new_front = (before << shift) + size if front < before << shift else min(front, (before << shift) + kept)
         new_back = (after << shift) + size if back < after << shift else min(back, (after << shift) + kept)
         move_to_new_buffer(run, items, size, new_front, new_back)
     return items

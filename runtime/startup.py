@@ -34,9 +34,7 @@ class Foreground(Struct):
 
 
 @exported
-def fx_run(
-    program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, colour: int
-) -> int:
+def fx_run(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, colour: int) -> int:
     """Runs the program with `count` command-line arguments, and gives its exit code."""
     run = cast(Run, libc.calloc(1, size_of(Run) + 8 * program.global_count))
     tune_malloc()

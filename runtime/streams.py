@@ -75,11 +75,7 @@ def give_up(run: Run, failure: Word) -> Word:
 
 def open_path(run: Run, path: Word, flags: int) -> int:
     """Gives the file, or the number of the failure made negative."""
-    if (
-        text_equal(path, literal("stdin"))
-        or text_equal(path, literal("stdout"))
-        or text_equal(path, literal("stderr"))
-    ):
+    if text_equal(path, literal("stdin")) or text_equal(path, literal("stdout")) or text_equal(path, literal("stderr")):
         return -EBADF
     if search(path, literal("\0"), 0) >= 0:
         return -EINVAL
@@ -93,21 +89,13 @@ def open_path(run: Run, path: Word, flags: int) -> int:
 @cold
 def file_error(run: Run, function: Word, path: Word, failure: int, site: int) -> Word:
     """A failure of 0 means that the bytes were not text."""
-    cause = (
-        c_text(run, libc.strerror(failure))
-        if failure
-        else literal("not UTF-8, or UTF-16 with a byte-order mark")
-    )
-    return error(
-        run, concatenate(run, followed_by(run, followed_by(run, function, path), literal(": ")), cause), site
-    )
+    cause = c_text(run, libc.strerror(failure)) if failure else literal("not UTF-8, or UTF-16 with a byte-order mark")
+    return error(run, concatenate(run, followed_by(run, followed_by(run, function, path), literal(": ")), cause), site)
 
 
 def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
     flush(run)
-    failure = (
-        write_text(run, STDERR, text) if text_equal(path, literal("stderr")) else write_path(run, path, text)
-    )
+    failure = write_text(run, STDERR, text) if text_equal(path, literal("stderr")) else write_path(run, path, text)
     return file_error(run, literal("fputs: "), path, failure, site) if failure else literal("")
 
 

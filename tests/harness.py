@@ -2,7 +2,10 @@
 
 import gc
 import os
+import select
 import signal
+import subprocess
+import sys
 import tempfile
 import traceback
 from pathlib import Path
@@ -67,3 +70,31 @@ def _be_child(words, streams, cwd, timeout, env):
 
 def run(source, *words, **settings):
     return command("--no-cache", "-e", source, *words, **settings)
+
+
+def spawn(*words, python_options=(), **settings):
+    """The command as a process of its own, for what a fork cannot show."""
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, *python_options, "-m", "fxjit", *map(str, words)], **streams | settings)
+
+
+def finished(process):
+    out, err = process.communicate(timeout=120)
+    return Outcome(process.returncode, (out or b"").decode(), (err or b"").decode())
+
+
+def on_terminal(*words, **settings):
+    """A process whose output and errors go to a pseudo-terminal, and the descriptor to read them from."""
+    reader, terminal = os.openpty()
+    process = spawn(*words, stdout=terminal, stderr=terminal, **settings)
+    os.close(terminal)
+    return process, reader
+
+
+def read_until(descriptor, wanted):
+    seen = b""
+    while wanted not in seen:
+        assert select.select([descriptor], [], [], 60)[0], f"no {wanted!r} in {seen!r}"
+        seen += (chunk := os.read(descriptor, 4096))
+        assert chunk, f"no {wanted!r} in {seen!r}"
+    return seen

@@ -211,9 +211,7 @@ class Generator:
             kind = pick.choice(TYPES)
             items.append(f"g{number}: {self.expression(kind, {}, 2)};")
             self.globals[f"g{number}"] = kind
-        items += [
-            self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))
-        ]
+        items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))]
         calls = [self.call(function, {}, 1) for function in self.functions]
         # In a list an error is printed. Sometimes the last call is made again bare, so that an error shows its place.
         text = "\n".join([*items, *[f"{{{call}}};" for call in calls], *calls[-1:] * (pick.random() < 0.3)])

@@ -45,19 +45,11 @@ def bench(options: Options) -> int:
 
     given = _standard_input() if _may_read_input(program) else b""
     native = _measure("running native code", lambda: executable.run(options.arguments, limits), given, None)
-    reference = _measure(
-        "interpreting", lambda: interpret(program, options.arguments, limits), given, options.timeout
-    )
+    reference = _measure("interpreting", lambda: interpret(program, options.arguments, limits), given, options.timeout)
     _progress("")
 
     finished = reference.exit_code is not None
-    agree = (
-        native[1:3] == reference[1:3]
-        if finished
-        else None
-        if native.output.startswith(reference.output)
-        else False
-    )
+    agree = native[1:3] == reference[1:3] if finished else None if native.output.startswith(reference.output) else False
     figures = {
         "file": name,
         "arguments": options.arguments,
@@ -70,9 +62,7 @@ def bench(options: Options) -> int:
         "exit_code": native.exit_code,
     }
     write_output(
-        json.dumps(figures, indent=2) + "\n"
-        if options.as_json
-        else _table(compile_seconds, native, reference, agree)
+        json.dumps(figures, indent=2) + "\n" if options.as_json else _table(compile_seconds, native, reference, agree)
     )
     complain(native.errors.decode(errors="replace") if native.exit_code else "")
     if agree is False:
@@ -84,14 +74,8 @@ def bench(options: Options) -> int:
 def _may_read_input(program: core.Program) -> bool:
     """Standard input is read ahead only for a program that might want it, since it may never end."""
     bodies = [each.body for each in reachable_globals(program)]
-    nodes = (
-        node
-        for body in bodies
-        for node in descendants(body.body if isinstance(body, core.Function) else body)
-    )
-    return any(
-        isinstance(node, core.Primitive) and node.row.name in ("read_file", "read_line") for node in nodes
-    )
+    nodes = (node for body in bodies for node in descendants(body.body if isinstance(body, core.Function) else body))
+    return any(isinstance(node, core.Primitive) and node.row.name in ("read_file", "read_line") for node in nodes)
 
 
 def _standard_input() -> bytes:
@@ -109,9 +93,7 @@ def _measure(activity: str, engine: Callable[[], int], given: bytes, timeout: fl
     ):
         stdin.write(given)
         stdin.seek(0)
-        seconds, exit_code = _in_child(
-            activity, engine, [each.fileno() for each in (stdin, stdout, stderr)], timeout
-        )
+        seconds, exit_code = _in_child(activity, engine, [each.fileno() for each in (stdin, stdout, stderr)], timeout)
         stdout.seek(0)
         stderr.seek(0)
         return Outcome(seconds, exit_code, stdout.read(), stderr.read())
@@ -138,9 +120,7 @@ def _in_child(
     finished = False
     try:
         while not finished and (timeout is None or time.perf_counter() - started < timeout):
-            finished = bool(
-                select.select([reader], [], [], min(PROGRESS_SECONDS, timeout or PROGRESS_SECONDS))[0]
-            )
+            finished = bool(select.select([reader], [], [], min(PROGRESS_SECONDS, timeout or PROGRESS_SECONDS))[0])
             if os.isatty(2):
                 _progress(f"{activity} ({time.perf_counter() - started:.0f} s)")
         seconds = float((finished and os.read(reader, 64)) or time.perf_counter() - started)

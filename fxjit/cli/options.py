@@ -113,9 +113,7 @@ def _split(words: list[str]) -> tuple[dict[str, str], list[str], int]:
         elif name in TAKE_A_VALUE:
             following = value if equals else next(rest, None)
             if following is None or (name == "-e" and name in given):
-                raise UsageError(
-                    f"{name} needs a value" if following is None else "-e can be given only once"
-                )
+                raise UsageError(f"{name} needs a value" if following is None else "-e can be given only once")
             given[name] = following
         elif name in SWITCHES and not equals:
             given.pop(name, None)

@@ -26,6 +26,4 @@ def write_output(text: str, path: str | None = None) -> None:
         else:
             write_whole(os.path.realpath(path), data)
     except OSError as failure:
-        raise OSError(
-            failure.errno, failure.strerror, f"cannot write to {path or 'standard output'}"
-        ) from None
+        raise OSError(failure.errno, failure.strerror, f"cannot write to {path or 'standard output'}") from None

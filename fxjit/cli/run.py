@@ -16,9 +16,7 @@ def read_entry(options: Options) -> tuple[str, bytes]:
     if options.code is not None:
         return "<command line>", os.fsencode(options.code)
     try:
-        return (
-            ("<stdin>", read_source(0)) if options.file == "-" else (options.file, read_source(options.file))
-        )
+        return ("<stdin>", read_source(0)) if options.file == "-" else (options.file, read_source(options.file))
     except OSError as failure:
         report = error_line(f"cannot read {options.file}: {failure.strerror}")
         if os.path.isfile(options.file + ".fx"):

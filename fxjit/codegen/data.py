@@ -43,9 +43,7 @@ class Data:
         self._types = {name: index for index, name in enumerate(names)}
         # The library's come first, at the same indexes in every program.
         computed = [target for target in unit.program.library if not target.function]
-        self._globals = {
-            target: index for index, target in enumerate(dict.fromkeys([*computed, *unit.initialisers]))
-        }
+        self._globals = {target: index for index, target in enumerate(dict.fromkeys([*computed, *unit.initialisers]))}
         self._prebuilt = set(unit.prebuilt)
         self._files: dict[Source, int] = {}
 
@@ -112,9 +110,7 @@ class Data:
         name, kind, element = self._name(key, "list"), "WORDS", "i64"
         if all(isinstance(part.value, float) for part in value.parts):
             kind = "NUMBERS"
-        elif len(truths := [part.value for part in value.parts if isinstance(part.value, Truth)]) == len(
-            words
-        ):
+        elif len(truths := [part.value for part in value.parts if isinstance(part.value, Truth)]) == len(words):
             kind, element, words = "BOOLS", "i8", [f"i8 {truth.value}" for truth in truths]
         array = f"[{len(words)} x {element}]", f"[{', '.join(words)}]"
         self.definitions[name] = sequence_definition(name, self.constants[kind], len(words), *array)
@@ -159,13 +155,9 @@ class Data:
                 )
                 rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
         fields = [self._text(dispatch.symbol), f"i64 {len(rows)}", self._table("overloads", rows)]
-        name = self._name(
-            dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user)
-        )
+        name = self._name(dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
         if not dispatch.for_user:
-            self.overridable[name] = any(
-                each.place for each in table.of(dispatch.symbol, dispatch.arity).values()
-            )
+            self.overridable[name] = any(each.place for each in table.of(dispatch.symbol, dispatch.arity).values())
         return self._struct(name, fields)
 
     def define_program(self) -> None:

@@ -28,9 +28,7 @@ def base_module(library: ir.Unit, runtime: Runtime) -> str:
     shared = [*functions, *[data.spell(function) for function in library.entries]]
     definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
     for name, text in data.definitions.items():
-        definitions[name] = (
-            text.replace(PRIVATE, " = weak hidden constant ", 1) if name in data.overridable else text
-        )
+        definitions[name] = text.replace(PRIVATE, " = weak hidden constant ", 1) if name in data.overridable else text
     return _gathered(shared, definitions, runtime)
 
 
@@ -46,9 +44,7 @@ def program_module(unit: ir.Unit, runtime: Runtime) -> str:
     definitions |= {name: _imported(text) for name, text in runtime.definitions.items()} | data.definitions
     for name, is_overridden in data.overridable.items():
         own = definitions[name].replace(PRIVATE, " = hidden constant ", 1)
-        definitions[name] = (
-            own if is_overridden else f"{name} = external hidden constant [16 x i8], align 8\n"
-        )
+        definitions[name] = own if is_overridden else f"{name} = external hidden constant [16 x i8], align 8\n"
     overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
     return _gathered([PROGRAM, *overrides], definitions, runtime)
 
@@ -71,8 +67,4 @@ def _imported(definition: str) -> str:
 
 def _gathered(roots: list[str], definitions: dict[str, str], runtime: Runtime) -> str:
     needed = reachable(roots, definitions)
-    return (
-        "\n".join([text for name, text in definitions.items() if name in needed])
-        + runtime.metadata
-        + METADATA
-    )
+    return "\n".join([text for name, text in definitions.items() if name in needed]) + runtime.metadata + METADATA

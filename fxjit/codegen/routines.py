@@ -54,9 +54,7 @@ class RoutineWriter:
         self.label = ""
         self.is_cold = False
         self.blocks = routine.blocks()
-        self.labels = {
-            block: f".{'rare' if block.is_cold else 'b'}{n}" for n, block in enumerate(self.blocks)
-        }
+        self.labels = {block: f".{'rare' if block.is_cold else 'b'}{n}" for n, block in enumerate(self.blocks)}
         self.incoming: dict[Block, list[tuple[str, list[str]]]] = {}
 
     def write(self) -> str:
@@ -65,16 +63,12 @@ class RoutineWriter:
         parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
-        signature = (
-            f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
-        )
+        signature = f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
         parts = [f"define internal {signature} {attributes} {{\n"]
         for block in sorted(self.blocks, key=lambda block: block.is_cold):
             parts.append(self.labels[block] + ":\n")
             for index, parameter in enumerate(block.parameters):
-                sources = ", ".join(
-                    [f"[{values[index]}, %{label}]" for label, values in self.incoming[block]]
-                )
+                sources = ", ".join([f"[{values[index]}, %{label}]" for label, values in self.incoming[block]])
                 parts.append(f"  {self.names[parameter]} = phi {LLVM_TYPES[parameter.rep]} {sources}\n")
             parts += bodies[block]
         return "".join(parts) + "}\n"
@@ -85,9 +79,7 @@ class RoutineWriter:
 
     def _define(self, variable: Var) -> str:
         name = variable.name
-        self.names[variable] = (
-            f"%{name}" if name and name not in self.taken else f"%{name}{self._fresh()[1:]}"
-        )
+        self.names[variable] = f"%{name}" if name and name not in self.taken else f"%{name}{self._fresh()[1:]}"
         self.taken.add(name)
         return self.names[variable]
 
@@ -123,9 +115,7 @@ class RoutineWriter:
 
     def _native(self, name: str, *arguments: str) -> str:
         native = self.runtime.functions[name]
-        text, result = native.use(
-            ("%run", *arguments) if native.takes_run else arguments, self._fresh(), self.is_cold
-        )
+        text, result = native.use(("%run", *arguments) if native.takes_run else arguments, self._fresh(), self.is_cold)
         self.lines.append(text)
         return result
 
@@ -162,9 +152,7 @@ class RoutineWriter:
                 self._take_from_run(index, result)
 
     def _put_in_run(self, index: int, rep: Rep, value: str) -> None:
-        self._native(
-            "set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value
-        )
+        self._native("set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value)
 
     def _take_from_run(self, index: int, variable: Var) -> None:
         word, rep = self._native("argument", str(index)), variable.rep
@@ -173,9 +161,7 @@ class RoutineWriter:
     def _end(self, end: ir.Terminator) -> None:
         match end:
             case ir.Jump(target, operands):
-                self.incoming.setdefault(target, []).append(
-                    (self.label, [self._spell(each) for each in operands])
-                )
+                self.incoming.setdefault(target, []).append((self.label, [self._spell(each) for each in operands]))
                 self._line(f"br label %{self.labels[target]}")
             case ir.Branch(condition, if_true, if_false):
                 self._line(

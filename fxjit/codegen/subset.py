@@ -72,9 +72,7 @@ def translate_runtime(checking: bool) -> Runtime:
         nodes.append(
             f'!{number} = !{{!{number + 1}, !{number + 1}, i64 0}}\n!{number + 1} = !{{!"{tag}", !0, i64 0}}\n'
         )
-    return Runtime(
-        translator.functions, translator.definitions, translator.declared.constants, "".join(nodes)
-    )
+    return Runtime(translator.functions, translator.definitions, translator.declared.constants, "".join(nodes))
 
 
 class Translator:
@@ -111,9 +109,7 @@ class Translator:
             return re.sub(r"\$(t|\d)", r"{\1}", text.replace("{", "{{").replace("}", "}}"))
 
         template = formatted("".join(f"  {line}\n" for line in lines))
-        self.functions[name] = self.functions[name]._replace(
-            template=template, template_result=formatted(result)
-        )
+        self.functions[name] = self.functions[name]._replace(template=template, template_result=formatted(result))
         return self.functions[name]
 
     def access_tag(self, tag: str) -> str:
@@ -275,9 +271,7 @@ class Body:
             self._bind(target.id, value)
             return
         pointer, kind, tag = self._location(target)
-        self.lines.append(
-            f"store {self._narrowed(value, kind)}, ptr {pointer}, {self.translator.access_tag(tag)}"
-        )
+        self.lines.append(f"store {self._narrowed(value, kind)}, ptr {pointer}, {self.translator.access_tag(tag)}")
 
     def _narrowed(self, value: Value, kind: Type) -> str:
         if kind.stored == kind.llvm:
@@ -332,9 +326,7 @@ class Body:
                 return self._emit(f"xor {self._condition(operand)}, true", BOOL)
             case ast.UnaryOp(ast.USub(), operand):
                 value = self._value(operand)
-                return self._emit(
-                    f"fneg {value}" if value.type == FLOAT else f"sub i64 0, {value.text}", value.type
-                )
+                return self._emit(f"fneg {value}" if value.type == FLOAT else f"sub i64 0, {value.text}", value.type)
             case ast.BinOp(ast.Constant(float(base)), ast.Pow(), ast.Constant(int(exponent))):
                 return self._constant(base**exponent)
             case ast.BinOp(left, operator, right):
@@ -353,9 +345,7 @@ class Body:
             case ast.IfExp(test, if_true, if_false):
                 return self._choice(test, if_true, if_false)
             case ast.Call(callee, arguments):
-                return self._builtin(node) or self._call(
-                    ast.unparse(callee), [self._value(a) for a in arguments]
-                )
+                return self._builtin(node) or self._call(ast.unparse(callee), [self._value(a) for a in arguments])
         raise self._unsupported(node)
 
     def _constant(self, constant: object) -> Value:
@@ -414,9 +404,7 @@ class Body:
             case "int" | "float", [operand]:
                 return self._converted(self._value(operand), self.declared.type_of(node.func))
             case "min" | "max" as extreme, [left, right]:
-                return self._emit(
-                    f"call i64 @llvm.s{extreme}.i64({self._value(left)}, {self._value(right)})", INT
-                )
+                return self._emit(f"call i64 @llvm.s{extreme}.i64({self._value(left)}, {self._value(right)})", INT)
             case "ord", [ast.Constant(str(character))]:
                 return self._constant(ord(character))
             case "size_of", [ast.Name(struct)]:
@@ -443,9 +431,7 @@ class Body:
         result = self.declared.type_of(function.returns)
         if name.startswith("libc."):
             return self._call_libc(function, arguments, result)
-        instructions, text = self.translator.native(name).use(
-            [each.text for each in arguments], self._fresh("$t")
-        )
+        instructions, text = self.translator.native(name).use([each.text for each in arguments], self._fresh("$t"))
         self.lines += [line.strip() for line in instructions.splitlines()]
         return Value(text, result)
 

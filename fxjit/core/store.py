@@ -71,9 +71,7 @@ class Store:
         try:
             os.makedirs(folder, 0o700, exist_ok=True)
             room = os.statvfs(folder)
-            return (
-                _is_private(folder) and os.access(folder, os.W_OK) and room.f_bavail * room.f_frsize > 1 << 20
-            )
+            return _is_private(folder) and os.access(folder, os.W_OK) and room.f_bavail * room.f_frsize > 1 << 20
         except OSError:
             return False
 

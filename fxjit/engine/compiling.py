@@ -53,9 +53,7 @@ def llvm_text(program: Program, level: int) -> str:
     # LLVM prints data before code, but it is the code that people come for.
     lines = str(llvm.optimised(text, level)).splitlines(keepends=True)
     code = [line for line in lines if not line.startswith(("@", "; ModuleID", "source_filename"))]
-    return re.sub(
-        r"\n{3,}", "\n\n", "".join([*code, "\n", *[line for line in lines if line.startswith("@")]])
-    )
+    return re.sub(r"\n{3,}", "\n\n", "".join([*code, "\n", *[line for line in lines if line.startswith("@")]]))
 
 
 def assembly_text(program: Program, level: int) -> str:

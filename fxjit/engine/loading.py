@@ -22,9 +22,7 @@ class Executable:
     def run(self, arguments: list[str], limits: Limits) -> int:
         """Gives the exit code."""
         texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
-        return int(
-            self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, wants_colour())
-        )
+        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, wants_colour()))
 
 
 def load_objects(objects: list[bytes]) -> Executable:
@@ -42,9 +40,7 @@ def load_library(image: bytes) -> Executable | None:
         file = os.memfd_create("fxjit")
         write_all(file, image)
         library = ctypes.CDLL(f"/proc/self/fd/{file}")
-        return Executable(
-            library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS]
-        )
+        return Executable(library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS])
     except (OSError, AttributeError):
         return None
 

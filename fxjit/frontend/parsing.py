@@ -70,18 +70,13 @@ class Grammar:
         table = yacc.LRGeneratedTable(grammar, "LALR")
         if table.sr_conflicts or table.rr_conflicts:
             raise ValueError(f"the grammar is ambiguous: {table.sr_conflicts or table.rr_conflicts}")
-        brief = [
-            yacc.MiniProduction(each.str, each.name, each.len, each.func, "", 0)
-            for each in table.lr_productions
-        ]
+        brief = [yacc.MiniProduction(each.str, each.name, each.len, each.func, "", 0) for each in table.lr_productions]
         return table.lr_action, table.lr_goto, brief
 
     @cached_property
     def _table(self) -> Any:
         table = yacc.LRTable()
-        table.lr_action, table.lr_goto, table.lr_productions = STORE.remembered(
-            f"{self.name} grammar", self._generate
-        )
+        table.lr_action, table.lr_goto, table.lr_productions = STORE.remembered(f"{self.name} grammar", self._generate)
         table.bind_callables({rule: _reduction(action) for rule, action in self.rules.items()})
         return table
 

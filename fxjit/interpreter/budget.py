@@ -8,7 +8,7 @@ import os
 
 from fxjit.core.limits import EXHAUSTED, Limits
 
-STACK_BYTES_PER_CALL = 256
+STACK_BYTES_PER_CALL = 500
 PYTHON_BYTES_PER_CALL = 1200
 LARGE_REQUEST = 1 << 16
 

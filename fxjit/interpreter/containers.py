@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from fxjit.interpreter.budget import Budget
 from fxjit.interpreter.numbers import is_within
-from fxjit.interpreter.values import Dict, List, Value, fingerprint
+from fxjit.interpreter.values import Dict, List, Value, fingerprint, show
 
 SLOT_BYTES = 8
 
@@ -43,9 +43,7 @@ def _locate(table: Dict, key: Value) -> int:
 
 
 def _dict_of(keys: list[Value], values: list[Value]) -> Dict:
-    return Dict(
-        {str(fingerprint(key)): index for index, key in enumerate(keys)}, List.of(keys), List.of(values)
-    )
+    return Dict({str(fingerprint(key)): index for index, key in enumerate(keys)}, List.of(keys), List.of(values))
 
 
 def _insert(table: Dict, key: Value, value: Value) -> Dict:
@@ -81,9 +79,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "key_count": lambda table: len(table.keys),
     "locate": _locate,
     "value_at": lambda table, index: _item(table.values, index),
-    "replace_at": lambda table, index, value: Dict(
-        table.positions, table.keys, _store(table.values, index, value)
-    ),
+    "replace_at": lambda table, index, value: Dict(table.positions, table.keys, _store(table.values, index, value)),
     "vacate_at": lambda table, _index: table,
     "insert": _insert,
     "remove_at": _remove_at,
@@ -106,4 +102,9 @@ def budgeted_primitives(budget: Budget) -> dict[str, Callable[..., Value]]:
         budget.reserve(len(second) * SLOT_BYTES * 2)
         return _extended(first, second.items())
 
-    return {"repeat": repeat, "blank": lambda count: repeat(0.0, count), "concatenate": concatenate}
+    return {
+        "repeat": repeat,
+        "blank": lambda count: repeat(0.0, count),
+        "concatenate": concatenate,
+        "show": lambda value: show(value, budget.check_memory),
+    }

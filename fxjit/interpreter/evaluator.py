@@ -70,6 +70,11 @@ def _attempt(action: Callable[[], None]) -> Stop | None:
     return None
 
 
+# Python keeps frames in chunks of 16 KB, and maps and unmaps one each time a call crosses a boundary. A huge frame
+# gets a chunk twice its size, whose other half the calls below it then share.
+_attempt.__code__ = _attempt.__code__.replace(co_stacksize=1 << 21)
+
+
 def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
     """A primitive's Python function, made to take and give Fx values where its row says `int` or `flag`."""
     if "int" in row.parameters:
@@ -90,9 +95,7 @@ def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
 
 
 class Evaluator:
-    def __init__(
-        self, program: core.Program, primitives: dict[str, Callable[..., Value]], budget: Budget
-    ) -> None:
+    def __init__(self, program: core.Program, primitives: dict[str, Callable[..., Value]], budget: Budget) -> None:
         self.program = program
         self.primitives = primitives
         self.budget = budget
@@ -127,9 +130,7 @@ class Evaluator:
                 else:
                     callee = self.call(Closure(code, []), arguments[: code.arity], place)
                     arguments = arguments[code.arity :]
-            return (
-                callee if type(callee) is Error else Error(f"{type_name(callee)} is not a function.", place)
-            )
+            return callee if type(callee) is Error else Error(f"{type_name(callee)} is not a function.", place)
         except BaseException as stop:
             # A traceback through millions of calls would take gigabytes.
             stop.__traceback__ = None
@@ -252,10 +253,7 @@ class Evaluator:
         return member
 
     def _cases(self, node: core.Cases, slots: Slots, tail: bool) -> Evaluate:
-        clauses = [
-            (self._compile(guard, slots), self._compile(result, slots, tail))
-            for guard, result in node.clauses
-        ]
+        clauses = [(self._compile(guard, slots), self._compile(result, slots, tail)) for guard, result in node.clauses]
         otherwise = node.otherwise and self._compile(node.otherwise, slots, tail)
 
         def cases(frame: Frame) -> Value:

@@ -78,10 +78,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "trunc": _rounding(math.trunc),
     "nearest": _rounding(_half_away),
     "log": _total(lambda x: math.log(x) if x else -math.inf),
-    **{
-        name: _total(getattr(math, name))
-        for name in ("sqrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan")
-    },
+    **{name: _total(getattr(math, name)) for name in ("sqrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan")},
     "atan2": math.atan2,
     "is_whole": lambda value: is_within(value, -LARGEST_WHOLE, LARGEST_WHOLE),
     "is_within": is_within,

@@ -13,6 +13,8 @@ from fxjit.core.source import Place
 # The language is dynamically typed; the table of primitives says what each function is given.
 Value = Any
 
+PARTS_BETWEEN_CHECKS = 1 << 12
+
 
 @record
 class Error:
@@ -93,40 +95,36 @@ def type_name(value: Value) -> str:
     return value.shape.type_name if type(value) is Object else TYPE_NAMES[type(value)]
 
 
-def show(value: Value) -> str:
+def show(value: Value, now_and_then: Callable[[], None] = lambda: None) -> str:
+    """Shared parts can make the text far larger than the value, so `now_and_then` gets to stop it."""
     parts: list[str] = []
-    _write(value, parts)
+    pending = [value]
+    while pending:
+        if len(parts) % PARTS_BETWEEN_CHECKS == PARTS_BETWEEN_CHECKS - 1:
+            now_and_then()
+        parts.append(_opening(pending.pop(), pending))
     return "".join(parts)
 
 
-def _write(value: Value, parts: list[str]) -> None:
-    match value:
-        case Error():
-            parts.append(quoted(value.message, "'"))
-        case List():
-            _write_items(value.items(), [""] * len(value), parts)
-        case Object():
-            parts.append(value.shape.type_name)
-            _write_items(value.values, [name + ":" for name in value.shape.members], parts)
-        case Dict():
-            parts.append("dict(")
-            pairs = zip(value.keys.items(), value.values.items(), strict=True)
-            _write(List.of([List.of(list(pair)) for pair in pairs]), parts)
-            parts.append(")")
-        case Closure():
-            parts.append("<function>")
-        case Cell():
-            parts.append("<cell>")
-        case _:
-            parts.append(spell(value))
-
-
-def _write_items(items: list[Value], labels: list[str], parts: list[str]) -> None:
-    parts.append("{")
-    for index, item in enumerate(items):
-        parts.append(("," if index else "") + labels[index])
-        _write(item, parts)
-    parts.append("}")
+def _opening(value: Value, pending: list[Value]) -> str:
+    """The start of a value's text. What follows it goes on `pending`, with punctuation as tuples."""
+    kind = type(value)
+    if kind is tuple:
+        return str(value[0])
+    if kind is Dict:
+        pairs = zip(value.keys.items(), value.values.items(), strict=True)
+        pending += [(")",), List.of([List.of(list(pair)) for pair in pairs])]
+        return "dict("
+    if kind is List or kind is Object:
+        items = value.items() if kind is List else value.values
+        pending.append(("}",))
+        for index in reversed(range(len(items))):
+            label = "" if kind is List else value.shape.members[index] + ":"
+            pending += [items[index], ("," * (index > 0) + label,)]
+        return "{" if kind is List else f"{value.shape.type_name}{{"
+    if kind is Error:
+        return quoted(value.message, "'")
+    return "<function>" if kind is Closure else "<cell>" if kind is Cell else spell(value)
 
 
 def same(left: Value, right: Value) -> bool:
@@ -162,12 +160,16 @@ def fingerprint(key: Value) -> str | None:
         value = pending.pop()
         if type(value) in (Closure, Cell, Dict) or value != value:
             return None
-        if type(value) in (List, Object):
-            contents = _parts(value)
-            parts.append(f"{type_name(value)}{sorted(contents)}")
-            pending += [contents[label] for label in sorted(contents)]
+        if type(value) is List:
+            parts.append(f"[{len(value)}")
+            pending += value.items()
+        elif type(value) is Object:
+            members = _parts(value)
+            names = sorted(members)
+            parts.append(" ".join([value.shape.type_name, *names]))
+            pending += [members[name] for name in names]
         else:
-            parts.append(type_name(value) + show(value))
+            parts.append(type_name(value) + _opening(value, pending))
     return ",".join(parts)
 
 
@@ -178,9 +180,7 @@ def _is(kind: type) -> Callable[[Value], bool]:
 def _bind(first: Error, second: Error) -> Error:
     lines = first.message.split("\n")
     known = set(lines)
-    return Error(
-        "\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place
-    )
+    return Error("\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place)
 
 
 def _write_cell(cell: Cell, content: Value) -> bool:
@@ -204,7 +204,6 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "is_int32": _is(Int32),
     "catches": _is(Error),
     "type_name": type_name,
-    "show": show,
     "same": same,
     "error": Error,
     "or_error": lambda value, text, place: value if type(value) is Error else Error(text, place),

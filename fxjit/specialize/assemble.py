@@ -34,9 +34,7 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
 
     resumed: dict[ir.Routine, set[int]] = {}
     for call in (call for made in calls.values() for call in made if not call.callee.is_specialised):
-        resumed.setdefault(call.callee, set()).update(
-            n for n in call.operands[1:] if isinstance(n, int) and n
-        )
+        resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
     operators = OperatorRoutines(survey)
     entries = {function: clones.generic(function) for function in survey.functions}
     plain, prebuilt = [], []
@@ -61,15 +59,11 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
 
 def generalise_library(program: core.Program) -> ir.Unit:
     """The generic code of the whole library, for any program's clones to hand over to."""
-    definitions = {
-        key: each for key, each in program.library_operators.definitions.items() if each.place is None
-    }
+    definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
     table = Operators(definitions)
     survey = Survey(core.Program([], table, table, program.library, []), also=program.library)
     operators = OperatorRoutines(survey)
-    entries = {
-        function: ir.plain_routine(f"{function.name}.generic", function) for function in survey.functions
-    }
+    entries = {function: ir.plain_routine(f"{function.name}.generic", function) for function in survey.functions}
     for function, routine in entries.items():
         flat = survey.flats[function]
         after_steps = {point.next.number for point in flat.points if isinstance(point, Step)}
@@ -119,9 +113,7 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
 def _prepare_recursion(calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> set[ir.Routine]:
     """Marks the cycles of tail calls, and checks the stack before any other call that can come round again."""
     recursive = cycles({routine: [call.callee for call in made] for routine, made in calls.items()})
-    tail_calls = {
-        routine: [c.callee for c in made if isinstance(c, ir.TailInvoke)] for routine, made in calls.items()
-    }
+    tail_calls = {routine: [c.callee for c in made if isinstance(c, ir.TailInvoke)] for routine, made in calls.items()}
     looping = cycles(tail_calls)
     for routine in recursive:
         routine.on_tail_cycle = routine in looping

@@ -41,22 +41,19 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
         for block in blocks:
             if isinstance(block.end, ir.Jump):
                 jumps += _pairs(block.end.operands, block.end.target.parameters)
-            elif (
-                isinstance(block.end, ir.TailInvoke)
-                and routine.on_tail_cycle
-                and block.end.callee.on_tail_cycle
-            ):
+            elif isinstance(block.end, ir.TailInvoke) and routine.on_tail_cycle and block.end.callee.on_tail_cycle:
                 jumps += _pairs(block.end.operands, block.end.callee.parameters)
             if not block.is_cold:
+                if isinstance(block.end, ir.Jump) and block.end.target.is_cold:
+                    # Leaving is the usual path here, and the generic code may change anything.
+                    needed.update(_changed(block.end.target))
                 needed.update(_changed(block))
                 for each in (*block.instructions, block.end):
                     if isinstance(each, ir.Invoke | ir.TailInvoke):
                         passes += _pairs(each.operands, each.callee.parameters)
     _spread(needed, [(parameter, argument) for argument, parameter in passes + jumps])
     borrowable = set(candidates)
-    owned = needed | {
-        argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal
-    }
+    owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal}
     _spread(owned, jumps)
     for variable in candidates:
         variable.is_eternal = variable not in owned
@@ -64,9 +61,7 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
 
 def _pairs(operands: list[Operand], parameters: list[Var]) -> list[tuple[Var, Var]]:
     paired = zip(operands, parameters, strict=True)
-    return [
-        (root_of(each), parameter) for each, parameter in paired if isinstance(each, Var) and each.is_counted
-    ]
+    return [(root_of(each), parameter) for each, parameter in paired if isinstance(each, Var) and each.is_counted]
 
 
 def _changed(block: ir.Block) -> list[Var]:

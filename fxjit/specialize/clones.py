@@ -42,9 +42,7 @@ class Clone:
 
 
 class Clones:
-    def __init__(
-        self, survey: Survey, inlines_named: bool, specialise: Callable[["Clones", Clone], None]
-    ) -> None:
+    def __init__(self, survey: Survey, inlines_named: bool, specialise: Callable[["Clones", Clone], None]) -> None:
         self.survey = survey
         self.inlines_named = inlines_named
         self.wished_joins: dict[Step, set[Path]] = {}
@@ -87,17 +85,13 @@ class Clones:
         return len(self.survey.flats[function].points) > MAX_POINTS
 
     def _new(self, function: core.Function, parameters: Spread, family: Hashable) -> Clone:
-        clone = Clone(
-            function, parameters, family, ir.Routine(function.name, True, function.place is not None)
-        )
+        clone = Clone(function, parameters, family, ir.Routine(function.name, True, function.place is not None))
         self.mark(clone)
         return clone
 
     def widen_parameters(self, clone: Clone, arguments: Spread) -> None:
         old = clone.parameters
-        new = Spread(
-            old.tag, tuple([types.widen(*pair) for pair in zip(old.parts, arguments.parts, strict=True)])
-        )
+        new = Spread(old.tag, tuple([types.widen(*pair) for pair in zip(old.parts, arguments.parts, strict=True)]))
         if new != old:
             clone.parameters = new
             self.mark(clone)
@@ -166,9 +160,7 @@ class Clones:
 
 def _without(kind: Type, paths: set[Path], path: Path) -> Type:
     if isinstance(kind, Spread):
-        return Spread(
-            kind.tag, tuple([_without(part, paths, (*path, i)) for i, part in enumerate(kind.parts)])
-        )
+        return Spread(kind.tag, tuple([_without(part, paths, (*path, i)) for i, part in enumerate(kind.parts)]))
     return NEVER if path in paths and (kind is types.WHOLE or isinstance(kind, types.Object)) else kind
 
 

@@ -210,9 +210,7 @@ def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
     word = items.operand
     if packing == _packing(types.element_of(items.type)) == "NUMBERS":
         _require_packing(b, word, packing)
-        result = b.op(
-            Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,)
-        )
+        result = b.op(Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,))
     else:
         result = b.op(Rep.HEAP, "fill_as", word, index.operand, box(b, value), packing, consumed=(0, 2))
     b.commit()

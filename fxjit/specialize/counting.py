@@ -44,9 +44,7 @@ def _uses(node: ir.Instruction | ir.Terminator) -> tuple[list[Var], list[Var]]:
         case _:
             return [], []
     paired = list(zip(operands, takes, strict=True))
-    return _counted(each for each, taken in paired if taken), _counted(
-        each for each, taken in paired if not taken
-    )
+    return _counted(each for each, taken in paired if taken), _counted(each for each, taken in paired if not taken)
 
 
 def _results(instruction: ir.Instruction) -> list[Var]:
@@ -71,9 +69,7 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
         return []
     balance = Counter(need)
     balance.subtract(have)
-    changing = sorted(
-        [variable for variable, change in balance.items() if change], key=lambda each: each.number
-    )
+    changing = sorted([variable for variable, change in balance.items() if change], key=lambda each: each.number)
     # Members that outlive their object take over its counts on them, if it was the last reference.
     kept: dict[Var, tuple[int, int]] = {}
     for variable in changing:

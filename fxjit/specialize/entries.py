@@ -38,9 +38,7 @@ class EntryWriter(Builder):
             operands += coerce(self, value, kind)
         odd = Builder(Block())
         odd.end(ir.Return([odd.op(Rep.WORD, "odd_result")]))
-        call = ir.Invoke(
-            [], clone.routine, operands if clone.function.place else [*operands, site], odd.block
-        )
+        call = ir.Invoke([], clone.routine, operands if clone.function.place else [*operands, site], odd.block)
         self.block.instructions.append(call)
         if clone.result is types.NEVER:
             self.end(ir.Jump(odd.block, []))

@@ -105,18 +105,14 @@ class Evaluator(Flow):
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
             conditions.require(self, condition, point.if_false.is_cold)
             return point.if_true if point.if_false.is_cold else point.if_false
-        self._both(
-            condition, lambda: self._follow(point.if_true, frame), lambda: self._follow(point.if_false, frame)
-        )
+        self._both(condition, lambda: self._follow(point.if_true, frame), lambda: self._follow(point.if_false, frame))
         return None
 
     def _both(self, condition: Operand, if_true: Callable[[], None], if_false: Callable[[], None]) -> None:
         if isinstance(condition, bool):
             return if_true() if condition else if_false()
         checkpoint = self.checkpoint
-        for block, holds, write in zip(
-            self.branch(condition), (True, False), (if_true, if_false), strict=True
-        ):
+        for block, holds, write in zip(self.branch(condition), (True, False), (if_true, if_false), strict=True):
             with self.arm(block, checkpoint):
                 conditions.assume(self, condition, holds)
                 write()
@@ -132,9 +128,7 @@ class Evaluator(Flow):
 
         if len(kinds) == 1:
             return as_first()
-        return self._both(
-            test_for(self, word.operand, kinds[0]), as_first, lambda: self._split(word, kinds[1:], write)
-        )
+        return self._both(test_for(self, word.operand, kinds[0]), as_first, lambda: self._split(word, kinds[1:], write))
 
     def _step(self, step: Step, operands: list[Value], frame: Frame) -> Value:
         node, continuation = step.node, Continuation(frame, step)
@@ -199,9 +193,7 @@ class Evaluator(Flow):
                         hint = self.clones.hint((shape, index), self.clone)
                         self.learn(key, loaded(self, self.member(word, shape, index), hint))
                     self.deliver(self.facts[key], continuation)
-                case _ if (
-                    continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err"
-                ):
+                case _ if continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err":
                     look_up(value, Mixed((types.ERR,)))
                 case _:
                     self.give_up()
@@ -218,9 +210,7 @@ class Evaluator(Flow):
             return read(owner)
         kinds = list(types.alternatives(owner.type))
         if not continuation.step.may_fail:
-            kinds = [
-                kind for kind in kinds if isinstance(kind, types.Object) and node.name in kind.shape.members
-            ]
+            kinds = [kind for kind in kinds if isinstance(kind, types.Object) and node.name in kind.shape.members]
         if owner.type is ANY or len(kinds) > 2 * MOST_CASES:
             return look_up(owner, ANY)
         return self._split(owner, kinds, read)
@@ -237,9 +227,7 @@ class Evaluator(Flow):
             self.give_up()
         return self._dispatch(node, operands, continuation, ANY if definition else Mixed((types.ERR,)))
 
-    def _operate_on_words(
-        self, node: core.Operate, operands: list[Value], side: int, then: Continuation
-    ) -> None:
+    def _operate_on_words(self, node: core.Operate, operands: list[Value], side: int, then: Continuation) -> None:
         word = operands[side]
         assert isinstance(word, Single)
 
@@ -250,10 +238,7 @@ class Evaluator(Flow):
         defined = {
             signature[side]
             for signature in self.survey.overloads(dispatch_of(node))
-            if all(
-                name in (None, wanted) or wanted == ANY_TYPE
-                for name, wanted in zip(names, signature, strict=True)
-            )
+            if all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, signature, strict=True))
             and all(name == "_err" or wanted != "_err" for name, wanted in zip(names, signature, strict=True))
         }
         if isinstance(word.type, Mixed):
@@ -275,9 +260,7 @@ class Evaluator(Flow):
             )
         return self._dispatch(node, operands, then, ANY)
 
-    def _dispatch(
-        self, node: core.Operate, operands: list[Value], continuation: Continuation, kind: Type
-    ) -> None:
+    def _dispatch(self, node: core.Operate, operands: list[Value], continuation: Continuation, kind: Type) -> None:
         left, right = [*[box(self, operand) for operand in operands], "UNSET"][:2]
         site = node.place or continuation.frame.site
         result = self.op(Rep.WORD, "operate", dispatch_of(node), left, right, site, consumed=(1, 2))
@@ -296,9 +279,7 @@ class Evaluator(Flow):
         if isinstance(callee, Single) and isinstance(callee.type, Mixed):
             kinds = [kind for kind in callee.type.alternatives if types.name_of(kind) == "_func"]
             if 0 < len(kinds) <= MOST_CASES:
-                return self._split(
-                    callee, kinds, lambda known: self._apply(known, arguments, place, frame, then)
-                )
+                return self._split(callee, kinds, lambda known: self._apply(known, arguments, place, frame, then))
         if not (isinstance(callee, Group) and isinstance(function := callee.tag, core.Function)):
             return self._call_generic(callee, arguments, site, then, ANY)
         everything = [*callee.parts, *arguments]
@@ -348,9 +329,7 @@ class Evaluator(Flow):
         pass_arguments(self, [box(self, argument) for argument in arguments])
         self.commit()
         if continuation is None and kind is ANY:
-            return self.return_pending(
-                self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,))
-            )
+            return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
 

@@ -54,9 +54,7 @@ class Flats:
         points.reverse()
         for number, point in enumerate(points):
             point.number = number
-        return Flat(
-            function, points, {index for index, each in enumerate(function.parameters) if each in caught}
-        )
+        return Flat(function, points, {index for index, each in enumerate(function.parameters) if each in caught})
 
     def _callee(self, point: Point) -> Flat | None:
         function = called_by(point)
@@ -123,9 +121,7 @@ class Flattener:
             case core.Loop():
                 self._finish(run, self._lift(node))
             case core.Again():
-                self._finish(
-                    run, core.Call(self.function, [*node.values, *self.flats.loops[self.function]], None)
-                )
+                self._finish(run, core.Call(self.function, [*node.values, *self.flats.loops[self.function]], None))
             case core.Call():
                 run.end = TailCall([self._atom(child) for child in children(node)], node)
             case _:
@@ -139,9 +135,7 @@ class Flattener:
             run.branches = [self.run(result), self._begin()]
             run = run.branches[1]
             if node.otherwise is None:
-                failed = (
-                    [*failed, verdict] if len(failed) < MOST_WAITING else [self._first_error(failed), verdict]
-                )
+                failed = [*failed, verdict] if len(failed) < MOST_WAITING else [self._first_error(failed), verdict]
         if node.otherwise:
             self._finish(run, node.otherwise)
         else:

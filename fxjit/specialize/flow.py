@@ -94,9 +94,7 @@ class Flow(Builder):
 
     def deliver(self, value: Value, continuation: Continuation | None) -> None:
         value = self.look(value)
-        wished = (
-            self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
-        )
+        wished = self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
         if wished:
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
@@ -133,15 +131,9 @@ class Flow(Builder):
         """Where a new object meets a parameter that is on the heap, it is better to take the parameter apart."""
         made = {value.tag for value in meeting if isinstance(value, Group) and value.boxed is None}
         for value in meeting:
-            if (
-                isinstance(value, Single)
-                and isinstance(kind := value.type, types.Object)
-                and kind.shape in made
-            ):
+            if isinstance(value, Single) and isinstance(kind := value.type, types.Object) and kind.shape in made:
                 hints = self.member_hints(kind.shape)
-                if value.operand in self.wishes and not any(
-                    hint == kind or types.is_unsure(hint) for hint in hints
-                ):
+                if value.operand in self.wishes and not any(hint == kind or types.is_unsure(hint) for hint in hints):
                     self.wishes[value.operand]()
 
     def _compare_turns(self, arguments: Group) -> None:
@@ -149,9 +141,7 @@ class Flow(Builder):
         for before, after in zip(self._arguments, arguments.parts, strict=True):
             self._keep_in_registers([before, after])
             match self._stepped(after):
-                case Single(types.WHOLE, start) as counter if (
-                    counter is not after and start in self.parameters
-                ):
+                case Single(types.WHOLE, start) as counter if counter is not after and start in self.parameters:
                     self.wishes[start]()
 
     def _stepped(self, value: Value) -> Value:
@@ -164,9 +154,7 @@ class Flow(Builder):
         self.clones.wished_joins.setdefault(continuation.step, set()).add(path)
         self.clones.mark(self.clone)
 
-    def invoke(
-        self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None
-    ) -> None:
+    def invoke(self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None) -> None:
         if callee is self.clone:
             self._compare_turns(arguments)
         operands = self._pass(callee, arguments)
@@ -203,9 +191,7 @@ class Flow(Builder):
         found = values.leaves(self.variables(kind)[1])
         return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)
 
-    def _call(
-        self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None
-    ) -> Value:
+    def _call(self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None) -> Value:
         odd = Builder(Block(is_cold=True))
         registers: list[Var] = []
         call = ir.Invoke(registers, callee.routine, operands, odd.block)
@@ -213,9 +199,7 @@ class Flow(Builder):
         if types.is_unsure(kind) and continuation:
             # A word is as good as another, so an odd result is no reason to leave.
             joined = Block(parameters=[self.variable(Rep.WORD)])
-            odd.end(
-                ir.Jump(joined, [odd.op(Rep.WORD, "settle", odd.op(Rep.WORD, "odd_result"), consumed=(0,))])
-            )
+            odd.end(ir.Jump(joined, [odd.op(Rep.WORD, "settle", odd.op(Rep.WORD, "odd_result"), consumed=(0,))]))
             registers.append(self.variable(Rep.WORD))
             self.end(ir.Jump(joined, [*registers]))
             self.block = joined

@@ -51,9 +51,7 @@ class OperatorRoutines:
             b.end(ir.Return([box(b, call_primitive(b, row, [word(operand) for operand in operands]))]))
             b.block = otherwise
         right: Operand = operands[1] if operands[1:] else "UNSET"
-        result = b.op(
-            Rep.WORD, "operate", dispatch, operands[0], right, routine.parameters[-1], consumed=(1, 2)
-        )
+        result = b.op(Rep.WORD, "operate", dispatch, operands[0], right, routine.parameters[-1], consumed=(1, 2))
         b.end(ir.Return([result]))
         return routine
 
@@ -61,9 +59,7 @@ class OperatorRoutines:
 class GenericWriter(Builder):
     """Fills in `routine`. It starts at point 0 with the parameters, or at one of `resumed` with what is live."""
 
-    def __init__(
-        self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines
-    ) -> None:
+    def __init__(self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines) -> None:
         super().__init__(Block())
         self.operators = operators
         (self.site, number), routine.start = routine.parameters, self.block
@@ -76,9 +72,7 @@ class GenericWriter(Builder):
             self._resume(number, list(self.joins))
         self.block = start
         parameters = flat.function.parameters
-        self._follow(
-            flat.start, dict(zip(parameters, map(word, take_arguments(self, len(parameters))), strict=True))
-        )
+        self._follow(flat.start, dict(zip(parameters, map(word, take_arguments(self, len(parameters))), strict=True)))
 
     def _resume(self, number: Operand, points: list[Point]) -> None:
         """A binary search for the point with this number."""
@@ -133,9 +127,7 @@ class GenericWriter(Builder):
                 return word(self.op(Rep.WORD, "member", owner, Static(node.name), node.place or self.site))
             case core.Operate():
                 words, outcome = [box(self, operand) for operand in operands], self.variable(Rep.WORD)
-                call = ir.Invoke(
-                    [outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None
-                )
+                call = ir.Invoke([outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None)
                 self.block.instructions.append(call)
                 return word(outcome)
         assert isinstance(node, core.Call)

@@ -190,9 +190,7 @@ class Routine:
 
 def plain_routine(name: str, function: core.Function) -> Routine:
     """One with the parameters that a call of a function value passes. The arguments are in the run."""
-    return Routine(
-        name, False, function.place is not None, [Var(0, Rep.INT, "site"), Var(0, Rep.INT, "point")]
-    )
+    return Routine(name, False, function.place is not None, [Var(0, Rep.INT, "site"), Var(0, Rep.INT, "point")])
 
 
 @record

@@ -35,12 +35,9 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     steady = {
         parameter
         for index, parameter in enumerate(head.parameters)
-        if parameter.rep is Rep.HEAP
-        and all(versions.get(jump.operands[index]) is parameter for jump in jumps)
+        if parameter.rep is Rep.HEAP and all(versions.get(jump.operands[index]) is parameter for jump in jumps)
     }
-    writes = [
-        op for block in blocks for op in _ops(block) if op.name == "writable" and op.operands[0] in versions
-    ]
+    writes = [op for block in blocks for op in _ops(block) if op.name == "writable" and op.operands[0] in versions]
     written = {versions[op.operands[0]] for op in writes}
     if written & steady:
         steady -= written & _ever_shared(routine, blocks, versions)
@@ -93,12 +90,8 @@ def _ever_shared(routine: ir.Routine, blocks: list[Block], versions: dict[Operan
     for block in blocks:
         for instruction, after in zip(block.instructions, liveness.live_before[block][1:], strict=True):
             if isinstance(instruction, ir.Op) and instruction.name in IN_PLACE:
-                shared += [each for each in instruction.operands[:1] if each in after] + instruction.operands[
-                    1:
-                ]
-            elif isinstance(instruction, ir.Guard) or (
-                isinstance(instruction, ir.Op) and _only_reads(instruction)
-            ):
+                shared += [each for each in instruction.operands[:1] if each in after] + instruction.operands[1:]
+            elif isinstance(instruction, ir.Guard) or (isinstance(instruction, ir.Op) and _only_reads(instruction)):
                 continue
             elif block in goes_on:
                 shared += instruction.operands
@@ -125,17 +118,14 @@ def _leading_to(blocks: list[Block], targets: set[Block]) -> set[Block]:
     return found
 
 
-def _test_outside(
-    b: Builder, head: Block, blocks: list[Block], writes: list[ir.Op], lists: list[Var]
-) -> None:
+def _test_outside(b: Builder, head: Block, blocks: list[Block], writes: list[ir.Op], lists: list[Var]) -> None:
     unshared: Operand = True
     for each in lists:
         own = b.op(Rep.FLAG, "is_own", b.block.parameters[head.parameters.index(each)])
         unshared = own if unshared is True else b.op(Rep.FLAG, "flag_and", unshared, own)
     again = Builder(Block())
     copies = [
-        again.op(Rep.HEAP, "writable", each, consumed=(0,)) if each in lists else each
-        for each in head.parameters
+        again.op(Rep.HEAP, "writable", each, consumed=(0,)) if each in lists else each for each in head.parameters
     ]
     again.end(ir.Jump(b.block, [*copies]))
 

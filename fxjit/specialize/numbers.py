@@ -149,9 +149,7 @@ def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
         return _on_ints(b, name, x, y)
     elif kind is WHOLE and not _fits(exact):
         # The multiplier of a hash or a random number generator, whose product is meant to be reduced again.
-        by_large_constant = any(
-            each.low == each.high and _size(each) >= LARGE_FACTOR for each in (left, right)
-        )
+        by_large_constant = any(each.low == each.high and _size(each) >= LARGE_FACTOR for each in (left, right))
         kind = HUGE if by_large_constant else WHOLE
     return _on_doubles(b, kind, name, x, y)
 
@@ -190,22 +188,14 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
     if right.low == right.high and right.low.bit_count() == 1:
         result = b.op(Rep.INT, "int_shift_right", x.operand, right.low.bit_length() - 1)
     else:
-        result = b.op(
-            Rep.INT, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand
-        )
+        result = b.op(Rep.INT, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand)
     return values.integer(Int(min(bounds), max(bounds)), result)
 
 
 def _modulo(b: Builder, x: Single, y: Single) -> Single:
     if not _divides_as_ints(x, y):
         return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else WHOLE, "modulo", x, y)
-    if (
-        x.type is WHOLE
-        and isinstance(y.type, Int)
-        and y.type.low > 0
-        and y.type.high < 2**40
-        and _is_from_heap(b, x)
-    ):
+    if x.type is WHOLE and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
         # Converting what was just loaded, and the result back to store it, would cost more than dividing.
         remainder = _on_doubles(b, WHOLE, "plain_remainder", x, y)
         b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand))
@@ -229,9 +219,7 @@ def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
     if right.low == right.high and right.low.bit_count() == 1:
         result = b.op(Rep.INT, "bit_and", x.operand, right.low - 1)
     else:
-        result = b.op(
-            Rep.INT, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand
-        )
+        result = b.op(Rep.INT, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
     remainder = values.integer(Int(0, min(right.high - 1, left.high if left.low >= 0 else MOST)), result)
     b.learn(("modulo", x.operand, y.operand), remainder)
     return remainder
@@ -347,9 +335,7 @@ def _on_numbers(name: str, rule: Callable[..., Single], is_named: bool = False) 
         constants = [each.operand for each in numbers if isinstance(each.operand, int | float)]
         if len(constants) < len(numbers):
             return rule(b, name, *numbers) if is_named else rule(b, *numbers)
-        result = REFERENCE[name](
-            *[int(each) if name.startswith("bit_") else float(each) for each in constants]
-        )
+        result = REFERENCE[name](*[int(each) if name.startswith("bit_") else float(each) for each in constants])
         return flag(result) if isinstance(result, bool) else values.number(float(result))
 
     return name, apply

@@ -17,13 +17,9 @@ RESULTS: dict[str, Type] = {
 }
 
 
-def call_primitive(
-    b: Builder, row: Row, arguments: list[Value], site: Operand = 0, kind: Type | None = None
-) -> Single:
+def call_primitive(b: Builder, row: Row, arguments: list[Value], site: Operand = 0, kind: Type | None = None) -> Single:
     """`kind` is the result's type, where more is known of it than the row says."""
-    operands = [
-        _operand(b, b.look(value), wanted) for value, wanted in zip(arguments, row.parameters, strict=True)
-    ]
+    operands = [_operand(b, b.look(value), wanted) for value, wanted in zip(arguments, row.parameters, strict=True)]
     if "placed" in row.traits:
         operands.append(site)
     kind = kind or RESULTS[row.result]
@@ -44,8 +40,6 @@ def _operand(b: Builder, value: Value, wanted: str) -> Operand:
             return as_float(b, value)
         if wanted == "bool" and types.name_of(value.type) == "_bool":
             return coerce(b, value, types.BOOL)[0]
-        if (wanted == "int" and isinstance(value.type, Int)) or (
-            wanted == "int32" and value.type is types.INT32
-        ):
+        if (wanted == "int" and isinstance(value.type, Int)) or (wanted == "int32" and value.type is types.INT32):
             return value.operand
     return b.op(Rep.FLOAT if wanted == "num" else Rep.INT, UNBOXERS[wanted], box(b, value))

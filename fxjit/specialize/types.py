@@ -229,9 +229,7 @@ def _join_alike(left: Type, right: Type) -> Type:
         case Int(), Int():
             return Int(min(left.low, right.low), max(left.high, right.high))
         case Spread(), Spread() if len(left.parts) == len(right.parts):
-            return Spread(
-                left.tag, tuple([join(*pair) for pair in zip(left.parts, right.parts, strict=True)])
-            )
+            return Spread(left.tag, tuple([join(*pair) for pair in zip(left.parts, right.parts, strict=True)]))
         case Dict(), Dict():
             return Dict(join_hints(left.key, right.key), join_hints(left.value, right.value))
     match name_of(left):

@@ -93,8 +93,6 @@ def register_names(name: str, kind: Type) -> list[str]:
         return [name]
     labels: list[str] = [str(index) for index in range(len(kind.parts))]
     if not isinstance(kind.tag, Form):
-        labels = (
-            list(kind.tag.members) if isinstance(kind.tag, Shape) else [p.name for p in kind.tag.parameters]
-        )
+        labels = list(kind.tag.members) if isinstance(kind.tag, Shape) else [p.name for p in kind.tag.parameters]
     named = zip(labels, kind.parts, strict=False)
     return [each for label, part in named for each in register_names(f"{name}.{label}", part)]

@@ -73,12 +73,8 @@ RULES: dict[str, Action] = {
     "atom: LPAREN expression RPAREN": lambda _, inner, __: inner,
     "atom: LBRACE RBRACE": lambda brace, _: syntax.List([], brace.place),
     "atom: LBRACE expressions RBRACE": lambda brace, items, _: syntax.List(items, brace.place),
-    "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(
-        name.text, parts, name.place
-    ),
-    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(
-        names, cases[0], cases[1], q.place
-    ),
+    "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(name.text, parts, name.place),
+    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
     "parameters: LPAREN names RPAREN": lambda _, names, __: names,
     "cases: LBRACE expression RBRACE": lambda _, otherwise, __: ([], otherwise),
     "cases: LBRACE clauses RBRACE": lambda _, clauses, __: (clauses, None),

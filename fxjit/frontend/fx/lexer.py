@@ -102,9 +102,7 @@ class Lexer:
         end = _closing(text, start) if text.startswith("(", start) else start
         if end is None or not text.startswith(":", _skip_blanks(text, end)):
             return None
-        if _HIDES_PARENTHESES.search(text, start, end) and self._parses(
-            self._scan(item_start, len(text), [])
-        ):
+        if _HIDES_PARENTHESES.search(text, start, end) and self._parses(self._scan(item_start, len(text), [])):
             return None
         return end
 

@@ -113,9 +113,7 @@ class Lowering:
         for token in tokens:
             self.namespace.check_name(token.text, token.place)
             if first.setdefault(token.text, token) is not token:
-                self._report(
-                    defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place)
-                )
+                self._report(defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place))
 
     def _name(self, node: syntax.Name) -> core.Expression:
         if self.scopes and node.text in self.scopes[-1]:
@@ -134,9 +132,7 @@ class Lowering:
         if is_global:
             message = f"the global '{name}' is used here, not the enclosing function's parameter"
             return Diagnostic(message, node.place, hint, "warning")
-        return Diagnostic(
-            f"'{name}' is a parameter of an enclosing function, not of this one", node.place, hint
-        )
+        return Diagnostic(f"'{name}' is a parameter of an enclosing function, not of this one", node.place, hint)
 
     def _unknown_hint(self, node: syntax.Name) -> str:
         place = node.place

@@ -1,0 +1,126 @@
+"""The programs of bench/programs, side by side with their twins in C, Lua and JavaScript."""
+
+import argparse
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import geometric_mean
+
+from bench.chart import draw
+from bench.measuring import FXJIT, PAGE, ROOT, Measurement, machine, measure, prepare, publish, table
+
+# The size to measure at, and a smaller one for the interpreter.
+SUITE = {
+    "fib": (42, 27),
+    "tak": (11, 7),
+    "collatz": (3_000_000, 5_000),
+    "mandelbrot": (1800, 80),
+    "nbody": (8_000_000, 1000),
+    "spectral": (3500, 60),
+    "sieve": (150_000_000, 20_000),
+    "matmul": (1400, 50),
+    "fannkuch": (11, 7),
+    "queens": (13, 8),
+    "lcs": (20_000, 300),
+    "mergesort": (7_000_000, 10_000),
+    "trees": (19, 10),
+    "words": (10_000_000, 10_000),
+}
+FURTHER = {"gcd": (6000, 200), "coins": (8000, 80), "stencil": (1000, 40), "bst": (1_000_000, 10_000)}
+PEERS = {"C": "clang", "LuaJIT": "luajit", "Node": "node"}
+C_FLAGS = "-O3 -march=native -ffp-contract=off"
+
+Results = dict[str, Measurement]
+
+
+def source(name: str, extension: str) -> Path:
+    return ROOT / "bench/programs" / name / f"{name}.{extension}"
+
+
+def run_program(name: str, size: int, peers: list[str], c_flags: str, rounds: int, folder: str) -> Results:
+    """The best of some rounds, in each of which every contestant runs once."""
+    commands: dict[str, list[object]] = {
+        "fxjit": [*FXJIT, source(name, "fx")],
+        "C": [Path(folder, name)],
+        "LuaJIT": ["luajit", source(name, "lua")],
+        "Node": ["node", source(name, "js")],
+    }
+    if "C" in peers:
+        subprocess.run(["clang", *shlex.split(c_flags), source(name, "c"), "-o", Path(folder, name), "-lm"], check=True)
+    measure([*commands["fxjit"], 4])  # Warms the cache.
+    runs = [{who: measure([*commands[who], size]) for who in ("fxjit", *peers)} for _ in range(rounds)]
+    results = {who: min(run[who] for run in runs) for who in runs[0]}
+    if len({each.output for each in results.values()}) > 1:
+        sys.exit(f"{name}: the outputs differ: { ({who: each.output for who, each in results.items()}) }")
+    return results
+
+
+def against_interpreter(name: str, size: int) -> float:
+    command = [*FXJIT, "bench", "--json", "--timeout", "600", str(source(name, "fx")), str(size)]
+    return float(json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["speedup"])
+
+
+def report(results: dict[str, Results], speedups: dict[str, float], sizes: dict[str, int], base: str) -> str:
+    others = [who for who in next(iter(results.values())) if who != base]
+    rows: list[list[object]] = []
+    for label, group in (("the suite", SUITE), ("the further programs", FURTHER)):
+        names = [name for name in results if name in group]
+        for name in names:
+            each = results[name]
+            memory = " / ".join(f"{each[who].megabytes:.0f}" for who in dict.fromkeys(["fxjit", base]))
+            ratios = [f"{each[who].seconds / each[base].seconds:.2f}" for who in others]
+            rows.append(
+                [name, f"{sizes[name]:,}", f"{each[base].seconds:.2f}", *ratios, memory, f"{speedups[name]:,.0f}"]
+            )
+        if names:
+            means = [
+                geometric_mean(results[n][who].seconds / results[n][base].seconds for n in names) for who in others
+            ]
+            rows.append([f"**geometric mean of {label}**", "", "", *[f"**{mean:.2f}**" for mean in means], "", ""])
+    heading = ["program", "size", f"{base}, s", *[f"{who} ÷ {base}" for who in others]]
+    return table([*heading, f"peak MB, fxjit / {base}", "interpreter ÷ fxjit"], rows)
+
+
+def version(program: str) -> str:
+    first = subprocess.run([program, "-v" if program == "luajit" else "--version"], capture_output=True, text=True)
+    return first.stdout.splitlines()[0].partition(" --")[0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", metavar="NAME[=SIZE]", help="default: all of them")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--c-flags", default=C_FLAGS)
+    parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
+    options = parser.parse_args()
+    known = SUITE | FURTHER
+    chosen = [word.partition("=") for word in options.programs or known]
+    if unknown := [name for name, _, _ in chosen if name not in known]:
+        parser.error(f"no program {unknown[0]}; there are {', '.join(known)}")
+    sizes = {name: int(size or known[name][0]) for name, _, size in chosen}
+    peers = [who for who, program in PEERS.items() if shutil.which(program)]
+    for who in PEERS.keys() - peers:
+        print(f"skipping {who}: {PEERS[who]} is not installed", file=sys.stderr)
+
+    prepare()
+    results, speedups = {}, {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, size in sizes.items():
+            print(f"{name}...", file=sys.stderr, flush=True)
+            results[name] = run_program(name, size, peers, options.c_flags, options.rounds, folder)
+            speedups[name] = against_interpreter(name, known[name][1])
+    base = "C" if "C" in peers else "fxjit"
+    versions = "; ".join([machine(), *[f"{who}: {version(PEERS[who])}" for who in peers]])
+    method = f"\nBest of {options.rounds}. {versions}.\n"
+    publish("suite", report(results, speedups, sizes, base) + method, options.write)
+    if options.write:
+        ratios = {name: {who: each[who].seconds / each[base].seconds for who in each} for name, each in results.items()}
+        PAGE.with_suffix(".svg").write_text(draw(ratios, base), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

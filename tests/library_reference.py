@@ -1,0 +1,51 @@
+"""Writes docs/library.md from the notes in stdlib/: python tests/library_reference.py."""
+
+from itertools import takewhile
+from pathlib import Path
+
+from fxjit.core.files import bundled
+from fxjit.core.operators import signature
+from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.library import LIBRARY_FILES, library_definitions
+
+PAGE = Path(__file__).parent.parent / "docs/library.md"
+INTRODUCTION = """\
+# The library
+
+<!-- Generated from the notes in stdlib/ by tests/library_reference.py. -->
+
+All of the library is in scope without an import. The collection comes first in an argument list, and the function
+last. Unless a row says otherwise:
+
+- An error given where a number, string, list, dict or function is needed is the result (the leftmost one).
+  Elements, accumulators and dict values may be errors like any other value.
+- A wrong type or an argument out of range gives an error whose message starts with the function's name.
+- A test passes only with `_true`, and an error from a test is the result.
+
+[Costs](language.md#costs) says which operations work in place.
+"""
+
+
+def row(definition):
+    head = definition.head
+    name = signature(*head.key) if head.types else head.text
+    if isinstance(definition.body, syntax.Function) and not head.types:
+        name += f"({','.join(parameter.text for parameter in definition.body.parameters)})"
+    note = " ".join(definition.note.split()).replace("*", "\\*").replace("_", "\\_").replace("<", "&lt;")
+    return "| `{}` | {} |".format(*[text.replace("|", "\\|") for text in (name, note)])
+
+
+def reference():
+    parts = [INTRODUCTION]
+    for name in LIBRARY_FILES:
+        lines = Path(bundled("stdlib"), name + ".fx").read_text(encoding="utf-8").splitlines()
+        summary = "\n".join(line[3:] for line in takewhile(lambda line: line.startswith("//"), lines))
+        public = [each for each in library_definitions(name) if each.head.types or each.head.text[0] != "_"]
+        parts.append(
+            "\n".join([f"## {name}\n", summary.replace("_", "\\_"), "\n| | |\n|---|---|", *map(row, public), ""])
+        )
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")

@@ -1,0 +1,39 @@
+"""Small programs with their expected output, each run on every engine.
+
+In `cases/*.txt` a case starts with `=== name`, and its text is `main.fx`. A line `-- title --` starts a section:
+`stdout`, `stdin`, `args`, `exit`, `stderr` (each line must occur, in any letter case), or a file of that name.
+The first file is the one that is run, and each `// => text` in it is a line of the expected output.
+"""
+
+import re
+import shlex
+
+import pytest
+from harness import ROOT, command
+
+
+def cases():
+    for path in sorted((ROOT / "tests/cases").glob("*.txt")):
+        parts = re.split(r"^=== (.*)\n", path.read_text(encoding="utf-8"), flags=re.M)
+        for name, body in zip(parts[1::2], parts[2::2], strict=True):
+            first, *rest = re.split(r"^-- (\S+) --\n", body.rstrip("\n") + "\n", flags=re.M)
+            sections = ({"main.fx": first} if first else {}) | dict(zip(rest[::2], rest[1::2], strict=True))
+            yield pytest.param(sections, id=f"{path.stem}: {name}")
+
+
+@pytest.mark.parametrize("sections", list(cases()))
+def test_case(sections, engine, tmp_path):
+    files = {name: text for name, text in sections.items() if "." in name}
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    entry = next(iter(files))
+    words = [engine, "--no-cache", entry, *shlex.split(sections.get("args", ""))]
+
+    code, out, err = command(*words, stdin=sections.get("stdin", ""), cwd=tmp_path)
+
+    assert code == int(sections.get("exit", 0)), err
+    assert out.splitlines() == re.findall(r"// => ?(.*)", files[entry]) + sections.get("stdout", "").splitlines()
+    for expected in sections.get("stderr", "").splitlines():
+        assert expected.lower() in err.lower()
+    assert code or "stderr" in sections or not err

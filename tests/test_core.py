@@ -1,0 +1,119 @@
+"""The parts of core that Fx has no syntax for, and the rules of the project's own structure."""
+
+import ast
+import os
+
+import pytest
+from harness import ROOT
+
+from fxjit.codegen.subset import translate_runtime
+from fxjit.core import nodes as core
+from fxjit.core.limits import Limits
+from fxjit.core.literals import Int32
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.printer import print_program
+from fxjit.core.source import Place, Source
+from fxjit.engine.compiling import compile_program
+from fxjit.engine.loading import load_objects
+from fxjit.frontend.fx.loader import load_program
+from fxjit.interpreter import interpret
+from fxjit.interpreter.budget import Budget
+from fxjit.interpreter.containers import budgeted_primitives
+from fxjit.interpreter.evaluator import PURE_PRIMITIVES
+from fxjit.interpreter.streams import Streams
+
+PLACE = Place(Source("built", ""), 0)
+i, j, total, cell = map(core.Variable, ["i", "j", "total", "cell"])
+
+
+def do(name, *arguments):
+    wrapped = [core.Constant(each) if isinstance(each, float | str | Int32) else each for each in arguments]
+    return core.Primitive(PRIMITIVES[name], wrapped, PLACE)
+
+
+def when(test, then, otherwise):
+    return core.Cases([(test, then)], otherwise, PLACE)
+
+
+def then(first, second):
+    return core.Let(core.Variable("done"), first, second)
+
+
+def counting(variable, stop, start, step):
+    again = core.Again([do("add", variable, 1.0), step])
+    return core.Loop([variable, total], [core.Constant(0.0), start], when(do("less", variable, stop), again, total))
+
+
+def nested_loops():
+    inner_total = core.Variable("inner")
+    again = core.Again([do("add", j, 1.0), do("add", inner_total, when(do("less", j, 2.0), i, j))])
+    inner = core.Loop([j, inner_total], [core.Constant(0.0), total], when(do("less", j, i), again, inner_total))
+    return counting(i, 5.0, core.Constant(0.0), inner)
+
+
+def assigned_global():
+    target = core.Global("text", PLACE, assignable=True)
+    target.body = core.Constant("")
+    longer = do("concatenate", core.Read(target, PLACE), do("show", i))
+    return then(counting(i, 4.0, core.Constant(0.0), core.Assign(target, longer)), core.Read(target, PLACE))
+
+
+def assigned_local():
+    held = core.Variable("held")
+    bump = core.Function("bump", [held], do("write_cell", held, do("add", do("read_cell", held), 2.0)), PLACE)
+    calls = counting(i, 3.0, core.Constant(0.0), core.Call(bump, [cell], PLACE))
+    return core.Let(cell, do("new_cell", 1.0), then(calls, do("read_cell", cell)))
+
+
+def wrapping_integers():
+    product = counting(
+        i, 40.0, core.Constant(Int32(1)), do("int32_add", do("int32_multiply", total, Int32(31)), Int32(7))
+    )
+    rest = [
+        do("int32_subtract", do("int32_of", 2.0**31), Int32(1)),
+        do("int32_value", do("int32_remainder", Int32(-7), Int32(3))),
+    ]
+    return core.MakeList([product, *rest, do("is_int32", Int32(0)), do("type_name", Int32(0))])
+
+
+WRAPPED = (31**40 + 7 * (31**40 - 1) // 30 + 2**31) % 2**32 - 2**31
+
+
+@pytest.mark.parametrize(
+    ("build", "expected"),
+    [
+        (nested_loops, "26"),
+        (assigned_global, '"0123"'),
+        (assigned_local, "7"),
+        (wrapping_integers, f'{{{WRAPPED},2147483647,-1,_true,"_int32"}}'),
+    ],
+)
+def test_imperative_core(build, expected, engine, capfd):
+    program = load_program(Source("built", "0"))
+    work = core.Function("work", [core.Variable("unused")], build(), PLACE)
+    shown = do("emit", do("show", core.Call(work, [core.Constant(0.0)], PLACE)))
+    program.steps = [core.Function("step", [], shown, PLACE)]
+    if engine == "--interpret":
+        code = interpret(program, [], Limits())
+    else:
+        code = load_objects(compile_program(program, int(engine[-1]), checking=True)).run([], Limits())
+    assert (code, capfd.readouterr().out) == (0, expected)
+    assert "(loop " in print_program(program)
+
+
+def test_every_primitive_has_a_function_on_both_engines():
+    budget = Budget(Limits())
+    interpreted = PURE_PRIMITIVES | budgeted_primitives(budget) | Streams([], budget).primitives()
+    assert interpreted.keys() == PRIMITIVES.keys()
+    native = translate_runtime(checking=False).functions
+    for name, row in PRIMITIVES.items():
+        assert len(native[name].parameters) == native[name].takes_run + len(row.parameters) + ("placed" in row.traits)
+
+
+def test_imports_point_one_way():
+    layers = ["core", "frontend", "interpreter", "specialize", "codegen", "engine", "cli"]
+    for rank, layer in enumerate(layers):
+        for path in (ROOT / "fxjit" / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.module.startswith("fxjit."):
+                    assert layers.index(node.module.split(".")[1]) <= rank, os.fspath(path)

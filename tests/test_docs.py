@@ -1,0 +1,56 @@
+"""The manual, the examples and the benchmark programs are true to the product."""
+
+import re
+
+import pytest
+from harness import ROOT, command, run
+from library_reference import PAGE, reference
+
+from fxjit.cli.options import HELP, SWITCHES, TAKE_A_VALUE
+from fxjit.frontend.fx.library import LIBRARY_FILES, SUPPORT_FILE, library_definitions
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SAMPLES = [
+    pytest.param(sample, id=f"{page.name}-{number}")
+    for page in PAGES
+    for number, sample in enumerate(re.findall(r"```fx\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
+]
+EXAMPLES = {
+    "fib.fx": (["20"], "", "6765\n"),
+    "queens.fx": (["4"], "", ". Q . .\n. . . Q\nQ . . .\n. . Q .\n2 solutions\n"),
+    "fractions.fx": ([], "", "7381/2520\n1/3 1/2 3/4\n'Create object error'\n"),
+    "wordcount.fx": (["2"], "To be, or not to be.\nBe quick!", "3 be\n2 to\n"),
+}
+
+
+def test_the_library_reference_is_current():
+    assert PAGE.read_text(encoding="utf-8") == reference(), "run python tests/library_reference.py"
+
+
+def test_every_library_definition_has_a_note():
+    assert all(each.note for name in (*LIBRARY_FILES, SUPPORT_FILE) for each in library_definitions(name))
+
+
+def test_every_option_is_documented():
+    manual = (ROOT / "docs/command.md").read_text(encoding="utf-8")
+    assert [option for option in TAKE_A_VALUE + SWITCHES if option not in manual or option not in HELP] == []
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_a_sample_prints_what_it_says(sample, engine):
+    code, out, err = run(sample, engine)
+    assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.fx")), ids=lambda path: path.name)
+def test_an_example(path, engine):
+    words, given, expected = EXAMPLES[path.name]
+    assert command(engine, "--no-cache", path, *words, stdin=given) == (0, expected, "")
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("bench/programs/*/*.fx")), ids=lambda path: path.name)
+def test_a_benchmark_program_gives_the_same_on_every_engine(path):
+    size = {"tak": 3, "fannkuch": 5, "queens": 5, "trees": 5, "mandelbrot": 8}.get(path.stem, 14)
+    expected = command("--interpret", path, size)
+    assert (expected.code, expected.err) == (0, "")
+    assert [command(level, "--no-cache", path, size) for level in ("-O0", "-O3")] == [expected] * 2

@@ -1,0 +1,48 @@
+"""Random programs and numbers give the same on every engine. `fuzz.py` does the same for longer."""
+
+import random
+
+from fuzz import compare, computes_something
+from harness import run
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from programs import generate
+
+from fxjit.core.literals import spell_number
+
+
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=False).map(generate))
+def test_the_engines_agree(source):
+    expected, differences = compare(source)
+    assert not differences, expected
+
+
+def test_most_programs_compute_something():
+    outcomes = [run(generate(random.Random(seed)), "--interpret", timeout=10) for seed in range(40)]
+    assert sum(map(computes_something, outcomes)) >= 32
+
+
+@settings(max_examples=10)
+@given(st.lists(st.floats(), min_size=100, max_size=100))
+def test_numbers_print_and_read_back(numbers):
+    numbers += [2.0**power for power in range(-1074, 1024, 7)]
+    spellings = [spell_number(number) for number in numbers]
+    assert all(float(text.replace("_", "")) == x or x != x for text, x in zip(spellings, numbers, strict=True))
+    given_text = "\n".join(repr(number).replace("nan", "_nan").replace("inf", "_inf") for number in numbers)
+    assert run("each(lines(gets), compose(print,num))", "-O0", stdin=given_text).out.split() == spellings
+
+
+@settings(max_examples=6)
+@given(
+    st.lists(
+        st.floats() | st.integers(-(2**54), 2**54).map(float) | st.integers(-9, 64).map(float), min_size=24, max_size=24
+    )
+)
+def test_arithmetic_has_the_same_bits(numbers):
+    source = f"""xs: map(words("{" ".join(map(spell_number, numbers))}"), num);
+        all: ?(a,b){{{{a^b, 8^a, a^-1, a^0.5, 1/mod(a,b), div(a,b), atan2(a,b), shl(a,b), shr(a,b), bit_xor(a,b), a*b+a}}}};
+        map(xs, ?(a){{{{map(xs,all(a)), 1/round(a), exp(a), log(a), sin(a), tan(a), acos(a), fixed(a,3)}}}})"""
+    expected, differences = compare(source)
+    assert expected.code == 0
+    assert not differences

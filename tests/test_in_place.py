@@ -1,0 +1,45 @@
+"""The promises about cost, checked without a clock: each program has memory for its data once, but not twice."""
+
+import pytest
+from harness import run
+
+from fxjit.cli.run import CHECKING_VARIABLE
+
+LIST = "repeat(1,1e6)"  # 8 MB
+IDIOMS = {
+    "set": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,i)+1)}})",
+    "set, by a function value": f"for(0,9,{LIST},?(xs,i){{at({{set,1,'e'}},i*0)(xs,i,2)}})",
+    "set, after an error": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,-1))}})",
+    "set, only on a rare path": f"for(0,9,{LIST},?(xs,i){{same(at(xs,8-i-4),1): xs, set(xs,20,1)}})",
+    "update": f"for(0,9,{LIST},?(xs,i){{update(xs,i,?(x){{x+1}})}})",
+    "nested update": f"head(for(0,9,{{{LIST},{{}}}},?(m,i){{update(m,0,?(i,row){{set(row,i,2)}}(i))}}))",
+    "swap": f"for(0,9,{LIST},?(xs,i){{swap(xs,0,i)}})",
+    "pop and push": f"for(0,9,{LIST},?(xs,i){{push(pop(xs),i)}})",
+    "pop and +": f"for(0,9,{LIST},?(xs,i){{pop(xs)+{{i}}}})",
+    "tail and +": f"for(0,9,{LIST},?(xs,i){{{{i}}+tail(xs)}})",
+    "a slice that outlives its list": f"?(xs){{set(slice(xs,0,1e6),0,len(xs))}}({LIST})",
+    "shared slices": f"?(xs){{left(xs,tabulate(9,?(xs,i){{slice(xs,i,1e6)}}(xs)))}}({LIST})",
+    "a member": f"for(0,9,st{{g:{LIST},n:0}},?(s,i){{st{{g:set(s.g,i,s.n),n:s.n+1}}}}).g",
+    "a member, read again in a branch": f"?(s){{len(set(s.g,0,2))>0: s.n, 0}}(head(repeat(st{{g:{LIST},n:range(0,1e3)}},1)))",
+    "a member's member": f"for(0,9,a{{b:b{{g:{LIST},k:1}},n:0}},?(s,i){{a{{b:b{{g:set(s.b.g,i,2),k:s.b.k}},n:s.n}}}}).b.g",
+    "a member on the heap": f"head(for(0,9,repeat(st{{g:{LIST},n:0}},1),?(ss,i){{update(ss,0,?(s){{st{{g:set(s.g,0,2),n:s.n}}}})}})).g",
+    "a dict's value": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{update(d,1,?(xs){{set(xs,0,2)}})}}),1)",
+    "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",
+}
+
+
+@pytest.mark.parametrize("name", IDIOMS)
+@pytest.mark.parametrize("level", ["-O0", "-O3"])
+def test_no_copy_is_made(name, level):
+    code, _, err = run(f"len({IDIOMS[name]})", level, "--max-memory", "12M")
+    assert (code, err) == (0, "")
+
+
+def test_a_copy_would_be_noticed():
+    assert run(f"?(xs){{head(set(xs,0,2))+head(xs)}}({LIST})", "--max-memory", "12M").code == 3
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O3"])
+def test_a_loop_that_makes_and_drops_values_needs_no_more_memory(level):
+    source = 'loop: ?(i,kept){i=2e6: len(kept), loop(i+1,{p{s:"n"+str(i),xs:range(0,9)},0,0,0,0})}; loop(0,{})'
+    assert run(source, level, "--max-memory", "1M", env={CHECKING_VARIABLE: ""}).out == "5\n"
