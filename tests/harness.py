@@ -14,7 +14,7 @@ from typing import NamedTuple
 import fxjit.cli.front
 import fxjit.engine.cache
 import fxjit.engine.linking
-import fxjit.interpreter  # noqa: F401
+import fxjit.interpreter.evaluator  # noqa: F401
 from fxjit.cli import run_command
 from fxjit.cli.run import CHECKING_VARIABLE
 from fxjit.engine.compiling import compile_program

@@ -16,10 +16,9 @@ from fxjit.core.source import Place, Source
 from fxjit.engine.compiling import compile_program
 from fxjit.engine.loading import load_objects
 from fxjit.frontend.fx.loader import load_program
-from fxjit.interpreter import interpret
 from fxjit.interpreter.budget import Budget
 from fxjit.interpreter.containers import budgeted_primitives
-from fxjit.interpreter.evaluator import PURE_PRIMITIVES
+from fxjit.interpreter.evaluator import PURE_PRIMITIVES, interpret
 from fxjit.interpreter.streams import Streams
 
 PLACE = Place(Source("built", ""), 0)

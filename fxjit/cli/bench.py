@@ -19,7 +19,7 @@ from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import descendants, reachable_globals
 from fxjit.engine.compiling import compile_program
 from fxjit.engine.loading import load_objects
-from fxjit.interpreter import interpret
+from fxjit.interpreter.evaluator import interpret
 
 PROGRESS_SECONDS = 0.2
 

@@ -35,7 +35,7 @@ def run(options: Options) -> int:
     if not options.interprets:
         return _run_native(options, name, source, limits)
     from fxjit.cli.front import load
-    from fxjit.interpreter import interpret
+    from fxjit.interpreter.evaluator import interpret
 
     return interpret(load(name, source, options), options.arguments, limits)
 

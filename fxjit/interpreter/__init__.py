@@ -1,5 +1,1 @@
-"""The reference engine: runs core directly, on plain Python values."""
-
-from fxjit.interpreter.evaluator import interpret
-
-__all__ = ["interpret"]
+"""The reference engine: runs core directly, on plain Python values. It starts at `evaluator.interpret`."""
