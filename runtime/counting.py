@@ -21,8 +21,8 @@ from .layout import (
     Run,
     Sequence,
 )
-from .machine import Bytes, Ptr, Word, address, inline, size_of
-from .memory import allocate, deallocate, give_block
+from .machine import Bytes, Ptr, Word, address, cold, inline, size_of, unlikely
+from .memory import allocate, deallocate, deallocate_large, give_block
 from .words import header, is_heap, word_of
 
 DEEPEST_FREE = 200
@@ -86,18 +86,22 @@ def destroy(run: Run, word: Word) -> None:
 
 
 def dismantle(run: Run, block: Header, depth: int) -> None:
-    if depth > DEEPEST_FREE:
-        note = cast(Ptr[Word], allocate(run, 16))
-        note[0] = word_of(block)
-        note[1] = run.doomed
-        run.doomed = address(note)
-    elif block.kind >= CELL:
-        count = block.size
-        for index in range(count):
-            let_go(run, cast(Object, block).members[index], depth)
-        free_object(run, cast(Object, block), count)
-    else:
+    if unlikely(depth > DEEPEST_FREE):
+        postpone(run, block)
+    elif block.kind < CELL:
         dismantle_builtin(run, block, depth)
+    else:
+        for index in range(block.size):
+            let_go(run, cast(Object, block).members[index], depth)
+        free_object(run, cast(Object, block), block.size)
+
+
+@cold
+def postpone(run: Run, block: Header) -> None:
+    note = cast(Ptr[Word], allocate(run, 16))
+    note[0] = word_of(block)
+    note[1] = run.doomed
+    run.doomed = address(note)
 
 
 def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
@@ -132,6 +136,7 @@ def let_go(run: Run, word: Word, depth: int) -> None:
         dismantle(run, header(word), depth + 1)
 
 
+@inline
 def let_go_of_all(run: Run, words: Ptr[Word], count: int, depth: int) -> None:
     for index in range(count):
         let_go(run, words[index], depth)
@@ -148,7 +153,7 @@ def free_object(run: Run, block: Object, member_count: int) -> None:
     if size <= LARGEST_POOLED:
         give_block(run, block, size)
     else:
-        deallocate(run, block, size)
+        deallocate_large(run, block, size)
 
 
 @inline

@@ -53,7 +53,7 @@ OUTPUT_BYTES = 1 << 16
 # Enough for the widest call on top of the fullest partial application.
 MAX_ARGUMENTS = 2048
 
-# Strings are read eight bytes at a time, so this much is always readable after their end.
+# This much can always be read after the end of a sequence: strings are read eight bytes at a time.
 PADDING = 8
 
 # A site is a place in the source, packed as file, line and column. 0 is no place.

@@ -4,7 +4,7 @@ from typing import cast
 
 from .counting import release, retain, retained
 from .layout import BOOLS, LARGEST_POOLED, NUMBERS, WIDE, WORDS, Run, Sequence
-from .machine import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely
+from .machine import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely, unsigned_less
 from .memory import allocate_zeroed
 from .numbers import is_within
 from .sequences import (
@@ -32,9 +32,17 @@ def has_index(word: Word, index: Word) -> bool:
     return is_heap(word) and header(word).kind <= WORDS and is_within(index, 0, sequence(word).length - 1)
 
 
+@inline
+def has_int_index(word: Word, index: int) -> bool:
+    return is_heap(word) and header(word).kind <= WORDS and unsigned_less(index, sequence(word).length)
+
+
+@inline
 def item(run: Run, word: Word, index: int) -> Word:
+    if header(word).kind == WORDS:
+        return retained(words_of(sequence(word))[index])
     value = element(sequence(word), index)
-    return character(run, value) if header(word).kind <= WIDE else retained(value)
+    return character(run, value) if header(word).kind <= WIDE else value
 
 
 @inline
@@ -129,6 +137,18 @@ def empty_list(run: Run, kind: int, capacity: int) -> Word:
     return word_of(new_sequence(run, kind, capacity))
 
 
+def list_of_words(run: Run, kind: int, count: int) -> Word:
+    """The caller sets every element next."""
+    items = new_sequence(run, kind, count)
+    items.length = count
+    return word_of(items)
+
+
+@inline
+def set_word(word: Word, index: int, value: Word) -> None:
+    words_of(sequence(word))[index] = value
+
+
 def repeat(run: Run, value: Word, count: int) -> Word:
     if value == 0 and 8 * count > LARGEST_POOLED:
         return zeros(run, count)
@@ -147,9 +167,7 @@ def repeat(run: Run, value: Word, count: int) -> Word:
 
 def blank(run: Run, count: int) -> Word:
     """For the library to `fill` from index 0 up. Nothing else sees the elements before that."""
-    items = new_sequence(run, NUMBERS, count)
-    items.length = count
-    return word_of(items)
+    return list_of_words(run, NUMBERS, count)
 
 
 def zeros(run: Run, count: int) -> Word:

@@ -3,29 +3,32 @@
 It prints each seed on which the engines differ, and keeps that program in the current folder.
 """
 
+import mmap
 import random
 import sys
 from collections import Counter
 from pathlib import Path
 
-from harness import run, warm_up
+from harness import in_child, run, warm_up
 from programs import generate
 
 from fxjit.core.limits import EXHAUSTED, FAILED
 
 LIMITS = ("--max-memory", "200M")
+BATCH = 50
+UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 
 
-def compare(source):
+def compare(source, isolated=True):
     """The interpreter's outcome, and those of the native engines that differ from it.
 
     A program that is too much for the interpreter proves nothing either way, and gives None.
     """
-    expected = run(source, "--interpret", *LIMITS, timeout=3)
+    expected = run(source, "--interpret", *LIMITS, timeout=5, isolated=isolated)
     if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
         return None, {}
     assert expected.code in (0, FAILED), expected.err
-    outcomes = {level: run(source, level, *LIMITS, timeout=60) for level in ("-O0", "-O3")}
+    outcomes = {level: run(source, level, *LIMITS, timeout=120, isolated=isolated) for level in ("-O0", "-O3")}
     return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
 
 
@@ -33,21 +36,42 @@ def computes_something(outcome):
     return any(not line.startswith("{'") for line in outcome.out.splitlines())
 
 
+def verdict(seed, isolated):
+    expected, differences = compare(generate(random.Random(seed)), isolated)
+    if expected is None:
+        return TOO_MUCH
+    return DIFFERS if differences else COMPUTES if computes_something(expected) else ONLY_ERRORS
+
+
+def verdicts(seeds):
+    """One process takes seed after seed, which saves forks. A seed that it does not pass is tried in isolation."""
+    found = mmap.mmap(-1, len(seeds))
+
+    def work():
+        for index in range(found.find(bytes([UNTRIED])), len(seeds)):
+            found[index] = verdict(seeds[index], isolated=False)
+        return 0
+
+    while found.find(bytes([UNTRIED])) >= 0:
+        if in_child(work):
+            fatal = found.find(bytes([UNTRIED]))
+            found[fatal] = verdict(seeds[fatal], isolated=True)
+    return list(found[:])
+
+
 def main(first, count):
     warm_up()
     tally = Counter()
-    for seed in range(first, first + count):
-        source = generate(random.Random(seed))
-        expected, differences = compare(source)
-        tally.update(compared=bool(expected), computing=bool(expected and computes_something(expected)))
-        if differences:
-            tally.update(differing=1)
-            Path(f"seed-{seed}.fx").write_text(source, encoding="utf-8")
-            for level, outcome in differences.items():
-                print(f"seed {seed} {level}: exit {outcome.code} {outcome.err[-200:]!r}", flush=True)
-        if (seed + 1 - first) % 500 == 0 or seed + 1 == first + count:
-            print(f"to seed {seed}: {dict(tally)}", flush=True)
-    return int(tally["differing"] > 0)
+    for start in range(first, first + count, BATCH):
+        seeds = range(start, min(start + BATCH, first + count))
+        for seed, result in zip(seeds, verdicts(seeds), strict=True):
+            tally[result] += 1
+            if result == DIFFERS:
+                Path(f"seed-{seed}.fx").write_text(generate(random.Random(seed)), encoding="utf-8")
+                print(f"the engines differ on seed-{seed}.fx")
+        compared = tally.total() - tally[TOO_MUCH]
+        print(f"{compared} compared, {tally[COMPUTES]} computed something, {tally[DIFFERS]} differed", flush=True)
+    return int(tally[DIFFERS] > 0)
 
 
 if __name__ == "__main__":

@@ -39,29 +39,34 @@ def warm_up():
     gc.freeze()
 
 
-def command(*words, stdin=b"", cwd=None, timeout=120, env=None):
+def command(*words, stdin=b"", cwd=None, timeout=120, env=None, isolated=True):
+    """Unless it is `isolated`, it runs in this process, which loses its own standard streams."""
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         given.write(stdin.encode() if isinstance(stdin, str) else stdin)
         given.seek(0)
-        child = os.fork()
-        if child == 0:
-            _be_child([str(word) for word in words], (given, out, err), cwd, timeout, env or {})
-        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+        def work():
+            for number, stream in enumerate((given, out, err)):
+                os.dup2(stream.fileno(), number)
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(timeout)
+            os.environ.update(env or {})
+            os.chdir(cwd or ".")
+            return run_command([str(word) for word in words])
+
+        code = in_child(work) if isolated else work()
         out.seek(0)
         err.seek(0)
         return Outcome(code, out.read().decode(), err.read().decode(errors="replace"))
 
 
-def _be_child(words, streams, cwd, timeout, env):
+def in_child(work):
+    """Gives the exit code of a fork that does the work."""
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     code = CRASHED
     try:
-        for number, stream in enumerate(streams):
-            os.dup2(stream.fileno(), number)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(timeout)
-        os.environ.update(env)
-        os.chdir(cwd or ".")
-        code = run_command(words)
+        code = work()
     except BaseException:
         os.write(2, traceback.format_exc().encode())
     finally:

@@ -91,6 +91,7 @@ LITERALS = {
 FORMS = {
     "int": """
         (<int>+<int>) (<int>+<int>) (<int>-<int>) (<int>*<int>) (<int>+1) (<int>-1) (<int>*<int>+<int>) (-<int>)
+        mod(<int>+(<int>*<int>),5) at(<ints>,<index>-(<int>*0))
         mod(<int>,<int>) mod(<int>,7) mod(<int>*<int>,1000003) mod(<int>*1103515245+12345,2147483648) mod(<int>,4)
         mod(at(<ints>,<index>)+head(<ints>),7) mod(last(<ints>)*3,2)
         div(<int>,<int>) div(<int>,2) floor(<int>/3) floor(<num>) round(<num>) ceil(<num>) trunc(<num>) abs(<int>)
@@ -120,7 +121,7 @@ FORMS = {
         at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2)
     """,
     "ints": """
-        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) (<ints>+{<int>}) ({<int>}+<ints>)
+        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{}) for(0,<small>,{0},cell(<int>,<ints>)) (<ints>+{<int>}) ({<int>}+<ints>)
         (<ints>+<ints>) swap(<ints>,<index>,<index>) update(<ints>,<index>,<int:int>) tail(<ints>) pop(<ints>)
         slice(<ints>,<small>,<int>) reverse(<ints>) map(<ints>,<int:int>) map(<ints>,<func>) filter(<ints>,<int:bool>)
         tabulate(<small>,<int:int>) range(<small>,<small>+4) repeat(<int>,<small>) sort(<ints>,<int,int:bool>)
@@ -170,6 +171,9 @@ PRELUDE = {
     "grow(": """grow: ?(t,k){type(t)="leaf": node{l:t,v:k,r:leaf{v:0}},
         k<t.v: node{l:grow(t.l,k),v:t.v,r:t.r}, k>=t.v: node{l:t.l,v:t.v,r:grow(t.r,k)}};""",
     "bump(": "bump: ?(s,i){st{g:set(s.g,i,at(s.g,i)+s.n),n:s.n+1}};",
+    "merged(": """merged: ?(xs,i,ys,j,out){i=len(xs)|(j=len(ys)): out,
+        at(ys,j)<at(xs,i): merged(xs,i,ys,j+1,push(out,at(ys,j))), merged(xs,i+1,ys,j,push(out,at(xs,i)))};""",
+    "cell(": "cell: ?(c,xs,row,j){c<at(xs,j): push(row,at(xs,j-1)+1), push(row,max(at(xs,j+1),last(row)))};",
     "count(": "count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};",
 }
 EXTRAS = [

@@ -112,7 +112,8 @@ class Data:
             kind = "NUMBERS"
         elif len(truths := [part.value for part in value.parts if isinstance(part.value, Truth)]) == len(words):
             kind, element, words = "BOOLS", "i8", [f"i8 {truth.value}" for truth in truths]
-        array = f"[{len(words)} x {element}]", f"[{', '.join(words)}]"
+        padded = words + [f"{element} 0"] * (1 if element == "i64" else self.constants["PADDING"])
+        array = f"[{len(padded)} x {element}]", f"[{', '.join(padded)}]"
         self.definitions[name] = sequence_definition(name, self.constants[kind], len(words), *array)
         return name
 

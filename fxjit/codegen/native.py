@@ -6,7 +6,6 @@ from typing import NamedTuple
 from fxjit.codegen.text import escaped, signed, symbol
 
 LONGEST_NAMED_TEXT = 60
-PADDING = 8
 SEQUENCE_FIELDS = "i32, i16, i16, i64, ptr, ptr, ptr"
 SEQUENCE_FIELD_BYTES = 40
 
@@ -55,7 +54,7 @@ def text_symbol(text: str) -> str:
 
 def text_definition(name: str, text: str, constants: dict[str, int]) -> str:
     is_wide = any(char > "\xff" for char in text)
-    data = text.encode("utf-32-le" if is_wide else "latin-1") + bytes(PADDING)
+    data = text.encode("utf-32-le" if is_wide else "latin-1") + bytes(constants["PADDING"])
     kind = constants["WIDE" if is_wide else "NARROW"]
     return sequence_definition(name, kind, len(text), f"[{len(data)} x i8]", f'c"{escaped(data)}"')
 

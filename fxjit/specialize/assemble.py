@@ -4,6 +4,7 @@ from fxjit.core import nodes as core
 from fxjit.core.operators import Operators
 from fxjit.specialize import ir, types
 from fxjit.specialize.borrowing import mark_borrowed
+from fxjit.specialize.branches import remove_branches
 from fxjit.specialize.clones import Clone, Clones
 from fxjit.specialize.counting import insert_counts
 from fxjit.specialize.entries import EntryWriter
@@ -29,6 +30,7 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
     looping = {routine for routine in specialised if back_edges(routine)}
     for routine in specialised:
         prune(routine)
+        remove_branches(routine)
         hoist_from_loop(routine)
     mark_borrowed(specialised)
 

@@ -11,6 +11,7 @@ from fxjit.specialize.ir import Operand, Rep, Var
 # Operations that take over an operand only to keep it.
 STORES = {
     "set_member": 2,
+    "set_word": 2,
     "overwrite": 3,
     "store": 2,
     "fill": 2,

@@ -81,15 +81,22 @@ def _build(b: Builder, group: Group) -> Operand:
     constants = [word for word in words if isinstance(word, Static)]
     if len(constants) == len(words):
         return Static(Aggregate(shape, constants))
-    if shape is None:
+    packing = shape or _packing_of(group.parts)
+    if packing is None:
         made = b.op(Rep.HEAP, "empty_list", "NUMBERS", len(words))
         for word in words:
             made = b.op(Rep.HEAP, "push", made, word, consumed=(0, 1))
         return made
-    made = b.op(Rep.HEAP, "new_object", shape, len(words))
+    made = b.op(Rep.HEAP, "new_object" if shape else "list_of_words", packing, len(words))
     for index, word in enumerate(words):
-        b.do("set_member", made, index, word, consumed=(2,))
+        b.do("set_member" if shape else "set_word", made, index, word, consumed=(2,))
     return made
+
+
+def _packing_of(items: list[Value]) -> str | None:
+    """The kind of a list of these items, if their types decide that it has a word for each."""
+    names = {types.name_of(each.type) for each in items}
+    return "NUMBERS" if names == {"_num"} else "WORDS" if names - {"_num", "_bool", None} else None
 
 
 def _operand(value: Value) -> Operand:

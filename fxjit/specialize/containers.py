@@ -57,8 +57,10 @@ def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
     items = settled(b, value)
     names = {types.name_of(each) for each in types.alternatives(items.type)} & {"_list", "_str"}
     if types.is_unsure(items.type):
+        if len(names) != 1 and conditions.may_be(position, "_num"):
+            return flag(b.test("has_int_index", box(b, items), as_int(b, position).operand))
         if len(names) != 1:
-            return None
+            return flag(False)
         items = expect(b, items, str(names.pop()))
     elif not names:
         return flag(False)

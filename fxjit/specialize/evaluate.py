@@ -76,6 +76,9 @@ class Evaluator(Flow):
             if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
                 arguments = [frame.values[parameter] for parameter in frame.function.parameters]
                 return self._call_clone(frame.function, arguments, frame.site, frame.continuation)
+            if point.is_cold and not frame.function.place and frame.continuation and frame.continuation.step.is_unread:
+                stand_in = self.op(Rep.HEAP, "error", Static(""), 0)
+                return self.deliver(Single(types.ERR, stand_in), frame.continuation)
             self.points_written += 1
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
             self.first_checkpoint = self.first_checkpoint or self.checkpoint

@@ -27,11 +27,13 @@ class Point:
 
 @record
 class Step(Point):
-    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome."""
+    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome,
+    and `is_unread` that nobody would see which error it was."""
 
     node: core.Expression
     target: core.Variable
     may_fail: bool = False
+    is_unread: bool = False
     next: Point = field(init=False)
 
 
@@ -83,11 +85,13 @@ class Run:
 
 @record
 class Flat:
-    """`caught` holds the indexes of the parameters that the function expects to be errors."""
+    """`caught` holds the indexes of the parameters that the function expects to be errors, and `unread`
+    those that it throws away if they are."""
 
     function: core.Function
     points: list[Point]
     caught: set[int]
+    unread: set[int]
 
     @property
     def start(self) -> Point:

@@ -4,6 +4,8 @@ Every intermediate value gets a variable. A loop becomes a function that calls i
 is needed further on becomes a function too, so the only control flow left is a tree of choices and calls.
 """
 
+from collections import Counter
+
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
@@ -39,6 +41,8 @@ class Flats:
     def _link(self, function: core.Function, first: Run) -> Flat:
         points: list[Point] = []
         caught: set[Atom] = set()
+        uses: Counter[Atom] = Counter()
+        unread: set[Atom] = set()
         for run in reversed(first.runs()):
             if isinstance(run.end, Choice):
                 run.end.if_true, run.end.if_false = [[*arm.steps, arm.end][0] for arm in run.branches]
@@ -46,15 +50,34 @@ class Flats:
                 if isinstance(point, Step):
                     point.next = points[-1]
                     point.may_fail |= point.target in caught
+                    point.is_unread = point.target in unread and uses[point.target] == 1
                 point.live = _live(point)
                 point.is_cold = self._is_cold(point)
                 point.recurses = _recurses(point, function)
                 caught.update(self._caught(point))
+                uses.update(point.operands)
+                if callee := self._callee(point):
+                    unread.update(point.operands[1 + index] for index in callee.unread)
                 points.append(point)
         points.reverse()
         for number, point in enumerate(points):
             point.number = number
-        return Flat(function, points, {index for index, each in enumerate(function.parameters) if each in caught})
+        thrown_away = self._thrown_away(points[0])
+        indexes = [
+            {i for i, each in enumerate(function.parameters) if each in atoms} for atoms in (caught, thrown_away)
+        ]
+        return Flat(function, points, *indexes)
+
+    def _thrown_away(self, start: Point) -> list[Atom]:
+        """The parameter that a function tests first of all, and has no further use for if it is an error."""
+        tested = self._caught(start)
+        if not isinstance(start, Step) or len(tested) != 1:
+            return []
+        callee, then = self._callee(start), start.next
+        if callee and not (callee.function.primitive and callee.function.primitive.name == "catches"):
+            return []
+        later = then.if_true.live if isinstance(then, Choice) and then.operands == [start.target] else then.live
+        return [] if tested[0] in later else tested
 
     def _callee(self, point: Point) -> Flat | None:
         function = called_by(point)

@@ -45,7 +45,7 @@ def as_int(b: Builder, value: Value) -> Single:
         b.give_up()
     name, operands = b.origins.get(x.operand, ("", []))
     if x.type is WHOLE and name in ARITHMETIC:
-        whole = _on_ints(b, name, *[as_int(b, each) for each in operands])
+        whole = _redone(b, name, operands)
     elif name == "plain_remainder":
         whole = _remainder(b, *operands)
     else:
@@ -57,6 +57,29 @@ def as_int(b: Builder, value: Value) -> Single:
             b.parameters.add(whole.operand)
     b.learn(x.operand, whole)
     return whole
+
+
+def _redone(b: Builder, name: str, operands: list[Value]) -> Single:
+    if name not in ("add", "subtract"):
+        return _on_ints(b, name, *[as_int(b, each) for each in operands])
+    # Adding -0 to an integer is adding 0, so one side may be either.
+    first, second = operands
+    if name == "add" and not _is_product(b, second):
+        first, second = second, first
+    return _on_ints(b, name, as_int(b, first), _as_addend(b, second))
+
+
+def _is_product(b: Builder, value: Value) -> bool:
+    x = number(b, value)
+    return x.type is WHOLE and b.origins.get(x.operand, ("", []))[0] in ("multiply", "negate")
+
+
+def _as_addend(b: Builder, value: Value) -> Single:
+    """`as_int`, except that -0 gives 0."""
+    if not _is_product(b, value):
+        return as_int(b, value)
+    name, factors = b.origins[number(b, value).operand]
+    return _on_ints(b, name, *[_as_addend(b, each) for each in factors], zero_has_sign=False)
 
 
 def as_wished(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> Value:
@@ -110,10 +133,10 @@ def _kept_in_range(b: Builder, operand: Operand, exact: Int) -> Single:
     return values.integer(Int(max(exact.low, LEAST), min(exact.high, MOST)), operand)
 
 
-def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None) -> Single:
+def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_has_sign: bool = True) -> Single:
     """Integer arithmetic, with whatever guards it needs to give what doubles would."""
     if y is None:
-        return _on_ints(b, "multiply", x, values.number(-1.0))
+        return _on_ints(b, "multiply", x, values.number(-1.0), zero_has_sign=zero_has_sign)
     left, right = range_of(x), range_of(y)
     exact = _exact_range(name, left, right)
     if _size(exact) >= 1 << 63:
@@ -122,7 +145,7 @@ def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None) -> Singl
     result = b.op(Rep.INT, "int_" + name, x.operand, y.operand)
     if name == "multiply" and x.operand is y.operand:
         exact = Int(max(exact.low, 0), exact.high)
-    elif name == "multiply" and _may_be_negative_zero(left, right):
+    elif name == "multiply" and zero_has_sign and _may_be_negative_zero(left, right):
         b.guard(b.test("is_not_negative_zero", result, x.operand, y.operand))
     return _kept_in_range(b, result, exact)
 

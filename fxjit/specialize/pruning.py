@@ -6,6 +6,7 @@ from fxjit.specialize import ir
 # With those that take something over, the operations that matter even if their result does not.
 EFFECTS = {
     "new_object",
+    "list_of_words",
     "new_closure",
     "read_global",
     *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],
