@@ -134,7 +134,9 @@ class RoutineWriter:
         arguments = ", ".join(typed)
         result = self._fresh()
         target = f"{_convention(callee)} {_result_type(callee)} {self.data.routine(callee)}"
-        self._line(f"{result} = {prefix}call {target}({arguments})")
+        # Inlining into code that runs a few times would gain nothing, and compile the callee twice.
+        suffix = " noinline" if self.routine.is_specialised and not self.routine.is_repeated else ""
+        self._line(f"{result} = {prefix}call {target}({arguments}){suffix}")
         return result
 
     def _invoke(self, call: ir.Invoke) -> None:

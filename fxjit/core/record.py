@@ -14,4 +14,4 @@ T = TypeVar("T")
 def record(cls: type[T]) -> type[T]:
     # Without a docstring, `dataclass` derives one from the signature, which takes longer than all the rest.
     cls.__doc__ = cls.__doc__ or cls.__name__
-    return dataclass(eq=False, repr=False, slots=True)(cls)
+    return dataclass(eq=False, repr=False)(cls)

@@ -9,10 +9,14 @@ from __future__ import annotations
 
 import os
 import sys
-from hashlib import blake2b
 from zlib import crc32
 
 from fxjit.core.files import PACKAGE, bundled, write_whole
+
+try:
+    from _blake2 import blake2b  # What hashlib hands out, without loading OpenSSL first.
+except ImportError:
+    from hashlib import blake2b
 
 TYPE_CHECKING = False  # Importing `typing` would take a good part of a cached run's time.
 if TYPE_CHECKING:

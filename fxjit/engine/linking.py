@@ -2,7 +2,8 @@
 
 import os
 import shutil
-import subprocess
+
+from fxjit.core.files import write_all
 
 # The linker is called directly, since going through a C compiler takes twice as long. The library needs nothing
 # that the process has not loaded already.
@@ -18,17 +19,16 @@ def shared_library(objects: list[bytes]) -> bytes | None:
     try:
         for content in (b"", *objects):
             files.append(os.memfd_create("fxjit"))
-            os.write(files[-1], content)
+            write_all(files[-1], content)
         output, *inputs = [f"/proc/self/fd/{file}" for file in files]
-        subprocess.run(
-            [*command, "-s", "-o", output, *inputs],
-            pass_fds=files,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            check=True,
-        )
+        for file in files:
+            os.set_inheritable(file, True)
+        silenced = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_RDWR, 0) for stream in range(3)]
+        linker = os.posix_spawnp(command[0], [*command, "-s", "-o", output, *inputs], os.environ, file_actions=silenced)
+        if os.waitpid(linker, 0)[1]:
+            return None
         return os.pread(files[0], os.fstat(files[0]).st_size, 0) or None
-    except (OSError, subprocess.CalledProcessError):
+    except OSError:
         return None
     finally:
         for file in files:

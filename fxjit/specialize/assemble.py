@@ -27,7 +27,8 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
         clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
     calls = {routine: routine.calls() for routine in specialised}
     recursive = _prepare_recursion(calls)
-    looping = {routine for routine in specialised if back_edges(routine)}
+    looping = recursive | {routine for routine in specialised if back_edges(routine)}
+    _mark_repeated(looping, calls)
     for routine in specialised:
         prune(routine)
         remove_branches(routine)
@@ -50,7 +51,7 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
     # After a wrong guess, generic code may call any loop or recursion.
     by_function: dict[core.Function, list[Clone]] = {}
     for clone in needed:
-        if clone in entered or clone.routine in recursive or clone.routine in looping:
+        if clone in entered or clone.routine in looping:
             by_function.setdefault(clone.function, []).append(clone)
     for function, candidates in by_function.items():
         entries[function] = EntryWriter(candidates, entries[function]).routine
@@ -110,6 +111,15 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
     needed = clones.settle(starts)
     entered = {*starts, *[used for clone in needed if clone.is_root for used in clone.uses]}
     return [clone for clone in needed if not clone.is_root], entered
+
+
+def _mark_repeated(looping: set[ir.Routine], calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> None:
+    pending = list(looping)
+    while pending:
+        routine = pending.pop()
+        if routine.is_specialised and not routine.is_repeated:
+            routine.is_repeated = True
+            pending += [call.callee for call in calls[routine]]
 
 
 def _prepare_recursion(calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> set[ir.Routine]:

@@ -167,6 +167,7 @@ class Routine:
     results: list[Rep] = field(default_factory=list)
     start: Block = field(init=False)
     on_tail_cycle: bool = False
+    is_repeated: bool = False  # It is, or is called from, a loop or a recursion.
 
     def blocks(self) -> list[Block]:
         """The blocks that can be reached, each before those that it leads to, apart from the jump of a loop."""
