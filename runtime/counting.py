@@ -71,7 +71,24 @@ def release(run: Run, word: Word) -> None:
 
 
 def destroy(run: Run, word: Word) -> None:
-    block = header(word)
+    if not freed_as_leaf(run, header(word)):
+        destroy_whole(run, header(word))
+
+
+@inline
+def freed_as_leaf(run: Run, block: Header) -> bool:
+    """Frees a small object that points to nothing, as points and vectors are, without a call or a loop."""
+    count = block.size
+    if block.kind < CELL or count > 3:
+        return False
+    members = cast(Object, block).members
+    if is_heap(members[0]) | is_heap(members[count >> 1]) | is_heap(members[count - 1]):
+        return False
+    give_block(run, cast(Object, block), size_of(Object) + 8 * count)
+    return True
+
+
+def destroy_whole(run: Run, block: Header) -> None:
     if block.kind < WORDS and cast(Sequence, block).limit:
         free_buffer(run, cast(Sequence, block))
         deallocate(run, block, size_of(Sequence))
@@ -132,7 +149,7 @@ def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
 
 @inline
 def let_go(run: Run, word: Word, depth: int) -> None:
-    if is_heap(word) and was_last(word):
+    if is_heap(word) and was_last(word) and not freed_as_leaf(run, header(word)):
         dismantle(run, header(word), depth + 1)
 
 

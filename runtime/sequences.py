@@ -186,6 +186,10 @@ def section(run: Run, word: Word, start: int, stop: int) -> Word:
     return word
 
 
+def rest(run: Run, word: Word, start: int) -> Word:
+    return section(run, word, start, length(word)) if start else word
+
+
 def shared_section(run: Run, items: Sequence, start: int, stop: int) -> Word:
     count = stop - start
     part = new_sequence(run, items.kind, 0)

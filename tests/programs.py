@@ -150,6 +150,7 @@ FORMS = {
     """,
     "any": """
         <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> at(<anys>,<index>) (<any>+<any>)
+        walked(<ints>,0) walked(<str>,0) tail(tail(<bools>))
         (<any>*<int>) (-<any>) <any>.v box{v:<any>} left(<any>,<any>) id(<any>)(<int>) right(<int>)(<func>,<int>)
     """,
     "func": "<int:int> <int:int> compose(<func>,<func>) min(<int>) at({<func>,<func>},mod(<int>,2))",
@@ -173,6 +174,7 @@ PRELUDE = {
     "bump(": "bump: ?(s,i){st{g:set(s.g,i,at(s.g,i)+s.n),n:s.n+1}};",
     "merged(": """merged: ?(xs,i,ys,j,out){i=len(xs)|(j=len(ys)): out,
         at(ys,j)<at(xs,i): merged(xs,i,ys,j+1,push(out,at(ys,j))), merged(xs,i+1,ys,j,push(out,at(xs,i)))};""",
+    "walked(": "walked: ?(xs,n){len(xs)=0: n, head(xs)=last(xs): {n,tail(xs)}, walked(tail(xs),n+1)};",
     "cell(": "cell: ?(c,xs,row,j){c<at(xs,j): push(row,at(xs,j-1)+1), push(row,max(at(xs,j+1),last(row)))};",
     "count(": "count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};",
 }

@@ -40,7 +40,7 @@ def from_static(b: Builder, constant: Static) -> Value:
 
 def _noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
-    if isinstance(value, Single) or value.tag is Form.CHAR:
+    if isinstance(value, Single) or value.tag is Form.CHAR or value.tag is Form.REST:
         return types.stored(value.type)
     hints = [_noted(b, part) for part in value.parts]
     if isinstance(value.tag, Shape):
@@ -73,6 +73,8 @@ def _build(b: Builder, group: Group) -> Operand:
     if group.tag is Form.CHAR:
         text = values.text_of(group)
         return b.op(Rep.HEAP, "character", _operand(group.parts[0])) if text is None else Static(text)
+    if group.tag is Form.REST:
+        return b.op(Rep.HEAP, "rest", *[_operand(part) for part in group.parts], consumed=(0,))
     words = [_boxed(b, part) for part in group.parts]
     if isinstance(group.tag, core.Function):
         pass_arguments(b, words)
@@ -113,13 +115,13 @@ def pass_arguments(b: Builder, words: Sequence[Operand]) -> None:
 
 
 def on_heap(b: Builder, value: Value) -> Single:
-    """A string, list or object as a pointer, even if it was in registers."""
+    """A string or a list as a pointer, even if it was in registers."""
     if isinstance(value, Single):
         return value
     word = box(b, value)
     if value.tag is Form.TUPLE:
         return Single(types.bounded(types.List(types.element_of(value.type))), word)
-    return Single(types.STR if value.tag is Form.CHAR else types.hinted(types.stored(value.type)), word)
+    return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
 
 
 def as_float(b: Builder, value: Single) -> Operand:
@@ -134,6 +136,8 @@ def as_float(b: Builder, value: Single) -> Operand:
 def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
     """The registers of a value as one of a type that includes its own."""
     if isinstance(kind, Spread):
+        if kind.tag is Form.REST and not (isinstance(value, Group) and value.tag is Form.REST):
+            return [box(b, value), 0]
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, kind.parts, strict=True) for each in coerce(b, *pair)]
     if types.rep_of(kind) in (Rep.WORD, Rep.HEAP):
@@ -161,12 +165,12 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
     """The word as a value of this type. The guards fail if it is not one."""
     if kind is types.NEVER:
         b.give_up()
-    if types.is_unsure(kind):
+    if types.is_unsure(kind := types.whole_of(kind)):
         return Single(kind, word)
     if types.name_of(kind) == "_num":
         b.guard(b.test("is_ordinary_number", word))
         number = b.op(Rep.FLOAT, "unbox_num", word)
-        return whole_of(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
+        return exactly_whole(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
     if kind is types.FLAG:
         b.guard(b.test("is_flag", word))
         return values.flag(b.test("is_true", word))
@@ -195,7 +199,7 @@ def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
     return Group(kind.tag, parts, word)
 
 
-def whole_of(b: Builder, number: Operand, kind: Int) -> Single:
+def exactly_whole(b: Builder, number: Operand, kind: Int) -> Single:
     whole = b.op(Rep.INT, "truncated", number)
     b.guard(b.op(Rep.FLAG, "is_exactly", number, whole))
     b.guard(b.test("is_between", whole, kind.low, kind.high))

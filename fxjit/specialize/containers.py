@@ -10,10 +10,9 @@ from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.numbers import Rule, as_int
 from fxjit.specialize.primitives import call_primitive
-from fxjit.specialize.types import ANY, NEVER, STR, Dict, Form, Int, List, Type
+from fxjit.specialize.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
 from fxjit.specialize.values import Group, Single, Value, flag
 
-LENGTH = Int(0, 2**47)
 POSITION = Int(-1, 2**47)
 PACKINGS = {"_num": "NUMBERS", "_bool": "BOOLS"}
 
@@ -46,8 +45,24 @@ def make_list(b: Builder, items: list[Value]) -> Value:
     return made if len(items) <= LONGEST_TUPLE else on_heap(b, made)
 
 
+def _as_rest(value: Value) -> tuple[Single, Single] | None:
+    match value:
+        case Group(Form.REST, [Single() as whole, Single() as start]):
+            return whole, start
+    return None
+
+
+def _within_whole(b: Builder, items: Value, index: Operand) -> tuple[Value, Operand]:
+    """The sequence that really has the element, and its index there."""
+    if rest := _as_rest(items):
+        return rest[0], rest[1].operand if index == 0 else b.pure(LENGTH, "int_add", rest[1].operand, index).operand
+    return items, index
+
+
 def _length(b: Builder, value: Value) -> Single:
     items = settled(b, value)
+    if rest := _as_rest(items):
+        return b.pure(LENGTH, "int_subtract", _length(b, rest[0]).operand, rest[1].operand)
     if isinstance(items, Group):
         return values.number(float(len(items.parts)))
     return b.pure(LENGTH, "length", items.operand)
@@ -84,6 +99,7 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
         return None
     if types.name_of(items.type) == "_str":
         return Group(Form.CHAR, [_code_at(b, items, position)])
+    items, index = _within_whole(b, items, index)
     if isinstance(items, Group) and isinstance(index, int) and 0 <= index < len(items.parts):
         return items.parts[index]
     word, hint = on_heap(b, items).operand, types.element_of(items.type)
@@ -112,10 +128,10 @@ def _require_packing(b: Builder, word: Operand, packing: str) -> None:
 
 
 def _code_at(b: Builder, value: Value, position: Value) -> Value:
-    text = expect(b, value, "_str")
+    text, index = _within_whole(b, expect(b, value, "_str"), as_int(b, position).operand)
     if isinstance(text, Group):
         return text.parts[0]
-    word, index = text.operand, as_int(b, position).operand
+    word = text.operand
     return b.pure(types.CODE_POINT, "code_in", word, _items(b, word), b.test("is_narrow", word), index)
 
 
@@ -133,8 +149,14 @@ def _as_code_point(b: Builder, whole: Single) -> Single:
 
 
 def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
-    items = on_heap(b, settled(b, value))
-    return _call(b, "section", items.type, items, as_int(b, start), as_int(b, stop))
+    items, first, last = settled(b, value), as_int(b, start), as_int(b, stop)
+    whole, index = _within_whole(b, items, first.operand)
+    # Walking by `tail` is then counting an index. A list of anything but scalars has to let go of what it drops.
+    is_tail = isinstance(first.operand, int) and last.operand is _length(b, items).operand
+    if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
+        return Group(Form.REST, [whole, Single(LENGTH, index)])
+    items = on_heap(b, items)
+    return _call(b, "section", items.type, items, first, last)
 
 
 def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
@@ -143,11 +165,11 @@ def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
         return None
     if types.name_of(first.type) == "_str":
         return _join_texts(b, first, second)
-    if isinstance(second, Group) and second.boxed is None:
+    if isinstance(second, Group) and second.tag is Form.TUPLE and second.boxed is None:
         for part in second.parts:
             first = _push(b, first, part)
         return first
-    if isinstance(first, Group) and len(first.parts) == 1 and _sure_packing(first.parts[0]):
+    if isinstance(first, Group) and first.tag is Form.TUPLE and len(first.parts) == 1 and _sure_packing(first.parts[0]):
         return _add(b, "prepend", on_heap(b, second), first.parts[0])
     return _call(b, "concatenate", _holding(first, types.element_of(second.type)), first, second)
 
@@ -222,7 +244,7 @@ def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
 def _text_order(name: str, on_codes: str) -> Rule:
     def apply(b: Builder, left: Value, right: Value) -> Value | None:
         first, second = expect(b, left, "_str"), expect(b, right, "_str")
-        if isinstance(first, Group) and isinstance(second, Group):
+        if isinstance(first, Group) and isinstance(second, Group) and first.tag is second.tag is Form.CHAR:
             return numbers.RULES[on_codes](b, first.parts[0], second.parts[0])
         texts = values.text_of(first), values.text_of(second)
         if texts[0] is not None and texts[1] is not None:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
 from fxjit.specialize import types, values
-from fxjit.specialize.boxing import as_float, expect_single, narrow, whole_of
+from fxjit.specialize.boxing import as_float, expect_single, narrow, exactly_whole
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type
@@ -51,7 +51,7 @@ def as_int(b: Builder, value: Value) -> Single:
     else:
         if x.type is WHOLE and x.operand in b.wishes:
             b.wishes[x.operand]()
-        whole = whole_of(b, x.operand, Int())
+        whole = exactly_whole(b, x.operand, Int())
         b.learn(("double", whole.operand), x)
         if x.operand in b.parameters:
             b.parameters.add(whole.operand)

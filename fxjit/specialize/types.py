@@ -75,6 +75,7 @@ class Object:
 class Form(Enum):
     TUPLE = "tuple"  # A short list.
     CHAR = "char"  # A string of one character, as its code point.
+    REST = "rest"  # A string or a list of scalars from some index on, as the whole and that index.
 
 
 Tag = Shape | core.Function | Form
@@ -98,6 +99,7 @@ class Mixed:
 Type = Plain | Int | List | Dict | Object | Spread | Mixed
 
 CODE_POINT = Int(0, 0x10FFFF)
+LENGTH = Int(0, 2**47)
 CHAR = Spread(Form.CHAR, (CODE_POINT,))
 BY_NAME: dict[str, Type] = {
     "_num": FLOAT,
@@ -131,12 +133,22 @@ _REPS: dict[object, Rep] = {
 }
 
 
+def rest_of(whole: Type) -> Spread:
+    return Spread(Form.REST, (whole, LENGTH))
+
+
+def whole_of(kind: Type) -> Type:
+    """What a `REST` is a part of; any other type as it is."""
+    return kind.parts[0] if isinstance(kind, Spread) and kind.tag is Form.REST else kind
+
+
 def is_unsure(kind: Type) -> bool:
     return kind is ANY or isinstance(kind, Mixed)
 
 
 def name_of(kind: Type) -> str | None:
     """What `type` gives for a value of this type, if that is certain."""
+    kind = whole_of(kind)
     if isinstance(kind, Plain):
         return _NAMES.get(kind)
     label = kind.tag if isinstance(kind, Spread) else kind.shape if isinstance(kind, Object) else type(kind)
@@ -172,6 +184,8 @@ def stored(kind: Type) -> Type:
             return BOOL
         case Spread(Shape() as shape):
             return Object(shape)
+        case Spread(Form.REST, parts):
+            return parts[0]
         case Spread(Form.CHAR):
             return CHAR
         case Spread(tag, parts):
@@ -191,6 +205,7 @@ def alternatives(kind: Type) -> tuple[Type, ...]:
 
 
 def element_of(kind: Type) -> Type:
+    kind = whole_of(kind)
     if isinstance(kind, Spread):
         return stored(reduce(join_hints, kind.parts))
     return kind.element if isinstance(kind, List) else ANY
@@ -224,7 +239,14 @@ def join_hints(left: Type, right: Type) -> Type:
     return stored(join(stored(left), stored(right)))
 
 
+def has_scalar_elements(kind: Type) -> bool:
+    return kind is STR or (isinstance(kind, List) and name_of(kind.element) in ("_num", "_bool"))
+
+
 def _join_alike(left: Type, right: Type) -> Type:
+    if whole_of(left) is not left or whole_of(right) is not right:
+        whole = join(whole_of(left), whole_of(right))
+        return rest_of(whole) if has_scalar_elements(whole) else whole
     match left, right:
         case Int(), Int():
             return Int(min(left.low, right.low), max(left.high, right.high))
@@ -248,7 +270,7 @@ def widen(old: Type, new: Type) -> Type:
 
 
 def _stretched(old: Type, new: Type) -> Type:
-    if isinstance(old, Spread) and isinstance(new, Spread):
+    if isinstance(old, Spread) and isinstance(new, Spread) and old.tag == new.tag:
         return Spread(new.tag, tuple([_stretched(*pair) for pair in zip(old.parts, new.parts, strict=True)]))
     if not (isinstance(old, Int) and isinstance(new, Int)):
         return new
@@ -271,6 +293,8 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
             return Dict(bounded(key, depth - 1), bounded(value, depth - 1))
         case Mixed(options):
             return Mixed(tuple([stored(bounded(each, depth)) for each in options]))
+    if kind.tag is Form.REST:
+        return kind
     if isinstance(kind.tag, Shape) and kind.tag in around:
         return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
     spread = Spread(kind.tag, tuple([bounded(part, depth - 1, (*around, kind.tag)) for part in kind.parts]))
@@ -281,7 +305,7 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
 
 def skeleton(kind: Type) -> Hashable:
     """What tells two specialisations of a function apart. Numbers of all kinds share one."""
-    match kind:
+    match kind := whole_of(kind):
         case Spread(tag, parts):
             return tag, tuple([skeleton(part) for part in parts])
         case List(element):
@@ -301,7 +325,7 @@ def functions_in(kind: Type) -> list[core.Function]:
 
 
 def describe(kind: Type) -> str:
-    match kind:
+    match kind := whole_of(kind):
         case Int():
             return "int"
         case Plain():

@@ -91,6 +91,8 @@ def assemble(kind: Type, registers: Iterator[Operand]) -> Value:
 def register_names(name: str, kind: Type) -> list[str]:
     if not isinstance(kind, Spread):
         return [name]
+    if kind.tag is Form.REST:
+        return [name, f"{name}.start"]
     labels: list[str] = [str(index) for index in range(len(kind.parts))]
     if not isinstance(kind.tag, Form):
         labels = list(kind.tag.members) if isinstance(kind.tag, Shape) else [p.name for p in kind.tag.parameters]
