@@ -51,9 +51,9 @@ def bind(run: Run, first: Word, second: Word) -> Word:
     text = retained(message(first))
     start = 0
     while start < length(offered) - 1:
-        end = search(offered, literal("\n"), start + 1)
+        end = search(run, offered, literal("\n"), start + 1)
         line = section(run, retained(offered), start, end + 1)
-        if search(known, line, 0) < 0:
+        if search(run, known, line, 0) < 0:
             text = concatenate(run, text, section(run, retained(offered), start, end))
         release_heap(run, line)
         start = end

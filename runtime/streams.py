@@ -12,8 +12,8 @@ from .lists import empty_list, push
 from .machine import Bytes, Ptr, Word, cold, literal, scratch
 from .sequences import concatenate, element, length, section, with_room
 from .strings import code_at, followed_by, search, text_equal
-from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8
-from .words import sequence, word_of
+from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
+from .words import is_err, sequence, word_of
 
 STDIN = 0
 EBADF = 9
@@ -51,7 +51,7 @@ def emit(run: Run, word: Word) -> Word:
         if run.output_length > OUTPUT_BYTES - LONGEST_ENCODING:
             flush(run)
         run.output_length += encode_code(element(text, index), run.output + run.output_length)
-    if run.by_line and search(word, literal("\n"), 0) >= 0:
+    if run.by_line and search(run, word, literal("\n"), 0) >= 0:
         flush(run)
     return literal("")
 
@@ -77,7 +77,7 @@ def open_path(run: Run, path: Word, flags: int) -> int:
     """Gives the file, or the number of the failure made negative."""
     if text_equal(path, literal("stdin")) or text_equal(path, literal("stdout")) or text_equal(path, literal("stderr")):
         return -EBADF
-    if search(path, literal("\0"), 0) >= 0:
+    if search(run, path, literal("\0"), 0) >= 0:
         return -EINVAL
     name = encoded(run, path)
     file = libc.open(sequence(name).items, flags, 0o666)
@@ -125,40 +125,53 @@ def read_more(run: Run, file: int) -> int:
             return -last_failure()
 
 
-def read_rest(run: Run, file: int, path: Word, site: int) -> Word:
+def read_rest(run: Run, file: int, function: Word, path: Word, site: int) -> Word:
     size = 1
     while size > 0:
         size = read_more(run, file)
     text = UNSET if size < 0 else decoded(run, sequence(run.input).items, length(run.input))
     release(run, run.input)
     run.input = literal("")
-    return file_error(run, literal("fgets: "), path, -size, site) if text == UNSET else text
+    return file_error(run, function, path, -size, site) if text == UNSET else text
 
 
 def read_file(run: Run, path: Word, site: int) -> Word:
     if text_equal(path, literal("stdin")):
         flush(run)
-        return read_rest(run, STDIN, path, site)
+        return read_rest(run, STDIN, literal("fgets: "), path, site)
     file = open_path(run, path, O_RDONLY)
     if file < 0:
         return file_error(run, literal("fgets: "), path, -file, site)
     unread = run.input
     run.input = literal("")
-    result = read_rest(run, file, path, site)
+    result = read_rest(run, file, literal("fgets: "), path, site)
     run.input = unread
     libc.close(file)
     return result
 
 
+@cold
+def first_utf16_line(run: Run, site: int) -> Word:
+    """UTF-16 comes from files, never from a person typing, so all of it is read and made UTF-8."""
+    text = read_rest(run, STDIN, literal("read_line: "), literal("stdin"), site)
+    if is_err(text):
+        return text
+    run.input = encoded(run, text)
+    release_heap(run, text)
+    return read_line(run, site)
+
+
 def read_line(run: Run, site: int) -> Word:
     flush(run)
-    end = search(run.input, literal("\n"), 0)
+    end = search(run, run.input, literal("\n"), 0)
     size = 1
     while end < 0 and size > 0:
         size = read_more(run, STDIN)
         if size < 0:
             return file_error(run, literal("read_line: "), literal("stdin"), -size, site)
-        end = search(run.input, literal("\n"), length(run.input) - size)
+        end = search(run, run.input, literal("\n"), length(run.input) - size)
+    if is_utf16(sequence(run.input).items, length(run.input)):
+        return first_utf16_line(run, site)
     unread = length(run.input)
     if unread == 0:
         return error(run, literal("end of input"), site)

@@ -7,10 +7,10 @@ one kind.
 from typing import cast
 
 from . import libc
-from .counting import retained
+from .counting import release_heap, retained
 from .layout import NARROW, WIDE, Run, Sequence
 from .machine import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
-from .sequences import append, concatenate, element, items_of, new_sequence, put_element
+from .sequences import append, concatenate, convert_elements, element, items_of, new_sequence, put_element, shift_of
 from .words import sequence, word_of
 
 GOLDEN = 0x9E3779B97F4A7C15
@@ -110,15 +110,32 @@ def matching(text: Sequence, start: int, other: Sequence, count: int) -> int:
     return index
 
 
-def search(haystack: Word, needle: Word, start: int) -> int:
+def search(run: Run, haystack: Word, needle: Word, start: int) -> int:
     text, wanted = sequence(haystack), sequence(needle)
-    if text.kind == NARROW and wanted.kind == NARROW:
-        found = libc.memmem(text.items + start, text.length - start, wanted.items, wanted.length)
-        return address(found) - address(text.items) if found else -1
-    for index in range(start, text.length - wanted.length + 1):
-        if matching(text, index, wanted, wanted.length) == wanted.length:
-            return index
-    return -1
+    if text.kind != wanted.kind:
+        return search_converted(run, haystack, wanted, start)
+    shift = shift_of(text.kind)
+    offset = start << shift
+    while True:
+        found = libc.memmem(text.items + offset, (text.length << shift) - offset, wanted.items, wanted.length << shift)
+        if not found:
+            return -1
+        offset = address(found) - address(text.items)
+        # Bytes may match across the borders of wide characters.
+        if offset >> shift << shift == offset:
+            return offset >> shift
+        offset += 1
+
+
+def search_converted(run: Run, haystack: Word, wanted: Sequence, start: int) -> int:
+    if not fits_in_bytes(wanted):
+        return -1
+    converted = new_sequence(run, sequence(haystack).kind, wanted.length)
+    converted.length = wanted.length
+    convert_elements(converted, 0, wanted, 0, wanted.length)
+    index = search(run, haystack, word_of(converted), start)
+    release_heap(run, word_of(converted))
+    return index
 
 
 @inline

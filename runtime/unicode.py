@@ -33,9 +33,14 @@ def encoded(run: Run, word: Word) -> Word:
     return word_of(result)
 
 
+@inline
+def is_utf16(data: Bytes, size: int) -> bool:
+    return size >= 2 and data[0] + data[1] == 0xFF + 0xFE
+
+
 def decoded(run: Run, data: Bytes, size: int) -> Word:
     """The text without its byte-order mark, or UNSET if the bytes are not text."""
-    if size >= 2 and data[0] + data[1] == 0xFF + 0xFE:
+    if is_utf16(data, size):
         return from_utf16(run, data, size, 1 if data[0] == 0xFF else 0)
     if size >= 3 and data[0] == 0xEF and data[1] == 0xBB and data[2] == 0xBF:
         return from_utf8(run, data + 3, size - 3)

@@ -2,16 +2,17 @@
 
 _list+_list(the elements of xs, then those of ys): ?(xs,ys){__concatenate(xs,ys)};
 _list=_list(same(xs,ys)): ?(xs,ys){__same(xs,ys)};
-_list<_list(lexicographic, by the elements' <): ?(xs,ys){_list_less(xs,ys,0)};
-_list_less(compares from index i on):
+_list<_list(lexicographic, by the elements' <): ?(xs,ys){_order(xs,ys,0)<0};
+_order(-1, 0 or 1 as xs comes before, with or after ys from index i on, or an error from <):
   ?(xs,ys,i){
-    i>=__length(ys): _false,
-    i>=__length(xs): _true,
-    _list_less_if(__item(xs,i)<__item(ys,i),xs,ys,i)};
-_list_less_if(goes on unless the elements at i are in order):
-  ?(below,xs,ys,i){below: _true, __is_err(below): below, _list_more_if(__item(ys,i)<__item(xs,i),xs,ys,i)};
-_list_more_if(goes on unless the elements at i are the other way round):
-  ?(above,xs,ys,i){above: _false, __is_err(above): above, _list_less(xs,ys,i+1)};
+    i>=__length(xs)|(i>=__length(ys)): _order_of(__length(xs),__length(ys)),
+    _order_after(_order_of(__item(xs,i),__item(ys,i)),xs,ys,i)};
+_order_after(goes on if the elements at i are level):
+  ?(order,xs,ys,i){order=0: _order(xs,ys,i+1), order};
+_order_of(the order of two values. Asking < both ways round would double the work at each level of a nested list):
+  ?(x,y){__is_list(x)&__is_list(y): _order(x,y,0), _order_unless(x<y,x,y)};
+_order_unless(the order of two values, given x<y):
+  ?(below,x,y){below: -1, __is_err(below): below, _either(y<x,1,0)};
 
 len(the number of elements of a list, characters of a string or keys of a dict):
   ?(xs){
@@ -97,17 +98,24 @@ pop(the list without its last element; an error if there is none):
 range(the numbers from, from+1, ... below to):
   ?(from,to){__is_num(from)&__is_num(to): _range(from,to), _expected("range","two numbers",{from,to})};
 _range(asks for all the memory at once, and keeps what it needed):
-  ?(from,to){from<to: _count_up(from,to,0,__blank(__floor(min(to-from,1e15))+2)), {}};
+  ?(from,to){
+    -(from<to): {},
+    to-from<1e15&(max(-from,to)>(2^53)): __error("range: numbers past 2^53 in size cannot be counted"),
+    _count_up(from,to,0,__blank(__floor(min(to-from,1e15))+2))};
 _count_up(fills out from index i on):
   ?(x,to,i,out){x<to&(i<__length(out)): _count_up(x+1,to,i+1,__fill(out,i,x)), __section(out,0,i)};
 
 repeat(a list of n copies of x):
-  ?(x,n){_is_count(n): __repeat(x,n), _expected("repeat","a whole number from 0 up",{n})};
+  ?(x,n){_is_count(n): __repeat(x,n), _bad_count("repeat","a whole number from 0 up",{n},n)};
 
 tabulate(the list of f(0) ... f(n-1)):
   ?(n,f){
     _is_count(n)&__is_func(f): _tabulate(0,n,__blank(n),f),
-    _expected("tabulate","a whole number from 0 up and a function",{n,f})};
+    _bad_count("tabulate","a whole number from 0 up and a function",{n,f},n)};
+_bad_count(refuses a count. One that is only too large runs out of memory, as a smaller one would):
+  ?(name,wanted,values,n){_expected(name,wanted,right(__blank(_too_many(n)),values))};
+_too_many(more elements than fit in memory if n is past 2^53, and otherwise none):
+  ?(n){n>(2^53)&(n<_inf): 2^53, 0};
 _tabulate(fills out from index i on):
   ?(i,n,out,f){i<n: _tabulate(i+1,n,__fill(out,i,f(i)),f), out};
 

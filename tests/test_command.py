@@ -30,6 +30,7 @@ def test_options_stand_anywhere_until_two_dashes(tmp_path, engine):
 def test_a_file_named_like_a_command_runs_after_two_dashes(tmp_path):
     (tmp_path / "bench").write_text(ECHO)
     assert command("--", "bench", "x", cwd=tmp_path).out == '{"x"}\n'
+    assert run(ECHO, "bench").out == '{"bench"}\n'
 
 
 def test_a_program_on_standard_input(engine):
@@ -53,6 +54,8 @@ def test_an_argument_that_is_not_utf8(engine):
         (["-e", "1", "--stack-size", "lots"], "such as 512M"),
         (["-e", "1", "--max-memory", "0"], "such as 512M"),
         (["-e", "1", "--encoding", "rot13"], "unknown encoding"),
+        (["-e", "1", "--encoding", "idna"], "unknown encoding"),
+        (["--emit-core", "-e", "1", "-o", ""], "needs a value"),
         (["bench", "-e", "1", "--timeout", "nan"], "positive number"),
         (["cache", "purge"], "cache clear"),
         (["."], "Is a directory"),
@@ -115,6 +118,7 @@ def test_emit_to_a_file(tmp_path):
     assert command("--emit-core", "fib.fx", "-o", "fib.core", cwd=tmp_path) == (0, "", "")
     assert "fib: ?(n)" in (tmp_path / "fib.core").read_text()
     assert command("--emit-core", "fib.fx", "-o", "fib.fx", cwd=tmp_path).code == 2
+    assert command("--emit-core", "-e", "@fib; 1", "-o", "fib.fx", cwd=tmp_path).code == 2
     assert command("--emit-core", "-e", "(", "-o", "fib.fx", cwd=tmp_path).code == 2
     failed = command("--emit-core", "fib.fx", "-o", "no/folder", cwd=tmp_path)
     assert (failed.code, failed.err) == (1, "fxjit: error: cannot write to no/folder: No such file or directory\n")

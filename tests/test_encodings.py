@@ -75,6 +75,11 @@ def test_input_that_is_not_text_is_an_error(data, engine):
     assert run("{gets}", engine, stdin=data).out == "{'fgets: stdin: not UTF-8, or UTF-16 with a byte-order mark'}\n"
 
 
+def test_lines_of_utf16_input(engine):
+    lines = run('tabulate(3,?(i){read_line("")})', engine, stdin="a\r\nĊb\n".encode("utf-16"))
+    assert lines.out == '{"a","Ċb",\'end of input\'}\n'
+
+
 def test_lines_of_input(engine):
     data = b"\xef\xbb\xbfa\r\n\n\xff\n" + b"x" * 200_000 + b"\nlast"
     source = 'tabulate(6,?(i){or_else(len(read_line("")),"none")})'

@@ -50,7 +50,9 @@ def test_running_out_of_memory(source, engine):
     assert "--max-memory" in err
 
 
-@pytest.mark.parametrize("source", ["repeat(0,1e15)", "repeat({},2^53)", "range(0,_inf)", "tabulate(1e15,id)"])
+@pytest.mark.parametrize(
+    "source", ["repeat(0,1e15)", "repeat({},2^53)", "repeat(0,1e18)", "range(0,_inf)", "tabulate(1e15,id)"]
+)
 def test_more_than_the_machine_has_is_refused_by_default(source, engine):
     code, _, err = run(source, engine)
     assert code == 3
@@ -102,6 +104,13 @@ def test_a_failed_write_is_reported(source, engine):
     with open("/dev/full", "w") as full:
         code, _, err = finished(spawn(engine, "-e", source, stdout=full))
     assert (code, err) == (1, "fxjit: error: cannot write to standard output: No space left on device\n")
+
+
+def test_closed_streams_are_reported_on_a_cached_run_too(engine):
+    for _ in range(2):
+        process = spawn(engine, "-e", 'fputs("stderr",message(gets)); 1', preexec_fn=lambda: os.closerange(0, 2))
+        code, _, err = finished(process)
+        assert (code, err.count("Bad file descriptor")) == (1, 2)
 
 
 def test_a_failed_write_to_a_file_is_an_error_value(engine):

@@ -79,10 +79,11 @@ def _may_read_input(program: core.Program) -> bool:
 
 
 def _standard_input() -> bytes:
-    if os.isatty(0):
-        return b""
-    with open(0, "rb", closefd=False) as file:
-        return file.read()
+    try:
+        with open(0, "rb", closefd=False) as file:
+            return b"" if file.isatty() else file.read()
+    except OSError as failure:
+        raise OSError(failure.errno, failure.strerror, "cannot read standard input") from None
 
 
 def _measure(activity: str, engine: Callable[[], int], given: bytes, timeout: float | None) -> Outcome:
@@ -161,9 +162,14 @@ def _duration(seconds: float) -> str:
 
 
 def _difference(native: Outcome, reference: Outcome) -> str:
+    if native.exit_code != reference.exit_code and reference.exit_code is not None:
+        said = reference.errors.decode(errors="replace").strip()
+        return (
+            f"native code ended with exit code {native.exit_code}, the interpreter with {reference.exit_code}\n{said}"
+        )
     lines = zip([*native.output.split(b"\n"), b""], [*reference.output.split(b"\n"), b""], strict=False)
     for number, (ours, theirs) in enumerate(lines, 1):
         if ours != theirs:
             shown = [line[:80].decode(errors="replace") for line in (ours, theirs)]
             return f"output line {number} differs: native code printed {shown[0]!r}, the interpreter {shown[1]!r}"
-    return f"native code ended with exit code {native.exit_code}, the interpreter with {reference.exit_code}"
+    return "the outputs differ in length"

@@ -85,7 +85,7 @@ def parse_options(words: list[str]) -> Options:
             raise UsageError("the only cache command is: fxjit cache clear")
         options.command = "cache clear"
         return options
-    if literal_from and positionals[0] == "bench":
+    if literal_from and positionals[0] == "bench" and ("-e" not in given or words.index("bench") < words.index("-e")):
         options.command = positionals.pop(0)
     _check_combination(given, options.command)
     for name, value in given.items():
@@ -112,8 +112,10 @@ def _split(words: list[str]) -> tuple[dict[str, str], list[str], int]:
             positionals.append(word)
         elif name in TAKE_A_VALUE:
             following = value if equals else next(rest, None)
-            if following is None or (name == "-e" and name in given):
-                raise UsageError(f"{name} needs a value" if following is None else "-e can be given only once")
+            if following is None or (not following and name != "-e"):
+                raise UsageError(f"{name} needs a value")
+            if name == "-e" and name in given:
+                raise UsageError("-e can be given only once")
             given[name] = following
         elif name in SWITCHES and not equals:
             given.pop(name, None)
@@ -189,7 +191,7 @@ def _size(name: str, text: str) -> int:
 
 def _encoding(name: str) -> str:
     try:
-        "".encode(name)
+        b"\xff".decode(name, "replace")
         return codecs.lookup(name).name
     except (LookupError, ValueError):
         raise UsageError(f"unknown encoding {name!r}; try cp1252, latin-1, utf-16 or gbk") from None

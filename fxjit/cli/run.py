@@ -60,12 +60,20 @@ def _run_native(options: Options, name: str, source: bytes, limits: Limits) -> i
     return executable.run(options.arguments, limits)
 
 
+def _spare(path: str, output: str | None) -> None:
+    if output and os.path.realpath(output) == os.path.realpath(path):
+        raise UsageError(f"-o {output} would overwrite a source file of the program")
+
+
 def _emit(options: Options, name: str, source: bytes) -> None:
     from fxjit.cli.front import load, refusing
 
-    if options.output and os.path.realpath(options.output) == os.path.realpath(name):
-        raise UsageError(f"-o {options.output} would overwrite the program itself")
-    program = load(name, source, options)
+    def read(path: str) -> bytes:
+        _spare(path, options.output)
+        return read_source(path)
+
+    _spare(name, options.output)
+    program = load(name, source, options, read)
     if options.emit == "core":
         from fxjit.core.printer import print_program
 

@@ -24,6 +24,19 @@ def write_all(descriptor: int, data: bytes | bytearray) -> None:
         rest = rest[os.write(descriptor, rest) :]
 
 
+def memory_file(data: bytes) -> int:
+    """A descriptor of a file in memory. It never takes the number of a standard stream that is closed."""
+    low = []
+    descriptor = os.memfd_create("fxjit")
+    while descriptor < 3:
+        low.append(descriptor)
+        descriptor = os.dup(descriptor)
+    for each in low:
+        os.close(each)
+    write_all(descriptor, data)
+    return descriptor
+
+
 def write_whole(path: str, data: bytes, mode: int = 0o666) -> None:
     """Replaces a file in one step, so that nobody ever sees half of it."""
     temporary = f"{path}.{os.urandom(6).hex()}.tmp"

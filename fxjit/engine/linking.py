@@ -3,7 +3,7 @@
 import os
 import shutil
 
-from fxjit.core.files import write_all
+from fxjit.core.files import memory_file
 
 # The linker is called directly, since going through a C compiler takes twice as long. The library needs nothing
 # that the process has not loaded already.
@@ -18,8 +18,7 @@ def shared_library(objects: list[bytes]) -> bytes | None:
     files = []
     try:
         for content in (b"", *objects):
-            files.append(os.memfd_create("fxjit"))
-            write_all(files[-1], content)
+            files.append(memory_file(content))
         output, *inputs = [f"/proc/self/fd/{file}" for file in files]
         for file in files:
             os.set_inheritable(file, True)

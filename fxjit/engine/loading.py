@@ -1,9 +1,8 @@
 """Brings machine code into this process, and runs it."""
 
 import ctypes
-import os
 
-from fxjit.core.files import write_all
+from fxjit.core.files import memory_file
 from fxjit.core.limits import Limits
 from fxjit.core.terminal import wants_colour
 
@@ -37,9 +36,7 @@ def load_library(image: bytes) -> Executable | None:
     _share_maths()
     try:
         # Left open: the loader tells libraries apart by path, so the number must not come round again.
-        file = os.memfd_create("fxjit")
-        write_all(file, image)
-        library = ctypes.CDLL(f"/proc/self/fd/{file}")
+        library = ctypes.CDLL(f"/proc/self/fd/{memory_file(image)}")
         return Executable(library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS])
     except (OSError, AttributeError):
         return None

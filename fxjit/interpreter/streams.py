@@ -14,6 +14,7 @@ from fxjit.interpreter.values import Error, List, Value
 
 STDIN, STDOUT, STDERR = 0, 1, 2
 BUFFER_BYTES = 1 << 16
+UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 NOT_TEXT = "not UTF-8, or UTF-16 with a byte-order mark"
 
 
@@ -100,6 +101,13 @@ class Streams:
                 searched = len(self._input)
                 self._budget.reserve(searched)
                 self._input += chunk
+            if self._input.startswith(UTF16_MARKS):
+                data, self._input = self._input, bytearray()
+                self._read_rest(STDIN, data)
+                if (whole := _decode(data)) is None:
+                    return Error(f"read_line: stdin: {NOT_TEXT}", place)
+                self._input += whole.encode()
+                end = self._input.find(b"\n")
         except OSError as failure:
             return Error(f"read_line: stdin: {failure.strerror}", place)
         if not self._input:
@@ -127,8 +135,7 @@ def _open(path: str, flags: int) -> int:
 
 
 def _decode(data: bytearray) -> str | None:
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return data.decode("utf-16" if data.startswith(UTF16_MARKS) else "utf-8-sig")
     except UnicodeDecodeError:
         return None

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
 from fxjit.specialize import types, values
-from fxjit.specialize.boxing import as_float, expect_single, narrow, exactly_whole
+from fxjit.specialize.boxing import as_float, exactly_whole, expect_single, narrow
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type

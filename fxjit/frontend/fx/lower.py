@@ -21,15 +21,19 @@ from fxjit.frontend.parsing import Token
 MAX_DEPTH = 25_000
 MAX_WIDTH = 1_000
 MAX_NAME_LENGTH = 60
-KEYWORD_HABITS = {"true": "_true", "false": "_false", "nan": "_nan", "inf": "_inf"}
+HABITS = {
+    **{word: f"did you mean '_{word}'?" for word in ("true", "false", "nan", "inf")},
+    "if": "Fx chooses with guards: ?(x){x<0: -1, x>0: 1, 0}",
+}
 TOO_DEEP = f"this expression is past the limit of {MAX_DEPTH:,} nested or chained operations"
 
 
 class Lowering:
     """Lowers one item. Mistakes are added to the namespace's diagnostics, and lowering goes on."""
 
-    def __init__(self, namespace: Namespace, name: str) -> None:
+    def __init__(self, namespace: Namespace, name: str, note: str | None = None) -> None:
         self.namespace = namespace
+        self.note = note
         self.name = name
         self.scopes: list[dict[str, core.Variable]] = []
         self.inner_functions = 0
@@ -141,8 +145,14 @@ class Lowering:
             return f"a ';' is missing at the end of line {place.line}"
         if spelling != node.text:
             return "blanks mean nothing in Fx: is a comma or an operator missing?"
-        if node.text.lower() in KEYWORD_HABITS:
-            return f"did you mean '{KEYWORD_HABITS[node.text.lower()]}'?"
+        if node.text.lower() in HABITS:
+            return HABITS[node.text.lower()]
+        if node.text == "main":
+            return "only the file that is run has a main; that of an imported file is ignored"
+        if node.text in (noted := [word.strip() for word in (self.note or "").split(",")]):
+            return (
+                f"what stands in parentheses before the ':' is a note; write {self.name}: ?({','.join(noted)}){{...}}"
+            )
         parameters: Iterable[str] = self.scopes[-1] if self.scopes else ()
         near = self.namespace.nearest(node.text, parameters)
         return f"did you mean '{near}'?" if near else f"define it with {node.text}: ..., or import its file"
@@ -158,6 +168,6 @@ def _check_width(count: int, what: str, place: Place) -> None:
 
 
 def lower_definitions(namespace: Namespace) -> None:
-    for definition, target in namespace.bodies:
-        target.body = Lowering(namespace, target.name).definition(definition)
+    for body, note, target in namespace.bodies:
+        target.body = Lowering(namespace, target.name, note).definition(body)
     namespace.bodies = []

@@ -24,7 +24,7 @@ class Namespace:
         self.library = library
         self.is_library = library is None
         self.globals: dict[Key, core.Global] = {}
-        self.bodies: list[tuple[syntax.Expression, core.Global]] = []
+        self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
         self._places: dict[Key, Place] = {}
 
@@ -38,7 +38,7 @@ class Namespace:
         self._places[head.key] = head.place
         if definition.body:
             self.globals[head.key] = core.Global(name, None if self.is_library else head.place)
-            self.bodies.append((definition.body, self.globals[head.key]))
+            self.bodies.append((definition.body, definition.note, self.globals[head.key]))
         elif not (self.library and head.key in self.library.globals):
             message = f"'{name}' is declared without a body, and the library has no such value"
             self.diagnostics.append(Diagnostic(message, head.place, "write its value after the ':'"))

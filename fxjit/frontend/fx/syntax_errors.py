@@ -101,6 +101,12 @@ def _hint(before: list[Token], token: Token) -> str:
         return FUNCTIONS
     if previous.type in ("DOT", "DOLLAR", "AT"):
         return f"a name must follow '{previous.text}'"
+    if before[0].type in ("DOLLAR", "AT") and _after(previous).line == token.place.line:
+        return "an import is a plain name, such as @geometry for geometry.fx beside this file; or is a ';' missing?"
+    if previous.type == "STRING" and previous.text.endswith("\\"):
+        return FOREIGN_SPELLINGS["\\"]
+    if previous.type == "NUMBER" and token.type == "NAME" and _after(previous).offset == token.place.offset:
+        return "numbers are decimal, as in 1 000 or 1.5e3, and a product needs its *"
     if previous.type not in ENDS_OPERAND:
         return f"a value is missing after {_described(previous)}"
     if not opener and token.type in (*STARTS_ITEM, "COLON"):
