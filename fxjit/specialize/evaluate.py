@@ -163,7 +163,7 @@ class Evaluator(Flow):
             result = containers.type_comparison(self, operands[0], operands[1], self.survey.shapes)
         if result is None and row.name in RULES:
             result = RULES[row.name](self, *operands)
-        likely = Mixed((types.STR, types.ERR)) if row.name in containers.LIKELY_TEXT else None
+        likely = Mixed((types.STR,)) if row.name in containers.LIKELY_TEXT else None
         return result or call_primitive(self, row, operands, site, likely)
 
     def _read(self, target: core.Global, site: Operand) -> Value:
@@ -303,7 +303,10 @@ class Evaluator(Flow):
     def _call_clone(
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
     ) -> None:
-        passed = Group(function, [self._as_argument(value) for value in arguments])
+        caught = self.survey.flats[function].caught
+        likely = [self.look(value) for value in arguments]
+        likely = [value if index in caught else _without_errors(value) for index, value in enumerate(likely)]
+        passed = Group(function, [self._as_argument(value) for value in likely])
         kind = Spread(function, tuple([types.bounded(part.type) for part in passed.parts]))
         if clone := self.clones.find(function, kind, self.clone):
             return self.invoke(clone, passed, site, then)
@@ -312,13 +315,12 @@ class Evaluator(Flow):
     def _as_argument(self, value: Value) -> Value:
         """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short
         list is not: it would have to be built again if the callee only stores it."""
-        value = self.look(value)
         if isinstance(value, Group):
             return Group(value.tag, [self._as_argument(part) for part in value.parts], value.boxed)
         match value.type:
-            case Mixed((Spread(Form.TUPLE),)):
-                return value
-        return settled(self, value)
+            case Mixed((only,)) if not (isinstance(only, Spread) and only.tag is Form.TUPLE):
+                return assume_type(self, value, only)
+        return value
 
     def _call_generic(
         self,
@@ -335,6 +337,14 @@ class Evaluator(Flow):
             return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
+
+
+def _without_errors(value: Value) -> Value:
+    """An error that was an ordinary outcome in the caller is a rare one in a callee that does not look for it."""
+    if isinstance(value, Single) and isinstance(value.type, Mixed):
+        others = tuple([each for each in value.type.alternatives if each is not types.ERR])
+        return Single(Mixed(others), value.operand) if others else value
+    return value
 
 
 def _expects_errors(continuation: Continuation | None) -> bool:
