@@ -2,6 +2,43 @@
 
 Text becomes core (`frontend`), which is either run as it is (`interpreter`) or specialised by type
 (`specialize`), turned into LLVM IR (`codegen`) and run natively (`engine`).
+
+The names here are the Python API. Each is imported on first use, so that the command starts without them.
 """
 
 __version__ = "0.1.0"
+__all__ = [
+    "ILLEGAL",
+    "POSSIBLE",
+    "CompileError",
+    "Error",
+    "Function",
+    "LimitError",
+    "Object",
+    "Program",
+    "Truth",
+    "compile",
+    "load",
+]
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fxjit.api.program import Function, Program, compile, load
+    from fxjit.api.values import ILLEGAL, POSSIBLE, Error, LimitError, Object
+    from fxjit.core.diagnostics import CompileError
+    from fxjit.core.literals import Truth
+else:
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name not in __all__:
+            raise AttributeError(f"module 'fxjit' has no attribute {name!r}")
+        for home in ("core.diagnostics", "api.values", "api.program"):
+            if hasattr(module := import_module(f"fxjit.{home}"), name):
+                globals()[name] = getattr(module, name)
+                break
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

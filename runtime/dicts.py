@@ -105,7 +105,7 @@ def structure_hash(run: Run, key: Word) -> int:
         return state
     # A sum, since the order of members does not count.
     for position in range(header(key).size):
-        state += mixed(shape_of(run, key).names[position], hash_of(run, member_at(key, position)))
+        state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_at(key, position)))
     return state
 
 

@@ -1,9 +1,9 @@
-"""Standard output, and the ways in which a run ends early. Each of them first flushes what was printed."""
+"""Standard output, and the ways in which a run ends. Its host reports why, and writes what is still to be written."""
 
-from typing import NoReturn
+from typing import NoReturn, cast
 
 from . import libc
-from .layout import SITE_BITS, Run
+from .layout import OUTPUT_BYTES, Run
 from .machine import Bytes, cold, inline, stack_pointer, unlikely
 
 STDOUT = 1
@@ -33,43 +33,40 @@ def write_all(file: int, data: Bytes, size: int) -> bool:
     return True
 
 
-def flush(run: Run) -> None:
-    # Emptied first, so that Ctrl-C in the middle does not write it again.
+def write_pending(run: Run) -> bool:
+    """If it fails, that is how the run ends."""
+    # Emptied first, so that it is not written again after Ctrl-C in the middle.
     size = run.output_length
     run.output_length = 0
     if write_all(STDOUT, run.output, size):
-        return
+        return True
     failure = last_failure()
-    if failure == EPIPE:
-        leave(run, PIPE_CLOSED)
-    begin_complaint(run, 0)
-    libc.dprintf(STDERR, b"cannot write to standard output: %s\n", libc.strerror(failure))
-    leave(run, FAILED)
+    run.exit_code = PIPE_CLOSED if failure == EPIPE else FAILED
+    run.complaint = cast(Bytes, 0) if failure == EPIPE else run.output
+    run.complaint_size = libc.snprintf(
+        run.output, OUTPUT_BYTES, b"cannot write to standard output: %s", libc.strerror(failure)
+    )
+    run.complaint_site = 0
+    return False
+
+
+def flush(run: Run) -> None:
+    if not write_pending(run):
+        leave(run, run.exit_code)
 
 
 @cold
 def leave(run: Run, code: int) -> NoReturn:
+    run.holds = 1
+    run.has_ended = 1
     run.exit_code = code
-    libc._longjmp(run.escape, 1)
-
-
-@cold
-def begin_complaint(run: Run, site: int) -> None:
-    libc.dprintf(STDERR, b"%s", b"\x1b[1m" if run.colour else b"")
-    if site:
-        mask = (1 << SITE_BITS) - 1
-        name = run.program.file_names[site >> (2 * SITE_BITS)]
-        libc.dprintf(STDERR, b"%s:%ld:%ld:", name, (site >> SITE_BITS) & mask, site & mask)
-    else:
-        libc.dprintf(STDERR, b"fxjit:")
-    libc.dprintf(STDERR, b"%s", b"\x1b[0m \x1b[1;31merror:\x1b[0m " if run.colour else b" error: ")
+    libc._longjmp(run.host, 1)
 
 
 @cold
 def exhausted(run: Run, message: bytes) -> NoReturn:
-    flush(run)
-    begin_complaint(run, 0)
-    libc.dprintf(STDERR, b"%s\n", message)
+    run.complaint = cast(Bytes, message)
+    run.complaint_size = libc.strlen(run.complaint)
     leave(run, EXHAUSTED)
 
 
@@ -91,4 +88,5 @@ def check_stack(run: Run) -> None:
 
 def finish(run: Run, code: int) -> int:
     flush(run)
+    run.chose_exit = 1
     leave(run, code)

@@ -56,6 +56,10 @@ MAX_ARGUMENTS = 2048
 # This much can always be read after the end of a sequence: strings are read eight bytes at a time.
 PADDING = 8
 
+# More than the C library's jmp_buf and ucontext_t take on any target.
+JUMP_WORDS = 64
+CONTEXT_WORDS = 640
+
 # A site is a place in the source, packed as file, line and column. 0 is no place.
 SITE_BITS = 25
 
@@ -183,13 +187,31 @@ class Run(Struct):
 
     argument_count: int
     argument_texts: Ptr[Bytes]
-    colour: int
     by_line: int
     input: Word
     written_paths: Word
     output_length: int
     output: Annotated[Array[U8], OUTPUT_BYTES]
 
+    # How it ended, and the UTF-8 of a message about that.
+    has_ended: int
+    chose_exit: int
     exit_code: int
-    escape: Annotated[Array[int], 64]
+    complaint: Bytes
+    complaint_size: int
+    complaint_site: int
+
+    holds: int  # Ctrl-C waits while this is not 0.
+    is_interrupted: int
+    is_waiting: int
+    host: Annotated[Array[int], JUMP_WORDS]
+    guest: Annotated[Array[int], JUMP_WORDS]
+    context: Annotated[Array[int], CONTEXT_WORDS]
+
+    generation: int
+    answer: int
+    answered: Word
+    script: Word
+
+    global_count: int
     globals: Array[Word]

@@ -7,7 +7,7 @@ poisoned and not used again, and the run counts the blocks that are live.
 from typing import cast
 
 from . import libc
-from .ending import out_of_memory
+from .ending import INTERRUPTED, leave, out_of_memory
 from .layout import LARGEST_POOLED, PADDING, Header, Large, Object, Run
 from .machine import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
 from .words import POISON
@@ -102,7 +102,9 @@ def deallocate_large(run: Run, block: object, size: int) -> None:
         run.live_blocks -= 1
         set_bytes(block, POISON, size)
     run.memory_left += size
+    hold_interrupt(run)
     libc.free(unlink(run, block))
+    let_interrupt(run)
 
 
 @inline
@@ -114,6 +116,7 @@ def start_life(block: Header, kind: int, size: int) -> None:
 
 def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
     charge(run, size)
+    hold_interrupt(run)
     total = size_of(Large) + size + PADDING
     return link(run, cast(Large, libc.calloc(1, total) if zeroed else libc.malloc(total)), size)
 
@@ -121,6 +124,7 @@ def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
 def enlarge(run: Run, block: Bytes, size: int, new_size: int) -> Bytes:
     """For a large block, which can often grow without being copied."""
     charge(run, new_size - size)
+    hold_interrupt(run)
     return link(run, cast(Large, libc.realloc(unlink(run, block), size_of(Large) + new_size + PADDING)), new_size)
 
 
@@ -141,6 +145,7 @@ def link(run: Run, large: Large, size: int) -> Bytes:
     if large.next:
         large.next.previous = large
     run.large_blocks = large
+    let_interrupt(run)
     return cast(Bytes, large) + size_of(Large)
 
 
@@ -154,6 +159,17 @@ def unlink(run: Run, block: object) -> Large:
     if large.next:
         large.next.previous = large.previous
     return large
+
+
+def hold_interrupt(run: Run) -> None:
+    """Ctrl-C waits for `let_interrupt`."""
+    run.holds += 1
+
+
+def let_interrupt(run: Run) -> None:
+    run.holds -= 1
+    if run.is_interrupted and not run.holds:
+        leave(run, INTERRUPTED)
 
 
 def tune_malloc() -> None:

@@ -7,6 +7,7 @@ from .errors import error
 from .layout import CELL, FIRST_SHAPE, LARGEST_POOLED, Object, Run
 from .machine import Word, inline, literal, size_of
 from .memory import allocate, start_life, take_block
+from .strings import text_equal
 from .words import as_object, header, is_err, is_heap, shape_of, word_of
 
 
@@ -44,12 +45,15 @@ def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
 
 
 def member_index(run: Run, owner: Word, name: Word) -> int:
-    """Names are constants, one for each spelling, so they are compared as words. -1 if there is none."""
+    """-1 if there is none. A module has one constant for each name, so it is nearly always enough to compare words."""
     if is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
         names = shape_of(run, owner).names
         for index in range(header(owner).size):
             if names[index] == name:
                 return index
+        for position in range(header(owner).size):
+            if text_equal(names[position], name):
+                return position
     return -1
 
 

@@ -5,11 +5,12 @@ from typing import cast
 from . import libc
 from .counting import release, release_heap, retained
 from .dicts import empty_dict, insert, locate
-from .ending import EINTR, FAILED, STDERR, begin_complaint, flush, last_failure, leave, write_all
+from .ending import EINTR, FAILED, STDERR, flush, last_failure, leave, write_all
 from .errors import error, message, site_of
 from .layout import NARROW, OUTPUT_BYTES, UNSET, WORDS, Run
 from .lists import empty_list, push
 from .machine import Bytes, Ptr, Word, cold, literal, scratch
+from .memory import hold_interrupt, let_interrupt
 from .sequences import concatenate, element, length, section, with_room
 from .strings import code_at, followed_by, search, text_equal
 from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
@@ -28,8 +29,7 @@ READ_BYTES = 1 << 16
 
 
 def c_text(run: Run, data: Bytes) -> Word:
-    text = from_utf8(run, data, libc.strlen(data))
-    return literal("\ufffd") if text == UNSET else text
+    return from_utf8(run, data, libc.strlen(data), True)
 
 
 def arguments(run: Run) -> Word:
@@ -66,10 +66,8 @@ def write_text(run: Run, file: int, text: Word) -> int:
 
 @cold
 def give_up(run: Run, failure: Word) -> Word:
-    flush(run)
-    begin_complaint(run, site_of(failure))
-    write_text(run, STDERR, message(failure))
-    write_text(run, STDERR, literal("\n"))
+    text = sequence(encoded(run, message(failure)))
+    run.complaint, run.complaint_size, run.complaint_site = text.items, text.length, site_of(failure)
     leave(run, FAILED)
 
 
@@ -107,7 +105,9 @@ def write_path(run: Run, path: Word, text: Word) -> int:
     if file < 0:
         return -file
     if is_first:
+        hold_interrupt(run)
         run.written_paths = insert(run, run.written_paths, retained(path), 0)
+        let_interrupt(run)
     failure = write_text(run, file, text)
     return last_failure() if libc.close(file) < 0 and not failure else failure
 

@@ -43,11 +43,12 @@ def decoded(run: Run, data: Bytes, size: int) -> Word:
     if is_utf16(data, size):
         return from_utf16(run, data, size, 1 if data[0] == 0xFF else 0)
     if size >= 3 and data[0] == 0xEF and data[1] == 0xBB and data[2] == 0xBF:
-        return from_utf8(run, data + 3, size - 3)
-    return from_utf8(run, data, size)
+        return from_utf8(run, data + 3, size - 3, False)
+    return from_utf8(run, data, size, False)
 
 
-def from_utf8(run: Run, data: Bytes, size: int) -> Word:
+def from_utf8(run: Run, data: Bytes, size: int, is_lenient: bool) -> Word:
+    """If it is lenient, a byte that is no part of a character becomes U+FFFD."""
     text = word_of(new_sequence(run, NARROW, size))
     index = 0
     while index < size:
@@ -57,7 +58,9 @@ def from_utf8(run: Run, data: Bytes, size: int) -> Word:
             count = 2 if code < 0xE0 else 3 if code < 0xF0 else 4
             code = multibyte_code(data + index, count) if index + count <= size else -1
             if code < 0:
-                return not_text(run, text)
+                if not is_lenient:
+                    return not_text(run, text)
+                code, count = 0xFFFD, 1
         text = append_code(run, text, code)
         index += count
     return text

@@ -98,6 +98,11 @@ def has_kind(word: Word, kind: int) -> bool:
 
 
 @inline
+def is_no_newer(word: Word, last_kind: int) -> bool:
+    return not is_heap(word) or header(word).kind <= last_kind
+
+
+@inline
 def is_str(word: Word) -> bool:
     return is_heap(word) and header(word).kind <= WIDE
 

@@ -5,7 +5,9 @@
 // refuses. Whatever ends in a refusal is compiled as a rare path.
 
 _report(shows the result of a top-level expression):
-  ?(x){__is_err(x): __give_up(x), __same(x,""): "", print(x)};
+  ?(x){__is_err(x): __give_up(x), _echo(x)};
+_echo(prints a value other than "", and hands on an error):
+  ?(x){__same(x,""): "", print(x)};
 
 _run_main(calls main if it is a function):
   ?(main,arguments){__is_func(main): main(arguments), main};

@@ -16,7 +16,7 @@ import fxjit.engine.cache
 import fxjit.engine.linking
 import fxjit.interpreter.evaluator  # noqa: F401
 from fxjit.cli import run_command
-from fxjit.cli.run import CHECKING_VARIABLE
+from fxjit.core.limits import CHECKING_VARIABLE
 from fxjit.engine.compiling import compile_program
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode

@@ -4,9 +4,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from fxjit.core.files import bundled
-from fxjit.core.operators import signature
-from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.library import LIBRARY_FILES, library_definitions
+from fxjit.frontend.fx.library import LIBRARY_FILES, public_definitions
 
 PAGE = Path(__file__).parent.parent / "docs/library.md"
 INTRODUCTION = """\
@@ -27,12 +25,8 @@ last. Unless a row says otherwise:
 
 
 def row(definition):
-    head = definition.head
-    name = signature(*head.key) if head.types else head.text
-    if isinstance(definition.body, syntax.Function) and not head.types:
-        name += f"({','.join(parameter.text for parameter in definition.body.parameters)})"
     note = " ".join(definition.note.split()).replace("*", "\\*").replace("_", "\\_").replace("<", "&lt;")
-    return "| `{}` | {} |".format(*[text.replace("|", "\\|") for text in (name, note)])
+    return "| `{}` | {} |".format(*[text.replace("|", "\\|") for text in (definition.heading, note)])
 
 
 def reference():
@@ -40,7 +34,7 @@ def reference():
     for name in LIBRARY_FILES:
         lines = Path(bundled("stdlib"), name + ".fx").read_text(encoding="utf-8").splitlines()
         summary = "\n".join(line[3:] for line in takewhile(lambda line: line.startswith("//"), lines))
-        public = [each for each in library_definitions(name) if each.head.types or each.head.text[0] != "_"]
+        public = public_definitions((name,))
         parts.append(
             "\n".join([f"## {name}\n", summary.replace("_", "\\_"), "\n| | |\n|---|---|", *map(row, public), ""])
         )

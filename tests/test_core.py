@@ -110,7 +110,7 @@ def test_every_primitive_has_a_function_on_both_engines():
 
 
 def test_imports_point_one_way():
-    layers = ["core", "frontend", "interpreter", "specialize", "codegen", "engine", "cli"]
+    layers = ["core", "frontend", "interpreter", "specialize", "codegen", "engine", "api", "cli"]
     for rank, layer in enumerate(layers):
         for path in (ROOT / "fxjit" / layer).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

@@ -3,7 +3,7 @@
 import pytest
 from harness import run
 
-from fxjit.cli.run import CHECKING_VARIABLE
+from fxjit.core.limits import CHECKING_VARIABLE
 
 LIST = "repeat(1,1e6)"  # 8 MB
 IDIOMS = {

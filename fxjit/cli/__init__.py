@@ -47,12 +47,7 @@ def _dispatch(options: Options) -> int:
             write_output(f"fxjit {__version__}\n")
         case "cache clear":
             write_output(f"Removed {clear() / 1e6:.1f} MB from {cache_folder()}\n")
-        case "bench":
-            from fxjit.cli.bench import bench
-
-            return bench(options)
-        case _:
-            from fxjit.cli.run import run
-
-            return run(options)
+        case name:
+            # Each of the others is the function of its name in the module of its name.
+            return int(getattr(__import__(f"fxjit.cli.{name}", fromlist=[name]), name)(options))
     return 0

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from fxjit.cli.front import load, refusing
 from fxjit.cli.options import Options
-from fxjit.cli.reporting import write_output
+from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.run import read_entry
 from fxjit.core import nodes as core
 from fxjit.core.limits import FAILED, INTERRUPTED, Limits
 from fxjit.core.terminal import complain, error_line
-from fxjit.core.walk import descendants, reachable_globals
+from fxjit.core.walk import reachable_primitives
 from fxjit.engine.compiling import compile_program
 from fxjit.engine.loading import load_objects
 from fxjit.interpreter.evaluator import interpret
@@ -73,9 +73,7 @@ def bench(options: Options) -> int:
 
 def _may_read_input(program: core.Program) -> bool:
     """Standard input is read ahead only for a program that might want it, since it may never end."""
-    bodies = [each.body for each in reachable_globals(program)]
-    nodes = (node for body in bodies for node in descendants(body.body if isinstance(body, core.Function) else body))
-    return any(isinstance(node, core.Primitive) and node.row.name in ("read_file", "read_line") for node in nodes)
+    return any(row.name in ("read_file", "read_line") for row in reachable_primitives(program, program.steps))
 
 
 def _standard_input() -> bytes:
@@ -148,17 +146,13 @@ def _table(compile_seconds: float, native: Outcome, reference: Outcome, agree: b
         None: "not compared: the interpreter did not finish (--timeout)",
     }
     rows = {
-        "compile": _duration(compile_seconds),
-        "native": _duration(native.seconds),
-        "interpreter": bound + _duration(reference.seconds),
+        "compile": duration(compile_seconds),
+        "native": duration(native.seconds),
+        "interpreter": bound + duration(reference.seconds),
         "speed-up": bound + (f"{int(speedup)}×" if speedup >= 10 else f"{speedup:.1f}×"),
         "outputs": verdicts[agree],
     }
     return "".join(f"{label:<13}{text}\n" for label, text in rows.items())
-
-
-def _duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.1f} ms"
 
 
 def _difference(native: Outcome, reference: Outcome) -> str:

@@ -1,11 +1,13 @@
 """The front end as the command uses it: warnings are printed, and errors refuse the run."""
 
 import gc
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from fxjit.cli.options import Options
+from fxjit.cli.options import Options, UsageError
 from fxjit.cli.reporting import Refusal
+from fxjit.core.depth import deep_recursion
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
 from fxjit.core.files import read_source
 from fxjit.core.limits import EXHAUSTED, REFUSED
@@ -24,12 +26,24 @@ def load(name: str, source: bytes, options: Options, read: Callable[[str], bytes
     return program
 
 
+def load_sparing(name: str, source: bytes, options: Options) -> Program:
+    """For a command that writes a file, which must not be one of the sources."""
+
+    def spare(path: str) -> str:
+        if options.output and os.path.realpath(options.output) == os.path.realpath(path):
+            raise UsageError(f"-o {options.output} would overwrite a source file of the program")
+        return path
+
+    return load(spare(name), source, options, lambda path: read_source(spare(path)))
+
+
 @contextmanager
 def refusing() -> Iterator[None]:
     """For a stage of compiling. It makes many objects and little garbage, so the collector rests meanwhile."""
     gc.disable()
     try:
-        yield
+        with deep_recursion():
+            yield
     except CompileError as error:
         code = EXHAUSTED if isinstance(error, TooLarge) else REFUSED
         raise Refusal(rendered(error.diagnostics, wants_colour()), code) from None

@@ -3,10 +3,16 @@
 import codecs
 import os
 
+from fxjit.core.limits import LARGEST_SIZE, SMALLEST_SIZE
+
 HELP = """\
 usage: fxjit [OPTIONS] FILE [ARGS]      compile an Fx program to native code and run it
        fxjit [OPTIONS] -e CODE [ARGS]   the same for code on the command line
        fxjit [OPTIONS] - [ARGS]         the same for code on standard input
+       fxjit                            open the REPL
+       fxjit check FILE...              report every error and warning, and run nothing
+       fxjit explain FILE               show what each function is compiled to, and what may be slow
+       fxjit build FILE -o APP          make a stand-alone executable
        fxjit bench FILE [ARGS]          run it on both engines, and compare output and time
        fxjit cache clear                empty the cache of compiled programs
 
@@ -26,9 +32,10 @@ inspecting (these run nothing):
   --emit-core        print the program in the compiler's core language
   -o PATH            write that to a file
 
-bench:
-  --timeout SECONDS  give up on the interpreter after this long (default: 30)
-  --json             print the figures as JSON
+for the other commands:
+  --cpu native       build: use all of this CPU's instructions (default: baseline)
+  --timeout SECONDS  bench: give up on the interpreter after this long (default: 30)
+  --json             bench, check: print JSON
 
   -h, --help         print this text
   --version          print the version
@@ -39,18 +46,21 @@ examples:
   fxjit examples/queens.fx 8
   fxjit --emit-llvm examples/fib.fx | less
   fxjit bench examples/fib.fx 30
+  fxjit build examples/queens.fx -o queens
 
 exit codes: 0 success, 1 the program gave an error, 2 bad usage or a mistake in the source,
 3 out of stack or memory or past a limit, 130 interrupted, 141 the output pipe was closed
 """
 
-TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout")
+TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout", "--cpu")
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
+COMMANDS = ("bench", "check", "explain", "build")
+# What each of these options needs beside it.
+COMPANIONS = {"-o": (*EMITTERS, "build"), "--json": ("bench", "check"), "--timeout": ("bench",), "--cpu": ("build",)}
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
-SMALLEST_SIZE = 64 << 10
-LARGEST_SIZE = 1 << 46
+STRAY_BYTES = dict.fromkeys(range(0xDC80, 0xDD00), 0xFFFD)
 
 
 class UsageError(Exception):
@@ -62,6 +72,7 @@ class Options:
     file = ""
     code: str | None = None
     arguments: list[str]
+    files: list[str]  # The same words, as paths.
     interprets = False
     level = 3
     emit: str | None = None
@@ -72,6 +83,7 @@ class Options:
     uses_cache = True
     timeout = 30.0
     as_json = False
+    cpu = "baseline"
 
 
 def parse_options(words: list[str]) -> Options:
@@ -85,17 +97,25 @@ def parse_options(words: list[str]) -> Options:
             raise UsageError("the only cache command is: fxjit cache clear")
         options.command = "cache clear"
         return options
-    if literal_from and positionals[0] == "bench" and ("-e" not in given or words.index("bench") < words.index("-e")):
+    first = positionals[0] if literal_from else ""
+    if first in COMMANDS and ("-e" not in given or words.index(first) < words.index("-e")):
         options.command = positionals.pop(0)
     _check_combination(given, options.command)
     for name, value in given.items():
         _apply(options, name, value)
-    if options.code is None:
-        if not positionals:
-            raise UsageError("nothing to run: give a FILE, -e CODE, or - for standard input")
+    if options.code is None and positionals:
         options.file = positionals.pop(0)
+    elif options.code is None:
+        if options.command != "run" or options.emit or options.interprets or not (os.isatty(0) and os.isatty(1)):
+            raise UsageError(f"nothing to {options.command}: give a FILE, -e CODE, or - for standard input")
+        options.command = "repl"
+    if positionals and options.command in ("explain", "build"):
+        raise UsageError(f"fxjit {options.command} takes one FILE, and no arguments for it")
+    options.files = positionals
     # Arguments are UTF-8 whatever the locale says.
-    options.arguments = [os.fsencode(word).decode(errors="replace") for word in positionals]
+    options.arguments = [
+        os.fsencode(word).decode(errors="surrogateescape").translate(STRAY_BYTES) for word in positionals
+    ]
     return options
 
 
@@ -135,14 +155,16 @@ def _unknown(name: str) -> str:
 
 
 def _check_combination(given: dict[str, str], command: str) -> None:
-    modes = [command] * (command == "bench") + [name for name in (*EMITTERS, "--interpret") if name in given]
+    modes = [command] * (command != "run") + [name for name in (*EMITTERS, "--interpret") if name in given]
     if len(modes) > 1:
         raise UsageError(f"{modes[0]} and {modes[1]} cannot be used together")
-    if "-o" in given and not set(EMITTERS) & set(given):
-        raise UsageError(f"-o goes with {', '.join(EMITTERS)}")
-    for name in ("--json", "--timeout"):
-        if name in given and command != "bench":
-            raise UsageError(f"{name} goes with fxjit bench")
+    for name, companions in COMPANIONS.items():
+        if name in given and not set(companions) & set(modes):
+            raise UsageError(
+                f"{name} goes with {' or '.join(c if c in EMITTERS else 'fxjit ' + c for c in companions)}"
+            )
+    if command == "build" and "-o" not in given:
+        raise UsageError("fxjit build needs -o and a name for the executable")
 
 
 def _apply(options: Options, name: str, value: str) -> None:
@@ -155,6 +177,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.interprets = True
         case "--no-cache":
             options.uses_cache = False
+        case "--cpu":
+            if value not in ("native", "baseline"):
+                raise UsageError(f"--cpu is native or baseline, not {value!r}")
+            options.cpu = value
         case "--json":
             options.as_json = True
         case "--stack-size":

@@ -16,7 +16,10 @@ class Refusal(Exception):
 
 
 def write_output(text: str, path: str | None = None) -> None:
-    data = text.encode(errors="surrogateescape")
+    write_file(text.encode(errors="surrogateescape"), path)
+
+
+def write_file(data: bytes, path: str | None, mode: int = 0o666) -> None:
     try:
         if path is None or path == "-":
             write_all(1, data)
@@ -24,6 +27,10 @@ def write_output(text: str, path: str | None = None) -> None:
             with open(path, "wb") as device:
                 device.write(data)
         else:
-            write_whole(os.path.realpath(path), data)
+            write_whole(os.path.realpath(path), data, mode)
     except OSError as failure:
         raise OSError(failure.errno, failure.strerror, f"cannot write to {path or 'standard output'}") from None
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.1f} ms"

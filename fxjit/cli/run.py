@@ -2,13 +2,11 @@
 
 import os
 
-from fxjit.cli.options import Options, UsageError
+from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal, write_output
 from fxjit.core.files import read_source
-from fxjit.core.limits import Limits
+from fxjit.core.limits import CHECKING_VARIABLE, Limits
 from fxjit.core.terminal import complain, error_line, wants_colour
-
-CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 
 
 def read_entry(options: Options) -> tuple[str, bytes]:
@@ -60,24 +58,15 @@ def _run_native(options: Options, name: str, source: bytes, limits: Limits) -> i
     return executable.run(options.arguments, limits)
 
 
-def _spare(path: str, output: str | None) -> None:
-    if output and os.path.realpath(output) == os.path.realpath(path):
-        raise UsageError(f"-o {output} would overwrite a source file of the program")
-
-
 def _emit(options: Options, name: str, source: bytes) -> None:
-    from fxjit.cli.front import load, refusing
+    from fxjit.cli.front import load_sparing, refusing
 
-    def read(path: str) -> bytes:
-        _spare(path, options.output)
-        return read_source(path)
-
-    _spare(name, options.output)
-    program = load(name, source, options, read)
+    program = load_sparing(name, source, options)
     if options.emit == "core":
         from fxjit.core.printer import print_program
 
-        text = print_program(program)
+        with refusing():
+            text = print_program(program)
     else:
         from fxjit.engine.compiling import assembly_text, llvm_text
 

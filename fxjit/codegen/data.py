@@ -10,16 +10,15 @@ from fxjit.codegen.native import (
     text_definition,
     text_symbol,
 )
+from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.text import float_bits, float_constant, signed, symbol
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic, TooLarge
 from fxjit.core.literals import Int32, Shape, Truth
-from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
-from fxjit.core.source import Place, Source
+from fxjit.core.operators import ANY_TYPE
+from fxjit.core.source import Place
 from fxjit.specialize import ir
 
 PROGRAM = "@fx_program"
-MAX_SHAPES = 65_000
 
 
 class Data:
@@ -29,23 +28,19 @@ class Data:
     one does: where a function is entered, and what an operator means.
     """
 
-    def __init__(self, unit: ir.Unit, constants: dict[str, int]) -> None:
-        if len(unit.shapes) > MAX_SHAPES:
-            raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
+    def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering | None = None) -> None:
         self.unit = unit
         self.constants = constants
+        self.numbering = numbering or Numbering()
+        self.numbering.extend(unit)
         self.definitions: dict[str, str] = {}
         self.overridable: dict[str, bool] = {}
         self._symbols: dict[object, str] = {}
         self._taken: dict[str, int] = {}
-        self._kinds = {shape: constants["FIRST_SHAPE"] + index for index, shape in enumerate(unit.shapes)}
-        names = dict.fromkeys([*BUILTIN_TYPES, *[shape.type_name for shape in unit.shapes]])
-        self._types = {name: index for index, name in enumerate(names)}
-        # The library's come first, at the same indexes in every program.
-        computed = [target for target in unit.program.library if not target.function]
-        self._globals = {target: index for index, target in enumerate(dict.fromkeys([*computed, *unit.initialisers]))}
         self._prebuilt = set(unit.prebuilt)
-        self._files: dict[Source, int] = {}
+
+    def _kind(self, shape: Shape) -> int:
+        return self.constants["FIRST_SHAPE"] + self.numbering.shapes[shape]
 
     def routine(self, routine: ir.Routine) -> str:
         return self._symbols.get(routine) or self._name(routine, _qualified(routine.name, routine.is_users))
@@ -68,13 +63,9 @@ class Data:
             case ir.Static():
                 return self._word(operand)
             case Place():
-                bits, file = (
-                    self.constants["SITE_BITS"],
-                    self._files.setdefault(operand.source, len(self._files)),
-                )
-                return str((file << bits | operand.line) << bits | operand.column)
+                return str(self.numbering.site(operand, self.constants["SITE_BITS"]))
             case Shape():
-                return str(self._kinds[operand])
+                return str(self._kind(operand))
             case core.Function():
                 return self._symbols.get(operand) or self._code(operand)
             case core.Global():
@@ -106,7 +97,7 @@ class Data:
         words = [f"i64 {self._word(part)}" for part in value.parts]
         if value.shape:
             name = self._name(key, value.shape.type_name + ".object")
-            return self._struct(name, [*_header(self._kinds[value.shape], len(words)), *words])
+            return self._struct(name, [*_header(self._kind(value.shape), len(words)), *words])
         name, kind, element = self._name(key, "list"), "WORDS", "i64"
         if all(isinstance(part.value, float) for part in value.parts):
             kind = "NUMBERS"
@@ -137,24 +128,21 @@ class Data:
 
     def _global(self, target: core.Global) -> str:
         initialiser = self._word(ir.Static(self.unit.initialisers[target]))
-        fields = [f"i64 {self._globals[target]}", f"i64 {initialiser}", self._text(target.cycle_message)]
+        fields = [f"i64 {self.numbering.globals[target]}", f"i64 {initialiser}", self._text(target.cycle_message)]
         return self._struct(self._name(target, target.name + ".global"), fields)
 
     def _operator(self, dispatch: ir.Dispatch) -> str:
         program = self.unit.program
         table = program.user_operators if dispatch.for_user else program.library_operators
-        numbers = {**self._types, ANY_TYPE: self.constants["ANY_TYPE"]}
+        numbers = {**self.numbering.types, ANY_TYPE: self.constants["ANY_TYPE"]}
         rows = []
         for signature, definition in table.of(dispatch.symbol, dispatch.arity).items():
-            if all(name in numbers for name in signature):
-                left, right = [*[numbers[name] for name in signature], self.constants["NO_OPERAND"]][:2]
-                function = definition.function
-                target = (
-                    [f"i64 {self._word(ir.Static(function))}", "ptr null"]
-                    if function
-                    else ["i64 0", f"ptr {self.spell(definition)}"]
-                )
-                rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
+            left, right = [*[numbers[name] for name in signature], self.constants["NO_OPERAND"]][:2]
+            if function := definition.function:
+                target = [f"i64 {self._word(ir.Static(function))}", "ptr null"]
+            else:
+                target = ["i64 0", f"ptr {self.spell(definition)}"]
+            rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
         fields = [self._text(dispatch.symbol), f"i64 {len(rows)}", self._table("overloads", rows)]
         name = self._name(dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
         if not dispatch.for_user:
@@ -168,21 +156,21 @@ class Data:
             self._table(
                 "shape",
                 [
-                    f"i64 {self._types[shape.type_name]}",
+                    f"i64 {self.numbering.types[shape.type_name]}",
                     self._table("members", [*map(self._text, shape.members)]),
                 ],
             )
-            for shape in self.unit.shapes
+            for shape in self.numbering.shapes
         ]
-        files = [self._name(source, "file") for source in self._files]
-        for name, source in zip(files, self._files, strict=True):
+        files = [self._name(source, "file") for source in self.numbering.files]
+        for name, source in zip(files, self.numbering.files, strict=True):
             self.definitions[name] = c_string_definition(name, os.fsencode(source.name))
         fields = [
             f"i64 {len(steps)}",
             self._table("steps", steps),
-            f"i64 {len(self._globals)}",
+            f"i64 {self.numbering.global_count}",
             self._table("shapes", shapes),
-            self._table("type_names", [*map(self._text, self._types)]),
+            self._table("type_names", [*map(self._text, self.numbering.types)]),
             self._table("file_names", [f"ptr {name}" for name in files]),
         ]
         self._struct(PROGRAM, fields, linkage="")

@@ -4,22 +4,33 @@ The base is the runtime and the library's generic code. It is the same for every
 What a program may define differently is weak in it, and the program's half overrides that when the two are linked.
 """
 
+from collections.abc import Sequence
+
 from fxjit.codegen.data import PROGRAM, Data
 from fxjit.codegen.native import Runtime
+from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
-from fxjit.codegen.text import reachable
+from fxjit.codegen.text import reachable, symbol
 from fxjit.specialize import ir
 
-START = "@fx_run"
 INTERNAL = "define internal "
+MAIN = """
+define i32 @main(i32 %count, ptr %texts) nounwind {{
+  %wide = sext i32 %count to i64
+  %result = call i64 @fx_main(ptr {program}, i64 %wide, ptr %texts, {limits})
+  %code = trunc i64 %result to i32
+  ret i32 %code
+}}
+"""
 PRIVATE = " = private constant "
 
 
-def whole_module(unit: ir.Unit, runtime: Runtime) -> str:
-    data = Data(unit, runtime.constants)
+def whole_module(unit: ir.Unit, runtime: Runtime, exports: Sequence[str], numbering: Numbering | None = None) -> str:
+    """`exports` are the runtime's functions that will be called from outside."""
+    data = Data(unit, runtime.constants, numbering)
     routines = _routines(unit, data, runtime)
     data.define_program()
-    return _gathered([PROGRAM, START], routines | runtime.definitions | data.definitions, runtime)
+    return _gathered([PROGRAM, *map(symbol, exports)], routines | runtime.definitions | data.definitions, runtime)
 
 
 def base_module(library: ir.Unit, runtime: Runtime) -> str:
@@ -32,8 +43,15 @@ def base_module(library: ir.Unit, runtime: Runtime) -> str:
     return _gathered(shared, definitions, runtime)
 
 
-def program_module(unit: ir.Unit, runtime: Runtime) -> str:
-    data = Data(unit, runtime.constants)
+def executable_module(unit: ir.Unit, runtime: Runtime, stack_size: int, max_memory: int) -> str:
+    """A limit of 0 is left to the machine that runs it."""
+    return whole_module(unit, runtime, ["fx_main"]) + MAIN.format(
+        program=PROGRAM, limits=f"i64 {stack_size}, i64 {max_memory}"
+    )
+
+
+def program_module(unit: ir.Unit, runtime: Runtime, numbering: Numbering | None = None) -> str:
+    data = Data(unit, runtime.constants, numbering)
     definitions = _routines(unit, data, runtime)
     definitions |= {data.routine(routine): declaration(routine, data) for routine in unit.prebuilt}
     # The base may reach these even where the program's own code does not.

@@ -429,6 +429,8 @@ class Body:
     def _call(self, name: str, arguments: list[Value]) -> Value:
         function = self.declared.functions[name]
         result = self.declared.type_of(function.returns)
+        if decorator(function, "exported") is not None:
+            raise SubsetError(f"{self.function.name}: {name} can be called only from outside")
         if name.startswith("libc."):
             return self._call_libc(function, arguments, result)
         instructions, text = self.translator.native(name).use([each.text for each in arguments], self._fresh("$t"))

@@ -18,6 +18,20 @@ class Diagnostic:
     severity: Literal["error", "warning", "note"] = "error"
     note: "Diagnostic | None" = None
 
+    def as_json(self) -> dict[str, object]:
+        place, end = self.place, self.place and Place(self.place.source, self.place.offset + self.place.length)
+        return {
+            "severity": self.severity,
+            "message": self.message,
+            "file": place and place.source.name,
+            "line": place and place.line,
+            "column": place and place.column,
+            "end_line": end and end.line,
+            "end_column": end and end.column,
+            "hint": self.hint,
+            "note": self.note and self.note.as_json(),
+        }
+
     def render(self, colour: bool = False) -> str:
         where = paint(f"{self.place or 'fxjit'}:", "place", colour)
         lines = [f"{where} {paint(self.severity + ':', self.severity, colour)} {self.message}"]

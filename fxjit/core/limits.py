@@ -9,9 +9,11 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 DEFAULT_STACK_SIZE = 1 << 30
+SMALLEST_SIZE = 64 << 10
+LARGEST_SIZE = 1 << 46
 
-# Core is walked recursively. Python's own frames live on the heap, so only its counter is in the way.
-PYTHON_RECURSION_LIMIT = (1 << 31) - 1
+# Set in the environment, it picks the runtime that checks its memory.
+CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 
 
 class Limits:

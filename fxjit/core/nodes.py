@@ -188,12 +188,13 @@ Expression = (
 @record
 class Program:
     """`steps` are functions without parameters, run in order for their effects. `library` is all of it,
-    used or not, and the same for every program."""
+    used or not, and the same for every program. `names` holds what the user has defined, operators too."""
 
     steps: list[Function]
     user_operators: Operators[Global]
     library_operators: Operators[Global]
     library: list[Global]
+    names: dict[str, Global]
     warnings: list[Diagnostic]
 
     def operators(self, use: Operate) -> Operators[Global]:

@@ -8,6 +8,7 @@ Kinds are `any`, `num`, `int` (a whole number), `flag` (`_true` or `_false`), `b
 and so may change in place. After the result come the row's traits:
 
     effect   must run, and in order
+    world    reaches outside the program
     placed   may make an error, and is told the place to blame
     fails    always gives an error, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
@@ -109,13 +110,15 @@ dict_keys       dict -> list
 dict_values     dict -> list
 
 arguments       -> list
-emit            str -> str              effect
-write_file      str str -> any          effect placed
-read_file       str -> any              effect placed
-read_line       -> any                  effect placed
-clock           -> num                  effect
-finish          int -> str              effect
-give_up         err -> str              effect
+emit            str -> str              effect world
+write_file      str str -> any          effect world placed
+read_file       str -> any              effect world placed
+read_line       -> any                  effect world placed
+clock           -> num                  effect world
+finish          int -> str              effect world
+give_up         err -> str              effect world
+call_host       int list -> any         effect world
+host_value      int -> any              effect
 
 new_cell        any! -> cell            effect
 read_cell       cell -> any             effect

@@ -10,7 +10,7 @@ DEEPEST_INDENT = 20
 
 def print_program(program: core.Program) -> str:
     """The user's definitions, the steps of a run, and then the library definitions that those reach."""
-    reached = reachable_globals(program)
+    reached = reachable_globals(program, program.steps)
     sections = {
         "definitions": [f"{each.name}: {_text(each.body, 0)};" for each in reached if each.place],
         "steps": [f"{_text(step.body, 0)};" for step in program.steps],

@@ -37,5 +37,9 @@ class Place:
     def column(self) -> int:
         return self.offset - self.source.line_starts[self.line - 1] + 1
 
+    @property
+    def text(self) -> str:
+        return self.source.text[self.offset : self.offset + self.length]
+
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"

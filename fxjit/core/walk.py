@@ -1,8 +1,9 @@
 """Walks over core that do not care what each node means."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from fxjit.core import nodes as core
+from fxjit.core.primitives import Row
 
 
 def children(node: core.Expression) -> list[core.Expression]:
@@ -54,12 +55,13 @@ def free_variables(root: core.Expression) -> list[core.Variable]:
     return [variable for variable in used if variable not in bound]
 
 
-def reachable_globals(program: core.Program) -> list[core.Global]:
-    """Every global that a run might use, the definitions of the operators in use among them."""
-    found: dict[core.Global, None] = {}
-    pending: list[core.Expression] = [*reversed(program.steps)]
+def reachable(program: core.Program, roots: Iterable[core.Expression]) -> Iterator[core.Expression | core.Global]:
+    """Every node and global that evaluating the roots might use, the definitions of their operators among them."""
+    found: set[core.Global] = set()
+    pending = [*roots][::-1]
     while pending:
         for node in descendants(pending.pop()):
+            yield node
             targets: list[core.Global] = []
             if isinstance(node, core.Function):
                 pending.append(node.body)
@@ -69,6 +71,18 @@ def reachable_globals(program: core.Program) -> list[core.Global]:
                 targets = [*program.operators(node).of(node.symbol, len(node.operands)).values()]
             for target in targets:
                 if target not in found:
-                    found[target] = None
+                    found.add(target)
                     pending.append(target.body)
-    return list(found)
+                    yield target
+
+
+def reachable_globals(program: core.Program, roots: Iterable[core.Expression]) -> list[core.Global]:
+    return [each for each in reachable(program, roots) if isinstance(each, core.Global)]
+
+
+def reachable_primitives(program: core.Program, roots: Iterable[core.Expression]) -> set[Row]:
+    return {each.row for each in reachable(program, roots) if isinstance(each, core.Primitive)}
+
+
+def reaches_world(program: core.Program, roots: Iterable[core.Expression]) -> bool:
+    return any("world" in row.traits for row in reachable_primitives(program, roots))

@@ -3,18 +3,21 @@
 import re
 from functools import cache
 
-from fxjit.codegen.module import base_module, program_module, whole_module
+from fxjit.codegen.module import base_module, executable_module, program_module, whole_module
 from fxjit.codegen.native import Runtime
+from fxjit.codegen.numbering import Numbering
 from fxjit.core.nodes import Program
 from fxjit.core.store import STORE
 from fxjit.engine import llvm
 from fxjit.specialize import generalise_library, specialise
+from fxjit.specialize.survey import Host
 
 BASE_LEVEL = 2
+_BASES: dict[bool, bytes] = {}  # Those that the cache would not take.
 
 
 @cache
-def _runtime(checking: bool) -> Runtime:
+def runtime(checking: bool) -> Runtime:
     def translate() -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 
@@ -23,27 +26,44 @@ def _runtime(checking: bool) -> Runtime:
     return STORE.remembered(f"runtime {checking}", translate)
 
 
-def _base(program: Program, checking: bool) -> bytes | None:
-    """Building the base takes longer than compiling one whole program, so it is built only to be kept."""
+def _base(program: Program, checking: bool, is_needed: bool) -> bytes | None:
+    """Building the base takes longer than compiling one whole program, so it is built only to be used again."""
     key = f"base {checking}".encode()
-    base = STORE.read(key)
-    if base is None and STORE.is_writable():
-        base = llvm.object_file(base_module(generalise_library(program), _runtime(checking)), BASE_LEVEL)
-        STORE.write(key, base)
+    base = STORE.read(key) or _BASES.get(checking)
+    if base is None and (is_needed or STORE.is_writable()):
+        base = llvm.object_file(base_module(generalise_library(program), runtime(checking)), BASE_LEVEL)
+        if not STORE.write(key, base):
+            _BASES[checking] = base
     return base
 
 
-def _whole(program: Program, level: int, checking: bool = False) -> str:
-    return whole_module(specialise(program, inline=level > 0), _runtime(checking))
+def _whole(program: Program, level: int) -> str:
+    return whole_module(specialise(program, inline=level > 0), runtime(False), ["fx_run"])
 
 
-def compile_program(program: Program, level: int, checking: bool = False) -> list[bytes]:
+def compile_program(
+    program: Program, level: int, checking: bool = False, host: Host | None = None, numbering: Numbering | None = None
+) -> list[bytes]:
     """Object files that together need only the C library. `checking` picks the runtime that checks its memory."""
-    base = _base(program, checking)
+    base = _base(program, checking, is_needed=host is not None)
+    unit = specialise(program, level > 0, base is not None, host)
     if base is None:
-        return [llvm.object_file(_whole(program, level, checking), level)]
-    unit = specialise(program, inline=level > 0, library_is_prebuilt=True)
-    return [llvm.object_file(program_module(unit, _runtime(checking)), level), base]
+        return [llvm.object_file(whole_module(unit, runtime(checking), ["fx_run"]), level)]
+    return [llvm.object_file(program_module(unit, runtime(checking), numbering), level), base]
+
+
+def executable_object(program: Program, level: int, cpu: str | None, stack_size: int, max_memory: int) -> bytes:
+    """An object file with a `main`. A `cpu` of None is this one."""
+    text = executable_module(specialise(program, inline=level > 0), runtime(False), stack_size, max_memory)
+    return llvm.object_file(text, level, cpu)
+
+
+def own_llvm_text(program: Program, level: int) -> str:
+    """The optimised functions that were specialised; or, if none was, the generic code of the steps."""
+    text = str(llvm.optimised(program_module(specialise(program, level > 0, True), runtime(False)), level))
+    functions = re.findall(r"^define .*?^}\n", text, re.MULTILINE | re.DOTALL)
+    specialised = [each for each in functions if re.match(r'define [^@]*@"[^"]*\(', each)]
+    return "\n".join(specialised or [each for each in functions if re.match(r"define [^@]*@top\.", each)])
 
 
 def llvm_text(program: Program, level: int) -> str:

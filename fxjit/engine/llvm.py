@@ -7,12 +7,14 @@ import llvmlite.binding as llvm
 
 
 @cache
-def _machine(level: int) -> Any:
+def _machine(level: int, cpu: str | None = None) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    cpu, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    return target.create_target_machine(cpu, features, opt=level, reloc="pic", codemodel="small")
+    features = llvm.get_host_cpu_features().flatten() if cpu is None else ""
+    return target.create_target_machine(
+        llvm.get_host_cpu_name() if cpu is None else cpu, features, opt=level, reloc="pic", codemodel="small"
+    )
 
 
 def with_target(text: str) -> str:
@@ -20,20 +22,21 @@ def with_target(text: str) -> str:
     return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n{text}'
 
 
-def optimised(text: str, level: int) -> Any:
+def optimised(text: str, level: int, cpu: str | None = None) -> Any:
     module = llvm.parse_assembly(with_target(text), llvm.create_context())
     module.verify()
     if level:
         tuning = llvm.create_pipeline_tuning_options(speed_level=level)
         tuning.slp_vectorization = level > 1
-        builder = llvm.create_pass_builder(_machine(level), tuning)
+        builder = llvm.create_pass_builder(_machine(level, cpu), tuning)
         passes = builder.getModulePassManager()
         passes.run(module, builder)
     return module
 
 
-def object_file(text: str, level: int) -> bytes:
-    return bytes(_machine(level).emit_object(optimised(text, level)))
+def object_file(text: str, level: int, cpu: str | None = None) -> bytes:
+    """A `cpu` of None is this one, and "" the baseline of its architecture."""
+    return bytes(_machine(level, cpu).emit_object(optimised(text, level, cpu)))
 
 
 def assembly(text: str, level: int) -> str:

@@ -4,11 +4,10 @@ import ctypes
 
 from fxjit.core.files import memory_file
 from fxjit.core.limits import Limits
-from fxjit.core.terminal import wants_colour
 
 SYMBOLS = ("fx_run", "fx_program")
 _INT = ctypes.c_int64
-_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT, _INT)
+_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT)
 
 
 class Executable:
@@ -21,14 +20,18 @@ class Executable:
     def run(self, arguments: list[str], limits: Limits) -> int:
         """Gives the exit code."""
         texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
-        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, wants_colour()))
+        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory))
 
 
 def load_objects(objects: list[bytes]) -> Executable:
+    return Executable(*link_objects(objects, SYMBOLS))
+
+
+def link_objects(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object, list[int]]:
     from fxjit.engine.llvm import link_in_process
 
     _share_maths()
-    return Executable(*link_in_process(objects, SYMBOLS))
+    return link_in_process(objects, symbols)
 
 
 def load_library(image: bytes) -> Executable | None:

@@ -5,11 +5,11 @@ Other calls nest Python calls, which take heap and no C stack, so recursion can 
 """
 
 import gc
-import sys
 from collections.abc import Callable
 
 from fxjit.core import nodes as core
-from fxjit.core.limits import EXHAUSTED, INTERRUPTED, PYTHON_RECURSION_LIMIT, Limits
+from fxjit.core.depth import deep_recursion
+from fxjit.core.limits import EXHAUSTED, INTERRUPTED, Limits
 from fxjit.core.literals import Truth
 from fxjit.core.operators import signature
 from fxjit.core.primitives import Row
@@ -41,7 +41,6 @@ class Restart:
 
 def interpret(program: core.Program, arguments: list[str], limits: Limits) -> int:
     """Runs the program, and gives its exit code."""
-    sys.setrecursionlimit(PYTHON_RECURSION_LIMIT)
     budget = Budget(limits)
     streams = Streams(arguments, budget)
     primitives = PURE_PRIMITIVES | containers.budgeted_primitives(budget) | streams.primitives()
@@ -49,7 +48,8 @@ def interpret(program: core.Program, arguments: list[str], limits: Limits) -> in
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)  # Collections would spend their time walking deep recursions.
     try:
-        stop = _attempt(evaluator.run)
+        with deep_recursion():
+            stop = _attempt(evaluator.run)
     finally:
         gc.set_threshold(*thresholds)
     stop = _attempt(streams.flush) or stop

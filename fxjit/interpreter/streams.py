@@ -35,6 +35,8 @@ class Streams:
             "read_file": self._read_file,
             "read_line": self._read_line,
             "clock": time.monotonic,
+            "call_host": _no_host,
+            "host_value": _no_host,
             "finish": _finish,
             "give_up": _give_up,
         }
@@ -116,6 +118,10 @@ class Streams:
         del self._input[: len(line) if end < 0 else end + 1]
         text = _decode(line)
         return Error(f"read_line: stdin: {NOT_TEXT}", place) if text is None else text
+
+
+def _no_host(*_arguments: Value) -> Error:
+    return Error("only compiled code can be embedded in Python", None)
 
 
 def _finish(code: int) -> str:

@@ -14,12 +14,22 @@ from fxjit.specialize.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.graphs import cycles
 from fxjit.specialize.loops import back_edges, hoist_from_loop
 from fxjit.specialize.pruning import prune
-from fxjit.specialize.survey import Survey
+from fxjit.specialize.survey import Host, Survey
 
 
-def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: bool = False) -> ir.Unit:
+def specialise(
+    program: core.Program, inline: bool = True, library_is_prebuilt: bool = False, host: Host | None = None
+) -> ir.Unit:
     """Without `inline`, each function that the user's code calls by name keeps a routine of its own."""
-    survey = Survey(program)
+    return _specialise(Survey(program, host=host), inline, library_is_prebuilt)[0]
+
+
+def final_clones(program: core.Program, inline: bool) -> list[Clone]:
+    """The clones that `specialise` compiles, with their finished routines."""
+    return _specialise(Survey(program), inline, library_is_prebuilt=True)[1]
+
+
+def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tuple[ir.Unit, list[Clone]]:
     clones = Clones(survey, inline, specialise_clone)
     needed, entered = _find_clones(survey, clones)
     specialised = [clone.routine for clone in needed]
@@ -57,14 +67,14 @@ def specialise(program: core.Program, inline: bool = True, library_is_prebuilt: 
         entries[function] = EntryWriter(candidates, entries[function]).routine
         plain.append(entries[function])
 
-    return _unit(survey, [*specialised, *plain, *operators.routines.values()], prebuilt, entries)
+    return _unit(survey, [*specialised, *plain, *operators.routines.values()], prebuilt, entries), needed
 
 
 def generalise_library(program: core.Program) -> ir.Unit:
     """The generic code of the whole library, for any program's clones to hand over to."""
     definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
     table = Operators(definitions)
-    survey = Survey(core.Program([], table, table, program.library, []), also=program.library)
+    survey = Survey(core.Program([], table, table, program.library, {}, []), also=program.library)
     operators = OperatorRoutines(survey)
     entries = {function: ir.plain_routine(f"{function.name}.generic", function) for function in survey.functions}
     for function, routine in entries.items():
@@ -97,7 +107,7 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
     """The clones to compile, and those among them that are called from generic code."""
     starts = [clones.root(step) for step in survey.program.steps]
     needed = clones.settle(starts)
-    covered = {function for clone in needed for function in (clone.function, *clone.inlined)}
+    covered = {function for clone in needed for function in _functions_in(clone)}
     # A function that is only called as an unknown value still deserves its loops compiled.
     for function in survey.functions:
         if function.place and function.parameters and function not in covered and not function.primitive:
@@ -107,10 +117,14 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
                 starts.append(clone)
                 while clones.refresh(clone):
                     pass
-                covered.update(clone.inlined, [each.function for each in clone.uses])
+                covered.update(_functions_in(clone), [each.function for each in clone.uses])
     needed = clones.settle(starts)
     entered = {*starts, *[used for clone in needed if clone.is_root for used in clone.uses]}
     return [clone for clone in needed if not clone.is_root], entered
+
+
+def _functions_in(clone: Clone) -> list[core.Function]:
+    return [clone.function, *[function for function, _ in clone.inlined]]
 
 
 def _mark_repeated(looping: set[ir.Routine], calls: dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]) -> None:

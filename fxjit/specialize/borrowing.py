@@ -6,7 +6,7 @@ further out keeps alive.
 """
 
 from fxjit.specialize import ir
-from fxjit.specialize.ir import Operand, Rep, Var
+from fxjit.specialize.ir import Rep, Var
 
 # Operations that take over an operand only to keep it.
 STORES = {
@@ -41,9 +41,9 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
         needed.update(_reusable(blocks))
         for block in blocks:
             if isinstance(block.end, ir.Jump):
-                jumps += _pairs(block.end.operands, block.end.target.parameters)
+                jumps += passed_on(block.end)
             elif isinstance(block.end, ir.TailInvoke) and routine.on_tail_cycle and block.end.callee.on_tail_cycle:
-                jumps += _pairs(block.end.operands, block.end.callee.parameters)
+                jumps += passed_on(block.end)
             if not block.is_cold:
                 if isinstance(block.end, ir.Jump) and block.end.target.is_cold:
                     # Leaving is the usual path here, and the generic code may change anything.
@@ -51,17 +51,18 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
                 needed.update(_changed(block))
                 for each in (*block.instructions, block.end):
                     if isinstance(each, ir.Invoke | ir.TailInvoke):
-                        passes += _pairs(each.operands, each.callee.parameters)
-    _spread(needed, [(parameter, argument) for argument, parameter in passes + jumps])
+                        passes += passed_on(each)
+    spread(needed, [(parameter, argument) for argument, parameter in passes + jumps])
     borrowable = set(candidates)
     owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal}
-    _spread(owned, jumps)
+    spread(owned, jumps)
     for variable in candidates:
         variable.is_eternal = variable not in owned
 
 
-def _pairs(operands: list[Operand], parameters: list[Var]) -> list[tuple[Var, Var]]:
-    paired = zip(operands, parameters, strict=True)
+def passed_on(node: ir.Jump | ir.Invoke | ir.TailInvoke) -> list[tuple[Var, Var]]:
+    """For each reference passed: what it is, or is a part of, and the parameter that it becomes."""
+    paired = zip(node.operands, (node.target if isinstance(node, ir.Jump) else node.callee).parameters, strict=True)
     return [(root_of(each), parameter) for each, parameter in paired if isinstance(each, Var) and each.is_counted]
 
 
@@ -87,7 +88,7 @@ def _reusable(blocks: list[ir.Block]) -> list[Var]:
     return [each for each in tested if isinstance(each, Var) and each.lender is None]
 
 
-def _spread(marked: set[Var], edges: list[tuple[Var, Var]]) -> None:
+def spread(marked: set[Var], edges: list[tuple[Var, Var]]) -> None:
     successors: dict[Var, list[Var]] = {}
     for source, target in edges:
         successors.setdefault(source, []).append(target)

@@ -99,7 +99,7 @@ def _merge(block: Block, branch: ir.Branch) -> Block | None:
         if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
             return None
         b.block.instructions.append(
-            ir.Op(ours.result, ours.name, [o for o in operands if o is not None], ours.consumed)
+            ir.Op(ours.result, ours.name, [o for o in operands if o is not None], ours.consumed, ours.place)
         )
         twins[theirs.result] = ours.result
     reps = [parameter.rep for parameter in jumps[0].target.parameters]

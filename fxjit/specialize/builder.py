@@ -6,6 +6,7 @@ from itertools import count
 from typing import NoReturn
 
 from fxjit.core.literals import Shape
+from fxjit.core.source import Place
 from fxjit.specialize import ir, types
 from fxjit.specialize.ir import Block, Operand, Rep, Var
 from fxjit.specialize.types import Type
@@ -25,6 +26,7 @@ class Builder:
 
     def __init__(self, block: Block) -> None:
         self.block = block
+        self.place: Place | None = None  # The user's expression that is being written.
         self.facts: dict[Hashable, Value] = {}
         self.origins: dict[Operand, tuple[str, list[Value]]] = {}
         self.wishes: dict[Operand, Callable[[], None]] = {}
@@ -54,7 +56,7 @@ class Builder:
 
     def op(self, rep: Rep, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> Var:
         result = self.variable(rep)
-        self.block.instructions.append(ir.Op(result, name, list(operands), consumed))
+        self.block.instructions.append(ir.Op(result, name, list(operands), consumed, self.place))
         return result
 
     def do(self, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> None:

@@ -11,6 +11,7 @@ from dataclasses import field
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.record import record
+from fxjit.core.source import Place
 from fxjit.specialize import ir, types
 from fxjit.specialize.flat import Step
 from fxjit.specialize.survey import Survey
@@ -20,6 +21,8 @@ from fxjit.specialize.values import Path, Value
 MAX_SKELETONS = 12
 MAX_CLONES = 600
 MAX_POINTS = 1500
+
+Inlined = tuple[core.Function, tuple[Type, ...]]
 
 
 @record
@@ -37,7 +40,9 @@ class Clone:
     wished_results: set[Path] = field(default_factory=set)
     readers: dict["Clone", None] = field(default_factory=dict)
     uses: dict["Clone", None] = field(default_factory=dict)
-    inlined: set[core.Function] = field(default_factory=set)
+    inlined: dict[Inlined, Type] = field(default_factory=dict)
+    boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
+    called_from: Place | None = None
     is_under_way: bool = False
 
 
@@ -52,7 +57,7 @@ class Clones:
         self._families: dict[Hashable, dict[Hashable, Clone]] = {}
         self._count = 0
         self._stale: dict[Clone, None] = {}
-        self._hints: dict[Hashable, Type] = {}
+        self._hints: dict[Hashable, Type] = dict(survey.host.hints) if survey.host else {}
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
 
     def generic(self, function: core.Function) -> ir.Routine:
@@ -62,7 +67,9 @@ class Clones:
 
     def root(self, function: core.Function) -> Clone:
         if function not in self._roots:
-            self._roots[function] = self._new(function, Spread(function, ()), None)
+            given = self.survey.host.arguments if self.survey.host else {}
+            hints = given.get(function) or [types.ANY] * len(function.parameters)
+            self._roots[function] = self._new(function, Spread(function, tuple(map(types.hinted, hints))), None)
             self._roots[function].is_root = True
         return self._roots[function]
 

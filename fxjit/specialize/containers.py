@@ -1,8 +1,5 @@
 """The rules for lists, strings and dicts. A rule that gives None leaves its primitive to the runtime."""
 
-from collections.abc import Iterable
-
-from fxjit.core.literals import Shape
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize import conditions, numbers, types, values
 from fxjit.specialize.boxing import LONGEST_TUPLE, box, expect, expect_single, loaded, on_heap, settled
@@ -10,6 +7,7 @@ from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.numbers import Rule, as_int
 from fxjit.specialize.primitives import call_primitive
+from fxjit.specialize.survey import Survey
 from fxjit.specialize.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
 from fxjit.specialize.values import Group, Single, Value, flag
 
@@ -254,12 +252,15 @@ def _text_order(name: str, on_codes: str) -> Rule:
     return apply
 
 
-def type_comparison(b: Builder, left: Value, right: Value, shapes: Iterable[Shape]) -> Value | None:
+def type_comparison(b: Builder, left: Value, right: Value, survey: Survey) -> Value | None:
     """`type(x)="leaf"` as a test of the tag."""
     for named, other in ((left, right), (right, left)):
         origin, operands = b.origins.get(named.operand, ("", [])) if isinstance(named, Single) else ("", [])
         if origin == "type_name" and (name := values.text_of(other)) is not None and name != "_cell":
-            return conditions.has_type(b, operands[0], name, shapes)
+            if survey.host and isinstance(tested := operands[0], Single):
+                # Code compiled later may make another shape with this name.
+                b.guard(b.test("is_no_newer", tested.operand, next(reversed(survey.shapes), None) or "CELL"))
+            return conditions.has_type(b, operands[0], name, survey.shapes)
     return None
 
 

@@ -66,7 +66,7 @@ class Evaluator(Flow):
         how: Inlining = Inlining.WHOLE,
     ) -> None:
         bound = dict(zip(function.parameters, arguments, strict=True))
-        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function))
+        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.place)
         if how is Inlining.BASE_CASES:
             frame.untouched = self.checkpoint
         self._follow(self.survey.flats[function].start, frame)
@@ -80,6 +80,7 @@ class Evaluator(Flow):
                 stand_in = self.op(Rep.HEAP, "error", Static(""), 0)
                 return self.deliver(Single(types.ERR, stand_in), frame.continuation)
             self.points_written += 1
+            self.place = _place_of(point) or frame.called_from
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
             self.first_checkpoint = self.first_checkpoint or self.checkpoint
             operands = [
@@ -87,7 +88,9 @@ class Evaluator(Flow):
                 for atom in point.operands
             ]
             if isinstance(point, Step):
-                frame.values[point.target] = self._step(point, operands, frame)
+                result = frame.values[point.target] = self._step(point, operands, frame)
+                if frame.function.place:
+                    self.note_if_boxed(_place_of(point), result.type)
                 point = point.next
             elif isinstance(point, Choice):
                 point = self._choose(point, conditions.is_true(self, operands[0]), frame)
@@ -160,7 +163,7 @@ class Evaluator(Flow):
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
         result = None
         if row.name == "text_equal":
-            result = containers.type_comparison(self, operands[0], operands[1], self.survey.shapes)
+            result = containers.type_comparison(self, operands[0], operands[1], self.survey)
         if result is None and row.name in RULES:
             result = RULES[row.name](self, *operands)
         likely = Mixed((types.STR,)) if row.name in containers.LIKELY_TEXT else None
@@ -174,6 +177,12 @@ class Evaluator(Flow):
         if root.constant and not target.assignable:
             return root.constant
         hint = types.stored(root.result)
+        if (
+            hint is ANY
+            and (promised := self.clones.hint(target, self.clone)) is not types.NEVER
+            and not target.assignable
+        ):
+            hint = promised
         if target.assignable:
             word = self.op(Rep.WORD, "read_global", target, site)
             self.commit()
@@ -297,8 +306,8 @@ class Evaluator(Flow):
         how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
         if how is Inlining.NONE:
             return self._call_clone(function, everything, site, then)
-        self.clone.inlined.add(function)
-        return self.enter(function, everything, site, then, frame.inlined, how)
+        with self.noting((function, tuple([value.type for value in everything])), then):
+            return self.enter(function, everything, site, then, frame.inlined, how)
 
     def _call_clone(
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
@@ -337,6 +346,10 @@ class Evaluator(Flow):
             return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
+
+
+def _place_of(point: Point) -> Place | None:
+    return getattr(point.node, "place", None) if isinstance(point, Step | TailCall) else None
 
 
 def _without_errors(value: Value) -> Value:

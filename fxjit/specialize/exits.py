@@ -12,6 +12,7 @@ from dataclasses import field
 
 from fxjit.core import nodes as core
 from fxjit.core.record import record
+from fxjit.core.source import Place
 from fxjit.specialize import ir
 from fxjit.specialize.boxing import box, pass_arguments
 from fxjit.specialize.builder import Builder
@@ -31,6 +32,7 @@ class Frame:
     site: Operand
     continuation: "Continuation | None"
     inlined: tuple[core.Function, ...]
+    called_from: Place | None
     # Set if only base cases are inlined: while this checkpoint holds, the call can still be made after all.
     untouched: "Checkpoint | None" = None
 

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from functools import partial
 
 from fxjit.core.literals import Shape
+from fxjit.core.source import Place
 from fxjit.specialize import ir, types, values
 from fxjit.specialize.boxing import coerce
 from fxjit.specialize.builder import Builder, Unreachable
-from fxjit.specialize.clones import Clone, Clones
+from fxjit.specialize.clones import Clone, Clones, Inlined
 from fxjit.specialize.exits import Checkpoint, Continuation, leave, waiting
 from fxjit.specialize.ir import Block, Operand, Rep, Var
 from fxjit.specialize.numbers import SMALL_STEP, as_wished
@@ -29,10 +30,11 @@ class Flow(Builder):
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
         self.head = Block()
+        self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
         self._result: Type = NEVER
         self._returns: list[tuple[Block, Value]] = []
-        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand]]] = []
+        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], Place | None]] = []
         self._wished_parameters: set[Path] = set()
         self._wished_results: dict[Clone, set[Path]] = {}
 
@@ -63,7 +65,7 @@ class Flow(Builder):
     def open(self) -> tuple[list[Value], Operand]:
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
         function, routine = self.clone.function, self.clone.routine
-        self.clone.uses, self.clone.inlined = {}, set()
+        self.clone.uses, self.clone.inlined, self.clone.boxed = {}, {}, []
         registers, arguments = self.variables(self.clone.parameters)
         assert isinstance(arguments, Group)
         pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
@@ -92,12 +94,34 @@ class Flow(Builder):
         with self.within(block):
             yield
 
+    @contextmanager
+    def noting(self, call: Inlined, continuation: Continuation | None) -> Iterator[None]:
+        """Notes the type of what an inlined call delivers."""
+        self.clone.inlined.setdefault(call, NEVER)
+        self._under_way.append((call, continuation))
+        try:
+            yield
+        finally:
+            self._under_way.pop()
+
+    def note_if_boxed(self, place: Place | None, kind: Type) -> None:
+        if place and (kind is types.ANY or len(types.alternatives(kind)) > 1):
+            self.clone.boxed.append((place, kind))
+
+    def _note_result(self, kind: Type, continuation: Continuation | None) -> None:
+        if continuation is None:
+            self.note_if_boxed(self.place, kind)
+        for call, awaited in reversed(self._under_way):
+            if awaited is continuation and call[0].place:
+                self.clone.inlined[call] = types.join(self.clone.inlined[call], kind)
+
     def deliver(self, value: Value, continuation: Continuation | None) -> None:
         value = self.look(value)
         wished = self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
         if wished:
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
+        self._note_result(value.type, continuation)
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
@@ -160,6 +184,9 @@ class Flow(Builder):
         operands = self._pass(callee, arguments)
         if callee.function.place is None:
             operands.append(site)
+        callee.called_from = callee.called_from or self.place or self.clone.called_from
+        if continuation is None:
+            self._note_result(callee.result, None)
         if callee is self.clone and continuation is None:
             self.end(ir.Jump(self.head, operands))
             return
@@ -169,7 +196,7 @@ class Flow(Builder):
         if self.clone.is_root:
             result = self.variables(types.ANY if kind is NEVER else kind)[1]
         elif continuation is None and not self._wants_more_ints(kind):
-            self._tail_calls.append((self.block, callee, kind, operands))
+            self._tail_calls.append((self.block, callee, kind, operands, self.place))
             self._result = types.join(self._result, kind)
             return
         else:
@@ -194,7 +221,7 @@ class Flow(Builder):
     def _call(self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None) -> Value:
         odd = Builder(Block(is_cold=True))
         registers: list[Var] = []
-        call = ir.Invoke(registers, callee.routine, operands, odd.block)
+        call = ir.Invoke(registers, callee.routine, operands, odd.block, self.place)
         self.block.instructions.append(call)
         if types.is_unsure(kind) and continuation:
             # A word is as good as another, so an odd result is no reason to leave.
@@ -223,10 +250,10 @@ class Flow(Builder):
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
             clone.constant = self._returns[0][1]
-        for block, callee, result, operands in self._tail_calls:
+        for block, callee, result, operands, self.place in self._tail_calls:
             with self.within(block):
                 if types.layout(result) == types.layout(kind):
-                    self.end(ir.TailInvoke(callee.routine, operands))
+                    self.end(ir.TailInvoke(callee.routine, operands, self.place))
                 else:
                     self._returns.append((block, self._call(callee, result, operands, None)))
         for block, value in self._returns:

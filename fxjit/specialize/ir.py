@@ -76,6 +76,7 @@ class Op:
     name: str
     operands: list[Operand]
     consumed: tuple[int, ...] = ()
+    place: Place | None = None
 
 
 @record
@@ -94,6 +95,7 @@ class Invoke:
     callee: "Routine"
     operands: list[Operand]
     odd: "Block | None"
+    place: Place | None = None
 
 
 @record
@@ -127,6 +129,7 @@ class TailInvoke:
 
     callee: "Routine"
     operands: list[Operand]
+    place: Place | None = None
     after: list[Op] = field(default_factory=list)
 
 

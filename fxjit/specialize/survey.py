@@ -1,7 +1,8 @@
 """What a program can reach, and who calls whom: the facts that are known before any type is."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
@@ -10,17 +11,28 @@ from fxjit.specialize.flat import Step, called_by
 from fxjit.specialize.flatten import Flats
 from fxjit.specialize.graphs import cycles
 from fxjit.specialize.ir import Aggregate, Dispatch, Static
+from fxjit.specialize.types import Type
+
+
+class Host(NamedTuple):
+    """What a program that is embedded is told: the hints for its steps' arguments, those for members of objects and
+    for globals that come from outside, and the shapes that have been numbered already. Later ones may follow."""
+
+    arguments: Mapping[core.Function, Sequence[Type]]
+    hints: Mapping[Hashable, Type]
+    shapes: Sequence[Shape]
 
 
 class Survey:
-    def __init__(self, program: core.Program, also: Iterable[core.Global] = ()) -> None:
+    def __init__(self, program: core.Program, also: Iterable[core.Global] = (), host: Host | None = None) -> None:
+        self.host = host
         self.program = program
         self.steps = set(program.steps)
         self.flats = Flats()
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
-        self.shapes: dict[Shape, None] = {}
+        self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
         self.dispatches: dict[Dispatch, None] = {}
         self.callees: dict[core.Function, list[core.Function]] = {}
         for step in program.steps:

@@ -331,9 +331,9 @@ def describe(kind: Type) -> str:
         case Plain():
             return "num" if kind in DOUBLES else "bool" if kind is FLAG else kind.value
         case List(element):
-            return f"list[{describe(element)}]"
+            return "{}" if element is NEVER else f"list[{describe(element)}]"
         case Dict(key, value):
-            return f"dict[{describe(key)},{describe(value)}]"
+            return "dict" if key is NEVER else f"dict[{describe(key)},{describe(value)}]"
         case Mixed(options):
             return "|".join([describe(each) for each in options])
         case Spread(core.Function() as function, parts):

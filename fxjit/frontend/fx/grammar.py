@@ -9,7 +9,7 @@ from fxjit.core.literals import Scalar, Truth, spell
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import Lexer
-from fxjit.frontend.fx.syntax_errors import explain
+from fxjit.frontend.fx.syntax_errors import QUOTES, explain
 from fxjit.frontend.parsing import Action, Grammar, Token, UnexpectedToken
 
 T = TypeVar("T")
@@ -26,8 +26,8 @@ def _appended(items: list[T], _separator: Token, item: T) -> list[T]:
     return items
 
 
-def _separated(name: str, element: str, separator: str = "COMMA") -> dict[str, Action]:
-    return {f"{name}: {element}": lambda item: [item], f"{name}: {name} {separator} {element}": _appended}
+def _separated(name: str, element: str) -> dict[str, Action]:
+    return {f"{name}: {element}": lambda item: [item], f"{name}: {name} COMMA {element}": _appended}
 
 
 def _import(sign: Token, name: Token, extension: Token | None = None) -> syntax.Import:
@@ -38,7 +38,8 @@ def _import(sign: Token, name: Token, extension: Token | None = None) -> syntax.
 
 
 RULES: dict[str, Action] = {
-    **_separated("file", "item", "SEMICOLON"),
+    "terminated: item": _same,
+    "terminated: item SEMICOLON": lambda item, _: item,
     "item: ": lambda: None,
     "item: expression": _same,
     "item: sign NAME": _import,
@@ -86,22 +87,43 @@ RULES: dict[str, Action] = {
     **_separated("names", "NAME"),
     **_separated("clauses", "clause"),
 }
-GRAMMAR = Grammar("fx", "file", RULES)
+GRAMMAR = Grammar("fx", "terminated", RULES)
 
 
-def parse(source: Source) -> tuple[list[syntax.Item], list[Diagnostic]]:
-    """A file's items, and the warnings about its text."""
-    lexer = Lexer(source, _parses)
-    try:
-        items = GRAMMAR.parse(lexer.tokens())
-    except UnexpectedToken:
-        raise CompileError(explain(lexer.item, lexer.at_end)) from None
-    return [item for item in items if item], lexer.warnings
+def parse(source: Source) -> syntax.File:
+    """An item with a mistake is left out, and parsing goes on after the next semicolon."""
+    lexer = Lexer(source, parses)
+    file = syntax.File([], lexer.warnings, set())
+    for tokens in lexer.items():
+        try:
+            if item := GRAMMAR.parse(tokens):
+                file.items.append(item)
+        except UnexpectedToken:
+            file.diagnostics.append(explain(lexer.item, lexer.at_end))
+            names = [token for token in (*lexer.item, *tokens) if token.type == "NAME"]
+            file.unparsed_names.update(word for token in names for word in (token.text, *token.place.text.split()))
+            # What follows an unclosed quote is text and code by turns, and would give nothing but false reports.
+            if any(token.type == "OTHER" and token.text in QUOTES for token in lexer.item):
+                file.is_cut_short = True
+                break
+        except CompileError as error:
+            file.diagnostics += error.diagnostics
+            file.is_cut_short = True
+    return file
 
 
-def _parses(tokens: Iterator[Token]) -> bool:
+def is_unfinished(text: str) -> bool:
+    """Whether more lines could mend the text: it stops in the middle of an item or a literal, or after a colon."""
+    lexer = Lexer(Source("", text), parses)
+    for tokens in lexer.items():
+        if not parses(tokens):
+            return lexer.at_end or (lexer.item[-1].type == "OTHER" and lexer.item[-1].text in QUOTES)
+    return bool(lexer.item) and lexer.item[-1].type == "COLON"
+
+
+def parses(tokens: Iterator[Token]) -> bool:
     try:
         GRAMMAR.parse(tokens)
-    except UnexpectedToken:
+    except (UnexpectedToken, CompileError):
         return False
     return True

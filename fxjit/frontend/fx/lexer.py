@@ -71,18 +71,19 @@ class Lexer:
         self.at_end = False
         self._parses = parses
 
-    def tokens(self) -> Iterator[Token]:
-        text = self.source.text
-        position = len(self.source.lines[0]) if text.startswith("#!") else 0
-        while True:
+    def items(self) -> Iterator[Iterator[Token]]:
+        """The tokens of each item with its semicolon. One item must be read to its end before the next."""
+        position = len(self.source.lines[0]) if self.source.text.startswith("#!") else 0
+        while not self.at_end:
             self.item = []
-            for token in self._item(_skip_blanks(text, position)):
-                self.item.append(token)
-                yield token
-            if not self.item or self.item[-1].type != "SEMICOLON":
-                self.at_end = True
-                return
-            position = self.item[-1].place.offset + 1
+            yield self._recorded(self._item(_skip_blanks(self.source.text, position)))
+            position = self.item[-1].place.offset + 1 if self.item else position
+
+    def _recorded(self, tokens: Iterator[Token]) -> Iterator[Token]:
+        for token in tokens:
+            self.item.append(token)
+            yield token
+        self.at_end = not self.item or self.item[-1].type != "SEMICOLON"
 
     def _item(self, start: int) -> Iterator[Token]:
         text = self.source.text
@@ -92,7 +93,9 @@ class Lexer:
             yield Token("DEFINE", "", Place(self.source, start))
             yield from self._scan(start, head.end(), self.warnings)
             if note_end > head.end():
-                yield Token("NOTE", text[head.end() + 1 : note_end - 1], Place(self.source, head.end()))
+                yield Token(
+                    "NOTE", text[head.end() + 1 : note_end - 1], Place(self.source, head.end(), note_end - head.end())
+                )
             start = note_end
         yield from self._scan(start, len(text), self.warnings)
 

@@ -20,8 +20,16 @@ SUPPORT_FILE = "support"
 
 def library_definitions(name: str) -> list[syntax.Definition]:
     path = os.path.join(bundled("stdlib"), name + ".fx")
-    items, _ = parse(decode(name + ".fx", read_source(path)))
-    return [item for item in items if isinstance(item, syntax.Definition)]
+    file = parse(decode(name + ".fx", read_source(path)))
+    if file.diagnostics:
+        raise CompileError(*file.diagnostics)
+    return [item for item in file.items if isinstance(item, syntax.Definition)]
+
+
+@cache
+def public_definitions(names: tuple[str, ...] = LIBRARY_FILES) -> list[syntax.Definition]:
+    definitions = [each for name in names for each in library_definitions(name)]
+    return [each for each in definitions if each.head.types or not each.head.text.startswith("_")]
 
 
 @cache

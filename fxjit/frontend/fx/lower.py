@@ -125,9 +125,11 @@ class Lowering:
         target = self.namespace.lookup(node.text)
         if any(node.text in scope for scope in self.scopes):
             self._report(self._not_captured(node, is_global=target is not None))
-        elif target is None:
+        elif target is None and not self.namespace.is_excused(node.text):
             self._report(Diagnostic(f"unknown name '{node.text}'", node.place, self._unknown_hint(node)))
-        return core.Read(target, self._blamed(node.place)) if target else core.Constant(0.0)
+        if target is None:
+            return core.Primitive(PRIMITIVES["error"], [core.Constant("unknown name")], node.place)
+        return core.Read(target, self._blamed(node.place))
 
     def _not_captured(self, node: syntax.Name, is_global: bool) -> Diagnostic:
         name = node.text
@@ -140,7 +142,7 @@ class Lowering:
 
     def _unknown_hint(self, node: syntax.Name) -> str:
         place = node.place
-        spelling = place.source.text[place.offset : place.offset + place.length]
+        spelling = place.text
         if "\n" in spelling:
             return f"a ';' is missing at the end of line {place.line}"
         if spelling != node.text:

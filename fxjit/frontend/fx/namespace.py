@@ -1,10 +1,10 @@
 """The globals and operators of the library, or of a user's files with the library behind them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
-from fxjit.core.operators import Types, signature
+from fxjit.core.operators import Types
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import KEYWORDS
@@ -20,7 +20,9 @@ Key = tuple[str, Types]
 class Namespace:
     """A name's key has no types; an operator's has one or two."""
 
-    def __init__(self, library: "Namespace | None") -> None:
+    def __init__(self, library: "Namespace | None", externals: Mapping[str, core.Expression] | None = None) -> None:
+        self.externals = externals or {}
+        self.excused: set[str] | None = set()  # Names that an earlier mistake may have hidden; None for all.
         self.library = library
         self.is_library = library is None
         self.globals: dict[Key, core.Global] = {}
@@ -30,7 +32,7 @@ class Namespace:
 
     def define(self, definition: syntax.Definition) -> None:
         head = definition.head
-        name = signature(*head.key) if head.types else head.text
+        name = head.name
         self._check_head(head)
         if head.key in self._places:
             self.diagnostics.append(defined_twice(f"'{name}'", head.place, self._places[head.key]))
@@ -39,15 +41,23 @@ class Namespace:
         if definition.body:
             self.globals[head.key] = core.Global(name, None if self.is_library else head.place)
             self.bodies.append((definition.body, definition.note, self.globals[head.key]))
+        elif name in self.externals:
+            self.globals[head.key] = core.Global(name, head.place)
+            self.globals[head.key].body = self.externals[name]
         elif not (self.library and head.key in self.library.globals):
             message = f"'{name}' is declared without a body, and the library has no such value"
-            self.diagnostics.append(Diagnostic(message, head.place, "write its value after the ':'"))
+            self.diagnostics.append(
+                Diagnostic(message, head.place, "write its value after the ':', or supply it from Python")
+            )
 
     def lookup(self, name: str) -> core.Global | None:
         found = self.globals.get((name, ()))
         if found is None and self.library and not name.startswith("_"):
             return self.library.lookup(name)
         return found
+
+    def is_excused(self, name: str) -> bool:
+        return self.excused is None or name in self.excused
 
     def helper(self, name: str) -> core.Read:
         """A private definition of the library, which lowered code calls."""

@@ -1,7 +1,8 @@
 """The syntax tree of an Fx file. Names are still text; `lower` resolves them."""
 
+from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Scalar
-from fxjit.core.operators import Types
+from fxjit.core.operators import Types, signature
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.frontend.parsing import Token
@@ -89,6 +90,10 @@ class Head:
     def key(self) -> tuple[str, Types]:
         return self.text, tuple(token.text for token in self.types)
 
+    @property
+    def name(self) -> str:
+        return signature(*self.key) if self.types else self.text
+
 
 @record
 class Definition:
@@ -98,5 +103,23 @@ class Definition:
     note: str | None
     body: Expression | None
 
+    @property
+    def heading(self) -> str:
+        """The name, with the parameters if it is a function's."""
+        if isinstance(self.body, Function) and not self.head.types:
+            return f"{self.head.name}({','.join(parameter.text for parameter in self.body.parameters)})"
+        return self.head.name
+
 
 Item = Import | Definition | Expression
+
+
+@record
+class File:
+    """`unparsed_names` are those in items that did not parse, which may have defined them. A file that is cut short
+    may have defined anything."""
+
+    items: list[Item]
+    diagnostics: list[Diagnostic]
+    unparsed_names: set[str]
+    is_cut_short: bool = False

@@ -1,0 +1,185 @@
+"""`fxjit.compile` and `fxjit.load`, and the programs and functions that they give."""
+
+import inspect
+import os
+import uuid
+import warnings
+from collections import OrderedDict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fxjit.api.conversion import Closure
+from fxjit.api.session import PYTHON, Session
+from fxjit.core import nodes as core
+from fxjit.core.depth import deep_recursion
+from fxjit.core.files import read_source
+from fxjit.core.limits import LARGEST_SIZE, SMALLEST_SIZE, Limits
+from fxjit.core.literals import Truth
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.frontend.fx.imports import gather
+from fxjit.frontend.fx.loader import link
+from fxjit.frontend.reading import decode
+
+REMEMBERED_PROGRAMS = 16
+_unpickled: OrderedDict[str, "Program"] = OrderedDict()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that it takes to make a program again, anywhere. `imports` fills up as they are first read."""
+
+    name: str
+    source: bytes
+    encoding: str | None
+    externals: dict[str, Any]
+    stack_size: int | None
+    max_memory: int | None
+    imports: dict[str, bytes] = field(default_factory=dict)
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def read(self, path: str) -> bytes:
+        if path not in self.imports:
+            self.imports[path] = read_source(path)
+        return self.imports[path]
+
+
+class Program:
+    """An Fx program. Its globals are its attributes; its own all start with `_`, as no global's name can."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        for size in (recipe.stack_size, recipe.max_memory):
+            if size is not None and not SMALLEST_SIZE <= size <= LARGEST_SIZE:
+                raise ValueError(f"a limit is a number of bytes from {SMALLEST_SIZE} to {LARGEST_SIZE}, not {size}")
+        self._recipe = recipe
+        externals = {
+            name: _external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())
+        }
+        with deep_recursion():
+            entry = decode(recipe.name, recipe.source, recipe.encoding)
+            self._core = link(gather(entry, recipe.encoding, recipe.read), externals)
+        self._session = Session(self._core, Limits(recipe.stack_size, recipe.max_memory), [*recipe.externals.values()])
+        for name, value in recipe.externals.items():
+            target = self._core.names.get(name)
+            if target and target.body is externals[name] and not callable(value):
+                self._session.expect(target, value)
+
+    def __getattr__(self, name: str) -> Any:
+        target = None if name.startswith("_") else self._core.names.get(name)
+        if target is None:
+            raise AttributeError(f"the Fx program has no global {name!r}", name=name, obj=self)
+        if not target.function and not isinstance(value := self._session.call(target, ()), Closure):
+            return value
+        function = vars(self)[name] = Function(self, target)
+        return function
+
+    def __dir__(self) -> list[str]:
+        return sorted(name for name in self._core.names if name.isidentifier())
+
+    def __repr__(self) -> str:
+        return f"<Fx program {self._recipe.name}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self._recipe,)
+
+
+class Function:
+    """A global function. It is compiled on the first call with each combination of argument types."""
+
+    def __init__(self, program: Program, target: core.Global) -> None:
+        self.__name__ = target.name
+        self._program, self._target = program, target
+        self._shortcuts: dict[tuple[type, ...], Callable[[Sequence[Any]], Any] | None] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        if shortcut := self._shortcuts.get(kinds := (*map(type, arguments),)):
+            return shortcut(arguments)
+        if not arguments:
+            raise TypeError(f"{self.__name__} is an Fx function, and so takes at least one argument")
+        session = self._program._session
+        if kinds not in self._shortcuts and all(kind is int or issubclass(kind, float) for kind in kinds):
+            self._shortcuts[kinds] = session.shortcut(self._target, arguments)
+        return session.call(self._target, [_as_value(each, session) for each in arguments])
+
+    def __repr__(self) -> str:
+        return f"<Fx function {self.__name__}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (self._program, self.__name__)
+
+
+def _as_value(argument: Any, session: Session) -> Any:
+    is_own = isinstance(argument, Function) and argument._program._session is session
+    return session.call(argument._target, ()) if is_own else argument
+
+
+def _external(name: str, value: Any, index: int) -> core.Expression:
+    if isinstance(value, bool):
+        return core.Constant(Truth(int(value)))
+    if isinstance(value, int | float):
+        return core.Constant(float(value))
+    if not callable(value):
+        return core.Primitive(PRIMITIVES["host_value"], [core.Constant(float(index))], None)
+    parameters = [core.Variable(f"argument{number}") for number in range(_arity(value))]
+    call = core.Primitive(PRIMITIVES["call_host"], [core.Constant(float(index)), core.MakeList([*parameters])], None)
+    return core.Function(f"python.{name}", parameters, call, PYTHON)
+
+
+def _arity(function: Callable[..., Any]) -> int:
+    """How many arguments it requires, and at least one."""
+    if isinstance(function, Function) and function._target.function:
+        return len(function._target.function.parameters)
+    if isinstance(count := getattr(function, "nin", None), int):  # A NumPy ufunc.
+        return count
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return 1
+    return max(1, sum(each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD for each in parameters))
+
+
+def _unpickle(recipe: Recipe) -> Program:
+    """A worker that is sent the same program with every task compiles it once."""
+    with deep_recursion():
+        if recipe.identity not in _unpickled:
+            _unpickled[recipe.identity] = Program(recipe)
+        program = _unpickled[recipe.identity]
+        while len(_unpickled) > REMEMBERED_PROGRAMS:
+            _unpickled.popitem(last=False)
+    return program
+
+
+def _made(recipe: Recipe) -> Program:
+    program = Program(recipe)
+    for warning in program._core.warnings:
+        warnings.warn(warning.render().rstrip(), SyntaxWarning, stacklevel=3)
+    return program
+
+
+def compile(
+    source: str,
+    externals: Mapping[str, Any] | None = None,
+    *,
+    stack_size: int | None = None,
+    max_memory: int | None = None,
+) -> Program:
+    """The program that this Fx text defines. Its top-level expressions are not run.
+
+    `externals` gives values and callables to declarations without a body. The limits are in bytes.
+    """
+    return _made(
+        Recipe("<string>", source.encode(errors="surrogatepass"), None, dict(externals or {}), stack_size, max_memory)
+    )
+
+
+def load(
+    path: str | os.PathLike[str],
+    externals: Mapping[str, Any] | None = None,
+    *,
+    encoding: str | None = None,
+    stack_size: int | None = None,
+    max_memory: int | None = None,
+) -> Program:
+    """The program that this file and its imports define; otherwise as `compile`."""
+    name = os.fspath(path)
+    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), stack_size, max_memory))

@@ -1,0 +1,277 @@
+"""Compiled code and its state, kept from one call to the next.
+
+Each new combination of argument types is compiled as one more module, and all of a session's modules share their
+runs, so a global is computed once. A call borrows a run from a pool, which lets threads call side by side. If a
+global has an effect there must be only one copy of it, so then calls take turns instead.
+"""
+
+import ctypes
+import errno
+import os
+import signal
+import struct
+import sys
+import threading
+from array import array
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
+from typing import Any, NamedTuple, NoReturn
+
+from fxjit.api.conversion import Closure, Reader, Script, hint_for
+from fxjit.api.values import Error, LimitError
+from fxjit.codegen.numbering import Numbering
+from fxjit.core import nodes as core
+from fxjit.core.depth import deep_recursion
+from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, INTERRUPTED, PIPE_CLOSED, Limits
+from fxjit.core.literals import Shape
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.source import Place, Source
+from fxjit.core.walk import reachable_globals, reaches_world
+from fxjit.engine.compiling import compile_program, runtime
+from fxjit.engine.runs import MESSAGE, Module, Run
+from fxjit.specialize import types
+from fxjit.specialize.survey import Host
+from fxjit.specialize.types import Type
+
+LEVEL = 3
+SPARE_GLOBALS = 1 << 14
+MAX_ARGUMENTS = 1000
+MAX_SPECIALISATIONS = 24
+PYTHON = Place(Source("<python>", ""), 0)
+
+
+class Compiled(NamedTuple):
+    module: Module
+    validators: dict[str, int]  # The step that validates objects, by their type.
+
+
+class Session:
+    """`hosted` is what the program's `call_host` and `host_value` refer to by index."""
+
+    def __init__(
+        self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), takes_turns: bool = False
+    ) -> None:
+        self.numbering = Numbering()
+        self.hints: dict[Hashable, Type] = {}
+        self._limits, self._hosted = limits, hosted
+        self._checking = bool(os.environ.get(CHECKING_VARIABLE))
+        self._constants = runtime(self._checking).constants
+        self._reader = Reader(
+            self._constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
+        )
+        self._modules: list[Module] = []
+        self._idle: list[Run] = []
+        self._global_count = len(program.names) + SPARE_GLOBALS
+        self._turn, self._takes_turns = threading.RLock(), takes_turns
+        self.adopt(program)
+
+    def adopt(self, program: core.Program) -> None:
+        """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
+        self.program = program
+        self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
+        roots: list[core.Expression] = [
+            *program.steps,
+            *[core.Read(target, PYTHON) for target in program.names.values()],
+        ]
+        self._has_effects = reaches_world(program, roots)
+        computed = [each.body for each in reachable_globals(program, roots) if not each.function]
+        self._takes_turns = self._takes_turns or reaches_world(program, computed)
+
+    def expect(self, target: core.Global, value: Any) -> None:
+        """Notes what a global from outside will be like, and refuses now what cannot be converted."""
+        Script(self._constants, self, [value])
+        self.hints[target] = hint_for(value, self.hints)
+
+    def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
+        """`hints` are for the first step's arguments."""
+        with deep_recursion():
+            host = Host({steps[0]: hints}, self.hints, [*self.numbering.shapes, *shapes])
+            objects = compile_program(replace(self.program, steps=steps), LEVEL, self._checking, host, self.numbering)
+            if self.numbering.global_count > self._global_count:
+                raise LimitError(f"more than {self._global_count:,} globals have been defined")
+            self._modules.append(Module(objects, len(self._modules) + 1))
+            return self._modules[-1]
+
+    def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
+        """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
+        script = Script(self._constants, self, arguments)
+        return self.perform(self._specialised(target, arguments, script.shapes), script, len(arguments))
+
+    def _call_value(self, *arguments: Any) -> Any:
+        return self.call(None, arguments)
+
+    def _specialised(self, target: core.Global | None, arguments: Sequence[Any], shapes: list[Shape]) -> Compiled:
+        if len(arguments) > MAX_ARGUMENTS:
+            raise TypeError(f"an Fx function takes at most {MAX_ARGUMENTS:,} arguments")
+        members: dict[Hashable, Type] = {}
+        hints = tuple([hint_for(argument, members) for argument in arguments])
+        known = self._compiled.setdefault(target, {})
+        key = hints, frozenset(shapes), frozenset(members.items())
+        if key not in known and len(known) >= MAX_SPECIALISATIONS:
+            hints = (types.ANY,) * len(hints)
+            key = hints, frozenset(shapes), frozenset()
+        if key not in known:
+            with deep_recursion():
+                for member, hint in members.items():
+                    self.hints[member] = types.join_hints(self.hints.get(member, types.NEVER), hint)
+                known[key] = known.get(key) or self._with_validators([_caller(target, len(hints))], hints, shapes)
+        return known[key]
+
+    def _with_validators(self, steps: list[core.Function], hints: Sequence[Type], shapes: list[Shape]) -> Compiled:
+        validators = {}
+        for name in dict.fromkeys(shape.type_name for shape in shapes):
+            if test := self.program.names.get(f"is_{name}"):
+                validators[name] = len(steps)
+                steps = [*steps, _validator(test)]
+        module = self.compile(steps, hints, shapes)
+        return Compiled(module, {name: module.steps[index] for name, index in validators.items()})
+
+    def shortcut(self, target: core.Global, arguments: Sequence[Any]) -> Callable[[Sequence[Any]], Any] | None:
+        """A quicker way to make calls like this one, which is on plain numbers."""
+        if self._takes_turns or reaches_world(self.program, [core.Read(target, PYTHON)]):
+            return None
+        module, count = self._specialised(target, arguments, []).module, len(arguments)
+        function, program, generation = module.steps[0], module.program, module.generation
+        request, gives_number = self._constants["CALL_ON_NUMBERS"], self._constants["GIVES_NUMBER"]
+        pack, idle = struct.Struct(f"{MESSAGE}{count}d").pack_into, self._idle
+        this_thread, main_thread = threading.get_ident, threading.main_thread().ident
+
+        def call(numbers: Sequence[Any]) -> Any:
+            try:
+                run = idle.pop()
+            except IndexError:
+                run = self._new_run()
+            try:
+                pack(
+                    run.message,
+                    0,
+                    function,
+                    count,
+                    request,
+                    this_thread() == main_thread,
+                    program,
+                    generation,
+                    *numbers,
+                )
+            except struct.error:
+                idle.append(run)
+                raise OverflowError("int too large to convert to float") from None
+            answer = run.enter(run.address)
+            if answer != gives_number:
+                return self._see_through(run, module, answer)
+            result = run.numbers[0]
+            idle.append(run)
+            return result
+
+        return call
+
+    def perform(self, compiled: Compiled, script: Script | None = None, count: int = 0, step: int = 0) -> Any:
+        """Calls a step on the `count` values that the script makes."""
+        rows = self._numbered(script, compiled) if script else array("q")
+        rows.extend([self._constants["APPLY"], compiled.module.steps[step], count])
+        turn: AbstractContextManager[object] = self._turn if self._takes_turns else nullcontext()
+        with turn:
+            try:
+                run = self._idle.pop()
+            except IndexError:
+                run = self._new_run()
+            return self._see_through(run, compiled.module, self._send(run, compiled.module, rows))
+
+    def _numbered(self, script: Script, compiled: Compiled) -> "array[int]":
+        rows = array("q")
+        for kind, detail, count in script.rows:
+            if not isinstance(kind, Shape):
+                rows.extend([kind, detail, count])
+                continue
+            rows.extend([self._constants["FIRST_SHAPE"] + self.numbering.shapes[kind], detail, count])
+            if validator := compiled.validators.get(kind.type_name):
+                rows.extend([self._constants["APPLY"], validator, 1])
+        return rows
+
+    def _send(self, run: Run, module: Module, rows: "array[int]") -> int:
+        if self._has_effects and sys.stdout:
+            with suppress(OSError, ValueError):
+                sys.stdout.flush()
+        is_main = threading.current_thread() is threading.main_thread()
+        return run.request(module, self._constants["RUN_SCRIPT"], *rows.buffer_info(), is_main)
+
+    def _see_through(self, run: Run, module: Module, answer: int) -> Any:
+        """Serves the run until its call is over, and gives the result."""
+        kinds = self._constants
+        try:
+            while answer == kinds["ASKS_HOST"]:
+                address, size, index = run.answer()
+                script = Script(kinds, self, [self._serve(index, self._reader.read(address, size))])
+                compiled = self._specialised(None, [0], script.shapes) if script.shapes else Compiled(module, {})
+                # Kept until the run has read it, which it does before it answers again.
+                rows = self._numbered(script, compiled)
+                answer = self._send(run, compiled.module, rows)
+            if answer == kinds["HAS_ENDED"]:
+                _raise_ending(*run.answer())
+        except BaseException:
+            self._idle.append(self._successor(run))
+            raise
+        try:
+            result = run.numbers[0] if answer == kinds["GIVES_NUMBER"] else self._reader.read(*run.answer()[:2])
+        finally:
+            run.request(module, kinds["TIDY_UP"], 0, 0, False)
+            self._idle.append(run)
+        if isinstance(result, Error):
+            raise result
+        return result
+
+    def _serve(self, index: int, arguments: Any) -> Any:
+        if not isinstance(arguments, list):
+            return self._hosted[index]
+        try:
+            result = self._hosted[index](*arguments)
+        except Error as error:
+            return error
+        return "" if result is None else result
+
+    def _new_run(self) -> Run:
+        return Run(self._modules[0], self._global_count, self._limits, 8 * self._constants["MAX_ARGUMENTS"])
+
+    def _successor(self, ended: Run) -> Run:
+        """A fresh run with the globals of one that was stopped; or without, if there is no room even for that."""
+        run = self._new_run()
+        answer = run.request(self._modules[-1], self._constants["TAKE_GLOBALS"], ended.address, 0, False)
+        ended.close()
+        return self._new_run() if answer == self._constants["HAS_ENDED"] else run
+
+    def _shape(self, index: int) -> Shape:
+        return list(self.numbering.shapes)[index]
+
+    def _place(self, site: int) -> str | None:
+        place = self.numbering.place(site, self._constants["SITE_BITS"])
+        return str(place) if place and place.source is not PYTHON.source else None
+
+
+def _caller(target: core.Global | None, count: int) -> core.Function:
+    parameters = [core.Variable(f"argument{index}") for index in range(count)]
+    operands: list[core.Expression] = [core.Read(target, PYTHON), *parameters] if target else [*parameters]
+    callee, *arguments = operands
+    return core.Function("python", parameters, core.Call(callee, arguments, PYTHON) if arguments else callee, PYTHON)
+
+
+def _validator(test: core.Global) -> core.Function:
+    value = core.Variable("object")
+    refusal = core.Primitive(PRIMITIVES["error"], [core.Constant("Create object error")], PYTHON)
+    verdict = core.Call(core.Read(test, PYTHON), [value], PYTHON)
+    return core.Function("validate", [value], core.Cases([(verdict, value)], refusal, PYTHON), PYTHON)
+
+
+def _raise_ending(complaint: int, size: int, code: int) -> NoReturn:
+    """A code is negative if it was not the program that chose it."""
+    text = ctypes.string_at(complaint, size).decode(errors="replace") if complaint else None
+    if text and code == -EXHAUSTED:
+        raise LimitError(text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory"))
+    if text:
+        raise OSError(text)
+    if code == -INTERRUPTED:
+        signal.raise_signal(signal.SIGINT)  # For the host's own handler, which the runtime's stood in for.
+        raise KeyboardInterrupt
+    if code == -PIPE_CLOSED:
+        raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))
+    raise SystemExit(code)

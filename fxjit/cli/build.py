@@ -1,0 +1,39 @@
+"""`fxjit build`: a program as an executable that needs only the C library."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import tempfile
+
+from fxjit.cli.front import load_sparing, refusing
+from fxjit.cli.options import Options
+from fxjit.cli.reporting import Refusal, write_file
+from fxjit.cli.run import read_entry
+from fxjit.core.limits import FAILED
+from fxjit.core.terminal import error_line
+from fxjit.engine.compiling import executable_object
+
+BASELINE = ""
+
+
+def build(options: Options) -> int:
+    program = load_sparing(*read_entry(options), options)
+    compiler = shlex.split(os.environ.get("CC") or "cc")
+    if not shutil.which(compiler[0]):
+        report = error_line(f"fxjit build links with a C compiler, and there is no {compiler[0]} on the PATH")
+        raise Refusal(report + "hint: install gcc or clang, or name one in CC. Running a program needs none\n")
+    with refusing():
+        cpu = None if options.cpu == "native" else BASELINE
+        code = executable_object(program, options.level, cpu, options.stack_size or 0, options.max_memory or 0)
+    with tempfile.TemporaryDirectory() as folder:
+        with open(os.path.join(folder, "program.o"), "wb") as file:
+            file.write(code)
+        linked = subprocess.run([*compiler, "program.o", "-o", "program", "-lm"], cwd=folder, capture_output=True)
+        if linked.returncode:
+            raise Refusal(
+                error_line(f"{compiler[0]} could not link the program") + linked.stderr.decode(errors="replace"), FAILED
+            )
+        with open(os.path.join(folder, "program"), "rb") as executable:
+            write_file(executable.read(), options.output, 0o777)
+    return 0

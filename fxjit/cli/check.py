@@ -1,0 +1,42 @@
+"""`fxjit check`: every error and warning in some files. Nothing runs, and a file need have nothing to run."""
+
+import json
+
+from fxjit.cli.front import refusing
+from fxjit.cli.options import Options
+from fxjit.cli.reporting import write_output
+from fxjit.cli.run import read_entry
+from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.files import read_source
+from fxjit.core.limits import REFUSED
+from fxjit.core.terminal import complain, wants_colour
+from fxjit.frontend.fx.imports import gather
+from fxjit.frontend.fx.loader import link_despite_errors, position
+from fxjit.frontend.reading import decode
+from fxjit.specialize.undefined import always_undefined
+
+
+def check(options: Options) -> int:
+    found: dict[str, Diagnostic] = {}
+    with refusing():
+        for path in [options.file, *options.files]:
+            for diagnostic in _diagnostics(path, options):
+                # A file that several of them import is reported once.
+                found.setdefault(f"{diagnostic.place} {diagnostic.message}", diagnostic)
+    if options.as_json:
+        write_output(json.dumps([each.as_json() for each in found.values()], indent=2) + "\n")
+    else:
+        complain("".join(each.render(wants_colour()) for each in found.values()))
+    return REFUSED if any(each.severity == "error" for each in found.values()) else 0
+
+
+def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
+    try:
+        name, source = read_entry(options) if path in ("", "-") else (path, read_source(path))
+    except OSError as failure:
+        return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
+    try:
+        program = link_despite_errors(gather(decode(name, source, options.encoding), options.encoding))
+    except CompileError as error:
+        return list(error.diagnostics)
+    return sorted(program.warnings + always_undefined(program), key=position)

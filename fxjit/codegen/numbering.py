@@ -1,0 +1,48 @@
+"""The numbers by which compiled code knows shapes, types, globals and source files.
+
+Modules that share a numbering can share a run, and its values: each only adds to what the earlier ones numbered.
+"""
+
+from fxjit.core import nodes as core
+from fxjit.core.diagnostics import Diagnostic, TooLarge
+from fxjit.core.literals import Shape
+from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
+from fxjit.core.source import Place, Source
+from fxjit.specialize import ir
+
+MAX_SHAPES = 65_000
+
+
+class Numbering:
+    def __init__(self) -> None:
+        self.shapes: dict[Shape, int] = {}
+        self.types = {name: index for index, name in enumerate(BUILTIN_TYPES)}
+        self.globals: dict[core.Global, int] = {}
+        self.global_count = 0
+        self.files: dict[Source, int] = {}
+
+    def extend(self, unit: ir.Unit) -> None:
+        if len(unit.shapes) > MAX_SHAPES:
+            raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
+        for shape in unit.shapes:
+            self.shapes.setdefault(shape, len(self.shapes))
+        with_operators = [
+            name for _, types in unit.program.user_operators.definitions for name in types if name != ANY_TYPE
+        ]
+        for name in (*[shape.type_name for shape in unit.shapes], *with_operators):
+            self.types.setdefault(name, len(self.types))
+        # The library's come first, at the same indexes in every program.
+        for target in (*[each for each in unit.program.library if not each.function], *unit.initialisers):
+            if target not in self.globals:
+                self.globals[target] = self.global_count
+                self.global_count += 1
+
+    def site(self, place: Place, bits: int) -> int:
+        file = self.files.setdefault(place.source, len(self.files))
+        return (file << bits | place.line) << bits | place.column
+
+    def place(self, site: int, bits: int) -> Place | None:
+        if not site:
+            return None
+        source, mask = list(self.files)[site >> 2 * bits], (1 << bits) - 1
+        return Place(source, source.line_starts[(site >> bits & mask) - 1] + (site & mask) - 1)
