@@ -34,7 +34,8 @@ main: ?(args){len(step(0,num(head(args)),{}))}
 
 def program(idiom: str) -> str:
     """Prints the seconds that the idiom takes."""
-    return f"work: ?(n){{len({idiom})}}; since: ?(start,size){{size>=0: clock(0)-start}}; main: ?(a){{since(clock(0),work(num(head(a))))}}"
+    work = f"work: ?(n){{len({idiom})}}; since: ?(start,size){{size>=0: clock(0)-start}};"
+    return work + "main: ?(args){since(clock(0),work(num(head(args))))}"
 
 
 def main() -> None:
@@ -58,8 +59,8 @@ def main() -> None:
     text = table(["idiom", "ms at n", "ms at 10n", "ratio", "MB at n", "MB at 10n"], rows)
     _, short, long = [measure([*FXJIT, "-e", CHURN, steps]) for steps in (1, N, 100 * N)]
     text += (
-        f"\nA tail loop that makes and drops a string, a list and an object in each step peaks at {short.megabytes:.1f} MB"
-        f" over 10^6 steps\nand at {long.megabytes:.1f} MB over 10^8, the whole process included.\n"
+        f"\nA tail loop that makes and drops a string, a list and an object in each step peaks at"
+        f" {short.megabytes:.1f} MB over 10^6 steps\nand at {long.megabytes:.1f} MB over 10^8, the whole process included.\n"
     )
     publish("costs", text, options.write)
 

@@ -31,6 +31,13 @@ GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
 }
 
 
+WARM_CALL = """
+import fxjit, timeit
+program = fxjit.compile("fib: ?(n){n<2: n, n>=2: fib(n-1)+fib(n-2)}")
+print(min(timeit.repeat("program.fib(1)", globals=globals(), number=20000, repeat=25)) / 20000)
+"""
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
@@ -51,6 +58,7 @@ def main() -> None:
         ]
         python, fresh, cached = map(median, zip(*rounds, strict=True))
         slowest, name = max((median(new(source(each, "fx").read_text(), 4) for _ in range(3)), each) for each in SUITE)
+        call = float(measure([sys.executable, "-c", WARM_CALL]).output)
         growth = [
             [what, f"{n:,}", *[f"{new(make(size)):.2f}" for size in (n // 2, n)]] for what, (n, make) in GROWING.items()
         ]
@@ -63,6 +71,7 @@ def main() -> None:
     ]
     rows = [[what, f"{1000 * seconds:.0f}", f"{seconds / python:.1f}", target] for what, seconds, target in times]
     text = table(["run", "ms", "÷ `python -c pass`", "target"], rows) + f"\nMedians. {machine()}.\n\n"
+    text += f"A warm call from Python, `program.fib(1)`, takes {call * 1e6:.1f} µs at best; the target is 3.\n\n"
     publish("startup", text + table(["a new program of", "n", "s at n/2", "s at n"], growth), options.write)
 
 

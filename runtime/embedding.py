@@ -7,6 +7,7 @@ APPLY. So neither side knows how the other lays values out, and neither recurses
 
 from typing import cast
 
+from . import libc
 from .calls import as_function, call, new_closure
 from .coroutines import close_run, open_run, resume, wait_for_host
 from .counting import entry_of, release, retained
@@ -45,7 +46,7 @@ class Message(Struct):
     subject: int  # A function, the address of a script, or another run. In an answer, a number or a script.
     count: int
     request: int  # In a question for the host, which of its functions is meant.
-    heeds_ctrl_c: int
+    main_thread: int
     program: Program
     generation: int
     numbers: Array[Word]
@@ -68,7 +69,7 @@ def fx_enter(run: Run) -> int:
     if note.generation > run.generation:
         run.program = note.program
         run.generation = note.generation
-    resume(run, note.heeds_ctrl_c != 0)
+    resume(run, note.main_thread == libc.pthread_self())
     if not run.has_ended and not run.is_interrupted:
         return run.answer
     write_pending(run)

@@ -42,7 +42,7 @@ def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, 
 
 @exported
 def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int) -> int:
-    """`fx_run` for an executable. A limit of 0 gets the default of fxjit.core.limits, for the machine that it runs on."""
+    """`fx_run` for an executable. A limit of 0 gets the default of fxjit.core.limits for this machine."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
     memory = libc.sysconf(SC_PHYS_PAGES) * libc.sysconf(SC_PAGE_SIZE)
     memory = at_most_as_in(b"/sys/fs/cgroup/memory.max", memory)

@@ -121,7 +121,8 @@ FORMS = {
         at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2)
     """,
     "ints": """
-        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{}) for(0,<small>,{0},cell(<int>,<ints>)) (<ints>+{<int>}) ({<int>}+<ints>)
+        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{}) for(0,<small>,{0},cell(<int>,<ints>))
+        (<ints>+{<int>}) ({<int>}+<ints>)
         (<ints>+<ints>) swap(<ints>,<index>,<index>) update(<ints>,<index>,<int:int>) tail(<ints>) pop(<ints>)
         slice(<ints>,<small>,<int>) reverse(<ints>) map(<ints>,<int:int>) map(<ints>,<func>) filter(<ints>,<int:bool>)
         tabulate(<small>,<int:int>) range(<small>,<small>+4) repeat(<int>,<small>) sort(<ints>,<int,int:bool>)
@@ -140,7 +141,9 @@ FORMS = {
         push(<anys>,<any>) set(<ints>,<index>,<any>) set(<bools>,<index>,<any>) map(<ints>,<int:any>) keys(<dict>)
         (<bools>+<ints>) {<any>,<any>} tail(<anys>) {<func>,<func>}
     """,
-    "vec": "vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)",
+    "vec": """
+        vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)
+    """,
     "tree": "leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>) or_else(<tree>.l,<tree>)",
     "state": "st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>)",
     "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",

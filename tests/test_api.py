@@ -173,7 +173,8 @@ def test_externals():
     source = "scale:; data:?; names:; hypot:; note:; check:; sqrt:; again:; abs:; scaled: ?(x){scale*x};"
     program = fxjit.compile(
         source
-        + 'f: ?(x){{sum(data), get(names,"a"), map({4},hypot(x)), note({x}), sqrt(1), abs(-1), again(x), check(-x), check(4).root}}',
+        + 'f: ?(x){{sum(data), get(names,"a"), map({4},hypot(x)), note({x}),'
+        + "sqrt(1), abs(-1), again(x), check(-x), check(4).root}}",
         externals,
     )
     assert program.f(3) == [3, [1], [5], "", "theirs", 1, 6, fxjit.Error("negative"), 2]
@@ -230,7 +231,8 @@ def test_the_gil_is_released(tmp_path):
 HOST = """
 import fxjit, signal, sys
 signal.signal(signal.SIGINT, signal.default_int_handler)
-program = fxjit.compile('churn: ?(xs){churn(map(xs,?(x){x+1}))}; spin: ?(n){churn(right(fputs("stderr","ready"),range(0,n)))}; id2: id')
+program = fxjit.compile('''churn: ?(xs){churn(map(xs,?(x){x+1}))}; id2: id;
+    spin: ?(n){churn(right(fputs("stderr","ready"),range(0,n)))}''')
 for _ in range(5):
     try:
         program.spin(1000)

@@ -1,6 +1,9 @@
 """The manual, the examples and the benchmark programs are true to the product."""
 
 import re
+import shlex
+import shutil
+import subprocess
 
 import pytest
 from harness import ROOT, command, run
@@ -10,11 +13,17 @@ from fxjit.cli.options import HELP, SWITCHES, TAKE_A_VALUE
 from fxjit.frontend.fx.library import LIBRARY_FILES, SUPPORT_FILE, library_definitions
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SAMPLES = [
-    pytest.param(sample, id=f"{page.name}-{number}")
-    for page in PAGES
-    for number, sample in enumerate(re.findall(r"```fx\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
-]
+
+
+def samples(language):
+    return [
+        pytest.param(sample, id=f"{page.name}-{number}")
+        for page in PAGES
+        for number, sample in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
+    ]
+
+
+README_COMMANDS = re.findall(r"^fxjit (\S.*?) +#", PAGES[0].read_text(encoding="utf-8"), re.M)
 EXAMPLES = {
     "fib.fx": (["20"], "", "6765\n"),
     "queens.fx": (["4"], "", ". Q . .\n. . . Q\nQ . . .\n. . Q .\n2 solutions\n"),
@@ -36,10 +45,26 @@ def test_every_option_is_documented():
     assert [option for option in TAKE_A_VALUE + SWITCHES if option not in manual or option not in HELP] == []
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
+@pytest.mark.parametrize("sample", samples("fx"))
 def test_a_sample_prints_what_it_says(sample, engine):
     code, out, err = run(sample, engine)
     assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
+
+
+@pytest.mark.parametrize("sample", samples("python"))
+def test_a_python_sample_prints_what_it_says(sample, capfd, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(sample, {})
+    assert capfd.readouterr().out.splitlines() == re.findall(r"# => (.*)", sample)
+
+
+def test_the_commands_in_the_readme(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    expected = ["102334155", "5050", '@"fib(int)"', "agree", "copy:", ""]
+    for line, shown in zip(README_COMMANDS, expected, strict=True):
+        code, out, _ = command(*shlex.split(line), cwd=tmp_path)
+        assert (code, shown in out) == (0, True), line
+    assert subprocess.run([tmp_path / "fib", "10"], capture_output=True).stdout == b"55\n"
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.fx")), ids=lambda path: path.name)

@@ -41,7 +41,8 @@ def test_numbers_print_and_read_back(numbers):
 )
 def test_arithmetic_has_the_same_bits(numbers):
     source = f"""xs: map(words("{" ".join(map(spell_number, numbers))}"), num);
-        all: ?(a,b){{{{a^b, 8^a, a^-1, a^0.5, 1/mod(a,b), div(a,b), atan2(a,b), shl(a,b), shr(a,b), bit_xor(a,b), a*b+a}}}};
+        all: ?(a,b){{{{a^b, 8^a, a^-1, a^0.5, 1/mod(a,b), div(a,b), atan2(a,b),
+            shl(a,b), shr(a,b), bit_xor(a,b), a*b+a}}}};
         map(xs, ?(a){{{{map(xs,all(a)), 1/round(a), exp(a), log(a), sin(a), tan(a), acos(a), fixed(a,3)}}}})"""
     expected, differences = compare(source)
     assert expected.code == 0

@@ -5,8 +5,9 @@ import os
 import uuid
 import warnings
 from collections import OrderedDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from fxjit.api.conversion import Closure
@@ -70,8 +71,14 @@ class Program:
             raise AttributeError(f"the Fx program has no global {name!r}", name=name, obj=self)
         if not target.function and not isinstance(value := self._session.call(target, ()), Closure):
             return value
-        function = vars(self)[name] = Function(self, target)
+        function = vars(self)[name] = Function(self._session.caller(target, partial(self._call, target)))
+        function.__name__, function._program, function._target = name, self, target
         return function
+
+    def _call(self, target: core.Global, *arguments: Any) -> Any:
+        if not arguments:
+            raise TypeError(f"{target.name} is an Fx function, and so takes at least one argument")
+        return self._session.call(target, [_as_value(each, self._session) for each in arguments])
 
     def __dir__(self) -> list[str]:
         return sorted(name for name in self._core.names if name.isidentifier())
@@ -83,23 +90,15 @@ class Program:
         return _unpickle, (self._recipe,)
 
 
-class Function:
-    """A global function. It is compiled on the first call with each combination of argument types."""
+class Function(partial[Any]):
+    """A global function. It is compiled on the first call with each combination of argument types.
 
-    def __init__(self, program: Program, target: core.Global) -> None:
-        self.__name__ = target.name
-        self._program, self._target = program, target
-        self._shortcuts: dict[tuple[type, ...], Callable[[Sequence[Any]], Any] | None] = {}
+    It is a `partial` only because one of those is quicker to call than a class with a `__call__`.
+    """
 
-    def __call__(self, *arguments: Any) -> Any:
-        if shortcut := self._shortcuts.get(kinds := (*map(type, arguments),)):
-            return shortcut(arguments)
-        if not arguments:
-            raise TypeError(f"{self.__name__} is an Fx function, and so takes at least one argument")
-        session = self._program._session
-        if kinds not in self._shortcuts and all(kind is int or issubclass(kind, float) for kind in kinds):
-            self._shortcuts[kinds] = session.shortcut(self._target, arguments)
-        return session.call(self._target, [_as_value(each, session) for each in arguments])
+    __name__: str
+    _program: Program
+    _target: core.Global
 
     def __repr__(self) -> str:
         return f"<Fx function {self.__name__}>"

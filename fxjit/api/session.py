@@ -29,7 +29,7 @@ from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place, Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
-from fxjit.engine.runs import MESSAGE, Module, Run
+from fxjit.engine.runs import Module, Run
 from fxjit.specialize import types
 from fxjit.specialize.survey import Host
 from fxjit.specialize.types import Type
@@ -127,37 +127,36 @@ class Session:
         module = self.compile(steps, hints, shapes)
         return Compiled(module, {name: module.steps[index] for name, index in validators.items()})
 
-    def shortcut(self, target: core.Global, arguments: Sequence[Any]) -> Callable[[Sequence[Any]], Any] | None:
-        """A quicker way to make calls like this one, which is on plain numbers."""
-        if self._takes_turns or reaches_world(self.program, [core.Read(target, PYTHON)]):
-            return None
-        module, count = self._specialised(target, arguments, []).module, len(arguments)
-        function, program, generation = module.steps[0], module.program, module.generation
-        request, gives_number = self._constants["CALL_ON_NUMBERS"], self._constants["GIVES_NUMBER"]
-        pack, idle = struct.Struct(f"{MESSAGE}{count}d").pack_into, self._idle
-        this_thread, main_thread = threading.get_ident, threading.main_thread().ident
+    def caller(self, target: core.Global, otherwise: Callable[..., Any]) -> Callable[..., Any]:
+        """Calls a global. A call on plain numbers like one before it goes the shortest way, and any other to
+        `otherwise`."""
+        shortcuts: dict[tuple[type, ...], tuple[Callable[..., None], bytes, Module]] = {}
+        idle, gives_number = self._idle, self._constants["GIVES_NUMBER"]
+        may_hurry = not self._takes_turns and not reaches_world(self.program, [core.Read(target, PYTHON)])
 
-        def call(numbers: Sequence[Any]) -> Any:
+        def first_call(arguments: tuple[Any, ...]) -> Any:
+            kinds = tuple(map(type, arguments))
+            if may_hurry and kinds and all(kind is int or issubclass(kind, float) for kind in kinds):
+                module = self._specialised(target, arguments, []).module
+                header = module.header(self._constants["CALL_ON_NUMBERS"], module.steps[0], len(kinds))
+                shortcuts[kinds] = struct.Struct(f"{len(header)}s{len(kinds)}d").pack_into, header, module
+            return otherwise(*arguments)
+
+        def call(*arguments: Any) -> Any:
+            shortcut = shortcuts.get(tuple(map(type, arguments)))
+            if shortcut is None:
+                return first_call(arguments)
+            pack, header, module = shortcut
             try:
                 run = idle.pop()
             except IndexError:
                 run = self._new_run()
             try:
-                pack(
-                    run.message,
-                    0,
-                    function,
-                    count,
-                    request,
-                    this_thread() == main_thread,
-                    program,
-                    generation,
-                    *numbers,
-                )
+                pack(run.message, 0, header, *arguments)
             except struct.error:
                 idle.append(run)
-                raise OverflowError("int too large to convert to float") from None
-            answer = run.enter(run.address)
+                return otherwise(*arguments)
+            answer = run.enter(run.pointer)
             if answer != gives_number:
                 return self._see_through(run, module, answer)
             result = run.numbers[0]
@@ -193,8 +192,7 @@ class Session:
         if self._has_effects and sys.stdout:
             with suppress(OSError, ValueError):
                 sys.stdout.flush()
-        is_main = threading.current_thread() is threading.main_thread()
-        return run.request(module, self._constants["RUN_SCRIPT"], *rows.buffer_info(), is_main)
+        return run.request(module, self._constants["RUN_SCRIPT"], *rows.buffer_info())
 
     def _see_through(self, run: Run, module: Module, answer: int) -> Any:
         """Serves the run until its call is over, and gives the result."""
@@ -215,7 +213,7 @@ class Session:
         try:
             result = run.numbers[0] if answer == kinds["GIVES_NUMBER"] else self._reader.read(*run.answer()[:2])
         finally:
-            run.request(module, kinds["TIDY_UP"], 0, 0, False)
+            run.request(module, kinds["TIDY_UP"], 0, 0)
             self._idle.append(run)
         if isinstance(result, Error):
             raise result
@@ -236,7 +234,7 @@ class Session:
     def _successor(self, ended: Run) -> Run:
         """A fresh run with the globals of one that was stopped; or without, if there is no room even for that."""
         run = self._new_run()
-        answer = run.request(self._modules[-1], self._constants["TAKE_GLOBALS"], ended.address, 0, False)
+        answer = run.request(self._modules[-1], self._constants["TAKE_GLOBALS"], ended.address, 0)
         ended.close()
         return self._new_run() if answer == self._constants["HAS_ENDED"] else run
 

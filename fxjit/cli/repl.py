@@ -136,9 +136,8 @@ class Shell:
             complain(rendered(self.workspace.define(self._source(rest)), wants_colour()))
             self.workspace.run()
             if command == ":time":
-                write_output(
-                    f"ran in {duration(self.workspace.run_seconds)}, compiled in {duration(self.workspace.compile_seconds)}\n"
-                )
+                ran, compiled = duration(self.workspace.run_seconds), duration(self.workspace.compile_seconds)
+                write_output(f"ran in {ran}, compiled in {compiled}\n")
 
     def _source(self, text: str) -> Source:
         self._inputs += 1

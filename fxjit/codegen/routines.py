@@ -177,8 +177,7 @@ class RoutineWriter:
                 unused = [f"{LLVM_TYPES[rep]} undef" for rep in self.routine.results[:RESULTS_IN_REGISTERS]]
                 self._line(f"ret {_result_type(self.routine)} {{{', '.join([*unused, 'i1 false'])}}}")
             case ir.TailInvoke(callee, operands, after=after):
-                is_jump = self.routine.on_tail_cycle and callee.on_tail_cycle
-                returned = self._call(callee, operands, "musttail " if is_jump else "")
+                returned = self._call(callee, operands, "musttail " if self.routine.jumps_to(callee) else "")
                 for op in after:
                     self._op(op)
                 self._line(f"ret {_result_type(self.routine)} {returned}")

@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+import threading
 import weakref
 
 from fxjit.core.limits import Limits
@@ -9,8 +10,7 @@ from fxjit.engine.loading import link_objects
 
 SYMBOLS = ("fx_program", "fx_open", "fx_enter", "fx_close")
 _INT = ctypes.c_int64
-MESSAGE = "6q"  # subject, count, request, heeds_ctrl_c, program, generation; any numbers follow.
-_MESSAGE, _ANSWER = struct.Struct(MESSAGE), struct.Struct("3q")
+_MESSAGE, _ANSWER = struct.Struct("6q"), struct.Struct("3q")
 
 
 class Module:
@@ -20,10 +20,15 @@ class Module:
         self._owner, (self.program, opener, entry, closer) = link_objects(objects, SYMBOLS)
         self.generation = generation
         self.open = ctypes.CFUNCTYPE(_INT, _INT, _INT, _INT, _INT)(opener)
-        self.enter = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(entry)
+        self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
+        self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
         self.close = ctypes.CFUNCTYPE(None, _INT)(closer)
         count, table = (_INT * 2).from_address(self.program)
         self.steps: list[int] = list((_INT * count).from_address(table))
+
+    def header(self, request: int, subject: int, count: int) -> bytes:
+        """The start of a message. As in Python, Ctrl-C concerns the main thread alone."""
+        return _MESSAGE.pack(subject, count, request, threading.main_thread().ident, self.program, self.generation)
 
 
 class Run:
@@ -38,12 +43,12 @@ class Run:
         self.close.atexit = False
         self.message = memoryview((ctypes.c_char * message_bytes).from_address(self.address)).cast("B")
         self.numbers = self.message.cast("d")
-        self.enter = module.enter
+        self.enter, self.pointer = module.enter, ctypes.byref(ctypes.c_char.from_address(self.address))
 
-    def request(self, module: Module, request: int, subject: int, count: int, heeds_ctrl_c: bool) -> int:
+    def request(self, module: Module, request: int, subject: int, count: int) -> int:
         """Lets the run work, without the GIL, and gives the kind of its answer."""
-        _MESSAGE.pack_into(self.message, 0, subject, count, request, heeds_ctrl_c, module.program, module.generation)
-        return int(self.enter(self.address))
+        self.message[: _MESSAGE.size] = module.header(request, subject, count)
+        return int(self.enter(self.pointer))
 
     def answer(self) -> tuple[int, ...]:
         return _ANSWER.unpack_from(self.message)

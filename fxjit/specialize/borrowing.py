@@ -40,10 +40,9 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
         candidates += [each for block in blocks for each in block.parameters] + routine.parameters
         needed.update(_reusable(blocks))
         for block in blocks:
-            if isinstance(block.end, ir.Jump):
-                jumps += passed_on(block.end)
-            elif isinstance(block.end, ir.TailInvoke) and routine.on_tail_cycle and block.end.callee.on_tail_cycle:
-                jumps += passed_on(block.end)
+            end = block.end
+            if isinstance(end, ir.Jump) or (isinstance(end, ir.TailInvoke) and routine.jumps_to(end.callee)):
+                jumps += passed_on(end)
             if not block.is_cold:
                 if isinstance(block.end, ir.Jump) and block.end.target.is_cold:
                     # Leaving is the usual path here, and the generic code may change anything.

@@ -250,7 +250,8 @@ class Flow(Builder):
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
             clone.constant = self._returns[0][1]
-        for block, callee, result, operands, self.place in self._tail_calls:
+        for block, callee, result, operands, place in self._tail_calls:
+            self.place = place
             with self.within(block):
                 if types.layout(result) == types.layout(kind):
                     self.end(ir.TailInvoke(callee.routine, operands, self.place))

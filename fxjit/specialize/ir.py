@@ -187,6 +187,10 @@ class Routine:
                 stack.append((successor, successor.successors()))
         return order[::-1]
 
+    def jumps_to(self, callee: "Routine") -> bool:
+        """Whether a tail call to it must take no stack."""
+        return self.on_tail_cycle and callee.on_tail_cycle
+
     def calls(self) -> list[Invoke | TailInvoke]:
         everything = [each for block in self.blocks() for each in (*block.instructions, block.end)]
         return [each for each in everything if isinstance(each, Invoke | TailInvoke)]
