@@ -7,8 +7,9 @@ from .errors import error
 from .layout import CELL, FIRST_SHAPE, LARGEST_POOLED, Object, Run
 from .machine import Word, inline, literal, size_of
 from .memory import allocate, start_life, take_block
-from .strings import text_equal
-from .words import as_object, header, is_err, is_heap, shape_of, word_of
+from .sequences import length
+from .strings import followed_by, text_equal
+from .words import as_object, header, is_err, is_heap, shape_of, type_name, word_of
 
 
 @inline
@@ -57,10 +58,12 @@ def member_index(run: Run, owner: Word, name: Word) -> int:
     return -1
 
 
-def member(run: Run, owner: Word, name: Word, site: int) -> Word:
+def member(run: Run, owner: Word, name: Word, complaint: Word, site: int) -> Word:
     index = member_index(run, owner, name)
     if index >= 0:
         return retained(member_at(owner, index))
+    if length(complaint) and is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
+        return error(run, followed_by(run, complaint, type_name(run, owner)), site)
     return retained(owner) if is_err(owner) else error(run, literal("undefined"), site)
 
 

@@ -49,3 +49,15 @@ _is_count(whether n is a whole number from 0 up):
 
 _either(yes if the verdict is _true, the verdict if it is an error, and else no):
   ?(verdict,yes,no){verdict: yes, __is_err(verdict): verdict, no};
+
+_fold_from_first(fx1's xs<-f):
+  ?(xs,f){__length(xs)>0: _fold(xs,1,__item(xs,0),f), '<-: the list is empty'};
+
+_has_in_order(fx1's xs->ys):
+  ?(xs,ys){_has_from(xs,0,ys,0)};
+_has_from(whether the elements of ys from j on occur in order in xs from i on):
+  ?(xs,i,ys,j){
+    j>=__length(ys): _true,
+    i>=__length(xs): _false,
+    __same(__item(xs,i),__item(ys,j)): _has_from(xs,i+1,ys,j+1),
+    _has_from(xs,i+1,ys,j)};

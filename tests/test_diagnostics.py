@@ -54,9 +54,9 @@ MISTAKES = [
     ("a+?: id;\na + ?: id; 1", "2:1", ":1:1: note"),
     ("_number+_num: id; 1", "1:1", "did you mean '_num'"),
     ("mystery:; 1", "1:1", "library has no such value"),
-    ("$stdlsit; 1", "1:2", "$stdlist"),
+    ("$stdlsit; 1", "1:2", "mean stdlist"),
     ("$support; 1", "1:2", "no file support.fx"),
-    ("@stdio; 1", "1:2", "$stdio"),
+    ("@stdio; 1", "1:2", "imported with $"),
     ("@data.txt; 1", "1:7", "only .fx files"),
 ]
 

@@ -18,8 +18,8 @@ from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, SMALLEST_SIZE, Limits
 from fxjit.core.literals import Truth
 from fxjit.core.primitives import PRIMITIVES
-from fxjit.frontend.fx.imports import gather
-from fxjit.frontend.fx.loader import link
+from fxjit.frontend.fx.imports import Files
+from fxjit.frontend.fx.loader import accepted, link
 from fxjit.frontend.reading import decode
 
 REMEMBERED_PROGRAMS = 16
@@ -36,13 +36,18 @@ class Recipe:
     externals: dict[str, Any]
     stack_size: int | None
     max_memory: int | None
-    imports: dict[str, bytes] = field(default_factory=dict)
+    imports: dict[str, bytes | OSError] = field(default_factory=dict)
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     def read(self, path: str) -> bytes:
         if path not in self.imports:
-            self.imports[path] = read_source(path)
-        return self.imports[path]
+            try:
+                self.imports[path] = read_source(path)
+            except OSError as failure:
+                self.imports[path] = failure
+        if isinstance(found := self.imports[path], OSError):
+            raise found
+        return found
 
 
 class Program:
@@ -58,7 +63,9 @@ class Program:
         }
         with deep_recursion():
             entry = decode(recipe.name, recipe.source, recipe.encoding)
-            self._core = link(gather(entry, recipe.encoding, recipe.read), externals)
+            self._core = accepted(
+                Files(recipe.encoding, recipe.read).program(entry, None, partial(link, externals=externals))
+            )
         self._session = Session(self._core, Limits(recipe.stack_size, recipe.max_memory), [*recipe.externals.values()])
         for name, value in recipe.externals.items():
             target = self._core.names.get(name)

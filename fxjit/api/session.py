@@ -121,7 +121,7 @@ class Session:
     def _with_validators(self, steps: list[core.Function], hints: Sequence[Type], shapes: list[Shape]) -> Compiled:
         validators = {}
         for name in dict.fromkeys(shape.type_name for shape in shapes):
-            if test := self.program.names.get(f"is_{name}"):
+            if test := self.program.names.get(f"is_{name}") or self.program.names.get(f"?{name}"):
                 validators[name] = len(steps)
                 steps = [*steps, _validator(test)]
         module = self.compile(steps, hints, shapes)

@@ -10,8 +10,8 @@ from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
-from fxjit.frontend.fx.imports import gather
-from fxjit.frontend.fx.loader import link_despite_errors, position
+from fxjit.frontend.fx.imports import Files
+from fxjit.frontend.fx.loader import link, position
 from fxjit.frontend.reading import decode
 from fxjit.specialize.undefined import always_undefined
 
@@ -36,7 +36,7 @@ def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
     except OSError as failure:
         return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
     try:
-        program = link_despite_errors(gather(decode(name, source, options.encoding), options.encoding))
+        program = Files(options.encoding).program(decode(name, source, options.encoding), options.dialect, link)
     except CompileError as error:
         return list(error.diagnostics)
     return sorted(program.warnings + always_undefined(program), key=position)

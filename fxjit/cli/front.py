@@ -21,7 +21,7 @@ MOST_SHOWN = 20
 
 def load(name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source) -> Program:
     with refusing():
-        program = load_program(decode(name, source, options.encoding), options.encoding, read)
+        program = load_program(decode(name, source, options.encoding), options.encoding, read, options.dialect)
     complain(rendered(program.warnings, wants_colour()))
     return program
 

@@ -24,6 +24,7 @@ running:
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
   --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
+  --dialect NAME     the language of FILE: fx3, fx2 or fx1 (default: the first that fits)
   --no-cache         compile afresh, and write nothing to the cache
 
 inspecting (these run nothing):
@@ -52,10 +53,11 @@ exit codes: 0 success, 1 the program gave an error, 2 bad usage or a mistake in 
 3 out of stack or memory or past a limit, 130 interrupted, 141 the output pipe was closed
 """
 
-TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout", "--cpu")
+TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout", "--cpu", "--dialect")
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
+DIALECTS = ("fx3", "fx2", "fx1")
 COMMANDS = ("bench", "check", "explain", "build")
 # What each of these options needs beside it.
 COMPANIONS = {"-o": (*EMITTERS, "build"), "--json": ("bench", "check"), "--timeout": ("bench",), "--cpu": ("build",)}
@@ -84,6 +86,7 @@ class Options:
     timeout = 30.0
     as_json = False
     cpu = "baseline"
+    dialect: str | None = None
 
 
 def parse_options(words: list[str]) -> Options:
@@ -177,6 +180,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.interprets = True
         case "--no-cache":
             options.uses_cache = False
+        case "--dialect":
+            if value not in DIALECTS:
+                raise UsageError(f"--dialect is one of {', '.join(DIALECTS)}, not {value!r}")
+            options.dialect = value
         case "--cpu":
             if value not in ("native", "baseline"):
                 raise UsageError(f"--cpu is native or baseline, not {value!r}")

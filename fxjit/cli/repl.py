@@ -98,7 +98,9 @@ class Shell:
         self._inputs = 0
 
     def definitions(self) -> dict[str, syntax.Definition]:
-        own = [each for each in self.workspace.definitions.values() if each.body]
+        own = [
+            each for each in self.workspace.definitions.values() if isinstance(each, syntax.Definition) and each.body
+        ]
         return {each.head.name: each for each in (*public_definitions(), *own)}
 
     def obey(self, text: str) -> None:
@@ -149,7 +151,7 @@ class Shell:
         except OSError as failure:
             raise OSError(f"cannot read {path}: {failure.strerror}") from None
         before = dict(self.workspace.definitions)
-        complain(rendered(self.workspace.define(source, keeps_expressions=False), wants_colour()))
+        complain(rendered(self.workspace.define(source, is_typed=False), wants_colour()))
         names = [each.head.name for key, each in self.workspace.definitions.items() if each is not before.get(key)]
         write_output(f"defined {', '.join(names) or 'nothing'}\n")
 

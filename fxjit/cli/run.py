@@ -42,7 +42,7 @@ def _run_native(options: Options, name: str, source: bytes, limits: Limits) -> i
     from fxjit.engine.cache import CachedProgram
 
     checking = bool(os.environ.get(CHECKING_VARIABLE))
-    cached = CachedProgram(name, source, (options.level, options.encoding, checking))
+    cached = CachedProgram(name, source, (options.level, options.encoding, options.dialect, checking))
     if options.uses_cache and (found := cached.load()):
         executable, warnings = found
         complain(warnings[wants_colour()])

@@ -16,22 +16,23 @@ from fxjit.core.source import Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import own_llvm_text
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.imports import gather
-from fxjit.frontend.fx.loader import Steps, link
+from fxjit.frontend.fx.imports import Files
+from fxjit.frontend.fx.loader import Steps, accepted, link
 from fxjit.frontend.fx.namespace import Key
 
 
 class Workspace:
     def __init__(self, limits: Limits, encoding: str | None) -> None:
-        self.definitions: dict[Key, syntax.Definition] = {}
+        self.definitions: dict[Key, syntax.Defining] = {}
         self.compile_seconds = self.run_seconds = 0.0
         self._encoding = encoding
         self._session = Session(link(syntax.File([], [], set())), limits, takes_turns=True)
 
-    def define(self, source: Source, keeps_expressions: bool = True) -> list[Diagnostic]:
-        """Takes an input's definitions, if it has no mistake, and gives its warnings. `run` then runs the rest."""
+    def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
+        """Takes an input's definitions, if it has no mistake, and gives its warnings. `run` then runs the rest
+        of what was typed; a file's expressions are left out."""
         with deep_recursion():
-            program, fresh = self._linked(source, keeps_expressions)
+            program, fresh = self._linked(source, is_typed)
             self._carry_values_over(program, fresh)
             self.definitions |= fresh
             self._session.adopt(program)
@@ -53,14 +54,19 @@ class Workspace:
         with deep_recursion():
             return own_llvm_text(self._linked(source, True)[0], LEVEL)
 
-    def _linked(self, source: Source, keeps_expressions: bool) -> tuple[core.Program, dict[Key, syntax.Definition]]:
-        file = gather(source, self._encoding)
-        fresh = {item.head.key: item for item in file.items if isinstance(item, syntax.Definition)}
-        kept: list[syntax.Item] = [each for key, each in self.definitions.items() if key not in fresh]
-        added = [item for item in file.items if keeps_expressions or isinstance(item, syntax.Definition)]
-        return link(replace(file, items=kept + added), how=Steps.ECHO), fresh
+    def _linked(self, source: Source, is_typed: bool) -> tuple[core.Program, dict[Key, syntax.Defining]]:
+        fresh: dict[Key, syntax.Defining] = {}
 
-    def _carry_values_over(self, program: core.Program, fresh: dict[Key, syntax.Definition]) -> None:
+        def with_earlier(file: syntax.File) -> core.Program:
+            fresh.clear()
+            fresh.update({item.head.key: item for item in file.items if isinstance(item, syntax.Defining)})
+            kept: list[syntax.Item] = [each for key, each in self.definitions.items() if key not in fresh]
+            added = [item for item in file.items if is_typed or isinstance(item, syntax.Defining)]
+            return link(replace(file, items=kept + added), how=Steps.ECHO)
+
+        return accepted(Files(self._encoding).program(source, "fx3" if is_typed else None, with_earlier)), fresh
+
+    def _carry_values_over(self, program: core.Program, fresh: dict[Key, syntax.Defining]) -> None:
         indexes, old = self._session.numbering.globals, self._session.program.names
         places = {each.head.place for each in fresh.values()}
         for name, target in program.names.items():

@@ -143,7 +143,7 @@ class Data:
             else:
                 target = ["i64 0", f"ptr {self.spell(definition)}"]
             rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
-        fields = [self._text(dispatch.symbol), f"i64 {len(rows)}", self._table("overloads", rows)]
+        fields = [self._text(dispatch.symbol.strip()), f"i64 {len(rows)}", self._table("overloads", rows)]
         name = self._name(dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
         if not dispatch.for_user:
             self.overridable[name] = any(each.place for each in table.of(dispatch.symbol, dispatch.arity).values())

@@ -17,6 +17,7 @@ class Diagnostic:
     hint: str | None = None
     severity: Literal["error", "warning", "note"] = "error"
     note: "Diagnostic | None" = None
+    is_unresolved: bool = False  # It is about a name or an import that leads nowhere.
 
     def as_json(self) -> dict[str, object]:
         place, end = self.place, self.place and Place(self.place.source, self.place.offset + self.place.length)

@@ -128,9 +128,12 @@ class MakeObject:
 
 @record
 class Member:
+    """If an object lacks it, the error is `complaint` and the object's type, or without one 'undefined'."""
+
     owner: "Expression"
     name: str
     place: Place | None
+    complaint: str = ""
 
 
 @record

@@ -5,6 +5,9 @@ from typing import Generic, TypeVar
 ANY_TYPE = "?"
 BUILTIN_TYPES = ("_num", "_bool", "_int32", "_str", "_list", "_err", "_func", "_dict", "_cell")
 
+# Two editions spell different operators with a backslash. This is fx1's, whose blank is no part of its spelling.
+FILTER = "\\ "
+
 T = TypeVar("T")
 Types = tuple[str, ...]
 
@@ -34,4 +37,5 @@ class Operators(Generic[T]):
 
 
 def signature(symbol: str, types: Types) -> str:
+    symbol = symbol.strip()
     return symbol + types[0] if len(types) == 1 else symbol.join(types)

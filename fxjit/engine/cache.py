@@ -21,8 +21,11 @@ class CachedProgram:
 
     def read_import(self, path: str) -> bytes:
         """Reads a file for the compiler, and notes that the program depends on it."""
-        data = read_source(path)
-        self._imports.append(_state(path, data))
+        data = None
+        try:
+            data = read_source(path)
+        finally:
+            self._imports.append(_state(path, data))
         return data
 
     def load(self) -> tuple[Executable, Warnings] | None:
@@ -30,10 +33,7 @@ class CachedProgram:
         if entry is None:
             return None
         imports, warnings, library, objects = marshal.loads(entry)
-        try:
-            if any(state != _state(state[0], read_source(state[0])) for state in imports):
-                return None
-        except OSError:
+        if any(state != _state(state[0], _content(state[0])) for state in imports):
             return None
         executable = load_library(library) if library else load_objects(objects)
         return (executable, warnings) if executable else None
@@ -49,5 +49,13 @@ class CachedProgram:
         return executable or load_objects(objects)
 
 
-def _state(path: str, data: bytes) -> tuple[str, str, str]:
-    return path, os.path.realpath(path), digest(data)
+def _content(path: str) -> bytes | None:
+    try:
+        return read_source(path)
+    except OSError:
+        return None
+
+
+def _state(path: str, data: bytes | None) -> tuple[str, str, str]:
+    """That a file is not there matters too: a new one may change what an import means."""
+    return path, os.path.realpath(path), "" if data is None else digest(data)

@@ -7,7 +7,7 @@ so it survives `python -OO`, nothing is written outside the cache, and languages
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 
 from ply import lex, yacc
 
@@ -15,6 +15,7 @@ from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.core.store import STORE
 
+T = TypeVar("T")
 Action = Callable[..., Any]
 
 
@@ -83,6 +84,20 @@ class Grammar:
     def parse(self, tokens: Iterator[Token]) -> Any:
         parser = yacc.LRParser(self._table, _reject)
         return parser.parse(lexer=SimpleNamespace(token=lambda: next(tokens, None)))
+
+
+def same(value: T) -> T:
+    return value
+
+
+def separated(name: str, element: str, separator: str = "COMMA") -> dict[str, Action]:
+    """The rules for a list of one or more elements."""
+    return {f"{name}: {element}": lambda item: [item], f"{name}: {name} {separator} {element}": _appended}
+
+
+def _appended(items: list[T], _separator: Token, item: T) -> list[T]:
+    items.append(item)
+    return items
 
 
 def _reduction(action: Action) -> Callable[[Any], None]:

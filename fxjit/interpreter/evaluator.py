@@ -248,7 +248,8 @@ class Evaluator:
             owner = evaluate_owner(frame)
             if type(owner) is Object and name in owner.shape.members:
                 return owner.values[owner.shape.members.index(name)]
-            return owner if type(owner) is Error else Error("undefined", node.place or frame[CALLER_PLACE])
+            text = node.complaint + type_name(owner) if node.complaint and type(owner) is Object else "undefined"
+            return owner if type(owner) is Error else Error(text, node.place or frame[CALLER_PLACE])
 
         return member
 

@@ -213,7 +213,9 @@ class Evaluator(Flow):
         def look_up(value: Value, kind: Type) -> None:
             site = node.place or continuation.frame.site
             self.deliver(
-                Single(kind, self.op(Rep.WORD, "member", box(self, value), Static(node.name), site)),
+                Single(
+                    kind, self.op(Rep.WORD, "member", box(self, value), Static(node.name), Static(node.complaint), site)
+                ),
                 continuation,
             )
 

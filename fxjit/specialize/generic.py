@@ -124,7 +124,11 @@ class GenericWriter(Builder):
                 return Single(types.FLAG, True)
             case core.Member():
                 owner = box(self, operands[0])
-                return word(self.op(Rep.WORD, "member", owner, Static(node.name), node.place or self.site))
+                return word(
+                    self.op(
+                        Rep.WORD, "member", owner, Static(node.name), Static(node.complaint), node.place or self.site
+                    )
+                )
             case core.Operate():
                 words, outcome = [box(self, operand) for operand in operands], self.variable(Rep.WORD)
                 call = ir.Invoke([outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None)

@@ -1,68 +1,135 @@
-"""Parses a file and all that it imports. Imports are looked for beside the name of the importing source."""
+"""Parses a file and all that it imports, each in its own edition.
+
+A file is read as fx3, else fx2, else fx1: the first under which it parses and its names and imports resolve. Whether
+names resolve is known only once the whole program is linked, so a file that fails there is tried in its next edition.
+"""
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
 from fxjit.core.files import read_source
+from fxjit.core.nodes import Program
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.editions import EDITIONS, FX3
 from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.library import LIBRARY_FILES
 from fxjit.frontend.fx.namespace import closest
 from fxjit.frontend.reading import decode
 
 MAIN = "main"
+_NAMED_EDITION = re.compile(r"#![ \t]*(fx[123])[^\S\n]*$", re.MULTILINE)
 
 
-def gather(entry: Source, encoding: str | None = None, read: Callable[[str], bytes] = read_source) -> syntax.File:
-    """As one file without imports: the definitions of them all, and the entry's top-level expressions."""
-    whole = syntax.File([], [], set())
-    sources, paths, seen = [entry], {entry.name}, {os.path.realpath(entry.name)}
-    for source in sources:
-        file = parse(source)
-        whole.diagnostics += file.diagnostics
-        whole.unparsed_names |= file.unparsed_names
-        whole.is_cut_short |= file.is_cut_short
-        for item in file.items:
-            if not isinstance(item, syntax.Import):
-                if source is entry or (isinstance(item, syntax.Definition) and item.head.key != (MAIN, ())):
-                    whole.items.append(item)
-            elif item.from_library:
-                whole.diagnostics += _library_mistakes(item)
-            elif (path := os.path.join(os.path.dirname(source.name), item.name + ".fx")) not in paths:
-                # Read even if it proves to be a file already seen, so that `read` hears of every path that matters.
-                paths.add(path)
-                imported = _import(item, path, encoding, read, whole)
-                if imported and (identity := os.path.realpath(path)) not in seen:
-                    seen.add(identity)
+class Files:
+    """Imports are looked for beside the name of the importing source, and fetched with `read`."""
+
+    def __init__(self, encoding: str | None = None, read: Callable[[str], bytes] = read_source) -> None:
+        self._encoding, self._read = encoding, read
+        self._sources: dict[str, Source | OSError | CompileError] = {}
+        self._parsed: dict[tuple[Source, str], syntax.File] = {}
+        self._fixed: dict[Source, str] = {}
+        self._chosen: dict[Source, str] = {}
+
+    def program(self, entry: Source, dialect: str | None, link: Callable[[syntax.File], Program]) -> Program:
+        """`link` is given the definitions of all the files, and the entry's top-level expressions."""
+        self._sources[entry.name] = entry
+        if dialect:
+            self._fixed[entry] = dialect
+        program = link(self._gather(entry))
+        tried: set[Source] = set()
+        while source := next((each for each in _unresolved(program) if each not in tried), None):
+            tried.add(source)
+            editions = list(self._editions(source))
+            for self._chosen[source] in editions[1:] + editions[:1] * (len(editions) > 1):
+                if source not in _unresolved(program := link(self._gather(entry))):
+                    break
+        for diagnostic in program.warnings:
+            edition = self._chosen.get(diagnostic.place.source) if diagnostic.place else None
+            if edition and edition != FX3.name:
+                diagnostic.message = diagnostic.message.removesuffix(f" (read as {edition})") + f" (read as {edition})"
+        return program
+
+    def _candidates(self, source: Source) -> list[str]:
+        named = _NAMED_EDITION.match(source.text)
+        fixed = self._fixed.get(source) or (named and named.group(1))
+        return [fixed] if fixed else list(EDITIONS)
+
+    def _file(self, source: Source, edition: str) -> syntax.File:
+        if (source, edition) not in self._parsed:
+            self._parsed[source, edition] = parse(source, EDITIONS[edition])
+        return self._parsed[source, edition]
+
+    def _editions(self, source: Source) -> Iterator[str]:
+        """Those under which it parses."""
+        return (each for each in self._candidates(source) if not self._file(source, each).offences)
+
+    def _first_choice(self, source: Source) -> str:
+        """If none parses, the one that gets furthest."""
+        parsing = next(self._editions(source), None)
+        return parsing or max(self._candidates(source), key=lambda each: self._file(source, each).offences[0])
+
+    def _gather(self, entry: Source) -> syntax.File:
+        whole = syntax.File([], [], set())
+        sources, seen = [entry], {os.path.realpath(entry.name)}
+        for source in sources:
+            self._chosen[source] = self._chosen.get(source) or self._first_choice(source)
+            file = self._file(source, self._chosen[source])
+            whole.diagnostics += file.diagnostics
+            whole.unparsed_names |= file.unparsed_names
+            whole.is_cut_short |= file.is_cut_short
+            for item in file.items:
+                if not isinstance(item, syntax.Import):
+                    if source is entry or (isinstance(item, syntax.Defining) and item.head.key != (MAIN, ())):
+                        whole.items.append(item)
+                elif (imported := self._import(item, whole)) and os.path.realpath(imported.name) not in seen:
+                    seen.add(os.path.realpath(imported.name))
                     sources.append(imported)
-    return whole
+        return whole
 
+    def _source(self, path: str) -> Source | OSError | CompileError:
+        if path not in self._sources:
+            try:
+                self._sources[path] = decode(path, self._read(path), self._encoding)
+            except TooLarge:
+                raise
+            except (OSError, CompileError) as failure:
+                self._sources[path] = failure
+        return self._sources[path]
 
-def _import(
-    item: syntax.Import, path: str, encoding: str | None, read: Callable[[str], bytes], whole: syntax.File
-) -> Source | None:
-    try:
-        return decode(path, read(path), encoding)
-    except OSError as failure:
-        hint = (
-            f"a library file is imported as ${item.name}"
-            if item.name in LIBRARY_FILES
-            else "@name looks beside this file"
+    def _import(self, item: syntax.Import, whole: syntax.File) -> Source | None:
+        """The user's file that an import means, if it means one that can be read."""
+        path, in_library = (
+            os.path.join(os.path.dirname(item.place.source.name), item.name + ".fx"),
+            item.name in LIBRARY_FILES,
         )
-        whole.diagnostics.append(Diagnostic(f"cannot import {path}: {failure.strerror}", item.place, hint))
-    except TooLarge:
-        raise
-    except CompileError as error:
-        whole.diagnostics += error.diagnostics
-    whole.is_cut_short = True
-    return None
+        found = None if item.whence is syntax.Whence.LIBRARY else self._source(path)
+        if in_library and (found is None or (item.whence is syntax.Whence.EITHER and isinstance(found, OSError))):
+            return None
+        if found is None:
+            near = closest(item.name, LIBRARY_FILES)
+            hint = f"did you mean {near}?" if near else "a file of your own is imported with @, or in fx2 with $"
+            mistakes = [Diagnostic(f"the library has no file {item.name}.fx", item.place, hint, is_unresolved=True)]
+        elif in_library and item.whence is syntax.Whence.EITHER:
+            message = f"{item.name}.fx is both in the library and beside this file"
+            mistakes = [Diagnostic(message, item.place, f"rename {path}", is_unresolved=True)]
+        elif isinstance(found, OSError):
+            hint = (
+                "a library file is imported with $, or in fx2 with &"
+                if in_library
+                else "it is looked for beside this file"
+            )
+            mistakes = [Diagnostic(f"cannot import {path}: {found.strerror}", item.place, hint, is_unresolved=True)]
+        elif isinstance(found, CompileError):
+            mistakes = list(found.diagnostics)
+        else:
+            return found
+        whole.diagnostics += mistakes
+        whole.is_cut_short = True
+        return None
 
 
-def _library_mistakes(item: syntax.Import) -> list[Diagnostic]:
-    if item.name in LIBRARY_FILES:
-        return []
-    near = closest(item.name, LIBRARY_FILES)
-    hint = f"did you mean ${near}?" if near else f"a file of your own is imported as @{item.name}"
-    return [Diagnostic(f"the library has no file {item.name}.fx", item.place, hint)]
+def _unresolved(program: Program) -> list[Source]:
+    return [each.place.source for each in program.warnings if each.is_unresolved and each.place]

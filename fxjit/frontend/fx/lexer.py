@@ -8,19 +8,21 @@ the colon after it, so each item starts with a look ahead; a definition is annou
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
 
 from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.operators import FILTER
 from fxjit.core.source import Place, Source
+from fxjit.frontend.fx.editions import EDITIONS, FX1, FX2, FX3, MINUS, RESPELLED, Edition
 from fxjit.frontend.parsing import Token, make_scanner
 
-BLANK = r"(?:[\s\u200b\ufeff]|//[^\n]*+)"
-GAP = BLANK + "*+"
-MINUS = "[-–−]"
-WORD = rf"[A-Za-z_](?:{GAP}[A-Za-z0-9_])*+"
-DIGITS = rf"[0-9](?:{GAP}[0-9])*+"
-MANTISSA = rf"(?:{DIGITS}(?:{GAP}\.(?:{GAP}{DIGITS})?)?|\.{GAP}{DIGITS})"
-OPERATOR = rf"[/<>]{GAP}=|[+*^<>=&|]|/(?!/)"
+SPACE = r"[\s\u200b\ufeff]"
+COMMENT = r"//[^\n]*+"
+
+# In these, a space stands for any blanks.
+WORD = r"[A-Za-z_](?: [A-Za-z0-9_])*+"
+DIGITS = r"[0-9](?: [0-9])*+"
+NUMBER = rf"(?:{DIGITS}(?: \.(?: {DIGITS})?)?|\. {DIGITS})(?: [eE] (?:(?:\+|{MINUS}) )?{DIGITS})?"
+PARAMETERS = rf"\( {WORD}(?: , {WORD})* \)"
 PUNCTUATION = {
     "(": "LPAREN",
     ")": "RPAREN",
@@ -28,66 +30,98 @@ PUNCTUATION = {
     "}": "RBRACE",
     ",": "COMMA",
     ":": "COLON",
-    ";": "SEMICOLON",
     ".": "DOT",
     "?": "QUERY",
     "$": "DOLLAR",
     "@": "AT",
+    "&": "AMPERSAND",
+    "|": "BAR",
 }
 KEYWORDS = ("_true", "_false", "_possible", "_illegal", "_nan", "_inf")
 
-PATTERNS = {
-    "BLANKS": BLANK + "++",
-    "NAME": WORD,
-    "NUMBER": rf"{MANTISSA}(?:{GAP}[eE]{GAP}(?:(?:\+|{MINUS}){GAP})?{DIGITS})?",
-    "STRING": r'"(?:[^"]++|"")*+"|“(?:[^”]++|””)*+”',
-    "ERROR": r"'(?:[^']++|'')*+'|‘(?:[^’]++|’’)*+’",
-    "MINUS": MINUS,
-    "OPERATOR": OPERATOR,
-    "OTHER": r"[\s\S]",
-}
-
-_TYPE = rf"(?:{WORD}|\?)"
-_HEAD = re.compile(rf"(?:{_TYPE}{GAP}(?:{OPERATOR}|{MINUS}){GAP}{_TYPE}|{MINUS}{GAP}{_TYPE}|{WORD}){GAP}")
-_BLANKS = re.compile(BLANK + "++")
-_GAP = re.compile(GAP)
+_BLANKS = re.compile(f"(?:{SPACE}|{COMMENT})++")
+_FX1_COMMENT = re.compile(r"#(?:[^#]++|##)*+#")
+# It runs to the next bar. But were it to take in semicolons and lines, any fx3 file that starts with an import would do.
+_FX2_PATH = re.compile(r"\$\s*+([^|;\n]*[^|;\s])")
 _PARENTHESIS = re.compile(r"[()]")
 _HIDES_PARENTHESES = re.compile(r"""["'“‘]|//""")
 _GROUPS_OF_THREE = re.compile(r"(\d*|\d{1,3}( \d{3})+)(\.(\d*|(\d{3} )+\d{1,3}))?([eE][-+]?\d+)?")
 
 
+class Patterns:
+    def __init__(self, edition: Edition) -> None:
+        blank = f"(?:{SPACE}|{COMMENT})" if edition is FX3 else SPACE
+
+        def spaced(pattern: str) -> str:
+            return pattern.replace(" ", blank + "*+")
+
+        arrows = {} if edition is FX3 else {"PARAMETERS": rf"(?={PARAMETERS} = >)\(", "ARROW": "= >"}
+        patterns = {
+            "BLANKS": blank + "++",
+            "NAME": WORD,
+            "NUMBER": NUMBER,
+            "STRING": r'"(?:[^"]++|"")*+"|“(?:[^”]++|””)*+”',
+            "ERROR": r"'(?:[^']++|'')*+'|‘(?:[^’]++|’’)*+’",
+            **arrows,
+            # In fx2, || would pass for an empty item where somebody meant 'or'.
+            "SEPARATOR": r"\|(?!\|)" if edition is FX2 else ";",
+            "OPERATOR": edition.operators,
+            "MINUS": MINUS,
+            "OTHER": r"[\s\S]",
+        }
+        self.scanner = make_scanner({name: spaced(pattern) for name, pattern in patterns.items()})
+        heads = edition.heads.format(
+            word=WORD, type=rf"(?:{WORD}|\?)", minus=MINUS, operator=f"(?:{edition.operators}|{MINUS})"
+        )
+        self.head = re.compile(spaced(f"(?:{heads}) "))
+        self.gap = re.compile(spaced(" "))
+        self.constructor = re.compile(spaced(rf"{WORD} {PARAMETERS} \|")) if edition is FX1 else None
+
+
 @cache
-def _scanner() -> Any:
-    return make_scanner(PATTERNS)
+def _patterns(edition_name: str) -> Patterns:
+    return Patterns(EDITIONS[edition_name])
 
 
 class Lexer:
     """`parses` says whether some tokens make an expression, which settles an item that reads both ways."""
 
-    def __init__(self, source: Source, parses: Callable[[Iterator[Token]], bool]) -> None:
+    def __init__(self, source: Source, parses: Callable[[Iterator[Token]], bool], edition: Edition = FX3) -> None:
         self.source = source
+        self.edition = edition
+        self._patterns = _patterns(edition.name)
         self.warnings: list[Diagnostic] = []
         self.item: list[Token] = []
         self.at_end = False
         self._parses = parses
 
     def items(self) -> Iterator[Iterator[Token]]:
-        """The tokens of each item with its semicolon. One item must be read to its end before the next."""
+        """The tokens of each item with its separator. One item must be read to its end before the next."""
         position = len(self.source.lines[0]) if self.source.text.startswith("#!") else 0
         while not self.at_end:
             self.item = []
-            yield self._recorded(self._item(_skip_blanks(self.source.text, position)))
+            yield self._recorded(self._item(self._skip_blanks(position)))
             position = self.item[-1].place.offset + 1 if self.item else position
 
     def _recorded(self, tokens: Iterator[Token]) -> Iterator[Token]:
         for token in tokens:
             self.item.append(token)
             yield token
-        self.at_end = not self.item or self.item[-1].type != "SEMICOLON"
+        self.at_end = not self.item or self.item[-1].type != "SEPARATOR"
 
     def _item(self, start: int) -> Iterator[Token]:
         text = self.source.text
-        head = _HEAD.match(text, start)
+        while self.edition is FX1 and (comment := _FX1_COMMENT.match(text, start)):
+            start = self._skip_blanks(comment.end())
+        if self.edition is FX2 and (path := _FX2_PATH.match(text, start)):
+            yield Token("PATH", path.group(1), Place(self.source, path.start(1), len(path.group(1))))
+            start = path.end()
+        elif self.edition is FX1 and text.startswith("$", start):
+            yield Token("DOLLAR", "$", Place(self.source, start))
+            start += 1
+        elif self._patterns.constructor and self._patterns.constructor.match(text, start):
+            yield Token("DEFINE", "", Place(self.source, start))
+        head = None if self.item else self._patterns.head.match(text, start)
         note_end = head and self._end_of_note(start, head.end())
         if head and note_end:
             yield Token("DEFINE", "", Place(self.source, start))
@@ -102,26 +136,32 @@ class Lexer:
     def _end_of_note(self, item_start: int, start: int) -> int | None:
         """Where the note after a head ends (at `start` if there is none), or None if this is no definition."""
         text = self.source.text
-        end = _closing(text, start) if text.startswith("(", start) else start
-        if end is None or not text.startswith(":", _skip_blanks(text, end)):
+        end = _closing(text, start) if self.edition is FX3 and text.startswith("(", start) else start
+        if end is None or not text.startswith(":", self._skip_blanks(end)):
             return None
         if _HIDES_PARENTHESES.search(text, start, end) and self._parses(self._scan(item_start, len(text), [])):
             return None
         return end
 
+    def _skip_blanks(self, position: int) -> int:
+        gap = self._patterns.gap.match(self.source.text, position)
+        return gap.end() if gap else position
+
     def _scan(self, start: int, end: int, warnings: list[Diagnostic]) -> Iterator[Token]:
-        """The tokens from `start` up to `end`, or to the first semicolon."""
-        scanner = _scanner().clone()
+        """The tokens from `start` up to `end`, or to the first separator."""
+        scanner = self._patterns.scanner.clone()
         scanner.input(self.source.text)
         scanner.lexpos = start
         while scanner.lexpos < end:
             raw = scanner.token()
             if raw.type != "BLANKS":
                 token = _token(raw.type, raw.value, Place(self.source, raw.lexpos, len(raw.value)))
+                if token.text == "\\" and token.type == "OPERATOR" and self.edition is FX1:
+                    token.text = FILTER
                 if len(token.text) < len(raw.value) and raw.type in ("NAME", "NUMBER"):
                     warnings += _split_warnings(token, raw.value)
                 yield token
-                if token.type == "SEMICOLON":
+                if token.type == "SEPARATOR":
                     return
 
 
@@ -131,6 +171,7 @@ def _token(kind: str, spelling: str, place: Place) -> Token:
     if kind == "OTHER":
         return Token(PUNCTUATION.get(spelling, kind), spelling, place)
     text = _plain(spelling, "")
+    text = RESPELLED.get(text, text)
     return Token("KEYWORD" if text in KEYWORDS else kind, text, place)
 
 
@@ -145,11 +186,6 @@ def _split_warnings(token: Token, spelling: str) -> list[Diagnostic]:
     message = f"blanks mean nothing in Fx, so this is the one {what} {token.text}"
     separator = "';'" if "\n" in spelling else "comma or an operator"
     return [Diagnostic(message, token.place, f"is a {separator} missing?", "warning")]
-
-
-def _skip_blanks(text: str, position: int) -> int:
-    gap = _GAP.match(text, position)
-    return gap.end() if gap else position
 
 
 def _closing(text: str, opening: int) -> int | None:

@@ -3,8 +3,10 @@
 import os
 from functools import cache
 
+from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError
 from fxjit.core.files import bundled, read_source
+from fxjit.core.operators import ANY_TYPE, FILTER, signature
 from fxjit.core.store import STORE
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.grammar import parse
@@ -16,6 +18,15 @@ LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "
 
 # Definitions that the other files and lowered programs call, and that no user imports.
 SUPPORT_FILE = "support"
+
+EARLIER_OPERATORS = (
+    ("\\", ("_num", "_num"), "mod"),
+    ("$", ("_list", "_func"), "map"),
+    (FILTER, ("_list", "_func"), "filter"),
+    ("<-", ("_list", "_func"), "_fold_from_first"),
+    ("->", ("_list", "_list"), "_has_in_order"),
+    ("->", ("_str", "_str"), "_has_in_order"),
+)
 
 
 def library_definitions(name: str) -> list[syntax.Definition]:
@@ -43,6 +54,28 @@ def _lower_library() -> Namespace:
         for definition in library_definitions(name):
             namespace.define(definition)
     lower_definitions(namespace)
+    _add_earlier_operators(namespace)
     if namespace.diagnostics:
         raise CompileError(*namespace.diagnostics)
     return namespace
+
+
+def _add_earlier_operators(namespace: Namespace) -> None:
+    """The library's files are fx3, which has no way to write these."""
+
+    def add(symbol: str, types: tuple[str, str], body: core.Expression) -> None:
+        namespace.globals[symbol, types] = target = core.Global(signature(symbol, types), None)
+        target.body = body
+
+    for symbol, types, name in EARLIER_OPERATORS:
+        add(symbol, types, namespace.helper(name))
+    x, y = core.Variable("x"), core.Variable("y")
+    lacks = core.Operate("-", [core.Operate("->", [x, y], None)], None)
+    add("/->", (ANY_TYPE, ANY_TYPE), core.Function("?/->?", [x, y], lacks, None))
+    for symbol in dict.fromkeys([*[row[0] for row in EARLIER_OPERATORS], "/->"]):
+        for types, name in (
+            (("_err", ANY_TYPE), "left"),
+            ((ANY_TYPE, "_err"), "right"),
+            (("_err", "_err"), "bind_err"),
+        ):
+            add(symbol, types, namespace.helper(name))

@@ -10,7 +10,7 @@ from fxjit.core.operators import Operators
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.imports import MAIN, gather
+from fxjit.frontend.fx.imports import MAIN, Files
 from fxjit.frontend.fx.library import load_library
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
@@ -24,35 +24,31 @@ class Steps(Enum):
 
 
 def load_program(
-    entry: Source, encoding: str | None = None, read: Callable[[str], bytes] = read_source
+    entry: Source, encoding: str | None = None, read: Callable[[str], bytes] = read_source, dialect: str | None = None
 ) -> core.Program:
-    program = link(gather(entry, encoding, read))
+    program = accepted(Files(encoding, read).program(entry, dialect, link))
     if not program.steps:
         hint = 'define main, or add an expression such as print("Hello")'
         raise CompileError(*program.warnings, Diagnostic(f"nothing to run in {entry.name}", hint=hint))
     return program
 
 
-def link(
-    file: syntax.File, externals: Mapping[str, core.Expression] | None = None, how: Steps = Steps.RUN
-) -> core.Program:
-    """`externals` are the values for declarations without a body."""
-    program = link_despite_errors(file, externals, how)
+def accepted(program: core.Program) -> core.Program:
     if any(diagnostic.severity == "error" for diagnostic in program.warnings):
         raise CompileError(*program.warnings)
     return program
 
 
-def link_despite_errors(
+def link(
     file: syntax.File, externals: Mapping[str, core.Expression] | None = None, how: Steps = Steps.RUN
 ) -> core.Program:
-    """The errors are among the program's warnings, and what they concern is an error value."""
+    """`externals` are the values for declarations without a body. Errors are among the program's warnings."""
     library = load_library()
     namespace = Namespace(library, externals)
     namespace.diagnostics += file.diagnostics
     namespace.excused = None if file.is_cut_short else file.unparsed_names
     for item in file.items:
-        if isinstance(item, syntax.Definition):
+        if isinstance(item, syntax.Defining):
             namespace.define(item)
     lower_definitions(namespace)
     steps = _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)

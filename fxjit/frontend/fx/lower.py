@@ -36,6 +36,7 @@ class Lowering:
         self.note = note
         self.name = name
         self.scopes: list[dict[str, core.Variable]] = []
+        self.captures: bool | None = None
         self.inner_functions = 0
         self.depth = 0
 
@@ -69,7 +70,12 @@ class Lowering:
                 _check_width(len(node.arguments), "arguments", node.place)
                 return core.Call(self.expression(node.callee), self._each(node.arguments), place)
             case syntax.Member():
-                return core.Member(self.expression(node.owner), node.name, place)
+                complaint = f"Undefined the Member variable {node.name} of type " if node.names_type else ""
+                return core.Member(self.expression(node.owner), node.name, place, complaint)
+            case syntax.Validation():
+                return core.Call(
+                    core.Read(self.namespace.validation(node.place), place), [self.expression(node.operand)], place
+                )
             case syntax.List():
                 return core.MakeList(self._each(node.items))
             case syntax.Object():
@@ -89,16 +95,25 @@ class Lowering:
         # Fx has no call without arguments, so a primitive that takes none is given one to ignore.
         return core.Primitive(row, self._each(arguments) if row.parameters else [], None)
 
-    def _function(self, node: syntax.Function, name: str) -> core.Function:
+    def _function(self, node: syntax.Function, name: str) -> core.Expression:
+        """What an fx1 function captures becomes its first parameters, and it is applied to them at once."""
         self._check_names(node.parameters, "parameter", node.place)
         scope = {token.text: core.Variable(token.text) for token in node.parameters}
+        parameters = list(scope.values())
         self.scopes.append(scope)
+        self.captures = node.captures
         clauses = [(self.expression(guard), self.expression(result)) for guard, result in node.clauses]
         otherwise = self.expression(node.otherwise) if node.otherwise else None
         self.scopes.pop()
         place = self._blamed(node.place)
         body = otherwise if otherwise and not clauses else core.Cases(clauses, otherwise, place)
-        return core.Function(name, list(scope.values()), body, place)
+        captured = list(scope.values())[len(parameters) :]
+        _check_width(len(scope), "parameters and captured names", node.place)
+        function = core.Function(name, captured + parameters, body, place)
+        return core.Call(function, [self._captured(each.name) for each in captured], place) if captured else function
+
+    def _captured(self, name: str) -> core.Variable:
+        return self.scopes[-1].setdefault(name, core.Variable(name))
 
     def _object(self, node: syntax.Object) -> core.Expression:
         self.namespace.check_name(node.type_name, node.place)
@@ -120,29 +135,36 @@ class Lowering:
                 self._report(defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place))
 
     def _name(self, node: syntax.Name) -> core.Expression:
-        if self.scopes and node.text in self.scopes[-1]:
-            return self.scopes[-1][node.text]
-        target = self.namespace.lookup(node.text)
-        if any(node.text in scope for scope in self.scopes):
+        is_parameter = not node.in_library and any(node.text in scope for scope in reversed(self.scopes))
+        if is_parameter and (self.captures or node.text in self.scopes[-1]):
+            return self._captured(node.text)
+        target = self.namespace.in_library(node.text) if node.in_library else self.namespace.lookup(node.text)
+        if is_parameter:
             self._report(self._not_captured(node, is_global=target is not None))
         elif target is None and not self.namespace.is_excused(node.text):
-            self._report(Diagnostic(f"unknown name '{node.text}'", node.place, self._unknown_hint(node)))
+            self._report(
+                Diagnostic(f"unknown name '{node.text}'", node.place, self._unknown_hint(node), is_unresolved=True)
+            )
         if target is None:
             return core.Primitive(PRIMITIVES["error"], [core.Constant("unknown name")], node.place)
         return core.Read(target, self._blamed(node.place))
 
     def _not_captured(self, node: syntax.Name, is_global: bool) -> Diagnostic:
         name = node.text
-        passed = f"?({','.join([name, *self.scopes[-1]])}){{...}}({name})"
+        parameters = f"({','.join([name, *self.scopes[-1]])})"
+        passed = f"{f'?{parameters}' if self.captures is None else f'{parameters}=>'}{{...}}({name})"
         hint = f"Law A: functions capture nothing. Pass it in by partial application: {passed}"
         if is_global:
             message = f"the global '{name}' is used here, not the enclosing function's parameter"
             return Diagnostic(message, node.place, hint, "warning")
-        return Diagnostic(f"'{name}' is a parameter of an enclosing function, not of this one", node.place, hint)
+        message = f"'{name}' is a parameter of an enclosing function, not of this one"
+        return Diagnostic(message, node.place, hint, is_unresolved=True)
 
     def _unknown_hint(self, node: syntax.Name) -> str:
         place = node.place
         spelling = place.text
+        if node.in_library:
+            return "__name is the library's name, and it has none such"
         if "\n" in spelling:
             return f"a ';' is missing at the end of line {place.line}"
         if spelling != node.text:

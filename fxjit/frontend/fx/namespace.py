@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.literals import Shape, Truth
 from fxjit.core.operators import Types
+from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import KEYWORDS
@@ -28,16 +30,26 @@ class Namespace:
         self.globals: dict[Key, core.Global] = {}
         self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
+        self._validators: dict[str, Key] = {}
         self._places: dict[Key, Place] = {}
 
-    def define(self, definition: syntax.Definition) -> None:
+    def define(self, definition: syntax.Defining) -> None:
         head = definition.head
         name = head.name
         self._check_head(head)
-        if head.key in self._places:
-            self.diagnostics.append(defined_twice(f"'{name}'", head.place, self._places[head.key]))
+        if not self._claim(head.key, f"'{name}'", head.place):
             return
-        self._places[head.key] = head.place
+        if isinstance(definition, syntax.Constructor):
+            self._construct(definition)
+            return
+        if (
+            name.startswith(("is_", syntax.VALIDATOR))
+            and not head.types
+            and (definition.body or name in self.externals)
+        ):
+            self._claim_validator(
+                name.removeprefix(syntax.VALIDATOR) if name[0] == syntax.VALIDATOR else name[3:], head
+            )
         if definition.body:
             self.globals[head.key] = core.Global(name, None if self.is_library else head.place)
             self.bodies.append((definition.body, definition.note, self.globals[head.key]))
@@ -50,11 +62,56 @@ class Namespace:
                 Diagnostic(message, head.place, "write its value after the ':', or supply it from Python")
             )
 
+    def _claim(self, key: Key, what: str, place: Place) -> bool:
+        if (first := self._places.setdefault(key, place)) is not place:
+            self.diagnostics.append(defined_twice(what, place, first))
+        return first is place
+
+    def _claim_validator(self, type_name: str, head: syntax.Head) -> None:
+        if self._claim(("validator", (type_name,)), f"the validator of '{type_name}'", head.place):
+            self._validators[type_name] = head.key
+
+    def _construct(self, constructor: syntax.Constructor) -> None:
+        """Defines the function, the test of its members, and from that the validator that other editions run."""
+        name, place = constructor.name.text, constructor.name.place
+        test, maker, validator = [core.Global(each, place) for each in (name + "|", name, syntax.VALIDATOR + name)]
+        self.globals |= {(each.name, ()): each for each in (test, maker, validator)}
+        self.bodies.append((constructor.test, None, test))
+        self._claim_validator(name, syntax.Head(validator.name, [], place))
+        members, value = [core.Variable(each.text) for each in constructor.test.parameters], core.Variable(name)
+        made = core.MakeObject(Shape(name, tuple(each.name for each in members)), [*members])
+        refusal = core.Primitive(PRIMITIVES["error"], [core.Constant(f"Create type {name}'s value error")], place)
+        verdict = core.Call(core.Read(test, place), [*members], place)
+        maker.body = core.Function(name, members, core.Cases([(verdict, made)], refusal, place), place)
+        read: list[core.Expression] = [core.Member(value, each.name, place) for each in members]
+        validator.body = core.Function(validator.name, [value], core.Call(core.Read(test, place), read, place), place)
+
+    def validation(self, place: Place) -> core.Global:
+        """fx2's `?x`, as a function."""
+        key: Key = (syntax.VALIDATOR, ())
+        if key not in self.globals:
+            value = core.Variable("value")
+            clauses: list[tuple[core.Expression, core.Expression]] = [
+                (core.Primitive(PRIMITIVES["is_err"], [value], None), value)
+            ]
+            for type_name, validator in self._validators.items():
+                names: list[core.Expression] = [
+                    core.Primitive(PRIMITIVES["type_name"], [value], None),
+                    core.Constant(type_name),
+                ]
+                verdict = core.Call(core.Read(self.globals[validator], place), [value], place)
+                clauses.append((core.Primitive(PRIMITIVES["text_equal"], names, None), verdict))
+            self.globals[key] = core.Global(syntax.VALIDATOR, place)
+            self.globals[key].body = core.Function(
+                "validate", [value], core.Cases(clauses, core.Constant(Truth.TRUE), place), place
+            )
+        return self.globals[key]
+
+    def in_library(self, name: str) -> core.Global | None:
+        return self.library.lookup(name) if self.library and not name.startswith("_") else None
+
     def lookup(self, name: str) -> core.Global | None:
-        found = self.globals.get((name, ()))
-        if found is None and self.library and not name.startswith("_"):
-            return self.library.lookup(name)
-        return found
+        return self.globals.get((name, ())) or self.in_library(name)
 
     def is_excused(self, name: str) -> bool:
         return self.excused is None or name in self.excused
@@ -64,7 +121,7 @@ class Namespace:
         return core.Read((self.library or self).globals[name, ()], None)
 
     def validator(self, type_name: str) -> core.Global | None:
-        return self.globals.get((f"is_{type_name}", ()))
+        return self.globals[self._validators[type_name]] if type_name in self._validators else None
 
     @property
     def negates_numbers(self) -> bool:
@@ -78,7 +135,7 @@ class Namespace:
         if len(self.diagnostics) > MAX_SUGGESTIONS:
             return None
         keys = [*self.globals, *(self.library.globals if self.library else ())]
-        visible = [known for known, types in keys if not types and not known.startswith("_")]
+        visible = [known for known, types in keys if not types and known.isidentifier() and not known.startswith("_")]
         return closest(name, [*parameters, *visible, *KEYWORDS])
 
     def check_name(self, name: str, place: Place) -> None:

@@ -1,5 +1,8 @@
 """The syntax tree of an Fx file. Names are still text; `lower` resolves them."""
 
+from dataclasses import field
+from enum import Enum
+
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Scalar
 from fxjit.core.operators import Types, signature
@@ -24,6 +27,7 @@ class ErrorLiteral:
 class Name:
     text: str
     place: Place
+    in_library: bool = False
 
 
 @record
@@ -44,6 +48,15 @@ class Call:
 class Member:
     owner: "Expression"
     name: str
+    place: Place
+    names_type: bool = False  # Whether the error for a missing member is fx1's.
+
+
+@record
+class Validation:
+    """fx2's `?x`."""
+
+    operand: "Expression"
     place: Place
 
 
@@ -66,15 +79,26 @@ class Function:
     clauses: list[tuple["Expression", "Expression"]]
     otherwise: "Expression | None"
     place: Place
+    captures: bool | None = None  # True in fx1, False in fx2, which writes it alike, and None in fx3.
 
 
-Expression = Literal | ErrorLiteral | Name | Operation | Call | Member | List | Object | Function
+Expression = Literal | ErrorLiteral | Name | Operation | Call | Member | Validation | List | Object | Function
+
+
+# Before a type's name, it names the validator that fx2 or fx1 has defined.
+VALIDATOR = "?"
+
+
+class Whence(Enum):
+    LIBRARY = "library"
+    BESIDE = "beside"
+    EITHER = "either"
 
 
 @record
 class Import:
     name: str
-    from_library: bool
+    whence: Whence
     place: Place
 
 
@@ -111,7 +135,20 @@ class Definition:
         return self.head.name
 
 
-Item = Import | Definition | Expression
+@record
+class Constructor:
+    """fx1's `pair(a,b)|condition`. `test` is the condition as a function of the members."""
+
+    name: Token
+    test: Function
+
+    @property
+    def head(self) -> Head:
+        return Head(self.name.text, [], self.name.place)
+
+
+Defining = Definition | Constructor
+Item = Import | Defining | Expression
 
 
 @record
@@ -123,3 +160,4 @@ class File:
     diagnostics: list[Diagnostic]
     unparsed_names: set[str]
     is_cut_short: bool = False
+    offences: list[int] = field(default_factory=list)  # Where each token that did not fit starts.

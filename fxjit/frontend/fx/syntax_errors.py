@@ -9,38 +9,16 @@ import unicodedata
 
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.source import Place
+from fxjit.frontend.fx.editions import FX1, FX3, NO_ESCAPES, Edition
 from fxjit.frontend.parsing import Token
 
-LISTS = "lists are written {1,2,3}, and at(xs,i) gives an element"
-FUNCTIONS = "a function is written ?(x){x+1}"
-COMMENTS = "a comment starts with // and runs to the end of the line"
-FOREIGN_SPELLINGS = {
-    "==": "Fx spells equality =",
-    "!=": "Fx spells inequality /=",
-    "<>": "Fx spells inequality /=",
-    "&&": "Fx spells 'and' &",
-    "||": "Fx spells 'or' |",
-    "**": "Fx spells a power ^",
-    "=>": FUNCTIONS,
-    "->": FUNCTIONS,
-    "/*": COMMENTS,
-    ":=": "a definition is written name: value",
-    "<<": "use shl(a,n) to shift",
-    ">>": "use shr(a,n) to shift",
-    "%": "use mod(a,b) for a remainder",
-    "!": "Fx spells 'not' -, as in -(a<b)",
-    "[": LISTS,
-    "]": LISTS,
-    "#": COMMENTS,
-    "\\": "Fx has no backslash escapes: double a quote to write it, and use nl for a line feed",
-}
 CLOSERS = {"(": ")", "{": "}"}
 QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
 ENDS_OPERAND = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "RPAREN", "RBRACE")
-STARTS_ITEM = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "LBRACE", "QUERY", "DOLLAR", "AT")
+STARTS_ITEM = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "LBRACE", "QUERY", "DOLLAR", "AT", "PARAMETERS")
 
 
-def explain(item: list[Token], at_end: bool) -> Diagnostic:
+def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
     """`item` is the tokens read so far. Unless the text ended, the last is the one that does not fit."""
     if at_end:
         return _unfinished(item, "the end of the file", _after(item[-1]))
@@ -48,13 +26,15 @@ def explain(item: list[Token], at_end: bool) -> Diagnostic:
     if token.type == "OTHER" and token.text in QUOTES:
         hint = f"to write a {token.text} inside it, double it"
         return Diagnostic(f"this {QUOTES[token.text]} is never closed", token.place, hint)
-    if foreign := _foreign_spelling(token):
+    if token.text == "#" and edition is FX1:
+        return Diagnostic("unexpected '#'", token.place, "a comment is an item of its own, between two # signs")
+    if foreign := _foreign_spelling(token, edition):
         return foreign
     if token.type == "OTHER":
         return _stray_character(token)
-    if token.type == "SEMICOLON":
-        return _unfinished(before, "';'", token.place)
-    return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token))
+    if token.type == "SEPARATOR":
+        return _unfinished(before, f"'{token.text}'", token.place)
+    return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token, edition))
 
 
 def _unfinished(before: list[Token], found: str, place: Place) -> Diagnostic:
@@ -64,12 +44,16 @@ def _unfinished(before: list[Token], found: str, place: Place) -> Diagnostic:
     return Diagnostic(f"unexpected {found}", place, f"something must follow {_described(before[-1])}")
 
 
-def _foreign_spelling(token: Token) -> Diagnostic | None:
+def _foreign_spelling(token: Token, edition: Edition) -> Diagnostic | None:
     source, offset = token.place.source, token.place.offset
-    for spelling, hint in FOREIGN_SPELLINGS.items():
+    for spelling, hint in edition.foreign.items():
         for start in range(offset, max(-1, offset - len(spelling)), -1):
             if source.text.startswith(spelling, start):
-                return Diagnostic(f"Fx has no '{spelling}'", Place(source, start, len(spelling)), hint)
+                return Diagnostic(
+                    f"{'Fx' if edition is FX3 else edition.name} has no '{spelling}'",
+                    Place(source, start, len(spelling)),
+                    hint,
+                )
     return None
 
 
@@ -86,7 +70,7 @@ def _stray_character(token: Token) -> Diagnostic:
     return Diagnostic(f"unexpected character {shown}", token.place, hint)
 
 
-def _hint(before: list[Token], token: Token) -> str:
+def _hint(before: list[Token], token: Token, edition: Edition) -> str:
     if not before:
         return "an item is a definition (name: value), an import or an expression"
     previous, opener = before[-1], _open_bracket(before)
@@ -97,27 +81,29 @@ def _hint(before: list[Token], token: Token) -> str:
             return f"a '{CLOSERS[opener.text]}' is missing for the '{opener.text}' at {opener.place}"
         if previous.type == "LPAREN":
             return "a function has at least one parameter, and a call at least one argument"
-    if previous.type == "QUERY" or (token.type == "LBRACE" and _looks_like_a_header(before)):
-        return FUNCTIONS
+    if edition is FX1 and opener and opener.type == "LBRACE" and token.type in ("COLON", "COMMA"):
+        return "clauses are written value,guard and separated by |"
+    if previous.type == "QUERY" or token.type == "ARROW" or (token.type == "LBRACE" and _looks_like_a_header(before)):
+        return edition.function_hint
     if previous.type in ("DOT", "DOLLAR", "AT"):
         return f"a name must follow '{previous.text}'"
     if before[0].type in ("DOLLAR", "AT") and _after(previous).line == token.place.line:
         return "an import is a plain name, such as @geometry for geometry.fx beside this file; or is a ';' missing?"
     if previous.type == "STRING" and previous.text.endswith("\\"):
-        return FOREIGN_SPELLINGS["\\"]
+        return NO_ESCAPES
     if previous.type == "NUMBER" and token.type == "NAME" and _after(previous).offset == token.place.offset:
         return "numbers are decimal, as in 1 000 or 1.5e3, and a product needs its *"
     if previous.type not in ENDS_OPERAND:
         return f"a value is missing after {_described(previous)}"
     if not opener and token.type in (*STARTS_ITEM, "COLON"):
-        return f"a ';' is missing {_where_item_ends(before, token)}"
+        return f"a '{edition.separator}' is missing {_where_item_ends(before, token)}"
     if token.type in STARTS_ITEM:
         return "a comma or an operator is missing before it"
     if token.type == "COLON":
         return "a ':' follows a member's name or a function's guard; is a comma or a bracket missing?"
     if opener and opener.type == "LBRACE":
         return "an object's members are written name: value, and only a function's last clause has no guard"
-    return "items are separated by ';'"
+    return f"items are separated by '{edition.separator}'"
 
 
 def _looks_like_a_header(before: list[Token]) -> bool:
@@ -141,7 +127,7 @@ def _where_item_ends(before: list[Token], token: Token) -> str:
 def _open_bracket(tokens: list[Token]) -> Token | None:
     stack = []
     for token in tokens:
-        if token.type in ("LPAREN", "LBRACE"):
+        if token.type in ("LPAREN", "PARAMETERS", "LBRACE"):
             stack.append(token)
         elif token.type in ("RPAREN", "RBRACE"):
             stack.pop()
@@ -154,4 +140,4 @@ def _after(token: Token) -> Place:
 
 def _described(token: Token) -> str:
     kinds = {"STRING": "string", "ERROR": "error literal", "NUMBER": "number", "NAME": f"name '{token.text}'"}
-    return kinds.get(token.type, f"'{token.text}'")
+    return kinds.get(token.type, f"'{token.text.strip()}'")

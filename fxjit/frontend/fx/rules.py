@@ -1,0 +1,80 @@
+"""The grammar that all editions of Fx share, and the rest of fx3's. Operators have no priority, and group from the
+left."""
+
+import math
+
+from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.literals import Scalar, Truth, spell
+from fxjit.frontend.fx import syntax
+from fxjit.frontend.parsing import Action, Token, same, separated
+
+KEYWORD_VALUES: dict[str, Scalar] = {"_nan": math.nan, "_inf": math.inf, **{spell(t): t for t in Truth}}
+
+
+def imported(sign: str, whence: syntax.Whence) -> dict[str, Action]:
+    def action(mark: Token, name: Token, _: Token | None = None, extension: Token | None = None) -> syntax.Import:
+        if extension and extension.text != "fx":
+            hint = f"write {mark.text}{name.text} or {mark.text}{name.text}.fx"
+            raise CompileError(Diagnostic("only .fx files can be imported", extension.place, hint))
+        return syntax.Import(name.text, whence, name.place)
+
+    return {f"item: {sign} NAME": action, f"item: {sign} NAME DOT NAME": action}
+
+
+COMMON: dict[str, Action] = {
+    "terminated: item": same,
+    "terminated: item SEPARATOR": lambda item, _: item,
+    "item: ": lambda: None,
+    "item: expression": same,
+    "body: ": lambda: None,
+    "body: QUERY": lambda _: None,
+    "body: expression": same,
+    "operator: OPERATOR": same,
+    "operator: MINUS": same,
+    "expression: operand": same,
+    "expression: expression operator operand": lambda a, op, b: syntax.Operation(op.text, [a, b], op.place),
+    "operand: MINUS operand": lambda minus, operand: syntax.Operation("-", [operand], minus.place),
+    "operand: chain": same,
+    "chain: atom": same,
+    "chain: chain LPAREN expressions RPAREN": lambda f, _, arguments, __: syntax.Call(f, arguments, f.place),
+    "chain: chain DOT NAME": lambda owner, _, name: syntax.Member(owner, name.text, name.place),
+    "atom: NUMBER": lambda number: syntax.Literal(float(number.text), number.place),
+    "atom: STRING": lambda string: syntax.Literal(string.text, string.place),
+    "atom: KEYWORD": lambda keyword: syntax.Literal(KEYWORD_VALUES[keyword.text], keyword.place),
+    "atom: ERROR": lambda error: syntax.ErrorLiteral(error.text, error.place),
+    "atom: NAME": lambda name: syntax.Name(name.text, name.place),
+    "atom: LPAREN expression RPAREN": lambda _, inner, __: inner,
+    "atom: LBRACE RBRACE": lambda brace, _: syntax.List([], brace.place),
+    "atom: LBRACE expressions RBRACE": lambda brace, items, _: syntax.List(items, brace.place),
+    "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(name.text, parts, name.place),
+    "member: NAME COLON expression": lambda name, _, value: (name, value),
+    **separated("expressions", "expression"),
+    **separated("members", "member"),
+    **separated("names", "NAME"),
+}
+
+# Clauses as fx2 and fx3 write them.
+GUARD_FIRST: dict[str, Action] = {
+    "cases: LBRACE expression RBRACE": lambda _, otherwise, __: ([], otherwise),
+    "cases: LBRACE clauses RBRACE": lambda _, clauses, __: (clauses, None),
+    "cases: LBRACE clauses COMMA expression RBRACE": lambda _, clauses, __, last, ___: (clauses, last),
+    "clause: expression COLON expression": lambda guard, _, result: (guard, result),
+    **separated("clauses", "clause"),
+}
+
+FX3_RULES: dict[str, Action] = {
+    **COMMON,
+    **GUARD_FIRST,
+    **imported("DOLLAR", syntax.Whence.LIBRARY),
+    **imported("AT", syntax.Whence.BESIDE),
+    "item: DEFINE head note COLON body": lambda _, head, note, __, body: syntax.Definition(head, note, body),
+    "head: NAME": lambda name: syntax.Head(name.text, [], name.place),
+    "head: MINUS type": lambda minus, operand: syntax.Head("-", [operand], minus.place),
+    "head: type operator type": lambda left, op, right: syntax.Head(op.text, [left, right], left.place),
+    "type: NAME": same,
+    "type: QUERY": same,
+    "note: ": lambda: None,
+    "note: NOTE": lambda note: note.text,
+    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
+    "parameters: LPAREN names RPAREN": lambda _, names, __: names,
+}
