@@ -60,7 +60,8 @@ def main() -> None:
     _, short, long = [measure([*FXJIT, "-e", CHURN, steps]) for steps in (1, N, 100 * N)]
     text += (
         f"\nA tail loop that makes and drops a string, a list and an object in each step peaks at"
-        f" {short.megabytes:.1f} MB over 10^6 steps\nand at {long.megabytes:.1f} MB over 10^8, the whole process included.\n"
+        f" {short.megabytes:.1f} MB over 10^6 steps\n"
+        f"and at {long.megabytes:.1f} MB over 10^8, the whole process included.\n"
     )
     publish("costs", text, options.write)
 

@@ -151,6 +151,29 @@ def global_slot(run: Run, target: Global) -> Word:
 
 
 @inline
+def assignable_slot(run: Run, target: Global) -> Word:
+    return global_slot(run, target)
+
+
+@inline
+def start_of_loan() -> Word:
+    """This and the next only mark where a global's value may be borrowed."""
+    return 0
+
+
+@inline
+def end_of_loan(token: Word) -> None:
+    return
+
+
+@inline
+def take_global(run: Run, target: Global) -> Word:
+    value = global_slot(run, target)
+    run.globals[target.index] = 0
+    return value
+
+
+@inline
 def is_set(slot: Word) -> bool:
     return slot >> 48 != MARK_TAG >> 48
 

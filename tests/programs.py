@@ -121,7 +121,8 @@ FORMS = {
         at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2)
     """,
     "ints": """
-        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{}) for(0,<small>,{0},cell(<int>,<ints>))
+        set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{})
+        for(0,<small>,{0},cell(<int>,<ints>))
         (<ints>+{<int>}) ({<int>}+<ints>)
         (<ints>+<ints>) swap(<ints>,<index>,<index>) update(<ints>,<index>,<int:int>) tail(<ints>) pop(<ints>)
         slice(<ints>,<small>,<int>) reverse(<ints>) map(<ints>,<int:int>) map(<ints>,<func>) filter(<ints>,<int:bool>)
@@ -144,7 +145,8 @@ FORMS = {
     "vec": """
         vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)
     """,
-    "tree": "leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>) or_else(<tree>.l,<tree>)",
+    "tree": """leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>)
+        or_else(<tree>.l,<tree>)""",
     "state": "st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>)",
     "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",
     "dict": """

@@ -38,15 +38,20 @@ def then(first, second):
     return core.Let(core.Variable("done"), first, second)
 
 
+def summing(variable, stop, carried, start, step):
+    loop = core.Join([variable, carried])
+    loop.scope = core.Jump(loop, [core.Constant(0.0), start])
+    loop.body = when(do("less", variable, stop), core.Jump(loop, [do("add", variable, 1.0), step]), carried)
+    return loop
+
+
 def counting(variable, stop, start, step):
-    again = core.Again([do("add", variable, 1.0), step])
-    return core.Loop([variable, total], [core.Constant(0.0), start], when(do("less", variable, stop), again, total))
+    return summing(variable, stop, total, start, step)
 
 
 def nested_loops():
     inner_total = core.Variable("inner")
-    again = core.Again([do("add", j, 1.0), do("add", inner_total, when(do("less", j, 2.0), i, j))])
-    inner = core.Loop([j, inner_total], [core.Constant(0.0), total], when(do("less", j, i), again, inner_total))
+    inner = summing(j, i, inner_total, total, do("add", inner_total, when(do("less", j, 2.0), i, j)))
     return counting(i, 5.0, core.Constant(0.0), inner)
 
 
@@ -97,7 +102,7 @@ def test_imperative_core(build, expected, engine, capfd):
     else:
         code = load_objects(compile_program(program, int(engine[-1]), checking=True)).run([], Limits())
     assert (code, capfd.readouterr().out) == (0, expected)
-    assert "(loop " in print_program(program)
+    assert "jump " in print_program(program)
 
 
 def test_every_primitive_has_a_function_on_both_engines():

@@ -10,6 +10,7 @@ from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
+from fxjit.frontend import languages
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import link, position
 from fxjit.frontend.reading import decode
@@ -36,7 +37,10 @@ def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
     except OSError as failure:
         return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
     try:
-        program = Files(options.encoding).program(decode(name, source, options.encoding), options.dialect, link)
+        entry = decode(name, source, options.encoding)
+        if languages.language_of(entry, options.dialect) != "fx":
+            return languages.load(entry, options.encoding, options.dialect).warnings
+        program = Files(options.encoding).program(entry, options.dialect, link)
     except CompileError as error:
         return list(error.diagnostics)
     return sorted(program.warnings + always_undefined(program), key=position)

@@ -13,7 +13,7 @@ from fxjit.core.files import read_source
 from fxjit.core.limits import EXHAUSTED, REFUSED
 from fxjit.core.nodes import Program
 from fxjit.core.terminal import complain, wants_colour
-from fxjit.frontend.fx.loader import load_program
+from fxjit.frontend import languages
 from fxjit.frontend.reading import decode
 
 MOST_SHOWN = 20
@@ -21,7 +21,7 @@ MOST_SHOWN = 20
 
 def load(name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source) -> Program:
     with refusing():
-        program = load_program(decode(name, source, options.encoding), options.encoding, read, options.dialect)
+        program = languages.load(decode(name, source, options.encoding), options.encoding, options.dialect, read)
     complain(rendered(program.warnings, wants_colour()))
     return program
 

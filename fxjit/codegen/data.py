@@ -122,7 +122,7 @@ class Data:
     def _code(self, function: core.Function) -> str:
         entry = self.unit.entries[function]
         name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
-        if function.place is None:
+        if function in self.unit.library_functions:
             self.overridable[name] = entry not in self._prebuilt
         return self._struct(name, [f"ptr {self.routine(entry)}", f"i64 {len(function.parameters)}"])
 

@@ -36,7 +36,7 @@ def whole_module(unit: ir.Unit, runtime: Runtime, exports: Sequence[str], number
 def base_module(library: ir.Unit, runtime: Runtime) -> str:
     data = Data(library, runtime.constants)
     functions = _routines(library, data, runtime) | runtime.definitions
-    shared = [*functions, *[data.spell(function) for function in library.entries]]
+    shared = [*functions, *map(data.spell, library.entries), *map(data.spell, library.dispatches)]
     definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
     for name, text in data.definitions.items():
         definitions[name] = text.replace(PRIVATE, " = weak hidden constant ", 1) if name in data.overridable else text

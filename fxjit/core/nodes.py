@@ -4,7 +4,7 @@ A node that can give rise to an error has a `place`. In library code the place i
 the place of the user's expression that called into the library. So an error always points at the user's
 own text, on every engine.
 
-Fx needs only a part of core. `Let`, `Loop`, `Assign`, and the cell and 32-bit primitives are there for
+Fx needs only a part of core. `Let`, `Join`, `Assign`, and the cell and 32-bit primitives are there for
 imperative front ends.
 """
 
@@ -78,8 +78,11 @@ class Global:
 
 @record
 class Read:
+    """If it `takes` the value, the global lets go of it, and is assigned before it is read again."""
+
     target: Global
     place: Place | None
+    takes: bool = False
 
 
 @record
@@ -154,18 +157,19 @@ class Let:
 
 
 @record
-class Loop:
-    """Binds the variables and evaluates the body, until that ends in something other than `Again`."""
+class Join:
+    """A join point, or a loop. It gives the value of `scope`, where a `Jump` to it goes on with `body`."""
 
     variables: list[Variable]
-    initial: list["Expression"]
-    body: "Expression"
+    scope: "Expression" = field(init=False)
+    body: "Expression" = field(init=False)
 
 
 @record
-class Again:
-    """Restarts the innermost loop with new values. It stands only in tail position of the loop's body."""
+class Jump:
+    """It stands only in tail position of its target's scope or body."""
 
+    target: Join
     values: list["Expression"]
 
 
@@ -183,8 +187,8 @@ Expression = (
     | Member
     | Cases
     | Let
-    | Loop
-    | Again
+    | Join
+    | Jump
 )
 
 

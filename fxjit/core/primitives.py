@@ -10,7 +10,7 @@ and so may change in place. After the result come the row's traits:
     effect   must run, and in order
     world    reaches outside the program
     placed   may make an error, and is told the place to blame
-    fails    always gives an error, so a branch that ends in it is rare
+    fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
 
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
@@ -116,7 +116,7 @@ read_file       str -> any              effect world placed
 read_line       -> any                  effect world placed
 clock           -> num                  effect world
 finish          int -> str              effect world
-give_up         err -> str              effect world
+give_up         err -> str              effect world fails
 call_host       int list -> any         effect world
 host_value      int -> any              effect
 

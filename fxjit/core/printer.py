@@ -56,17 +56,27 @@ def _text(node: core.Expression, depth: int) -> str:
         case core.Cases():
             return _cases(node, depth)
         case core.Let():
-            return f"(let {paired([node.variable.name], [node.value])} in {_text(node.body, depth)})"
-        case core.Loop():
-            names = [variable.name for variable in node.variables]
-            return f"(loop {paired(names, node.initial)} in {_text(node.body, depth)})"
-        case core.Again():
-            return f"(again {listed(node.values)})"
+            return f"let {paired([node.variable.name], [node.value])};{_margin(depth + 1)}{_text(node.body, depth)}"
+        case core.Join():
+            body = (
+                f"{_label(node)}: ?({', '.join(each.name for each in node.variables)}){{{_text(node.body, depth + 1)}}}"
+            )
+            return f"join {body};{_margin(depth + 1)}{_text(node.scope, depth)}"
+        case core.Jump():
+            return f"jump {_label(node.target)}({listed(node.values)})"
+
+
+def _label(join: core.Join) -> str:
+    return "_".join(["at", *[variable.name for variable in join.variables]])
+
+
+def _margin(depth: int) -> str:
+    return "\n" + INDENT * min(depth, DEEPEST_INDENT)
 
 
 def _cases(node: core.Cases, depth: int) -> str:
     lines = [f"{_text(guard, depth + 1)}: {_text(result, depth + 1)}" for guard, result in node.clauses]
     if node.otherwise:
         lines.append(_text(node.otherwise, depth + 1))
-    margin = "\n" + INDENT * min(depth, DEEPEST_INDENT)
+    margin = _margin(depth)
     return "{" + ",".join(margin + INDENT + line for line in lines) + margin + "}"

@@ -17,7 +17,7 @@ def children(node: core.Expression) -> list[core.Expression]:
             return node.arguments
         case core.MakeList():
             return node.items
-        case core.MakeObject() | core.Again():
+        case core.MakeObject() | core.Jump():
             return node.values
         case core.Member():
             return [node.owner]
@@ -28,8 +28,8 @@ def children(node: core.Expression) -> list[core.Expression]:
             return [*parts, node.otherwise] if node.otherwise else parts
         case core.Let():
             return [node.value, node.body]
-        case core.Loop():
-            return [*node.initial, node.body]
+        case core.Join():
+            return [node.scope, node.body]
     return []
 
 
@@ -50,7 +50,7 @@ def free_variables(root: core.Expression) -> list[core.Variable]:
             used[node] = None
         elif isinstance(node, core.Let):
             bound.add(node.variable)
-        elif isinstance(node, core.Loop):
+        elif isinstance(node, core.Join):
             bound.update(node.variables)
     return [variable for variable in used if variable not in bound]
 

@@ -4,6 +4,7 @@ PLY normally finds its rules in docstrings and writes its tables beside the modu
 so it survives `python -OO`, nothing is written outside the cache, and languages can share rules.
 """
 
+import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 
 from ply import lex, yacc
 
+from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.core.store import STORE
@@ -55,9 +57,13 @@ def make_scanner(patterns: dict[str, str]) -> Any:
 
 
 class Grammar:
-    """Productions, each with an action that takes the values of its right side. Terminals are upper case."""
+    """Productions, each with an action that takes the values of its right side. Terminals are upper case.
 
-    def __init__(self, name: str, start: str, rules: dict[str, Action]) -> None:
+    A greedy grammar reads on where a phrase could also end, as with an `else` after two `if`s.
+    """
+
+    def __init__(self, name: str, start: str, rules: dict[str, Action], is_greedy: bool = False) -> None:
+        self.is_greedy = is_greedy
         self.name = name
         self.start = start
         self.rules = rules
@@ -69,8 +75,8 @@ class Grammar:
             grammar.add_production(name, symbols, rule)
         grammar.set_start(self.start)
         table = yacc.LRGeneratedTable(grammar, "LALR")
-        if table.sr_conflicts or table.rr_conflicts:
-            raise ValueError(f"the grammar is ambiguous: {table.sr_conflicts or table.rr_conflicts}")
+        if table.rr_conflicts or (table.sr_conflicts and not self.is_greedy):
+            raise ValueError(f"the grammar is ambiguous: {table.rr_conflicts or table.sr_conflicts}")
         brief = [yacc.MiniProduction(each.str, each.name, each.len, each.func, "", 0) for each in table.lr_productions]
         return table.lr_action, table.lr_goto, brief
 
@@ -84,6 +90,19 @@ class Grammar:
     def parse(self, tokens: Iterator[Token]) -> Any:
         parser = yacc.LRParser(self._table, _reject)
         return parser.parse(lexer=SimpleNamespace(token=lambda: next(tokens, None)))
+
+
+def stray_character(token: Token) -> Diagnostic:
+    name = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '')}".strip()
+    shown = f"'{token.text}' ({name})" if token.text.isprintable() else name
+    plain = unicodedata.normalize("NFKC", token.text)
+    if plain != token.text and plain.isascii():
+        hint = f"write the ASCII '{plain}'"
+    elif token.text.isalpha():
+        hint = "names are made of ASCII letters, digits and _"
+    else:
+        hint = "outside strings, notes and comments it has no meaning"
+    return Diagnostic(f"unexpected character {shown}", token.place, hint)
 
 
 def same(value: T) -> T:

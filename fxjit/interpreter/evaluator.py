@@ -33,9 +33,10 @@ PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES
 
 
 @record
-class Restart:
-    """What `Again` gives to its loop."""
+class Jumped:
+    """What a `Jump` gives, until it reaches its target."""
 
+    target: core.Join
     values: list[Value]
 
 
@@ -183,12 +184,12 @@ class Evaluator:
             case core.Cases():
                 return self._cases(node, slots, tail)
             case core.Let():
-                return self._loop([node.variable], [node.value], node.body, slots, tail, repeats=False)
-            case core.Loop():
-                return self._loop(node.variables, node.initial, node.body, slots, tail, repeats=True)
-            case core.Again():
+                return self._let(node, slots, tail)
+            case core.Join():
+                return self._join(node, slots, tail)
+            case core.Jump(join):
                 new_values = self._all(node.values, slots)
-                return lambda frame: Restart(new_values(frame))
+                return lambda frame: Jumped(join, new_values(frame))
 
     def _all(self, nodes: list[core.Expression], slots: Slots) -> Callable[[Frame], list[Value]]:
         match [self._compile(node, slots) for node in nodes]:
@@ -271,31 +272,33 @@ class Evaluator:
 
         return cases
 
-    def _loop(
-        self,
-        variables: list[core.Variable],
-        initial: list[core.Expression],
-        body: core.Expression,
-        slots: Slots,
-        tail: bool,
-        repeats: bool,
-    ) -> Evaluate:
-        """A `Loop`, or a `Let`, which binds in the same way and leaves `Again` to the loop around it."""
-        first_values = self._all(initial, slots)
-        bound = [slots.setdefault(variable, len(slots) + 1) for variable in variables]
-        evaluate_body = self._compile(body, slots, tail)
+    def _let(self, node: core.Expression, slots: Slots, tail: bool) -> Evaluate:
+        bindings = []
+        while isinstance(node, core.Let):
+            bindings.append((self._compile(node.value, slots), slots.setdefault(node.variable, len(slots) + 1)))
+            node = node.body
+        body = self._compile(node, slots, tail)
 
-        def loop(frame: Frame) -> Value:
-            current = first_values(frame)
-            while True:
-                for slot, value in zip(bound, current, strict=True):
+        def let(frame: Frame) -> Value:
+            for value, slot in bindings:
+                frame[slot] = value(frame)
+            return body(frame)
+
+        return let
+
+    def _join(self, node: core.Join, slots: Slots, tail: bool) -> Evaluate:
+        bound = [slots.setdefault(variable, len(slots) + 1) for variable in node.variables]
+        scope, body = self._compile(node.scope, slots, tail), self._compile(node.body, slots, tail)
+
+        def join(frame: Frame) -> Value:
+            result = scope(frame)
+            while type(result) is Jumped and result.target is node:
+                for slot, value in zip(bound, result.values, strict=True):
                     frame[slot] = value
-                result = evaluate_body(frame)
-                if not repeats or type(result) is not Restart:
-                    return result
-                current = result.values
+                result = body(frame)
+            return result
 
-        return loop
+        return join
 
     def _assign(self, node: core.Assign, slots: Slots) -> Evaluate:
         value = self._compile(node.value, slots)

@@ -11,6 +11,7 @@ from fxjit.specialize.entries import EntryWriter
 from fxjit.specialize.evaluate import specialise_clone
 from fxjit.specialize.flat import Step
 from fxjit.specialize.generic import GenericWriter, OperatorRoutines
+from fxjit.specialize.globals import lend_globals
 from fxjit.specialize.graphs import cycles
 from fxjit.specialize.loops import back_edges, hoist_from_loop
 from fxjit.specialize.pruning import prune
@@ -41,6 +42,7 @@ def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tupl
     _mark_repeated(looping, calls)
     for routine in specialised:
         prune(routine)
+        lend_globals(routine)
         remove_branches(routine)
         hoist_from_loop(routine)
     mark_borrowed(specialised)
@@ -50,9 +52,9 @@ def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tupl
         resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
     operators = OperatorRoutines(survey)
     entries = {function: clones.generic(function) for function in survey.functions}
-    plain, prebuilt = [], []
+    plain, prebuilt, in_base = [], [], survey.library_functions()
     for function, routine in entries.items():
-        if library_is_prebuilt and function.place is None:
+        if library_is_prebuilt and function in in_base:
             prebuilt.append(routine)
         else:
             GenericWriter(routine, survey.flats[function], resumed.get(routine, set()), operators)
@@ -75,6 +77,7 @@ def generalise_library(program: core.Program) -> ir.Unit:
     definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
     table = Operators(definitions)
     survey = Survey(core.Program([], table, table, program.library, {}, []), also=program.library)
+    survey.dispatches.update({ir.Dispatch(symbol, len(kinds), False): None for symbol, kinds in definitions})
     operators = OperatorRoutines(survey)
     entries = {function: ir.plain_routine(f"{function.name}.generic", function) for function in survey.functions}
     for function, routine in entries.items():
@@ -95,6 +98,7 @@ def _unit(
     return ir.Unit(
         routines,
         prebuilt,
+        survey.library_functions(),
         entries,
         survey.initialisers,
         [*survey.shapes],

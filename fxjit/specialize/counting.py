@@ -59,7 +59,7 @@ def _held(live: Live) -> list[Var]:
         whole = variable
         while whole.lender and whole.lender not in live:
             whole = whole.lender
-        if whole.lender is None and not whole.is_eternal:
+        if whole.lender is None and not whole.is_eternal and not variable.is_token:
             held.append(variable)
     return held
 
@@ -143,7 +143,7 @@ class Counting:
                 if isinstance(instruction, ir.Invoke) and instruction.odd:
                     instruction.odd = self._edge(need, instruction.odd)
             written += [*_transfer(have, need + taken), instruction]
-            have = need + [each for each in results if not each.lender and not each.is_eternal]
+            have = need + [each for each in results if not (each.lender or each.is_eternal or each.is_token)]
         block.instructions = written + self._finish(block.end, have)
 
     def _finish(self, end: ir.Terminator, have: list[Var]) -> list[ir.Op]:

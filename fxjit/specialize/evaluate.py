@@ -146,7 +146,7 @@ class Evaluator(Flow):
             case core.MakeObject():
                 return Group(node.shape, operands)
             case core.Read():
-                return self._read(node.target, node.place or frame.site)
+                return self._read_assignable(node) if node.target.assignable else self._read(node.target)
             case core.Assign():
                 self.clones.add_hint(node.target, operands[0].type)
                 self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
@@ -169,24 +169,27 @@ class Evaluator(Flow):
         likely = Mixed((types.STR,)) if row.name in containers.LIKELY_TEXT else None
         return result or call_primitive(self, row, operands, site, likely)
 
-    def _read(self, target: core.Global, site: Operand) -> Value:
+    def _read_assignable(self, node: core.Read) -> Value:
+        word = self.op(Rep.WORD, "assignable_slot", node.target)
+        self.guard(self.test("is_set", word))
+        hint = self.clones.hint(node.target, self.clone)
+        value = loaded(self, word, types.List(types.element_of(hint)) if types.name_of(hint) == "_list" else hint)
+        value = settled(self, value)
+        if node.takes and isinstance(value, Single) and value.operand is word:
+            value = Single(value.type, self.op(types.rep_of(value.type), "take_global", node.target))
+            self.commit()
+        return value
+
+    def _read(self, target: core.Global) -> Value:
         root = self.clones.root(self.survey.initialisers[target])
         while self.clones.refresh(root):
             pass
         self.clone.uses[root] = root.readers[self.clone] = None
-        if root.constant and not target.assignable:
+        if root.constant:
             return root.constant
         hint = types.stored(root.result)
-        if (
-            hint is ANY
-            and (promised := self.clones.hint(target, self.clone)) is not types.NEVER
-            and not target.assignable
-        ):
+        if hint is ANY and (promised := self.clones.hint(target, self.clone)) is not types.NEVER:
             hint = promised
-        if target.assignable:
-            word = self.op(Rep.WORD, "read_global", target, site)
-            self.commit()
-            return Single(types.hinted(types.join_hints(hint, self.clones.hint(target, self.clone))), word)
         # The first use fails the guard, and the generic code computes the value.
         word = self.op(Rep.WORD, "global_slot", target)
         word.is_eternal = True

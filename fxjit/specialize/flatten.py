@@ -1,6 +1,6 @@
 """From core to flat core.
 
-Every intermediate value gets a variable. A loop becomes a function that calls itself, and a choice whose result
+Every intermediate value gets a variable. A join point becomes a function, and a choice whose result
 is needed further on becomes a function too, so the only control flow left is a tree of choices and calls.
 """
 
@@ -9,7 +9,7 @@ from collections import Counter
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
-from fxjit.core.walk import children, free_variables
+from fxjit.core.walk import children, descendants, free_variables
 from fxjit.specialize.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall, called_by
 from fxjit.specialize.ir import Aggregate, Static
 from fxjit.specialize.members import read_members_early
@@ -23,7 +23,8 @@ class Flats:
 
     def __init__(self) -> None:
         self._done: dict[core.Function, Flat | None] = {}
-        self.loops: dict[core.Function, list[core.Variable]] = {}
+        self.lifted = 0
+        self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
 
     def __getitem__(self, function: core.Function) -> Flat:
         flat = self.unless_under_way(function)
@@ -123,7 +124,6 @@ class Flattener:
         self.flats = flats
         self.steps: list[Step] = []
         self.aliases: dict[core.Variable, Atom] = {}
-        self.lifted = 0
 
     def run(self, node: core.Expression) -> Run:
         run = self._begin()
@@ -141,10 +141,12 @@ class Flattener:
                 self._finish(run, node.body)
             case core.Cases():
                 self._cases(run, node)
-            case core.Loop():
-                self._finish(run, self._lift(node))
-            case core.Again():
-                self._finish(run, core.Call(self.function, [*node.values, *self.flats.loops[self.function]], None))
+            case core.Join():
+                self._lift_join(node)
+                self._finish(run, node.scope)
+            case core.Jump():
+                function, free = self.flats.joins[node.target]
+                self._finish(run, core.Call(function, [*node.values, *free], None))
             case core.Call():
                 run.end = TailCall([self._atom(child) for child in children(node)], node)
             case _:
@@ -185,7 +187,7 @@ class Flattener:
             case core.Let():
                 self.aliases[node.variable] = self._atom(node.value)
                 return self._atom(node.body)
-            case core.Cases() | core.Loop():
+            case core.Cases() | core.Join():
                 return self._atom(self._lift(node))
             case core.MakeList():
                 return self._list(node)
@@ -212,16 +214,27 @@ class Flattener:
             made = self._primitive("push", [made, self._atom(item)])
         return made
 
-    def _lift(self, node: core.Cases | core.Loop) -> core.Call:
-        self.lifted += 1
-        name = f"{self.function.name}.{'loop' if isinstance(node, core.Loop) else 'cases'}{self.lifted}"
-        if isinstance(node, core.Cases):
-            free = free_variables(node)
-            return core.Call(core.Function(name, free, node, self.function.place), [*free], None)
-        free = [variable for variable in free_variables(node.body) if variable not in node.variables]
-        loop = core.Function(name, [*node.variables, *free], node.body, self.function.place)
-        self.flats.loops[loop] = free
-        return core.Call(loop, [*node.initial, *free], None)
+    def _lift(self, node: core.Cases | core.Join) -> core.Call:
+        free = free_variables(node)
+        return core.Call(self._function("part", free, node), [*free], None)
+
+    def _lift_join(self, join: core.Join) -> None:
+        """Its function takes what the body needs, and what the join points further out that it jumps to need."""
+        outer = [each.target for each in descendants(join.body) if isinstance(each, core.Jump)]
+        needed = [
+            *free_variables(join.body),
+            *[each for target in outer for each in self.flats.joins.get(target, (None, []))[1]],
+        ]
+        free = [variable for variable in dict.fromkeys(needed) if variable not in join.variables]
+        self.flats.joins[join] = (
+            self._function("loop" if join in outer else "join", [*join.variables, *free], join.body),
+            free,
+        )
+
+    def _function(self, kind: str, parameters: list[core.Variable], body: core.Expression) -> core.Function:
+        self.flats.lifted += 1
+        name = f"{self.function.name.partition('/')[0]}/{kind}{self.flats.lifted}"
+        return core.Function(name, parameters, body, self.function.place)
 
     def _primitive(self, name: str, operands: list[Atom], place: Place | None = None) -> Atom:
         return self._step(core.Primitive(PRIMITIVES[name], [], place), operands)

@@ -118,7 +118,10 @@ class GenericWriter(Builder):
             case core.MakeObject():
                 return word(box(self, Group(node.shape, operands)))
             case core.Read():
-                return word(self.op(Rep.WORD, "read_global", node.target, node.place or self.site))
+                value = self.op(Rep.WORD, "read_global", node.target, node.place or self.site)
+                if node.takes:
+                    self.do("assign_global", node.target, 0, consumed=(1,))
+                return word(value)
             case core.Assign():
                 self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
                 return Single(types.FLAG, True)

@@ -33,6 +33,7 @@ class Var:
     name: str = ""
     lender: "Var | None" = None
     is_eternal: bool = False
+    is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
     member: tuple[int, int] | None = None  # Its index in the lender, and how many members that has.
 
     @property
@@ -207,6 +208,7 @@ class Unit:
 
     routines: list[Routine]
     prebuilt: list[Routine]
+    library_functions: set[core.Function]
     entries: dict[core.Function, Routine]
     initialisers: dict[core.Global, core.Function]
     shapes: list[Shape]

@@ -368,6 +368,17 @@ def _of_doubles(b: Builder, name: str, *operands: Single) -> Single:
     return _on_doubles(b, FLOAT, name, *operands)
 
 
+def _int32_value(b: Builder, value: Value) -> Value:
+    held = expect_single(b, value, "_int32").operand
+    if isinstance(held, int):
+        return values.number(float(held))
+    return b.pure(Int(-(2**31), 2**31 - 1), "int32_value", held)
+
+
+def _int32_of(b: Builder, value: Value) -> Value:
+    return Single(types.INT32, b.op(Rep.INT, "int32_of", as_int(b, value).operand))
+
+
 RULES: dict[str, Rule] = dict(
     [
         *[_on_numbers(name, _arithmetic, True) for name in ("add", "subtract", "multiply")],
@@ -381,5 +392,7 @@ RULES: dict[str, Rule] = dict(
         _on_numbers("modulo", _modulo),
         _on_numbers("power", _power),
         _on_numbers("absolute", _absolute),
+        ("int32_value", _int32_value),
+        ("int32_of", _int32_of),
     ]
 )

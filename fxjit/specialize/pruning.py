@@ -9,6 +9,7 @@ EFFECTS = {
     "list_of_words",
     "new_closure",
     "read_global",
+    "take_global",
     *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],
 }
 

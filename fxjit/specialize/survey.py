@@ -47,6 +47,11 @@ class Survey:
         table = self.program.user_operators if dispatch.for_user else self.program.library_operators
         return table.of(dispatch.symbol, dispatch.arity)
 
+    def library_functions(self) -> set[core.Function]:
+        """Those of the library that every language has, as opposed to one language's own."""
+        functions = [each.function or self.initialisers.get(each) for each in self.program.library]
+        return {function for function in functions if function}
+
     def _walk(self, function: core.Function) -> None:
         callees = self.callees[function] = []
         for point in self.flats[function].points:

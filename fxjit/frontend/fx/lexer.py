@@ -41,7 +41,7 @@ KEYWORDS = ("_true", "_false", "_possible", "_illegal", "_nan", "_inf")
 
 _BLANKS = re.compile(f"(?:{SPACE}|{COMMENT})++")
 _FX1_COMMENT = re.compile(r"#(?:[^#]++|##)*+#")
-# It runs to the next bar. But were it to take in semicolons and lines, any fx3 file that starts with an import would do.
+# It runs to the next bar. Were it to take in semicolons and lines, any fx3 file that starts with an import would do.
 _FX2_PATH = re.compile(r"\$\s*+([^|;\n]*[^|;\s])")
 _PARENTHESIS = re.compile(r"[()]")
 _HIDES_PARENTHESES = re.compile(r"""["'“‘]|//""")

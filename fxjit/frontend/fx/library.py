@@ -6,7 +6,7 @@ from functools import cache
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError
 from fxjit.core.files import bundled, read_source
-from fxjit.core.operators import ANY_TYPE, FILTER, signature
+from fxjit.core.operators import ANY_TYPE, FILTER, Operators, signature
 from fxjit.core.store import STORE
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.grammar import parse
@@ -48,13 +48,31 @@ def load_library() -> Namespace:
     return STORE.remembered("fx library", _lower_library)
 
 
+@cache
+def load_extension(name: str) -> Namespace:
+    """The library code of another language, which is written in Fx on top of the standard library."""
+    definitions = STORE.remembered(f"{name} library", lambda: library_definitions(name))
+    return _lowered(Namespace(load_library(), is_library=True), definitions)
+
+
+def program_on_library(steps: list[core.Function], names: dict[str, core.Global]) -> core.Program:
+    """A program that defines no operators of its own."""
+    library = load_library()
+    operators = Operators(library.operators())
+    return core.Program(steps, operators, operators, [*library.globals.values()], names, [])
+
+
 def _lower_library() -> Namespace:
-    namespace = Namespace(None)
-    for name in (*LIBRARY_FILES, SUPPORT_FILE):
-        for definition in library_definitions(name):
-            namespace.define(definition)
-    lower_definitions(namespace)
+    definitions = [each for name in (*LIBRARY_FILES, SUPPORT_FILE) for each in library_definitions(name)]
+    namespace = _lowered(Namespace(None), definitions)
     _add_earlier_operators(namespace)
+    return namespace
+
+
+def _lowered(namespace: Namespace, definitions: list[syntax.Definition]) -> Namespace:
+    for definition in definitions:
+        namespace.define(definition)
+    lower_definitions(namespace)
     if namespace.diagnostics:
         raise CompileError(*namespace.diagnostics)
     return namespace

@@ -67,7 +67,7 @@ class Lowering:
             case syntax.Call(syntax.Name(name)) if self.namespace.is_library and name.startswith("__"):
                 return self._primitive(name[2:], node.arguments)
             case syntax.Call():
-                _check_width(len(node.arguments), "arguments", node.place)
+                check_width(len(node.arguments), "arguments", node.place)
                 return core.Call(self.expression(node.callee), self._each(node.arguments), place)
             case syntax.Member():
                 complaint = f"Undefined the Member variable {node.name} of type " if node.names_type else ""
@@ -108,7 +108,7 @@ class Lowering:
         place = self._blamed(node.place)
         body = otherwise if otherwise and not clauses else core.Cases(clauses, otherwise, place)
         captured = list(scope.values())[len(parameters) :]
-        _check_width(len(scope), "parameters and captured names", node.place)
+        check_width(len(scope), "parameters and captured names", node.place)
         function = core.Function(name, captured + parameters, body, place)
         return core.Call(function, [self._captured(each.name) for each in captured], place) if captured else function
 
@@ -127,7 +127,7 @@ class Lowering:
         return core.Call(self.namespace.helper("_validated"), arguments, node.place)
 
     def _check_names(self, tokens: list[Token], what: str, place: Place) -> None:
-        _check_width(len(tokens), f"{what}s", place)
+        check_width(len(tokens), f"{what}s", place)
         first: dict[str, Token] = {}
         for token in tokens:
             self.namespace.check_name(token.text, token.place)
@@ -185,7 +185,7 @@ class Lowering:
         self.namespace.diagnostics.append(diagnostic)
 
 
-def _check_width(count: int, what: str, place: Place) -> None:
+def check_width(count: int, what: str, place: Place) -> None:
     if count > MAX_WIDTH:
         message = f"{count:,} {what} are past the limit of {MAX_WIDTH:,}"
         raise TooLarge(Diagnostic(message, place, "keep the values in a list"))

@@ -22,11 +22,16 @@ Key = tuple[str, Types]
 class Namespace:
     """A name's key has no types; an operator's has one or two."""
 
-    def __init__(self, library: "Namespace | None", externals: Mapping[str, core.Expression] | None = None) -> None:
+    def __init__(
+        self,
+        library: "Namespace | None",
+        externals: Mapping[str, core.Expression] | None = None,
+        is_library: bool = False,
+    ) -> None:
         self.externals = externals or {}
         self.excused: set[str] | None = set()  # Names that an earlier mistake may have hidden; None for all.
         self.library = library
-        self.is_library = library is None
+        self.is_library = is_library or library is None
         self.globals: dict[Key, core.Global] = {}
         self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
@@ -118,7 +123,8 @@ class Namespace:
 
     def helper(self, name: str) -> core.Read:
         """A private definition of the library, which lowered code calls."""
-        return core.Read((self.library or self).globals[name, ()], None)
+        owner = self if self.is_library and (name, ()) in self.globals else self.library or self
+        return core.Read(owner.globals[name, ()], None)
 
     def validator(self, type_name: str) -> core.Global | None:
         return self.globals[self._validators[type_name]] if type_name in self._validators else None

@@ -5,12 +5,11 @@ this is: another language's operator, a bracket left open, a missing semicolon o
 """
 
 import re
-import unicodedata
 
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.source import Place
 from fxjit.frontend.fx.editions import FX1, FX3, NO_ESCAPES, Edition
-from fxjit.frontend.parsing import Token
+from fxjit.frontend.parsing import Token, stray_character
 
 CLOSERS = {"(": ")", "{": "}"}
 QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
@@ -31,7 +30,7 @@ def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
     if foreign := _foreign_spelling(token, edition):
         return foreign
     if token.type == "OTHER":
-        return _stray_character(token)
+        return stray_character(token)
     if token.type == "SEPARATOR":
         return _unfinished(before, f"'{token.text}'", token.place)
     return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token, edition))
@@ -55,19 +54,6 @@ def _foreign_spelling(token: Token, edition: Edition) -> Diagnostic | None:
                     hint,
                 )
     return None
-
-
-def _stray_character(token: Token) -> Diagnostic:
-    name = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '')}".strip()
-    shown = f"'{token.text}' ({name})" if token.text.isprintable() else name
-    plain = unicodedata.normalize("NFKC", token.text)
-    if plain != token.text and plain.isascii():
-        hint = f"write the ASCII '{plain}'"
-    elif token.text.isalpha():
-        hint = "names are made of ASCII letters, digits and _"
-    else:
-        hint = "outside strings, notes and comments it has no meaning"
-    return Diagnostic(f"unexpected character {shown}", token.place, hint)
 
 
 def _hint(before: list[Token], token: Token, edition: Edition) -> str:

@@ -1,0 +1,51 @@
+"""CYX beyond its cases: generated and damaged programs, encodings, and the other commands."""
+
+import json
+import random
+import re
+
+import pytest
+from cyx_programs import generate
+from harness import ENGINES, command, run
+
+GREETING = "// 问候\nprintln('你好' + 1)\n"
+SQUARES = "fun square(n) { return n * n }\nint sum\nfor (int i = 0; i < 4; i++) sum = sum + square(i)\nprintln(sum)\n"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_engines_agree(seed):
+    source = generate(random.Random(seed))
+    reference, *native = [run(source, "--dialect", "cyx", engine) for engine in ENGINES.values()]
+    assert (reference.code, reference.err) == (0, "")
+    assert native == [reference, reference]
+
+
+def test_a_damaged_program_gets_a_diagnostic():
+    chance = random.Random(0)
+    refused = 0
+    for _ in range(60):
+        tokens = re.findall(r"\w+|\s+|.", generate(chance))
+        tokens[chance.randrange(len(tokens))] = chance.choice(["", *tokens, *"\"'@）", "/*", "9" * 12, "else"])
+        code, _, err = command("check", "--dialect", "cyx", "-", stdin="".join(tokens))
+        assert (code, err) == (0, "") or (code == 2 and re.search(r":\d+:\d+", err)), err
+        refused += code == 2
+    assert refused > 20
+
+
+@pytest.mark.parametrize(("encoding", "words"), [("utf-8", []), ("gbk", ["--encoding", "gbk"])])
+def test_chinese_text(encoding, words, engine, tmp_path):
+    (tmp_path / "hello.cyx").write_bytes(GREETING.encode(encoding))
+    assert command(engine, *words, tmp_path / "hello.cyx") == (0, "你好1\n", "")
+
+
+def test_a_wrong_type_is_reported_once(engine):
+    assert run("for (int i = 0; i < 3; i++) { int x = 0.5 }", "--dialect", "cyx", engine).err.count("warning") == 1
+
+
+def test_the_other_commands(tmp_path):
+    (path := tmp_path / "squares.cyx").write_text(SQUARES)
+    assert command(path) == command(path) == (0, "14\n", "")
+    assert command("check", path) == (0, "", "")
+    assert re.search(r"define .*square", command("--emit-llvm", "-O0", path).out)
+    assert "square" in command("explain", path).out
+    assert json.loads(command("bench", "--json", path).out)["speedup"] > 0
