@@ -209,6 +209,8 @@ class Lowering(Variables):
                 return self._short_circuit(node)
             case syntax.Operation(_, symbol, operands):
                 return self.bind(self.call((BINARY if operands[1:] else UNARY)[symbol], place, *self._values(operands)))
+            case syntax.Assignment(target=syntax.Name() as name) if _extends(node.value, name):
+                return self._extension(name, node.value)
             case syntax.Assignment():
                 path = self._path(node.target)
                 value = self._value(node.value)
@@ -239,6 +241,14 @@ class Lowering(Variables):
             )
 
         return self.meeting(node.operands[1], build)
+
+    def _extension(self, name: syntax.Name, value: syntax.Node) -> core.Expression:
+        """`a = a + x + y`. The variable lets go of its value before the additions, so that a list grows in place."""
+        result, *added = self._values(_terms(value))
+        for term in added:
+            result = self.call("add", value.place, result, term)
+        self.change(name, lambda old: core.Let(core.Variable("dropped"), old, result))
+        return self.read(name)
 
     def _path(self, target: syntax.Node) -> list[tuple[core.Expression, Place]]:
         """The indexes of a target, from the outermost list in."""
@@ -311,6 +321,18 @@ class Lowering(Variables):
                 core.Constant(f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {len(arguments)}"),
             )
         return core.Call(callee, [*scope.cells(), *arguments], place)
+
+
+def _terms(node: syntax.Node) -> list[syntax.Node]:
+    """Of a sum, from left to right."""
+    if isinstance(node, syntax.Operation) and node.symbol == "+" and len(node.operands) == 2:
+        return [*_terms(node.operands[0]), node.operands[1]]
+    return [node]
+
+
+def _extends(value: syntax.Node, name: syntax.Name) -> bool:
+    first, *added = _terms(value)
+    return bool(added) and isinstance(first, syntax.Name) and first.text == name.text
 
 
 def _goes_on(node: syntax.Node) -> bool:
