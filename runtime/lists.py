@@ -166,8 +166,14 @@ def repeat(run: Run, value: Word, count: int) -> Word:
 
 
 def blank(run: Run, count: int) -> Word:
-    """For the library to `fill` from index 0 up. Nothing else sees the elements before that."""
-    return list_of_words(run, NUMBERS, count)
+    """For the library to `fill` from index 0 up. Before that, only `first_or_zero` looks at an element."""
+    word = list_of_words(run, NUMBERS, count)
+    if CHECKING:
+        # Each of these reads as a wild pointer.
+        set_bytes(words_of(sequence(word)), 0xFF, 8 * count)
+    if count > 0:
+        set_word(word, 0, 0)
+    return word
 
 
 def zeros(run: Run, count: int) -> Word:
