@@ -24,6 +24,7 @@ def samples(language):
 
 
 README_COMMANDS = re.findall(r"^fxjit (\S.*?) +#", PAGES[0].read_text(encoding="utf-8"), re.M)
+BENCHMARKS = [path for path in sorted(ROOT.glob("bench/programs/*/*.fx")) if path.stem == path.parent.name]
 EXAMPLES = {
     "fib.fx": (["20"], "", "6765\n"),
     "queens.fx": (["4"], "", ". Q . .\n. . . Q\nQ . . .\n. . Q .\n2 solutions\n"),
@@ -51,6 +52,17 @@ def test_a_sample_prints_what_it_says(sample, engine):
     assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
 
 
+@pytest.mark.parametrize("sample", samples("cyx"))
+def test_a_cyx_sample_prints_what_it_says(sample, engine):
+    code, out, err = run(sample, engine, "--dialect", "cyx")
+    assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
+
+
+@pytest.mark.parametrize("sample", samples("fx1") + samples("fx2"))
+def test_the_sample_in_an_earlier_edition(sample, engine):
+    assert run(sample, engine) == (0, "{6,24}\n", "")
+
+
 @pytest.mark.parametrize("sample", samples("python"))
 def test_a_python_sample_prints_what_it_says(sample, capfd, monkeypatch):
     monkeypatch.chdir(ROOT)
@@ -73,7 +85,7 @@ def test_an_example(path, engine):
     assert command(engine, "--no-cache", path, *words, stdin=given) == (0, expected, "")
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("bench/programs/*/*.fx")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", BENCHMARKS, ids=lambda path: path.name)
 def test_a_benchmark_program_gives_the_same_on_every_engine(path):
     size = {"tak": 3, "fannkuch": 5, "queens": 5, "trees": 5, "mandelbrot": 8}.get(path.stem, 14)
     expected = command("--interpret", path, size)

@@ -392,7 +392,6 @@ RULES: dict[str, Rule] = dict(
         _on_numbers("modulo", _modulo),
         _on_numbers("power", _power),
         _on_numbers("absolute", _absolute),
-        ("int32_value", _int32_value),
-        ("int32_of", _int32_of),
     ]
 )
+RULES |= {"int32_value": _int32_value, "int32_of": _int32_of}
