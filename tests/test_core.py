@@ -1,6 +1,7 @@
 """The parts of core that Fx has no syntax for, and the rules of the project's own structure."""
 
 import ast
+import mmap
 import os
 
 import pytest
@@ -121,3 +122,17 @@ def test_imports_point_one_way():
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("fxjit."):
                     assert layers.index(node.module.split(".")[1]) <= rank, os.fspath(path)
+
+
+def test_the_halves_of_a_program_may_be_loaded_far_apart(capfd):
+    """A process that has made and dropped runs has holes among its mappings, gigabytes from each other."""
+    source = Source("far", "pair+pair: ?(a,b){pair{x:a.x+b.x}}; sum(map(range(0,9), ?(x){x})); pair{x:1}+pair{x:2}")
+    objects = compile_program(load_program(source), 3, checking=True)
+    kept = []
+    for _ in range(12):
+        # Each hole has room for the program's half, and not for the base.
+        hole = mmap.mmap(-1, 48 << 10)
+        kept.append(mmap.mmap(-1, 3 << 30, prot=0))
+        hole.close()
+        kept.append(load_objects(objects))
+    assert (kept[-1].run([], Limits()), capfd.readouterr().out) == (0, "36\npair{x:3}\n")

@@ -2,6 +2,7 @@
 
 The base is the runtime and the library's generic code. It is the same for every program, so it is compiled once.
 What a program may define differently is weak in it, and the program's half overrides that when the two are linked.
+Such data is not `hidden`, which would promise that it is within 2 GB; the JIT may load the halves further apart.
 """
 
 from collections.abc import Sequence
@@ -39,7 +40,7 @@ def base_module(library: ir.Unit, runtime: Runtime) -> str:
     shared = [*functions, *map(data.spell, library.entries), *map(data.spell, library.dispatches)]
     definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
     for name, text in data.definitions.items():
-        definitions[name] = text.replace(PRIVATE, " = weak hidden constant ", 1) if name in data.overridable else text
+        definitions[name] = text.replace(PRIVATE, " = weak constant ", 1) if name in data.overridable else text
     return _gathered(shared, definitions, runtime)
 
 
@@ -61,8 +62,8 @@ def program_module(unit: ir.Unit, runtime: Runtime, numbering: Numbering | None 
     data.define_program()
     definitions |= {name: _imported(text) for name, text in runtime.definitions.items()} | data.definitions
     for name, is_overridden in data.overridable.items():
-        own = definitions[name].replace(PRIVATE, " = hidden constant ", 1)
-        definitions[name] = own if is_overridden else f"{name} = external hidden constant [16 x i8], align 8\n"
+        own = definitions[name].replace(PRIVATE, " = constant ", 1)
+        definitions[name] = own if is_overridden else f"{name} = external constant [16 x i8], align 8\n"
     overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
     return _gathered([PROGRAM, *overrides], definitions, runtime)
 

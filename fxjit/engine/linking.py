@@ -7,7 +7,10 @@ from fxjit.core.files import memory_file
 
 # The linker is called directly, since going through a C compiler takes twice as long. The library needs nothing
 # that the process has not loaded already.
-LINKERS = (["ld", "-shared", "-z", "noexecstack", "-z", "now"], ["cc", "-shared", "-nostdlib", "-Wl,-z,now"])
+LINKERS = (
+    ["ld", "-shared", "-Bsymbolic", "-z", "noexecstack", "-z", "now"],
+    ["cc", "-shared", "-nostdlib", "-Wl,-Bsymbolic,-z,now"],
+)
 
 
 def shared_library(objects: list[bytes]) -> bytes | None:
