@@ -78,8 +78,7 @@ class Program:
             raise AttributeError(f"the Fx program has no global {name!r}", name=name, obj=self)
         if not target.function and not isinstance(value := self._session.call(target, ()), Closure):
             return value
-        function = vars(self)[name] = Function(self._session.caller(target, partial(self._call, target)))
-        function.__name__, function._program, function._target = name, self, target
+        function = vars(self)[name] = Function(self, target)
         return function
 
     def _call(self, target: core.Global, *arguments: Any) -> Any:
@@ -97,15 +96,17 @@ class Program:
         return _unpickle, (self._recipe,)
 
 
-class Function(partial[Any]):
-    """A global function. It is compiled on the first call with each combination of argument types.
+class Function:
+    """A global function. It is compiled on the first call with each combination of argument types."""
 
-    It is a `partial` only because one of those is quicker to call than a class with a `__call__`.
-    """
+    # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
+    __slots__ = ("__call__", "__name__", "__signature__", "__weakref__", "_program", "_target")
+    __call__: Callable[..., Any]
 
-    __name__: str
-    _program: Program
-    _target: core.Global
+    def __init__(self, program: Program, target: core.Global) -> None:
+        self.__name__, self._program, self._target = target.name, program, target
+        self.__call__ = program._session.caller(target, partial(program._call, target))
+        self.__signature__ = inspect.signature(self.__call__)
 
     def __repr__(self) -> str:
         return f"<Fx function {self.__name__}>"
