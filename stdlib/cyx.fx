@@ -100,8 +100,8 @@ _cyx_at(xs[i]):
   ?(xs,i){__is_list(xs)&__has_index(xs,_cyx_index(i)): __item(xs,_cyx_index(i)), _cyx_bad_index(xs,i)};
 _cyx_set(xs after xs[i]=x):
   ?(xs,i,x){__is_list(xs)&__has_index(xs,_cyx_index(i)): __store(xs,_cyx_index(i),x), _cyx_bad_index(xs,i)};
-_cyx_vacate(xs without its hold on xs[i], which has been read and is about to be set):
-  ?(xs,i){__vacate(xs,_cyx_index(i))};
+_cyx_vacate(xs without its hold on xs[i], which has been read as x and is about to be set):
+  ?(xs,i,x){__is_list(x)|__is_str(x): __vacate(xs,_cyx_index(i)), xs};
 _cyx_bad_index(ends the run):
   ?(xs,i){
     __is_list(xs): _cyx_fail("no index "+_cyx_text(i)+" in a list of length "+__show(__length(xs))),

@@ -58,6 +58,7 @@ class Generator:
         simple = (
             lambda: f"{choice(('', '', 'var '))}{choice(NUMBERS)} = {self.number(2)};",
             lambda: f"{self.element()} = {self.number(2)};",
+            lambda: f"{choice(('xs = xs', 'grid[1] = grid[1]', 'grid[0] = grid[1]'))} + {self.number(1)};",
             lambda: choice(("xs = grid[1];", "grid[0] = xs;", "var xs = xs + a;", "var grid = grid;")),
             lambda: f"println({choice((self.number(2), 'xs - a', 'grid', repr('t') + ' + b'))});",
             lambda: f"if ({self.test()}) {choice(('break', 'continue')) if in_loop else 'return a'};",

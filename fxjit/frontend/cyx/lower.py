@@ -33,6 +33,8 @@ DEFAULTS: dict[str, core.Expression] = {
     "var": NOTHING,
 }
 
+Path = list[tuple[core.Expression, Place]]
+
 
 class Loop(NamedTuple):
     """The ways out of the innermost loop's body."""
@@ -104,6 +106,8 @@ class Lowering(Variables):
                     self._block(statement, lambda: NOTHING)
                 case syntax.If() | syntax.While():
                     self.meeting(statement, partial(self._returning, statement))
+                case syntax.Assignment() if _is_extension(statement):
+                    self._extension(statement)
                 case _:
                     self._value(statement)
         return then()
@@ -209,8 +213,6 @@ class Lowering(Variables):
                 return self._short_circuit(node)
             case syntax.Operation(_, symbol, operands):
                 return self.bind(self.call((BINARY if operands[1:] else UNARY)[symbol], place, *self._values(operands)))
-            case syntax.Assignment(target=syntax.Name() as name) if _extends(node.value, name):
-                return self._extension(name, node.value)
             case syntax.Assignment():
                 path = self._path(node.target)
                 value = self._value(node.value)
@@ -242,34 +244,38 @@ class Lowering(Variables):
 
         return self.meeting(node.operands[1], build)
 
-    def _extension(self, name: syntax.Name, value: syntax.Node) -> core.Expression:
-        """`a = a + x + y`. The variable lets go of its value before the additions, so that a list grows in place."""
-        result, *added = self._values(_terms(value))
+    def _extension(self, node: syntax.Assignment) -> None:
+        """`a[i] = a[i] + x + y`. The target lets go of its value before adding, so that a list grows in place."""
+        path = self._path(node.target)
+        total, *added = self._values(_terms(node.value))
         for term in added:
-            result = self.call("add", value.place, result, term)
-        self.change(name, lambda old: core.Let(core.Variable("dropped"), old, result))
-        return self.read(name)
+            total = self.call("add", node.value.place, total, term)
+        self._assign(node.target, path, total, lets_go=True)
 
-    def _path(self, target: syntax.Node) -> list[tuple[core.Expression, Place]]:
+    def _path(self, target: syntax.Node) -> Path:
         """The indexes of a target, from the outermost list in."""
         if not isinstance(target, syntax.Index):
             return []
         return [*self._path(target.owner), (self._value(target.index), target.place)]
 
-    def _assign(self, target: syntax.Node, path: list[tuple[core.Expression, Place]], value: core.Expression) -> None:
+    def _assign(self, target: syntax.Node, path: Path, value: core.Expression, lets_go: bool = False) -> None:
+        """With `lets_go`, the value is computed after the target has dropped its old one."""
+
         def changed(items: core.Expression, depth: int = 0) -> core.Expression:
+            if depth == len(path):
+                return core.Let(core.Variable("dropped"), items, value)
             index, place = path[depth]
-            if depth == len(path) - 1:
+            if depth == len(path) - 1 and not lets_go:
                 return self.call("set", place, items, index, value)
             # The inner list is taken out of the outer one, so that it is not shared while it changes.
             outer, inner, rest = core.Variable("outer"), core.Variable("inner"), core.Variable("rest")
             result = self.call("set", place, rest, index, changed(inner, depth + 1))
-            vacated = core.Let(rest, self.call("vacate", place, outer, index), result)
+            vacated = core.Let(rest, self.call("vacate", place, outer, index, inner), result)
             return core.Let(outer, items, core.Let(inner, self.call("at", place, outer, index), vacated))
 
         name = syntax.root_name(target)
         assert name
-        self.change(name, changed if path else value)
+        self.change(name, changed if path or lets_go else value)
 
     def _increment(self, node: syntax.Increment) -> core.Expression:
         path, name = self._path(node.target), syntax.root_name(node.target)
@@ -330,9 +336,10 @@ def _terms(node: syntax.Node) -> list[syntax.Node]:
     return [node]
 
 
-def _extends(value: syntax.Node, name: syntax.Name) -> bool:
-    first, *added = _terms(value)
-    return bool(added) and isinstance(first, syntax.Name) and first.text == name.text
+def _is_extension(node: syntax.Assignment) -> bool:
+    first, *added = _terms(node.value)
+    source, target = syntax.root_name(first), syntax.root_name(node.target)
+    return bool(added and source and target and source.text == target.text)
 
 
 def _goes_on(node: syntax.Node) -> bool:
