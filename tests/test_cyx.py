@@ -49,3 +49,19 @@ def test_the_other_commands(tmp_path):
     assert re.search(r"define .*square", command("--emit-llvm", "-O0", path).out)
     assert "square" in command("explain", path).out
     assert json.loads(command("bench", "--json", path).out)["speedup"] > 0
+
+
+@pytest.mark.parametrize(
+    ("make", "limit"),
+    [
+        (lambda n: "println(" + "1+" * n + "1)", 25_000),
+        (lambda n: "println(" + "1&&" * n + "1)", 25_000),
+        (lambda n: "{" * n + "}" * n, 2000),
+        (lambda n: "while 0 " * n + "break", 2000),
+        (lambda n: "fun f() {" + "if 0 return 1;" * n + "}", 2000),
+    ],
+)
+def test_deep_nesting_is_accepted_or_refused(make, limit):
+    assert command("check", "--dialect", "cyx", "-", stdin=make(limit - 10)) == (0, "", "")
+    code, _, err = command("--dialect", "cyx", "-", stdin=make(limit + 10))
+    assert (code, "limit" in err) == (3, True)

@@ -14,6 +14,7 @@ from fxjit.core.literals import Int32, Truth
 from fxjit.core.source import Place, Source
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.grammar import parse
+from fxjit.frontend.cyx.nesting import check_nesting
 from fxjit.frontend.cyx.scopes import Scope, Slot, new_scope
 from fxjit.frontend.cyx.variables import NOTHING, UNDECLARED, Build, Variables, primitive
 from fxjit.frontend.fx.library import load_extension, program_on_library
@@ -45,6 +46,7 @@ class Loop(NamedTuple):
 
 def load_program(source: Source) -> core.Program:
     tree = parse(source)
+    check_nesting(tree)
     lowering = Lowering(load_extension("cyx"), new_scope(None, 0, tree, []), tree.summary.declared)
     steps = lowering.steps(tree)
     if lowering.diagnostics:
