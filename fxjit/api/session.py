@@ -30,13 +30,13 @@ from fxjit.core.source import Place, Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.runs import Module, Run
+from fxjit.frontend.fx.lower import MAX_WIDTH
 from fxjit.specialize import types
 from fxjit.specialize.survey import Host
 from fxjit.specialize.types import Type
 
 LEVEL = 3
 SPARE_GLOBALS = 1 << 14
-MAX_ARGUMENTS = 1000
 MAX_SPECIALISATIONS = 24
 PYTHON = Place(Source("<python>", ""), 0)
 
@@ -102,8 +102,8 @@ class Session:
         return self.call(None, arguments)
 
     def _specialised(self, target: core.Global | None, arguments: Sequence[Any], shapes: list[Shape]) -> Compiled:
-        if len(arguments) > MAX_ARGUMENTS:
-            raise TypeError(f"an Fx function takes at most {MAX_ARGUMENTS:,} arguments")
+        if len(arguments) > MAX_WIDTH:
+            raise TypeError(f"an Fx function takes at most {MAX_WIDTH:,} arguments")
         members: dict[Hashable, Type] = {}
         hints = tuple([hint_for(argument, members) for argument in arguments])
         known = self._compiled.setdefault(target, {})

@@ -18,7 +18,7 @@ from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.workspace import Workspace
 from fxjit.core.diagnostics import CompileError
-from fxjit.core.files import read_source
+from fxjit.core.files import read_source, user_folder
 from fxjit.core.limits import Limits
 from fxjit.core.source import Source
 from fxjit.core.terminal import complain, error_line, wants_colour
@@ -81,8 +81,7 @@ def _keys() -> KeyBindings:
 
 
 def _history() -> History:
-    home = os.environ.get("XDG_STATE_HOME", "")
-    folder = os.path.join(home if os.path.isabs(home) else os.path.expanduser("~/.local/state"), "fxjit")
+    folder = user_folder("XDG_STATE_HOME", "~/.local/state")
     try:
         os.makedirs(folder, 0o700, exist_ok=True)
         with open(os.path.join(folder, "history"), "a") as file:

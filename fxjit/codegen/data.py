@@ -135,8 +135,8 @@ class Data:
         program = self.unit.program
         table = program.user_operators if dispatch.for_user else program.library_operators
         numbers = {**self.numbering.types, ANY_TYPE: self.constants["ANY_TYPE"]}
-        rows = []
-        for signature, definition in table.of(dispatch.symbol, dispatch.arity).items():
+        overloads, rows = table.of(dispatch.symbol, dispatch.arity), []
+        for signature, definition in overloads.items():
             left, right = [*[numbers[name] for name in signature], self.constants["NO_OPERAND"]][:2]
             if function := definition.function:
                 target = [f"i64 {self._word(ir.Static(function))}", "ptr null"]
@@ -146,7 +146,7 @@ class Data:
         fields = [self._text(dispatch.symbol.strip()), f"i64 {len(rows)}", self._table("overloads", rows)]
         name = self._name(dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
         if not dispatch.for_user:
-            self.overridable[name] = any(each.place for each in table.of(dispatch.symbol, dispatch.arity).values())
+            self.overridable[name] = any(each.place for each in overloads.values())
         return self._struct(name, fields)
 
     def define_program(self) -> None:

@@ -63,9 +63,6 @@ class RoutineWriter:
         parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
-        if routine.is_specialised and routine.is_lifted_loop:
-            # LLVM counts the rare paths too, and would leave a short inner loop as a call.
-            attributes += ' "function-inline-threshold"="2500"'
         signature = f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
         parts = [f"define internal {signature} {attributes} {{\n"]
         for block in sorted(self.blocks, key=lambda block: block.is_cold):

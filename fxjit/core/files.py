@@ -12,6 +12,12 @@ def bundled(name: str) -> str:
     return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(PACKAGE), name)
 
 
+def user_folder(variable: str, default: str) -> str:
+    """fxjit's folder within the one that an XDG variable names."""
+    home = os.environ.get(variable, "")
+    return os.path.join(home if os.path.isabs(home) else os.path.expanduser(default), "fxjit")
+
+
 def read_source(path: str | int) -> bytes:
     """Stops just past the limit, so that an endless file is refused quickly."""
     with open(path, "rb", closefd=isinstance(path, str)) as file:

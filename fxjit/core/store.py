@@ -11,7 +11,7 @@ import os
 import sys
 from zlib import crc32
 
-from fxjit.core.files import PACKAGE, bundled, write_whole
+from fxjit.core.files import PACKAGE, bundled, user_folder, write_whole
 
 try:
     from _blake2 import blake2b  # What hashlib hands out, without loading OpenSSL first.
@@ -35,8 +35,7 @@ def digest(data: bytes) -> str:
 
 
 def cache_folder() -> str:
-    home = os.environ.get("XDG_CACHE_HOME", "")
-    return os.path.join(home if os.path.isabs(home) else os.path.expanduser("~/.cache"), "fxjit")
+    return user_folder("XDG_CACHE_HOME", "~/.cache")
 
 
 class Store:

@@ -52,9 +52,9 @@ def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tupl
         resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
     operators = OperatorRoutines(survey)
     entries = {function: clones.generic(function) for function in survey.functions}
-    plain, prebuilt, in_base = [], [], survey.library_functions()
+    plain, prebuilt = [], []
     for function, routine in entries.items():
-        if library_is_prebuilt and function in in_base:
+        if library_is_prebuilt and function in survey.library_functions:
             prebuilt.append(routine)
         else:
             GenericWriter(routine, survey.flats[function], resumed.get(routine, set()), operators)
@@ -98,7 +98,7 @@ def _unit(
     return ir.Unit(
         routines,
         prebuilt,
-        survey.library_functions(),
+        survey.library_functions,
         entries,
         survey.initialisers,
         [*survey.shapes],

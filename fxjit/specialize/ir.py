@@ -173,11 +173,6 @@ class Routine:
     on_tail_cycle: bool = False
     is_repeated: bool = False  # It is, or is called from, a loop or a recursion.
 
-    @property
-    def is_lifted_loop(self) -> bool:
-        """Whether it is a loop statement of some function. `flatten` names those."""
-        return "/loop" in self.name.partition("(")[0]
-
     def blocks(self) -> list[Block]:
         """The blocks that can be reached, each before those that it leads to, apart from the jump of a loop."""
         order = []

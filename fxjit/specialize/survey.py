@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
@@ -47,6 +48,7 @@ class Survey:
         table = self.program.user_operators if dispatch.for_user else self.program.library_operators
         return table.of(dispatch.symbol, dispatch.arity)
 
+    @cached_property
     def library_functions(self) -> set[core.Function]:
         """Those of the library that every language has, as opposed to one language's own."""
         functions = [each.function or self.initialisers.get(each) for each in self.program.library]

@@ -175,7 +175,7 @@ class Lowering(Variables):
 
     def _function(self, node: syntax.Function) -> None:
         slot = self.scope.slots[syntax.function_key(node.name)]
-        index = [declaration for declaration, _ in slot.functions].index(node)
+        index = slot.index_of(node)
         self.declare(slot.name, core.Constant(float(index)))
         target = slot.functions[index][1]
         target.body = self._body(node.name, node.parameters, node.body, node.place)
@@ -359,5 +359,5 @@ def _declared_by(statement: syntax.Node, scope: Scope) -> list[tuple[str, core.E
     """The names that a top-level statement declares, each with what is known of its value."""
     if isinstance(statement, syntax.Function):
         key = syntax.function_key(statement.name)
-        return [(key, core.Constant(float([declared for declared, _ in scope.slots[key].functions].index(statement))))]
+        return [(key, core.Constant(float(scope.slots[key].index_of(statement))))]
     return [(each.name, NOTHING) for each in statement.declared] if isinstance(statement, syntax.Declarations) else []

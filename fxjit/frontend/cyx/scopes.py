@@ -23,6 +23,9 @@ class Slot:
     home: core.Variable | core.Global | None
     functions: list[tuple[syntax.Function, core.Global]] = field(default_factory=list)
 
+    def index_of(self, declaration: syntax.Function) -> int:
+        return [each for each, _ in self.functions].index(declaration)
+
 
 @record
 class Scope:

@@ -14,7 +14,7 @@ from fxjit.core.source import Place
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.grammar import NULL
 from fxjit.frontend.cyx.scopes import Scope, Slot
-from fxjit.frontend.fx.namespace import Namespace, closest
+from fxjit.frontend.fx.namespace import MAX_SUGGESTIONS, Namespace, closest
 
 Build = Callable[[], core.Expression]
 
@@ -164,7 +164,7 @@ class Variables:
         alike = [
             each for each in (*self.declared_anywhere, "print()", "println()") if each.endswith("()") == is_function
         ]
-        near = closest(name, sorted(alike)) if len(self.diagnostics) < 50 else None
+        near = closest(name, sorted(alike)) if len(self.diagnostics) < MAX_SUGGESTIONS else None
         hint = f"declare it first, as in {f'fun {name} {{...}}' if is_function else f'var {name} = 0'}"
         if name + "()" in self.declared_anywhere:
             hint = "functions are not values, and can only be called"
