@@ -235,3 +235,19 @@ def undefined(run: Run, operator: Operator, left: Word, right: Word, site: int) 
     release(run, left)
     release(run, right)
     return error(run, followed_by(run, text, literal(" is undefined.")), site)
+
+
+@inline
+def rare(value: Word) -> Word:
+    """This and the next two mean something only to the specialiser."""
+    return value
+
+
+@inline
+def generic(function: Word) -> Word:
+    return function
+
+
+@inline
+def specialised(function: Word) -> Word:
+    return function

@@ -11,6 +11,7 @@ from library_reference import PAGE, reference
 
 from fxjit.cli.options import HELP, SWITCHES, TAKE_A_VALUE
 from fxjit.frontend.fx.library import LIBRARY_FILES, SUPPORT_FILE, library_definitions
+from fxjit.frontend.languages import OTHER_LANGUAGES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -52,10 +53,13 @@ def test_a_sample_prints_what_it_says(sample, engine):
     assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
 
 
-@pytest.mark.parametrize("sample", samples("cyx"))
-def test_a_cyx_sample_prints_what_it_says(sample, engine):
-    code, out, err = run(sample, engine, "--dialect", "cyx")
-    assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
+@pytest.mark.parametrize(
+    ("language", "sample"),
+    [pytest.param(name, *each.values, id=each.id) for name in OTHER_LANGUAGES for each in samples(name)],
+)
+def test_a_sample_in_another_language_prints_what_it_says(language, sample, engine):
+    code, out, err = run(sample, engine, "--dialect", language)
+    assert (code, out.splitlines(), err) == (0, re.findall(r"(?://|#) => (.*)", sample), "")
 
 
 @pytest.mark.parametrize("sample", samples("fx1") + samples("fx2"))

@@ -38,7 +38,7 @@ def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
         return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
     try:
         entry = decode(name, source, options.encoding)
-        if languages.is_cyx(entry, options.dialect):
+        if languages.language_of(entry, options.dialect) != "fx":
             return languages.load(entry, options.encoding, options.dialect).warnings
         program = Files(options.encoding).program(entry, options.dialect, link)
     except CompileError as error:

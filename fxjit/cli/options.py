@@ -24,7 +24,7 @@ running:
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
   --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
-  --dialect NAME     the language of FILE: fx3, fx2, fx1 or cyx (default: by its extension and text)
+  --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
   --no-cache         compile afresh, and write nothing to the cache
 
 inspecting (these run nothing):
@@ -57,7 +57,7 @@ TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--tim
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
-DIALECTS = ("fx3", "fx2", "fx1", "cyx")
+DIALECTS = ("fx3", "fx2", "fx1", "cyx", "fms")
 COMMANDS = ("bench", "check", "explain", "build")
 # What each of these options needs beside it.
 COMPANIONS = {"-o": (*EMITTERS, "build"), "--json": ("bench", "check"), "--timeout": ("bench",), "--cpu": ("build",)}

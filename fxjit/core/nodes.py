@@ -13,7 +13,7 @@ from dataclasses import field
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Scalar, Shape
 from fxjit.core.operators import Operators
-from fxjit.core.primitives import Row
+from fxjit.core.primitives import PRIMITIVES, Row
 from fxjit.core.record import record
 from fxjit.core.source import Place
 
@@ -190,6 +190,10 @@ Expression = (
     | Join
     | Jump
 )
+
+
+def primitive(name: str, *arguments: Expression) -> Expression:
+    return Primitive(PRIMITIVES[name], list(arguments), None)
 
 
 @record

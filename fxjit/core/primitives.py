@@ -13,7 +13,10 @@ and so may change in place. After the result come the row's traits:
     fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
 
-`catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
+`catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome. The last three
+rows give back their argument, and speak only to the compiler: a branch that ends in `rare` is left to generic code;
+a function that has passed through `generic` is called as an unknown one, so that nothing is specialised for the
+call; and one named in `specialised` also gets a clone of its own, for any arguments.
 """
 
 from fxjit.core.record import record
@@ -130,6 +133,10 @@ int32_add       int32 int32 -> int32
 int32_subtract  int32 int32 -> int32
 int32_multiply  int32 int32 -> int32
 int32_remainder int32 int32 -> int32
+
+rare            any! -> any             fails
+generic         any -> any              lends
+specialised     any -> any              lends
 """
 
 

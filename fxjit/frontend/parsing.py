@@ -92,14 +92,14 @@ class Grammar:
         return parser.parse(lexer=SimpleNamespace(token=lambda: next(tokens, None)))
 
 
-def stray_character(token: Token) -> Diagnostic:
+def stray_character(token: Token, in_names: str = "ASCII letters, digits and _") -> Diagnostic:
     name = f"U+{ord(token.text):04X} {unicodedata.name(token.text, '')}".strip()
     shown = f"'{token.text}' ({name})" if token.text.isprintable() else name
     plain = unicodedata.normalize("NFKC", token.text)
     if plain != token.text and plain.isascii():
         hint = f"write the ASCII '{plain}'"
     elif token.text.isalpha():
-        hint = "names are made of ASCII letters, digits and _"
+        hint = f"names are made of {in_names}"
     else:
         hint = "outside strings, notes and comments it has no meaning"
     return Diagnostic(f"unexpected character {shown}", token.place, hint)
@@ -111,10 +111,13 @@ def same(value: T) -> T:
 
 def separated(name: str, element: str, separator: str = "COMMA") -> dict[str, Action]:
     """The rules for a list of one or more elements."""
-    return {f"{name}: {element}": lambda item: [item], f"{name}: {name} {separator} {element}": _appended}
+    return {
+        f"{name}: {element}": lambda item: [item],
+        f"{name}: {name} {separator} {element}": lambda items, _, item: grown(items, item),
+    }
 
 
-def _appended(items: list[T], _separator: Token, item: T) -> list[T]:
+def grown(items: list[T], item: T) -> list[T]:
     items.append(item)
     return items
 

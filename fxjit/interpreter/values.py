@@ -214,6 +214,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
+    **dict.fromkeys(("rare", "generic", "specialised"), lambda value: value),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,
     "write_cell": _write_cell,

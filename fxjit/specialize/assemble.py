@@ -114,7 +114,8 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
     covered = {function for clone in needed for function in _functions_in(clone)}
     # A function that is only called as an unknown value still deserves its loops compiled.
     for function in survey.functions:
-        if function.place and function.parameters and function not in covered and not function.primitive:
+        is_wanted = function.place or function in survey.singled_out
+        if is_wanted and function.parameters and function not in covered and not function.primitive:
             anything = types.Spread(function, (types.ANY,) * len(function.parameters))
             if not survey.flats[function].start.is_cold and (clone := clones.find(function, anything, None)):
                 clones.widen_parameters(clone, anything)

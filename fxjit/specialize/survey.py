@@ -35,6 +35,7 @@ class Survey:
         self.initialisers: dict[core.Global, core.Function] = {}
         self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
         self.dispatches: dict[Dispatch, None] = {}
+        self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
         self.callees: dict[core.Function, list[core.Function]] = {}
         for step in program.steps:
             self._mention(step)
@@ -65,6 +66,8 @@ class Survey:
             match point.node if isinstance(point, Step) else None:
                 case core.Read(target) | core.Assign(target):
                     self._global(target)
+                case core.Primitive(row) if row.name == "specialised":
+                    self.singled_out.update(each.value for each in point.operands if isinstance(each, Static))
                 case core.MakeObject(shape):
                     self.shapes[shape] = None
                 case core.Operate() as use if dispatch_of(use) not in self.dispatches:

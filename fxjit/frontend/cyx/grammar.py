@@ -6,7 +6,7 @@ from fxjit.core.source import Place, Source
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.lexer import Lexer
 from fxjit.frontend.cyx.syntax import Block, Node
-from fxjit.frontend.parsing import Action, Grammar, Token, UnexpectedToken, same, separated
+from fxjit.frontend.parsing import Action, Grammar, Token, UnexpectedToken, grown, same, separated
 
 # CYX has no use for Fx's third boolean, so that stands for null.
 NULL = Truth.POSSIBLE
@@ -89,14 +89,9 @@ def _declarations(kind: Token, declared: list[tuple[Token, Node | None]]) -> Nod
     )
 
 
-def _grown(statements: list[Node], statement: Node) -> list[Node]:
-    statements.append(statement)
-    return statements
-
-
 RULES: dict[str, Action] = {
     "statements: ": list,
-    "statements: statements statement": _grown,
+    "statements: statements statement": grown,
     "statement: SEMICOLON": lambda semicolon: Block(semicolon.place, []),
     "statement: closed": same,
     "statement: closed SEMICOLON": lambda statement, _: statement,

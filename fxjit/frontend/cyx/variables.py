@@ -9,7 +9,7 @@ from collections.abc import Callable
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Shape, Truth
-from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.nodes import primitive
 from fxjit.core.source import Place
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.grammar import NULL
@@ -21,10 +21,6 @@ Build = Callable[[], core.Expression]
 # What a cell holds until its declaration has run. No CYX value is this.
 UNDECLARED = core.Constant(Truth.ILLEGAL)
 NOTHING = core.Constant(NULL)
-
-
-def primitive(name: str, *arguments: core.Expression) -> core.Expression:
-    return core.Primitive(PRIMITIVES[name], list(arguments), None)
 
 
 class Variables:

@@ -37,10 +37,13 @@ def library_definitions(name: str) -> list[syntax.Definition]:
     return [item for item in file.items if isinstance(item, syntax.Definition)]
 
 
+def _definitions_in(names: tuple[str, ...]) -> list[syntax.Definition]:
+    return [each for name in names for each in library_definitions(name)]
+
+
 @cache
 def public_definitions(names: tuple[str, ...] = LIBRARY_FILES) -> list[syntax.Definition]:
-    definitions = [each for name in names for each in library_definitions(name)]
-    return [each for each in definitions if each.head.types or not each.head.text.startswith("_")]
+    return [each for each in _definitions_in(names) if each.head.types or not each.head.text.startswith("_")]
 
 
 @cache
@@ -49,9 +52,9 @@ def load_library() -> Namespace:
 
 
 @cache
-def load_extension(name: str) -> Namespace:
+def load_extension(*names: str) -> Namespace:
     """The library code of another language, which is written in Fx on top of the standard library."""
-    definitions = STORE.remembered(f"{name} library", lambda: library_definitions(name))
+    definitions = STORE.remembered(f"{names} library", lambda: _definitions_in(names))
     return _lowered(Namespace(load_library(), is_library=True), definitions)
 
 
@@ -63,8 +66,7 @@ def program_on_library(steps: list[core.Function], names: dict[str, core.Global]
 
 
 def _lower_library() -> Namespace:
-    definitions = [each for name in (*LIBRARY_FILES, SUPPORT_FILE) for each in library_definitions(name)]
-    namespace = _lowered(Namespace(None), definitions)
+    namespace = _lowered(Namespace(None), _definitions_in((*LIBRARY_FILES, SUPPORT_FILE)))
     _add_earlier_operators(namespace)
     return namespace
 
