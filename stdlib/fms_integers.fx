@@ -35,7 +35,7 @@ _big_exact_or_near(the same, from the division of the magnitudes):
     sign*_big_rounded(whole.quotient,_limbs_divide(repeat(0,154)+whole.rest,ys))};
 _big_rounded(the nearest double. Halfway between two, a number has at most 1,075 decimals, so 154 limbs decide):
   ?(whole,fraction){
-    __parse_number(_limbs_text(whole)+"."+_limbs_padded(fraction.quotient,154,"")+__show(min(1,__length(fraction.rest))))};
+    __parse_number(_limbs_padded(fraction.quotient,154,_limbs_text(whole)+".")+__show(min(1,len(fraction.rest))))};
 
 _big_text(a big integer in decimal): ?(x){x.sign<0: "-"+_limbs_text(x.limbs), _limbs_text(x.limbs)};
 _big_parse(the integer that digits spell, with or without a sign):
@@ -72,10 +72,15 @@ _limbs_columns(fills out from index k on. Column k has low+high*10^7 so far, and
   ?(xs,ys,k,j,low,high,out){
     k=__length(out): _limbs_trimmed(out,k),
     low>=1e7: _limbs_columns(xs,ys,k,j,low-(div(low,1e7)*1e7),high+div(low,1e7),out),
-    j<=k&(j<__length(ys)): _limbs_columns(xs,ys,k,j+80,__specialised(_limbs_dot)(xs,ys,k,j,min(min(j+80,k+1),__length(ys)),low),high,out),
+    j<=k&(j<__length(ys)): _limbs_columns(xs,ys,k,j+80,low+__specialised(_limbs_dot)(xs,ys,k,j),high,out),
     _limbs_columns(xs,ys,k+1,max(0,k+2-__length(xs)),high,0,__fill(out,k,low))};
-_limbs_dot(adds to total the products of column k, for the limbs of ys from j up to stop):
-  ?(xs,ys,k,j,stop,total){j<stop: _limbs_dot(xs,ys,k,j+1,stop,__item(xs,k-j)*__item(ys,j)+total), total};
+_limbs_dot(the sum of up to eighty products of column k, from the limb of ys at j on. The test only tells the types):
+  ?(xs,ys,k,j){
+    __is_list(xs)&__is_list(ys)&__is_whole(k)&__is_whole(j): _limbs_dot_from(xs,ys,k,j,min(min(j+80,k+1),len(ys)),0)};
+_limbs_dot_from(adds to total the products from j up to stop):
+  ?(xs,ys,k,j,stop,total){
+    j<stop: _limbs_dot_from(xs,ys,k,j+1,stop,__multiply(__item(xs,k-j),__item(ys,j))+total),
+    total};
 
 _limbs_divide(the quotient and the rest, by long division):
   ?(xs,ys){_limbs_divide_below(xs,ys,max(0,__length(xs)-__length(ys)+1))};

@@ -45,6 +45,10 @@ def _with(value: core.Expression, use: Callable[[core.Expression], core.Expressi
     return core.Let(variable, value, use(variable))
 
 
+def _is_constant(value: core.Expression) -> bool:
+    return isinstance(value, core.Constant | core.MakeObject)
+
+
 def _is_local(name: str) -> bool:
     return name == ARGUMENT_LIST or argument_index(name) is not None
 
@@ -168,6 +172,11 @@ class Lowering:
         match node.symbol:
             case "?":
                 return choice(*operands)
+            case "." if _is_constant(operands[1]) and isinstance(operands[0], core.MakeList):
+                operands[0].items.append(operands[1])
+                return operands[0]
+            case "." if _is_constant(operands[1]) and _is_constant(operands[0]):
+                return core.MakeList(operands)  # A row of these is the only way to write an array.
             case "&":
                 return _with(operands[0], lambda left: choice(left, operands[1], left))
             case "|":
