@@ -27,6 +27,7 @@ from .layout import (
 )
 from .machine import Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
 from .memory import allocate, deallocate, start_life
+from .sharing import owners_global
 from .strings import followed_by
 from .words import header, is_err, is_func, type_name, type_of, word_of
 
@@ -179,6 +180,8 @@ def is_set(slot: Word) -> bool:
 
 
 def read_global(run: Run, target: Global, site: int) -> Word:
+    if run.helper and global_slot(run, target) == UNSET:
+        run.globals[target.index] = owners_global(run, target.index)
     if global_slot(run, target) == BEING_SET:
         return error(run, target.cycle_message, site)
     if global_slot(run, target) == UNSET:
@@ -239,7 +242,7 @@ def undefined(run: Run, operator: Operator, left: Word, right: Word, site: int) 
 
 @inline
 def rare(value: Word) -> Word:
-    """This and the next two mean something only to the specialiser."""
+    """This and the next three mean something only to the specialiser."""
     return value
 
 
@@ -251,3 +254,8 @@ def generic(function: Word) -> Word:
 @inline
 def specialised(function: Word) -> Word:
     return function
+
+
+@inline
+def up_to(count: int) -> int:
+    return count

@@ -4,26 +4,23 @@ The program is a coroutine. That gives it a stack of any size, lets it stop at a
 without a callback. After the first switch, each is a setjmp and a longjmp, which need no system call.
 
 Ctrl-C is handled here too, since Python handles no signal while native code runs. The handler leaves the run
-wherever it is, unless it is in the C library's allocator. So a run that has ended early may be inconsistent, and
-is good only for copying its globals out of.
+wherever it is, unless it is in the C library's allocator or waits for its team. So a run that has ended early
+may be inconsistent, and is good only for copying its globals out of.
 """
 
-from typing import Annotated, cast
+from typing import cast
 
 from . import libc
 from .ending import INTERRUPTED, leave
 from .layout import UNSET, Program, Run
-from .machine import I32, U8, Array, Bytes, Struct, address, exported, literal, scratch, set_bytes, size_of, the
-from .memory import free_everything, let_interrupt
+from .lending import free_large_blocks
+from .locking import let_interrupt
+from .machine import Bytes, Struct, address, exported, literal, scratch, size_of, the
+from .system import ACTION_BYTES, STACK_MARGIN, Action, handle_signal, new_stack
+from .threads import disband
 
-# Below the limit: room for calls that make no check of their own, the C library's and the signal handler among them.
-STACK_MARGIN = 1 << 22
-READ_AND_WRITE = 3
-PRIVATE_UNRESERVED_MEMORY = 0x4022
 SIGINT = 2
 SIG_IGN = 1
-SA_NODEFER = 0x40000000
-ACTION_BYTES = 256
 
 
 class Context(Struct):
@@ -36,14 +33,6 @@ class Context(Struct):
     stack_size: int
 
 
-class Action(Struct):
-    """The start of the C library's struct sigaction."""
-
-    handler: int
-    mask: Annotated[Array[U8], 128]
-    options: I32
-
-
 class Foreground(Struct):
     """The run that Ctrl-C ends, and its thread."""
 
@@ -51,16 +40,18 @@ class Foreground(Struct):
     thread: int
 
 
-def open_run(program: Program, global_count: int, stack_size: int, max_memory: int, start: object) -> Run:
+def open_run(program: Program, global_count: int, stack_size: int, max_memory: int, threads: int, start: object) -> Run:
     """A run that will begin by calling `start` with itself. Null if there is no memory for it."""
     size = (stack_size & -4096) + STACK_MARGIN
-    stack = libc.mmap(0, size, READ_AND_WRITE, PRIVATE_UNRESERVED_MEMORY, -1, 0)
-    if address(stack) == -1:
+    stack = new_stack(size)
+    if not stack:
         return cast(Run, 0)
     run = cast(Run, libc.calloc(1, size_of(Run) + 8 * global_count))
     run.program = program
     run.stack_limit = address(stack) + STACK_MARGIN
+    run.stack_size = stack_size
     run.memory_left = max_memory
+    run.threads = threads
     run.by_line = libc.isatty(1)
     run.input = literal("")
     run.holds = 1
@@ -77,7 +68,9 @@ def open_run(program: Program, global_count: int, stack_size: int, max_memory: i
 
 def close_run(run: Run) -> None:
     libc.munmap(cast(Context, run.context).stack, cast(Context, run.context).stack_size)
-    free_everything(run)
+    if run.team:
+        disband(run.team)
+    free_large_blocks(run)
     libc.free(run)
 
 
@@ -86,13 +79,10 @@ def resume(run: Run, heeds_ctrl_c: bool) -> None:
     if not heeds_ctrl_c:
         switch_in(run)
         return
-    ours, theirs = cast(Action, scratch(ACTION_BYTES)), cast(Action, scratch(ACTION_BYTES))
-    set_bytes(ours, 0, ACTION_BYTES)
-    ours.handler = address(fx_interrupt)
-    ours.options = SA_NODEFER
+    theirs = cast(Action, scratch(ACTION_BYTES))
     the(Foreground).run = run
     the(Foreground).thread = libc.pthread_self()
-    libc.sigaction(SIGINT, ours, theirs)
+    handle_signal(SIGINT, fx_interrupt, theirs)
     if theirs.handler == SIG_IGN:
         libc.sigaction(SIGINT, theirs, cast(Bytes, 0))
     switch_in(run)
@@ -123,3 +113,5 @@ def fx_interrupt() -> None:
     run.is_interrupted = 1
     if not run.holds:
         leave(run, INTERRUPTED)
+    if run.team:
+        libc.sem_post(run.team.news)

@@ -16,8 +16,8 @@ from .ending import INTERRUPTED, check_stack, flush, write_pending
 from .errors import error, message, site_of
 from .layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Code, Program, Run, Sequence
 from .lists import element_at, empty_list, list_of_words, push
+from .locking import let_interrupt
 from .machine import Array, Bytes, Ptr, Struct, Word, address, choose, copy_bytes, exported, from_bits, inline, size_of
-from .memory import let_interrupt
 from .moving import take_globals_from
 from .numerals import NAN_BITS
 from .objects import member_at, new_object, set_member
@@ -53,8 +53,8 @@ class Message(Struct):
 
 
 @exported
-def fx_open(program: Program, global_count: int, stack_size: int, max_memory: int) -> Run:
-    return open_run(program, global_count, stack_size, max_memory, fx_serve)
+def fx_open(program: Program, global_count: int, stack_size: int, max_memory: int, threads: int) -> Run:
+    return open_run(program, global_count, stack_size, max_memory, threads, fx_serve)
 
 
 @exported

@@ -5,7 +5,7 @@ NaNs above 0xFFF8..., which no arithmetic produces: the hardware makes only the 
 and a word is never used as a number before it is known to be one.
 
 Everything on the heap starts with a `Header`. A count of 0 or less makes it immortal: constants are, and so is
-whatever would overflow its count.
+whatever would overflow its count, and for a while what threads share.
 """
 
 from typing import Annotated
@@ -60,6 +60,15 @@ PADDING = 8
 JUMP_WORDS = 64
 CONTEXT_WORDS = 640
 
+MOST_THREADS = 1024
+ACCOUNT_BITS = 10
+# More than the C library's mutex and semaphore take, and a cache line.
+SYNC_WORDS = 8
+
+# Trouble that stops a team, beside the exit codes: something must be done in order, or cannot be shared.
+NEEDS_ORDER = 200
+TOO_SHARED = 201
+
 # A site is a place in the source, packed as file, line and column. 0 is no place.
 SITE_BITS = 25
 
@@ -100,6 +109,7 @@ class Code(Struct):
 
     entry: Bytes
     arity: int
+    has_effect: int
 
 
 class Function(Header):
@@ -201,6 +211,15 @@ class Run(Struct):
     complaint_size: int
     complaint_site: int
 
+    threads: int  # 0 until the default has been looked up.
+    eagerness: int  # Positive if every loop goes to the team, however light; 0 until that has been looked up.
+    team: "Team"
+    helper: "Helper"  # Null, unless this run serves another's team.
+    watched_account: int
+    credits: Annotated[Array[int], 1 << ACCOUNT_BITS]
+    light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
+
+    stack_size: int
     holds: int  # Ctrl-C waits while this is not 0.
     is_interrupted: int
     is_waiting: int
@@ -215,3 +234,73 @@ class Run(Struct):
 
     global_count: int
     globals: Array[Word]
+
+
+class Trail(Struct):
+    items: Ptr[int]
+    count: int
+    capacity: int
+
+
+class Job(Struct):
+    """A loop under watch. Its elements before `done` have gone into `result`."""
+
+    loop: Word
+    site: int
+    count: int
+    sifts: int
+    done: int
+    result: Word
+    # After trouble: the first element that no helper finished, and the end of the stretch where it arose.
+    before_trouble: int
+    past_trouble: int
+
+
+class Helper(Struct):
+    kept: Word  # What a filter kept of its last stretch. It comes first, to serve as a row of one result.
+    run: Run
+    thread: Annotated[Array[int], 1]
+    wake: Annotated[Array[int], SYNC_WORDS]
+    stack: int
+    stack_size: int
+
+    start: int
+    stop: int
+    part: int
+    made_words: int
+    pending: Trail
+    recounted: Trail
+
+    borrowed: Trail
+    chunk: Bytes
+    chunk_left: int
+    free_bytes: int
+    last_large: Large
+    last_free: Annotated[Array[Object], LARGEST_POOLED // 8 + 1]
+
+
+class Team(Struct):
+    mutex: Annotated[Array[int], SYNC_WORDS]
+    news: Annotated[Array[int], SYNC_WORDS]
+    owner: Run
+    process: int
+    is_closing: int
+    allowance: int
+
+    job: Job
+    next: int
+    stop: int
+    least: int
+    most: int
+    stack_left: int
+    busy: int
+    trouble: int
+    parts: Trail
+
+    time_to_freeze: int  # Negative once freezing has failed.
+    frozen: Trail
+    pending: Trail
+
+    size: int  # So many of the helpers are at work on this job.
+    thread_count: int
+    helpers: Annotated[Array[Helper], MOST_THREADS]

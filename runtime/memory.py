@@ -7,8 +7,10 @@ poisoned and not used again, and the run counts the blocks that are live.
 from typing import cast
 
 from . import libc
-from .ending import INTERRUPTED, leave, out_of_memory
+from .ending import out_of_memory
 from .layout import LARGEST_POOLED, PADDING, Header, Large, Object, Run
+from .lending import borrow_memory, borrowed_blocks
+from .locking import hold_interrupt, let_interrupt
 from .machine import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
 from .words import POISON
 
@@ -46,6 +48,10 @@ def give_block(run: Run, block: Object, size: int) -> None:
 @cold
 def refill(run: Run, size: int) -> Object:
     """A new list of free blocks, in ascending order so that neighbours in time are neighbours in memory."""
+    if run.helper:
+        borrowed = borrowed_blocks(run, size >> 3)
+        if borrowed:
+            return borrowed
     if run.chunk_left < REFILL_BYTES:
         run.chunk = allocate_large(run, CHUNK_BYTES, False)
         run.chunk_left = CHUNK_BYTES
@@ -131,7 +137,7 @@ def enlarge(run: Run, block: Bytes, size: int, new_size: int) -> Bytes:
 @inline
 def charge(run: Run, size: int) -> None:
     if size > run.memory_left:
-        out_of_memory(run)
+        borrow_memory(run, size)
     run.memory_left -= size
 
 
@@ -161,25 +167,7 @@ def unlink(run: Run, block: object) -> Large:
     return large
 
 
-def hold_interrupt(run: Run) -> None:
-    """Ctrl-C waits for `let_interrupt`."""
-    run.holds += 1
-
-
-def let_interrupt(run: Run) -> None:
-    run.holds -= 1
-    if run.is_interrupted and not run.holds:
-        leave(run, INTERRUPTED)
-
-
 def tune_malloc() -> None:
     """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
     libc.mallopt(M_TRIM_THRESHOLD, 32 << 20)
     libc.mallopt(M_MMAP_THRESHOLD, 4 << 20)
-
-
-def free_everything(run: Run) -> None:
-    while run.large_blocks:
-        large = run.large_blocks
-        run.large_blocks = large.next
-        libc.free(large)

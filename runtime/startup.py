@@ -8,24 +8,24 @@ from .coroutines import SIG_IGN, close_run, open_run, resume
 from .counting import release, release_all
 from .ending import EXHAUSTED, STDERR, flush, leave, write_all, write_pending
 from .layout import SITE_BITS, Program, Run
-from .machine import CHECKING, Bytes, Ptr, Word, exported, scratch
-from .memory import let_interrupt, tune_malloc
+from .locking import let_interrupt
+from .machine import CHECKING, Bytes, Ptr, Word, exported
+from .memory import tune_malloc
+from .system import usable_memory
 from .words import CHECK_FAILED
 
 SIGPIPE = 13
-SC_PAGE_SIZE = 30
-SC_PHYS_PAGES = 85
 
 
 @exported
-def fx_run(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int) -> int:
-    return run_whole(program, count, texts, stack_size, max_memory)
+def fx_run(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
+    return run_whole(program, count, texts, stack_size, max_memory, threads)
 
 
-def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int) -> int:
+def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
     """Runs the program with `count` command-line arguments, and gives its exit code."""
     tune_malloc()
-    run = open_run(program, program.global_count, stack_size, max_memory, fx_steps)
+    run = open_run(program, program.global_count, stack_size, max_memory, threads, fx_steps)
     if not run:
         complain(program, 0, cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
         return EXHAUSTED
@@ -41,24 +41,12 @@ def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, 
 
 
 @exported
-def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int) -> int:
+def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
     """`fx_run` for an executable. A limit of 0 gets the default of fxjit.core.limits for this machine."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
-    memory = libc.sysconf(SC_PHYS_PAGES) * libc.sysconf(SC_PAGE_SIZE)
-    memory = at_most_as_in(b"/sys/fs/cgroup/memory.max", memory)
-    memory = at_most_as_in(b"/sys/fs/cgroup/memory/memory.limit_in_bytes", memory)
+    memory = usable_memory()
     stack = stack_size if stack_size else min(1 << 30, memory >> 2)
-    return run_whole(program, max(count - 1, 0), texts + 1, stack, max_memory if max_memory else memory >> 1)
-
-
-def at_most_as_in(path: bytes, size: int) -> int:
-    file, text = libc.open(cast(Bytes, path), 0), scratch(32)
-    if file < 0:
-        return size
-    text[max(libc.read(file, text, 31), 0)] = 0
-    libc.close(file)
-    limit = libc.strtod(text, 0)
-    return int(limit) if 0.0 < limit < float(size) else size
+    return run_whole(program, max(count - 1, 0), texts + 1, stack, max_memory if max_memory else memory >> 1, threads)
 
 
 @exported

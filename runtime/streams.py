@@ -1,7 +1,5 @@
 """Files, the standard streams, the command line and the clock."""
 
-from typing import cast
-
 from . import libc
 from .counting import release, release_heap, retained
 from .dicts import empty_dict, insert, locate
@@ -9,10 +7,11 @@ from .ending import EINTR, FAILED, STDERR, flush, last_failure, leave, write_all
 from .errors import error, message, site_of
 from .layout import NARROW, OUTPUT_BYTES, UNSET, WORDS, Run
 from .lists import empty_list, push
-from .machine import Bytes, Ptr, Word, cold, literal, scratch
-from .memory import hold_interrupt, let_interrupt
+from .locking import hold_interrupt, let_interrupt
+from .machine import Bytes, Word, cold, literal
 from .sequences import concatenate, element, length, section, with_room
 from .strings import code_at, followed_by, search, text_equal
+from .system import nanoseconds
 from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from .words import is_err, sequence, word_of
 
@@ -24,7 +23,6 @@ O_WRONLY = 1
 O_CREAT = 0o100
 O_TRUNC = 0o1000
 O_APPEND = 0o2000
-CLOCK_MONOTONIC = 1
 READ_BYTES = 1 << 16
 
 
@@ -40,9 +38,7 @@ def arguments(run: Run) -> Word:
 
 
 def clock() -> float:
-    time = cast(Ptr[int], scratch(16))
-    libc.clock_gettime(CLOCK_MONOTONIC, time)
-    return float(time[0]) + float(time[1]) / 1e9
+    return float(nanoseconds()) / 1e9
 
 
 def emit(run: Run, word: Word) -> Word:

@@ -6,7 +6,7 @@
 
 _fms_machine(whether both are machine numbers): ?(a,b){__is_num(a)&__is_num(b)};
 _fms_walks(whether f is a function to call on the elements of x):
-  ?(x,f){_fms_is_function(f): _fms_is_sequence(x), _false};
+  ?(x,f){_fms_is_sequence(x)&_fms_is_function(f)};
 _fms_unless_large(a machine result that is right whatever the operands are, or else what f makes of them):
   ?(result,f,a,b){abs(result)<(2^53): result, __rare(f(a,b))};
 

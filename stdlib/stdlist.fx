@@ -110,14 +110,16 @@ repeat(a list of n copies of x):
 
 tabulate(the list of f(0) ... f(n-1)):
   ?(n,f){
-    _is_count(n)&__is_func(f): _tabulate(0,n,__blank(n),f),
+    _is_count(n)&__is_func(f): _fill_by(_tabulate(f),f,n),
     _bad_count("tabulate","a whole number from 0 up and a function",{n,f},n)};
 _bad_count(refuses a count. One that is only too large runs out of memory, as a smaller one would):
   ?(name,wanted,values,n){_expected(name,wanted,right(__blank(_too_many(n)),values))};
 _too_many(more elements than fit in memory if n is past 2^53, and otherwise none):
   ?(n){n>(2^53)&(n<_inf): 2^53, 0};
-_tabulate(fills out from index i on):
-  ?(i,n,out,f){i<n: _tabulate(i+1,n,__fill(out,i,f(i)),f), out};
+_tabulate(fills out from index i up to stop):
+  ?(f,i,stop,out){i<stop: _tabulate(f,i+1,stop,__fill(out,i,f(i))), out};
+_fill_by(the list of n elements that a loop over f fills, on several cores if that pays):
+  ?(loop,f,n){__is_light(f,n): loop(0,__up_to(n),__blank(n)), __spread(loop,n)};
 
 _walks(whether f can be called on the elements of xs):
   ?(xs,f){__is_list(xs)&__is_func(f)};
@@ -125,20 +127,22 @@ _bad_walk(refuses a list and a function):
   ?(name,xs,f){_expected(name,"a list and a function",{xs,f})};
 
 map(the list of f(x) for each element x):
-  ?(xs,f){_walks(xs,f): _map(xs,0,__blank(__length(xs)),f), _bad_walk("map",xs,f)};
-_map(fills out from index i on):
-  ?(xs,i,out,f){i<__length(xs): _map(xs,i+1,__fill(out,i,f(__item(xs,i))),f), out};
+  ?(xs,f){_walks(xs,f): _fill_by(_map(xs,f),f,__length(xs)), _bad_walk("map",xs,f)};
+_map(fills out from index i up to stop):
+  ?(xs,f,i,stop,out){i<stop: _map(xs,f,i+1,stop,__fill(out,i,f(__item(xs,i)))), out};
 
 filter(the elements that pass the test):
-  ?(xs,test){_walks(xs,test): _filter(xs,0,{},test), _bad_walk("filter",xs,test)};
-_filter(adds to out the elements from index i on that pass):
-  ?(xs,i,out,test){i<__length(xs): _filter_passed(test(__item(xs,i)),xs,i,out,test), out};
+  ?(xs,test){_walks(xs,test): _keep_by(_filter(xs,test),test,__length(xs)), _bad_walk("filter",xs,test)};
+_keep_by(what a loop over test keeps of n elements, on several cores if that pays):
+  ?(loop,test,n){__is_light(test,n): loop(0,__up_to(n),{}), _usually_list(__sift(loop,n))};
+_usually_list(a list, or seldom an error): ?(kept){__is_list(kept): kept, __rare(kept)};
+_filter(adds to out the elements from index i up to stop that pass):
+  ?(xs,test,i,stop,out){i<stop: _filter_passed(test(__item(xs,i)),xs,test,i,stop,out), out};
 _filter_passed(keeps the element at i if it passed):
-  ?(passed,xs,i,out,test){
-    passed: _filter(xs,i+1,__push(out,__item(xs,i)),test),
+  ?(passed,xs,test,i,stop,out){
+    passed: _filter(xs,test,i+1,stop,__push(out,__item(xs,i))),
     __is_err(passed): passed,
-    _filter(xs,i+1,out,test)};
-
+    _filter(xs,test,i+1,stop,out)};
 fold(acc, after it has become f(acc,x) for each element x):
   ?(xs,acc,f){_walks(xs,f): _fold(xs,0,acc,f), _bad_walk("fold",xs,f)};
 _fold(folds from index i on):
@@ -196,8 +200,9 @@ _copy_rest(fills out from index k on with xs from i on):
 
 zip(two-element lists of an element from each, as many as the shorter list has):
   ?(xs,ys){
-    __is_list(xs)&__is_list(ys): tabulate(min(__length(xs),__length(ys)),_pair_at(xs,ys)),
+    __is_list(xs)&__is_list(ys): _listed_by(_pair_at(xs,ys),min(__length(xs),__length(ys))),
     _expected("zip","two lists",{xs,ys})};
+_listed_by(tabulate, for an f too cheap to be worth a second core): ?(f,n){_tabulate(f,0,n,__blank(n))};
 _pair_at(the elements of both lists at i):
   ?(xs,ys,i){{__item(xs,i),__item(ys,i)}};
 

@@ -15,7 +15,7 @@ chr(the one-character string with the code point n):
     _expected("chr","a Unicode code point",{n})};
 
 chars(the list of the characters of s):
-  ?(s){__is_str(s): tabulate(__length(s),_char_at(s)), _expected("chars","a string",{s})};
+  ?(s){__is_str(s): _listed_by(_char_at(s),__length(s)), _expected("chars","a string",{s})};
 _char_at(the character at i): ?(s,i){__item(s,i)};
 
 _is_space(whether a code point is ASCII white space):

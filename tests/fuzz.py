@@ -1,5 +1,6 @@
 """A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT.
 
+Every loop that may run on several threads is made to, and memory is checked.
 It prints each seed on which the engines differ, and keeps that program in the current folder.
 """
 
@@ -9,7 +10,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from harness import in_child, run, warm_up
+from harness import FORCED, in_child, run, warm_up
 from programs import generate
 
 from fxjit.core.limits import EXHAUSTED, FAILED
@@ -28,7 +29,10 @@ def compare(source, isolated=True):
     if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
         return None, {}
     assert expected.code in (0, FAILED), expected.err
-    outcomes = {level: run(source, level, *LIMITS, timeout=120, isolated=isolated) for level in ("-O0", "-O3")}
+    outcomes = {
+        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED, isolated=isolated)
+        for level, threads in (("-O0", 3), ("-O3", 2))
+    }
     return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
 
 

@@ -24,6 +24,7 @@ from fxjit.frontend.reading import decode
 ROOT = Path(__file__).parent.parent
 ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
 CRASHED = 99
+FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
 
 
 class Outcome(NamedTuple):

@@ -193,6 +193,14 @@ EXTRAS = [
 ]
 # What goes round a loop is cut down to size, or it could double each time.
 TRIMMED = dict.fromkeys(["str", *ELEMENTS], "slice({},0,45)")
+LOOPS = [
+    ("tabulate(4,{})", "int"),
+    ("map(range(0,4),{})", "int"),
+    ("map(tabulate(4,range(-1)),{})", "ints"),
+    ('map(words("to be or not"),{})', "str"),
+    ("filter(range(0,5),{})", "int"),
+    ("filter(tabulate(4,range(-1)),{})", "ints"),
+]
 BUDGET = 2500
 HOLE = re.compile(r"<([a-z,:]+)>")
 
@@ -223,10 +231,30 @@ class Generator:
             items.append(f"g{number}: {self.expression(kind, {}, 2)};")
             self.globals[f"g{number}"] = kind
         items += [self.function(f"f{number}") for number in range(pick.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 3]))]
-        calls = [self.call(function, {}, 1) for function in self.functions]
+        calls = [self.call(function, {}, 1) for function in self.functions[:-1]]
+        calls.append(self.spread(self.functions[-1]) if pick.random() < 0.7 else self.call(self.functions[-1], {}, 1))
         # In a list an error is printed. Sometimes the last call is made again bare, so that an error shows its place.
         text = "\n".join([*items, *[f"{{{call}}};" for call in calls], *calls[-1:] * (pick.random() < 0.3)])
         return "\n".join([*[definitions for word, definitions in PRELUDE.items() if word in text], text])
+
+    def spread(self, function):
+        """Calls a function in a loop that may run on several threads, on values that those then share."""
+        pick = self.random
+        kinds = [kind for kind in function.parameters if kind in LITERALS]
+        scope = {self.name(): kind for kind in pick.sample(kinds, pick.randint(1, min(2, len(kinds))))}
+        loop, kind = pick.choice(LOOPS)
+
+        def body(inner):
+            call = self.call(function, inner, 1)
+            if loop.startswith("filter"):
+                return self.closure([function.result], inner, lambda both: self.clauses("bool", both, 1)) + f"({call})"
+            # Some elements are shared values, or globals that the first element does not compute.
+            others = [f"{self.expression('bool', inner, 1)}: {pick.choice([*inner, *self.globals])}, ", ""]
+            return pick.choice(others) + pick.choice([call, call, f"{{{call},{pick.choice([*inner])}}}"])
+
+        whole = loop.format(self.closure([kind], scope, body))
+        values = ",".join(self.expression(each, {}, 1) for each in scope.values())
+        return f"?({','.join(scope)}){{{{{whole},{next(iter(scope))}}}}}({values})"
 
     def function(self, name):
         pick = self.random

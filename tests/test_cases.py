@@ -9,28 +9,38 @@ import re
 import shlex
 
 import pytest
-from harness import ROOT, command
+from harness import FORCED, ROOT, command
 
 
-def cases():
-    for path in sorted((ROOT / "tests/cases").glob("*.txt")):
+def cases(name="*"):
+    for path in sorted((ROOT / "tests/cases").glob(f"{name}.txt")):
         parts = re.split(r"^=== (.*)\n", path.read_text(encoding="utf-8"), flags=re.M)
-        for name, body in zip(parts[1::2], parts[2::2], strict=True):
+        for title, body in zip(parts[1::2], parts[2::2], strict=True):
             first, *rest = re.split(r"^-- (\S+) --\n", body.rstrip("\n") + "\n", flags=re.M)
             sections = ({"main.fx": first} if first else {}) | dict(zip(rest[::2], rest[1::2], strict=True))
-            yield pytest.param(sections, id=f"{path.stem}: {name}")
+            yield pytest.param(sections, id=f"{path.stem}: {title}")
 
 
 @pytest.mark.parametrize("sections", list(cases()))
 def test_case(sections, engine, tmp_path):
+    check(sections, [engine], tmp_path)
+
+
+@pytest.mark.parametrize("sections", list(cases("parallel")))
+@pytest.mark.parametrize("words", [["-O0", "--threads", "4"], ["-O3", "--threads", "2"]], ids=" ".join)
+def test_case_with_every_loop_spread(sections, words, tmp_path):
+    check(sections, words, tmp_path, FORCED)
+
+
+def check(sections, options, tmp_path, env=None):
     files = {name: text for name, text in sections.items() if "." in name}
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
     entry = next(iter(files))
-    words = [engine, "--no-cache", entry, *shlex.split(sections.get("args", ""))]
+    words = [*options, "--no-cache", entry, *shlex.split(sections.get("args", ""))]
 
-    code, out, err = command(*words, stdin=sections.get("stdin", ""), cwd=tmp_path)
+    code, out, err = command(*words, stdin=sections.get("stdin", ""), cwd=tmp_path, env=env)
 
     assert code == int(sections.get("exit", 0)), err
     assert out.splitlines() == re.findall(r"// => ?(.*)", files[entry]) + sections.get("stdout", "").splitlines()

@@ -15,7 +15,7 @@ from fxjit.api.session import PYTHON, Session
 from fxjit.core import nodes as core
 from fxjit.core.depth import deep_recursion
 from fxjit.core.files import read_source
-from fxjit.core.limits import LARGEST_SIZE, SMALLEST_SIZE, Limits
+from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 from fxjit.core.literals import Truth
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.frontend.fx.imports import Files
@@ -36,6 +36,7 @@ class Recipe:
     externals: dict[str, Any]
     stack_size: int | None
     max_memory: int | None
+    threads: int | None = None
     imports: dict[str, bytes | OSError] = field(default_factory=dict)
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -57,6 +58,8 @@ class Program:
         for size in (recipe.stack_size, recipe.max_memory):
             if size is not None and not SMALLEST_SIZE <= size <= LARGEST_SIZE:
                 raise ValueError(f"a limit is a number of bytes from {SMALLEST_SIZE} to {LARGEST_SIZE}, not {size}")
+        if recipe.threads is not None and not (isinstance(recipe.threads, int) and 1 <= recipe.threads <= MOST_THREADS):
+            raise ValueError(f"threads is a whole number from 1 to {MOST_THREADS}, not {recipe.threads!r}")
         self._recipe = recipe
         externals = {
             name: _external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())
@@ -66,7 +69,8 @@ class Program:
             self._core = accepted(
                 Files(recipe.encoding, recipe.read).program(entry, None, partial(link, externals=externals))
             )
-        self._session = Session(self._core, Limits(recipe.stack_size, recipe.max_memory), [*recipe.externals.values()])
+        limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
+        self._session = Session(self._core, limits, [*recipe.externals.values()])
         for name, value in recipe.externals.items():
             target = self._core.names.get(name)
             if target and target.body is externals[name] and not callable(value):
@@ -169,13 +173,23 @@ def compile(
     *,
     stack_size: int | None = None,
     max_memory: int | None = None,
+    threads: int | None = None,
 ) -> Program:
     """The program that this Fx text defines. Its top-level expressions are not run.
 
-    `externals` gives values and callables to declarations without a body. The limits are in bytes.
+    `externals` gives values and callables to declarations without a body. The limits are in bytes. `threads` is
+    how many cores one call may spread a loop over.
     """
     return _made(
-        Recipe("<string>", source.encode(errors="surrogatepass"), None, dict(externals or {}), stack_size, max_memory)
+        Recipe(
+            "<string>",
+            source.encode(errors="surrogatepass"),
+            None,
+            dict(externals or {}),
+            stack_size,
+            max_memory,
+            threads,
+        )
     )
 
 
@@ -186,7 +200,8 @@ def load(
     encoding: str | None = None,
     stack_size: int | None = None,
     max_memory: int | None = None,
+    threads: int | None = None,
 ) -> Program:
     """The program that this file and its imports define; otherwise as `compile`."""
     name = os.fspath(path)
-    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), stack_size, max_memory))
+    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), stack_size, max_memory, threads))

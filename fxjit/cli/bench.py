@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 def bench(options: Options) -> int:
     name, source = read_entry(options)
-    limits = Limits(options.stack_size, options.max_memory)
+    limits = Limits(options.stack_size, options.max_memory, options.threads)
     _progress("compiling")
     started = time.perf_counter()
     program = load(name, source, options)

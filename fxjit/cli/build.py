@@ -25,11 +25,14 @@ def build(options: Options) -> int:
         raise Refusal(report + "hint: install gcc or clang, or name one in CC. Running a program needs none\n")
     with refusing():
         cpu = None if options.cpu == "native" else BASELINE
-        code = executable_object(program, options.level, cpu, options.stack_size or 0, options.max_memory or 0)
+        limits = [each or 0 for each in (options.stack_size, options.max_memory, options.threads)]
+        code = executable_object(program, options.level, cpu, limits)
     with tempfile.TemporaryDirectory() as folder:
         with open(os.path.join(folder, "program.o"), "wb") as file:
             file.write(code)
-        linked = subprocess.run([*compiler, "program.o", "-o", "program", "-lm"], cwd=folder, capture_output=True)
+        linked = subprocess.run(
+            [*compiler, "program.o", "-o", "program", "-lm", "-pthread"], cwd=folder, capture_output=True
+        )
         if linked.returncode:
             raise Refusal(
                 error_line(f"{compiler[0]} could not link the program") + linked.stderr.decode(errors="replace"), FAILED

@@ -1,4 +1,5 @@
-"""`fxjit explain`: what each of the user's functions was compiled to, and where that may be slow."""
+"""`fxjit explain`: what each of the user's functions was compiled to, where that may be slow, and which
+loops can use several cores."""
 
 from fxjit.cli.front import load, refusing
 from fxjit.cli.options import Options
@@ -11,11 +12,17 @@ from fxjit.specialize.assemble import final_clones
 from fxjit.specialize.findings import Specialisation, findings
 from fxjit.specialize.types import NEVER, describe
 
+ORDERED_LOOPS = {
+    **dict.fromkeys(("for", "while", "fold"), "gives each turn the result of the one before"),
+    **dict.fromkeys(("any", "all"), "stops at the first element that decides"),
+    "each": "calls its function in order, for its effects",
+}
+
 
 def explain(options: Options) -> int:
     program = load(*read_entry(options), options)
     with refusing():
-        found = findings(final_clones(program, inline=options.level > 0))
+        found = findings(*final_clones(program, inline=options.level > 0))
         used = {node for node in reachable(program, program.steps) if isinstance(node, core.Function)}
     functions = _functions([*[target.body for target in program.names.values()], *program.steps])
     owners = {_place_of(node): function for function in functions for node in descendants(function.body)}
@@ -25,7 +32,8 @@ def explain(options: Options) -> int:
     for function in functions:
         if function.parameters and not lines[function]:
             lines[function][_without_clone(function in used)] = None
-    for place, text in sorted(found.slow_spots, key=lambda spot: (spot[0].offset, spot[1])):
+    remarks = found.slow_spots + found.loops + _ordered_loops(program)
+    for place, text in sorted(remarks, key=lambda spot: (spot[0].offset, spot[1])):
         lines.setdefault(owners.get(place), {})[f"{place}: {text}"] = None
     sections = [
         (f"{function.name}  {function.place}" if function else "outside functions")
@@ -38,6 +46,15 @@ def explain(options: Options) -> int:
     )
     write_output("".join(section + "\n\n" for section in sections) + verdict)
     return 0
+
+
+def _ordered_loops(program: core.Program) -> list[tuple[Place, str]]:
+    """The program's uses of the library's loops that are never spread over cores."""
+    return [
+        (node.place, f"sequential: {node.target.name} {ORDERED_LOOPS[node.target.name]}")
+        for node in reachable(program, program.steps)
+        if isinstance(node, core.Read) and node.place and not node.target.place and node.target.name in ORDERED_LOOPS
+    ]
 
 
 def _place_of(node: core.Expression) -> Place | None:

@@ -3,7 +3,7 @@
 import codecs
 import os
 
-from fxjit.core.limits import LARGEST_SIZE, SMALLEST_SIZE
+from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE
 
 HELP = """\
 usage: fxjit [OPTIONS] FILE [ARGS]      compile an Fx program to native code and run it
@@ -23,6 +23,7 @@ running:
   -O0 -O1 -O2 -O3    how hard to optimise (default: -O3)
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
   --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
+  --threads N        how many cores map, tabulate and filter may use (default: all; 1 turns it off)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
   --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
   --no-cache         compile afresh, and write nothing to the cache
@@ -53,7 +54,17 @@ exit codes: 0 success, 1 the program gave an error, 2 bad usage or a mistake in 
 3 out of stack or memory or past a limit, 130 interrupted, 141 the output pipe was closed
 """
 
-TAKE_A_VALUE = ("-e", "-o", "--stack-size", "--max-memory", "--encoding", "--timeout", "--cpu", "--dialect")
+TAKE_A_VALUE = (
+    "-e",
+    "-o",
+    "--stack-size",
+    "--max-memory",
+    "--threads",
+    "--encoding",
+    "--timeout",
+    "--cpu",
+    "--dialect",
+)
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
@@ -82,6 +93,7 @@ class Options:
     encoding: str | None = None
     stack_size: int | None = None
     max_memory: int | None = None
+    threads: int | None = None
     uses_cache = True
     timeout = 30.0
     as_json = False
@@ -194,6 +206,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.stack_size = _size(name, value)
         case "--max-memory":
             options.max_memory = _size(name, value)
+        case "--threads":
+            if _number(value) not in range(1, MOST_THREADS + 1):
+                raise UsageError(f"--threads takes a whole number from 1 to {MOST_THREADS}, not {value!r}")
+            options.threads = int(_number(value))
         case "--encoding":
             options.encoding = _encoding(value)
         case "--timeout":

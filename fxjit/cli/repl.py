@@ -42,7 +42,9 @@ COMMANDS = {
 
 def repl(options: Options) -> int:
     write_output(f"fxjit {__version__}. Type Fx, or :help.\n")
-    shell = Shell(Workspace(Limits(options.stack_size, options.max_memory), options.encoding), options.encoding)
+    shell = Shell(
+        Workspace(Limits(options.stack_size, options.max_memory, options.threads), options.encoding), options.encoding
+    )
     prompt: PromptSession[str] = PromptSession(
         "fx> ",
         multiline=True,

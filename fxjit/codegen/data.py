@@ -25,7 +25,7 @@ class Data:
     """Gives operands their LLVM spelling, and defines whatever they refer to on first use.
 
     `overridable` lists what the library's code refers to but a program may define differently, and whether this
-    one does: where a function is entered, and what an operator means.
+    one does: where a function is entered, whether it has an effect, and what an operator means.
     """
 
     def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering | None = None) -> None:
@@ -120,11 +120,13 @@ class Data:
         return "ptr " + self._struct(self._name(object(), name), fields)
 
     def _code(self, function: core.Function) -> str:
-        entry = self.unit.entries[function]
+        entry, has_effect = self.unit.entries[function], function in self.unit.with_effects
         name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
         if function in self.unit.library_functions:
-            self.overridable[name] = entry not in self._prebuilt
-        return self._struct(name, [f"ptr {self.routine(entry)}", f"i64 {len(function.parameters)}"])
+            self.overridable[name] = has_effect or entry not in self._prebuilt
+        return self._struct(
+            name, [f"ptr {self.routine(entry)}", f"i64 {len(function.parameters)}", f"i64 {has_effect:d}"]
+        )
 
     def _global(self, target: core.Global) -> str:
         initialiser = self._word(ir.Static(self.unit.initialisers[target]))

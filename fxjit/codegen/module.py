@@ -44,11 +44,10 @@ def base_module(library: ir.Unit, runtime: Runtime) -> str:
     return _gathered(shared, definitions, runtime)
 
 
-def executable_module(unit: ir.Unit, runtime: Runtime, stack_size: int, max_memory: int) -> str:
-    """A limit of 0 is left to the machine that runs it."""
-    return whole_module(unit, runtime, ["fx_main"]) + MAIN.format(
-        program=PROGRAM, limits=f"i64 {stack_size}, i64 {max_memory}"
-    )
+def executable_module(unit: ir.Unit, runtime: Runtime, limits: Sequence[int]) -> str:
+    """The limits are those of `fx_main`. One of 0 is left to the machine that runs it."""
+    typed = ", ".join(f"i64 {limit}" for limit in limits)
+    return whole_module(unit, runtime, ["fx_main"]) + MAIN.format(program=PROGRAM, limits=typed)
 
 
 def program_module(unit: ir.Unit, runtime: Runtime, numbering: Numbering | None = None) -> str:
@@ -63,7 +62,7 @@ def program_module(unit: ir.Unit, runtime: Runtime, numbering: Numbering | None 
     definitions |= {name: _imported(text) for name, text in runtime.definitions.items()} | data.definitions
     for name, is_overridden in data.overridable.items():
         own = definitions[name].replace(PRIVATE, " = constant ", 1)
-        definitions[name] = own if is_overridden else f"{name} = external constant [16 x i8], align 8\n"
+        definitions[name] = own if is_overridden else f"{name} = external constant [24 x i8], align 8\n"
     overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
     return _gathered([PROGRAM, *overrides], definitions, runtime)
 

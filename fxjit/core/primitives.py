@@ -9,14 +9,18 @@ and so may change in place. After the result come the row's traits:
 
     effect   must run, and in order
     world    reaches outside the program
-    placed   may make an error, and is told the place to blame
+    placed   is told the place of the user's expression, to blame for an error
     fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
 
-`catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome. The last three
-rows give back their argument, and speak only to the compiler: a branch that ends in `rare` is left to generic code;
-a function that has passed through `generic` is called as an unknown one, so that nothing is specialised for the
-call; and one named in `specialised` also gets a clone of its own, for any arguments.
+`catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
+
+The last four rows give back their argument, and speak only to the compiler:
+
+    rare         a branch that ends in it is left to generic code
+    generic      the function is called as an unknown one, so nothing is specialised for the call
+    specialised  likewise, but the function gets one clone, for any arguments
+    up_to        a clone that is given this count should take any smaller one too
 """
 
 from fxjit.core.record import record
@@ -134,9 +138,14 @@ int32_subtract  int32 int32 -> int32
 int32_multiply  int32 int32 -> int32
 int32_remainder int32 int32 -> int32
 
+is_light        any int -> flag         placed
+spread          any int -> list         effect placed
+sift            any int -> any          effect placed
+
 rare            any! -> any             fails
 generic         any -> any              lends
 specialised     any -> any              lends
+up_to           int -> int
 """
 
 

@@ -1,6 +1,7 @@
 """From core to object files, or to text for people to read."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 
 from fxjit.codegen.module import base_module, executable_module, program_module, whole_module
@@ -52,9 +53,9 @@ def compile_program(
     return [llvm.object_file(program_module(unit, runtime(checking), numbering), level), base]
 
 
-def executable_object(program: Program, level: int, cpu: str | None, stack_size: int, max_memory: int) -> bytes:
+def executable_object(program: Program, level: int, cpu: str | None, limits: Sequence[int]) -> bytes:
     """An object file with a `main`. A `cpu` of None is this one."""
-    text = executable_module(specialise(program, inline=level > 0), runtime(False), stack_size, max_memory)
+    text = executable_module(specialise(program, inline=level > 0), runtime(False), limits)
     return llvm.object_file(text, level, cpu)
 
 

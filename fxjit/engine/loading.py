@@ -7,7 +7,7 @@ from fxjit.core.limits import Limits
 
 SYMBOLS = ("fx_run", "fx_program")
 _INT = ctypes.c_int64
-_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT)
+_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT, _INT)
 
 
 class Executable:
@@ -20,7 +20,7 @@ class Executable:
     def run(self, arguments: list[str], limits: Limits) -> int:
         """Gives the exit code."""
         texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
-        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory))
+        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, limits.threads))
 
 
 def load_objects(objects: list[bytes]) -> Executable:

@@ -19,7 +19,7 @@ class Module:
     def __init__(self, objects: list[bytes], generation: int) -> None:
         self._owner, (self.program, opener, entry, closer) = link_objects(objects, SYMBOLS)
         self.generation = generation
-        self.open = ctypes.CFUNCTYPE(_INT, _INT, _INT, _INT, _INT)(opener)
+        self.open = ctypes.CFUNCTYPE(_INT, _INT, _INT, _INT, _INT, _INT)(opener)
         self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
         self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
         self.close = ctypes.CFUNCTYPE(None, _INT)(closer)
@@ -35,7 +35,7 @@ class Run:
     """Any module that shares the first one's numbering can run on it. One thread uses it at a time."""
 
     def __init__(self, module: Module, global_count: int, limits: Limits, message_bytes: int) -> None:
-        self.address = module.open(module.program, global_count, limits.stack_size, limits.max_memory)
+        self.address = module.open(module.program, global_count, limits.stack_size, limits.max_memory, limits.threads)
         if not self.address:
             raise MemoryError("no memory for a stack of this size")
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.

@@ -7,6 +7,7 @@ from fxjit.specialize.borrowing import mark_borrowed
 from fxjit.specialize.branches import remove_branches
 from fxjit.specialize.clones import Clone, Clones
 from fxjit.specialize.counting import insert_counts
+from fxjit.specialize.effects import Effects
 from fxjit.specialize.entries import EntryWriter
 from fxjit.specialize.evaluate import specialise_clone
 from fxjit.specialize.flat import Step
@@ -25,14 +26,15 @@ def specialise(
     return _specialise(Survey(program, host=host), inline, library_is_prebuilt)[0]
 
 
-def final_clones(program: core.Program, inline: bool) -> list[Clone]:
-    """The clones that `specialise` compiles, with their finished routines."""
-    return _specialise(Survey(program), inline, library_is_prebuilt=True)[1]
+def final_clones(program: core.Program, inline: bool) -> tuple[list[Clone], Effects]:
+    """The clones that `specialise` compiles, with their finished routines, and the roots that it does not."""
+    return _specialise(Survey(program), inline, library_is_prebuilt=True)[1:]
 
 
-def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tuple[ir.Unit, list[Clone]]:
+def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tuple[ir.Unit, list[Clone], Effects]:
     clones = Clones(survey, inline, specialise_clone)
-    needed, entered = _find_clones(survey, clones)
+    found, entered = _find_clones(survey, clones)
+    needed = [clone for clone in found if not clone.is_root]
     specialised = [clone.routine for clone in needed]
     for clone in needed:
         clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
@@ -69,11 +71,13 @@ def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tupl
         entries[function] = EntryWriter(candidates, entries[function]).routine
         plain.append(entries[function])
 
-    return _unit(survey, [*specialised, *plain, *operators.routines.values()], prebuilt, entries), needed
+    effects = Effects(survey, clones.constant_roots())
+    routines = [*specialised, *plain, *operators.routines.values()]
+    return _unit(survey, routines, prebuilt, entries, effects.functions), found, effects
 
 
 def generalise_library(program: core.Program) -> ir.Unit:
-    """The generic code of the whole library, for any program's clones to hand over to."""
+    """The generic code of the whole library, for any program's clones to hand over to. Programs mark its effects."""
     definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
     table = Operators(definitions)
     survey = Survey(core.Program([], table, table, program.library, {}, []), also=program.library)
@@ -84,7 +88,7 @@ def generalise_library(program: core.Program) -> ir.Unit:
         flat = survey.flats[function]
         after_steps = {point.next.number for point in flat.points if isinstance(point, Step)}
         GenericWriter(routine, flat, after_steps, operators)
-    return _unit(survey, [*entries.values(), *operators.routines.values()], [], entries)
+    return _unit(survey, [*entries.values(), *operators.routines.values()], [], entries, set())
 
 
 def _unit(
@@ -92,6 +96,7 @@ def _unit(
     routines: list[ir.Routine],
     prebuilt: list[ir.Routine],
     entries: dict[core.Function, ir.Routine],
+    with_effects: set[core.Function],
 ) -> ir.Unit:
     for routine in routines:
         insert_counts(routine)
@@ -100,6 +105,7 @@ def _unit(
         prebuilt,
         survey.library_functions,
         entries,
+        with_effects,
         survey.initialisers,
         [*survey.shapes],
         [*survey.dispatches],
@@ -108,7 +114,7 @@ def _unit(
 
 
 def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone]]:
-    """The clones to compile, and those among them that are called from generic code."""
+    """The clones and roots that the program needs, and those among them that are called from generic code."""
     starts = [clones.root(step) for step in survey.program.steps]
     needed = clones.settle(starts)
     covered = {function for clone in needed for function in _functions_in(clone)}
@@ -125,7 +131,7 @@ def _find_clones(survey: Survey, clones: Clones) -> tuple[list[Clone], set[Clone
                 covered.update(_functions_in(clone), [each.function for each in clone.uses])
     needed = clones.settle(starts)
     entered = {*starts, *[used for clone in needed if clone.is_root for used in clone.uses]}
-    return [clone for clone in needed if not clone.is_root], entered
+    return needed, entered
 
 
 def _functions_in(clone: Clone) -> list[core.Function]:

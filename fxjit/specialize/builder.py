@@ -43,6 +43,9 @@ class Builder:
     def note_members(self, shape: Shape, hints: list[Type]) -> None:
         """An object with such members goes onto the heap."""
 
+    def note_loop(self, function: Type) -> None:
+        """A loop that may be spread over cores calls such a function."""
+
     def member_hints(self, shape: Shape) -> list[Type]:
         return [types.ANY] * len(shape.members)
 

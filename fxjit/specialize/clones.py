@@ -42,6 +42,7 @@ class Clone:
     uses: dict["Clone", None] = field(default_factory=dict)
     inlined: dict[Inlined, Type] = field(default_factory=dict)
     boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
+    loops: list[tuple[Place | None, Type]] = field(default_factory=list)
     called_from: Place | None = None
     is_under_way: bool = False
 
@@ -87,6 +88,10 @@ class Clones:
             self._count += 1
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
         return members[key]
+
+    def constant_roots(self) -> list[core.Function]:
+        """The initialisers whose values are known, and so are written into clones."""
+        return [function for function, root in self._roots.items() if root.constant]
 
     def is_too_long(self, function: core.Function) -> bool:
         return len(self.survey.flats[function].points) > MAX_POINTS

@@ -49,10 +49,9 @@ class EntryWriter(Builder):
     def _probe(self, value: Single) -> None:
         """Clones may differ in hints alone. A look at the first element tells which is meant."""
         if isinstance(value.type, types.List) and not types.is_unsure(hint := value.type.element):
-            is_empty = self.test("int_equal", self.op(Rep.INT, "length", value.operand), 0)
-            fits: Operand = False
-            if hint is not types.NEVER:
-                fits = test_for(self, self.part("first_or_zero", value.operand), hint)
+            first = self.part("first_or_unset", value.operand)
+            is_empty = self.test("int_equal", first, "UNSET")
+            fits = hint is not types.NEVER and test_for(self, first, hint)
             self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits))
 
 

@@ -11,7 +11,7 @@ from fxjit.core.literals import Shape
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
-from fxjit.specialize import conditions, containers, numbers, types
+from fxjit.specialize import conditions, containers, numbers, spreading, types
 from fxjit.specialize.boxing import (
     assume_type,
     box,
@@ -28,7 +28,7 @@ from fxjit.specialize.flat import Choice, Point, Step, TailCall
 from fxjit.specialize.flow import Flow
 from fxjit.specialize.inlining import Inlining, inlining
 from fxjit.specialize.ir import Operand, Rep, Static
-from fxjit.specialize.primitives import call_primitive
+from fxjit.specialize.primitives import accepts, call_primitive
 from fxjit.specialize.survey import dispatch_of
 from fxjit.specialize.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.values import Group, Single, Value, flag
@@ -161,9 +161,13 @@ class Evaluator(Flow):
         return self.gather(continuation)
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
+        if not accepts(row, operands):
+            self.give_up()  # The library has tested them, so this branch is never taken.
         result = None
         if row.name == "text_equal":
             result = containers.type_comparison(self, operands[0], operands[1], self.survey)
+        elif row.name in spreading.RULES:
+            result = spreading.RULES[row.name](self, site, *operands)
         if result is None and row.name in RULES:
             result = RULES[row.name](self, *operands)
         likely = Mixed((types.STR,)) if row.name in containers.LIKELY_TEXT else None

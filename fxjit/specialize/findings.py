@@ -8,6 +8,7 @@ from fxjit.core.source import Place
 from fxjit.specialize import ir, types
 from fxjit.specialize.borrowing import passed_on, root_of, spread
 from fxjit.specialize.clones import Clone
+from fxjit.specialize.effects import Effects
 from fxjit.specialize.types import Type
 
 DYNAMIC = {
@@ -23,6 +24,12 @@ UPDATES = {
 RETAINS = ("retain", "retain_heap")
 COPIES = "copy: this update copies, since the old value is still needed"
 MAY_COPY = "copy: this call may copy an argument that it updates, since the old value is still needed"
+EFFECTS = {
+    **dict.fromkeys(("emit", "write_file"), "writes output"),
+    **dict.fromkeys(("read_file", "read_line"), "reads input"),
+    "clock": "reads the clock",
+    "finish": "calls exit",
+}
 
 
 class Specialisation(NamedTuple):
@@ -35,10 +42,12 @@ class Specialisation(NamedTuple):
 class Findings(NamedTuple):
     specialisations: list[Specialisation]
     slow_spots: list[tuple[Place, str]]
+    loops: list[tuple[Place, str]]
 
 
-def findings(clones: list[Clone]) -> Findings:
+def findings(with_roots: list[Clone], effects: Effects) -> Findings:
     specialisations, spots = [], []
+    clones = [clone for clone in with_roots if not clone.is_root]
     updated = _updated_parameters([clone.routine for clone in clones])
     for clone in clones:
         specialisations.append(Specialisation(clone.function, clone.parameters.parts, clone.result, None))
@@ -46,7 +55,26 @@ def findings(clones: list[Clone]) -> Findings:
             specialisations.append(Specialisation(function, arguments, result, clone.function))
         found = [(place, _boxed(kind)) for place, kind in clone.boxed] + list(_slow_operations(clone.routine, updated))
         spots += [(blamed, text) for place, text in found if (blamed := place or clone.called_from)]
-    return Findings([each for each in specialisations if each.function.place], spots)
+    loops = [
+        (blamed, _verdict(function, effects))
+        for clone in with_roots
+        for place, function in clone.loops
+        if (blamed := place or clone.called_from)
+    ]
+    return Findings([each for each in specialisations if each.function.place], spots, loops)
+
+
+def _verdict(function: Type, effects: Effects) -> str:
+    for each in [found for option in types.alternatives(function) for found in types.functions_in(option)]:
+        if cause := effects.cause(each):
+            way, act = cause
+            what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
+            steps = [f"the operator {step.symbol}" if isinstance(step, ir.Dispatch) else step.name for step in way]
+            shown = " -> ".join(dict.fromkeys([step for step in steps if not step.startswith("_")]))
+            return f"sequential: this loop's function {what} ({shown})"
+    if types.is_unsure(function):
+        return "parallel: this loop can run on several cores, if the function that it is given has no effect"
+    return "parallel: this loop can run on several cores"
 
 
 def _boxed(kind: Type) -> str:

@@ -51,6 +51,9 @@ class Flow(Builder):
         for index, hint in enumerate(hints):
             self.clones.add_hint((shape, index), hint)
 
+    def note_loop(self, function: Type) -> None:
+        self.clone.loops.append((self.place, function))
+
     def member_hints(self, shape: Shape) -> list[Type]:
         return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
 
@@ -65,7 +68,7 @@ class Flow(Builder):
     def open(self) -> tuple[list[Value], Operand]:
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
         function, routine = self.clone.function, self.clone.routine
-        self.clone.uses, self.clone.inlined, self.clone.boxed = {}, {}, []
+        self.clone.uses, self.clone.inlined, self.clone.boxed, self.clone.loops = {}, {}, [], []
         registers, arguments = self.variables(self.clone.parameters)
         assert isinstance(arguments, Group)
         pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)

@@ -8,7 +8,7 @@ from fxjit.specialize import ir
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Block, Rep, Var
 
-MAY_ASSIGN = ("assign_global", "take_global", "read_global", "call", "defer", "operate", "settle")
+MAY_ASSIGN = ("assign_global", "take_global", "read_global", "call", "defer", "operate", "settle", "spread", "sift")
 
 
 def lend_globals(routine: ir.Routine) -> None:

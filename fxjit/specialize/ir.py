@@ -210,6 +210,7 @@ class Unit:
     prebuilt: list[Routine]
     library_functions: set[core.Function]
     entries: dict[core.Function, Routine]
+    with_effects: set[core.Function]
     initialisers: dict[core.Global, core.Function]
     shapes: list[Shape]
     dispatches: list[Dispatch]

@@ -15,6 +15,14 @@ RESULTS: dict[str, Type] = {
     "int": Int(),
     "flag": types.FLAG,
 }
+TYPE_NAMES = {name[1:]: {name} for name in types.BY_NAME} | {"int": {"_num"}, "seq": {"_list", "_str"}}
+
+
+def accepts(row: Row, arguments: list[Value]) -> bool:
+    """Whether the arguments may be of the kinds in the row."""
+    names = [types.name_of(each.type) for each in arguments]
+    pairs = zip(names, row.parameters, strict=True)
+    return all(name is None or kind not in TYPE_NAMES or name in TYPE_NAMES[kind] for name, kind in pairs)
 
 
 def call_primitive(b: Builder, row: Row, arguments: list[Value], site: Operand = 0, kind: Type | None = None) -> Single:

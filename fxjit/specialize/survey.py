@@ -14,6 +14,8 @@ from fxjit.specialize.graphs import cycles
 from fxjit.specialize.ir import Aggregate, Dispatch, Static
 from fxjit.specialize.types import Type
 
+Mention = core.Function | core.Global | Dispatch
+
 
 class Host(NamedTuple):
     """What a program that is embedded is told: the hints for its steps' arguments, those for members of objects and
@@ -36,6 +38,8 @@ class Survey:
         self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
         self.dispatches: dict[Dispatch, None] = {}
         self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
+        self.mentioned: dict[Mention, list[Mention]] = {}
+        self.acts: dict[Mention, core.Primitive | core.Assign] = {}  # An effect that a function has by itself.
         self.callees: dict[core.Function, list[core.Function]] = {}
         for step in program.steps:
             self._mention(step)
@@ -57,39 +61,52 @@ class Survey:
 
     def _walk(self, function: core.Function) -> None:
         callees = self.callees[function] = []
+        mentioned = self.mentioned[function] = []
         for point in self.flats[function].points:
             for operand in point.operands:
                 if isinstance(operand, Static):
-                    self._constant(operand)
+                    self._constant(operand, mentioned)
             if callee := called_by(point):
                 callees.append(callee)
             match point.node if isinstance(point, Step) else None:
-                case core.Read(target) | core.Assign(target):
+                case core.Read(target):
+                    mentioned.append(self._global(target))
+                case core.Assign(target) as act:
                     self._global(target)
+                    self.acts[function] = act
+                # A failure that ends the run can be tried out and then repeated, so it is no obstacle.
+                case core.Primitive(row) as act if "world" in row.traits and "fails" not in row.traits:
+                    self.acts[function] = act
                 case core.Primitive(row) if row.name == "specialised":
                     self.singled_out.update(each.value for each in point.operands if isinstance(each, Static))
                 case core.MakeObject(shape):
                     self.shapes[shape] = None
-                case core.Operate() as use if dispatch_of(use) not in self.dispatches:
-                    self.dispatches[dispatch_of(use)] = None
-                    for definition in self.overloads(dispatch_of(use)).values():
-                        self._global(definition)
+                case core.Operate() as use:
+                    mentioned.append(self._dispatch(dispatch_of(use)))
 
-    def _constant(self, constant: Static) -> None:
+    def _dispatch(self, dispatch: Dispatch) -> Dispatch:
+        if dispatch not in self.dispatches:
+            self.dispatches[dispatch] = None
+            self.mentioned[dispatch] = [self._global(definition) for definition in self.overloads(dispatch).values()]
+        return dispatch
+
+    def _constant(self, constant: Static, mentioned: list[Mention]) -> None:
         if isinstance(constant.value, core.Function):
             self._mention(constant.value)
+            mentioned.append(constant.value)
         elif isinstance(constant.value, Aggregate):
             if constant.value.shape:
                 self.shapes[constant.value.shape] = None
             for part in constant.value.parts:
-                self._constant(part)
+                self._constant(part, mentioned)
 
-    def _global(self, target: core.Global) -> None:
+    def _global(self, target: core.Global) -> Mention:
         if function := target.function:
             self._mention(function, times=2)  # An operator's definition has any number of callers.
         elif target not in self.initialisers:
             self.initialisers[target] = core.Function(target.name, [], target.body, target.place)
             self._mention(self.initialisers[target])
+        return function or target
 
     def _mention(self, function: core.Function, times: int = 1) -> None:
         if function not in self.mentions:

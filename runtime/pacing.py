@@ -1,0 +1,132 @@
+"""Decides, while a `map`, `tabulate` or `filter` runs, whether to spread it over several cores.
+
+The library hands over its loop as a function of a first index, a last and the result so far. It is run here in
+stretches that grow, each against the clock, and what remains goes to the team once that looks worth waking it for.
+So a loop whose first elements are cheap is still caught later.
+
+Watching a loop costs a microsecond, too much for a small one. So each has an account: a loop that proves light earns
+credit for so many elements, and until that is spent, all that it pays is a subtraction.
+"""
+
+from typing import cast
+
+from . import libc
+from .calls import as_function
+from .ending import EXHAUSTED
+from .layout import ACCOUNT_BITS, BOOLS, MOST_THREADS, NUMBERS, TOO_SHARED, Code, Job, Run
+from .lists import blank, empty_list, repack_bools, widen
+from .machine import Word, address, cold, inline, scratch, size_of, unlikely, unsigned_shift
+from .stretches import run_here
+from .strings import GOLDEN
+from .system import nanoseconds, usable_cores
+from .teams import run_on_team
+from .words import is_err, sequence
+
+# In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
+WORTHWHILE = 400_000
+WORTHWHILE_PER_THREAD = 10_000
+# One stretch shows the pace if it takes this long. Two in a row do if the second takes the shorter time.
+CONVINCING = 1_000_000
+TELLING = 20_000
+ENDLESS = 1 << 60
+
+
+@inline
+def account_of(code: Code, site: int) -> int:
+    """Only the bits of the address count that are the same in every run."""
+    return unsigned_shift(((address(code) & 4095) + site) * GOLDEN, 64 - ACCOUNT_BITS)
+
+
+@inline
+def is_light_code(run: Run, code: Code, count: int, site: int) -> bool:
+    account = account_of(code, site)
+    run.credits[account] -= count
+    return not unlikely(run.credits[account] < 0) or is_exempt(run, code, account)
+
+
+def is_light(run: Run, function: Word, count: int, site: int) -> bool:
+    """If it is not, `spread` or `sift` comes next."""
+    return is_light_code(run, as_function(function).code, count, site)
+
+
+@cold
+def is_exempt(run: Run, code: Code, account: int) -> bool:
+    if not run.threads:
+        run.threads = min(usable_cores(), MOST_THREADS)
+    if run.threads == 1 or code.has_effect:
+        run.credits[account] = ENDLESS if run.threads == 1 else 0
+        return True
+    if not run.eagerness:
+        setting = libc.getenv(b"FXJIT_FORCE_PARALLEL")
+        run.eagerness = 1 if setting and setting[0] else -1
+    run.watched_account = account
+    return False
+
+
+@cold
+def spread(run: Run, loop: Word, count: int, site: int) -> Word:
+    """For a loop that fills a list."""
+    return watch(run, loop, count, blank(run, count), False, site)
+
+
+@cold
+def sift(run: Run, loop: Word, count: int, site: int) -> Word:
+    """For a loop that adds to a list, and stops at an error."""
+    return watch(run, loop, count, empty_list(run, NUMBERS, 0), True, site)
+
+
+def watch(run: Run, loop: Word, count: int, result: Word, sifts: bool, site: int) -> Word:
+    job, account = cast(Job, scratch(size_of(Job))), run.watched_account
+    job.loop, job.site, job.count, job.sifts, job.result, job.done = loop, site, count, int(sifts), result, 0
+    # Credit comes slowly, since a function that was light on one input may be heavy on the next.
+    run.light_elements[account] += count
+    earned = 0 if run.eagerness > 0 else run.light_elements[account] >> 3
+    run.credits[account] = earned
+    elapsed = finish_job(run, job)
+    if elapsed < WORTHWHILE:
+        run.credits[account] = min(earned, count * WORTHWHILE // max(elapsed, 1))
+    else:
+        run.credits[account] = 0
+        run.light_elements[account] >>= 1
+    return job.result
+
+
+def finish_job(run: Run, job: Job) -> int:
+    """Gives the time that it took."""
+    worthwhile = WORTHWHILE + WORTHWHILE_PER_THREAD * run.threads
+    size, earlier_pace = 1, 0.0
+    first = nanoseconds()
+    started = first
+    while job.done < job.count and not is_err(job.result):
+        size = min(size, job.count - job.done)
+        run_here(run, job, job.done + size)
+        elapsed, left = nanoseconds() - started, job.count - job.done
+        pace = float(elapsed) / float(size)
+        trusted = pace if elapsed >= CONVINCING or pace < earlier_pace else earlier_pace
+        expected = int(trusted * float(left))
+        started += elapsed
+        is_due = elapsed >= TELLING and left > 1 and expected >= worthwhile
+        if left and not is_err(job.result) and (is_due or run.eagerness > 0):
+            trouble = share_out(run, job, ENDLESS if run.eagerness > 0 else expected)
+            if trouble == EXHAUSTED or trouble == TOO_SHARED:
+                worthwhile = ENDLESS if trouble == EXHAUSTED else 4 * expected
+            started = nanoseconds()
+        earlier_pace = pace
+        size = min(4 * size, max(1, job.count >> 3))
+    return started - first
+
+
+def share_out(run: Run, job: Job, expected: int) -> int:
+    """Gives 0, or the trouble that the team had. Then the elements around that have been done here, in order."""
+    packs = not job.sifts and sequence(job.result).kind == BOOLS
+    if packs:
+        widen(sequence(job.result), job.done)  # Threads can share a list only if every element takes a word.
+    trouble = run_on_team(run, job, job.count, expected)
+    if trouble:
+        past_trouble = job.past_trouble
+        if job.before_trouble > job.done + 1:
+            run_on_team(run, job, job.before_trouble, expected)
+        run_here(run, job, past_trouble)
+    if packs:
+        repack_bools(sequence(job.result), job.done)
+    return trouble

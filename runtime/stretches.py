@@ -1,0 +1,35 @@
+"""Runs a stretch of a library loop, on whichever thread asks.
+
+A loop that fills a list is given a window on it: a header of its own over the same buffer, which ends where the
+stretch does. So threads write side by side, and none sees another change the list's kind.
+"""
+
+from typing import cast
+
+from .calls import call
+from .counting import retained
+from .layout import Job, Run, Sequence
+from .machine import Word, copy_bytes, scratch, size_of
+from .words import box_int, sequence, word_of
+
+
+def called_on(run: Run, job: Job, start: int, stop: int, result: Word) -> Word:
+    run.arguments[0], run.arguments[1], run.arguments[2] = box_int(start), box_int(stop), result
+    return call(run, retained(job.loop), 3, job.site)
+
+
+def fill_stretch(run: Run, job: Job, start: int, stop: int) -> int:
+    """Gives the kind that the list must now have."""
+    window = cast(Sequence, scratch(size_of(Sequence)))
+    copy_bytes(window, sequence(job.result), size_of(Sequence))
+    window.count, window.length = 0, stop
+    called_on(run, job, start, stop, word_of(window))
+    return window.kind
+
+
+def run_here(run: Run, job: Job, stop: int) -> None:
+    if job.sifts:
+        job.result = called_on(run, job, job.done, stop, job.result)
+    else:
+        sequence(job.result).kind = fill_stretch(run, job, job.done, stop)
+    job.done = stop

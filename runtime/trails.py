@@ -1,0 +1,43 @@
+"""Growing rows of numbers for the team's bookkeeping. They are no values, and no limit counts them."""
+
+from typing import cast
+
+from . import libc
+from .layout import Trail
+from .machine import Ptr, cold, inline, size_of
+
+
+def new_trail() -> Trail:
+    return cast(Trail, libc.calloc(1, size_of(Trail)))
+
+
+def close_trail(trail: Trail) -> None:
+    libc.free(trail.items)
+    libc.free(trail)
+
+
+@inline
+def has_room(trail: Trail, more: int) -> bool:
+    """Makes room if it can. Like any call of malloc, it must not be interrupted."""
+    return trail.count + more <= trail.capacity or grew(trail, 2 * (trail.count + more) + 64)
+
+
+@cold
+def grew(trail: Trail, capacity: int) -> bool:
+    items = libc.realloc(trail.items, 8 * capacity)
+    if not items:
+        return False
+    trail.items, trail.capacity = cast(Ptr[int], items), capacity
+    return True
+
+
+@inline
+def record(trail: Trail, number: int) -> None:
+    trail.items[trail.count] = number
+    trail.count += 1
+
+
+@inline
+def popped(trail: Trail) -> int:
+    trail.count -= 1
+    return trail.items[trail.count]
