@@ -215,7 +215,6 @@ class Run(Struct):
     eagerness: int  # Positive if every loop goes to the team, however light; 0 until that has been looked up.
     team: "Team"
     helper: "Helper"  # Null, unless this run serves another's team.
-    watched_account: int
     credits: Annotated[Array[int], 1 << ACCOUNT_BITS]
     light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
 

@@ -11,7 +11,7 @@ credit for so many elements, and until that is spent, all that it pays is a subt
 from typing import cast
 
 from . import libc
-from .calls import as_function
+from .calls import as_function, held_at
 from .ending import EXHAUSTED
 from .layout import ACCOUNT_BITS, BOOLS, MOST_THREADS, NUMBERS, TOO_SHARED, Code, Job, Run
 from .lists import blank, empty_list, repack_bools, widen
@@ -41,54 +41,53 @@ def account_of(code: Code, site: int) -> int:
 def is_light_code(run: Run, code: Code, count: int, site: int) -> bool:
     account = account_of(code, site)
     run.credits[account] -= count
-    return not unlikely(run.credits[account] < 0) or is_exempt(run, code, account)
+    return not unlikely(run.credits[account] < 0)
 
 
 def is_light(run: Run, function: Word, count: int, site: int) -> bool:
-    """If it is not, `spread` or `sift` comes next."""
     return is_light_code(run, as_function(function).code, count, site)
-
-
-@cold
-def is_exempt(run: Run, code: Code, account: int) -> bool:
-    if not run.threads:
-        run.threads = min(usable_cores(), MOST_THREADS)
-    if run.threads == 1 or code.has_effect:
-        run.credits[account] = ENDLESS if run.threads == 1 else 0
-        return True
-    if not run.eagerness:
-        setting = libc.getenv(b"FXJIT_FORCE_PARALLEL")
-        run.eagerness = 1 if setting and setting[0] else -1
-    run.watched_account = account
-    return False
 
 
 @cold
 def spread(run: Run, loop: Word, count: int, site: int) -> Word:
     """For a loop that fills a list."""
-    return watch(run, loop, count, blank(run, count), False, site)
+    return take_on(run, loop, count, blank(run, count), False, site)
 
 
 @cold
 def sift(run: Run, loop: Word, count: int, site: int) -> Word:
     """For a loop that adds to a list, and stops at an error."""
-    return watch(run, loop, count, empty_list(run, NUMBERS, 0), True, site)
+    return take_on(run, loop, count, empty_list(run, NUMBERS, 0), True, site)
 
 
-def watch(run: Run, loop: Word, count: int, result: Word, sifts: bool, site: int) -> Word:
-    job, account = cast(Job, scratch(size_of(Job))), run.watched_account
+def take_on(run: Run, loop: Word, count: int, result: Word, sifts: bool, site: int) -> Word:
+    """The first thing that a loop holds is the function that it calls."""
+    job, code = cast(Job, scratch(size_of(Job))), as_function(held_at(loop, 0)).code
     job.loop, job.site, job.count, job.sifts, job.result, job.done = loop, site, count, int(sifts), result, 0
+    if not run.threads:
+        run.threads = min(usable_cores(), MOST_THREADS)
+    if run.threads == 1 or code.has_effect:
+        run.credits[account_of(code, site)] = ENDLESS
+        run_here(run, job, count)
+    else:
+        watch(run, job, account_of(code, site))
+    return job.result
+
+
+def watch(run: Run, job: Job, account: int) -> None:
+    if not run.eagerness:
+        setting = libc.getenv(b"FXJIT_FORCE_PARALLEL")
+        run.eagerness = 1 if setting and setting[0] else -1
     # Credit comes slowly, since a function that was light on one input may be heavy on the next.
-    run.light_elements[account] += count
+    run.light_elements[account] += job.count
     earned = 0 if run.eagerness > 0 else run.light_elements[account] >> 3
     run.credits[account] = earned
     elapsed = finish_job(run, job)
     if elapsed < WORTHWHILE:
-        run.credits[account] = min(earned, count * WORTHWHILE // max(elapsed, 1))
+        run.credits[account] = min(earned, job.count * WORTHWHILE // max(elapsed, 1))
     else:
         run.credits[account] = 0
         run.light_elements[account] >>= 1
-    return job.result
 
 
 def finish_job(run: Run, job: Job) -> int:

@@ -118,7 +118,7 @@ _too_many(more elements than fit in memory if n is past 2^53, and otherwise none
   ?(n){n>(2^53)&(n<_inf): 2^53, 0};
 _tabulate(fills out from index i up to stop):
   ?(f,i,stop,out){i<stop: _tabulate(f,i+1,stop,__fill(out,i,f(i))), out};
-_fill_by(the list of n elements that a loop over f fills, on several cores if that pays):
+_fill_by(the list of n elements that a loop fills, on several cores if that pays. The loop holds f first):
   ?(loop,f,n){__is_light(f,n): loop(0,__up_to(n),__blank(n)), __spread(loop,n)};
 
 _walks(whether f can be called on the elements of xs):
@@ -127,22 +127,22 @@ _bad_walk(refuses a list and a function):
   ?(name,xs,f){_expected(name,"a list and a function",{xs,f})};
 
 map(the list of f(x) for each element x):
-  ?(xs,f){_walks(xs,f): _fill_by(_map(xs,f),f,__length(xs)), _bad_walk("map",xs,f)};
+  ?(xs,f){_walks(xs,f): _fill_by(_map(f,xs),f,__length(xs)), _bad_walk("map",xs,f)};
 _map(fills out from index i up to stop):
-  ?(xs,f,i,stop,out){i<stop: _map(xs,f,i+1,stop,__fill(out,i,f(__item(xs,i)))), out};
+  ?(f,xs,i,stop,out){i<stop: _map(f,xs,i+1,stop,__fill(out,i,f(__item(xs,i)))), out};
 
 filter(the elements that pass the test):
-  ?(xs,test){_walks(xs,test): _keep_by(_filter(xs,test),test,__length(xs)), _bad_walk("filter",xs,test)};
-_keep_by(what a loop over test keeps of n elements, on several cores if that pays):
+  ?(xs,test){_walks(xs,test): _keep_by(_filter(test,xs),test,__length(xs)), _bad_walk("filter",xs,test)};
+_keep_by(what a loop keeps of n elements, likewise):
   ?(loop,test,n){__is_light(test,n): loop(0,__up_to(n),{}), _usually_list(__sift(loop,n))};
 _usually_list(a list, or seldom an error): ?(kept){__is_list(kept): kept, __rare(kept)};
 _filter(adds to out the elements from index i up to stop that pass):
-  ?(xs,test,i,stop,out){i<stop: _filter_passed(test(__item(xs,i)),xs,test,i,stop,out), out};
+  ?(test,xs,i,stop,out){i<stop: _filter_passed(test(__item(xs,i)),xs,test,i,stop,out), out};
 _filter_passed(keeps the element at i if it passed):
   ?(passed,xs,test,i,stop,out){
-    passed: _filter(xs,test,i+1,stop,__push(out,__item(xs,i))),
+    passed: _filter(test,xs,i+1,stop,__push(out,__item(xs,i))),
     __is_err(passed): passed,
-    _filter(xs,test,i+1,stop,out)};
+    _filter(test,xs,i+1,stop,out)};
 fold(acc, after it has become f(acc,x) for each element x):
   ?(xs,acc,f){_walks(xs,f): _fold(xs,0,acc,f), _bad_walk("fold",xs,f)};
 _fold(folds from index i on):

@@ -1,5 +1,6 @@
 """The `fxjit` command. Each of its paths imports only what it needs, since start-up time is a feature."""
 
+import gc
 import os
 import sys
 
@@ -12,6 +13,7 @@ from fxjit.core.terminal import complain, error_line
 
 
 def main() -> int:
+    gc.set_threshold(100_000)  # Importing the compiler makes many objects, and none of them is garbage.
     # Nothing is left to flush, and taking Python and LLVM apart in good order would only take time.
     os._exit(run_command(sys.argv[1:]))
 

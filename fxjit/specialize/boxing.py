@@ -168,7 +168,7 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
     if types.is_unsure(kind := types.whole_of(kind)):
         return Single(kind, word)
     if types.name_of(kind) == "_num":
-        b.guard(b.test("is_ordinary_number", word))
+        b.guard(b.test(b.number_test, word))
         number = b.op(Rep.FLOAT, "unbox_num", word)
         return exactly_whole(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
     if kind is types.FLAG:

@@ -24,6 +24,8 @@ class Builder:
     value than it was given; by other keys, results that need not be computed again. `origins` says how a
     variable was computed, for rules that look through it."""
 
+    number_test = "is_ordinary_number"
+
     def __init__(self, block: Block) -> None:
         self.block = block
         self.place: Place | None = None  # The user's expression that is being written.

@@ -11,6 +11,8 @@ from fxjit.specialize.values import Single, leaves
 
 
 class EntryWriter(Builder):
+    number_test = "is_num"  # The quicker test would keep a loop that holds _nan out of its clone for good.
+
     def __init__(self, clones: list[Clone], generic: ir.Routine) -> None:
         super().__init__(Block())
         function = clones[0].function

@@ -72,9 +72,11 @@ def _verdict(function: Type, effects: Effects) -> str:
             steps = [f"the operator {step.symbol}" if isinstance(step, ir.Dispatch) else step.name for step in way]
             shown = " -> ".join(dict.fromkeys([step for step in steps if not step.startswith("_")]))
             return f"sequential: this loop's function {what} ({shown})"
-    if types.is_unsure(function):
+    named = types.functions_in(function)
+    if not named:
         return "parallel: this loop can run on several cores, if the function that it is given has no effect"
-    return "parallel: this loop can run on several cores"
+    own = next((each for each in named if each.place), named[0])
+    return f"parallel: this loop can run on several cores, since {own.name} has no effect"
 
 
 def _boxed(kind: Type) -> str:
