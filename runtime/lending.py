@@ -64,7 +64,7 @@ def borrowed_blocks(run: Run, size_class: int) -> Object:
 
 def sum_up_heap(helper: Helper) -> None:
     """Finds the ends of its lists, so that the owner can join them to its own in no time."""
-    helper.free_bytes = helper.run.chunk_left
+    helper.free_bytes = 0
     for size_class in range(SIZE_CLASSES):
         block = helper.run.free_blocks[size_class]
         while block:
@@ -78,12 +78,12 @@ def sum_up_heap(helper: Helper) -> None:
 
 
 def take_over_heaps(team: Team, owner: Run) -> None:
-    """Each helper has freed blocks of its own, where one thread would have used the same ones again. The limit is
+    """Each helper has free memory of its own, where one thread would have used the same again. The limit is
     raised by the most that this has ever come to, so that threads make no program run out of memory."""
     total = most = 0
     for index in range(team.size):
         take_over_heap(team.helpers[index], team.helpers[index].run, owner)
-        total += team.helpers[index].free_bytes
+        total += team.helpers[index].free_bytes + team.helpers[index].run.chunk_left
         most = max(most, team.helpers[index].free_bytes)
     owner.memory_left += max(0, total - most - team.allowance)
     team.allowance = max(team.allowance, total - most)
