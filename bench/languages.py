@@ -1,4 +1,4 @@
-"""The other languages: CYX programs beside their twins in C, and a pipeline in fx1 beside the same in fx3."""
+"""The other languages: CYX beside its twins in C, a pipeline in fx1 beside the same in fx3, and FMS's big integers."""
 
 import argparse
 import shlex
@@ -11,6 +11,7 @@ from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, tab
 from bench.suite import C_FLAGS
 
 PROGRAMS = ROOT / "bench/programs"
+PRIMALITY = [*FXJIT, "--dialect", "fms", "-e", ",1/~*^2%", "5003"]
 
 
 def compared(name: str, twin: str, command: list[object], other: list[object], rounds: int) -> list[object]:
@@ -37,6 +38,10 @@ def main() -> None:
     first, third = PROGRAMS / "editions/pipeline1.fx", PROGRAMS / "editions/pipeline3.fx"
     rows.append(compared(first.name, "fx3", [*FXJIT, first], [*FXJIT, third], options.rounds))
     text = table(["program", "twin", "twin, s", "program ÷ twin"], rows)
+    primality = min(measure(PRIMALITY) for _ in range(options.rounds + 1))
+    if primality.output != "1\n":
+        sys.exit(f"5003 is prime, but the sample gives {primality.output!r}")
+    text += f"\nFMS finds 5003 prime in {primality.seconds:.2f} s from a warm cache; the target is 1.\n"
     publish("languages", f"{text}\nBest of {options.rounds}. {machine()}.\n", options.write)
 
 

@@ -3,6 +3,7 @@
 import gc
 import os
 import select
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +11,8 @@ import tempfile
 import traceback
 from pathlib import Path
 from typing import NamedTuple
+
+import pytest
 
 import fxjit.cli.front
 import fxjit.engine.cache
@@ -25,6 +28,7 @@ ROOT = Path(__file__).parent.parent
 ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
 CRASHED = 99
 FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
+needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="build links with cc")
 
 
 class Outcome(NamedTuple):
@@ -82,6 +86,11 @@ def spawn(*words, python_options=(), **settings):
     """The command as a process of its own, for what a fork cannot show."""
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([sys.executable, *python_options, "-m", "fxjit", *map(str, words)], **streams | settings)
+
+
+def heed_ctrl_c():
+    """For a new process, which ignores Ctrl-C if the tests run in the background."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def finished(process):

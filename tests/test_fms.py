@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from harness import ENGINES, ROOT, command, run
+from harness import ENGINES, ROOT, command, needs_cc, run
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -184,7 +184,11 @@ def test_the_other_commands(tmp_path):
     assert "fmul double" in command("--emit-llvm", path).out
     assert "SQUARE" in command("explain", path).out
     assert json.loads(command("bench", "--json", path, 4).out)["outputs_agree"]
-    assert command("build", path, "-o", tmp_path / "squares") == (0, "", "")
+
+
+@needs_cc
+def test_an_executable(tmp_path):
+    assert command("build", "--dialect", "fms", "-e", ",0%{*}/~+", "-o", tmp_path / "squares") == (0, "", "")
     assert subprocess.run([tmp_path / "squares", "4"], capture_output=True).stdout == b"14\n"
 
 

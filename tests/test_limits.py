@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 import pytest
-from harness import command, finished, on_terminal, read_until, run, spawn
+from harness import command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
 
 ENDLESS = "loop: ?(i){loop(i+0.5)};"
 NESTED = "nest: ?(n,x){n=0: x, nest(n-1,{x})}; chain: ?(n,x){n=0: x, chain(n-1,link{next:x})};"
@@ -81,15 +81,11 @@ def test_freeing_a_deep_value_takes_no_stack(link):
 @pytest.mark.parametrize("wait", ["loop(0)", 'read_line("")'])
 def test_ctrl_c(wait, engine):
     source = f'{ENDLESS} fputs("stderr","ready"); {wait}'
-    process = spawn(engine, "-e", 'puts("early");' + source, stdin=subprocess.PIPE, preexec_fn=_heed_ctrl_c)
+    process = spawn(engine, "-e", 'puts("early");' + source, stdin=subprocess.PIPE, preexec_fn=heed_ctrl_c)
     read_until(process.stderr.fileno(), b"ready")
     process.send_signal(signal.SIGINT)
     process.wait(60)
     assert finished(process) == (130, "early", "")
-
-
-def _heed_ctrl_c():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def test_a_closed_pipe_ends_the_run_quietly(engine):

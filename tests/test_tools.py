@@ -3,11 +3,10 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
-from harness import ROOT, command, finished
+from harness import ROOT, command, finished, needs_cc
 from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Comment, Error, Keyword, Name, String
 
@@ -116,7 +115,6 @@ def test_explain_finds_slow_spots(source, finding):
     assert f"<command line>:{finding}" in explained(source)
 
 
-needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="build links with cc")
 APP = """
 deep: ?(n){n=0: {}, {len(deep(n-1))}};
 main: ?(args){

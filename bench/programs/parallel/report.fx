@@ -1,6 +1,7 @@
 // Makes n short-lived tables of words, and gives a line of text about each.
 word: ?(k,i){"w"+str(mod(i*i+k, 997))};
 tally: ?(table,word){put(table, word, or_else(get(table,word),0)+1)};
-line: ?(k){?(k,table){join({str(k), str(len(table)), last(keys(table))}, " ")}(k, fold(tabulate(2000,word(k)), dict({}), tally))};
+summary: ?(k,table){join({str(k), str(len(table)), last(keys(table))}, " ")};
+line: ?(k){summary(k, fold(tabulate(2000,word(k)), dict({}), tally))};
 
 main: ?(args){len(join(tabulate(num(at(args,0)), line), nl))}

@@ -1,0 +1,164 @@
+"""Loops on several threads, beyond `cases/parallel.txt`: when threads start, limits, Ctrl-C, executables and Python."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from harness import FORCED, command, finished, heed_ctrl_c, in_child, needs_cc, read_until, run, spawn
+
+import fxjit
+from fxjit.core.limits import CHECKING_VARIABLE
+
+# The pool outlives its loop, so a program can count its own threads afterwards.
+PRELUDE = """
+threads: ?(after){num(last(words(head(filter(lines(fgets("/proc/self/status")), ?(line){find(line,"Threads:")=0})))))};
+work: ?(i){for(0, 200000, i, ?(total,j){total+sin(j)})};
+loop: ?(i){loop(i+0.5)};
+deep: ?(n){n=0: {}, {len(deep(n-1))}};
+"""
+# Trees that share parts with each other and with the last round's, and filters that an error cuts short.
+CHURN = """
+make: ?(d,x){d=0: leaf{v:x}, node{l:make(d-1,x), r:make(d-1,{x,"s"+str(d)}), big:repeat(d,d*9)}};
+size: ?(t){type(t)="leaf": 1, size(t.l)+size(t.r)};
+shared: make(3,"g");
+passes: ?(k,new,i){i=mod(k,17)+2: error("x"), size(make(4,at(new,i)))>0};
+spoil: ?(k,new){right(filter(range(0,20), passes(k,new)), new)};
+round: ?(old,k){spoil(k, tabulate(24, ?(old,i){{make(mod(i,6),shared), head(at(old,mod(i*5,len(old))))}}(old)))};
+sum(map(for(0,300,{{shared}},round), ?(p){size(head(p))+size(last(p))}))
+"""
+
+
+@pytest.mark.parametrize(
+    ("loop", "option", "count"),
+    [
+        ("tabulate(40,work)", 3, 4),
+        ("map(range(0,40),work)", 2, 3),
+        ("filter(range(0,40),?(i){work(i)>9})", 2, 3),
+        ("tabulate(400,?(i){i<200: 0, work(i)})", 2, 3),
+        ("tabulate(12,?(i){tabulate(12,work)})", 2, 3),
+        ("tabulate(40,work)", 1, 1),
+        ("tabulate(40,?(i){right(clock(i),work(i))})", 2, 1),
+    ],
+)
+def test_a_heavy_loop_starts_the_pool_unless_it_names_an_effect(loop, option, count):
+    assert run(f"{PRELUDE} threads({loop})", "--threads", option) == (0, f"{count}\n", "")
+
+
+def test_the_default_is_the_cores_that_the_process_may_use():
+    def one_core():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+    assert finished(spawn("-e", f"{PRELUDE} threads(tabulate(40,work))", preexec_fn=one_core)) == (0, "1\n", "")
+
+
+@pytest.mark.parametrize("value", ["0", "1.5", "-2", "many", "1025"])
+def test_a_bad_count_of_threads(value):
+    code, _, err = run("1", "--threads", value)
+    assert (code, "from 1 to 1024" in err) == (2, True)
+
+
+@pytest.mark.parametrize("checking", ["1", ""], ids=["checked", "reusing blocks"])
+@pytest.mark.parametrize("threads", [2, 7])
+def test_memory_goes_round_between_the_threads(threads, checking):
+    """The limit is far below what all rounds allocate, so nothing may be lost, not even when a loop is cut short."""
+    limit = [] if checking else ["--max-memory", "2M"]
+    spread = run(CHURN, "--threads", threads, *limit, env=FORCED | {CHECKING_VARIABLE: checking})
+    assert spread == (0, run(CHURN, "--threads", 1).out, "")
+
+
+@pytest.mark.parametrize(
+    ("source", "limit", "result"),
+    [
+        ("tabulate(4,?(i){len(deep(i*40000))})", "--stack-size=8M", "{0,1,1,1}"),
+        ("tabulate(9,?(i){?(xs){right(work(0),last(xs))}(repeat(i,4e6))})", "--max-memory=50M", "{0,1,2,3,4,5,6,7,8}"),
+    ],
+)
+def test_what_fits_on_one_thread_fits_on_many(source, limit, result):
+    assert run(PRELUDE + source, limit, "--threads", 64, env=FORCED) == (0, result + "\n", "")
+
+
+def wait_for_helpers(process):
+    while len(os.listdir(f"/proc/{process.pid}/task")) < 3:
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+ENDLESS_ELEMENT = 'fputs("stderr","ready"); tabulate(40,?(i){i<30: work(i), loop(i)})'
+
+
+def interrupted(process):
+    read_until(process.stderr.fileno(), b"ready")
+    wait_for_helpers(process)
+    process.send_signal(signal.SIGINT)
+    return finished(process)
+
+
+def test_ctrl_c_stops_every_thread():
+    process = spawn("--threads", 2, "-e", f'{PRELUDE} puts("early"); {ENDLESS_ELEMENT}', preexec_fn=heed_ctrl_c)
+    assert interrupted(process) == (130, "early", "")
+
+
+@needs_cc
+def test_an_executable(tmp_path):
+    source = f"{PRELUDE} threads(tabulate(40,work)); {ENDLESS_ELEMENT}"
+    assert command("build", "--threads", 3, "-e", source, "-o", tmp_path / "app") == (0, "", "")
+    process = subprocess.Popen(tmp_path / "app", stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c)
+    assert interrupted(process) == (130, "4\n", "")
+
+
+LIBRARY = f"""{PRELUDE}
+table: map(range(0,5), str);
+rows: ?(n){{tabulate(n, ?(i){{{{work(i), table}}}})}};
+falls: ?(n){{tabulate(n, ?(i){{i<30: work(i), deep(-1)}})}};
+stuck: ?(n){{right(fputs("stderr","ready"), tabulate(n, ?(i){{i<30: {{work(i), table}}, loop(i)}}))}}
+"""
+
+
+def thread_count():
+    return len(os.listdir("/proc/self/task"))
+
+
+def test_from_python():
+    expected = fxjit.compile(LIBRARY, threads=1).rows(40)
+    before, program = thread_count(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
+    assert program.rows(40) == expected
+    assert thread_count() >= before + 2
+    with pytest.raises(fxjit.LimitError):
+        program.falls(40)
+    assert program.rows(40) == expected
+    assert in_child(lambda: int(program.rows(40) != expected)) == 0
+    with pytest.raises(ValueError, match="threads is a whole number"):
+        fxjit.compile("1", threads=0)
+
+
+def test_python_lives_on_after_ctrl_c():
+    host = f"""import fxjit
+program = fxjit.compile({LIBRARY!r}, threads=2)
+try:
+    program.stuck(40)
+except KeyboardInterrupt:
+    print(program.rows(40)[-1][1])
+"""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    process = subprocess.Popen([sys.executable, "-c", host], **streams, preexec_fn=heed_ctrl_c)
+    assert interrupted(process) == (0, "['0', '1', '2', '3', '4']\n", "")
+
+
+@pytest.mark.parametrize(
+    ("source", "verdict"),
+    [
+        (
+            "square: ?(x){x*x};\nmap({1,2},square)",
+            "2:1: parallel: this loop can run on several cores, since square has",
+        ),
+        ("data: lines(gets);\nfilter({0},?(i){len(at(data,i))>0})", "2:1: parallel"),
+        ("say: ?(x){puts(x)};\ntabulate(3,say)", "2:1: sequential: this loop's function writes output (say -> puts"),
+        ("v+v: ?(a,b){clock(0)};\nmap({{1}},sum)", "2:1: sequential: this loop's function reads the clock (sum -> "),
+        ("1;\nfold({1},0,max)", "2:1: sequential: fold gives each turn the result of the one before"),
+    ],
+)
+def test_explain_says_which_loops_can_be_spread(source, verdict):
+    assert f"<command line>:{verdict}" in command("explain", "-e", source).out
