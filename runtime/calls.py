@@ -157,17 +157,6 @@ def assignable_slot(run: Run, target: Global) -> Word:
 
 
 @inline
-def start_of_loan() -> Word:
-    """This and the next only mark where a global's value may be borrowed."""
-    return 0
-
-
-@inline
-def end_of_loan(token: Word) -> None:
-    return
-
-
-@inline
 def take_global(run: Run, target: Global) -> Word:
     value = global_slot(run, target)
     run.globals[target.index] = 0
@@ -238,24 +227,3 @@ def undefined(run: Run, operator: Operator, left: Word, right: Word, site: int) 
     release(run, left)
     release(run, right)
     return error(run, followed_by(run, text, literal(" is undefined.")), site)
-
-
-@inline
-def rare(value: Word) -> Word:
-    """This and the next three mean something only to the specialiser."""
-    return value
-
-
-@inline
-def generic(function: Word) -> Word:
-    return function
-
-
-@inline
-def specialised(function: Word) -> Word:
-    return function
-
-
-@inline
-def up_to(count: int) -> int:
-    return count

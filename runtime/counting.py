@@ -26,7 +26,7 @@ from .memory import allocate, deallocate, deallocate_large, give_block
 from .words import header, is_heap, word_of
 
 DEEPEST_FREE = 200
-BYTES_PER_ENTRY = 32  # An entry and its two slots.
+BYTES_PER_ENTRY = size_of(Entry) + 8  # With its two slots.
 
 
 @inline

@@ -18,7 +18,6 @@ from .sequences import length
 from .strings import GOLDEN, mixed, text_equal, text_hash
 from .words import header, is_heap, is_num, is_str, shape_of, type_of, unbox_num, word_of
 
-ENTRY_BYTES = 24
 FIRST_CAPACITY = 4
 LARGEST_CAPACITY = 1 << 30
 
@@ -160,8 +159,8 @@ def start_afresh(run: Run, table: Dict, capacity: int) -> None:
     table.used = 0
     table.capacity = capacity
     table.entries = allocate(run, capacity * BYTES_PER_ENTRY)
-    table.slots = cast(Ptr[I32], table.entries + capacity * ENTRY_BYTES)
-    set_bytes(table.slots, -1, capacity * (BYTES_PER_ENTRY - ENTRY_BYTES))
+    table.slots = cast(Ptr[I32], table.entries + capacity * size_of(Entry))
+    set_bytes(table.slots, -1, capacity * (BYTES_PER_ENTRY - size_of(Entry)))
 
 
 def empty_dict(run: Run) -> Word:
@@ -208,7 +207,7 @@ def rebuild(run: Run, table: Dict) -> None:
         capacity *= 2
     start_afresh(run, table, capacity)
     for index in range(used):
-        entry = cast(Entry, entries + index * ENTRY_BYTES)
+        entry = cast(Entry, entries + index * size_of(Entry))
         if entry.key != UNSET:
             add_entry(table, entry.hash, entry.key, entry.value)
     deallocate(run, entries, old_capacity * BYTES_PER_ENTRY)

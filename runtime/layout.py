@@ -48,6 +48,7 @@ NO_OPERAND = -2
 
 SMALL_BYTES = 24
 LARGEST_POOLED = 256
+SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 OUTPUT_BYTES = 1 << 16
 
 # Enough for the widest call on top of the fullest partial application.
@@ -180,7 +181,7 @@ class Run(Struct):
 
     arguments: Annotated[Array[Word], MAX_ARGUMENTS]
     stack_limit: int
-    free_blocks: Annotated[Array[Word], LARGEST_POOLED // 8 + 1]
+    free_blocks: Annotated[Array[Word], SIZE_CLASSES]
     odd_result: Word
     pending_function: Word
     pending_count: int
@@ -275,7 +276,7 @@ class Helper(Struct):
     chunk_left: int
     free_bytes: int
     last_large: Large
-    last_free: Annotated[Array[Object], LARGEST_POOLED // 8 + 1]
+    last_free: Annotated[Array[Object], SIZE_CLASSES]
 
 
 class Team(Struct):

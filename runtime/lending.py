@@ -9,13 +9,12 @@ from typing import cast
 
 from . import libc
 from .ending import out_of_memory
-from .layout import LARGEST_POOLED, Helper, Large, Object, Run, Team
+from .layout import SIZE_CLASSES, Helper, Large, Object, Run, Team
 from .locking import lock, unlock
 from .machine import address, cold, copy_bytes, set_bytes
 from .system import STACK_MARGIN, forget_pages
 from .trails import has_room, popped, record
 
-SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 BLOCKS_PER_LOAN = 256
 SPARE_BYTES = 1 << 18
 CLASS_SHIFT = 48

@@ -30,7 +30,7 @@ from fxjit.core.source import Place, Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.runs import Module, Run
-from fxjit.frontend.fx.lower import MAX_WIDTH
+from fxjit.frontend.limits import MAX_WIDTH
 from fxjit.specialize import types
 from fxjit.specialize.survey import Host
 from fxjit.specialize.types import Type
@@ -50,7 +50,7 @@ class Session:
     """`hosted` is what the program's `call_host` and `host_value` refer to by index."""
 
     def __init__(
-        self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), takes_turns: bool = False
+        self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), is_repl: bool = False
     ) -> None:
         self.numbering = Numbering()
         self.hints: dict[Hashable, Type] = {}
@@ -63,7 +63,8 @@ class Session:
         self._modules: list[Module] = []
         self._idle: list[Run] = []
         self._global_count = len(program.names) + SPARE_GLOBALS
-        self._turn, self._takes_turns = threading.RLock(), takes_turns
+        self._turn, self._takes_turns = threading.RLock(), is_repl
+        self._is_repl = is_repl
         self.adopt(program)
 
     def adopt(self, program: core.Program) -> None:
@@ -121,7 +122,7 @@ class Session:
     def _with_validators(self, steps: list[core.Function], hints: Sequence[Type], shapes: list[Shape]) -> Compiled:
         validators = {}
         for name in dict.fromkeys(shape.type_name for shape in shapes):
-            if test := self.program.names.get(f"is_{name}") or self.program.names.get(f"?{name}"):
+            if test := self.program.validators.get(name):
                 validators[name] = len(steps)
                 steps = [*steps, _validator(test)]
         module = self.compile(steps, hints, shapes)
@@ -206,7 +207,7 @@ class Session:
                 rows = self._numbered(script, compiled)
                 answer = self._send(run, compiled.module, rows)
             if answer == kinds["HAS_ENDED"]:
-                _raise_ending(*run.answer())
+                _raise_ending(run.answer(), names_keywords=not self._is_repl)
         except BaseException:
             self._idle.append(self._successor(run))
             raise
@@ -260,11 +261,13 @@ def _validator(test: core.Global) -> core.Function:
     return core.Function("validate", [value], core.Cases([(verdict, value)], refusal, PYTHON), PYTHON)
 
 
-def _raise_ending(complaint: int, size: int, code: int) -> NoReturn:
+def _raise_ending(answer: tuple[int, ...], names_keywords: bool) -> NoReturn:
     """A code is negative if it was not the program that chose it."""
+    complaint, size, code = answer
     text = ctypes.string_at(complaint, size).decode(errors="replace") if complaint else None
     if text and code == -EXHAUSTED:
-        raise LimitError(text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory"))
+        keywords = text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory")
+        raise LimitError(keywords if names_keywords else text)
     if text:
         raise OSError(text)
     if code == -INTERRUPTED:

@@ -14,7 +14,7 @@ from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.run import read_entry
 from fxjit.core import nodes as core
-from fxjit.core.limits import FAILED, INTERRUPTED, Limits
+from fxjit.core.limits import FAILED, INTERRUPTED
 from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import reachable_primitives
 from fxjit.engine.compiling import compile_program
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 def bench(options: Options) -> int:
     name, source = read_entry(options)
-    limits = Limits(options.stack_size, options.max_memory, options.threads)
+    limits = options.limits()
     _progress("compiling")
     started = time.perf_counter()
     program = load(name, source, options)

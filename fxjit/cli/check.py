@@ -6,13 +6,13 @@ from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import write_output
 from fxjit.cli.run import read_entry
-from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
 from fxjit.frontend.fx.imports import Files
-from fxjit.frontend.fx.loader import link, position
+from fxjit.frontend.fx.loader import link
 from fxjit.frontend.reading import decode
 from fxjit.specialize.undefined import always_undefined
 

@@ -3,7 +3,7 @@
 import codecs
 import os
 
-from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE
+from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 
 HELP = """\
 usage: fxjit [OPTIONS] FILE [ARGS]      compile an Fx program to native code and run it
@@ -99,6 +99,9 @@ class Options:
     as_json = False
     cpu = "baseline"
     dialect: str | None = None
+
+    def limits(self) -> Limits:
+        return Limits(self.stack_size, self.max_memory, self.threads)
 
 
 def parse_options(words: list[str]) -> Options:

@@ -17,9 +17,8 @@ from fxjit.cli.front import rendered
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.workspace import Workspace
-from fxjit.core.diagnostics import CompileError
+from fxjit.core.diagnostics import CompileError, closest
 from fxjit.core.files import read_source, user_folder
-from fxjit.core.limits import Limits
 from fxjit.core.source import Source
 from fxjit.core.terminal import complain, error_line, wants_colour
 from fxjit.frontend.fx import syntax
@@ -27,7 +26,6 @@ from fxjit.frontend.fx.grammar import is_unfinished
 from fxjit.frontend.fx.highlighting import FxLexer
 from fxjit.frontend.fx.lexer import KEYWORDS
 from fxjit.frontend.fx.library import public_definitions
-from fxjit.frontend.fx.namespace import closest
 from fxjit.frontend.reading import decode
 
 COMMANDS = {
@@ -42,9 +40,7 @@ COMMANDS = {
 
 def repl(options: Options) -> int:
     write_output(f"fxjit {__version__}. Type Fx, or :help.\n")
-    shell = Shell(
-        Workspace(Limits(options.stack_size, options.max_memory, options.threads), options.encoding), options.encoding
-    )
+    shell = Shell(Workspace(options.limits(), options.encoding), options.encoding)
     prompt: PromptSession[str] = PromptSession(
         "fx> ",
         multiline=True,
@@ -114,7 +110,7 @@ class Shell:
         except Error as error:
             complain(error_line(error.message, error.place))
         except LimitError as error:
-            complain(error_line(str(error).replace("stack_size", "--stack-size").replace("max_memory", "--max-memory")))
+            complain(error_line(str(error)))
         except (OSError, MemoryError) as error:
             complain(error_line(str(error) or "out of memory"))
         except KeyboardInterrupt:

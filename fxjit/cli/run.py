@@ -26,7 +26,7 @@ def read_entry(options: Options) -> tuple[str, bytes]:
 
 def run(options: Options) -> int:
     name, source = read_entry(options)
-    limits = Limits(options.stack_size, options.max_memory, options.threads)
+    limits = options.limits()
     if options.emit:
         _emit(options, name, source)
         return 0

@@ -26,7 +26,7 @@ class Workspace:
         self.definitions: dict[Key, syntax.Defining] = {}
         self.compile_seconds = self.run_seconds = 0.0
         self._encoding = encoding
-        self._session = Session(link(syntax.File([], [], set())), limits, takes_turns=True)
+        self._session = Session(link(syntax.File([], [], set())), limits, is_repl=True)
 
     def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
         """Takes an input's definitions, if it has no mistake, and gives its warnings. `run` then runs the rest

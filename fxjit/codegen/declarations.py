@@ -104,7 +104,8 @@ class Declarations:
                     raise SubsetError(f"{file_name}: {name} has another value in another file")
 
     def _constant(self, node: ast.expr) -> int:
-        return int(eval(compile(ast.Expression(node), "<runtime>", "eval"), {}, self.constants))
+        structs = {**self.structs, "size_of": lambda layout: layout.size}
+        return int(eval(compile(ast.Expression(node), "<runtime>", "eval"), structs, self.constants))
 
     def _layout(self, node: ast.ClassDef) -> Layout:
         base = self.structs.get(ast.unparse(node.bases[0]), Layout({}, 0))

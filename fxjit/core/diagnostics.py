@@ -1,5 +1,6 @@
 """Errors and warnings about a program's text, and how they look on standard error."""
 
+from collections.abc import Iterable
 from typing import Literal
 from unicodedata import combining, east_asian_width
 
@@ -8,6 +9,8 @@ from fxjit.core.source import Place
 from fxjit.core.terminal import paint
 
 EXCERPT_WIDTH = 120
+# Finding a near name is slow, and nobody reads this many errors.
+MAX_SUGGESTIONS = 50
 
 
 @record
@@ -61,6 +64,16 @@ class CompileError(Exception):
 
 class TooLarge(CompileError):
     """The program is past one of the compiler's limits."""
+
+
+def position(diagnostic: Diagnostic) -> tuple[str, int]:
+    return (diagnostic.place.source.name, diagnostic.place.offset) if diagnostic.place else ("", 0)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    return next(iter(get_close_matches(word, known, n=1)), None)
 
 
 def _excerpt(place: Place) -> tuple[str, int, int]:

@@ -207,6 +207,7 @@ class Program:
     library: list[Global]
     names: dict[str, Global]
     warnings: list[Diagnostic]
+    validators: dict[str, Global] = field(default_factory=dict)  # By the type of object that each tests.
 
     def operators(self, use: Operate) -> Operators[Global]:
         return self.user_operators if use.place else self.library_operators

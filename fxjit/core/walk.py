@@ -42,17 +42,35 @@ def descendants(root: core.Expression) -> Iterator[core.Expression]:
         pending += reversed(children(node))
 
 
-def free_variables(root: core.Expression) -> list[core.Variable]:
-    used: dict[core.Variable, None] = {}
-    bound: set[core.Variable] = set()
-    for node in descendants(root):
-        if isinstance(node, core.Variable):
-            used[node] = None
-        elif isinstance(node, core.Let):
-            bound.add(node.variable)
-        elif isinstance(node, core.Join):
-            bound.update(node.variables)
-    return [variable for variable in used if variable not in bound]
+class FreeNames:
+    """The variables and join points that expressions use but do not bind. What it finds for a choice or a join point
+    is kept, since those are asked about at every level of their nesting."""
+
+    def __init__(self) -> None:
+        self._known: dict[core.Expression, list[core.Variable | core.Join]] = {}
+
+    def of(self, root: core.Expression) -> list[core.Variable | core.Join]:
+        """In the order written."""
+        if root in self._known:
+            return self._known[root]
+        used: list[core.Variable | core.Join] = []
+        bound: set[core.Variable | core.Join] = set()
+        pending = [root]
+        while pending:
+            node = pending.pop()
+            if isinstance(node, core.Cases | core.Join) and node is not root:
+                used += self.of(node)
+                continue
+            if isinstance(node, core.Variable | core.Jump):
+                used.append(node.target if isinstance(node, core.Jump) else node)
+            elif isinstance(node, core.Let | core.Join):
+                bound.update([node.variable] if isinstance(node, core.Let) else [node, *node.variables])
+            pending += reversed(children(node))
+        self._known[root] = [each for each in dict.fromkeys(used) if each not in bound]
+        return self._known[root]
+
+    def variables(self, root: core.Expression) -> list[core.Variable]:
+        return [each for each in self.of(root) if isinstance(each, core.Variable)]
 
 
 def reachable(program: core.Program, roots: Iterable[core.Expression]) -> Iterator[core.Expression | core.Global]:

@@ -9,7 +9,7 @@ from collections import Counter
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
-from fxjit.core.walk import children, descendants, free_variables
+from fxjit.core.walk import FreeNames, children
 from fxjit.specialize.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall, called_by
 from fxjit.specialize.ir import Aggregate, Static
 from fxjit.specialize.members import read_members_early
@@ -24,6 +24,7 @@ class Flats:
     def __init__(self) -> None:
         self._done: dict[core.Function, Flat | None] = {}
         self.lifted = 0
+        self.free = FreeNames()
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
 
     def __getitem__(self, function: core.Function) -> Flat:
@@ -215,14 +216,14 @@ class Flattener:
         return made
 
     def _lift(self, node: core.Cases | core.Join) -> core.Call:
-        free = free_variables(node)
+        free = self.flats.free.variables(node)
         return core.Call(self._function("part", free, node), [*free], None)
 
     def _lift_join(self, join: core.Join) -> None:
         """Its function takes what the body needs, and what the join points further out that it jumps to need."""
-        outer = [each.target for each in descendants(join.body) if isinstance(each, core.Jump)]
+        outer = [each for each in self.flats.free.of(join.body) if isinstance(each, core.Join)]
         needed = [
-            *free_variables(join.body),
+            *self.flats.free.variables(join.body),
             *[each for target in outer for each in self.flats.joins.get(target, (None, []))[1]],
         ]
         free = [variable for variable in dict.fromkeys(needed) if variable not in join.variables]

@@ -7,8 +7,6 @@ takes no value.
 
 import re
 from collections.abc import Iterator
-from functools import cache
-from typing import Any
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
@@ -40,11 +38,7 @@ TYPES = {
 } | dict(zip(MARKS.split(), MARK_TYPES.split(), strict=True))
 ESCAPES = {"n": "\n", "t": "\t", "\\": "\\", '"': '"', "'": "'"}
 ENDS_EXPRESSION = ("NAME", "INT", "DOUBLE", "STRING", "CONSTANT", "RPAREN", "RBRACKET", "RBRACE", "STEP")
-
-
-@cache
-def _scanner() -> Any:
-    return make_scanner(PATTERNS)
+SCANNER = make_scanner(PATTERNS)
 
 
 class Lexer:
@@ -55,7 +49,7 @@ class Lexer:
         self.at_end = False
 
     def tokens(self) -> Iterator[Token]:
-        text, scanner = self.source.text, _scanner().clone()
+        text, scanner = self.source.text, SCANNER.clone()
         scanner.input(text)
         starts_line = False
         while raw := scanner.token():

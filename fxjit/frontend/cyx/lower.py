@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.literals import Int32, Truth
 from fxjit.core.nodes import primitive
 from fxjit.core.source import Place, Source
@@ -19,8 +19,7 @@ from fxjit.frontend.cyx.nesting import check_nesting
 from fxjit.frontend.cyx.scopes import Scope, Slot, new_scope
 from fxjit.frontend.cyx.variables import NOTHING, UNDECLARED, Build, Variables
 from fxjit.frontend.fx.library import load_extension, program_on_library
-from fxjit.frontend.fx.loader import position
-from fxjit.frontend.fx.lower import check_width
+from fxjit.frontend.limits import check_width
 
 ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "%": "remainder"}
 COMPARISONS = {"==": "equal", "!=": "differs", "<": "less", "<=": "at_most", ">": "greater", ">=": "at_least"}

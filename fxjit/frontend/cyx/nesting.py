@@ -2,7 +2,7 @@
 
 from fxjit.core.diagnostics import Diagnostic, TooLarge
 from fxjit.frontend.cyx import syntax
-from fxjit.frontend.fx.lower import MAX_DEPTH, TOO_DEEP
+from fxjit.frontend.limits import check_depth
 
 MAX_BLOCKS = 2000
 
@@ -21,8 +21,7 @@ def check_nesting(tree: syntax.Block) -> None:
             blocks[node] = max(blocks[node], blocks[child] + leaving + isinstance(child, syntax.Block))
             # What follows a statement that may leave is lowered inside it.
             leaving += bool(child.summary.leaves) and isinstance(node, syntax.Block) and node is not tree
-        if operations[node] > MAX_DEPTH:
-            raise TooLarge(Diagnostic(TOO_DEEP, node.place, "keep parts of it in variables"))
+        check_depth(operations[node], node.place)
         if blocks[node] > MAX_BLOCKS:
             message = f"blocks and early exits are nested past the limit of {MAX_BLOCKS:,}"
             raise TooLarge(Diagnostic(message, node.place, "move parts of it into functions"))

@@ -7,14 +7,14 @@ variables assigned on the way are parameters of a join point, or members of an o
 from collections.abc import Callable
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import MAX_SUGGESTIONS, Diagnostic, closest
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.nodes import primitive
 from fxjit.core.source import Place
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.grammar import NULL
 from fxjit.frontend.cyx.scopes import Scope, Slot
-from fxjit.frontend.fx.namespace import MAX_SUGGESTIONS, Namespace, closest
+from fxjit.frontend.fx.namespace import Namespace
 
 Build = Callable[[], core.Expression]
 

@@ -7,8 +7,6 @@ What a token means depends on whether a primary is due, and that is settled here
 import json
 import re
 from collections.abc import Iterator
-from functools import cache
-from typing import Any
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
@@ -48,11 +46,7 @@ MISTAKES = {
     "~": ("an operator or a variable must follow this ~", "~+ and ~F are functions"),
     **dict.fromkeys("[]", ("the only array that can be written out is []", "build others with '.', as in 1.2.3")),
 }
-
-
-@cache
-def _scanner() -> Any:
-    return make_scanner(PATTERNS)
+SCANNER = make_scanner(PATTERNS)
 
 
 class Lexer:
@@ -63,7 +57,7 @@ class Lexer:
         self.at_end = False
 
     def tokens(self) -> Iterator[Token]:
-        scanner = _scanner().clone()
+        scanner = SCANNER.clone()
         scanner.input(self.source.text)
         while raw := scanner.token():
             if raw.type == "BLANKS" or (raw.type == "LINE_END" and self.open_brackets):

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
+from fxjit.core.diagnostics import MAX_SUGGESTIONS, CompileError, Diagnostic, closest
 from fxjit.core.literals import Shape
 from fxjit.core.nodes import primitive
 from fxjit.core.source import Place, Source
@@ -17,8 +17,7 @@ from fxjit.frontend.fms import syntax
 from fxjit.frontend.fms.builtins import ARGUMENT_LIST, GENERIC, IDENTITY, LAST_VALUE, OPERATORS, PRESET, argument_index
 from fxjit.frontend.fms.grammar import parse
 from fxjit.frontend.fx.library import load_extension, program_on_library
-from fxjit.frontend.fx.lower import MAX_DEPTH, TOO_DEEP, check_width
-from fxjit.frontend.fx.namespace import closest
+from fxjit.frontend.limits import check_depth, check_width
 
 LIBRARY = ("fms_values", "fms_numbers", "fms_integers", "fms_json", "fms_sequences", "fms_operators")
 CHARACTER = Shape("char", ("text",))
@@ -114,8 +113,7 @@ class Lowering:
 
     def _value(self, node: syntax.Node) -> core.Expression:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise TooLarge(Diagnostic(TOO_DEEP, node.place, "keep parts of it in variables"))
+        check_depth(self.depth, node.place)
         if isinstance(node, syntax.Operation):
             result = self._operation(node, [self._value(operand) for operand in node.operands])
         elif isinstance(node, syntax.Application):
@@ -235,7 +233,7 @@ class Lowering:
         return core.Constant(PRESET[name]) if name in PRESET else None
 
     def _unknown(self, node: syntax.Name) -> core.Expression:
-        near = closest(node.text, +self.assignments)
+        near = closest(node.text, +self.assignments) if len(self.unknown) < MAX_SUGGESTIONS else None
         hint = f"did you mean '{near}'?" if near else f"give it a value with {node.text}=..."
         self.unknown[node.text] = Diagnostic(f"'{node.text}' is never assigned", node.place, hint, is_unresolved=True)
         return core.Constant(0.0)

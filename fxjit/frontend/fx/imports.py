@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 
-from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
+from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge, closest
 from fxjit.core.files import read_source
 from fxjit.core.nodes import Program
 from fxjit.core.source import Source
@@ -16,7 +16,6 @@ from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.editions import EDITIONS, FX3
 from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.library import LIBRARY_FILES
-from fxjit.frontend.fx.namespace import closest
 from fxjit.frontend.reading import decode
 
 MAIN = "main"

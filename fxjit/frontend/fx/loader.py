@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from enum import Enum
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
 from fxjit.core.operators import Operators
 from fxjit.core.primitives import PRIMITIVES
@@ -55,9 +55,8 @@ def link(
     diagnostics = sorted(namespace.diagnostics, key=position)
     own, theirs = namespace.operators(), library.operators()
     names = {target.name: target for target in namespace.globals.values()}
-    return core.Program(
-        steps, Operators(theirs | own), Operators(own | theirs), [*library.globals.values()], names, diagnostics
-    )
+    tables = Operators(theirs | own), Operators(own | theirs)
+    return core.Program(steps, *tables, [*library.globals.values()], names, diagnostics, namespace.validators())
 
 
 def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Steps) -> list[core.Function]:
@@ -75,7 +74,3 @@ def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Step
         result = core.Call(namespace.helper("_run_main"), operands, main.place)
         steps.append(core.Function("top.main", [], core.Call(report, [result], main.place), main.place))
     return steps
-
-
-def position(diagnostic: Diagnostic) -> tuple[str, int]:
-    return (diagnostic.place.source.name, diagnostic.place.offset) if diagnostic.place else ("", 0)

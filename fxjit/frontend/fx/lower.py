@@ -10,22 +10,20 @@ primitive.
 from collections.abc import Iterable
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic, TooLarge
+from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Shape
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.namespace import Namespace, defined_twice
+from fxjit.frontend.limits import check_depth, check_width
 from fxjit.frontend.parsing import Token
 
-MAX_DEPTH = 25_000
-MAX_WIDTH = 1_000
 MAX_NAME_LENGTH = 60
 HABITS = {
     **{word: f"did you mean '_{word}'?" for word in ("true", "false", "nan", "inf")},
     "if": "Fx chooses with guards: ?(x){x<0: -1, x>0: 1, 0}",
 }
-TOO_DEEP = f"this expression is past the limit of {MAX_DEPTH:,} nested or chained operations"
 
 
 class Lowering:
@@ -45,8 +43,7 @@ class Lowering:
 
     def expression(self, node: syntax.Expression) -> core.Expression:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise TooLarge(Diagnostic(TOO_DEEP, node.place, "give parts of it names of their own"))
+        check_depth(self.depth, node.place, "give parts of it names of their own")
         result = self._lower(node)
         self.depth -= 1
         return result
@@ -183,12 +180,6 @@ class Lowering:
 
     def _report(self, diagnostic: Diagnostic) -> None:
         self.namespace.diagnostics.append(diagnostic)
-
-
-def check_width(count: int, what: str, place: Place) -> None:
-    if count > MAX_WIDTH:
-        message = f"{count:,} {what} are past the limit of {MAX_WIDTH:,}"
-        raise TooLarge(Diagnostic(message, place, "keep the values in a list"))
 
 
 def lower_definitions(namespace: Namespace) -> None:

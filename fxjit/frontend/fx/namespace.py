@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import MAX_SUGGESTIONS, Diagnostic, closest
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.operators import Types
 from fxjit.core.primitives import PRIMITIVES
@@ -12,9 +12,6 @@ from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import KEYWORDS
 
 FX_TYPES = ("_num", "_str", "_err", "_bool", "_list", "_func", "_dict")
-
-# Finding a near name is slow, and nobody reads this many errors.
-MAX_SUGGESTIONS = 50
 
 Key = tuple[str, Types]
 
@@ -129,6 +126,9 @@ class Namespace:
     def validator(self, type_name: str) -> core.Global | None:
         return self.globals[self._validators[type_name]] if type_name in self._validators else None
 
+    def validators(self) -> dict[str, core.Global]:
+        return {type_name: self.globals[key] for type_name, key in self._validators.items() if key in self.globals}
+
     @property
     def negates_numbers(self) -> bool:
         """Whether a minus before a number has its usual meaning here."""
@@ -157,12 +157,6 @@ class Namespace:
                 near = closest(token.text, FX_TYPES)
                 hint = f"did you mean '{near}'?" if near else f"the built-in types are {', '.join(FX_TYPES)}"
                 self.diagnostics.append(Diagnostic(f"unknown type '{token.text}'", token.place, hint))
-
-
-def closest(word: str, known: Iterable[str]) -> str | None:
-    from difflib import get_close_matches
-
-    return next(iter(get_close_matches(word, known, n=1)), None)
 
 
 def defined_twice(what: str, place: Place, first: Place) -> Diagnostic:
