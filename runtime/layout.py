@@ -69,6 +69,10 @@ SYNC_WORDS = 8
 # Trouble that stops a team, beside the exit codes: something must be done in order, or cannot be shared.
 NEEDS_ORDER = 200
 TOO_SHARED = 201
+# The `size` of a helper's window on a list: its booleans must stay packed; and something else was to be put among them.
+PINNED = 1
+SPILLED = 2
+TALLIES = 64
 
 # A site is a place in the source, packed as file, line and column. 0 is no place.
 SITE_BITS = 25
@@ -257,7 +261,6 @@ class Job(Struct):
 
 
 class Helper(Struct):
-    kept: Word  # What a filter kept of its last stretch. It comes first, to serve as a row of one result.
     run: Run
     thread: Annotated[Array[int], 1]
     wake: Annotated[Array[int], SYNC_WORDS]
@@ -266,8 +269,13 @@ class Helper(Struct):
 
     start: int
     stop: int
-    part: int
+    pace: int  # The elements that it can do in the time that a stretch should take.
     made_words: int
+    kept: Trail  # For each stretch of a filter, how many elements passed, and then those.
+    kept_read: int
+
+    tallied: Annotated[Array[Header], TALLIES]
+    tallies: Annotated[Array[int], TALLIES]
     pending: Trail
     recounted: Trail
 
@@ -290,12 +298,10 @@ class Team(Struct):
     job: Job
     next: int
     stop: int
-    least: int
-    most: int
     stack_left: int
     busy: int
     trouble: int
-    parts: Trail
+    turns: Trail  # The helper of each stretch of a filter, in order.
 
     time_to_freeze: int  # Negative once freezing has failed.
     frozen: Trail

@@ -23,7 +23,7 @@ CLASS_SHIFT = 48
 def start_borrowing(helper: Helper, owner: Run) -> None:
     run = helper.run
     helper.chunk, helper.chunk_left = run.chunk, run.chunk_left
-    helper.borrowed.count = run.memory_left = run.live_blocks = run.doomed = 0
+    run.memory_left = run.live_blocks = run.doomed = 0
     run.large_blocks = cast(Large, 0)
     set_bytes(run.free_blocks, 0, 8 * SIZE_CLASSES)
     copy_bytes(run.characters, owner.characters, 8 * 256)

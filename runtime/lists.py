@@ -3,8 +3,8 @@
 from typing import cast
 
 from .counting import release, retain, retained
-from .layout import BOOLS, LARGEST_POOLED, NUMBERS, UNSET, WIDE, WORDS, Run, Sequence
-from .machine import CHECKING, Bytes, Ptr, Raw, Word, address, from_bits, inline, set_bytes, unlikely, unsigned_less
+from .layout import BOOLS, LARGEST_POOLED, NUMBERS, SPILLED, UNSET, WIDE, WORDS, Run, Sequence
+from .machine import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely, unsigned_less
 from .memory import allocate_zeroed
 from .numbers import is_within
 from .sequences import (
@@ -196,31 +196,20 @@ def fill_as(word: Word, index: int, value: Word, kind: int) -> Word:
 
 
 def fill_slowly(items: Sequence, index: int, value: Word, kind: int) -> None:
+    if items.kind == BOOLS and items.size:
+        items.size = SPILLED  # This is a helper's window, and its work will be dropped.
+        return
     if index == 0 and kind != WORDS:
         items.kind = kind
     elif items.kind != WORDS:
-        widen(items, index)
+        # The buffer is still the one made for words, so packed booleans can spread out where they are.
+        done = index if items.kind == BOOLS else 0
+        while done > 0:
+            done -= 1
+            words_of(items)[done] = box_bool(items.items[done])
+        items.kind = WORDS
         set_bytes(words_of(items) + index, 0, 8 * (items.length - index))
     put_element(items, items.kind, index, value)
-
-
-def widen(items: Sequence, filled: int) -> None:
-    """For a list that is being filled. Its buffer was made for words, so packed booleans can spread out in it."""
-    index = filled if items.kind == BOOLS else 0
-    while index > 0:
-        index -= 1
-        words_of(items)[index] = box_bool(items.items[index])
-    items.kind = WORDS
-
-
-def repack_bools(items: Sequence, filled: int) -> None:
-    """Undoes `widen`, if the list still holds only booleans."""
-    for index in range(filled):
-        if not is_bool(words_of(items)[index]):
-            return
-    for position in range(filled):
-        items.items[position] = cast(Ptr[Raw], items.items)[position]
-    items.kind = BOOLS
 
 
 def fill(word: Word, index: int, value: Word) -> Word:

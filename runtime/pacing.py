@@ -13,21 +13,25 @@ from typing import cast
 from . import libc
 from .calls import as_function, held_at
 from .ending import EXHAUSTED
-from .layout import ACCOUNT_BITS, BOOLS, MOST_THREADS, NUMBERS, TOO_SHARED, Code, Job, Run
-from .lists import blank, empty_list, repack_bools, widen
+from .layout import ACCOUNT_BITS, MOST_THREADS, NUMBERS, TOO_SHARED, Code, Job, Run
+from .lists import blank, empty_list
 from .machine import Word, address, cold, inline, scratch, size_of, unlikely, unsigned_shift
-from .stretches import run_here
+from .stretches import fitting, run_here
 from .strings import GOLDEN
 from .system import nanoseconds, usable_cores
 from .teams import run_on_team
-from .words import is_err, sequence
+from .words import is_err
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
 WORTHWHILE = 400_000
 WORTHWHILE_PER_THREAD = 10_000
-# One stretch shows the pace if it takes this long. Two in a row do if the second takes the shorter time.
-CONVINCING = 1_000_000
+# A stretch must take this long to show the pace. Its first element may have computed a global, so the slower of two
+# is not believed, unless one is long and so few elements are left that a second would be a waste.
 TELLING = 20_000
+LONG = 1_000_000
+FEW = 50
+# A light loop is watched again after so many times WORTHWHILE of its work, at the latest.
+WATCHING_INTERVAL = 16
 ENDLESS = 1 << 60
 
 
@@ -84,7 +88,7 @@ def watch(run: Run, job: Job, account: int) -> None:
     run.credits[account] = earned
     elapsed = finish_job(run, job)
     if elapsed < WORTHWHILE:
-        run.credits[account] = min(earned, job.count * WORTHWHILE // max(elapsed, 1))
+        run.credits[account] = min(earned, job.count * (WATCHING_INTERVAL * WORTHWHILE // max(elapsed, 1)))
     else:
         run.credits[account] = 0
         run.light_elements[account] >>= 1
@@ -101,7 +105,7 @@ def finish_job(run: Run, job: Job) -> int:
         run_here(run, job, job.done + size)
         elapsed, left = nanoseconds() - started, job.count - job.done
         pace = float(elapsed) / float(size)
-        trusted = pace if elapsed >= CONVINCING or pace < earlier_pace else earlier_pace
+        trusted = pace if (elapsed >= LONG and left < FEW) or pace < earlier_pace else earlier_pace
         expected = int(trusted * float(left))
         started += elapsed
         is_due = elapsed >= TELLING and left > 1 and expected >= worthwhile
@@ -111,21 +115,16 @@ def finish_job(run: Run, job: Job) -> int:
                 worthwhile = ENDLESS if trouble == EXHAUSTED else 4 * expected
             started = nanoseconds()
         earlier_pace = pace
-        size = min(4 * size, max(1, job.count >> 3))
+        size = min(min(4 * size, fitting(size, elapsed, LONG)), (job.count >> 4) + 1)
     return started - first
 
 
 def share_out(run: Run, job: Job, expected: int) -> int:
-    """Gives 0, or the trouble that the team had. Then the elements around that have been done here, in order."""
-    packs = not job.sifts and sequence(job.result).kind == BOOLS
-    if packs:
-        widen(sequence(job.result), job.done)  # Threads can share a list only if every element takes a word.
+    """Gives 0, or the trouble that the team had. Unless that was a limit, the elements up to it are done here."""
     trouble = run_on_team(run, job, job.count, expected)
-    if trouble:
+    if trouble and trouble != EXHAUSTED:
         past_trouble = job.past_trouble
         if job.before_trouble > job.done + 1:
             run_on_team(run, job, job.before_trouble, expected)
         run_here(run, job, past_trouble)
-    if packs:
-        repack_bools(sequence(job.result), job.done)
     return trouble

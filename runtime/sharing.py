@@ -18,6 +18,7 @@ from .layout import (
     ERROR,
     FUNCTION,
     NEEDS_ORDER,
+    TALLIES,
     TOO_SHARED,
     UNSET,
     WORDS,
@@ -33,7 +34,7 @@ from .layout import (
     Trail,
 )
 from .locking import hold_interrupt, let_interrupt, lock, unlock
-from .machine import Ptr, Word, address, cold, count_down, inline
+from .machine import Ptr, Word, address, cold, count_down, inline, set_bytes
 from .system import nanoseconds
 from .trails import has_room, popped, record
 from .words import header, is_heap, word_of
@@ -150,6 +151,7 @@ def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
     pending, recounted = helper.pending, helper.recounted
     hold_interrupt(helper.run)
     pending.count = recounted.count = 0
+    set_bytes(helper.tallies, 0, 8 * TALLIES)
     for index in range(count):
         if not has_room(pending, 1):
             out_of_memory(helper.run)
@@ -157,6 +159,9 @@ def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
         while pending.count:
             if not counted(helper, header(popped(pending))):
                 out_of_memory(helper.run)
+    for slot in range(TALLIES):
+        if not settled_tally(helper, slot):
+            out_of_memory(helper.run)
     while recounted.count:
         block = cast(Header, popped(recounted))
         block.count = -block.count
@@ -166,10 +171,28 @@ def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
 @inline
 def counted(helper: Helper, block: Header) -> bool:
     if block.count <= 0:
-        return block.count == 0 or count_down(block) > -MOST_HOLDERS
+        return block.count == 0 or tallied(helper, block)
     if block.count > 1:
         if not has_room(helper.recounted, 1):
             return False
         record(helper.recounted, address(block))
         block.count = -1
     return added_parts(helper.pending, block)
+
+
+@inline
+def tallied(helper: Helper, block: Header) -> bool:
+    """References to one block are added up first, or the threads would fight over its count."""
+    slot = address(block) >> 4 & TALLIES - 1
+    if helper.tallied[slot] != block and not settled_tally(helper, slot):
+        return False
+    helper.tallied[slot] = block
+    helper.tallies[slot] += 1
+    return True
+
+
+@inline
+def settled_tally(helper: Helper, slot: int) -> bool:
+    tally = helper.tallies[slot]
+    helper.tallies[slot] = 0
+    return tally == 0 or (tally < MOST_HOLDERS and count_down(helper.tallied[slot], tally) - tally > -MOST_HOLDERS)

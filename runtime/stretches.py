@@ -8,7 +8,8 @@ from typing import cast
 
 from .calls import call
 from .counting import retained
-from .layout import Job, Run, Sequence
+from .ending import leave
+from .layout import NEEDS_ORDER, PINNED, SPILLED, Job, Run, Sequence
 from .machine import Word, copy_bytes, scratch, size_of
 from .words import box_int, sequence, word_of
 
@@ -19,11 +20,13 @@ def called_on(run: Run, job: Job, start: int, stop: int, result: Word) -> Word:
 
 
 def fill_stretch(run: Run, job: Job, start: int, stop: int) -> int:
-    """Gives the kind that the list must now have."""
+    """Gives the kind that the list must now have. Only the owner can unpack booleans, which moves them."""
     window = cast(Sequence, scratch(size_of(Sequence)))
     copy_bytes(window, sequence(job.result), size_of(Sequence))
-    window.count, window.length = 0, stop
+    window.count, window.length, window.size = 0, stop, PINNED if run.helper else 0
     called_on(run, job, start, stop, word_of(window))
+    if window.size == SPILLED:
+        leave(run, NEEDS_ORDER)
     return window.kind
 
 
@@ -33,3 +36,8 @@ def run_here(run: Run, job: Job, stop: int) -> None:
     else:
         sequence(job.result).kind = fill_stretch(run, job, job.done, stop)
     job.done = stop
+
+
+def fitting(size: int, elapsed: int, wanted: int) -> int:
+    """How many elements should take the wanted time, if so many took this long. At least one."""
+    return int(float(size) * float(wanted) / float(elapsed + 1)) + 1

@@ -11,24 +11,25 @@ and the outcome is the sequential one.
 from typing import cast
 
 from . import libc
+from .counting import release_heap, retained
 from .ending import leave, out_of_memory
 from .layout import NEEDS_ORDER, NUMBERS, TOO_SHARED, UNSET, WORDS, Helper, Job, Run, Team
 from .lending import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
-from .lists import empty_list
+from .lists import element_at, empty_list, push
 from .locking import hold_interrupt, let_interrupt, lock, unlock
-from .machine import Ptr, Word, exported, stack_pointer
-from .sequences import concatenate, words_of
+from .machine import Ptr, Word, address, exported, stack_pointer
+from .sequences import append, length, words_of
 from .sharing import count_references, freeze, thaw
-from .stretches import called_on, fill_stretch
-from .system import STACK_MARGIN
+from .stretches import called_on, fill_stretch, fitting
+from .system import STACK_MARGIN, nanoseconds
 from .threads import assembled, heed_cancelling, interrupt_helpers
-from .trails import has_room, record
-from .words import is_err, is_heap, sequence
+from .trails import clear_trail, has_room, record
+from .words import is_err, is_heap, is_num, sequence
 
 STRETCHES_PER_HELPER = 64
-# In nanoseconds, at the expected pace. A stretch is short enough for its results to stay in the cache.
-SHORTEST_STRETCH = 2000
-LONGEST_STRETCH = 100_000
+# In nanoseconds: short enough for its results to stay in the cache.
+STRETCH_TIME = 100_000
+SHORTEST_PART = 32  # Towards the end, stretches shrink to this part of that.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
 
@@ -40,18 +41,37 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     team = assembled(run, min(run.threads, stop - job.done), fx_help)
     trouble = TOO_SHARED
     if team:
-        team.job, team.next, team.stop, team.trouble, team.parts.count = job, job.done, stop, 0, 0
-        speed = float(job.count - job.done) / float(expected + 1)
-        team.least, team.most = int(float(SHORTEST_STRETCH) * speed) + 1, int(float(LONGEST_STRETCH) * speed) + 1
+        team.job, team.next, team.stop, team.trouble = job, job.done, stop, 0
         team.time_to_freeze = expected // FREEZING_SHARE
         trouble = attempt(run, team) if freeze(team, job.loop) else TOO_SHARED
         thaw(team, trouble == 0)
+        if not trouble:
+            job.done = stop
+            gather_kept(run, team, job)
+        tidy_up(team)
     let_interrupt(run)
-    if not trouble:
-        job.done = stop
-        for index in range(team.parts.count):
-            job.result = concatenate(run, job.result, team.parts.items[index])
     return trouble
+
+
+def gather_kept(run: Run, team: Team, job: Job) -> None:
+    """One by one, so that a filter's list takes the memory that it would have without threads."""
+    for turn in range(team.turns.count):
+        helper = cast(Helper, team.turns.items[turn])
+        kept = helper.kept.items + helper.kept_read
+        for index in range(kept[0]):
+            value = kept[index + 1]
+            job.result = append(run, job.result, value, NUMBERS) if is_num(value) else push(run, job.result, value)
+        helper.kept_read += kept[0] + 1
+
+
+def tidy_up(team: Team) -> None:
+    clear_trail(team.turns)
+    clear_trail(team.frozen)
+    clear_trail(team.pending)
+    for index in range(team.size):
+        clear_trail(team.helpers[index].kept)
+        clear_trail(team.helpers[index].borrowed)
+        clear_trail(team.helpers[index].pending)
 
 
 def attempt(run: Run, team: Team) -> int:
@@ -76,7 +96,8 @@ def attempt(run: Run, team: Team) -> int:
 
 
 def briefed(helper: Helper, owner: Run) -> Helper:
-    helper.start, helper.stop, helper.made_words = owner.team.stop, 0, 0
+    helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
+    helper.made_words = helper.kept_read = 0
     helper.run.is_interrupted = 0
     helper.run.program = owner.program
     return helper
@@ -86,7 +107,6 @@ def wait_for_helpers(run: Run, team: Team) -> None:
     """The semaphore only says that something may have happened."""
     has_cancelled = False
     while True:
-        libc.sem_wait(team.news)
         lock(run)
         busy, trouble = team.busy, team.trouble
         unlock(run)
@@ -95,6 +115,7 @@ def wait_for_helpers(run: Run, team: Team) -> None:
         if (trouble or run.is_interrupted) and not has_cancelled:
             interrupt_helpers(team)
             has_cancelled = True
+        libc.sem_wait(team.news)
 
 
 @exported
@@ -124,11 +145,13 @@ def work(helper: Helper, run: Run, team: Team) -> None:
         run.globals[index] = UNSET if is_heap(team.owner.globals[index]) else team.owner.globals[index]
     let_interrupt(run)
     while took_stretch(helper, run, team):
+        started = nanoseconds()
         if team.job.sifts:
             sift_stretch(helper, run, team)
         elif fill_stretch(run, team.job, helper.start, helper.stop) == WORDS:
             helper.made_words = 1
             count_references(helper, words_of(sequence(team.job.result)) + helper.start, helper.stop - helper.start)
+        helper.pace = min(4 * helper.pace, fitting(helper.stop - helper.start, nanoseconds() - started, STRETCH_TIME))
     hold_interrupt(run)
     sum_up_heap(helper)
 
@@ -137,11 +160,12 @@ def took_stretch(helper: Helper, run: Run, team: Team) -> bool:
     lock(run)
     left = team.stop - team.next
     helper.start = team.next
-    team.next += min(left, max(team.least, min(left // (STRETCHES_PER_HELPER * team.size), team.most)))
-    helper.stop, helper.part = team.next, team.parts.count
-    fits = has_room(team.parts, 1)
+    share = min(helper.pace, left // (STRETCHES_PER_HELPER * team.size))
+    team.next += min(left, max(share, helper.pace // SHORTEST_PART + 1))
+    helper.stop = team.next
+    fits = has_room(team.turns, 1)
     if left and team.job.sifts and fits:
-        record(team.parts, 0)
+        record(team.turns, address(helper))
     unlock(run)
     if not fits:
         out_of_memory(run)
@@ -149,13 +173,21 @@ def took_stretch(helper: Helper, run: Run, team: Team) -> bool:
 
 
 def sift_stretch(helper: Helper, run: Run, team: Team) -> None:
-    helper.kept = called_on(run, team.job, helper.start, helper.stop, empty_list(run, NUMBERS, 0))
-    if is_err(helper.kept):
+    passed = called_on(run, team.job, helper.start, helper.stop, empty_list(run, NUMBERS, 0))
+    if is_err(passed):
         leave(run, NEEDS_ORDER)
-    count_references(helper, cast(Ptr[Word], helper), 1)
-    lock(run)
-    team.parts.items[helper.part] = helper.kept
-    unlock(run)
+    kept, count = helper.kept, length(passed)
+    hold_interrupt(run)
+    if not has_room(kept, count + 1):
+        out_of_memory(run)
+    let_interrupt(run)
+    record(kept, count)
+    for index in range(count):
+        record(kept, retained(element_at(passed, index)))
+    has_words = sequence(passed).kind == WORDS
+    release_heap(run, passed)
+    if has_words:
+        count_references(helper, cast(Ptr[Word], kept.items + (kept.count - count)), count)
 
 
 def report(helper: Helper, team: Team) -> None:

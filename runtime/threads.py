@@ -42,7 +42,7 @@ def assembled(run: Run, size: int, life: object) -> Team:
 def new_team(owner: Run) -> Team:
     team = cast(Team, libc.calloc(1, size_of(Team)))
     team.owner, team.process = owner, libc.getpid()
-    team.frozen, team.pending, team.parts = new_trail(), new_trail(), new_trail()
+    team.frozen, team.pending, team.turns = new_trail(), new_trail(), new_trail()
     libc.sem_init(team.news, 0, 0)
     return team
 
@@ -56,7 +56,7 @@ def started_helper(team: Team, life: object) -> bool:
         return False
     helper = cast(Helper, libc.calloc(1, size_of(Helper)))
     helper.stack, helper.stack_size = address(stack), size
-    helper.borrowed, helper.pending, helper.recounted = new_trail(), new_trail(), new_trail()
+    helper.borrowed, helper.pending, helper.recounted, helper.kept = new_trail(), new_trail(), new_trail(), new_trail()
     libc.sem_init(helper.wake, 0, 0)
     run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * owner.global_count))
     run.team, run.helper, run.holds = team, helper, 1
@@ -77,6 +77,7 @@ def close_helper(helper: Helper) -> None:
     close_trail(helper.borrowed)
     close_trail(helper.pending)
     close_trail(helper.recounted)
+    close_trail(helper.kept)
     libc.free(helper.run)
     libc.free(helper)
 
@@ -90,7 +91,7 @@ def disband(team: Team) -> None:
         close_helper(team.helpers[index])
     close_trail(team.frozen)
     close_trail(team.pending)
-    close_trail(team.parts)
+    close_trail(team.turns)
     libc.free(team)
 
 

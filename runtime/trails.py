@@ -6,6 +6,8 @@ from . import libc
 from .layout import Trail
 from .machine import Ptr, cold, inline, size_of
 
+MOST_KEPT = 1 << 16
+
 
 def new_trail() -> Trail:
     return cast(Trail, libc.calloc(1, size_of(Trail)))
@@ -14,6 +16,13 @@ def new_trail() -> Trail:
 def close_trail(trail: Trail) -> None:
     libc.free(trail.items)
     libc.free(trail)
+
+
+def clear_trail(trail: Trail) -> None:
+    trail.count = 0
+    if trail.capacity > MOST_KEPT:
+        libc.free(trail.items)
+        trail.items, trail.capacity = cast(Ptr[int], 0), 0
 
 
 @inline

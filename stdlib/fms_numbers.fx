@@ -37,7 +37,7 @@ _fms_power(a^b):
     -_fms_integers(a,b): _fms_finite(_fms_double(a)^_fms_double(b)),
     __same(a,1)|__same(a,-1)|__same(a,0): _fms_unit_power(a,b),
     _big_sign(b)<0: _fms_double(a)^_fms_double(b),
-    _fms_double(b)*_big_log(a)>1e8: _fms_fail("the power is past the limit of 100,000,000 digits"),
+    _fms_double(b)*_big_log(a)>1e8: _fms_fail("the power would have more than 100,000,000 digits"),
     _fms_times_power(1,a,_fms_double(b))};
 _fms_unit_power(a^b for an a of -1, 0 or 1, however large b is):
   ?(a,b){__same(b,0): 1, __same(_fms_remainder(b,2),0): a*a, a};
@@ -60,8 +60,5 @@ _fms_number_order(-1, 0 or 1 as a is below, at or above b):
 _fms_exactly(an integer that lies on the same side of every big one as x does):
   ?(x){_big_is(x): x, abs(x)<(2^53): 0, _big_parse(fixed(x,0))};
 
-_fms_count_on(adds to out the numbers from x on, below high):
-  ?(x,high,out){
-    _fms_number_order(x,high)>=0: out,
-    __same(_fms_sum(x,1),x): _fms_fail("doubles of this size cannot be counted"),
-    _fms_count_on(_fms_sum(x,1),high,__push(out,x))};
+_fms_counted(the numbers from low on, below high):
+  ?(low,high){map(range(0,_fms_double(_fms_minus(high,low))),_fms_add(low))};

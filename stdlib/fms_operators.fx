@@ -43,7 +43,7 @@ _fms_divide(a/b):
 _fms_slash(its other meanings):
   ?(a,b){
     _fms_numbers(a,b): _fms_quotient(a,b),
-    _fms_is_sequence(a)&_fms_is_number(b): _fms_shares(_fms_plain(a),_fms_count("/",b,1)),
+    _fms_is_sequence(a)&_fms_is_number(b): _fms_shares(_fms_plain(a),_fms_positive("/",b)),
     _fms_is_text(a)&_fms_is_text(b)|(__is_list(a)&__is_list(b)): _fms_split(_fms_plain(a),_fms_plain(b)),
     _fms_refuse("/",a,b)};
 
@@ -55,7 +55,7 @@ _fms_modulo(a%b):
 _fms_percent(its other meanings):
   ?(a,b){
     _fms_numbers(a,b): _fms_remainder(a,b),
-    _fms_is_sequence(a)&_fms_is_number(b): _fms_chunks(_fms_plain(a),_fms_count("%",b,1)),
+    _fms_is_sequence(a)&_fms_is_number(b): _fms_chunks(_fms_plain(a),_fms_positive("%",b)),
     _fms_is_text(a)&_fms_is_text(b): _fms_formatted(_fms_plain(a),_fms_plain(b),0,""),
     _fms_refuse("%",a,b)};
 
@@ -79,8 +79,8 @@ _fms_comma(its other meanings):
   ?(a,b){
     _fms_is_char(a)&_fms_is_char(b): map(_fms_range(ord(a.text),ord(b.text)),_fms_char_or_code),
     -_fms_numbers(a,b): _fms_refuse(",",a,b),
-    _fms_number_order(a,b)>0: _fms_count_on(b,a,{}),
-    _fms_count_on(a,b,{})};
+    _fms_number_order(a,b)>0: _fms_counted(b,a),
+    _fms_counted(a,b)};
 
 _fms_less(a<b): ?(a,b){_fms_machine(a,b): _fms_bit(a<b), _fms_bit(__generic(_fms_order)("<",a,b)<0)};
 _fms_greater(a>b): ?(a,b){_fms_machine(a,b): _fms_bit(a>b), _fms_bit(__generic(_fms_order)(">",a,b)>0)};

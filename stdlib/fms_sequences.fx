@@ -16,13 +16,15 @@ _fms_spliced(adds to out the elements from index i on, or theirs if they are arr
     _fms_spliced(xs,sep,i+1,out+sep+_fms_wrapped(__item(xs,i)))};
 _fms_wrapped(an array as it is, and anything else in one): ?(x){__is_list(x): x, {x}};
 
-_fms_count(a whole number from the least on, which the operator with this symbol needs. A big one is past any memory):
-  ?(symbol,n,least){
-    _fms_is_small(n)&(_fms_number_order(n,least)>=0): n,
-    _big_is(n)&(_big_sign(n)>0): 2^53,
-    _fms_fail(symbol+" needs a whole number from "+__show(least)+" up, not "+_fms_to_string(n))};
+_fms_count(a whole number that the operator with this symbol needs. A big one is past any memory):
+  ?(symbol,n){
+    _fms_is_small(n): n,
+    _big_is(n): _big_sign(n)*(2^53),
+    _fms_fail(symbol+" needs a whole number, not "+_fms_to_string(n))};
+_fms_positive(the same, from 1 up):
+  ?(symbol,n){_fms_count(symbol,n)>0: _fms_count(symbol,n), _fms_fail(symbol+" needs a number from 1 up")};
 _fms_repeated(n copies of a string or an array, one after another; none if n is negative):
-  ?(xs,n){_big_sign(n)<0: __section(xs,0,0), _fms_doubled(xs,_fms_count("*",n,0),__section(xs,0,0))};
+  ?(xs,n){_fms_doubled(xs,max(0,_fms_count("*",n)),__section(xs,0,0))};
 _fms_doubled(adds n copies to out):
   ?(xs,n,out){n=0: out, mod(n,2)=1: _fms_doubled(xs,n-1,out+xs), _fms_doubled(xs+xs,div(n,2),out)};
 
@@ -55,9 +57,9 @@ _fms_kept(adds to out the elements from index i on whose verdicts are true):
     _fms_truth(__item(verdicts,i)): _fms_kept(xs,verdicts,i+1,__push(out,__item(xs,i))),
     _fms_kept(xs,verdicts,i+1,out)};
 _fms_folded(folds from the first element. With none, a product is 1 and anything else 0):
-  ?(xs,f){__length(xs)=0: _fms_bit(f.source="~*"), _fms_folded_from(xs,f.code,1,__item(xs,0))};
-_fms_folded_from(folds from index i on):
-  ?(xs,code,i,total){i<__length(xs): _fms_folded_from(xs,code,i+1,code({total,__item(xs,i)})), total};
+  ?(xs,f){__length(xs)=0: _fms_bit(f.source="~*"), _fms_fold(xs,f.code,1,__item(xs,0))};
+_fms_fold(folds from index i on):
+  ?(xs,code,i,total){i<__length(xs): _fms_fold(xs,code,i+1,code({total,__item(xs,i)})), total};
 
 _fms_sorted(a sequence in the order of its keys; stable):
   ?(x,keys){_fms_like(x,map(sort(range(0,__length(keys)),_fms_comes_first(keys)),at(_fms_to_array(x))))};
@@ -90,7 +92,7 @@ _fms_order(-1, 0 or 1 as a comes before, with or after b, for the operator with 
     _fms_numbers(a,b): _fms_number_order(a,b),
     _fms_is_text(a)&_fms_is_text(b): _fms_bit(_fms_plain(b)<_fms_plain(a))-_fms_bit(_fms_plain(a)<_fms_plain(b)),
     __is_list(a)&__is_list(b): _fms_order_from(symbol,a,b,0,0),
-    _fms_refuse(symbol,a,b)};
+    _fms_fail(symbol+" cannot compare "+_fms_described(a)+" with "+_fms_described(b))};
 _fms_order_from(the order of two arrays, whose first i elements gave this one):
   ?(symbol,xs,ys,i,order){
     order/=0: order,

@@ -74,6 +74,7 @@ def test_memory_goes_round_between_the_threads(threads, checking):
     [
         ("tabulate(4,?(i){len(deep(i*40000))})", "--stack-size=8M", "{0,1,1,1}"),
         ("tabulate(9,?(i){?(xs){right(work(0),last(xs))}(repeat(i,4e6))})", "--max-memory=50M", "{0,1,2,3,4,5,6,7,8}"),
+        ("xs: range(0,300000); len(filter(xs, ?(x){x>=0}))", "--max-memory=7M", "300000"),
     ],
 )
 def test_what_fits_on_one_thread_fits_on_many(source, limit, result):

@@ -6,12 +6,12 @@ import os
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 
 HELP = """\
-usage: fxjit [OPTIONS] FILE [ARGS]      compile an Fx program to native code and run it
+usage: fxjit [OPTIONS] FILE [ARGS]      compile a program to native code and run it
        fxjit [OPTIONS] -e CODE [ARGS]   the same for code on the command line
        fxjit [OPTIONS] - [ARGS]         the same for code on standard input
        fxjit                            open the REPL
        fxjit check FILE...              report every error and warning, and run nothing
-       fxjit explain FILE               show what each function is compiled to, and what may be slow
+       fxjit explain FILE               show what is compiled, what may be slow, and what runs in parallel
        fxjit build FILE -o APP          make a stand-alone executable
        fxjit bench FILE [ARGS]          run it on both engines, and compare output and time
        fxjit cache clear                empty the cache of compiled programs
@@ -21,8 +21,8 @@ Options may stand before or after FILE. Whatever follows -- is for the program.
 running:
   --interpret        use the reference interpreter
   -O0 -O1 -O2 -O3    how hard to optimise (default: -O3)
-  --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G)
-  --max-memory SIZE  the limit on the heap (default: half of the machine's memory)
+  --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G, less on a small machine)
+  --max-memory SIZE  the limit on the heap (default: half of the machine's or container's memory)
   --threads N        how many cores map, tabulate and filter may use (default: all; 1 turns it off)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
   --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
@@ -32,7 +32,7 @@ inspecting (these run nothing):
   --emit-llvm        print the optimised LLVM IR; unoptimised with -O0
   --emit-asm         print the assembly for this CPU
   --emit-core        print the program in the compiler's core language
-  -o PATH            write that to a file
+  -o PATH            write that, or build's executable, to this file
 
 for the other commands:
   --cpu native       build: use all of this CPU's instructions (default: baseline)

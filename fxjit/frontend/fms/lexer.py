@@ -7,6 +7,7 @@ What a token means depends on whether a primary is due, and that is settled here
 import json
 import re
 from collections.abc import Iterator
+from string import ascii_lowercase
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
@@ -69,8 +70,8 @@ class Lexer:
                 yield from self._missing_primary(raw.lexpos)
             if token.type == "FUNCTION" and not self._follows(*BEFORE_PRIMARY):
                 token.type = "APPLY"
-            elif (token.type, token.text) == ("NAME", IDENTITY) and not self._follows(*BEFORE_PRIMARY, "APPLY"):
-                continue  # After a value, the identity has nothing to do.
+            elif token.place.text == IDENTITY and not self._follows(*BEFORE_PRIMARY) and not self._is_among_arguments():
+                token.type = "APPLY"  # The notes list it among the postfix words.
             elif token.type in ("SEPARATOR", "BINARY") and self._assigns(scanner.lexpos):
                 scanner.lexpos += 1
                 token.type = "ASSIGN"
@@ -86,6 +87,14 @@ class Lexer:
 
     def _follows(self, *types: str) -> bool:
         return self.read[-1].type in types
+
+    def _is_among_arguments(self) -> bool:
+        depth = 0
+        for token in reversed(self.read):
+            depth += (token.type in CLOSERS) - (token.type in OPENERS)
+            if depth < 0 or (depth == 0 and token.type not in STARTS_PRIMARY):
+                return token.type == "APPLY" and token.place.text != IDENTITY
+        return False
 
     def _assigns(self, offset: int) -> bool:
         """Whether the operator that ends here is the first half of a `+=` or its like."""
@@ -108,7 +117,10 @@ def _token(kind: str, spelling: str, place: Place) -> Token:
         case "WORD":
             words = " ".join(sorted(filter(str.isalpha, OPERATORS)))
             hint = f"variables are upper case, and the built-in words are {words}"
-            raise CompileError(Diagnostic(f"unknown word '{spelling}'", place, hint))
+            before = place.source.text[: place.offset]
+            letters = before[len(before.rstrip(ascii_lowercase)) :] + spelling
+            whole = Place(place.source, place.offset + len(spelling) - len(letters), len(letters))
+            raise CompileError(Diagnostic(f"unknown word '{letters}'", whole, hint))
         case "OTHER" if spelling in MISTAKES:
             raise CompileError(Diagnostic(MISTAKES[spelling][0], place, MISTAKES[spelling][1]))
         case "OTHER":
