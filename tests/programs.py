@@ -128,13 +128,15 @@ FORMS = {
         slice(<ints>,<small>,<int>) reverse(<ints>) map(<ints>,<int:int>) map(<ints>,<func>) filter(<ints>,<int:bool>)
         tabulate(<small>,<int:int>) range(<small>,<small>+4) repeat(<int>,<small>) sort(<ints>,<int,int:bool>)
         {<int>,<int>,<int>} {<int>,1,2,<int>,<int>} at(<grid>,<index>) <state>.g values(<dict>) <pair>
+        set(set(<ints>,<index>,<int>),<index>,len(filter(<ints>,<int:bool>)))
+        set(set(<ints>,<index>,<int>),<index>,sum(tabulate(3,<int:int>)))
         map(<pairs>,<pair:int>) map(<anys>,<any:int>) map(<vecs>,<vec:num>)
     """,
     "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
     "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
     "grid": """
         update(<grid>,<index>,<ints:ints>) set(<grid>,<index>,<ints>) push(<grid>,<ints>) {<ints>,<ints>} tail(<grid>)
-        tabulate(<small>,<int:ints>) repeat(<ints>,3)
+        update(<grid>,<index>,flip(map,<int:int>)) tabulate(<small>,<int:ints>) repeat(<ints>,3)
     """,
     "vecs": "map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>)",
     "pairs": "zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>)",

@@ -30,7 +30,7 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     if not jumps:
         return
     assert isinstance(entry, ir.Jump)
-    head, blocks = entry.target, [block for block in routine.blocks()[1:] if not block.is_cold]
+    head, blocks = entry.target, [block for block in routine.blocks()[1:] if _stays(block)]
     versions = _versions(head, blocks)
     steady = {
         parameter
@@ -56,6 +56,11 @@ def hoist_from_loop(routine: ir.Routine) -> None:
         _test_outside(b, head, blocks, writes, [each for each in head.parameters if each in written & steady])
     b.end(ir.Jump(head, [*b.block.parameters]))
     entry.target = b.block
+
+
+def _stays(block: Block) -> bool:
+    """Most rare blocks are ways out, but one that leads back is a part of the loop."""
+    return not block.is_cold or (isinstance(block.end, ir.Jump) and not block.end.target.is_cold)
 
 
 def _ops(block: Block) -> list[ir.Op]:
