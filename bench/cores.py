@@ -9,8 +9,8 @@ from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, tab
 PROGRAMS = {
     "mandelbrot by rows": ("parallel/mandelbrot.fx", 3000),
     "spectral norm": ("spectral/spectral.fx", 5500),
-    "matmul by rows": ("matmul/matmul.fx", 1800),
-    "tables of words": ("parallel/report.fx", 15_000),
+    "matmul by rows": ("matmul/matmul.fx", 1400),
+    "tables of words": ("parallel/report.fx", 20_000),
     "a forest that is kept": ("parallel/forest.fx", 8000),
     "tiny loops": ("parallel/tiny.fx", 20_000_000),
 }
