@@ -118,15 +118,15 @@ stuck: ?(n){{right(fputs("stderr","ready"), tabulate(n, ?(i){{i<30: {{work(i), t
 """
 
 
-def thread_count():
-    return len(os.listdir("/proc/self/task"))
+def thread_ids():
+    return set(os.listdir("/proc/self/task"))
 
 
 def test_from_python():
     expected = fxjit.compile(LIBRARY, threads=1).rows(40)
-    before, program = thread_count(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
+    before, program = thread_ids(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
     assert program.rows(40) == expected
-    assert thread_count() >= before + 2
+    assert len(thread_ids() - before) == 2
     with pytest.raises(fxjit.LimitError):
         program.falls(40)
     assert program.rows(40) == expected
