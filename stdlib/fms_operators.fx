@@ -71,7 +71,7 @@ _fms_caret(its other meanings):
     _fms_refuse("^",a,b)};
 
 _fms_filter(a`b):
-  ?(a,b){_fms_walks(a,b): _fms_like(a,_fms_kept(_fms_elements(a),_fms_results(a,b),0,{})), _fms_refuse("`",a,b)};
+  ?(a,b){_fms_walks(a,b): _fms_like(a,_fms_filtered(_fms_elements(a),b)), _fms_refuse("`",a,b)};
 _fms_pair(a.b): ?(a,b){__is_list(a): __push(a,b), {a,b}};
 
 _fms_range(a,b): ?(a,b){_fms_is_small(a)&_fms_is_small(b): range(min(a,b),max(a,b)), __generic(_fms_comma)(a,b)};

@@ -51,6 +51,7 @@ _fms_results(what f gives for each element of a sequence and its index):
 _fms_result(what it gives at index i): ?(xs,code,i){code({at(xs,i),i})};
 _fms_mapped(the results of a map over x): ?(x,results){__is_list(x): results, __generic(_fms_as_text)(results)};
 _fms_as_text(a string if every result is text): ?(results){all(results,_fms_is_text): _fms_joined(results,""), results};
+_fms_filtered(the elements of an array for which f is true): ?(xs,f){_fms_kept(xs,_fms_results(xs,f),0,{})};
 _fms_kept(adds to out the elements from index i on whose verdicts are true):
   ?(xs,verdicts,i,out){
     i=__length(xs): out,

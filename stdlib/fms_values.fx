@@ -37,9 +37,8 @@ _fms_key(what is the same for two values exactly if they are eq):
   ?(x){__is_list(x): map(x,_fms_key), _fms_is_function(x): function{source:x.source}, _fms_plain(x)};
 
 _fms_to_string(x ts: text as it is, and anything else as JSON): ?(x){_fms_is_text(x): _fms_plain(x), _json_with("",x)};
-_fms_to_array(x ta): ?(x){__is_list(x): x, __is_str(x): _fms_chars(x,0,__blank(__length(x))), {x}};
-_fms_chars(fills out with the characters from index i on):
-  ?(s,i,out){i<__length(s): _fms_chars(s,i+1,__fill(out,i,char{text:__item(s,i)})), out};
+_fms_to_array(x ta): ?(x){__is_list(x): x, __is_str(x): tabulate(__length(x),_fms_char_at(x)), {x}};
+_fms_char_at(the character at i): ?(s,i){char{text:__item(s,i)}};
 _fms_to_number(x tn):
   ?(x){
     _fms_is_number(x): x,

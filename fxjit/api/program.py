@@ -17,7 +17,6 @@ from fxjit.core.depth import deep_recursion
 from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 from fxjit.core.literals import Truth
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import accepted, link
 from fxjit.frontend.reading import decode
@@ -130,9 +129,9 @@ def _external(name: str, value: Any, index: int) -> core.Expression:
     if isinstance(value, int | float):
         return core.Constant(float(value))
     if not callable(value):
-        return core.Primitive(PRIMITIVES["host_value"], [core.Constant(float(index))], None)
+        return core.primitive("host_value", core.Constant(float(index)))
     parameters = [core.Variable(f"argument{number}") for number in range(_arity(value))]
-    call = core.Primitive(PRIMITIVES["call_host"], [core.Constant(float(index)), core.MakeList([*parameters])], None)
+    call = core.primitive("call_host", core.Constant(float(index)), core.MakeList([*parameters]))
     return core.Function(f"python.{name}", parameters, call, PYTHON)
 
 

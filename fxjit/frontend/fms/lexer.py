@@ -1,7 +1,7 @@
 """FMS text as tokens.
 
 What a token means depends on whether a primary is due, and that is settled here: a missing primary becomes a `U`,
-`~` makes a function or applies one, and `+=` is one token only after a variable. So the grammar needs no empty rules.
+`~` makes a function or applies one, and `+=` is one token only after a variable.
 """
 
 import json

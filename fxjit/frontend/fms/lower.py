@@ -77,7 +77,8 @@ class Lowering:
                 self.assignments.update(name for name in _assigned_in(node.body) if not _is_local(name))
                 nodes += syntax.own_nodes(node.body)
         self.keeps_last = any(isinstance(node, syntax.Name) and node.text == LAST_VALUE for node in nodes)
-        self.assignments[LAST_VALUE] += 2 * self.keeps_last
+        if self.keeps_last:
+            self.assignments[LAST_VALUE] += 2  # Every primary assigns it, so no assignment is its only one.
 
     def steps(self) -> list[core.Function]:
         """One for each expression, after one for each variable that starts with a value and may get another."""

@@ -7,7 +7,6 @@ from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
 from fxjit.core.operators import Operators
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import MAIN, Files
@@ -67,10 +66,7 @@ def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Step
         result = Lowering(namespace, name).expression(expression)
         steps.append(core.Function(name, [], core.Call(report, [result], expression.place), expression.place))
     if how is Steps.RUN and (main := namespace.globals.get((MAIN, ()))):
-        operands: list[core.Expression] = [
-            core.Read(main, main.place),
-            core.Primitive(PRIMITIVES["arguments"], [], None),
-        ]
+        operands: list[core.Expression] = [core.Read(main, main.place), core.primitive("arguments")]
         result = core.Call(namespace.helper("_run_main"), operands, main.place)
         steps.append(core.Function("top.main", [], core.Call(report, [result], main.place), main.place))
     return steps

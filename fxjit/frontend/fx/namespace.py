@@ -93,16 +93,11 @@ class Namespace:
         key: Key = (syntax.VALIDATOR, ())
         if key not in self.globals:
             value = core.Variable("value")
-            clauses: list[tuple[core.Expression, core.Expression]] = [
-                (core.Primitive(PRIMITIVES["is_err"], [value], None), value)
-            ]
+            clauses: list[tuple[core.Expression, core.Expression]] = [(core.primitive("is_err", value), value)]
             for type_name, validator in self._validators.items():
-                names: list[core.Expression] = [
-                    core.Primitive(PRIMITIVES["type_name"], [value], None),
-                    core.Constant(type_name),
-                ]
+                is_of_type = core.primitive("text_equal", core.primitive("type_name", value), core.Constant(type_name))
                 verdict = core.Call(core.Read(self.globals[validator], place), [value], place)
-                clauses.append((core.Primitive(PRIMITIVES["text_equal"], names, None), verdict))
+                clauses.append((is_of_type, verdict))
             self.globals[key] = core.Global(syntax.VALIDATOR, place)
             self.globals[key].body = core.Function(
                 "validate", [value], core.Cases(clauses, core.Constant(Truth.TRUE), place), place
