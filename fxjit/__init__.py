@@ -34,10 +34,11 @@ else:
 
         if name not in __all__:
             raise AttributeError(f"module 'fxjit' has no attribute {name!r}")
-        for home in ("core.diagnostics", "api.values", "api.program"):
-            if hasattr(module := import_module(f"fxjit.{home}"), name):
-                globals()[name] = getattr(module, name)
-                break
+        with import_module("fxjit.core.locks").COMPILER:  # A fork must not cut an import in two.
+            for home in ("core.diagnostics", "api.values", "api.program"):
+                if hasattr(module := import_module(f"fxjit.{home}"), name):
+                    globals()[name] = getattr(module, name)
+                    break
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -14,7 +14,6 @@ from .layout import (
     ANY_TYPE,
     BEING_SET,
     FUNCTION,
-    MARK_TAG,
     NO_OPERAND,
     PENDING,
     UNSET,
@@ -27,9 +26,10 @@ from .layout import (
 )
 from .machine import Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
 from .memory import allocate, deallocate, start_life
+from .moving import siblings_global
 from .sharing import owners_global
 from .strings import followed_by
-from .words import header, is_err, is_func, type_name, type_of, word_of
+from .words import as_function, header, is_err, is_func, type_name, type_of, word_of
 
 
 @inline
@@ -53,11 +53,6 @@ def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: W
     run.arguments[index + 1] = second
     run.arguments[index + 2] = third
     run.arguments[index + 3] = fourth
-
-
-@inline
-def as_function(word: Word) -> Function:
-    return cast(Function, header(word))
 
 
 @inline
@@ -163,14 +158,14 @@ def take_global(run: Run, target: Global) -> Word:
     return value
 
 
-@inline
-def is_set(slot: Word) -> bool:
-    return slot >> 48 != MARK_TAG >> 48
-
-
 def read_global(run: Run, target: Global, site: int) -> Word:
     if run.helper and global_slot(run, target) == UNSET:
         run.globals[target.index] = owners_global(run, target.index)
+    elif global_slot(run, target) == UNSET and run.session.shares_globals:
+        found = siblings_global(run, target.index)
+        if found == BEING_SET:
+            return error(run, target.cycle_message, site)
+        run.globals[target.index] = found
     if global_slot(run, target) == BEING_SET:
         return error(run, target.cycle_message, site)
     if global_slot(run, target) == UNSET:

@@ -3,22 +3,23 @@
 The program is a coroutine. That gives it a stack of any size, lets it stop at any depth, and lets it wait for its host
 without a callback. After the first switch, each is a setjmp and a longjmp, which need no system call.
 
-Ctrl-C is handled here too, since Python handles no signal while native code runs. The handler leaves the run
-wherever it is, unless it is in the C library's allocator or waits for its team. So a run that has ended early
-may be inconsistent, and is good only for copying its globals out of.
+Ctrl-C is handled here too, since Python handles no signal while native code runs. The handler pauses the run
+wherever it is, unless that is inside the C library, and the host lets it go on or drops it. So a run that has
+ended early may be inconsistent, and is good only for copying its globals out of.
 """
 
 from typing import cast
 
 from . import libc
-from .ending import INTERRUPTED, leave
-from .layout import UNSET, Program, Run
+from .layout import UNSET, Program, Run, Session, Team
 from .lending import free_large_blocks
-from .locking import let_interrupt
-from .machine import Bytes, Struct, address, exported, literal, scratch, size_of, the
-from .system import ACTION_BYTES, STACK_MARGIN, Action, handle_signal, new_stack
+from .locking import heed_interrupt, let_interrupt, switch_out
+from .machine import Bytes, Struct, address, exported, scratch, size_of, the
+from .quotas import default_max_memory, default_stack_size
+from .system import ACTION_BYTES, STACK_MARGIN, STDOUT, Action, handle_signal, last_failure, new_stack, page_size
 from .threads import disband
 
+SMALLEST_DEFAULT_STACK = 1 << 20
 SIGINT = 2
 SIG_IGN = 1
 
@@ -34,48 +35,80 @@ class Context(Struct):
 
 
 class Foreground(Struct):
-    """The run that Ctrl-C ends, and its thread."""
+    """The run that Ctrl-C pauses, and its thread."""
 
     run: Run
     thread: int
 
 
-def open_run(program: Program, global_count: int, stack_size: int, max_memory: int, threads: int, start: object) -> Run:
-    """A run that will begin by calling `start` with itself. Null if there is no memory for it."""
-    size = (stack_size & -4096) + STACK_MARGIN
-    stack = new_stack(size)
-    if not stack:
-        return cast(Run, 0)
+def open_run(session: Session, program: Program, global_count: int, max_memory: int, threads: int) -> Run:
+    """Null if there is no memory for it. Here and below, a limit of 0 stands for the default."""
     run = cast(Run, libc.calloc(1, size_of(Run) + 8 * global_count))
+    if not run:
+        return run
+    run.session = session
     run.program = program
-    run.stack_limit = address(stack) + STACK_MARGIN
-    run.stack_size = stack_size
-    run.memory_left = max_memory
+    run.memory_left = max_memory if max_memory else default_max_memory()
     run.threads = threads
-    run.by_line = libc.isatty(1)
-    run.input = literal("")
+    run.by_line = libc.isatty(STDOUT)
     run.holds = 1
     run.global_count = global_count
     for index in range(global_count):
         run.globals[index] = UNSET
-    context = cast(Context, run.context)
+    return run
+
+
+def with_stack(run: Run, stack_size: int, start: object) -> Run:
+    """The run, ready to begin by calling `start` with itself. Without memory for that it is freed, and null."""
+    if not run:
+        return run
+    run.stack_size = stack_size if stack_size else max(default_stack_size(), SMALLEST_DEFAULT_STACK)
+    run.stack = new_stack(mapped_size(run))
+    while not run.stack and not stack_size and run.stack_size > SMALLEST_DEFAULT_STACK:
+        run.stack_size >>= 1
+        run.stack = new_stack(mapped_size(run))
+    if not run.stack:
+        libc.free(run)
+        return cast(Run, 0)
+    run.stack_limit = address(run.stack) + STACK_MARGIN
+    context = context_of(run)
     libc.getcontext(context)
-    context.stack = stack
-    context.stack_size = size
+    context.stack = run.stack
+    context.stack_size = mapped_size(run)
     libc.makecontext(context, start, 1, run)
     return run
 
 
-def close_run(run: Run) -> None:
-    libc.munmap(cast(Context, run.context).stack, cast(Context, run.context).stack_size)
+def mapped_size(run: Run) -> int:
+    return (run.stack_size & -page_size()) + STACK_MARGIN
+
+
+def context_of(run: Run) -> Context:
+    """On aarch64 it holds vector registers, and must be aligned for them."""
+    return cast(Context, (address(run.context) + 15) & -16)
+
+
+def retire_run(run: Run) -> None:
+    """Frees all but its heap."""
+    if run.stack:
+        libc.munmap(run.stack, mapped_size(run))
+        run.stack = cast(Bytes, 0)
     if run.team:
         disband(run.team)
+        run.team = cast(Team, 0)
+    if run.open_file:
+        libc.close(run.open_file - 1)
+        run.open_file = 0
+
+
+def close_run(run: Run) -> None:
+    retire_run(run)
     free_large_blocks(run)
     libc.free(run)
 
 
 def resume(run: Run, heeds_ctrl_c: bool) -> None:
-    """Lets the run go on until it waits or ends."""
+    """Lets the run go on until it waits, pauses or ends."""
     if not heeds_ctrl_c:
         switch_in(run)
         return
@@ -93,14 +126,12 @@ def switch_in(run: Run) -> None:
     if libc._setjmp(run.host) == 0:
         if run.is_waiting:
             libc._longjmp(run.guest, 1)
-        libc.setcontext(run.context)
+        libc.setcontext(context_of(run))
 
 
 def wait_for_host(run: Run) -> None:
     run.holds = 1
-    run.is_waiting = 1
-    if libc._setjmp(run.guest) == 0:
-        libc._longjmp(run.host, 1)
+    switch_out(run)
     let_interrupt(run)
 
 
@@ -111,7 +142,9 @@ def fx_interrupt() -> None:
         libc.pthread_kill(the(Foreground).thread, SIGINT)
         return
     run.is_interrupted = 1
+    failure = last_failure()
     if not run.holds:
-        leave(run, INTERRUPTED)
-    if run.team:
+        heed_interrupt(run)
+    elif run.team:
         libc.sem_post(run.team.news)
+    libc.__errno_location()[0] = failure

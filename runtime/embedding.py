@@ -8,13 +8,29 @@ APPLY. So neither side knows how the other lays values out, and neither recurses
 from typing import cast
 
 from . import libc
-from .calls import as_function, call, new_closure
-from .coroutines import close_run, open_run, resume, wait_for_host
+from .calls import call, new_closure
+from .coroutines import SIGINT, close_run, open_run, resume, retire_run, wait_for_host, with_stack
 from .counting import entry_of, release, retained
 from .dicts import as_dict, empty_dict, insert, locate, replace_at
-from .ending import INTERRUPTED, check_stack, flush, write_pending
+from .ending import check_stack, flush, write_pending
 from .errors import error, message, site_of
-from .layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Code, Program, Run, Sequence
+from .files import forget_files
+from .layout import (
+    CELL,
+    DICT,
+    ERROR,
+    FUNCTION,
+    NUMBERS,
+    UNSET,
+    WIDE,
+    WORDS,
+    Code,
+    Input,
+    Program,
+    Run,
+    Sequence,
+    Session,
+)
 from .lists import element_at, empty_list, list_of_words, push
 from .locking import let_interrupt
 from .machine import Array, Bytes, Ptr, Struct, Word, address, choose, copy_bytes, exported, from_bits, inline, size_of
@@ -22,7 +38,7 @@ from .moving import take_globals_from
 from .numerals import NAN_BITS
 from .objects import member_at, new_object, set_member
 from .sequences import append, items_of, length, new_sequence, shift_of, words_of
-from .words import header, is_heap, is_num, sequence, word_of
+from .words import as_function, header, is_heap, is_num, sequence, word_of
 
 SCALAR = -1
 APPLY = -2
@@ -38,6 +54,10 @@ GIVES_NUMBER = 0
 GIVES_SCRIPT = 1
 ASKS_HOST = 2
 HAS_ENDED = 3
+IS_PAUSED = 4
+
+INPUT_BYTES = size_of(Input)
+SESSION_BYTES = size_of(Session)
 
 
 class Message(Struct):
@@ -53,13 +73,43 @@ class Message(Struct):
 
 
 @exported
-def fx_open(program: Program, global_count: int, stack_size: int, max_memory: int, threads: int) -> Run:
-    return open_run(program, global_count, stack_size, max_memory, threads, fx_serve)
+def fx_open(session: Session, program: Program, count: int, stack_size: int, max_memory: int, threads: int) -> Run:
+    """A run with room for `count` globals, or null."""
+    run = with_stack(open_run(session, program, count, max_memory, threads), stack_size, fx_serve)
+    if run and session.shares_globals:
+        run.next_run, session.first_run = session.first_run, run
+    return run
+
+
+@exported
+def fx_retire(run: Run) -> None:
+    """For a run that will never go on. Its globals can still be copied."""
+    write_pending(run)
+    run.has_ended = 1
+    retire_run(run)
+
+
+@exported
+def fx_disown(run: Run) -> None:
+    """For a run whose thread did not come along into a fork. It may be in any state, and is never freed."""
+    run.has_ended = 1
 
 
 @exported
 def fx_close(run: Run) -> None:
+    earlier = run.session.first_run
+    if earlier == run:
+        run.session.first_run = run.next_run
+    while earlier:
+        if earlier.next_run == run:
+            earlier.next_run = run.next_run
+        earlier = earlier.next_run
     close_run(run)
+
+
+@exported
+def fx_forget(session: Session) -> None:
+    forget_files(session)
 
 
 @exported
@@ -69,13 +119,31 @@ def fx_enter(run: Run) -> int:
     if note.generation > run.generation:
         run.program = note.program
         run.generation = note.generation
-    resume(run, note.main_thread == libc.pthread_self())
-    if not run.has_ended and not run.is_interrupted:
+    return go_on(run, note.main_thread == libc.pthread_self())
+
+
+@exported
+def fx_go_on(run: Run) -> int:
+    """After a pause, when the start of the run holds arguments and no message."""
+    return go_on(run, True)
+
+
+@inline
+def go_on(run: Run, heeds_ctrl_c: bool) -> int:
+    resume(run, heeds_ctrl_c)
+    if run.is_paused:
+        return IS_PAUSED
+    if run.is_interrupted:
+        # It came too late for the run, so it is the host's.
+        run.is_interrupted = 0
+        libc.pthread_kill(libc.pthread_self(), SIGINT)
+    if not run.has_ended:
         return run.answer
     write_pending(run)
+    note = cast(Message, run)
     note.subject = address(run.complaint)
     note.count = run.complaint_size
-    note.request = -INTERRUPTED if run.is_interrupted else run.exit_code if run.chose_exit else -run.exit_code
+    note.request = run.exit_code if run.chose_exit else -run.exit_code
     return HAS_ENDED
 
 

@@ -5,10 +5,8 @@ from typing import NoReturn, cast
 from . import libc
 from .layout import OUTPUT_BYTES, Run
 from .machine import Bytes, cold, inline, stack_pointer, unlikely
+from .system import STDOUT, last_failure, write_all
 
-STDOUT = 1
-STDERR = 2
-EINTR = 4
 EPIPE = 32
 
 # As in fxjit.core.limits.
@@ -16,21 +14,6 @@ FAILED = 1
 EXHAUSTED = 3
 INTERRUPTED = 130
 PIPE_CLOSED = 141
-
-
-@inline
-def last_failure() -> int:
-    return libc.__errno_location()[0]
-
-
-def write_all(file: int, data: Bytes, size: int) -> bool:
-    done = 0
-    while done < size:
-        written = libc.write(file, data + done, size - done)
-        if written < 0 and last_failure() != EINTR:
-            return False
-        done += max(written, 0)
-    return True
 
 
 def write_pending(run: Run) -> bool:
@@ -41,6 +24,7 @@ def write_pending(run: Run) -> bool:
     if write_all(STDOUT, run.output, size):
         return True
     failure = last_failure()
+    run.holds = 1  # It is ending, and must not be left inside the C library.
     run.exit_code = PIPE_CLOSED if failure == EPIPE else FAILED
     run.complaint = cast(Bytes, 0) if failure == EPIPE else run.output
     run.complaint_size = libc.snprintf(
@@ -60,6 +44,9 @@ def leave(run: Run, code: int) -> NoReturn:
     run.holds = 1
     run.has_ended = 1
     run.exit_code = code
+    if run.holds_input:
+        run.holds_input = 0
+        libc.pthread_mutex_unlock(run.session.input.mutex)
     libc._longjmp(run.host, 1)
 
 

@@ -57,7 +57,7 @@ MAX_ARGUMENTS = 2048
 # This much can always be read after the end of a sequence: strings are read eight bytes at a time.
 PADDING = 8
 
-# More than the C library's jmp_buf and ucontext_t take on any target.
+# More than the C library's jmp_buf and ucontext_t take on any target, with room to align the latter.
 JUMP_WORDS = 64
 CONTEXT_WORDS = 640
 
@@ -180,6 +180,29 @@ class Large(Struct):
     next: "Large"
 
 
+class Input(Struct):
+    """What has been read from standard input, but not by a program yet. All runs in a process share it.
+
+    The mutex also guards each `Session`.
+    """
+
+    mutex: Annotated[Array[int], SYNC_WORDS]
+    data: Bytes
+    capacity: int
+    start: int
+    stop: int
+    searched: int  # So many bytes from the start hold no line feed.
+
+
+class Session(Struct):
+    """What the runs of one program share. The host fills in the first two fields, and zeroes the rest."""
+
+    input: Input
+    shares_globals: int  # Its runs take turns, and are linked from `first_run`.
+    first_run: "Run"
+    written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.
+
+
 class Run(Struct):
     """All the state of one run of a program."""
 
@@ -203,8 +226,10 @@ class Run(Struct):
     argument_count: int
     argument_texts: Ptr[Bytes]
     by_line: int
-    input: Word
-    written_paths: Word
+    session: Session
+    next_run: "Run"
+    holds_input: int
+    open_file: int  # One more than the descriptor of a file that is being read or written.
     output_length: int
     output: Annotated[Array[U8], OUTPUT_BYTES]
 
@@ -223,9 +248,11 @@ class Run(Struct):
     credits: Annotated[Array[int], 1 << ACCOUNT_BITS]
     light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
 
+    stack: Bytes
     stack_size: int
     holds: int  # Ctrl-C waits while this is not 0.
     is_interrupted: int
+    is_paused: int  # By Ctrl-C, for the host to say whether it goes on.
     is_waiting: int
     host: Annotated[Array[int], JUMP_WORDS]
     guest: Annotated[Array[int], JUMP_WORDS]
@@ -266,6 +293,7 @@ class Helper(Struct):
     wake: Annotated[Array[int], SYNC_WORDS]
     stack: int
     stack_size: int
+    is_signalled: int
 
     start: int
     stop: int

@@ -12,6 +12,7 @@ from .layout import LARGEST_POOLED, PADDING, Header, Large, Object, Run
 from .lending import borrow_memory, borrowed_blocks
 from .locking import hold_interrupt, let_interrupt
 from .machine import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
+from .system import page_size
 from .words import POISON
 
 CHUNK_BYTES = 1 << 18
@@ -145,7 +146,7 @@ def link(run: Run, large: Large, size: int) -> Bytes:
     if not large:
         out_of_memory(run)
     if size >= 2 * HUGE_PAGE:
-        libc.madvise(address(large) & -4096, size + 4096, MADV_HUGEPAGE)
+        libc.madvise(address(large) & -page_size(), size + page_size(), MADV_HUGEPAGE)
     large.previous = cast(Large, 0)
     large.next = run.large_blocks
     if large.next:

@@ -100,7 +100,7 @@ def atan(number: float) -> float:
 def modulo(left: float, right: float) -> float:
     # fmod takes a step for each bit of the quotient, so whole numbers are divided as integers.
     dividend, divisor = truncated(left), truncated(right)
-    if dividend >= 0 and divisor > 0 and float(dividend) == left and float(divisor) == right:
+    if 0.0 <= left < 2.0**63 and 0.0 < right < 2.0**63 and float(dividend) == left and float(divisor) == right:
         return float(unsigned_remainder(dividend, divisor))
     remainder = libc.fmod(left, right)
     if remainder == 0.0:

@@ -6,9 +6,10 @@ and the one that it writes is skipped.
 
 from . import libc
 from .layout import NARROW, Run, Sequence
+from .locking import hold_interrupt, let_interrupt
 from .machine import Bytes, Word, absolute, bits_of, from_bits, inline, literal, scratch, unsigned_quotient
 from .memory import allocate, deallocate
-from .sequences import element, new_sequence
+from .sequences import concatenate, element, new_sequence
 from .strings import append_code, ascii_text, followed_by, matching
 from .words import sequence, word_of
 
@@ -53,7 +54,9 @@ def number_text(run: Run, number: float) -> Word:
     if absolute(number) <= 2.0**53 and float(int(number)) == number:
         return whole_text(run, int(number))
     digits = scratch(48)
+    hold_interrupt(run)
     point = shortest_digits(absolute(number), digits)
+    let_interrupt(run)
     count = libc.strlen(digits)
     while digits[count - 1] == ord("0"):
         count -= 1
@@ -61,10 +64,7 @@ def number_text(run: Run, number: float) -> Word:
     if -6 < point <= 21:
         return with_point(run, sign, digits, count, point)
     mantissa = append_code(run, with_point(run, sign, digits, count, 1), ord("e"))
-    size = libc.snprintf(digits, 48, b"%ld", point - 1)
-    for index in range(size):
-        mantissa = append_code(run, mantissa, digits[index])
-    return mantissa
+    return concatenate(run, mantissa, whole_text(run, point - 1))
 
 
 def with_point(run: Run, text: Word, digits: Bytes, count: int, point: int) -> Word:
@@ -100,7 +100,9 @@ def fixed(run: Run, number: float, decimals: int) -> Word:
     if not is_finite(number):
         return number_text(run, number)
     buffer = scratch(LONGEST_FIXED)
+    hold_interrupt(run)
     size = libc.snprintf(buffer, LONGEST_FIXED, b"%.*f", decimals, number)
+    let_interrupt(run)
     whole = 1
     while is_digit(buffer[whole]):
         whole += 1
@@ -180,8 +182,10 @@ def unsigned_value(run: Run, text: Sequence, start: int) -> float:
     for index in range(start, end):
         digits[count] = element(text, index)
         count += int(index != point)
+    hold_interrupt(run)
     libc.snprintf(digits + count, 32, b"e%ld", exponent)
     value = libc.strtod(digits, 0)
+    let_interrupt(run)
     deallocate(run, digits, size)
     return value
 

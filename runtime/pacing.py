@@ -11,16 +11,18 @@ credit for so many elements, and until that is spent, all that it pays is a subt
 from typing import cast
 
 from . import libc
-from .calls import as_function, held_at
+from .calls import held_at
 from .ending import EXHAUSTED
 from .layout import ACCOUNT_BITS, MOST_THREADS, NUMBERS, TOO_SHARED, Code, Job, Run
 from .lists import blank, empty_list
+from .locking import hold_interrupt, let_interrupt
 from .machine import Word, address, cold, inline, scratch, size_of, unlikely, unsigned_shift
+from .quotas import usable_cores
 from .stretches import fitting, run_here
 from .strings import GOLDEN
-from .system import nanoseconds, usable_cores
+from .system import nanoseconds
 from .teams import run_on_team
-from .words import is_err
+from .words import as_function, is_err
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
 WORTHWHILE = 400_000
@@ -69,7 +71,9 @@ def take_on(run: Run, loop: Word, count: int, result: Word, sifts: bool, site: i
     job, code = cast(Job, scratch(size_of(Job))), as_function(held_at(loop, 0)).code
     job.loop, job.site, job.count, job.sifts, job.result, job.done = loop, site, count, int(sifts), result, 0
     if not run.threads:
+        hold_interrupt(run)
         run.threads = min(usable_cores(), MOST_THREADS)
+        let_interrupt(run)
     if run.threads == 1 or code.has_effect:
         run.credits[account_of(code, site)] = ENDLESS
         run_here(run, job, count)
@@ -126,5 +130,5 @@ def share_out(run: Run, job: Job, expected: int) -> int:
         past_trouble = job.past_trouble
         if job.before_trouble > job.done + 1:
             run_on_team(run, job, job.before_trouble, expected)
-        run_here(run, job, past_trouble)
+        run_here(run, job, max(past_trouble, job.done))
     return trouble

@@ -4,14 +4,15 @@ from typing import cast
 
 from . import libc
 from .calls import call
-from .coroutines import SIG_IGN, close_run, open_run, resume
+from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
 from .counting import release, release_all
-from .ending import EXHAUSTED, STDERR, flush, leave, write_all, write_pending
-from .layout import SITE_BITS, Program, Run
+from .ending import EXHAUSTED, INTERRUPTED, flush, leave, write_pending
+from .files import forget_files
+from .layout import SITE_BITS, Input, Program, Run, Session
 from .locking import let_interrupt
-from .machine import CHECKING, Bytes, Ptr, Word, exported
+from .machine import CHECKING, Bytes, Ptr, Word, exported, scratch, set_bytes, size_of, the
 from .memory import tune_malloc
-from .system import usable_memory
+from .system import STDERR, write_all
 from .words import CHECK_FAILED
 
 SIGPIPE = 13
@@ -25,28 +26,32 @@ def fx_run(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max
 def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
     """Runs the program with `count` command-line arguments, and gives its exit code."""
     tune_malloc()
-    run = open_run(program, program.global_count, stack_size, max_memory, threads, fx_steps)
+    session = cast(Session, scratch(size_of(Session)))
+    set_bytes(session, 0, size_of(Session))
+    session.input = the(Input)
+    run = with_stack(open_run(session, program, program.global_count, max_memory, threads), stack_size, fx_steps)
     if not run:
         complain(program, 0, cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
         return EXHAUSTED
     run.argument_count = count
     run.argument_texts = texts
     resume(run, True)
+    if run.is_paused:
+        run.exit_code = INTERRUPTED
     write_pending(run)
     if run.complaint:
         complain(program, run.complaint_site, run.complaint, run.complaint_size)
     exit_code = run.exit_code
     close_run(run)
+    forget_files(session)
     return exit_code
 
 
 @exported
 def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
-    """`fx_run` for an executable. A limit of 0 gets the default of fxjit.core.limits for this machine."""
+    """`fx_run` for an executable."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
-    memory = usable_memory()
-    stack = stack_size if stack_size else min(1 << 30, memory >> 2)
-    return run_whole(program, max(count - 1, 0), texts + 1, stack, max_memory if max_memory else memory >> 1, threads)
+    return run_whole(program, max(count - 1, 0), texts + 1, stack_size, max_memory, threads)
 
 
 @exported
@@ -62,8 +67,6 @@ def fx_steps(run: Run) -> None:
 
 def check_for_leaks(run: Run) -> None:
     release_all(run, cast(Ptr[Word], run.globals), run.global_count)
-    release(run, run.input)
-    release(run, run.written_paths)
     if run.live_blocks:
         libc.dprintf(STDERR, b"fxjit: runtime check failed: %ld blocks leaked\n", run.live_blocks)
         leave(run, CHECK_FAILED)
@@ -79,14 +82,18 @@ def wants_colour() -> bool:
 
 def complain(program: Program, site: int, message: Bytes, size: int) -> None:
     """A size of -1 is that of a C string."""
-    colour = wants_colour()
-    libc.dprintf(STDERR, b"%s", b"\x1b[1m" if colour else b"")
+    colour, position = wants_colour(), scratch(64)
+    say(b"\x1b[1m" if colour else b"")
     if site:
         mask = (1 << SITE_BITS) - 1
-        name = program.file_names[site >> (2 * SITE_BITS)]
-        libc.dprintf(STDERR, b"%s:%ld:%ld:", name, (site >> SITE_BITS) & mask, site & mask)
+        say(cast(bytes, program.file_names[site >> (2 * SITE_BITS)]))
+        write_all(STDERR, position, libc.snprintf(position, 64, b":%ld:%ld:", (site >> SITE_BITS) & mask, site & mask))
     else:
-        libc.dprintf(STDERR, b"fxjit:")
-    libc.dprintf(STDERR, b"%s", b"\x1b[0m \x1b[1;31merror:\x1b[0m " if colour else b" error: ")
+        say(b"fxjit:")
+    say(b"\x1b[0m \x1b[1;31merror:\x1b[0m " if colour else b" error: ")
     write_all(STDERR, message, libc.strlen(message) if size < 0 else size)
-    libc.dprintf(STDERR, b"\n")
+    say(b"\n")
+
+
+def say(text: bytes) -> None:
+    write_all(STDERR, cast(Bytes, text), libc.strlen(cast(Bytes, text)))

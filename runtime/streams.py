@@ -1,29 +1,28 @@
-"""Files, the standard streams, the command line and the clock."""
+"""The standard streams, the command line and the clock.
+
+What has been read from standard input waits outside every run's heap. So it is there for whichever run reads next,
+also after one was stopped.
+"""
+
+from typing import cast
 
 from . import libc
-from .counting import release, release_heap, retained
-from .dicts import empty_dict, insert, locate
-from .ending import EINTR, FAILED, STDERR, flush, last_failure, leave, write_all
+from .counting import release_heap
+from .ending import FAILED, flush, leave, out_of_memory
 from .errors import error, message, site_of
-from .layout import NARROW, OUTPUT_BYTES, UNSET, WORDS, Run
+from .layout import OUTPUT_BYTES, UNSET, WORDS, Input, Run
 from .lists import empty_list, push
-from .locking import hold_interrupt, let_interrupt
-from .machine import Bytes, Word, cold, literal
-from .sequences import concatenate, element, length, section, with_room
-from .strings import code_at, followed_by, search, text_equal
-from .system import nanoseconds
+from .locking import hold_interrupt, let_interrupt, lock_input, unlock_input
+from .machine import Bytes, Word, address, cold, copy_bytes, inline, literal
+from .sequences import concatenate, element, length
+from .strings import followed_by, search
+from .system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failure, nanoseconds
 from .unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
-from .words import is_err, sequence, word_of
+from .words import is_err, sequence
 
-STDIN = 0
-EBADF = 9
-EINVAL = 22
-O_RDONLY = 0
-O_WRONLY = 1
-O_CREAT = 0o100
-O_TRUNC = 0o1000
-O_APPEND = 0o2000
 READ_BYTES = 1 << 16
+# A run that waits for input looks up this often, since another thread may have read its line for it.
+WAITING_MILLISECONDS = 200
 
 
 def c_text(run: Run, data: Bytes) -> Word:
@@ -52,14 +51,6 @@ def emit(run: Run, word: Word) -> Word:
     return literal("")
 
 
-def write_text(run: Run, file: int, text: Word) -> int:
-    """Gives 0, or the number of the failure."""
-    data = encoded(run, text)
-    failure = 0 if write_all(file, sequence(data).items, length(data)) else last_failure()
-    release_heap(run, data)
-    return failure
-
-
 @cold
 def give_up(run: Run, failure: Word) -> Word:
     text = sequence(encoded(run, message(failure)))
@@ -67,111 +58,116 @@ def give_up(run: Run, failure: Word) -> Word:
     leave(run, FAILED)
 
 
-def open_path(run: Run, path: Word, flags: int) -> int:
-    """Gives the file, or the number of the failure made negative."""
-    if text_equal(path, literal("stdin")) or text_equal(path, literal("stdout")) or text_equal(path, literal("stderr")):
-        return -EBADF
-    if search(run, path, literal("\0"), 0) >= 0:
-        return -EINVAL
-    name = encoded(run, path)
-    file = libc.open(sequence(name).items, flags, 0o666)
-    failure = last_failure()
-    release_heap(run, name)
-    return file if file >= 0 else -failure
-
-
 @cold
 def file_error(run: Run, function: Word, path: Word, failure: int, site: int) -> Word:
     """A failure of 0 means that the bytes were not text."""
+    hold_interrupt(run)
     cause = c_text(run, libc.strerror(failure)) if failure else literal("not UTF-8, or UTF-16 with a byte-order mark")
+    let_interrupt(run)
     return error(run, concatenate(run, followed_by(run, followed_by(run, function, path), literal(": ")), cause), site)
 
 
-def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
+@inline
+def unread_size(source: Input) -> int:
+    return source.stop - source.start
+
+
+def consume(source: Input, size: int) -> None:
+    source.start += size
+    source.searched = 0
+    if source.start == source.stop and source.capacity > 4 * READ_BYTES:
+        libc.free(source.data)
+        source.data = cast(Bytes, 0)
+        source.capacity = source.start = source.stop = 0
+
+
+def make_room(run: Run, source: Input, more: int) -> None:
+    size = unread_size(source)
+    if source.stop + more <= source.capacity:
+        return
+    libc.memmove(source.data, source.data + source.start, size)
+    source.start, source.stop = 0, size
+    if size + more > source.capacity:
+        larger = libc.realloc(source.data, 2 * size + more) if size <= run.memory_left else cast(Bytes, 0)
+        if not larger:
+            out_of_memory(run)
+        source.data, source.capacity = larger, 2 * size + more
+
+
+def read_input(run: Run, source: Input) -> int:
+    """Lets go of the lock while it waits. Gives 1, or 0 at the end, or the number of the failure made negative."""
+    unlock_input(run)
+    has_news = is_ready(STDIN, POLLIN, WAITING_MILLISECONDS)
+    lock_input(run)
+    if not has_news or not is_ready(STDIN, POLLIN, 0):
+        return 1
+    make_room(run, source, READ_BYTES)
+    size = libc.read(STDIN, source.data + source.stop, READ_BYTES)
+    if size < 0:
+        return 1 if last_failure() == EINTR or last_failure() == EAGAIN else -last_failure()
+    source.stop += size
+    return min(size, 1)
+
+
+def rest_of_input(run: Run, source: Input, function: Word, site: int) -> Word:
+    status = 1
+    while status > 0:
+        status = read_input(run, source)
+    text = UNSET if status < 0 else decoded(run, source.data + source.start, unread_size(source))
+    consume(source, unread_size(source))
+    return file_error(run, function, literal("stdin"), -status, site) if text == UNSET else text
+
+
+def read_standard_input(run: Run, site: int) -> Word:
     flush(run)
-    failure = write_text(run, STDERR, text) if text_equal(path, literal("stderr")) else write_path(run, path, text)
-    return file_error(run, literal("fputs: "), path, failure, site) if failure else literal("")
-
-
-def write_path(run: Run, path: Word, text: Word) -> int:
-    if not run.written_paths:
-        run.written_paths = empty_dict(run)
-    is_first = locate(run, run.written_paths, path) < 0
-    file = open_path(run, path, O_WRONLY | O_CREAT | (O_TRUNC if is_first else O_APPEND))
-    if file < 0:
-        return -file
-    if is_first:
-        hold_interrupt(run)
-        run.written_paths = insert(run, run.written_paths, retained(path), 0)
-        let_interrupt(run)
-    failure = write_text(run, file, text)
-    return last_failure() if libc.close(file) < 0 and not failure else failure
-
-
-def read_more(run: Run, file: int) -> int:
-    """Appends bytes to the run's input. Gives how many, or the number of the failure made negative."""
-    data = with_room(run, sequence(run.input), NARROW, 0, READ_BYTES)
-    run.input = word_of(data)
-    while True:
-        size = libc.read(file, data.items + data.length, READ_BYTES)
-        if size >= 0:
-            data.length += size
-            return size
-        if last_failure() != EINTR:
-            return -last_failure()
-
-
-def read_rest(run: Run, file: int, function: Word, path: Word, site: int) -> Word:
-    size = 1
-    while size > 0:
-        size = read_more(run, file)
-    text = UNSET if size < 0 else decoded(run, sequence(run.input).items, length(run.input))
-    release(run, run.input)
-    run.input = literal("")
-    return file_error(run, function, path, -size, site) if text == UNSET else text
-
-
-def read_file(run: Run, path: Word, site: int) -> Word:
-    if text_equal(path, literal("stdin")):
-        flush(run)
-        return read_rest(run, STDIN, literal("fgets: "), path, site)
-    file = open_path(run, path, O_RDONLY)
-    if file < 0:
-        return file_error(run, literal("fgets: "), path, -file, site)
-    unread = run.input
-    run.input = literal("")
-    result = read_rest(run, file, literal("fgets: "), path, site)
-    run.input = unread
-    libc.close(file)
-    return result
-
-
-@cold
-def first_utf16_line(run: Run, site: int) -> Word:
-    """UTF-16 comes from files, never from a person typing, so all of it is read and made UTF-8."""
-    text = read_rest(run, STDIN, literal("read_line: "), literal("stdin"), site)
-    if is_err(text):
-        return text
-    run.input = encoded(run, text)
-    release_heap(run, text)
-    return read_line(run, site)
+    text = rest_of_input(run, lock_input(run), literal("fgets: "), site)
+    unlock_input(run)
+    return text
 
 
 def read_line(run: Run, site: int) -> Word:
     flush(run)
-    end = search(run, run.input, literal("\n"), 0)
-    size = 1
-    while end < 0 and size > 0:
-        size = read_more(run, STDIN)
-        if size < 0:
-            return file_error(run, literal("read_line: "), literal("stdin"), -size, site)
-        end = search(run, run.input, literal("\n"), length(run.input) - size)
-    if is_utf16(sequence(run.input).items, length(run.input)):
-        return first_utf16_line(run, site)
-    unread = length(run.input)
-    if unread == 0:
+    line = next_line(run, lock_input(run), site)
+    unlock_input(run)
+    return line
+
+
+def next_line(run: Run, source: Input, site: int) -> Word:
+    status = 1
+    while not has_line(source) and status > 0:
+        status = read_input(run, source)
+    if status < 0:
+        return file_error(run, literal("read_line: "), literal("stdin"), -status, site)
+    data, size = source.data + source.start, source.searched
+    if is_utf16(data, unread_size(source)):
+        return first_utf16_line(run, source, site)
+    if unread_size(source) == 0:
         return error(run, literal("end of input"), site)
-    line_size = unread if end < 0 else end - int(end > 0 and code_at(run.input, end - 1) == ord("\r"))
-    line = decoded(run, sequence(run.input).items, line_size)
-    run.input = section(run, run.input, unread if end < 0 else end + 1, unread)
+    is_ended = size < unread_size(source)
+    line = decoded(run, data, size - int(is_ended and size > 0 and data[size - 1] == ord("\r")))
+    consume(source, size + int(is_ended))
     return file_error(run, literal("read_line: "), literal("stdin"), 0, site) if line == UNSET else line
+
+
+def has_line(source: Input) -> bool:
+    """Moves `searched` up to the first line feed, or to the end."""
+    data, size = source.data + source.start, unread_size(source)
+    if source.searched < size:
+        found = libc.memchr(data + source.searched, ord("\n"), size - source.searched)
+        source.searched = address(found) - address(data) if found else size
+    return source.searched < size
+
+
+@cold
+def first_utf16_line(run: Run, source: Input, site: int) -> Word:
+    """UTF-16 comes from files, never from a person typing, so all of it is read and made UTF-8."""
+    text = rest_of_input(run, source, literal("read_line: "), site)
+    if is_err(text):
+        return text
+    data = encoded(run, text)
+    make_room(run, source, length(data))
+    copy_bytes(source.data + source.stop, sequence(data).items, length(data))
+    source.stop += length(data)
+    release_heap(run, text)
+    release_heap(run, data)
+    return next_line(run, source, site)

@@ -1,9 +1,9 @@
-"""What the runtime asks of the operating system, apart from files and threads: its size, its clock, stacks, signals."""
+"""What the runtime asks of the operating system: its clock, stacks, signals and descriptors."""
 
 from typing import Annotated, cast
 
 from . import libc
-from .machine import I32, U8, Array, Bytes, Ptr, Struct, address, ceil, scratch, set_bytes
+from .machine import I32, U8, U16, Array, Bytes, Ptr, Struct, address, inline, scratch, set_bytes, size_of
 
 # Below a stack's limit: room for calls that make no check of their own, the C library's and signal handlers among them.
 STACK_MARGIN = 1 << 22
@@ -15,9 +15,14 @@ SA_NODEFER = 0x40000000
 ACTION_BYTES = 256
 CLOCK_MONOTONIC = 1
 SC_PAGE_SIZE = 30
-SC_NPROCESSORS_ONLN = 84
-SC_PHYS_PAGES = 85
-CPU_SET_BYTES = 128
+STDIN = 0
+STDOUT = 1
+STDERR = 2
+EINTR = 4
+EAGAIN = 11
+POLLIN = 1
+POLLOUT = 4
+O_CLOEXEC = 0o2000000
 
 
 class Action(Struct):
@@ -26,6 +31,14 @@ class Action(Struct):
     handler: int
     mask: Annotated[Array[U8], 128]
     options: I32
+
+
+class Poll(Struct):
+    """The C library's struct pollfd."""
+
+    file: I32
+    events: U16
+    answer: U16
 
 
 def handle_signal(number: int, handler: object, earlier: object) -> None:
@@ -51,36 +64,30 @@ def nanoseconds() -> int:
     return time[0] * 1_000_000_000 + time[1]
 
 
-def usable_memory() -> int:
-    """As `fxjit.core.limits.machine_memory`."""
-    memory = libc.sysconf(SC_PHYS_PAGES) * libc.sysconf(SC_PAGE_SIZE)
-    memory = capped(memory, number_in(b"/sys/fs/cgroup/memory.max", 0))
-    return capped(memory, number_in(b"/sys/fs/cgroup/memory/memory.limit_in_bytes", 0))
+def page_size() -> int:
+    return libc.sysconf(SC_PAGE_SIZE)
 
 
-def usable_cores() -> int:
-    """Those that the process may run on, or as many as its container's quota of time amounts to."""
-    cores, allowed = libc.sysconf(SC_NPROCESSORS_ONLN), scratch(CPU_SET_BYTES)
-    if libc.sched_getaffinity(0, CPU_SET_BYTES, allowed) == 0:
-        cores = libc.__sched_cpucount(CPU_SET_BYTES, allowed)
-    cores = capped(cores, ceil(number_in(b"/sys/fs/cgroup/cpu.max", 0) / number_in(b"/sys/fs/cgroup/cpu.max", 1)))
-    quota = number_in(b"/sys/fs/cgroup/cpu/cpu.cfs_quota_us", 0)
-    return capped(cores, ceil(quota / number_in(b"/sys/fs/cgroup/cpu/cpu.cfs_period_us", 0)))
+@inline
+def last_failure() -> int:
+    return libc.__errno_location()[0]
 
 
-def capped(amount: int, limit: float) -> int:
-    return int(limit) if 0.0 < limit < float(amount) else amount
+def is_ready(file: int, events: int, milliseconds: int) -> bool:
+    """Waits at most so long, or with -1 for as long as it takes. A signal cuts that short."""
+    request = cast(Poll, scratch(size_of(Poll)))
+    request.file, request.events = file, events
+    return libc.poll(request, 1, milliseconds) > 0
 
 
-def number_in(path: bytes, skipped: int) -> float:
-    """The number after so many words of a short file, or 0."""
-    file, text = libc.open(cast(Bytes, path), 0), scratch(64)
-    if file < 0:
-        return 0.0
-    text[max(libc.read(file, text, 63), 0)] = 0
-    libc.close(file)
-    start = 0
-    while skipped and text[start]:
-        skipped -= int(text[start] == ord(" "))
-        start += 1
-    return libc.strtod(text + start, 0)
+def write_all(file: int, data: Bytes, size: int) -> bool:
+    """Another process may have made the file non-blocking, and it is not ours to change that."""
+    done = 0
+    while done < size:
+        written = libc.write(file, data + done, size - done)
+        if written < 0 and last_failure() == EAGAIN:
+            is_ready(file, POLLOUT, -1)
+        elif written < 0 and last_failure() != EINTR:
+            return False
+        done += max(written, 0)
+    return True

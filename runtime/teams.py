@@ -22,7 +22,7 @@ from .sequences import append, length, words_of
 from .sharing import count_references, freeze, thaw
 from .stretches import called_on, fill_stretch, fitting
 from .system import STACK_MARGIN, nanoseconds
-from .threads import assembled, heed_cancelling, interrupt_helpers
+from .threads import assembled, heed_cancelling, interrupted_helpers
 from .trails import clear_trail, has_room, record
 from .words import is_err, is_heap, is_num, sequence
 
@@ -32,6 +32,7 @@ STRETCH_TIME = 100_000
 SHORTEST_PART = 32  # Towards the end, stretches shrink to this part of that.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
+RETRY_MICROSECONDS = 1000
 
 
 def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
@@ -81,13 +82,13 @@ def attempt(run: Run, team: Team) -> int:
     for index in range(team.size):
         libc.sem_post(briefed(team.helpers[index], run).wake)
     wait_for_helpers(run, team)
-    if team.trouble or run.is_interrupted:
+    if team.trouble:
         run.memory_left = memory_left
         job.before_trouble = team.next
         for position in range(team.size):
             job.before_trouble = min(job.before_trouble, team.helpers[position].start)
             give_back_all(team.helpers[position], run)
-        return team.trouble if team.trouble else NEEDS_ORDER
+        return team.trouble
     take_over_heaps(team, run)
     for number in range(team.size):
         if team.helpers[number].made_words:
@@ -98,7 +99,7 @@ def attempt(run: Run, team: Team) -> int:
 def briefed(helper: Helper, owner: Run) -> Helper:
     helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
     helper.made_words = helper.kept_read = 0
-    helper.run.is_interrupted = 0
+    helper.run.is_interrupted = helper.is_signalled = 0
     helper.run.program = owner.program
     return helper
 
@@ -113,8 +114,10 @@ def wait_for_helpers(run: Run, team: Team) -> None:
         if not busy:
             return
         if (trouble or run.is_interrupted) and not has_cancelled:
-            interrupt_helpers(team)
-            has_cancelled = True
+            has_cancelled = interrupted_helpers(team)
+            if not has_cancelled:
+                libc.usleep(RETRY_MICROSECONDS)
+                continue
         libc.sem_wait(team.news)
 
 

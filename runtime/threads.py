@@ -4,10 +4,11 @@ from typing import Annotated, cast
 
 from . import libc
 from .ending import INTERRUPTED, leave
-from .layout import Helper, Run, Team
+from .layout import Helper, Run, Team, Trail
 from .machine import I32, Array, Bytes, Struct, address, exported, scratch, size_of
-from .system import STACK_MARGIN, handle_signal, new_stack
-from .trails import close_trail, new_trail
+from .quotas import RLIMIT_SIGPENDING, resource_limit
+from .system import STACK_MARGIN, handle_signal, new_stack, page_size
+from .trails import close_trail, trail_at
 
 # The third from the last of the real-time signals, which nothing sends unless it was asked to.
 CANCEL_SIGNAL = 62
@@ -28,9 +29,12 @@ def assembled(run: Run, size: int, life: object) -> Team:
     """A team of this size, or of as many threads as can be had. Null if that is none."""
     if run.team and run.team.process != libc.getpid():
         run.team = cast(Team, 0)  # Threads do not come along into a fork.
-    if not run.team:
+    if not run.team and resource_limit(RLIMIT_SIGPENDING) > 0:  # Helpers that cannot be stopped must not start.
         run.team = new_team(run)
     team = run.team
+    if not team:
+        run.threads = 1
+        return team
     while team.thread_count < size and started_helper(team, life):
         team.thread_count += 1
     team.size = min(size, team.thread_count)
@@ -40,26 +44,34 @@ def assembled(run: Run, size: int, life: object) -> Team:
 
 
 def new_team(owner: Run) -> Team:
-    team = cast(Team, libc.calloc(1, size_of(Team)))
-    team.owner, team.process = owner, libc.getpid()
-    team.frozen, team.pending, team.turns = new_trail(), new_trail(), new_trail()
-    libc.sem_init(team.news, 0, 0)
+    """Null if there is no memory for it. Its trails follow it in the same block."""
+    team = cast(Team, libc.calloc(1, size_of(Team) + 3 * size_of(Trail)))
+    if team:
+        team.owner, team.process = owner, libc.getpid()
+        end = address(team) + size_of(Team)
+        team.frozen, team.pending, team.turns = trail_at(end, 0), trail_at(end, 1), trail_at(end, 2)
+        libc.sem_init(team.news, 0, 0)
     return team
 
 
 def started_helper(team: Team, life: object) -> bool:
     """The helpers' stacks together are as large as their owner's."""
     owner = team.owner
-    size = (owner.stack_size // owner.threads & -4096) + STACK_MARGIN + THREAD_LOCAL_BYTES
-    stack = new_stack(size)
-    if not stack:
+    size = (owner.stack_size // owner.threads & -page_size()) + STACK_MARGIN + THREAD_LOCAL_BYTES
+    helper = cast(Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Trail)))
+    if not helper:
         return False
-    helper = cast(Helper, libc.calloc(1, size_of(Helper)))
-    helper.stack, helper.stack_size = address(stack), size
-    helper.borrowed, helper.pending, helper.recounted, helper.kept = new_trail(), new_trail(), new_trail(), new_trail()
+    end = address(helper) + size_of(Helper)
+    helper.borrowed, helper.pending = trail_at(end, 0), trail_at(end, 1)
+    helper.recounted, helper.kept = trail_at(end, 2), trail_at(end, 3)
     libc.sem_init(helper.wake, 0, 0)
+    stack = new_stack(size)
+    helper.stack, helper.stack_size = address(stack), size if stack else 0
     run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * owner.global_count))
-    run.team, run.helper, run.holds = team, helper, 1
+    if not stack or not run:
+        close_helper(helper)
+        return False
+    run.team, run.helper, run.holds, run.session = team, helper, 1, owner.session
     run.threads = 1  # A loop within a loop stays on its thread.
     run.argument_count, run.argument_texts = owner.argument_count, owner.argument_texts
     attributes = scratch(OPAQUE_BYTES)
@@ -103,13 +115,20 @@ def heed_cancelling() -> None:
     libc.pthread_sigmask(SIG_SETMASK, blocked, 0)
 
 
-def interrupt_helpers(team: Team) -> None:
-    """The handler is set each time, since the last may have been that of a program which is now unloaded."""
+def interrupted_helpers(team: Team) -> bool:
+    """False if some signal found no room in the user's queue, and so is still to be sent.
+
+    The handler is set each time, since the last may have been that of a program which is now unloaded.
+    """
     handle_signal(CANCEL_SIGNAL, fx_cancel, cast(Bytes, 0))
+    failures = 0
     for index in range(team.size):
         helper = team.helpers[index]
         helper.run.is_interrupted = 1
-        libc.pthread_sigqueue(helper.thread[0], CANCEL_SIGNAL, helper.run)
+        if not helper.is_signalled:
+            helper.is_signalled = int(libc.pthread_sigqueue(helper.thread[0], CANCEL_SIGNAL, helper.run) == 0)
+            failures += 1 - helper.is_signalled
+    return failures == 0
 
 
 @exported

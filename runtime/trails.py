@@ -9,13 +9,13 @@ from .machine import Ptr, cold, inline, size_of
 MOST_KEPT = 1 << 16
 
 
-def new_trail() -> Trail:
-    return cast(Trail, libc.calloc(1, size_of(Trail)))
+def trail_at(first: int, index: int) -> Trail:
+    """One of a row of them in zeroed memory."""
+    return cast(Trail, first + index * size_of(Trail))
 
 
 def close_trail(trail: Trail) -> None:
     libc.free(trail.items)
-    libc.free(trail)
 
 
 def clear_trail(trail: Trail) -> None:

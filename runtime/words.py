@@ -15,11 +15,13 @@ from .layout import (
     INT32_TAG,
     INT32_TYPE,
     LIST_TYPE,
+    MARK_TAG,
     NUM_TYPE,
     STR_TYPE,
     TRUE,
     WIDE,
     WORDS,
+    Function,
     Header,
     Object,
     Run,
@@ -84,6 +86,16 @@ def sequence(word: Word) -> Sequence:
 @inline
 def as_object(word: Word) -> Object:
     return cast(Object, header(word))
+
+
+@inline
+def as_function(word: Word) -> Function:
+    return cast(Function, header(word))
+
+
+@inline
+def is_set(slot: Word) -> bool:
+    return slot >> 48 != MARK_TAG >> 48
 
 
 @inline

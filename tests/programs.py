@@ -380,3 +380,22 @@ class Generator:
 
 def generate(random):
     return Generator(random).program()
+
+
+# Loops that never end, though the only result that they could have is known. {0} is that result.
+ENDLESS_LOOPS = [
+    "spin: ?(x){{x=0: {0}, spin(x-2)}};",
+    "spin: ?(x){{x*x<0: {0}, spin(1-x)}};",
+    "spin: ?(x){{x=0: {0}, spun(x+1)}}; spun: ?(x){{x=0: {0}, x>9: spin(x-9), spun(x+2)}};",
+    "spin: ?(x){{right(while(x, ?(y){{y/=0}}, ?(y){{y-2}}), {0})}};",
+    "spin: ?(x){{for(x, _inf, {0}, left)}};",
+    "spin: ?(x){{turn(x,x,{0})}}; turn: ?(x,y,result){{x=0: result, turn(y,x,result)}};",
+]
+ENDLESS_USES = ["spin({})", "{{spin({})}}", "?(x){{spin(x)}}({})", "map({{{}}},spin)", "head({{spin,1}})({})"]
+
+
+def generate_endless(random):
+    """A program that writes to standard error and then never ends."""
+    result = random.choice(LITERALS[random.choice(["int", "num", "bool", "str", "pair", "vec"])])
+    use = random.choice(ENDLESS_USES).format(random.choice(["1.5", "0.25", 'num("2.5")']))
+    return random.choice(ENDLESS_LOOPS).format(result) + f'fputs("stderr","ready"); {use}'

@@ -199,6 +199,14 @@ def test_load_with_imports_and_pickle_without_them(tmp_path):
     assert pickle.loads(pickle.dumps(values)) == values
 
 
+def test_what_the_first_release_pickled():
+    stored = pickle.loads((ROOT / "tests/released/f46a801.pickle").read_bytes())
+    results = stored["program"].f(1), stored["function"](2), stored["partial"](3), stored["compiled"]("a")
+    assert results == (20, 30, 5, "aa")
+    assert stored["values"] == [Object("p", x=1, y=Object("q", z="s")), fxjit.Error("e"), fxjit.POSSIBLE, fxjit.ILLEGAL]
+    assert stored["values"][1].place == "here"
+
+
 def test_a_warning_is_a_python_warning():
     with pytest.warns(SyntaxWarning, match="one number 12"):
         fxjit.compile("x: 1 2")

@@ -1,13 +1,19 @@
 """Random programs and numbers give the same on every engine. `fuzz.py` does the same for longer."""
 
+import os
 import random
+import select
+import signal
 
+import pytest
 from fuzz import compare, computes_something
-from harness import run
+from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from programs import generate
+from programs import generate, generate_endless
 
+import fxjit
+from fxjit.cli import run_command
 from fxjit.core.literals import spell_number
 
 
@@ -16,6 +22,42 @@ from fxjit.core.literals import spell_number
 def test_the_engines_agree(source):
     expected, differences = compare(source)
     assert not differences, expected
+
+
+def assert_never_ends(start):
+    """A program that ends wrongly does so at once, so a short wait shows it. A slow machine cannot fail this."""
+    reader, writer = os.pipe()
+    if not (child := os.fork()):
+        try:
+            os.dup2(writer, 2)
+            start()
+        finally:
+            os._exit(0)
+    os.close(writer)
+    try:
+        read_until(reader, b"ready")
+        assert not select.select([reader], [], [], 0.1)[0]
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+        os.close(reader)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_program_that_never_ends(seed):
+    source = generate_endless(random.Random(seed))
+    for engine in ("--interpret", f"-O{seed % 3}", "-O3"):
+        assert_never_ends(lambda engine=engine: run_command(["--no-cache", engine, "-e", source]))
+
+
+@needs_cc
+def test_an_executable_and_a_call_from_python_that_never_end(tmp_path):
+    source = 'f: ?(x){x=0: "done", f(x-2)}; fputs("stderr","ready"); f(1.5)'
+    assert command("build", "-e", source, "-o", tmp_path / "app").code == 0
+    assert_never_ends(lambda: os.execl(tmp_path / "app", "app"))
+    function = fxjit.compile(source).f
+    assert function(4.0) == "done"
+    assert_never_ends(lambda: (os.write(2, b"ready"), function(1.5)))
 
 
 def test_most_programs_compute_something():

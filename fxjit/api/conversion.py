@@ -14,10 +14,12 @@ from typing import Any, NamedTuple
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
 from fxjit.core.literals import Shape, Truth
+from fxjit.core.source import Place, Source
 from fxjit.specialize import types
 from fxjit.specialize.types import Type
 
 SAMPLED = 12
+PYTHON = Place(Source("<python>", ""), 0)  # The place of what the host does.
 TRUTHS = (False, True, Truth.POSSIBLE, Truth.ILLEGAL)
 _DOUBLE, _WORD = struct.Struct("d"), struct.Struct("q")
 
@@ -36,6 +38,16 @@ class Closure:
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("only a function that is a global of its program can be pickled")
+
+
+class NamedFunction:
+    """A function that is a global of some program."""
+
+    __slots__ = ()
+
+    def _as_closure(self, session: object) -> Closure | None:
+        """None if the program is not that session's."""
+        raise NotImplementedError
 
 
 class Row(NamedTuple):
@@ -96,8 +108,11 @@ class Script:
             return _shape(value), 0, [*value._members.values()]
         if isinstance(value, Error):
             return kinds["ERROR"], 0, [str(value.message)]
-        if isinstance(value, Closure) and value._owner is self._owner:
-            return kinds["FUNCTION"], value._code, value._held
+        if isinstance(value, Closure | NamedFunction):
+            closure = value if isinstance(value, Closure) else value._as_closure(self._owner)
+            if closure is None or closure._owner is not self._owner:
+                raise TypeError("an Fx function can be passed only to its own program, or to another as an external")
+            return kinds["FUNCTION"], closure._code, closure._held
         if isinstance(value, Mapping):
             for key in value:
                 _check_key(key)
@@ -118,12 +133,19 @@ class _Buffer(ctypes.Structure):
     _fields_ = (("address", ctypes.c_size_t), ("rest", ctypes.c_size_t * 15))
 
 
+# Prototypes of our own: other libraries set theirs on the attributes of `ctypes.pythonapi`.
+_GET_BUFFER = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.POINTER(_Buffer), ctypes.c_int)(
+    ("PyObject_GetBuffer", ctypes.pythonapi)
+)
+_RELEASE_BUFFER = ctypes.PYFUNCTYPE(None, ctypes.POINTER(_Buffer))(("PyBuffer_Release", ctypes.pythonapi))
+
+
 def _address(data: bytes | memoryview) -> int:
     """It stays good while `data` lives. ctypes has a plainer way, but only for memory that can be written."""
     buffer = _Buffer()
-    ctypes.pythonapi.PyObject_GetBuffer(ctypes.py_object(data), ctypes.byref(buffer), 0)
+    _GET_BUFFER(data, buffer, 0)
     address = int(buffer.address)
-    ctypes.pythonapi.PyBuffer_Release(ctypes.byref(buffer))
+    _RELEASE_BUFFER(buffer)
     return address
 
 
@@ -160,7 +182,7 @@ def _check_key(key: Any) -> None:
         part = pending.pop()
         if isinstance(part, list | tuple | Object):
             pending += part._members.values() if isinstance(part, Object) else part
-        elif isinstance(part, Closure | Mapping) or part != part or isinstance(key, Error):
+        elif isinstance(part, Closure | NamedFunction | Mapping) or part != part or isinstance(key, Error):
             raise ValueError(f"{key!r} cannot be a key in Fx")
 
 
@@ -179,7 +201,7 @@ def hint_for(value: Any, members: dict[Hashable, Type], depth: int = types.MAX_D
         return types.WHOLE if isinstance(value, numbers.Integral) else types.FLOAT
     if isinstance(value, str):
         return types.STR
-    if depth == 0 or isinstance(value, Closure | Error):
+    if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
         return types.ANY
     if isinstance(value, Object):
         for index, part in enumerate(value._members.values()):

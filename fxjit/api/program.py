@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from fxjit.api.conversion import Closure
-from fxjit.api.session import PYTHON, Session
+from fxjit.api.conversion import PYTHON, Closure, NamedFunction
 from fxjit.core import nodes as core
-from fxjit.core.depth import deep_recursion
 from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 from fxjit.core.literals import Truth
+from fxjit.core.locks import compiling
+from fxjit.core.system import require_native
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import accepted, link
 from fxjit.frontend.reading import decode
@@ -54,6 +54,7 @@ class Program:
     """An Fx program. Its globals are its attributes; its own all start with `_`, as no global's name can."""
 
     def __init__(self, recipe: Recipe) -> None:
+        require_native()
         for size in (recipe.stack_size, recipe.max_memory):
             if size is not None and not SMALLEST_SIZE <= size <= LARGEST_SIZE:
                 raise ValueError(f"a limit is a number of bytes from {SMALLEST_SIZE} to {LARGEST_SIZE}, not {size}")
@@ -63,13 +64,15 @@ class Program:
         externals = {
             name: _external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())
         }
-        with deep_recursion():
+        with compiling():
+            from fxjit.api.session import Session  # It loads LLVM, which another system may lack.
+
             entry = decode(recipe.name, recipe.source, recipe.encoding)
             self._core = accepted(
                 Files(recipe.encoding, recipe.read).program(entry, None, partial(link, externals=externals))
             )
-        limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
-        self._session = Session(self._core, limits, [*recipe.externals.values()])
+            limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
+            self._session = Session(self._core, limits, [*recipe.externals.values()])
         for name, value in recipe.externals.items():
             target = self._core.names.get(name)
             if target and target.body is externals[name] and not callable(value):
@@ -87,7 +90,7 @@ class Program:
     def _call(self, target: core.Global, *arguments: Any) -> Any:
         if not arguments:
             raise TypeError(f"{target.name} is an Fx function, and so takes at least one argument")
-        return self._session.call(target, [_as_value(each, self._session) for each in arguments])
+        return self._session.call(target, arguments)
 
     def __dir__(self) -> list[str]:
         return sorted(name for name in self._core.names if name.isidentifier())
@@ -99,28 +102,30 @@ class Program:
         return _unpickle, (self._recipe,)
 
 
-class Function:
+class Function(NamedFunction):
     """A global function. It is compiled on the first call with each combination of argument types."""
 
     # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
-    __slots__ = ("__call__", "__name__", "__signature__", "__weakref__", "_program", "_target")
+    __slots__ = ("__call__", "__name__", "__signature__", "__weakref__", "_closure", "_program", "_target")
     __call__: Callable[..., Any]
 
     def __init__(self, program: Program, target: core.Global) -> None:
         self.__name__, self._program, self._target = target.name, program, target
+        self._closure: Closure | None = None
         self.__call__ = program._session.caller(target, partial(program._call, target))
         self.__signature__ = inspect.signature(self.__call__)
+
+    def _as_closure(self, session: object) -> Closure | None:
+        if session is not self._program._session:
+            return None
+        self._closure = self._closure or self._program._session.call(self._target, ())
+        return self._closure
 
     def __repr__(self) -> str:
         return f"<Fx function {self.__name__}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self._program, self.__name__)
-
-
-def _as_value(argument: Any, session: Session) -> Any:
-    is_own = isinstance(argument, Function) and argument._program._session is session
-    return session.call(argument._target, ()) if is_own else argument
 
 
 def _external(name: str, value: Any, index: int) -> core.Expression:
@@ -150,7 +155,7 @@ def _arity(function: Callable[..., Any]) -> int:
 
 def _unpickle(recipe: Recipe) -> Program:
     """A worker that is sent the same program with every task compiles it once."""
-    with deep_recursion():
+    with compiling():
         if recipe.identity not in _unpickled:
             _unpickled[recipe.identity] = Program(recipe)
         program = _unpickled[recipe.identity]

@@ -1,32 +1,29 @@
 """Compiled code and its state, kept from one call to the next.
 
 Each new combination of argument types is compiled as one more module, and all of a session's modules share their
-runs, so a global is computed once. A call borrows a run from a pool, which lets threads call side by side. If a
-global has an effect there must be only one copy of it, so then calls take turns instead.
+pool of runs, so a global is computed once.
 """
 
 import ctypes
 import errno
 import os
-import signal
 import struct
 import sys
-import threading
 from array import array
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, NoReturn
 
-from fxjit.api.conversion import Closure, Reader, Script, hint_for
+from fxjit.api.conversion import PYTHON, Closure, Reader, Script, hint_for
+from fxjit.api.pool import Pool
 from fxjit.api.values import Error, LimitError
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
-from fxjit.core.depth import deep_recursion
-from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, INTERRUPTED, PIPE_CLOSED, Limits
+from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
+from fxjit.core.locks import compiling
 from fxjit.core.primitives import PRIMITIVES
-from fxjit.core.source import Place, Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.runs import Module, Run
@@ -38,7 +35,6 @@ from fxjit.specialize.types import Type
 LEVEL = 3
 SPARE_GLOBALS = 1 << 14
 MAX_SPECIALISATIONS = 24
-PYTHON = Place(Source("<python>", ""), 0)
 
 
 class Compiled(NamedTuple):
@@ -54,30 +50,25 @@ class Session:
     ) -> None:
         self.numbering = Numbering()
         self.hints: dict[Hashable, Type] = {}
-        self._limits, self._hosted = limits, hosted
+        self._hosted = hosted
         self._checking = bool(os.environ.get(CHECKING_VARIABLE))
         self._constants = runtime(self._checking).constants
         self._reader = Reader(
             self._constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
         )
         self._modules: list[Module] = []
-        self._idle: list[Run] = []
         self._global_count = len(program.names) + SPARE_GLOBALS
-        self._turn, self._takes_turns = threading.RLock(), is_repl
         self._is_repl = is_repl
         self.adopt(program)
+        computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
+        takes_turns = is_repl or reaches_world(program, computed)
+        self._pool = Pool(self._modules, self._constants, self._global_count, limits, takes_turns)
 
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
         self.program = program
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
-        roots: list[core.Expression] = [
-            *program.steps,
-            *[core.Read(target, PYTHON) for target in program.names.values()],
-        ]
-        self._has_effects = reaches_world(program, roots)
-        computed = [each.body for each in reachable_globals(program, roots) if not each.function]
-        self._takes_turns = self._takes_turns or reaches_world(program, computed)
+        self._has_effects = reaches_world(program, _roots(program))
 
     def expect(self, target: core.Global, value: Any) -> None:
         """Notes what a global from outside will be like, and refuses now what cannot be converted."""
@@ -86,7 +77,7 @@ class Session:
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
-        with deep_recursion():
+        with compiling():
             host = Host({steps[0]: hints}, self.hints, [*self.numbering.shapes, *shapes])
             objects = compile_program(replace(self.program, steps=steps), LEVEL, self._checking, host, self.numbering)
             if self.numbering.global_count > self._global_count:
@@ -113,7 +104,7 @@ class Session:
             hints = (types.ANY,) * len(hints)
             key = hints, frozenset(shapes), frozenset()
         if key not in known:
-            with deep_recursion():
+            with compiling():
                 for member, hint in members.items():
                     self.hints[member] = types.join_hints(self.hints.get(member, types.NEVER), hint)
                 known[key] = known.get(key) or self._with_validators([_caller(target, len(hints))], hints, shapes)
@@ -132,8 +123,8 @@ class Session:
         """Calls a global. A call on plain numbers like one before it goes the shortest way, and any other to
         `otherwise`."""
         shortcuts: dict[tuple[type, ...], tuple[Callable[..., None], bytes, Module]] = {}
-        idle, gives_number = self._idle, self._constants["GIVES_NUMBER"]
-        may_hurry = not self._takes_turns and not reaches_world(self.program, [core.Read(target, PYTHON)])
+        pool, idle, gives_number = self._pool, self._pool.idle, self._constants["GIVES_NUMBER"]
+        may_hurry = not pool.takes_turns and not reaches_world(self.program, [core.Read(target, PYTHON)])
 
         def first_call(arguments: tuple[Any, ...]) -> Any:
             kinds = tuple(map(type, arguments))
@@ -151,7 +142,7 @@ class Session:
             try:
                 run = idle.pop()
             except IndexError:
-                run = self._new_run()
+                run = pool.take()
             try:
                 pack(run.message, 0, header, *arguments)
             except struct.error:
@@ -159,7 +150,7 @@ class Session:
                 return otherwise(*arguments)
             answer = run.enter(run.pointer)
             if answer != gives_number:
-                return self._see_through(run, module, answer)
+                return self._see_through(run, module, lambda: run.past_pauses(answer))
             result = run.numbers[0]
             idle.append(run)
             return result
@@ -170,13 +161,8 @@ class Session:
         """Calls a step on the `count` values that the script makes."""
         rows = self._numbered(script, compiled) if script else array("q")
         rows.extend([self._constants["APPLY"], compiled.module.steps[step], count])
-        turn: AbstractContextManager[object] = self._turn if self._takes_turns else nullcontext()
-        with turn:
-            try:
-                run = self._idle.pop()
-            except IndexError:
-                run = self._new_run()
-            return self._see_through(run, compiled.module, self._send(run, compiled.module, rows))
+        with self._pool.borrowed() as run:
+            return self._see_through(run, compiled.module, lambda: self._send(run, compiled.module, rows))
 
     def _numbered(self, script: Script, compiled: Compiled) -> "array[int]":
         rows = array("q")
@@ -195,10 +181,11 @@ class Session:
                 sys.stdout.flush()
         return run.request(module, self._constants["RUN_SCRIPT"], *rows.buffer_info())
 
-    def _see_through(self, run: Run, module: Module, answer: int) -> Any:
+    def _see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any:
         """Serves the run until its call is over, and gives the result."""
         kinds = self._constants
         try:
+            answer = start()
             while answer == kinds["ASKS_HOST"]:
                 address, size, index = run.answer()
                 script = Script(kinds, self, [self._serve(index, self._reader.read(address, size))])
@@ -209,16 +196,23 @@ class Session:
             if answer == kinds["HAS_ENDED"]:
                 _raise_ending(run.answer(), names_keywords=not self._is_repl)
         except BaseException:
-            self._idle.append(self._successor(run))
+            self._pool.replace(run)
             raise
         try:
             result = run.numbers[0] if answer == kinds["GIVES_NUMBER"] else self._reader.read(*run.answer()[:2])
         finally:
-            run.request(module, kinds["TIDY_UP"], 0, 0)
-            self._idle.append(run)
+            self._put_back(run, module)
         if isinstance(result, Error):
             raise result
         return result
+
+    def _put_back(self, run: Run, module: Module) -> None:
+        try:
+            run.request(module, self._constants["TIDY_UP"], 0, 0)
+        except BaseException:
+            self._pool.replace(run)
+            raise
+        self._pool.idle.append(run)
 
     def _serve(self, index: int, arguments: Any) -> Any:
         if not isinstance(arguments, list):
@@ -229,22 +223,16 @@ class Session:
             return error
         return "" if result is None else result
 
-    def _new_run(self) -> Run:
-        return Run(self._modules[0], self._global_count, self._limits, 8 * self._constants["MAX_ARGUMENTS"])
-
-    def _successor(self, ended: Run) -> Run:
-        """A fresh run with the globals of one that was stopped; or without, if there is no room even for that."""
-        run = self._new_run()
-        answer = run.request(self._modules[-1], self._constants["TAKE_GLOBALS"], ended.address, 0)
-        ended.close()
-        return self._new_run() if answer == self._constants["HAS_ENDED"] else run
-
     def _shape(self, index: int) -> Shape:
         return list(self.numbering.shapes)[index]
 
     def _place(self, site: int) -> str | None:
         place = self.numbering.place(site, self._constants["SITE_BITS"])
         return str(place) if place and place.source is not PYTHON.source else None
+
+
+def _roots(program: core.Program) -> list[core.Expression]:
+    return [*program.steps, *[core.Read(target, PYTHON) for target in program.names.values()]]
 
 
 def _caller(target: core.Global | None, count: int) -> core.Function:
@@ -270,9 +258,6 @@ def _raise_ending(answer: tuple[int, ...], names_keywords: bool) -> NoReturn:
         raise LimitError(keywords if names_keywords else text)
     if text:
         raise OSError(text)
-    if code == -INTERRUPTED:
-        signal.raise_signal(signal.SIGINT)  # For the host's own handler, which the runtime's stood in for.
-        raise KeyboardInterrupt
     if code == -PIPE_CLOSED:
         raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))
     raise SystemExit(code)

@@ -9,6 +9,7 @@ from fxjit.cli.options import HELP, Options, UsageError, parse_options
 from fxjit.cli.reporting import Refusal, write_output
 from fxjit.core.limits import EXHAUSTED, FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
 from fxjit.core.store import STORE, cache_folder, clear
+from fxjit.core.system import UnsupportedSystem, require_native
 from fxjit.core.terminal import complain, error_line
 
 
@@ -28,6 +29,9 @@ def run_command(words: list[str]) -> int:
     except Refusal as refusal:
         complain(refusal.report)
         return refusal.code
+    except UnsupportedSystem as refusal:
+        complain(error_line(str(refusal)))
+        return REFUSED
     except BrokenPipeError:
         return PIPE_CLOSED
     except OSError as failure:
@@ -50,6 +54,8 @@ def _dispatch(options: Options) -> int:
         case "cache clear":
             write_output(f"Removed {clear() / 1e6:.1f} MB from {cache_folder()}\n")
         case name:
+            if options.needs_native_code():
+                require_native()
             # Each of the others is the function of its name in the module of its name.
             return int(getattr(__import__(f"fxjit.cli.{name}", fromlist=[name]), name)(options))
     return 0

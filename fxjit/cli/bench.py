@@ -14,6 +14,7 @@ from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.run import read_entry
 from fxjit.core import nodes as core
+from fxjit.core.files import read_all
 from fxjit.core.limits import FAILED, INTERRUPTED
 from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import reachable_primitives
@@ -78,8 +79,7 @@ def _may_read_input(program: core.Program) -> bool:
 
 def _standard_input() -> bytes:
     try:
-        with open(0, "rb", closefd=False) as file:
-            return b"" if file.isatty() else file.read()
+        return b"" if os.isatty(0) else read_all(0)
     except OSError as failure:
         raise OSError(failure.errno, failure.strerror, "cannot read standard input") from None
 

@@ -100,6 +100,9 @@ class Options:
     cpu = "baseline"
     dialect: str | None = None
 
+    def needs_native_code(self) -> bool:
+        return not (self.interprets or self.emit == "core" or self.command in ("check", "explain"))
+
     def limits(self) -> Limits:
         return Limits(self.stack_size, self.max_memory, self.threads)
 

@@ -18,7 +18,7 @@ from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.workspace import Workspace
 from fxjit.core.diagnostics import CompileError, closest
-from fxjit.core.files import read_source, user_folder
+from fxjit.core.files import make_private_folder, read_source, user_folder
 from fxjit.core.source import Source
 from fxjit.core.terminal import complain, error_line, wants_colour
 from fxjit.frontend.fx import syntax
@@ -81,7 +81,7 @@ def _keys() -> KeyBindings:
 def _history() -> History:
     folder = user_folder("XDG_STATE_HOME", "~/.local/state")
     try:
-        os.makedirs(folder, 0o700, exist_ok=True)
+        make_private_folder(folder)
         with open(os.path.join(folder, "history"), "a") as file:
             return FileHistory(file.name)
     except OSError:

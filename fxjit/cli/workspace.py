@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from fxjit.api.session import LEVEL, Compiled, Session
 from fxjit.core import nodes as core
-from fxjit.core.depth import deep_recursion
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.limits import Limits
+from fxjit.core.locks import compiling
 from fxjit.core.source import Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import own_llvm_text
@@ -31,7 +31,7 @@ class Workspace:
     def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
         """Takes an input's definitions, if it has no mistake, and gives its warnings. `run` then runs the rest
         of what was typed; a file's expressions are left out."""
-        with deep_recursion():
+        with compiling():
             program, fresh = self._linked(source, is_typed)
             self._carry_values_over(program, fresh)
             self.definitions |= fresh
@@ -51,7 +51,7 @@ class Workspace:
         self.run_seconds = time.perf_counter() - started
 
     def llvm(self, source: Source) -> str:
-        with deep_recursion():
+        with compiling():
             return own_llvm_text(self._linked(source, True)[0], LEVEL)
 
     def _linked(self, source: Source, is_typed: bool) -> tuple[core.Program, dict[Key, syntax.Defining]]:

@@ -253,9 +253,9 @@ class Body:
         self._end(f"br label %{test}")
         self._start(after)
 
-    def _slot(self, llvm_type: str) -> str:
+    def _slot(self, llvm_type: str, alignment: int = 8) -> str:
         name = self._fresh("$t")
-        self.slots.append(f"{name} = alloca {llvm_type}, align 8")
+        self.slots.append(f"{name} = alloca {llvm_type}, align {alignment}")
         return name
 
     def _bind(self, name: str, value: Value) -> None:
@@ -410,7 +410,7 @@ class Body:
             case "size_of", [ast.Name(struct)]:
                 return self._constant(self.declared.structs[struct].size)
             case "scratch", [length]:
-                return Value(self._slot(f"[{self._value(length).text} x i8]"), BYTES)
+                return Value(self._slot(f"[{self._value(length).text} x i8]", 16), BYTES)
             case "literal", [ast.Constant(str(text))]:
                 name = text_symbol(text)
                 definitions[name] = text_definition(name, text, self.declared.constants)

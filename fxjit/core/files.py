@@ -2,8 +2,11 @@
 
 import os
 
+from fxjit.core.system import BINARY, memory_file
+
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 MAX_SOURCE_BYTES = 16 << 20
+CHUNK_BYTES = 1 << 16
 
 
 def bundled(name: str) -> str:
@@ -18,27 +21,53 @@ def user_folder(variable: str, default: str) -> str:
     return os.path.join(home if os.path.isabs(home) else os.path.expanduser(default), "fxjit")
 
 
+def make_private_folder(folder: str) -> None:
+    """Those above it that are missing are made private too, as the XDG specification asks."""
+    if not os.path.isdir(folder):
+        if (parent := os.path.dirname(folder)) not in ("", folder) and not os.path.lexists(parent):
+            make_private_folder(parent)
+        os.makedirs(folder, 0o700, exist_ok=True)
+
+
 def read_source(path: str | int) -> bytes:
     """Stops just past the limit, so that an endless file is refused quickly."""
-    with open(path, "rb", closefd=isinstance(path, str)) as file:
-        return file.read(MAX_SOURCE_BYTES + 1)
+    with open(path, "rb", buffering=0, closefd=isinstance(path, str)) as file:
+        return read_all(file.fileno(), MAX_SOURCE_BYTES)
+
+
+def read_all(descriptor: int, limit: float = float("inf")) -> bytes:
+    data = bytearray()
+    while len(data) <= limit and (chunk := read_some(descriptor)):
+        data += chunk
+    return bytes(data)
+
+
+def read_some(descriptor: int) -> bytes:
+    """This and the next wait even if another process has made the file non-blocking."""
+    while True:
+        try:
+            return os.read(descriptor, CHUNK_BYTES)
+        except BlockingIOError:
+            _wait([descriptor], [])
 
 
 def write_all(descriptor: int, data: bytes | bytearray) -> None:
     rest = memoryview(data)
     while rest:
-        rest = rest[os.write(descriptor, rest) :]
+        try:
+            rest = rest[os.write(descriptor, rest) :]
+        except BlockingIOError:
+            _wait([], [descriptor])
 
 
-def memory_file(data: bytes) -> int:
-    """A descriptor of a file in memory. It never takes the number of a standard stream that is closed."""
-    low = []
-    descriptor = os.memfd_create("fxjit")
-    while descriptor < 3:
-        low.append(descriptor)
-        descriptor = os.dup(descriptor)
-    for each in low:
-        os.close(each)
+def _wait(readers: list[int], writers: list[int]) -> None:
+    from select import select
+
+    select(readers, writers, [])
+
+
+def file_in_memory(data: bytes) -> int:
+    descriptor = memory_file()
     write_all(descriptor, data)
     return descriptor
 
@@ -46,12 +75,14 @@ def memory_file(data: bytes) -> int:
 def write_whole(path: str, data: bytes, mode: int = 0o666) -> None:
     """Replaces a file in one step, so that nobody ever sees half of it."""
     temporary = f"{path}.{os.urandom(6).hex()}.tmp"
-    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, mode)
     try:
-        write_all(descriptor, data)
+        try:
+            write_all(descriptor, data)
+        finally:
+            os.close(descriptor)
         os.replace(temporary, path)
     except BaseException:
-        os.unlink(temporary)
+        if os.path.lexists(temporary):
+            os.unlink(temporary)
         raise
-    finally:
-        os.close(descriptor)

@@ -1,6 +1,6 @@
 """The limits of a run, and the exit codes that every engine ends with."""
 
-import os
+from fxjit.core.system import address_space_left, usable_memory
 
 FAILED = 1
 REFUSED = 2
@@ -18,23 +18,17 @@ CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 
 
 class Limits:
-    """Bytes of stack and of heap that a run may use, and threads. 0 of those leaves it to the runtime."""
+    """Bytes of stack and of heap that a run may use, and threads. 0 stands for the default."""
 
     def __init__(
         self, stack_size: int | None = None, max_memory: int | None = None, threads: int | None = None
     ) -> None:
-        self.stack_size = stack_size or min(DEFAULT_STACK_SIZE, machine_memory() // 4)
-        self.max_memory = max_memory or machine_memory() // 2
+        self.stack_size = stack_size or 0
+        self.max_memory = max_memory or 0
         self.threads = threads or 0
 
-
-def machine_memory() -> int:
-    """The machine's memory, or the container's where that is less."""
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            with open(path, "rb") as file:
-                memory = min(memory, int(file.read()))
-        except (OSError, ValueError):
-            continue
-    return memory
+    def with_defaults(self) -> "Limits":
+        """For the interpreter. Native code finds the same defaults itself, on the machine that it runs on."""
+        memory, room = usable_memory(), address_space_left()
+        stack_size = min(DEFAULT_STACK_SIZE, memory // 4, room // 8)
+        return Limits(self.stack_size or stack_size, self.max_memory or min(memory, room) // 2, self.threads)

@@ -1,8 +1,8 @@
 """The cache folder: disposable files that save work, private to the user and bounded in size.
 
 A file's name is a digest of its key and of everything else that could change its content: this compiler's own
-files, LLVM, Python and the CPU. It is written in one step and carries a checksum. Whatever is wrong with the
-folder or a file in it, the only consequence is that the work is done again.
+files, LLVM, Python, the C library and the CPU. It is written in one step and carries a checksum. Whatever is wrong
+with the folder or a file in it, the only consequence is that the work is done again.
 """
 
 from __future__ import annotations
@@ -11,7 +11,8 @@ import os
 import sys
 from zlib import crc32
 
-from fxjit.core.files import PACKAGE, bundled, user_folder, write_whole
+from fxjit.core.files import PACKAGE, bundled, make_private_folder, user_folder, write_whole
+from fxjit.core.system import c_library_version, cpu_identity, has_free_space, is_private
 
 try:
     from _blake2 import blake2b  # What hashlib hands out, without loading OpenSSL first.
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 128 << 20
 SUFFIX = ".fxcache"
-CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU part")
 
 
 def digest(data: bytes) -> str:
@@ -46,7 +46,7 @@ class Store:
     def read(self, key: bytes) -> bytes | None:
         path = self._path(key)
         try:
-            if not _is_private(cache_folder()):
+            if not is_private(cache_folder()):  # It holds code that will be run.
                 return None
             with open(path, "rb") as file:
                 content = file.read()
@@ -72,9 +72,8 @@ class Store:
         if not self.may_write or not os.path.isabs(folder):
             return False
         try:
-            os.makedirs(folder, 0o700, exist_ok=True)
-            room = os.statvfs(folder)
-            return _is_private(folder) and os.access(folder, os.W_OK) and room.f_bavail * room.f_frsize > 1 << 20
+            make_private_folder(folder)
+            return is_private(folder) and os.access(folder, os.W_OK) and has_free_space(folder, 1 << 20)
         except OSError:
             return False
 
@@ -111,12 +110,6 @@ def _seal(path: str, data: bytes) -> bytes:
     return crc32(data, crc32(os.path.basename(path).encode())).to_bytes(4, "little")
 
 
-def _is_private(folder: str) -> bool:
-    """The cache holds code that will be run, so nobody else may be able to put any there."""
-    status = os.stat(folder)
-    return status.st_uid == os.getuid() and not status.st_mode & 0o022
-
-
 def _try(action: Callable[[str], object], path: str) -> bool:
     try:
         action(path)
@@ -140,7 +133,7 @@ def _shrink(folder: str) -> None:
 
 
 def _fingerprint() -> bytes:
-    facts: list[object] = [sys.version, _cpu()]
+    facts: list[object] = [sys.version, c_library_version(), cpu_identity()]
     folders = [PACKAGE, bundled("runtime"), bundled("stdlib")]
     folders += [os.path.join(entry, package) for entry in sys.path for package in ("llvmlite/binding", "ply")]
     for folder in folders:
@@ -150,16 +143,8 @@ def _fingerprint() -> bytes:
             for entry in sorted(entries, key=lambda entry: entry.name):
                 if not entry.is_dir():
                     status = entry.stat()
-                    facts.append((entry.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+                    # Not the time of change, which moves when an installer makes a hard link to the file.
+                    facts.append((entry.path, status.st_size, status.st_mtime_ns))
                 elif entry.name != "__pycache__" and entry.path not in folders:
                     folders.append(entry.path)
     return digest(repr(facts).encode()).encode()
-
-
-def _cpu() -> object:
-    try:
-        with open("/proc/cpuinfo", "rb", buffering=0) as file:
-            first = file.read(8192).partition(b"\n\n")[0]
-    except OSError:
-        return os.uname()
-    return [line for line in first.split(b"\n") if line.startswith(CPU_FIELDS)]

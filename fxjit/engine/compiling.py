@@ -61,7 +61,7 @@ def executable_object(program: Program, level: int, cpu: str | None, limits: Seq
 
 def own_llvm_text(program: Program, level: int) -> str:
     """The optimised functions that were specialised; or, if none was, the generic code of the steps."""
-    text = str(llvm.optimised(program_module(specialise(program, level > 0, True), runtime(False)), level))
+    text = llvm.optimised_text(program_module(specialise(program, level > 0, True), runtime(False)), level)
     functions = re.findall(r"^define .*?^}\n", text, re.MULTILINE | re.DOTALL)
     specialised = [each for each in functions if re.match(r'define [^@]*@"[^"]*\(', each)]
     return "\n".join(specialised or [each for each in functions if re.match(r"define [^@]*@top\.", each)])
@@ -72,7 +72,7 @@ def llvm_text(program: Program, level: int) -> str:
     if level == 0:
         return llvm.with_target(text)
     # LLVM prints data before code, but it is the code that people come for.
-    lines = str(llvm.optimised(text, level)).splitlines(keepends=True)
+    lines = llvm.optimised_text(text, level).splitlines(keepends=True)
     code = [line for line in lines if not line.startswith(("@", "; ModuleID", "source_filename"))]
     return re.sub(r"\n{3,}", "\n\n", "".join([*code, "\n", *[line for line in lines if line.startswith("@")]]))
 

@@ -3,10 +3,11 @@
 import os
 import shutil
 
-from fxjit.core.files import memory_file
+from fxjit.core.files import file_in_memory
+from fxjit.core.system import loaded_c_libraries, path_of
+from fxjit.engine.loading import load_maths
 
-# The linker is called directly, since going through a C compiler takes twice as long. The library needs nothing
-# that the process has not loaded already.
+# The linker is called directly, since going through a C compiler takes twice as long.
 LINKERS = (
     ["ld", "-shared", "-Bsymbolic", "-z", "noexecstack", "-z", "now"],
     ["cc", "-shared", "-nostdlib", "-Wl,-Bsymbolic,-z,now"],
@@ -18,11 +19,14 @@ def shared_library(objects: list[bytes]) -> bytes | None:
     command = next((each for each in LINKERS if shutil.which(each[0])), None)
     if command is None:
         return None
-    files = []
+    # Without them, its symbols would have no versions, and be bound to the oldest that the C library has kept.
+    load_maths()
+    libraries, files = loaded_c_libraries(), []
     try:
         for content in (b"", *objects):
-            files.append(memory_file(content))
-        output, *inputs = [f"/proc/self/fd/{file}" for file in files]
+            files.append(file_in_memory(content))
+        output, *inputs = map(path_of, files)
+        inputs += libraries
         for file in files:
             os.set_inheritable(file, True)
         silenced = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_RDWR, 0) for stream in range(3)]

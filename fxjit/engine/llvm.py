@@ -1,9 +1,21 @@
-"""LLVM itself, through llvmlite: optimising a module, and turning it into machine code for this CPU."""
+"""LLVM itself, through llvmlite: optimising a module, and turning it into machine code.
 
+LLVM's objects must be destroyed in order, which Python's collector does not keep to. So none is left to it.
+"""
+
+import weakref
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
+from llvmlite.binding.newpassmanagers import NewPassManager
+
+from fxjit.core.locks import hold_across_forks
+
+# Any thread may be inside LLVM, destroying a program that it has collected.
+hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
 
 @cache
@@ -17,41 +29,66 @@ def _machine(level: int, cpu: str | None = None) -> Any:
     )
 
 
-def with_target(text: str) -> str:
+@cache
+def _target_lines() -> str:
     machine = _machine(0)
-    return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n{text}'
+    return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n'
 
 
-def optimised(text: str, level: int, cpu: str | None = None) -> Any:
-    module = llvm.parse_assembly(with_target(text), llvm.create_context())
-    module.verify()
-    if level:
-        tuning = llvm.create_pipeline_tuning_options(speed_level=level)
+def with_target(text: str) -> str:
+    return _target_lines() + text
+
+
+@contextmanager
+def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
+    with llvm.create_context() as context:
+        module = llvm.parse_assembly(with_target(text), context)
+        module._owned = True  # The context destroys its modules, so none can outlive it.
+        module.verify()
+        if level:
+            _run_passes(module, level, cpu)
+        yield module
+
+
+def _run_passes(module: Any, level: int, cpu: str | None) -> None:
+    with ExitStack() as owned:
+        tuning = owned.enter_context(llvm.create_pipeline_tuning_options(speed_level=level))
         tuning.slp_vectorization = level > 1
-        builder = llvm.create_pass_builder(_machine(level, cpu), tuning)
+        builder = owned.enter_context(llvm.create_pass_builder(_machine(level, cpu), tuning))
         passes = builder.getModulePassManager()
+        owned.callback(NewPassManager._dispose, passes)  # Its `close` finds another `_dispose`, which does nothing.
         passes.run(module, builder)
-    return module
+
+
+def optimised_text(text: str, level: int) -> str:
+    with _optimised(text, level) as module:
+        return str(module)
 
 
 def object_file(text: str, level: int, cpu: str | None = None) -> bytes:
     """A `cpu` of None is this one, and "" the baseline of its architecture."""
-    return bytes(_machine(level, cpu).emit_object(optimised(text, level, cpu)))
+    with _optimised(text, level, cpu) as module:
+        return bytes(_machine(level, cpu).emit_object(module))
 
 
 def assembly(text: str, level: int) -> str:
     _machine(level).set_asm_verbosity(True)
-    return str(_machine(level).emit_assembly(optimised(text, level)))
+    with _optimised(text, level) as module:
+        return str(_machine(level).emit_assembly(module))
 
 
-def link_in_process(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object, list[int]]:
-    """Gives what keeps the code in memory, and the addresses of the symbols."""
-    _machine(0)
-    jit = llvm.create_lljit_compiler(use_jit_link=True)
-    builder = llvm.JITLibraryBuilder().add_current_process()
-    for each in objects:
-        builder.add_object_img(each)
-    for name in symbols:
-        builder.export_symbol(name)
-    library = builder.link(jit, "program")
-    return (library, jit), [library[name] for name in symbols]
+class LinkedCode:
+    """Object files in this process, for as long as this lives. `addresses` are those of the symbols."""
+
+    def __init__(self, objects: list[bytes], symbols: tuple[str, ...]) -> None:
+        _machine(0)
+        owned = ExitStack()
+        weakref.finalize(self, owned.close).atexit = False
+        jit = owned.enter_context(llvm.create_lljit_compiler(use_jit_link=True))
+        builder = llvm.JITLibraryBuilder().add_current_process()
+        for each in objects:
+            builder.add_object_img(each)
+        for name in symbols:
+            builder.export_symbol(name)
+        library = owned.enter_context(builder.link(jit, "program"))
+        self.addresses: list[int] = [library[name] for name in symbols]

@@ -2,8 +2,9 @@
 
 import ctypes
 
-from fxjit.core.files import memory_file
+from fxjit.core.files import file_in_memory
 from fxjit.core.limits import Limits
+from fxjit.core.system import path_of
 
 SYMBOLS = ("fx_run", "fx_program")
 _INT = ctypes.c_int64
@@ -28,23 +29,23 @@ def load_objects(objects: list[bytes]) -> Executable:
 
 
 def link_objects(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object, list[int]]:
-    from fxjit.engine.llvm import link_in_process
+    from fxjit.engine.llvm import LinkedCode
 
-    _share_maths()
-    return link_in_process(objects, symbols)
+    load_maths()
+    code = LinkedCode(objects, symbols)
+    return code, code.addresses
 
 
 def load_library(image: bytes) -> Executable | None:
     """None if the system will not load it. It is loaded from memory, so it is exactly the bytes that were checked."""
-    _share_maths()
     try:
         # Left open: the loader tells libraries apart by path, so the number must not come round again.
-        library = ctypes.CDLL(f"/proc/self/fd/{memory_file(image)}")
+        library = ctypes.CDLL(path_of(file_in_memory(image)))
         return Executable(library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS])
     except (OSError, AttributeError):
         return None
 
 
-def _share_maths() -> None:
+def load_maths() -> None:
     if not hasattr(ctypes.CDLL(None), "atan2"):
         ctypes.CDLL("libm.so.6", ctypes.RTLD_GLOBAL)

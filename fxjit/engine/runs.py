@@ -1,14 +1,17 @@
 """Runs that serve a Python program call after call: the other side of `runtime/embedding.py`."""
 
 import ctypes
+import signal
 import struct
 import threading
 import weakref
+from functools import cache
 
 from fxjit.core.limits import Limits
+from fxjit.core.locks import hold_across_forks
 from fxjit.engine.loading import link_objects
 
-SYMBOLS = ("fx_program", "fx_open", "fx_enter", "fx_close")
+SYMBOLS = ("fx_program", "fx_open", "fx_enter", "fx_go_on", "fx_retire", "fx_disown", "fx_close", "fx_forget")
 _INT = ctypes.c_int64
 _MESSAGE, _ANSWER = struct.Struct("6q"), struct.Struct("3q")
 
@@ -17,12 +20,13 @@ class Module:
     """Compiled code in this process. `steps` are the words of its program's steps, which are functions."""
 
     def __init__(self, objects: list[bytes], generation: int) -> None:
-        self._owner, (self.program, opener, entry, closer) = link_objects(objects, SYMBOLS)
+        self._owner, (self.program, opener, entry, going_on, *others) = link_objects(objects, SYMBOLS)
         self.generation = generation
-        self.open = ctypes.CFUNCTYPE(_INT, _INT, _INT, _INT, _INT, _INT)(opener)
+        self.open = ctypes.CFUNCTYPE(_INT, *[_INT] * 6)(opener)
         self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
         self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
-        self.close = ctypes.CFUNCTYPE(None, _INT)(closer)
+        self.go_on = ctypes.CFUNCTYPE(_INT, _INT)(going_on)
+        self.retire, self.disown, self.close, self.forget = map(ctypes.CFUNCTYPE(None, _INT), others)
         count, table = (_INT * 2).from_address(self.program)
         self.steps: list[int] = list((_INT * count).from_address(table))
 
@@ -31,28 +35,78 @@ class Module:
         return _MESSAGE.pack(subject, count, request, threading.main_thread().ident, self.program, self.generation)
 
 
-class Run:
-    """Any module that shares the first one's numbering can run on it. One thread uses it at a time."""
+@cache
+def _standard_input(size: int) -> "ctypes.Array[ctypes.c_int64]":
+    """The runtime's `Input`, which starts with its mutex."""
+    shared, libc = (_INT * (size // 8))(), ctypes.CDLL(None)
+    hold_across_forks(lambda: libc.pthread_mutex_lock(shared), lambda: libc.pthread_mutex_unlock(shared))
+    return shared
 
-    def __init__(self, module: Module, global_count: int, limits: Limits, message_bytes: int) -> None:
-        self.address = module.open(module.program, global_count, limits.stack_size, limits.max_memory, limits.threads)
-        if not self.address:
-            raise MemoryError("no memory for a stack of this size")
+
+class Runs:
+    """Makes the runs of one program, and owns them and the runtime's `Session` that they share.
+
+    Any module that shares the first one's numbering can run on them.
+    """
+
+    def __init__(
+        self, module: Module, constants: dict[str, int], global_count: int, limits: Limits, shares_globals: bool
+    ) -> None:
+        self._module, self._constants = module, constants
+        self._settings = global_count, limits.stack_size, limits.max_memory, limits.threads
+        standard_input = ctypes.addressof(_standard_input(constants["INPUT_BYTES"]))
+        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(standard_input, shares_globals)
+        self._open: set[int] = set()
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.
-        self.close = weakref.finalize(self, _close, module, self.address)
-        self.close.atexit = False
-        self.message = memoryview((ctypes.c_char * message_bytes).from_address(self.address)).cast("B")
+        weakref.finalize(self, _close_all, module, self._session, self._open).atexit = False
+
+    def open(self) -> "Run":
+        address = self._module.open(ctypes.addressof(self._session), self._module.program, *self._settings)
+        if not address:
+            raise MemoryError("no memory for a stack of this size")
+        self._open.add(address)
+        return Run(self._module, address, self._constants)
+
+    def close(self, run: "Run") -> None:
+        self._open.remove(run.address)
+        self._module.close(run.address)
+
+    def disown_all_but(self, kept: list["Run"]) -> None:
+        """After a fork. The others were at work on threads that did not come along."""
+        for address in self._open - {run.address for run in kept}:
+            self._open.remove(address)
+            self._module.disown(address)
+
+
+def _close_all(module: Module, session: "ctypes.Array[ctypes.c_int64]", addresses: set[int]) -> None:
+    for address in addresses:
+        module.close(address)
+    module.forget(ctypes.addressof(session))
+
+
+class Run:
+    """One thread uses it at a time."""
+
+    def __init__(self, module: Module, address: int, constants: dict[str, int]) -> None:
+        self.address, self._module, self._is_paused = address, module, constants["IS_PAUSED"]
+        self.message = memoryview((ctypes.c_char * (8 * constants["MAX_ARGUMENTS"])).from_address(address)).cast("B")
         self.numbers = self.message.cast("d")
-        self.enter, self.pointer = module.enter, ctypes.byref(ctypes.c_char.from_address(self.address))
+        self.enter, self.pointer = module.enter, ctypes.byref(ctypes.c_char.from_address(address))
 
     def request(self, module: Module, request: int, subject: int, count: int) -> int:
         """Lets the run work, without the GIL, and gives the kind of its answer."""
         self.message[: _MESSAGE.size] = module.header(request, subject, count)
-        return int(self.enter(self.pointer))
+        return self.past_pauses(self.enter(self.pointer))
+
+    def past_pauses(self, answer: int) -> int:
+        """Ctrl-C pauses a run for the host's own handler. Unless that raises an exception, the run goes on."""
+        while answer == self._is_paused:
+            signal.raise_signal(signal.SIGINT)
+            answer = self._module.go_on(self.address)
+        return answer
 
     def answer(self) -> tuple[int, ...]:
         return _ANSWER.unpack_from(self.message)
 
-
-def _close(module: Module, address: int) -> None:
-    module.close(address)
+    def retire(self) -> None:
+        self._module.retire(self.address)

@@ -4,9 +4,8 @@ Python's memory is not the program's alone, so both are estimates: the stack is 
 heap is how far the process has grown, less what its calls take.
 """
 
-import os
-
 from fxjit.core.limits import EXHAUSTED, Limits
+from fxjit.core.system import resident_bytes
 
 STACK_BYTES_PER_CALL = 500
 PYTHON_BYTES_PER_CALL = 1200
@@ -28,9 +27,10 @@ class Stop(Exception):
 
 class Budget:
     def __init__(self, limits: Limits) -> None:
+        limits = limits.with_defaults()
         self.max_depth = limits.stack_size // STACK_BYTES_PER_CALL
         self.deepest = 0
-        self._ceiling = _resident_bytes() + limits.max_memory
+        self._ceiling = resident_bytes() + limits.max_memory
 
     def reach_depth(self, depth: int) -> None:
         self.deepest = depth
@@ -42,13 +42,5 @@ class Budget:
             self.check_memory(size)
 
     def check_memory(self, wanted: int = 0) -> None:
-        if _resident_bytes() + wanted - self.deepest * PYTHON_BYTES_PER_CALL > self._ceiling:
+        if resident_bytes() + wanted - self.deepest * PYTHON_BYTES_PER_CALL > self._ceiling:
             raise Stop(EXHAUSTED, OUT_OF_MEMORY)
-
-
-def _resident_bytes() -> int:
-    try:
-        with open("/proc/self/statm", "rb") as file:
-            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        return 0

@@ -3,12 +3,14 @@
 import codecs
 import errno
 import os
+import stat
 import time
 from collections.abc import Callable
 
-from fxjit.core.files import write_all
+from fxjit.core.files import read_some, write_all
 from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
+from fxjit.core.system import BINARY
 from fxjit.interpreter.budget import Budget, Stop
 from fxjit.interpreter.values import Error, List, Value
 
@@ -25,7 +27,7 @@ class Streams:
         self._output = bytearray()
         self._input = bytearray()
         self._by_line = os.isatty(STDOUT)
-        self._written_paths: set[str] = set()
+        self._written: set[bytes | tuple[int, int]] = set()
 
     def primitives(self) -> dict[str, Callable[..., Value]]:
         return {
@@ -62,16 +64,25 @@ class Streams:
             if path == "stderr":
                 write_all(STDERR, text.encode())
                 return ""
-            mode = os.O_APPEND if path in self._written_paths else os.O_TRUNC
-            descriptor = _open(path, os.O_WRONLY | os.O_CREAT | mode)
-            self._written_paths.add(path)
+            descriptor = _open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
             try:
+                self._empty_if_new(descriptor, path)
                 write_all(descriptor, text.encode())
             finally:
                 os.close(descriptor)
         except OSError as failure:
             return Error(f"fputs: {path}: {failure.strerror}", place)
         return ""
+
+    def _empty_if_new(self, descriptor: int, path: str) -> None:
+        """A file is known again by its resolved path, or, if it has hard links, by its inode."""
+        status = os.fstat(descriptor)
+        if stat.S_ISREG(status.st_mode):
+            resolved, inode = os.path.realpath(path.encode()), (status.st_dev, status.st_ino)
+            is_known = resolved in self._written or (status.st_nlink > 1 and inode in self._written)
+            self._written.update([resolved, inode])
+            if not is_known:
+                os.ftruncate(descriptor, 0)
 
     def _read_file(self, path: str, place: Place | None) -> Value:
         try:
@@ -91,7 +102,7 @@ class Streams:
         return Error(f"fgets: {path}: {NOT_TEXT}", place) if text is None else text
 
     def _read_rest(self, descriptor: int, data: bytearray) -> None:
-        while chunk := os.read(descriptor, BUFFER_BYTES):
+        while chunk := read_some(descriptor):
             self._budget.reserve(len(data))
             data += chunk
 
@@ -99,7 +110,7 @@ class Streams:
         self.flush()
         searched = 0
         try:
-            while (end := self._input.find(b"\n", searched)) < 0 and (chunk := os.read(STDIN, BUFFER_BYTES)):
+            while (end := self._input.find(b"\n", searched)) < 0 and (chunk := read_some(STDIN)):
                 searched = len(self._input)
                 self._budget.reserve(searched)
                 self._input += chunk
@@ -137,7 +148,7 @@ def _open(path: str, flags: int) -> int:
         raise OSError(errno.EBADF, os.strerror(errno.EBADF))
     if "\0" in path:
         raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
-    return os.open(path.encode(), flags, 0o666)
+    return os.open(path.encode(), flags | BINARY, 0o666)
 
 
 def _decode(data: bytearray) -> str | None:

@@ -42,6 +42,9 @@ def _specialise(survey: Survey, inline: bool, library_is_prebuilt: bool) -> tupl
     recursive = _prepare_recursion(calls)
     looping = recursive | {routine for routine in specialised if back_edges(routine)}
     _mark_repeated(looping, calls)
+    for routine in (each for each in looping if each.on_tail_cycle or back_edges(each)):
+        # It may never end. But LLVM's quick code generator drops a call that writes nothing, if its result is known.
+        routine.start.instructions.insert(0, ir.Op(None, "side_effect", []))
     for routine in specialised:
         prune(routine)
         lend_globals(routine)

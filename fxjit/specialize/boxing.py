@@ -7,10 +7,11 @@ from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.specialize import types, values
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Aggregate, Operand, Rep, Static, Var
-from fxjit.specialize.types import Form, Int, Mixed, Spread, Type
+from fxjit.specialize.types import Form, Int, Mixed, Spread, Tag, Type
 from fxjit.specialize.values import Group, Single, Value
 
 LONGEST_TUPLE = 4
+HEAVIEST_PART = 400
 
 BOXERS: dict[Type, str] = {types.FLAG: "box_flag", types.BOOL: "box_bool", types.INT32: "box_int32"}
 TESTS = {f"_{name}": f"is_{name}" for name in ("num", "bool", "int32", "str", "list", "err", "func", "dict")}
@@ -31,11 +32,17 @@ def from_static(b: Builder, constant: Static) -> Value:
         case Aggregate(shape, parts):
             made = [from_static(b, part) for part in parts]
     if shape or 0 < len(made) <= LONGEST_TUPLE:
-        return Group(shape or Form.TUPLE, made, constant)
+        return grouped(b, shape or Form.TUPLE, made, constant)
     element: Type = types.NEVER
     for kind in dict.fromkeys([_noted(b, part) for part in made]):
         element = types.join_hints(element, kind)
     return Single(types.bounded(types.List(element)), constant)
+
+
+def grouped(b: Builder, tag: Tag, parts: list[Value], boxed: Operand | None = None) -> Group:
+    """A part that is too deep or too large goes to the heap, so no walk over a value or its type takes long."""
+    is_heavy = [isinstance(part, Group) and part.weight > HEAVIEST_PART for part in parts]
+    return Group(tag, [on_heap(b, part) if heavy else part for part, heavy in zip(parts, is_heavy, strict=True)], boxed)
 
 
 def _noted(b: Builder, value: Value) -> Type:
@@ -115,12 +122,14 @@ def pass_arguments(b: Builder, words: Sequence[Operand]) -> None:
 
 
 def on_heap(b: Builder, value: Value) -> Single:
-    """A string or a list as a pointer, even if it was in registers."""
+    """The value as a pointer, even if it was in registers."""
     if isinstance(value, Single):
         return value
     word = box(b, value)
     if value.tag is Form.TUPLE:
         return Single(types.bounded(types.List(types.element_of(value.type))), word)
+    if isinstance(value.tag, core.Function):
+        return Single(types.hinted(types.stored(types.bounded(value.type))), word)
     return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
 
 

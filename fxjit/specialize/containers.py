@@ -2,7 +2,7 @@
 
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize import conditions, numbers, types, values
-from fxjit.specialize.boxing import LONGEST_TUPLE, box, expect, expect_single, loaded, on_heap, settled
+from fxjit.specialize.boxing import LONGEST_TUPLE, box, expect, expect_single, grouped, loaded, on_heap, settled
 from fxjit.specialize.builder import Builder
 from fxjit.specialize.ir import Operand, Rep, Var
 from fxjit.specialize.numbers import Rule, as_int
@@ -39,7 +39,7 @@ def _holding(items: Value, *added: Type) -> Type:
 
 
 def make_list(b: Builder, items: list[Value]) -> Value:
-    made = Group(Form.TUPLE, items)
+    made = grouped(b, Form.TUPLE, items)
     return made if len(items) <= LONGEST_TUPLE else on_heap(b, made)
 
 

@@ -17,6 +17,7 @@ from fxjit.specialize.boxing import (
     box,
     expect,
     from_static,
+    grouped,
     loaded,
     pass_arguments,
     settled,
@@ -144,7 +145,7 @@ class Evaluator(Flow):
             case core.MakeList():
                 return containers.make_list(self, operands)
             case core.MakeObject():
-                return Group(node.shape, operands)
+                return grouped(self, node.shape, operands)
             case core.Read():
                 return self._read_assignable(node) if node.target.assignable else self._read(node.target)
             case core.Assign():
@@ -305,7 +306,7 @@ class Evaluator(Flow):
             return self._call_generic(callee, arguments, site, then, ANY)
         everything = [*callee.parts, *arguments]
         if len(everything) < len(function.parameters):
-            return self.deliver(Group(function, everything), then)
+            return self.deliver(grouped(self, function, everything), then)
         if len(everything) > len(function.parameters):
             return self._call_generic(callee, arguments, site, then, ANY)
         if row := function.primitive:

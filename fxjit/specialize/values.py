@@ -1,6 +1,7 @@
 """Values as the specialiser sees them: a type, and where the value is when the code runs."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.record import record
@@ -28,6 +29,11 @@ class Group:
     @property
     def type(self) -> Spread:
         return Spread(self.tag, tuple([part.type for part in self.parts]))
+
+    @cached_property
+    def weight(self) -> int:
+        """How many parts it has at every depth, those further in counting double at each level."""
+        return sum([2 * part.weight if isinstance(part, Group) else 1 for part in self.parts]) + 1
 
 
 Value = Single | Group

@@ -13,11 +13,11 @@ from fxjit.core.source import Place, Source
 from fxjit.frontend.parsing import Token, make_scanner, stray_character
 
 PATTERNS = {
-    "BLANKS": r"(?:[\s\u200b\ufeff]|(?://|\#)[^\n]*+|/\*[\s\S]*?\*/)++",
+    "BLANKS": r"(?:[\s\u200b\ufeff]++|(?://|\#)[^\n]*+|/\*[\s\S]*?\*/)+",
     "NAME": r"[A-Za-z_][A-Za-z0-9_]*",
     "DOUBLE": r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+",
     "INT": r"[0-9]+",
-    "STRING": r""""(?:[^"\\]|\\[\s\S])*+"|'(?:[^'\\]|\\[\s\S])*+'""",
+    "STRING": r""""(?>(?:[^"\\]++|\\[\s\S])*)"|'(?>(?:[^'\\]++|\\[\s\S])*)'""",
     "UNCLOSED": r"""/\*|["']""",
     "SYMBOL": r"\+\+|--|&&|\|\||[=!<>]=|=>|[-+*/%&|^!<>=(){}\[\],;:]",
     "OTHER": r"[\s\S]",

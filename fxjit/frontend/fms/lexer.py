@@ -18,11 +18,11 @@ BLANK = r"[^\S\n]"
 NAME = r"[A-Z][A-Z_]*"
 OPERATOR = "|".join(map(re.escape, OPERATORS))
 PATTERNS = {
-    "BLANKS": rf"(?:{BLANK}|[\u200b\ufeff]|\#[^\n]*+)++",
+    "BLANKS": rf"(?:{BLANK}++|[\u200b\ufeff]|\#[^\n]*+)+",
     "LINE_END": r"\n",
     "NAME": NAME,
     "INTEGER": r"[0-9]+",
-    "STRING": r'"(?:[^"\\]|\\[\s\S])*+"',
+    "STRING": r'"(?>(?:[^"\\]++|\\[\s\S])*)"',
     "CHARACTER": r"'[\s\S]",
     "EMPTY": r"\[\s*+\]",
     "FUNCTION": rf"~{BLANK}*+(?:{NAME}|{OPERATOR})",

@@ -19,8 +19,8 @@ SPACE = r"[\s\u200b\ufeff]"
 COMMENT = r"//[^\n]*+"
 
 # In these, a space stands for any blanks.
-WORD = r"[A-Za-z_](?: [A-Za-z0-9_])*+"
-DIGITS = r"[0-9](?: [0-9])*+"
+WORD = r"[A-Za-z_](?>(?: [A-Za-z0-9_])*)"
+DIGITS = r"[0-9](?>(?: [0-9])*)"
 NUMBER = rf"(?:{DIGITS}(?: \.(?: {DIGITS})?)?|\. {DIGITS})(?: [eE] (?:(?:\+|{MINUS}) )?{DIGITS})?"
 PARAMETERS = rf"\( {WORD}(?: , {WORD})* \)"
 PUNCTUATION = {
@@ -39,8 +39,8 @@ PUNCTUATION = {
 }
 KEYWORDS = ("_true", "_false", "_possible", "_illegal", "_nan", "_inf")
 
-_BLANKS = re.compile(f"(?:{SPACE}|{COMMENT})++")
-_FX1_COMMENT = re.compile(r"#(?:[^#]++|##)*+#")
+_BLANKS = re.compile(f"(?:{SPACE}++|{COMMENT})+")
+_FX1_COMMENT = re.compile(r"#(?>(?:[^#]++|##)*)#")
 # It runs to the next bar. Were it to take in semicolons and lines, any fx3 file that starts with an import would do.
 _FX2_PATH = re.compile(r"\$\s*+([^|;\n]*[^|;\s])")
 _PARENTHESIS = re.compile(r"[()]")
@@ -50,18 +50,18 @@ _GROUPS_OF_THREE = re.compile(r"(\d*|\d{1,3}( \d{3})+)(\.(\d*|(\d{3} )+\d{1,3}))
 
 class Patterns:
     def __init__(self, edition: Edition) -> None:
-        blank = f"(?:{SPACE}|{COMMENT})" if edition is FX3 else SPACE
+        blank = f"(?:{SPACE}++|{COMMENT})" if edition is FX3 else SPACE
 
         def spaced(pattern: str) -> str:
-            return pattern.replace(" ", blank + "*+")
+            return pattern.replace(" ", f"(?>{blank}*)")
 
         arrows = {} if edition is FX3 else {"PARAMETERS": rf"(?={PARAMETERS} = >)\(", "ARROW": "= >"}
         patterns = {
-            "BLANKS": blank + "++",
+            "BLANKS": blank + "+",
             "NAME": WORD,
             "NUMBER": NUMBER,
-            "STRING": r'"(?:[^"]++|"")*+"|“(?:[^”]++|””)*+”',
-            "ERROR": r"'(?:[^']++|'')*+'|‘(?:[^’]++|’’)*+’",
+            "STRING": r'"(?>(?:[^"]++|"")*)"|“(?>(?:[^”]++|””)*)”',
+            "ERROR": r"'(?>(?:[^']++|'')*)'|‘(?>(?:[^’]++|’’)*)’",
             **arrows,
             # In fx2, || would pass for an empty item where somebody meant 'or'.
             "SEPARATOR": r"\|(?!\|)" if edition is FX2 else ";",

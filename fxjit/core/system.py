@@ -1,0 +1,129 @@
+"""What differs between operating systems. Native code needs Linux with glibc; all else works anywhere.
+
+A cached run needs this, so it imports next to nothing.
+"""
+
+import os
+import sys
+
+BINARY = getattr(os, "O_BINARY", 0)
+MACHINES = ("x86_64", "aarch64")
+CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU part")
+C_LIBRARIES = ("libc", "libm")
+ASSUMED_MEMORY = 8 << 30
+UNLIMITED = 1 << 62
+
+
+class UnsupportedSystem(OSError):
+    """Native code cannot run here."""
+
+
+def require_native() -> None:
+    if not (sys.platform == "linux" and os.uname().machine in MACHINES and c_library_version()):
+        raise UnsupportedSystem(
+            "native code needs Linux with glibc, on x86-64 or ARM64; "
+            "here, use fxjit --interpret FILE, or run fxjit in a Linux container or WSL"
+        )
+
+
+def c_library_version() -> str | None:
+    try:
+        return os.confstr("CS_GNU_LIBC_VERSION")
+    except (AttributeError, OSError, ValueError):
+        return None
+
+
+def loaded_c_libraries() -> list[str]:
+    """The files of the libc and libm that this process runs on."""
+    paths = {line.split(maxsplit=5)[-1] for line in _text("/proc/self/maps").splitlines()}
+    return sorted(path for path in paths if os.path.basename(path).replace("-", ".").split(".")[0] in C_LIBRARIES)
+
+
+def cpu_identity() -> list[bytes]:
+    try:
+        with open("/proc/cpuinfo", "rb", buffering=0) as file:
+            first = file.read(8192).partition(b"\n\n")[0]
+    except OSError:
+        return [repr(os.uname() if hasattr(os, "uname") else sys.platform).encode()]
+    return [line for line in first.split(b"\n") if line.startswith(CPU_FIELDS)]
+
+
+def memory_file() -> int:
+    """A descriptor of a new file in memory. It never takes the number of a standard stream that is closed."""
+    low = []
+    descriptor = os.memfd_create("fxjit")
+    while descriptor < 3:
+        low.append(descriptor)
+        descriptor = os.dup(descriptor)
+    for each in low:
+        os.close(each)
+    return descriptor
+
+
+def path_of(descriptor: int) -> str:
+    return f"/proc/self/fd/{descriptor}"
+
+
+def is_private(folder: str) -> bool:
+    """Whether only this user can write to it. Windows has no such bits, and keeps a user's folders to that user."""
+    status = os.stat(folder)
+    return not hasattr(os, "getuid") or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+
+
+def has_free_space(folder: str, size: int) -> bool:
+    if not hasattr(os, "statvfs"):
+        return True
+    room = os.statvfs(folder)
+    return room.f_bavail * room.f_frsize > size
+
+
+def usable_memory() -> int:
+    """The machine's memory, or what the process's control groups allow if that is less. See `runtime/quotas.py`."""
+    try:
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, OSError, ValueError):
+        memory = ASSUMED_MEMORY
+    return min(memory, group_memory("/proc/self", "/sys/fs/cgroup"))
+
+
+def group_memory(process: str, mount: str) -> int:
+    limits = [UNLIMITED]
+    for line in _text(f"{process}/cgroup").splitlines() or ["0::/", "1:memory:/"]:
+        _, controllers, path = line.split(":", 2)
+        if not controllers or "memory" in controllers.split(","):
+            root, name = (f"{mount}/memory", "memory.limit_in_bytes") if controllers else (mount, "memory.max")
+            steps = path.split("/")
+            folders = [root + "/".join(steps[:count]) for count in range(1, len(steps) + 1)]
+            limits += [int(text) for folder in folders if (text := _text(f"{folder}/{name}").strip()).isdigit()]
+    return min(limits)
+
+
+def address_space_left() -> int:
+    if not (sizes := _process_sizes()):
+        return UNLIMITED
+    from resource import RLIMIT_AS, RLIMIT_DATA, getrlimit
+
+    limits = (getrlimit(RLIMIT_AS)[0], sizes[0]), (getrlimit(RLIMIT_DATA)[0], sizes[5])
+    return max(0, min(limit - used if limit >= 0 else UNLIMITED for limit, used in limits))
+
+
+def resident_bytes() -> int:
+    """0 if the system does not say."""
+    if sys.platform == "darwin":
+        from resource import RUSAGE_SELF, getrusage
+
+        return getrusage(RUSAGE_SELF).ru_maxrss
+    return sizes[1] if (sizes := _process_sizes()) else 0
+
+
+def _process_sizes() -> list[int]:
+    is_linux = sys.platform == "linux"
+    return [int(pages) * os.sysconf("SC_PAGE_SIZE") for pages in _text("/proc/self/statm").split()] if is_linux else []
+
+
+def _text(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read())
+    except OSError:
+        return ""
