@@ -3,6 +3,7 @@
 import ast
 import mmap
 import os
+import tomllib
 
 import pytest
 from harness import ROOT
@@ -115,13 +116,39 @@ def test_every_primitive_has_a_function_on_both_engines():
         assert len(native[name].parameters) == native[name].takes_run + len(row.parameters) + ("placed" in row.traits)
 
 
-def test_imports_point_one_way():
-    layers = ["core", "frontend", "interpreter", "specialize", "codegen", "engine", "api", "cli"]
-    for rank, layer in enumerate(layers):
-        for path in (ROOT / "fxjit" / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("fxjit."):
-                    assert layers.index(node.module.split(".")[1]) <= rank, os.fspath(path)
+LAYERS = {
+    "fxjit": "core frontend interpreter specialize codegen engine tools api cli",
+    "fxjit/specialize": "ir analysis rules evaluator passes pipeline reports",
+    "runtime": "machine run memory values calls io threads host",
+}
+
+
+def imported_modules(path):
+    """As paths. The runtime's forward declarations of structs do not count."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in tree.body if path.is_relative_to(ROOT / "runtime") else ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            package = (path.parents[node.level - 1] if node.level else ROOT).joinpath(*(node.module or "").split("."))
+            yield from (package / each.name for each in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (ROOT.joinpath(*each.name.split(".")) for each in node.names)
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_point_one_way(folder):
+    layers, top = LAYERS[folder].split(), ROOT / folder
+    for path in top.rglob("*.py"):
+        own = path.relative_to(top).with_suffix("").parts[0]
+        if not own.startswith("__"):
+            used = {each.relative_to(top).parts[0] for each in imported_modules(path) if top in each.parents}
+            assert used <= {*layers[: layers.index(own) + 1], "__version__"}, os.fspath(path)
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = [path.parent for name in ("fxjit", "runtime", "stdlib") for path in (ROOT / name).rglob("__init__.py")]
+    names = [".".join(each.relative_to(ROOT).parts) for each in found]
+    assert set(listed) == {name if name.startswith("fxjit") else "fxjit." + name for name in names}
 
 
 def test_the_halves_of_a_program_may_be_loaded_far_apart(capfd):

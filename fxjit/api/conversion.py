@@ -1,4 +1,4 @@
-"""Python values as scripts for the runtime's stack machine (see `runtime/embedding.py`), and back.
+"""Python values as scripts for the runtime's stack machine (see `runtime/host/embedding.py`), and back.
 
 Both ways work without recursion, so a value may be nested as deep as it likes.
 """
@@ -15,8 +15,8 @@ from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.source import Place, Source
-from fxjit.specialize import types
-from fxjit.specialize.types import Type
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.types import Type
 
 SAMPLED = 12
 PYTHON = Place(Source("<python>", ""), 0)  # The place of what the host does.

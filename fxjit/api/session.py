@@ -28,9 +28,9 @@ from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.runs import Module, Run
 from fxjit.frontend.limits import MAX_WIDTH
-from fxjit.specialize import types
-from fxjit.specialize.survey import Host
-from fxjit.specialize.types import Type
+from fxjit.specialize.analysis.call_graph import Host
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.types import Type
 
 LEVEL = 3
 SPARE_GLOBALS = 1 << 14

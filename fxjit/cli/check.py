@@ -14,7 +14,7 @@ from fxjit.frontend import languages
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import link
 from fxjit.frontend.reading import decode
-from fxjit.specialize.undefined import always_undefined
+from fxjit.specialize.reports.undefined import always_undefined
 
 
 def check(options: Options) -> int:

@@ -8,9 +8,9 @@ from fxjit.cli.run import read_entry
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.walk import descendants, reachable
-from fxjit.specialize.assemble import final_clones
-from fxjit.specialize.findings import Specialisation, findings
-from fxjit.specialize.types import NEVER, describe
+from fxjit.specialize.ir.types import NEVER, describe
+from fxjit.specialize.pipeline import final_clones
+from fxjit.specialize.reports.findings import Specialisation, findings
 
 ORDERED_LOOPS = {
     **dict.fromkeys(("for", "while", "fold"), "gives each turn the result of the one before"),

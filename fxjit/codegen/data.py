@@ -1,4 +1,4 @@
-"""A program's constants and tables, laid out as `runtime/layout.py` declares them."""
+"""A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
 
@@ -16,7 +16,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.source import Place
-from fxjit.specialize import ir
+from fxjit.specialize.ir import nodes as ir
 
 PROGRAM = "@fx_program"
 

@@ -1,10 +1,10 @@
 """What the runtime's files declare: constants, structs and the signatures of functions.
 
-The files share one namespace, apart from `libc`, so their imports need no following.
+The files share one namespace, apart from `libc`, so imports are followed only to read constants before their uses.
 """
 
 import ast
-import os
+from pathlib import Path
 from typing import NamedTuple
 
 from fxjit.core.files import bundled
@@ -81,16 +81,19 @@ class Declarations:
         self.constants: dict[str, int] = {"CHECKING": checking}
         self.functions: dict[str, ast.FunctionDef] = {}
         self.structs: dict[str, Layout] = {}
-        folder = bundled("runtime")
-        # The layout comes first, since other files build on its constants.
-        for name in sorted(os.listdir(folder), key=lambda name: (name != "layout.py", name)):
-            if name.endswith((".py", ".pyi")):
-                with open(os.path.join(folder, name), encoding="utf-8") as file:
-                    self._read(name, ast.parse(file.read(), name))
+        self._read_files: set[Path] = set()
+        for path in sorted(Path(bundled("runtime")).glob("*/*.py*")):
+            self._read(path)
 
-    def _read(self, file_name: str, module: ast.Module) -> None:
-        for node in module.body:
-            if isinstance(node, ast.FunctionDef):
+    def _read(self, path: Path) -> None:
+        if path in self._read_files or path.suffix not in (".py", ".pyi") or not path.exists():
+            return
+        self._read_files.add(path)
+        file_name = path.name
+        for node in ast.parse(path.read_text(encoding="utf-8"), file_name).body:
+            if isinstance(node, ast.ImportFrom) and node.level and node.module:
+                self._read(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")
+            elif isinstance(node, ast.FunctionDef):
                 name = "libc." + node.name if file_name == "libc.pyi" else node.name
                 if self.functions.setdefault(name, node) is not node:
                     raise SubsetError(f"{file_name}: {name} is defined in another file too")

@@ -12,7 +12,7 @@ from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
 from fxjit.codegen.text import reachable, symbol
-from fxjit.specialize import ir
+from fxjit.specialize.ir import nodes as ir
 
 INTERNAL = "define internal "
 MAIN = """

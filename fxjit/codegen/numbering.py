@@ -8,7 +8,7 @@ from fxjit.core.diagnostics import Diagnostic, TooLarge
 from fxjit.core.literals import Shape
 from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
 from fxjit.core.source import Place, Source
-from fxjit.specialize import ir
+from fxjit.specialize.ir import nodes as ir
 
 MAX_SHAPES = 65_000
 

@@ -6,8 +6,8 @@ is odd. Only the first results come back in registers, as many as every target h
 
 from fxjit.codegen.data import Data
 from fxjit.codegen.native import Runtime
-from fxjit.specialize import ir
-from fxjit.specialize.ir import Block, Operand, Rep, Var
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 
 LLVM_TYPES = {Rep.INT: "i64", Rep.FLOAT: "double", Rep.FLAG: "i1", Rep.WORD: "i64", Rep.HEAP: "i64"}
 RESULTS_IN_REGISTERS = 2

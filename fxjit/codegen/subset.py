@@ -1,4 +1,4 @@
-"""Translates the runtime from its subset of Python (see `runtime/machine.pyi`) to LLVM IR.
+"""Translates the runtime from its subset of Python (see `runtime/machine/subset.pyi`) to LLVM IR.
 
 A name that is assigned once is an SSA value; any other gets a stack slot, for LLVM to remove. An inline
 function without branches becomes a template that is pasted into its callers, which costs LLVM nothing.

@@ -78,7 +78,7 @@ def has_free_space(folder: str, size: int) -> bool:
 
 
 def usable_memory() -> int:
-    """The machine's memory, or what the process's control groups allow if that is less. See `runtime/quotas.py`."""
+    """The machine's memory, or what the process's control groups allow if that is less. As in the runtime."""
     try:
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, OSError, ValueError):

@@ -10,8 +10,8 @@ from fxjit.codegen.numbering import Numbering
 from fxjit.core.nodes import Program
 from fxjit.core.store import STORE
 from fxjit.engine import llvm
-from fxjit.specialize import generalise_library, specialise
-from fxjit.specialize.survey import Host
+from fxjit.specialize.analysis.call_graph import Host
+from fxjit.specialize.pipeline import generalise_library, specialise
 
 BASE_LEVEL = 2
 _BASES: dict[bool, bytes] = {}  # Those that the cache would not take.

@@ -1,4 +1,4 @@
-"""Runs that serve a Python program call after call: the other side of `runtime/embedding.py`."""
+"""Runs that serve a Python program call after call: the other side of `runtime/host/embedding.py`."""
 
 import ctypes
 import signal

@@ -1,0 +1,118 @@
+"""What a program can reach, and who calls whom: the facts that are known before any type is."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.core.operators import Types
+from fxjit.specialize.analysis.cycles import cycles
+from fxjit.specialize.analysis.flat import Step, called_by
+from fxjit.specialize.analysis.flatten import Flats
+from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
+from fxjit.specialize.ir.types import Type
+
+Mention = core.Function | core.Global | Dispatch
+
+
+class Host(NamedTuple):
+    """What a program that is embedded is told: the hints for its steps' arguments, those for members of objects and
+    for globals that come from outside, and the shapes that have been numbered already. Later ones may follow."""
+
+    arguments: Mapping[core.Function, Sequence[Type]]
+    hints: Mapping[Hashable, Type]
+    shapes: Sequence[Shape]
+
+
+class CallGraph:
+    def __init__(self, program: core.Program, also: Iterable[core.Global] = (), host: Host | None = None) -> None:
+        self.host = host
+        self.program = program
+        self.steps = set(program.steps)
+        self.flats = Flats()
+        self.functions: list[core.Function] = []
+        self.mentions: Counter[core.Function] = Counter()
+        self.initialisers: dict[core.Global, core.Function] = {}
+        self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
+        self.dispatches: dict[Dispatch, None] = {}
+        self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
+        self.mentioned: dict[Mention, list[Mention]] = {}
+        self.acts: dict[Mention, core.Primitive | core.Assign] = {}  # An effect that a function has by itself.
+        self.callees: dict[core.Function, list[core.Function]] = {}
+        for step in program.steps:
+            self._mention(step)
+        for target in also:
+            self._global(target)
+        for function in self.functions:
+            self._walk(function)
+        self.cycles = cycles(self.callees)
+
+    def overloads(self, dispatch: Dispatch) -> dict[Types, core.Global]:
+        table = self.program.user_operators if dispatch.for_user else self.program.library_operators
+        return table.of(dispatch.symbol, dispatch.arity)
+
+    @cached_property
+    def library_functions(self) -> set[core.Function]:
+        """Those of the library that every language has, as opposed to one language's own."""
+        functions = [each.function or self.initialisers.get(each) for each in self.program.library]
+        return {function for function in functions if function}
+
+    def _walk(self, function: core.Function) -> None:
+        callees = self.callees[function] = []
+        mentioned = self.mentioned[function] = []
+        for point in self.flats[function].points:
+            for operand in point.operands:
+                if isinstance(operand, Static):
+                    self._constant(operand, mentioned)
+            if callee := called_by(point):
+                callees.append(callee)
+            match point.node if isinstance(point, Step) else None:
+                case core.Read(target):
+                    mentioned.append(self._global(target))
+                case core.Assign(target) as act:
+                    self._global(target)
+                    self.acts[function] = act
+                # A failure that ends the run can be tried out and then repeated, so it is no obstacle.
+                case core.Primitive(row) as act if "world" in row.traits and "fails" not in row.traits:
+                    self.acts[function] = act
+                case core.Primitive(row) if row.name == "specialised":
+                    self.singled_out.update(each.value for each in point.operands if isinstance(each, Static))
+                case core.MakeObject(shape):
+                    self.shapes[shape] = None
+                case core.Operate() as use:
+                    mentioned.append(self._dispatch(dispatch_of(use)))
+
+    def _dispatch(self, dispatch: Dispatch) -> Dispatch:
+        if dispatch not in self.dispatches:
+            self.dispatches[dispatch] = None
+            self.mentioned[dispatch] = [self._global(definition) for definition in self.overloads(dispatch).values()]
+        return dispatch
+
+    def _constant(self, constant: Static, mentioned: list[Mention]) -> None:
+        if isinstance(constant.value, core.Function):
+            self._mention(constant.value)
+            mentioned.append(constant.value)
+        elif isinstance(constant.value, Aggregate):
+            if constant.value.shape:
+                self.shapes[constant.value.shape] = None
+            for part in constant.value.parts:
+                self._constant(part, mentioned)
+
+    def _global(self, target: core.Global) -> Mention:
+        if function := target.function:
+            self._mention(function, times=2)  # An operator's definition has any number of callers.
+        elif target not in self.initialisers:
+            self.initialisers[target] = core.Function(target.name, [], target.body, target.place)
+            self._mention(self.initialisers[target])
+        return function or target
+
+    def _mention(self, function: core.Function, times: int = 1) -> None:
+        if function not in self.mentions:
+            self.functions.append(function)
+        self.mentions[function] += times
+
+
+def dispatch_of(use: core.Operate) -> Dispatch:
+    return Dispatch(use.symbol, len(use.operands), use.place is not None)

@@ -1,0 +1,98 @@
+"""Flat core: a function as a tree of points, each doing one thing to variables and constants.
+
+Specialised and generic code are both made from this form, and a point is where they meet: specialised code
+that guessed wrong hands the variables that are `live` at a point to the generic code, which goes on from there.
+"""
+
+from dataclasses import field
+
+from fxjit.core import nodes as core
+from fxjit.core.record import record
+from fxjit.specialize.ir.nodes import Static
+
+Atom = core.Variable | Static
+
+
+@record
+class Point:
+    """A point is cold if every way on from it ends in an error. It recurses if every other way calls the
+    function itself."""
+
+    operands: list[Atom]
+    number: int = field(init=False, default=0)
+    live: list[core.Variable] = field(init=False)
+    is_cold: bool = field(init=False, default=False)
+    recurses: bool = field(init=False, default=False)
+
+
+@record
+class Step(Point):
+    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome,
+    and `is_unread` that nobody would see which error it was."""
+
+    node: core.Expression
+    target: core.Variable
+    may_fail: bool = False
+    is_unread: bool = False
+    next: Point = field(init=False)
+
+
+@record
+class Choice(Point):
+    """Asks whether its operand is `_true`."""
+
+    if_true: Point = field(init=False)
+    if_false: Point = field(init=False)
+
+
+@record
+class Result(Point):
+    """Gives its operand."""
+
+
+@record
+class TailCall(Point):
+    """Gives what its first operand does with the others."""
+
+    node: core.Call
+
+
+def called_by(point: Point) -> core.Function | None:
+    """The function that a point calls by name, with arguments enough to run it."""
+    if isinstance(point, Step | TailCall) and isinstance(point.node, core.Call):
+        match point.operands:
+            case [Static(core.Function() as function), *rest] if len(rest) >= len(function.parameters):
+                return function
+    return None
+
+
+@record
+class Run:
+    """Steps in a row and what ends them: a function before its points are linked."""
+
+    steps: list[Step]
+    end: Point = field(init=False)
+    branches: list["Run"] = field(default_factory=list)
+
+    def runs(self) -> list["Run"]:
+        """This run and all that follow, each before its branches."""
+        found, pending = [], [self]
+        while pending:
+            found.append(pending.pop())
+            pending += reversed(found[-1].branches)
+        return found
+
+
+@record
+class Flat:
+    """`caught` holds the indexes of the parameters that the function expects to be errors, and `unread`
+    those that it throws away if they are."""
+
+    function: core.Function
+    points: list[Point]
+    caught: set[int]
+    unread: set[int]
+
+    @property
+    def start(self) -> Point:
+        return self.points[0]

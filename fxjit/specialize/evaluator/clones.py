@@ -1,0 +1,181 @@
+"""The clones of a program's functions, and the fixed point that finds their types.
+
+A function is cloned for each skeleton of its arguments' types, and a clone's parameter and result types only
+widen. Specialising a clone reads the results of others and widens their parameters; whatever changes marks its
+readers to be done again. Types have bounded depth and clones are capped, so this always ends.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import field
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.core.record import record
+from fxjit.core.source import Place
+from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.flat import Step
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.types import NEVER, Spread, Type
+from fxjit.specialize.ir.values import Path, Value
+
+MAX_SKELETONS = 12
+MAX_CLONES = 600
+MAX_POINTS = 1500
+
+Inlined = tuple[core.Function, tuple[Type, ...]]
+
+
+@record
+class Clone:
+    """A root is code that runs once. It is specialised to find the clones that it needs, but not compiled."""
+
+    function: core.Function
+    parameters: Spread
+    family: Hashable
+    routine: ir.Routine
+    is_root: bool = False
+    result: Type = NEVER
+    constant: Value | None = None
+    wished_parameters: set[Path] = field(default_factory=set)
+    wished_results: set[Path] = field(default_factory=set)
+    readers: dict["Clone", None] = field(default_factory=dict)
+    uses: dict["Clone", None] = field(default_factory=dict)
+    inlined: dict[Inlined, Type] = field(default_factory=dict)
+    boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
+    loops: list[tuple[Place | None, Type]] = field(default_factory=list)
+    called_from: Place | None = None
+    is_under_way: bool = False
+
+
+class Clones:
+    def __init__(self, graph: CallGraph, inlines_named: bool, specialise: Callable[["Clones", Clone], None]) -> None:
+        self.graph = graph
+        self.inlines_named = inlines_named
+        self.wished_joins: dict[Step, set[Path]] = {}
+        self.generics: dict[core.Function, ir.Routine] = {}
+        self._specialise = specialise
+        self._roots: dict[core.Function, Clone] = {}
+        self._families: dict[Hashable, dict[Hashable, Clone]] = {}
+        self._count = 0
+        self._stale: dict[Clone, None] = {}
+        self._hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
+        self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
+
+    def generic(self, function: core.Function) -> ir.Routine:
+        if function not in self.generics:
+            self.generics[function] = ir.plain_routine(f"{function.name}.generic", function)
+        return self.generics[function]
+
+    def root(self, function: core.Function) -> Clone:
+        if function not in self._roots:
+            given = self.graph.host.arguments if self.graph.host else {}
+            hints = given.get(function) or [types.ANY] * len(function.parameters)
+            self._roots[function] = self._new(function, Spread(function, tuple(map(types.hinted, hints))), None)
+            self._roots[function].is_root = True
+        return self._roots[function]
+
+    def find(self, function: core.Function, arguments: Spread, caller: Clone | None) -> Clone | None:
+        """The clone for arguments of these types, or None if the call should be generic."""
+        family = function, tuple(types.functions_in(arguments))
+        if caller and caller.family == family:
+            return caller
+        members, key = self._families.setdefault(family, {}), types.skeleton(arguments)
+        if key not in members and len(members) >= MAX_SKELETONS:
+            key = None
+        if key not in members:
+            if self._count >= MAX_CLONES or self.is_too_long(function):
+                return None
+            self._count += 1
+            members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
+        return members[key]
+
+    def constant_roots(self) -> list[core.Function]:
+        """The initialisers whose values are known, and so are written into clones."""
+        return [function for function, root in self._roots.items() if root.constant]
+
+    def is_too_long(self, function: core.Function) -> bool:
+        return len(self.graph.flats[function].points) > MAX_POINTS
+
+    def _new(self, function: core.Function, parameters: Spread, family: Hashable) -> Clone:
+        clone = Clone(function, parameters, family, ir.Routine(function.name, True, function.place is not None))
+        self.mark(clone)
+        return clone
+
+    def widen_parameters(self, clone: Clone, arguments: Spread) -> None:
+        old = clone.parameters
+        new = Spread(old.tag, tuple([types.widen(*pair) for pair in zip(old.parts, arguments.parts, strict=True)]))
+        if new != old:
+            clone.parameters = new
+            self.mark(clone)
+            if types.layout(new) != types.layout(old):
+                self.mark(*clone.readers)
+
+    def set_result(self, clone: Clone, result: Type) -> None:
+        if result != clone.result:
+            clone.result = result
+            self.mark(*clone.readers)
+
+    def wish_for_parameters(self, clone: Clone, paths: set[Path]) -> None:
+        """The types at these paths are forgotten, for the callers to supply again as integers."""
+        if new := paths - clone.wished_parameters:
+            clone.wished_parameters |= new
+            emptied = _without(clone.parameters, new, ())
+            assert isinstance(emptied, Spread)
+            clone.parameters, clone.result = emptied, NEVER
+            self.mark(clone, *clone.readers)
+
+    def wish_for_results(self, clone: Clone, paths: set[Path]) -> None:
+        if not paths <= clone.wished_results:
+            clone.wished_results |= paths
+            self.set_result(clone, NEVER)
+            self.mark(clone)
+
+    def hint(self, key: tuple[Shape, int] | core.Global, reader: Clone) -> Type:
+        """What has been stored in a member of objects of a shape, or assigned to a global."""
+        self._hint_readers.setdefault(key, {})[reader] = None
+        return self._hints.get(key, NEVER)
+
+    def add_hint(self, key: tuple[Shape, int] | core.Global, kind: Type) -> None:
+        old = self._hints.get(key, NEVER)
+        if kind != old and (new := types.stored(types.bounded(types.join_hints(old, kind)))) != old:
+            self._hints[key] = new
+            self.mark(*self._hint_readers.get(key, ()))
+
+    def mark(self, *clones: Clone) -> None:
+        self._stale.update(dict.fromkeys(clones))
+
+    def refresh(self, clone: Clone) -> bool:
+        """Specialises a stale clone now, so that its caller can go on with the result. Says whether it did."""
+        if clone not in self._stale or clone.is_under_way or _has_gap(clone.parameters):
+            return False
+        del self._stale[clone]
+        clone.is_under_way = True
+        self._specialise(self, clone)
+        clone.is_under_way = False
+        return True
+
+    def settle(self, starts: list[Clone]) -> list[Clone]:
+        """Brings the clones that the starts need up to date, and gives them."""
+        while True:
+            needed = dict.fromkeys(starts)
+            pending = list(starts)
+            changed = False
+            while pending:
+                clone = pending.pop()
+                changed |= self.refresh(clone)
+                fresh = [each for each in clone.uses if each not in needed]
+                needed.update(dict.fromkeys(fresh))
+                pending += fresh
+            if not changed:
+                return list(needed)
+
+
+def _without(kind: Type, paths: set[Path], path: Path) -> Type:
+    if isinstance(kind, Spread):
+        return Spread(kind.tag, tuple([_without(part, paths, (*path, i)) for i, part in enumerate(kind.parts)]))
+    return NEVER if path in paths and (kind is types.WHOLE or isinstance(kind, types.Object)) else kind
+
+
+def _has_gap(kind: Type) -> bool:
+    return any(_has_gap(part) for part in kind.parts) if isinstance(kind, Spread) else kind is NEVER

@@ -1,0 +1,269 @@
+"""Control flow in a clone: its start, branches and joins, calls of other clones, and its returns."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from fxjit.core.literals import Shape
+from fxjit.core.source import Place
+from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
+from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, leave, waiting
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir.builder import Builder, Unreachable
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.types import NEVER, Type
+from fxjit.specialize.ir.values import Group, Path, Single, Value
+from fxjit.specialize.rules.boxing import coerce
+from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
+
+
+class Flow(Builder):
+    """A continuation of None stands for returning from the clone. Returns are written last, by `close`, since
+    only then is the type that they must all have known."""
+
+    def __init__(self, clones: Clones, clone: Clone) -> None:
+        super().__init__(Block())
+        self.clones = clones
+        self.clone = clone
+        self.checkpoint: Checkpoint | None = None
+        self.first_checkpoint: Checkpoint | None = None
+        self._first_guards: set[tuple[Operand, ...]] = set()
+        self.is_pure = True
+        self.head = Block()
+        self._under_way: list[tuple[Inlined, Continuation | None]] = []
+        self._arguments: list[Value] = []
+        self._result: Type = NEVER
+        self._returns: list[tuple[Block, Value]] = []
+        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], Place | None]] = []
+        self._wished_parameters: set[Path] = set()
+        self._wished_results: dict[Clone, set[Path]] = {}
+
+    def failure(self) -> Block:
+        assert self.checkpoint
+        self.is_pure = False
+        return Block() if self.clone.is_root else self.checkpoint.way_out(self.clones.generic)
+
+    def commit(self) -> None:
+        self.checkpoint = None
+        self.is_pure = False
+
+    def note_members(self, shape: Shape, hints: list[Type]) -> None:
+        for index, hint in enumerate(hints):
+            self.clones.add_hint((shape, index), hint)
+
+    def note_loop(self, function: Type) -> None:
+        self.clone.loops.append((self.place, function))
+
+    def member_hints(self, shape: Shape) -> list[Type]:
+        return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
+
+    def guard_at_start(self, name: str, *operands: Operand) -> None:
+        if (name, *operands) not in self._first_guards:
+            self._first_guards.add((name, *operands))
+            assert self.first_checkpoint
+            first = Builder(Block())
+            guard = ir.Guard(first.test(name, *operands), self.first_checkpoint.way_out(self.clones.generic))
+            self.head.instructions[:0] = [*first.block.instructions, guard]
+
+    def open(self) -> tuple[list[Value], Operand]:
+        """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
+        function, routine = self.clone.function, self.clone.routine
+        self.clone.uses, self.clone.inlined, self.clone.boxed, self.clone.loops = {}, {}, [], []
+        registers, arguments = self.variables(self.clone.parameters)
+        assert isinstance(arguments, Group)
+        pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
+        names = [name for parameter, kind in pairs for name in values.register_names(parameter.name, kind)]
+        if function.place is None:
+            registers, names = [*registers, self.variable(Rep.INT)], [*names, "site"]
+        for register, name in zip(registers, names, strict=True):
+            register.name = name
+        self.head.parameters, self._arguments = registers, arguments.parts
+        self.parameters.update(registers)
+        self._take_wishes(arguments, self._wished_parameters.add, with_objects=True)
+        routine.parameters = [self.variable(register.rep, register.name) for register in registers]
+        routine.start = self.block
+        self.end(ir.Jump(self.head, list(routine.parameters)))
+        return arguments.parts, 0 if function.place else registers[-1]
+
+    def _take_wishes(self, value: Value, wish: Callable[[Path], None], with_objects: bool = False) -> None:
+        for path, leaf in values.leaves(value):
+            if leaf.type is types.WHOLE or (with_objects and isinstance(leaf.type, types.Object)):
+                self.wishes[leaf.operand] = partial(wish, path)
+
+    @contextmanager
+    def arm(self, block: Block, checkpoint: Checkpoint | None) -> Iterator[None]:
+        self.checkpoint = checkpoint
+        self.is_pure = False
+        with self.within(block):
+            yield
+
+    @contextmanager
+    def noting(self, call: Inlined, continuation: Continuation | None) -> Iterator[None]:
+        """Notes the type of what an inlined call delivers."""
+        self.clone.inlined.setdefault(call, NEVER)
+        self._under_way.append((call, continuation))
+        try:
+            yield
+        finally:
+            self._under_way.pop()
+
+    def note_if_boxed(self, place: Place | None, kind: Type) -> None:
+        if place and (kind is types.ANY or len(types.alternatives(kind)) > 1):
+            self.clone.boxed.append((place, kind))
+
+    def _note_result(self, kind: Type, continuation: Continuation | None) -> None:
+        if continuation is None:
+            self.note_if_boxed(self.place, kind)
+        for call, awaited in reversed(self._under_way):
+            if awaited is continuation and call[0].place:
+                self.clone.inlined[call] = types.join(self.clone.inlined[call], kind)
+
+    def deliver(self, value: Value, continuation: Continuation | None) -> None:
+        value = self.look(value)
+        wished = self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
+        if wished:
+            self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
+            value = as_wished(self, value, wished)
+        self._note_result(value.type, continuation)
+        if continuation:
+            continuation.arrivals.append((self.block, value, self.checkpoint))
+        else:
+            self._returns.append((self.block, value))
+            self._result = types.join(self._result, value.type)
+
+    def gather(self, continuation: Continuation) -> Value:
+        """Joins the branches that have delivered a step's result."""
+        arrivals = continuation.arrivals
+        if not arrivals:
+            raise Unreachable
+        self.block, result, self.checkpoint = arrivals[0]
+        if len(arrivals) == 1:
+            return result
+        kind: Type = NEVER
+        for _, value, checkpoint in arrivals:
+            kind = types.join(kind, value.type)
+            if checkpoint is not self.checkpoint:
+                self.checkpoint = None
+        self._keep_in_registers([value for _, value, _ in arrivals])
+        kind, joined = types.bounded(kind), Block()
+        joined.parameters, result = self.variables(kind)
+        for block, value, _ in arrivals:
+            with self.within(block):
+                self.end(ir.Jump(joined, coerce(self, value, kind)))
+        self.block = joined
+        self._take_wishes(result, partial(self._wish_for_join, continuation))
+        return result
+
+    def _keep_in_registers(self, meeting: list[Value]) -> None:
+        """Where a new object meets a parameter that is on the heap, it is better to take the parameter apart."""
+        made = {value.tag for value in meeting if isinstance(value, Group) and value.boxed is None}
+        for value in meeting:
+            if isinstance(value, Single) and isinstance(kind := value.type, types.Object) and kind.shape in made:
+                hints = self.member_hints(kind.shape)
+                if value.operand in self.wishes and not any(hint == kind or types.is_unsure(hint) for hint in hints):
+                    self.wishes[value.operand]()
+
+    def _compare_turns(self, arguments: Group) -> None:
+        """Learns from a call to itself. A parameter that is stepped by a constant is a counter, and so an integer."""
+        for before, after in zip(self._arguments, arguments.parts, strict=True):
+            self._keep_in_registers([before, after])
+            match self._stepped(after):
+                case Single(types.WHOLE, start) as counter if counter is not after and start in self.parameters:
+                    self.wishes[start]()
+
+    def _stepped(self, value: Value) -> Value:
+        match self.origins.get(value.operand) if isinstance(value, Single) else None:
+            case "add" | "subtract", [start, Single(_, int(step))] if abs(step) <= SMALL_STEP:
+                return self._stepped(start)
+        return value
+
+    def _wish_for_join(self, continuation: Continuation, path: Path) -> None:
+        self.clones.wished_joins.setdefault(continuation.step, set()).add(path)
+        self.clones.mark(self.clone)
+
+    def invoke(self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None) -> None:
+        if callee is self.clone:
+            self._compare_turns(arguments)
+        operands = self._pass(callee, arguments)
+        if callee.function.place is None:
+            operands.append(site)
+        callee.called_from = callee.called_from or self.place or self.clone.called_from
+        if continuation is None:
+            self._note_result(callee.result, None)
+        if callee is self.clone and continuation is None:
+            self.end(ir.Jump(self.head, operands))
+            return
+        self.commit()
+        self.clone.uses[callee] = callee.readers[self.clone] = None
+        kind = callee.result
+        if self.clone.is_root:
+            result = self.variables(types.ANY if kind is NEVER else kind)[1]
+        elif continuation is None and not self._wants_more_ints(kind):
+            self._tail_calls.append((self.block, callee, kind, operands, self.place))
+            self._result = types.join(self._result, kind)
+            return
+        else:
+            result = self._call(callee, kind, operands, continuation)
+            self._take_wishes(result, self._wished_results.setdefault(callee, set()).add)
+        self.deliver(result, continuation)
+
+    def _pass(self, callee: Clone, arguments: Group) -> list[Operand]:
+        while True:
+            passed = as_wished(self, self.look(arguments), callee.wished_parameters)
+            assert isinstance(passed, Group)
+            self.clones.widen_parameters(callee, passed.type)
+            if not self.clones.refresh(callee):
+                return coerce(self, passed, callee.parameters)
+
+    def _wants_more_ints(self, kind: Type) -> bool:
+        if kind is NEVER or not self.clone.wished_results:
+            return False
+        found = values.leaves(self.variables(kind)[1])
+        return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)
+
+    def _call(self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None) -> Value:
+        odd = Builder(Block(is_cold=True))
+        registers: list[Var] = []
+        call = ir.Invoke(registers, callee.routine, operands, odd.block, self.place)
+        self.block.instructions.append(call)
+        if types.is_unsure(kind) and continuation:
+            # A word is as good as another, so an odd result is no reason to leave.
+            joined = Block(parameters=[self.variable(Rep.WORD)])
+            odd.end(ir.Jump(joined, [odd.op(Rep.WORD, "settle", odd.op(Rep.WORD, "odd_result"), consumed=(0,))]))
+            registers.append(self.variable(Rep.WORD))
+            self.end(ir.Jump(joined, [*registers]))
+            self.block = joined
+            return Single(kind, joined.parameters[0])
+        word = odd.op(Rep.WORD, "odd_result") if continuation else None
+        leave(odd, word, waiting(self, continuation), self.clones.generic)
+        if kind is NEVER:
+            self.end(ir.Jump(odd.block, []))
+            raise Unreachable
+        call.results, result = self.variables(kind)
+        return result
+
+    def return_pending(self, word: Operand) -> None:
+        self._result = types.ANY
+        self.end(ir.ReturnOdd(word))
+
+    def close(self) -> None:
+        clone = self.clone
+        kind = types.widen(clone.result, self._result)
+        self.clones.set_result(clone, kind)
+        clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
+        if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
+            clone.constant = self._returns[0][1]
+        for block, callee, result, operands, place in self._tail_calls:
+            self.place = place
+            with self.within(block):
+                if types.layout(result) == types.layout(kind):
+                    self.end(ir.TailInvoke(callee.routine, operands, self.place))
+                else:
+                    self._returns.append((block, self._call(callee, result, operands, None)))
+        for block, value in self._returns:
+            with self.within(block):
+                self.end(ir.Return(coerce(self, value, types.ANY if clone.is_root else kind)))
+        self.clones.wish_for_parameters(clone, self._wished_parameters)
+        for callee, paths in self._wished_results.items():
+            self.clones.wish_for_results(callee, paths)

@@ -1,0 +1,67 @@
+"""The way into specialised code: a routine that tries a function's clones on arguments of unknown type."""
+
+from fxjit.specialize.evaluator.clones import Clone
+from fxjit.specialize.evaluator.generic import take_arguments
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep
+from fxjit.specialize.ir.types import Type
+from fxjit.specialize.ir.values import Single, leaves
+from fxjit.specialize.rules.boxing import box, coerce, narrow, pass_arguments, test_for
+
+
+class EntryWriter(Builder):
+    number_test = "is_num"  # The quicker test would keep a loop that holds _nan out of its clone for good.
+
+    def __init__(self, clones: list[Clone], generic: ir.Routine) -> None:
+        super().__init__(Block())
+        function = clones[0].function
+        self.routine = ir.plain_routine(f"{function.name}.entry", function)
+        site, self.routine.start = self.routine.parameters[0], self.block
+        words = take_arguments(self, len(function.parameters))
+        for clone in sorted(clones, key=_vagueness):
+            self.next_try = Block()
+            with self.within(self.block):
+                self._try(clone, words, site, has_rivals=len(clones) > 1)
+            self.block = self.next_try
+        pass_arguments(self, words)
+        self.end(ir.TailInvoke(generic, [site, 0]))
+
+    def failure(self) -> Block:
+        return self.next_try
+
+    def _try(self, clone: Clone, words: list[Operand], site: Operand, has_rivals: bool) -> None:
+        operands: list[Operand] = []
+        for word, kind in zip(words, clone.parameters.parts, strict=True):
+            value = narrow(self, word, kind)
+            if has_rivals:
+                for _, leaf in leaves(value):
+                    self._probe(leaf)
+            operands += coerce(self, value, kind)
+        odd = Builder(Block())
+        odd.end(ir.Return([odd.op(Rep.WORD, "odd_result")]))
+        call = ir.Invoke([], clone.routine, operands if clone.function.place else [*operands, site], odd.block)
+        self.block.instructions.append(call)
+        if clone.result is types.NEVER:
+            self.end(ir.Jump(odd.block, []))
+        else:
+            call.results, result = self.variables(clone.result)
+            self.end(ir.Return([box(self, result)]))
+
+    def _probe(self, value: Single) -> None:
+        """Clones may differ in hints alone. A look at the first element tells which is meant."""
+        if isinstance(value.type, types.List) and not types.is_unsure(hint := value.type.element):
+            first = self.part("first_or_unset", value.operand)
+            is_empty = self.test("int_equal", first, "UNSET")
+            fits = hint is not types.NEVER and test_for(self, first, hint)
+            self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits))
+
+
+def _vagueness(clone: Clone) -> int:
+    def of(kind: Type) -> int:
+        if isinstance(kind, types.List):
+            return of(kind.element)
+        return 4 if kind is types.ANY else 2 if types.is_unsure(kind) else int(kind in types.DOUBLES)
+
+    return sum(map(of, types.leaves(clone.parameters)))

@@ -1,0 +1,375 @@
+"""Specialises one clone, by running its flat core on types and writing down what is left to do.
+
+Calls of small functions are inlined on the way, the library's definitions of the operators among them. A branch
+that can only end in an error is not followed: it becomes a guard.
+"""
+
+from collections.abc import Callable, Sequence
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.core.operators import ANY_TYPE
+from fxjit.core.primitives import Row
+from fxjit.core.source import Place
+from fxjit.specialize.analysis.call_graph import dispatch_of
+from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall
+from fxjit.specialize.evaluator.clones import Clone, Clones
+from fxjit.specialize.evaluator.control_flow import Flow
+from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
+from fxjit.specialize.evaluator.inlining import Inlining, inlining
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.nodes import Operand, Rep, Static
+from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
+from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.rules import conditions, containers, numbers, parallel_loops
+from fxjit.specialize.rules.boxing import (
+    assume_type,
+    box,
+    expect,
+    from_static,
+    grouped,
+    loaded,
+    pass_arguments,
+    settled,
+    test_for,
+)
+from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
+
+RULES = numbers.RULES | conditions.RULES | containers.RULES
+
+MOST_CASES = 6
+
+
+def specialise_clone(clones: Clones, clone: Clone) -> None:
+    evaluator = Evaluator(clones, clone)
+    arguments, site = evaluator.open()
+    with evaluator.within(evaluator.head):
+        if clones.is_too_long(clone.function):
+            evaluator.commit()
+            evaluator.deliver(evaluator.variables(ANY)[1], None)
+        else:
+            evaluator.enter(clone.function, arguments, site, None, ())
+    evaluator.close()
+
+
+class Evaluator(Flow):
+    def __init__(self, clones: Clones, clone: Clone) -> None:
+        super().__init__(clones, clone)
+        self.graph = clones.graph
+        self.points_written = 0
+
+    def enter(
+        self,
+        function: core.Function,
+        arguments: list[Value],
+        site: Operand,
+        continuation: Continuation | None,
+        inlined: tuple[core.Function, ...],
+        how: Inlining = Inlining.WHOLE,
+    ) -> None:
+        bound = dict(zip(function.parameters, arguments, strict=True))
+        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.place)
+        if how is Inlining.BASE_CASES:
+            frame.untouched = self.checkpoint
+        self._follow(self.graph.flats[function].start, frame)
+
+    def _follow(self, point: Point | None, frame: Frame) -> None:
+        while point:
+            if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
+                arguments = [frame.values[parameter] for parameter in frame.function.parameters]
+                return self._call_clone(frame.function, arguments, frame.site, frame.continuation)
+            if point.is_cold and not frame.function.place and frame.continuation and frame.continuation.step.is_unread:
+                stand_in = self.op(Rep.HEAP, "error", Static(""), 0)
+                return self.deliver(Single(types.ERR, stand_in), frame.continuation)
+            self.points_written += 1
+            self.place = _place_of(point) or frame.called_from
+            self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
+            self.first_checkpoint = self.first_checkpoint or self.checkpoint
+            operands = [
+                from_static(self, atom) if isinstance(atom, Static) else self.look(frame.values[atom])
+                for atom in point.operands
+            ]
+            if isinstance(point, Step):
+                result = frame.values[point.target] = self._step(point, operands, frame)
+                if frame.function.place:
+                    self.note_if_boxed(_place_of(point), result.type)
+                point = point.next
+            elif isinstance(point, Choice):
+                point = self._choose(point, conditions.is_true(self, operands[0]), frame)
+            elif isinstance(point, TailCall):
+                return self._apply(operands[0], operands[1:], point.node.place, frame, frame.continuation)
+            else:
+                return self.deliver(operands[0], frame.continuation)
+        return None
+
+    def _choose(self, point: Choice, condition: Operand, frame: Frame) -> Point | None:
+        """The one point to go on with, or None once both branches are written."""
+        expects_errors = _expects_errors(frame.continuation)
+        if isinstance(condition, bool):
+            taken = point.if_true if condition else point.if_false
+            if taken.is_cold and not expects_errors and not self.clone.is_root:
+                self.give_up()
+            return taken
+        if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
+            conditions.require(self, condition, point.if_false.is_cold)
+            return point.if_true if point.if_false.is_cold else point.if_false
+        self._both(condition, lambda: self._follow(point.if_true, frame), lambda: self._follow(point.if_false, frame))
+        return None
+
+    def _both(self, condition: Operand, if_true: Callable[[], None], if_false: Callable[[], None]) -> None:
+        if isinstance(condition, bool):
+            return if_true() if condition else if_false()
+        checkpoint = self.checkpoint
+        for block, holds, write in zip(self.branch(condition), (True, False), (if_true, if_false), strict=True):
+            with self.arm(block, checkpoint):
+                conditions.assume(self, condition, holds)
+                write()
+        return None
+
+    def _split(self, word: Single, kinds: Sequence[Type], write: Callable[[Value], None]) -> None:
+        """Writes a branch for each thing that a word is hinted to be."""
+        if not kinds:
+            self.give_up()
+
+        def as_first() -> None:
+            write(assume_type(self, word, kinds[0]))
+
+        if len(kinds) == 1:
+            return as_first()
+        return self._both(test_for(self, word.operand, kinds[0]), as_first, lambda: self._split(word, kinds[1:], write))
+
+    def _step(self, step: Step, operands: list[Value], frame: Frame) -> Value:
+        node, continuation = step.node, Continuation(frame, step)
+        match node:
+            case core.Primitive():
+                return self._primitive(node.row, operands, node.place or frame.site)
+            case core.MakeList():
+                return containers.make_list(self, operands)
+            case core.MakeObject():
+                return grouped(self, node.shape, operands)
+            case core.Read():
+                return self._read_assignable(node) if node.target.assignable else self._read(node.target)
+            case core.Assign():
+                self.clones.add_hint(node.target, operands[0].type)
+                self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
+                self.commit()
+                return flag(True)
+            case core.Member():
+                self._member(operands[0], node, continuation)
+            case core.Operate():
+                self._operate(node, operands, continuation)
+            case core.Call():
+                self._apply(operands[0], operands[1:], node.place, frame, continuation)
+        return self.gather(continuation)
+
+    def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
+        if not accepts(row, operands):
+            self.give_up()  # The library has tested them, so this branch is never taken.
+        result = None
+        if row.name == "text_equal":
+            result = containers.type_comparison(self, operands[0], operands[1], self.graph)
+        elif row.name in parallel_loops.RULES:
+            result = parallel_loops.RULES[row.name](self, site, *operands)
+        if result is None and row.name in RULES:
+            result = RULES[row.name](self, *operands)
+        likely = Mixed((types.STR,)) if row.name in containers.LIKELY_TEXT else None
+        return result or call_primitive(self, row, operands, site, likely)
+
+    def _read_assignable(self, node: core.Read) -> Value:
+        word = self.op(Rep.WORD, "assignable_slot", node.target)
+        self.guard(self.test("is_set", word))
+        hint = self.clones.hint(node.target, self.clone)
+        value = loaded(self, word, types.List(types.element_of(hint)) if types.name_of(hint) == "_list" else hint)
+        value = settled(self, value)
+        if node.takes and isinstance(value, Single) and value.operand is word:
+            value = Single(value.type, self.op(types.rep_of(value.type), "take_global", node.target))
+            self.commit()
+        return value
+
+    def _read(self, target: core.Global) -> Value:
+        root = self.clones.root(self.graph.initialisers[target])
+        while self.clones.refresh(root):
+            pass
+        self.clone.uses[root] = root.readers[self.clone] = None
+        if root.constant:
+            return root.constant
+        hint = types.stored(root.result)
+        if hint is ANY and (promised := self.clones.hint(target, self.clone)) is not types.NEVER:
+            hint = promised
+        # The first use fails the guard, and the generic code computes the value.
+        word = self.op(Rep.WORD, "global_slot", target)
+        word.is_eternal = True
+        self.guard(self.test("is_set", word))
+        return loaded(self, word, hint)
+
+    def _member(self, owner: Value, node: core.Member, continuation: Continuation) -> None:
+        def read(value: Value) -> None:
+            match value:
+                case Group(Shape(_, names), parts) if node.name in names:
+                    self.deliver(parts[names.index(node.name)], continuation)
+                case Single(types.Object(shape), word) if node.name in shape.members:
+                    index = shape.members.index(node.name)
+                    key = ("member_at", word, index)
+                    if key not in self.facts:
+                        hint = self.clones.hint((shape, index), self.clone)
+                        self.learn(key, loaded(self, self.member(word, shape, index), hint))
+                    self.deliver(self.facts[key], continuation)
+                case _ if continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err":
+                    look_up(value, Mixed((types.ERR,)))
+                case _:
+                    self.give_up()
+
+        def look_up(value: Value, kind: Type) -> None:
+            site = node.place or continuation.frame.site
+            self.deliver(
+                Single(
+                    kind, self.op(Rep.WORD, "member", box(self, value), Static(node.name), Static(node.complaint), site)
+                ),
+                continuation,
+            )
+
+        owner = settled(self, owner)
+        if not isinstance(owner, Single) or not types.is_unsure(owner.type):
+            return read(owner)
+        kinds = list(types.alternatives(owner.type))
+        if not continuation.step.may_fail:
+            kinds = [kind for kind in kinds if isinstance(kind, types.Object) and node.name in kind.shape.members]
+        if owner.type is ANY or len(kinds) > 2 * MOST_CASES:
+            return look_up(owner, ANY)
+        return self._split(owner, kinds, read)
+
+    def _operate(self, node: core.Operate, operands: list[Value], continuation: Continuation) -> None:
+        operands = [settled(self, operand) for operand in operands]
+        names = [types.name_of(operand.type) for operand in operands]
+        if None in names:
+            return self._operate_on_words(node, operands, names.index(None), continuation)
+        definition = self.graph.program.operators(node).resolve(node.symbol, tuple(map(str, names)))
+        if definition and (function := definition.function):
+            return self._apply(Group(function, []), operands, node.place, continuation.frame, continuation)
+        if definition is None and not _expects_errors(continuation) and not self.clone.is_root:
+            self.give_up()
+        return self._dispatch(node, operands, continuation, ANY if definition else Mixed((types.ERR,)))
+
+    def _operate_on_words(self, node: core.Operate, operands: list[Value], side: int, then: Continuation) -> None:
+        word = operands[side]
+        assert isinstance(word, Single)
+
+        def again(_: Value) -> None:
+            self._operate(node, operands, then)
+
+        names = [types.name_of(operand.type) for operand in operands]
+        defined = {
+            signature[side]
+            for signature in self.graph.overloads(dispatch_of(node))
+            if all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, signature, strict=True))
+            and all(name == "_err" or wanted != "_err" for name, wanted in zip(names, signature, strict=True))
+        }
+        if isinstance(word.type, Mixed):
+            kinds = [
+                kind
+                for kind in word.type.alternatives
+                if defined & {types.name_of(kind), ANY_TYPE} or kind is types.ERR or _expects_errors(then)
+            ]
+            if len(kinds) <= MOST_CASES:
+                return self._split(word, kinds, again)
+        elif len(defined) == 1 and (only := min(defined)) in types.BY_NAME and not _expects_errors(then):
+            return again(expect(self, word, only))
+        if set(names) <= {None, "_num"} and "_num" in defined:
+            is_number = conditions.has_type(self, word, "_num").operand
+            return self._both(
+                is_number,
+                lambda: again(expect(self, word, "_num")),
+                lambda: self._dispatch(node, operands, then, ANY),
+            )
+        return self._dispatch(node, operands, then, ANY)
+
+    def _dispatch(self, node: core.Operate, operands: list[Value], continuation: Continuation, kind: Type) -> None:
+        left, right = [*[box(self, operand) for operand in operands], "UNSET"][:2]
+        site = node.place or continuation.frame.site
+        result = self.op(Rep.WORD, "operate", dispatch_of(node), left, right, site, consumed=(1, 2))
+        self.commit()
+        self.deliver(Single(kind, result), continuation)
+
+    def _apply(
+        self,
+        callee: Value,
+        arguments: list[Value],
+        place: Place | None,
+        frame: Frame,
+        then: Continuation | None,
+    ) -> None:
+        callee, site = settled(self, callee), place or frame.site
+        if isinstance(callee, Single) and isinstance(callee.type, Mixed):
+            kinds = [kind for kind in callee.type.alternatives if types.name_of(kind) == "_func"]
+            if 0 < len(kinds) <= MOST_CASES:
+                return self._split(callee, kinds, lambda known: self._apply(known, arguments, place, frame, then))
+        if not (isinstance(callee, Group) and isinstance(function := callee.tag, core.Function)):
+            return self._call_generic(callee, arguments, site, then, ANY)
+        everything = [*callee.parts, *arguments]
+        if len(everything) < len(function.parameters):
+            return self.deliver(grouped(self, function, everything), then)
+        if len(everything) > len(function.parameters):
+            return self._call_generic(callee, arguments, site, then, ANY)
+        if row := function.primitive:
+            return self.deliver(self._primitive(row, everything), then)
+        if self.graph.flats[function].start.is_cold:
+            return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
+        how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
+        if how is Inlining.NONE:
+            return self._call_clone(function, everything, site, then)
+        with self.noting((function, tuple([value.type for value in everything])), then):
+            return self.enter(function, everything, site, then, frame.inlined, how)
+
+    def _call_clone(
+        self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
+    ) -> None:
+        caught = self.graph.flats[function].caught
+        likely = [self.look(value) for value in arguments]
+        likely = [value if index in caught else _without_errors(value) for index, value in enumerate(likely)]
+        passed = Group(function, [self._as_argument(value) for value in likely])
+        kind = Spread(function, tuple([types.bounded(part.type) for part in passed.parts]))
+        if clone := self.clones.find(function, kind, self.clone):
+            return self.invoke(clone, passed, site, then)
+        return self._call_generic(Group(function, []), arguments, site, then, ANY)
+
+    def _as_argument(self, value: Value) -> Value:
+        """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short
+        list is not: it would have to be built again if the callee only stores it."""
+        if isinstance(value, Group):
+            return Group(value.tag, [self._as_argument(part) for part in value.parts], value.boxed)
+        match value.type:
+            case Mixed((only,)) if not (isinstance(only, Spread) and only.tag is Form.TUPLE):
+                return assume_type(self, value, only)
+        return value
+
+    def _call_generic(
+        self,
+        callee: Value,
+        arguments: list[Value],
+        site: Operand,
+        continuation: Continuation | None,
+        kind: Type,
+    ) -> None:
+        function = box(self, callee)
+        pass_arguments(self, [box(self, argument) for argument in arguments])
+        self.commit()
+        if continuation is None and kind is ANY:
+            return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
+        result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
+        return self.deliver(Single(kind, result), continuation)
+
+
+def _place_of(point: Point) -> Place | None:
+    return getattr(point.node, "place", None) if isinstance(point, Step | TailCall) else None
+
+
+def _without_errors(value: Value) -> Value:
+    """An error that was an ordinary outcome in the caller is a rare one in a callee that does not look for it."""
+    if isinstance(value, Single) and isinstance(value.type, Mixed):
+        others = tuple([each for each in value.type.alternatives if each is not types.ERR])
+        return Single(Mixed(others), value.operand) if others else value
+    return value
+
+
+def _expects_errors(continuation: Continuation | None) -> bool:
+    return continuation is not None and continuation.step.may_fail

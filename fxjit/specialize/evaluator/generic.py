@@ -1,0 +1,147 @@
+"""Generic code: a function for values of any type, with no guesses in it.
+
+It is what runs code that runs once, calls whose types are unknown, and the rest of a call whose specialised code
+guessed wrong. So besides its start it can be entered at other points, with the live values as its arguments.
+"""
+
+from fxjit.core import nodes as core
+from fxjit.specialize.analysis.call_graph import CallGraph, dispatch_of
+from fxjit.specialize.analysis.flat import Choice, Flat, Point, Step, TailCall
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Dispatch, Operand, Rep, Static
+from fxjit.specialize.ir.types import Form
+from fxjit.specialize.ir.values import Group, Single, Value
+from fxjit.specialize.rules.boxing import box, pass_arguments
+from fxjit.specialize.rules.runtime_calls import call_primitive
+
+Values = dict[core.Variable, Value]
+
+
+def word(operand: Operand) -> Single:
+    return Single(types.ANY, operand)
+
+
+def take_arguments(b: Builder, count: int) -> list[Operand]:
+    return [b.op(Rep.WORD, "argument", index) for index in range(count)]
+
+
+class OperatorRoutines:
+    """A routine for each operator in use, which handles numbers itself and leaves the rest to the runtime."""
+
+    def __init__(self, graph: CallGraph) -> None:
+        self.graph = graph
+        self.routines: dict[Dispatch, ir.Routine] = {}
+
+    def __getitem__(self, dispatch: Dispatch) -> ir.Routine:
+        if dispatch not in self.routines:
+            self.routines[dispatch] = self._write(dispatch)
+        return self.routines[dispatch]
+
+    def _write(self, dispatch: Dispatch) -> ir.Routine:
+        name = f"operator {dispatch.symbol}{'x' if dispatch.arity == 1 else ''}"
+        routine, b = ir.Routine(name, False, dispatch.for_user), Builder(Block())
+        operands = [b.variable(Rep.WORD, side) for side in ("left", "right")[: dispatch.arity]]
+        routine.parameters, routine.start = [*operands, b.variable(Rep.INT, "site")], b.block
+        definition = self.graph.overloads(dispatch).get(("_num",) * dispatch.arity)
+        if definition and definition.function and (row := definition.function.primitive):
+            tests = [b.op(Rep.FLAG, "is_num", operand) for operand in operands]
+            on_numbers, otherwise = b.branch(b.op(Rep.FLAG, "flag_and", tests[0], tests[-1]))
+            b.block = on_numbers
+            b.end(ir.Return([box(b, call_primitive(b, row, [word(operand) for operand in operands]))]))
+            b.block = otherwise
+        right: Operand = operands[1] if operands[1:] else "UNSET"
+        result = b.op(Rep.WORD, "operate", dispatch, operands[0], right, routine.parameters[-1], consumed=(1, 2))
+        b.end(ir.Return([result]))
+        return routine
+
+
+class GenericWriter(Builder):
+    """Fills in `routine`. It starts at point 0 with the parameters, or at one of `resumed` with what is live."""
+
+    def __init__(self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines) -> None:
+        super().__init__(Block())
+        self.operators = operators
+        (self.site, number), routine.start = routine.parameters, self.block
+        self.joins = {flat.points[each]: Block() for each in sorted(resumed)}
+        for point, join in self.joins.items():
+            join.parameters = [self.variable(Rep.WORD, variable.name) for variable in point.live]
+        start = self.block
+        if self.joins:
+            start, self.block = self.branch(self.op(Rep.FLAG, "int_equal", number, 0))
+            self._resume(number, list(self.joins))
+        self.block = start
+        parameters = flat.function.parameters
+        self._follow(flat.start, dict(zip(parameters, map(word, take_arguments(self, len(parameters))), strict=True)))
+
+    def _resume(self, number: Operand, points: list[Point]) -> None:
+        """A binary search for the point with this number."""
+        if len(points) == 1:
+            self.end(ir.Jump(self.joins[points[0]], take_arguments(self, len(points[0].live))))
+            return
+        middle = len(points) // 2
+        halves = self.branch(self.op(Rep.FLAG, "int_less", number, points[middle].number))
+        for self.block, half in zip(halves, (points[:middle], points[middle:]), strict=True):
+            self._resume(number, half)
+
+    def _follow(self, point: Point, values: Values) -> None:
+        while True:
+            if join := self.joins.get(point):
+                self.end(ir.Jump(join, [box(self, values[variable]) for variable in point.live]))
+                self.block, values = join, dict(zip(point.live, map(word, join.parameters), strict=True))
+            operands = [word(atom) if isinstance(atom, Static) else values[atom] for atom in point.operands]
+            if isinstance(point, Step):
+                values[point.target] = self._step(point.node, operands)
+                point = point.next
+            elif isinstance(point, Choice):
+                self.block, otherwise = self.branch(self._is_true(operands[0]))
+                self._follow(point.if_true, values)
+                self.block, point = otherwise, point.if_false
+            elif isinstance(point, TailCall):
+                return self.end(ir.Return([self._call("defer", point.node, operands)]))
+            else:
+                return self.end(ir.Return([box(self, operands[0])]))
+
+    def _is_true(self, value: Value) -> Operand:
+        if isinstance(value, Single) and value.type is types.FLAG:
+            return value.operand
+        return self.op(Rep.FLAG, "is_true", box(self, value))
+
+    def _step(self, node: core.Expression, operands: list[Value]) -> Value:
+        match node:
+            case core.Primitive():
+                result = call_primitive(self, node.row, operands, node.place or self.site)
+                # An integer from the runtime may need rounding, which boxing it does.
+                return word(box(self, result)) if node.row.result == "int" else result
+            case core.MakeList():
+                return word(box(self, Group(Form.TUPLE, operands)))
+            case core.MakeObject():
+                return word(box(self, Group(node.shape, operands)))
+            case core.Read():
+                value = self.op(Rep.WORD, "read_global", node.target, node.place or self.site)
+                if node.takes:
+                    self.do("assign_global", node.target, 0, consumed=(1,))
+                return word(value)
+            case core.Assign():
+                self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
+                return Single(types.FLAG, True)
+            case core.Member():
+                owner = box(self, operands[0])
+                return word(
+                    self.op(
+                        Rep.WORD, "member", owner, Static(node.name), Static(node.complaint), node.place or self.site
+                    )
+                )
+            case core.Operate():
+                words, outcome = [box(self, operand) for operand in operands], self.variable(Rep.WORD)
+                call = ir.Invoke([outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None)
+                self.block.instructions.append(call)
+                return word(outcome)
+        assert isinstance(node, core.Call)
+        return word(self._call("call", node, operands))
+
+    def _call(self, how: str, node: core.Call, operands: list[Value]) -> Operand:
+        callee, *arguments = [box(self, operand) for operand in operands]
+        pass_arguments(self, arguments)
+        return self.op(Rep.WORD, how, callee, len(arguments), node.place or self.site, consumed=(0,))

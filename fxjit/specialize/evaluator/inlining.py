@@ -1,0 +1,57 @@
+"""Which calls the specialiser inlines. Sizes are in points of flat core."""
+
+from enum import Enum
+
+from fxjit.core import nodes as core
+from fxjit.specialize.evaluator.clones import Clone, Clones
+from fxjit.specialize.evaluator.deoptimisation import Frame
+
+TINY = 12
+SMALL_RECURSION = 24
+SMALL = 40
+ONLY_CALL = 250
+BUDGET = 2500
+DEEPEST = 24
+
+
+class Inlining(Enum):
+    NONE = 0
+    WHOLE = 1
+    BASE_CASES = 2  # What does not recurse; the rest stays a call.
+
+
+def inlining(
+    clones: Clones, clone: Clone, function: core.Function, frame: Frame, is_tail: bool, written: int
+) -> Inlining:
+    """For a call from `frame`, once so many points of the clone have been written."""
+    if function in clones.graph.callees[function]:
+        return Inlining.NONE if is_tail or written > BUDGET else _into_itself(clones, clone, function, frame)
+    return Inlining.WHOLE if _is_worth_it(clones, clone, function, frame, written) else Inlining.NONE
+
+
+def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: Frame) -> Inlining:
+    """Most calls in a tree of them are leaves or next to leaves. This way those are no calls."""
+    flat = clones.graph.flats[function]
+    if function is not clone.function or len(flat.points) > SMALL_RECURSION or not clones.inlines_named:
+        return Inlining.NONE
+    depth = frame.inlined.count(function)
+    if depth == 1:
+        return Inlining.WHOLE
+    return Inlining.BASE_CASES if depth == 2 and not flat.start.recurses else Inlining.NONE
+
+
+def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: Frame, written: int) -> bool:
+    graph, is_users = clones.graph, function.place is not None
+    size = len(graph.flats[function].points)
+    if len(frame.inlined) > DEEPEST or (is_users and function in frame.inlined):
+        return False
+    # A clone heads its cycle of calls. With the others on it inlined, its tail calls are jumps.
+    cycle = graph.cycles.get(function)
+    if cycle and (cycle is not graph.cycles.get(clone.function) or function in frame.inlined):
+        return False
+    if written > BUDGET:
+        return size <= TINY and not is_users and written < 8 * BUDGET
+    # What a top-level expression calls by name is compiled on its own, so that `--emit-llvm` shows it.
+    if is_users and frame.function.place and (clone.function in graph.steps or not clones.inlines_named):
+        return False
+    return size <= (ONLY_CALL if cycle or graph.mentions[function] == 1 else SMALL)

@@ -1,0 +1,143 @@
+"""Writes a routine's blocks, and keeps track of what is known at the place being written."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from typing import NoReturn
+
+from fxjit.core.literals import Shape
+from fxjit.core.source import Place
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.types import Type
+from fxjit.specialize.ir.values import Group, Single, Value, assemble, flag
+
+_numbers = count()
+
+
+class Unreachable(Exception):
+    """The block being written has ended, and nothing runs after it."""
+
+
+class Builder:
+    """`facts` holds what is true here because of the guards passed and the branches taken: by variable, a better
+    value than it was given; by other keys, results that need not be computed again. `origins` says how a
+    variable was computed, for rules that look through it."""
+
+    number_test = "is_ordinary_number"
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.place: Place | None = None  # The user's expression that is being written.
+        self.facts: dict[Hashable, Value] = {}
+        self.origins: dict[Operand, tuple[str, list[Value]]] = {}
+        self.wishes: dict[Operand, Callable[[], None]] = {}
+        self.parameters: set[Operand] = set()
+        self._trail: list[tuple[Hashable, Value | None]] = []
+
+    def failure(self) -> Block:
+        """Where a failed guard goes."""
+        raise NotImplementedError
+
+    def commit(self) -> None:
+        """Something was just done that cannot be done again."""
+
+    def note_members(self, shape: Shape, hints: list[Type]) -> None:
+        """An object with such members goes onto the heap."""
+
+    def note_loop(self, function: Type) -> None:
+        """A loop that may be spread over cores calls such a function."""
+
+    def member_hints(self, shape: Shape) -> list[Type]:
+        return [types.ANY] * len(shape.members)
+
+    def variable(self, rep: Rep, name: str = "") -> Var:
+        return Var(next(_numbers), rep, name)
+
+    def variables(self, kind: Type) -> tuple[list[Var], Value]:
+        """Fresh registers for a value of this type, and that value."""
+        registers = [self.variable(types.rep_of(leaf)) for leaf in types.leaves(kind)]
+        return registers, assemble(kind, iter(registers))
+
+    def op(self, rep: Rep, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> Var:
+        result = self.variable(rep)
+        self.block.instructions.append(ir.Op(result, name, list(operands), consumed, self.place))
+        return result
+
+    def do(self, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> None:
+        self.block.instructions.append(ir.Op(None, name, list(operands), consumed))
+
+    def part(self, name: str, whole: Operand, *operands: Operand) -> Var:
+        """A word that is borrowed from the value that it is read out of."""
+        result = self.op(Rep.WORD, name, whole, *operands)
+        result.lender = whole if isinstance(whole, Var) else None
+        result.is_eternal = result.lender is None
+        return result
+
+    def member(self, owner: Operand, shape: Shape, index: int) -> Var:
+        result = self.part("member_at", owner, index)
+        result.member = index, len(shape.members)
+        return result
+
+    def pure(self, kind: Type, name: str, *operands: Operand) -> Single:
+        """An operation on integers and references that gives the same whenever it is asked."""
+        key = (name, *operands)
+        if key not in self.facts:
+            self.learn(key, Single(kind, self.op(types.rep_of(kind), name, *operands)))
+        result = self.look(self.facts[key])
+        assert isinstance(result, Single)
+        return result
+
+    def test(self, name: str, *operands: Operand) -> Operand:
+        return self.pure(types.FLAG, name, *operands).operand
+
+    def guard(self, condition: Operand) -> None:
+        if condition is False:
+            self.give_up()
+        if condition is not True:
+            self.block.instructions.append(ir.Guard(condition, self.failure()))
+            self.learn(condition, flag(True))
+
+    def guard_at_start(self, name: str, *operands: Operand) -> None:
+        """A guard on parameters, which may as well come before everything else."""
+        self.guard(self.test(name, *operands))
+
+    def give_up(self) -> NoReturn:
+        self.end(ir.Jump(self.failure(), []))
+        raise Unreachable
+
+    def end(self, terminator: ir.Terminator) -> None:
+        self.block.end = terminator
+
+    def branch(self, condition: Operand) -> tuple[Block, Block]:
+        arms = Block(self.block.is_cold), Block(self.block.is_cold)
+        self.end(ir.Branch(condition, *arms))
+        return arms
+
+    def learn(self, key: Hashable, value: Value) -> None:
+        self._trail.append((key, self.facts.get(key)))
+        self.facts[key] = value
+
+    def look(self, value: Value) -> Value:
+        """The value, with all that is known of it here."""
+        if isinstance(value, Group):
+            parts = [self.look(part) for part in value.parts]
+            return value if parts == value.parts else Group(value.tag, parts, value.boxed)
+        better = self.facts.get(value.operand) if isinstance(value.operand, Var) else None
+        if better is None:
+            return value
+        return better if isinstance(better, Single) and better.operand is value.operand else self.look(better)
+
+    @contextmanager
+    def within(self, block: Block) -> Iterator[None]:
+        """Writes one branch. What is learnt in it is forgotten after it."""
+        self.block, mark = block, len(self._trail)
+        with suppress(Unreachable):
+            yield
+        while len(self._trail) > mark:
+            key, earlier = self._trail.pop()
+            if earlier is None:
+                del self.facts[key]
+            else:
+                self.facts[key] = earlier

@@ -1,0 +1,343 @@
+"""The types that specialisation infers.
+
+The type of a variable is proved, by construction or by a guard. What a type says of anything behind a pointer,
+or of the alternatives of a `Mixed` word, is only a hint: code that relies on it checks first. So a wrong hint
+costs time and never correctness, and rare values, errors above all, can be left out of types altogether.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from enum import Enum
+from functools import reduce
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.specialize.ir.nodes import Rep
+
+# Every integer in this range is a double, so arithmetic that stays inside it gives the bits that doubles would.
+LEAST = -(2**53)
+MOST = 2**53 - 1
+
+MAX_DEPTH = 4
+MAX_REGISTERS = 16
+MAX_ALTERNATIVES = 16
+
+
+class Plain(Enum):
+    NEVER = "never"
+    ANY = "any"
+    WHOLE = "whole"  # A double that is probably a whole number in range.
+    HUGE = "huge"  # A double that is probably a whole number out of range.
+    FLOAT = "num"
+    FLAG = "flag"  # _true or _false.
+    BOOL = "bool"
+    INT32 = "int32"
+    STR = "str"
+    ERR = "err"
+
+    __hash__ = object.__hash__
+
+
+NEVER, ANY, WHOLE, HUGE, FLOAT, FLAG, BOOL, INT32, STR, ERR = Plain
+DOUBLES = (WHOLE, HUGE, FLOAT)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Int:
+    """A whole number other than -0, in an integer register."""
+
+    low: int = LEAST
+    high: int = MOST
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class List:
+    """A list on the heap."""
+
+    element: "Type"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Dict:
+    """A dict on the heap."""
+
+    key: "Type"
+    value: "Type"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Object:
+    """An object on the heap. The hints for its members are kept by shape, which lets types be recursive."""
+
+    shape: Shape
+
+
+class Form(Enum):
+    TUPLE = "tuple"  # A short list.
+    CHAR = "char"  # A string of one character, as its code point.
+    REST = "rest"  # A string or a list of scalars from some index on, as the whole and that index.
+
+
+Tag = Shape | core.Function | Form
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Spread:
+    """A value whose parts are in registers: an object, a function with what it holds, or a `Form`."""
+
+    tag: Tag
+    parts: tuple["Type", ...]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Mixed:
+    """A word that is probably one of these."""
+
+    alternatives: tuple["Type", ...]
+
+
+Type = Plain | Int | List | Dict | Object | Spread | Mixed
+
+CODE_POINT = Int(0, 0x10FFFF)
+LENGTH = Int(0, 2**47)
+CHAR = Spread(Form.CHAR, (CODE_POINT,))
+BY_NAME: dict[str, Type] = {
+    "_num": FLOAT,
+    "_bool": BOOL,
+    "_int32": INT32,
+    "_str": STR,
+    "_err": ERR,
+    "_list": List(ANY),
+    "_dict": Dict(ANY, ANY),
+}
+_NAMES: dict[object, str] = {
+    **dict.fromkeys((*DOUBLES, Int), "_num"),
+    FLAG: "_bool",
+    BOOL: "_bool",
+    INT32: "_int32",
+    ERR: "_err",
+    Dict: "_dict",
+    STR: "_str",
+    Form.CHAR: "_str",
+    List: "_list",
+    Form.TUPLE: "_list",
+}
+_REPS: dict[object, Rep] = {
+    **dict.fromkeys(DOUBLES, Rep.FLOAT),
+    Int: Rep.INT,
+    BOOL: Rep.INT,
+    INT32: Rep.INT,
+    FLAG: Rep.FLAG,
+    ANY: Rep.WORD,
+    Mixed: Rep.WORD,
+}
+
+
+def rest_of(whole: Type) -> Spread:
+    return Spread(Form.REST, (whole, LENGTH))
+
+
+def whole_of(kind: Type) -> Type:
+    """What a `REST` is a part of; any other type as it is."""
+    return kind.parts[0] if isinstance(kind, Spread) and kind.tag is Form.REST else kind
+
+
+def is_unsure(kind: Type) -> bool:
+    return kind is ANY or isinstance(kind, Mixed)
+
+
+def name_of(kind: Type) -> str | None:
+    """What `type` gives for a value of this type, if that is certain."""
+    kind = whole_of(kind)
+    if isinstance(kind, Plain):
+        return _NAMES.get(kind)
+    label = kind.tag if isinstance(kind, Spread) else kind.shape if isinstance(kind, Object) else type(kind)
+    if isinstance(label, Shape):
+        return label.type_name
+    return "_func" if isinstance(label, core.Function) else _NAMES.get(label)
+
+
+def rep_of(kind: Type) -> Rep:
+    return _REPS.get(kind if isinstance(kind, Plain) else type(kind), Rep.HEAP)
+
+
+def leaves(kind: Type) -> list[Type]:
+    """The type of each register that a value takes."""
+    if isinstance(kind, Spread):
+        return [leaf for part in kind.parts for leaf in leaves(part)]
+    return [] if kind is NEVER else [kind]
+
+
+def layout(kind: Type) -> Hashable:
+    """Equal for two types if a value of the narrower is one of the wider without conversion."""
+    if isinstance(kind, Spread):
+        return kind.tag, tuple([layout(part) for part in kind.parts])
+    return None if kind is NEVER else Rep.WORD if rep_of(kind) is Rep.HEAP else rep_of(kind)
+
+
+def stored(kind: Type) -> Type:
+    """The hint for a word that was made from a value of this type."""
+    match kind:
+        case Int():
+            return WHOLE
+        case Plain.FLAG:
+            return BOOL
+        case Spread(Shape() as shape):
+            return Object(shape)
+        case Spread(Form.REST, parts):
+            return parts[0]
+        case Spread(Form.CHAR):
+            return CHAR
+        case Spread(tag, parts):
+            return Spread(tag, tuple([stored(part) for part in parts]))
+        case Mixed((only,)):
+            return only
+    return kind
+
+
+def hinted(hint: Type) -> Type:
+    """The type of a word about which there is this hint."""
+    return hint if is_unsure(hint) or hint is NEVER else Mixed((hint,))
+
+
+def alternatives(kind: Type) -> tuple[Type, ...]:
+    return kind.alternatives if isinstance(kind, Mixed) else (kind,)
+
+
+def element_of(kind: Type) -> Type:
+    kind = whole_of(kind)
+    if isinstance(kind, Spread):
+        return stored(reduce(join_hints, kind.parts))
+    return kind.element if isinstance(kind, List) else ANY
+
+
+def _category(kind: Type) -> Hashable:
+    """Types of one category have a common type that is not `Mixed`."""
+    if isinstance(kind, Spread) and isinstance(kind.tag, core.Function):
+        return kind.tag, len(kind.parts)
+    if isinstance(kind, Spread) and isinstance(kind.tag, Shape):
+        return kind.tag
+    return kind.shape if isinstance(kind, Object) else name_of(kind)
+
+
+def join(left: Type, right: Type) -> Type:
+    if left == right or right is NEVER:
+        return left
+    if left is NEVER:
+        return right
+    if left is ANY or right is ANY:
+        return ANY
+    if not isinstance(left, Mixed) and not isinstance(right, Mixed) and _category(left) == _category(right):
+        return _join_alike(left, right)
+    merged: dict[Hashable, Type] = {}
+    for each in map(stored, (*alternatives(left), *alternatives(right))):
+        merged[_category(each)] = stored(join(merged.get(_category(each), NEVER), each))
+    return Mixed(tuple(merged.values())) if len(merged) <= MAX_ALTERNATIVES else ANY
+
+
+def join_hints(left: Type, right: Type) -> Type:
+    return stored(join(stored(left), stored(right)))
+
+
+def has_scalar_elements(kind: Type) -> bool:
+    return kind is STR or (isinstance(kind, List) and name_of(kind.element) in ("_num", "_bool"))
+
+
+def _join_alike(left: Type, right: Type) -> Type:
+    if whole_of(left) is not left or whole_of(right) is not right:
+        whole = join(whole_of(left), whole_of(right))
+        return rest_of(whole) if has_scalar_elements(whole) else whole
+    match left, right:
+        case Int(), Int():
+            return Int(min(left.low, right.low), max(left.high, right.high))
+        case Spread(), Spread() if len(left.parts) == len(right.parts):
+            return Spread(left.tag, tuple([join(*pair) for pair in zip(left.parts, right.parts, strict=True)]))
+        case Dict(), Dict():
+            return Dict(join_hints(left.key, right.key), join_hints(left.value, right.value))
+    match name_of(left):
+        case "_num":
+            return FLOAT if FLOAT in (left, right) else HUGE if HUGE in (left, right) else WHOLE
+        case "_list":
+            return List(join_hints(element_of(left), element_of(right)))
+        case "_bool" | "_str" as name:
+            return BY_NAME[name]
+    return stored(left)
+
+
+def widen(old: Type, new: Type) -> Type:
+    """A join whose results cannot grow for ever, so that inference ends."""
+    return _stretched(old, bounded(join(old, new)))
+
+
+def _stretched(old: Type, new: Type) -> Type:
+    if isinstance(old, Spread) and isinstance(new, Spread) and old.tag == new.tag:
+        return Spread(new.tag, tuple([_stretched(*pair) for pair in zip(old.parts, new.parts, strict=True)]))
+    if not (isinstance(old, Int) and isinstance(new, Int)):
+        return new
+    low = new.low if new.low == old.low else 0 if new.low >= 0 else LEAST
+    # A bound that creeps belongs to a counter. One that leaps is more likely a modulus, and worth keeping.
+    leaps = new.high - old.high > 1024 and new.high < 2**32
+    return Int(low, new.high if new.high == old.high else 2**32 - 1 if leaps else MOST)
+
+
+def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:
+    """The type with whatever is nested too deep, or takes too many registers, left vague."""
+    if isinstance(kind, Plain | Int | Object):
+        return kind
+    if depth == 0:
+        return ANY
+    match kind:
+        case List(element):
+            return List(bounded(element, depth - 1))
+        case Dict(key, value):
+            return Dict(bounded(key, depth - 1), bounded(value, depth - 1))
+        case Mixed(options):
+            return Mixed(tuple([stored(bounded(each, depth)) for each in options]))
+    if kind.tag is Form.REST:
+        return kind
+    if isinstance(kind.tag, Shape) and kind.tag in around:
+        return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
+    spread = Spread(kind.tag, tuple([bounded(part, depth - 1, (*around, kind.tag)) for part in kind.parts]))
+    if len(leaves(spread)) <= MAX_REGISTERS:
+        return spread
+    return Object(kind.tag) if isinstance(kind.tag, Shape) else Mixed((stored(spread),))
+
+
+def skeleton(kind: Type) -> Hashable:
+    """What tells two specialisations of a function apart. Numbers of all kinds share one."""
+    match kind := whole_of(kind):
+        case Spread(tag, parts):
+            return tag, tuple([skeleton(part) for part in parts])
+        case List(element):
+            return List, skeleton(element)
+        case Dict(key, value):
+            return Dict, skeleton(key), skeleton(value)
+        case Mixed():
+            return Mixed
+    return kind if isinstance(kind, Object) else name_of(kind) or kind
+
+
+def functions_in(kind: Type) -> list[core.Function]:
+    if not isinstance(kind, Spread):
+        return []
+    inner = [function for part in kind.parts for function in functions_in(part)]
+    return [kind.tag, *inner] if isinstance(kind.tag, core.Function) else inner
+
+
+def describe(kind: Type) -> str:
+    match kind := whole_of(kind):
+        case Int():
+            return "int"
+        case Plain():
+            return "num" if kind in DOUBLES else "bool" if kind is FLAG else kind.value
+        case List(element):
+            return "{}" if element is NEVER else f"list[{describe(element)}]"
+        case Dict(key, value):
+            return "dict" if key is NEVER else f"dict[{describe(key)},{describe(value)}]"
+        case Mixed(options):
+            return "|".join([describe(each) for each in options])
+        case Spread(core.Function() as function, parts):
+            return function.name + (f"({','.join([describe(part) for part in parts])})" if parts else "")
+        case Spread(Form.TUPLE, parts):
+            return f"{{{','.join([describe(part) for part in parts])}}}"
+    return "char" if kind == CHAR else str(name_of(kind))

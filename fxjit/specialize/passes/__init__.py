@@ -1,0 +1,1 @@
+"""Passes over finished routines. `fxjit.specialize.pipeline` has their order."""

@@ -1,0 +1,98 @@
+"""Decides which parameters are borrowed: used while the caller keeps them alive, and never counted.
+
+A parameter is owned if it, or a part of it, may be changed in place, since that needs the only reference. A
+parameter of a block, or of a tail call that must be a jump, is also owned if it is given something that nobody
+further out keeps alive.
+"""
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.nodes import Rep, Var
+
+# Operations that take over an operand only to keep it.
+STORES = {
+    "set_member": 2,
+    "set_word": 2,
+    "overwrite": 3,
+    "store": 2,
+    "fill": 2,
+    "fill_as": 2,
+    "push": 1,
+    "append": 1,
+    "prepend": 1,
+}
+STORES |= {"repeat": 0, "replace_at": 2}
+
+
+def root_of(variable: Var) -> Var:
+    while variable.lender:
+        variable = variable.lender
+    return variable
+
+
+def mark_borrowed(routines: list[ir.Routine]) -> None:
+    """Sets `is_eternal` on the borrowed parameters of specialised routines and of their blocks."""
+    needed: set[Var] = set()
+    passes: list[tuple[Var, Var]] = []
+    jumps: list[tuple[Var, Var]] = []
+    candidates: list[Var] = []
+    for routine in routines:
+        blocks = routine.blocks()
+        candidates += [each for block in blocks for each in block.parameters] + routine.parameters
+        needed.update(_reusable(blocks))
+        for block in blocks:
+            end = block.end
+            if isinstance(end, ir.Jump) or (isinstance(end, ir.TailInvoke) and routine.jumps_to(end.callee)):
+                jumps += passed_on(end)
+            if not block.is_cold:
+                if isinstance(block.end, ir.Jump) and block.end.target.is_cold:
+                    # Leaving is the usual path here, and the generic code may change anything.
+                    needed.update(_changed(block.end.target))
+                needed.update(_changed(block))
+                for each in (*block.instructions, block.end):
+                    if isinstance(each, ir.Invoke | ir.TailInvoke):
+                        passes += passed_on(each)
+    spread(needed, [(parameter, argument) for argument, parameter in passes + jumps])
+    borrowable = set(candidates)
+    owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal}
+    spread(owned, jumps)
+    for variable in candidates:
+        variable.is_eternal = variable not in owned
+
+
+def passed_on(node: ir.Jump | ir.Invoke | ir.TailInvoke) -> list[tuple[Var, Var]]:
+    """For each reference passed: what it is, or is a part of, and the parameter that it becomes."""
+    paired = zip(node.operands, (node.target if isinstance(node, ir.Jump) else node.callee).parameters, strict=True)
+    return [(root_of(each), parameter) for each, parameter in paired if isinstance(each, Var) and each.is_counted]
+
+
+def _changed(block: ir.Block) -> list[Var]:
+    taken = [
+        op.operands[index]
+        for op in block.instructions
+        if isinstance(op, ir.Op)
+        for index in op.consumed
+        if STORES.get(op.name) != index
+    ]
+    if isinstance(block.end, ir.Return):
+        # A container that is handed back is being threaded through, and a rare path may well change it.
+        taken += [each for each in block.end.operands if isinstance(each, Var) and each.rep is Rep.HEAP]
+    return [root_of(each) for each in taken if isinstance(each, Var)]
+
+
+def _reusable(blocks: list[ir.Block]) -> list[Var]:
+    """Objects that are taken apart by a routine that makes others like them, and so can give it their memory."""
+    ops = [op for block in blocks if not block.is_cold for op in block.instructions if isinstance(op, ir.Op)]
+    made = {op.operands[0] for op in ops if op.name == "new_object"}
+    tested = [op.operands[0] for op in ops if op.name == "has_kind" and op.operands[1] in made]
+    return [each for each in tested if isinstance(each, Var) and each.lender is None]
+
+
+def spread(marked: set[Var], edges: list[tuple[Var, Var]]) -> None:
+    successors: dict[Var, list[Var]] = {}
+    for source, target in edges:
+        successors.setdefault(source, []).append(target)
+    pending = list(marked)
+    while pending:
+        fresh = [each for each in successors.get(pending.pop(), ()) if each not in marked]
+        marked.update(fresh)
+        pending += fresh

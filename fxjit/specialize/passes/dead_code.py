@@ -1,0 +1,37 @@
+"""Removes operations whose results nothing uses, such as the doubles that were redone as integers."""
+
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.specialize.ir import nodes as ir
+
+# With those that take something over, the operations that matter even if their result does not.
+EFFECTS = {
+    "new_object",
+    "list_of_words",
+    "new_closure",
+    "read_global",
+    "take_global",
+    *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],
+}
+
+
+def has_effect(instruction: ir.Op | ir.Invoke) -> bool:
+    return isinstance(instruction, ir.Invoke) or bool(instruction.consumed) or instruction.name in EFFECTS
+
+
+def remove_dead_code(routine: ir.Routine) -> None:
+    used: set[object] = set()
+    for block in reversed(routine.blocks()):
+        used.update(_operands(block.end))
+        kept = []
+        for each in reversed(block.instructions):
+            if not isinstance(each, ir.Op) or each.result is None or each.result in used or has_effect(each):
+                kept.append(each)
+                used.update(_operands(each))
+        block.instructions = kept[::-1]
+
+
+def _operands(node: ir.Instruction | ir.Terminator) -> list[ir.Var]:
+    if isinstance(node, ir.Guard | ir.Branch):
+        return [node.condition] if isinstance(node.condition, ir.Var) else []
+    operands = [node.word] if isinstance(node, ir.ReturnOdd) else node.operands
+    return [each for each in operands if isinstance(each, ir.Var)]

@@ -1,0 +1,134 @@
+"""Turns a branch on the data in a list into selects, where its two arms do the same thing to different values.
+
+Such a branch, the heart of a merge or of a dynamic program, is one that the CPU guesses wrong half of the time. LLVM
+would remove it too, but not across guards, or across an append that has a slow path.
+"""
+
+from collections import Counter
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+
+# The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
+LOADS = {"number_at": 2, "bool_at": 2, "code_in": 3}
+CHEAP = {
+    *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
+    *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "unsigned_less"),
+    *("flag_and", "flag_or", "flag_not", "select_int", "select_float", "select_flag"),
+}
+# Harmless on a value that is known to be a sequence.
+HEADER_READS = {"length", "items_of", "kind_is", "is_narrow"}
+WRITES = {"append", "writable", "items_of", "overwrite", "fill_number"}
+SELECTS = {Rep.INT: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
+LONGEST_ARM = 24
+
+
+def remove_branches(routine: ir.Routine) -> None:
+    blocks = routine.blocks()
+    from_data: set[Operand] = set()
+    for op in (each for block in blocks for each in block.instructions if isinstance(each, ir.Op)):
+        if op.result and (op.name in LOADS or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))):
+            from_data.add(op.result)
+    if not from_data:
+        return
+    ways_in = Counter(successor for block in blocks for successor in block.successors())
+    for block in reversed(blocks):
+        branch = block.end
+        if isinstance(branch, ir.Branch) and branch.condition in from_data and (joined := _merge(block, branch)):
+            ways_in[joined] -= 1
+            if ways_in[joined] == 1 and joined is not blocks[1]:
+                _absorb(block, joined)
+
+
+def _variables(operands: list[Operand]) -> list[Var]:
+    return [each for each in operands if isinstance(each, Var)]
+
+
+def _parts(arm: Block) -> tuple[list[ir.Op | ir.Guard], list[ir.Op]] | None:
+    """What can be done whichever way the branch goes, and the writes that cannot."""
+    early: list[ir.Op | ir.Guard] = []
+    writes: list[ir.Op] = []
+    for each in arm.instructions:
+        if isinstance(each, ir.Invoke) or (isinstance(each, ir.Guard) and writes):
+            return None
+        if isinstance(each, ir.Guard):
+            early.append(each)
+        elif each.consumed or any(write.result in each.operands for write in writes):
+            writes.append(each)
+        elif each.name in CHEAP or (
+            not writes and (each.name in LOADS or each.name in HEADER_READS) and _is_sure(each)
+        ):
+            early.append(each)
+        else:
+            return None
+    return (early, writes) if len(arm.instructions) <= LONGEST_ARM and all(op.name in WRITES for op in writes) else None
+
+
+def _is_sure(read: ir.Op) -> bool:
+    """Whether its sequence is one by type, rather than by a guard that may be in the arm."""
+    return not isinstance(read.operands[0], Var) or read.operands[0].rep is Rep.HEAP
+
+
+def _merge(block: Block, branch: ir.Branch) -> Block | None:
+    """Gives the block that both arms went to, if they could be made one."""
+    jumps, parts = (branch.if_true.end, branch.if_false.end), (_parts(branch.if_true), _parts(branch.if_false))
+    if not (isinstance(jumps[0], ir.Jump) and isinstance(jumps[1], ir.Jump) and parts[0] and parts[1]):
+        return None
+    writes = parts[0][1], parts[1][1]
+    if jumps[0].target is not jumps[1].target or [op.name for op in writes[0]] != [op.name for op in writes[1]]:
+        return None
+    b = Builder(Block())
+    other_way = b.op(Rep.FLAG, "flag_not", branch.condition)
+    _speculate(b, parts[0][0], branch.condition, other_way)
+    _speculate(b, parts[1][0], other_way, branch.condition)
+    twins: dict[Operand | None, Operand | None] = {}
+
+    def either(first: Operand, second: Operand, rep: Rep) -> Operand | None:
+        if first is twins.get(second, second) or (isinstance(first, int | str) and first == second):
+            return first
+        if rep not in SELECTS or any(isinstance(each, Var) and each.is_counted for each in (first, second)):
+            return None
+        return b.op(rep, SELECTS[rep], branch.condition, first, second)
+
+    for ours, theirs in zip(*writes, strict=True):
+        # Only an index or an element may differ; the list and its kind must not.
+        is_alike = ours.operands[0] is twins.get(theirs.operands[0], theirs.operands[0])
+        operands = [either(*pair, Rep.INT) for pair in zip(ours.operands, theirs.operands, strict=True)]
+        kinds = [[each for each in op.operands if isinstance(each, str)] for op in (ours, theirs)]
+        if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
+            return None
+        b.block.instructions.append(
+            ir.Op(ours.result, ours.name, [o for o in operands if o is not None], ours.consumed, ours.place)
+        )
+        twins[theirs.result] = ours.result
+    reps = [parameter.rep for parameter in jumps[0].target.parameters]
+    passed = [either(*each) for each in zip(jumps[0].operands, jumps[1].operands, reps, strict=True)]
+    if None in passed or jumps[0].target.is_cold:
+        return None
+    block.instructions += b.block.instructions
+    block.end = ir.Jump(jumps[0].target, [each for each in passed if each is not None])
+    return jumps[0].target
+
+
+def _speculate(b: Builder, early: list[ir.Op | ir.Guard], is_taken: Operand, is_not_taken: Operand) -> None:
+    for each in early:
+        if isinstance(each, ir.Guard):
+            condition = b.op(Rep.FLAG, "select_flag", is_not_taken, True, each.condition)
+            b.block.instructions.append(ir.Guard(condition, each.failure))
+            continue
+        operands = list(each.operands)
+        if each.name in LOADS:
+            operands[LOADS[each.name]] = b.op(Rep.INT, "select_int", is_taken, operands[LOADS[each.name]], 0)
+        b.block.instructions.append(ir.Op(each.result, each.name, operands))
+
+
+def _absorb(block: Block, successor: Block) -> None:
+    """Joins a block to its only predecessor, so that the two can be an arm of a branch further out."""
+    assert isinstance(block.end, ir.Jump)
+    if any(parameter.is_counted for parameter in successor.parameters):
+        return
+    for parameter, operand in zip(successor.parameters, block.end.operands, strict=True):
+        block.instructions.append(ir.Op(parameter, SELECTS[parameter.rep], [True, operand, operand]))
+    block.instructions += successor.instructions
+    block.end = successor.end

@@ -1,0 +1,1 @@
+"""What `check`, `explain` and `--only` tell the user."""

@@ -1,0 +1,252 @@
+"""Between values in registers and words: boxing, which always works, and narrowing, which is guarded."""
+
+from collections.abc import Sequence
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Int32, Shape, Truth
+from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Aggregate, Operand, Rep, Static, Var
+from fxjit.specialize.ir.types import Form, Int, Mixed, Spread, Tag, Type
+from fxjit.specialize.ir.values import Group, Single, Value
+
+LONGEST_TUPLE = 4
+HEAVIEST_PART = 400
+
+BOXERS: dict[Type, str] = {types.FLAG: "box_flag", types.BOOL: "box_bool", types.INT32: "box_int32"}
+TESTS = {f"_{name}": f"is_{name}" for name in ("num", "bool", "int32", "str", "list", "err", "func", "dict")}
+
+
+def from_static(b: Builder, constant: Static) -> Value:
+    match constant.value:
+        case float(number):
+            return values.number(number)
+        case str(text):
+            return values.text(text)
+        case Truth() as truth:
+            return values.truth(truth)
+        case Int32(whole):
+            return Single(types.INT32, whole)
+        case core.Function() as function:
+            return Group(function, [], constant)
+        case Aggregate(shape, parts):
+            made = [from_static(b, part) for part in parts]
+    if shape or 0 < len(made) <= LONGEST_TUPLE:
+        return grouped(b, shape or Form.TUPLE, made, constant)
+    element: Type = types.NEVER
+    for kind in dict.fromkeys([_noted(b, part) for part in made]):
+        element = types.join_hints(element, kind)
+    return Single(types.bounded(types.List(element)), constant)
+
+
+def grouped(b: Builder, tag: Tag, parts: list[Value], boxed: Operand | None = None) -> Group:
+    """A part that is too deep or too large goes to the heap, so no walk over a value or its type takes long."""
+    is_heavy = [isinstance(part, Group) and part.weight > HEAVIEST_PART for part in parts]
+    return Group(tag, [on_heap(b, part) if heavy else part for part, heavy in zip(parts, is_heavy, strict=True)], boxed)
+
+
+def _noted(b: Builder, value: Value) -> Type:
+    """The hint for a value that goes onto the heap. The members of objects in it are noted."""
+    if isinstance(value, Single) or value.tag is Form.CHAR or value.tag is Form.REST:
+        return types.stored(value.type)
+    hints = [_noted(b, part) for part in value.parts]
+    if isinstance(value.tag, Shape):
+        b.note_members(value.tag, hints)
+        return types.Object(value.tag)
+    return Spread(value.tag, tuple(hints))
+
+
+def box(b: Builder, value: Value) -> Operand:
+    if isinstance(value, Group):
+        _noted(b, value)
+    return _boxed(b, value)
+
+
+def _boxed(b: Builder, value: Value) -> Operand:
+    if isinstance(value, Group):
+        return value.boxed or _build(b, value)
+    kind, operand = value.type, value.operand
+    if types.rep_of(kind) in (Rep.WORD, Rep.HEAP):
+        return operand
+    if isinstance(operand, int | float):
+        if types.name_of(kind) == "_num":
+            return Static(float(operand))
+        return Static(Int32(int(operand)) if kind is types.INT32 else Truth(int(operand)))
+    # The word points to nothing, so it is an integer as far as counting goes.
+    return b.op(Rep.INT, "box_int" if isinstance(kind, Int) else BOXERS.get(kind, "box_num"), operand)
+
+
+def _build(b: Builder, group: Group) -> Operand:
+    if group.tag is Form.CHAR:
+        text = values.text_of(group)
+        return b.op(Rep.HEAP, "character", _operand(group.parts[0])) if text is None else Static(text)
+    if group.tag is Form.REST:
+        return b.op(Rep.HEAP, "rest", *[_operand(part) for part in group.parts], consumed=(0,))
+    words = [_boxed(b, part) for part in group.parts]
+    if isinstance(group.tag, core.Function):
+        pass_arguments(b, words)
+        return b.op(Rep.HEAP, "new_closure", group.tag, len(words)) if words else Static(group.tag)
+    shape = group.tag if isinstance(group.tag, Shape) else None
+    constants = [word for word in words if isinstance(word, Static)]
+    if len(constants) == len(words):
+        return Static(Aggregate(shape, constants))
+    packing = shape or _packing_of(group.parts)
+    if packing is None:
+        made = b.op(Rep.HEAP, "empty_list", "NUMBERS", len(words))
+        for word in words:
+            made = b.op(Rep.HEAP, "push", made, word, consumed=(0, 1))
+        return made
+    made = b.op(Rep.HEAP, "new_object" if shape else "list_of_words", packing, len(words))
+    for index, word in enumerate(words):
+        b.do("set_member" if shape else "set_word", made, index, word, consumed=(2,))
+    return made
+
+
+def _packing_of(items: list[Value]) -> str | None:
+    """The kind of a list of these items, if their types decide that it has a word for each."""
+    names = {types.name_of(each.type) for each in items}
+    return "NUMBERS" if names == {"_num"} else "WORDS" if names - {"_num", "_bool", None} else None
+
+
+def _operand(value: Value) -> Operand:
+    assert isinstance(value, Single)
+    return value.operand
+
+
+def pass_arguments(b: Builder, words: Sequence[Operand]) -> None:
+    index = 0
+    for count, name in ((4, "set_four_arguments"), (2, "set_two_arguments"), (1, "set_argument")):
+        while index + count <= len(words):
+            b.do(name, index, *words[index : index + count], consumed=tuple(range(1, count + 1)))
+            index += count
+
+
+def on_heap(b: Builder, value: Value) -> Single:
+    """The value as a pointer, even if it was in registers."""
+    if isinstance(value, Single):
+        return value
+    word = box(b, value)
+    if value.tag is Form.TUPLE:
+        return Single(types.bounded(types.List(types.element_of(value.type))), word)
+    if isinstance(value.tag, core.Function):
+        return Single(types.hinted(types.stored(types.bounded(value.type))), word)
+    return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
+
+
+def as_float(b: Builder, value: Single) -> Operand:
+    if not isinstance(value.type, Int):
+        return value.operand
+    if isinstance(value.operand, int):
+        return float(value.operand)
+    known = b.facts.get(("double", value.operand))
+    return _operand(known) if known else b.op(Rep.FLOAT, "int_to_float", value.operand)
+
+
+def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
+    """The registers of a value as one of a type that includes its own."""
+    if isinstance(kind, Spread):
+        if kind.tag is Form.REST and not (isinstance(value, Group) and value.tag is Form.REST):
+            return [box(b, value), 0]
+        assert isinstance(value, Group)
+        return [each for pair in zip(value.parts, kind.parts, strict=True) for each in coerce(b, *pair)]
+    if types.rep_of(kind) in (Rep.WORD, Rep.HEAP):
+        return [box(b, value)]
+    assert isinstance(value, Single)
+    if kind in types.DOUBLES:
+        return [as_float(b, value)]
+    if kind is types.BOOL and value.type is types.FLAG:
+        operand = value.operand
+        return [int(operand) if isinstance(operand, bool) else b.op(Rep.INT, "flag_to_bool", operand)]
+    return [value.operand]
+
+
+def test_for(b: Builder, word: Operand, kind: Type) -> Operand:
+    """Whether a word is the kind of thing that the type is, without looking inside."""
+    match kind:
+        case types.Object(shape) | Spread(Shape() as shape):
+            return b.test("has_kind", word, shape)
+        case Spread(core.Function() as function, parts):
+            return b.test("is_closure", word, function, len(parts))
+    return b.test(TESTS[str(types.name_of(kind))], word)
+
+
+def narrow(b: Builder, word: Operand, kind: Type) -> Value:
+    """The word as a value of this type. The guards fail if it is not one."""
+    if kind is types.NEVER:
+        b.give_up()
+    if types.is_unsure(kind := types.whole_of(kind)):
+        return Single(kind, word)
+    if types.name_of(kind) == "_num":
+        b.guard(b.test(b.number_test, word))
+        number = b.op(Rep.FLOAT, "unbox_num", word)
+        return exactly_whole(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
+    if kind is types.FLAG:
+        b.guard(b.test("is_flag", word))
+        return values.flag(b.test("is_true", word))
+    b.guard(test_for(b, word, kind))
+    if kind is types.BOOL or kind is types.INT32:
+        return Single(kind, b.op(Rep.INT, "unbox_bool" if kind is types.BOOL else "unbox_int32", word))
+    return _spread_out(b, word, kind) if isinstance(kind, Spread) else Single(kind, word)
+
+
+def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
+    if isinstance(kind.tag, Form):
+        b.guard(b.test("int_equal", b.op(Rep.INT, "length", word), len(kind.parts)))
+    if kind.tag is Form.CHAR:
+        code, wanted = b.op(Rep.INT, "code_at", word, 0), kind.parts[0]
+        assert isinstance(wanted, Int)
+        if wanted != types.CODE_POINT:
+            b.guard(b.test("is_between", code, wanted.low, wanted.high))
+        return Group(Form.CHAR, [values.integer(wanted, code)], word)
+    parts = []
+    for index, part in enumerate(kind.parts):
+        if isinstance(kind.tag, Shape):
+            held = b.member(word, kind.tag, index)
+        else:
+            held = b.part("element_at" if kind.tag is Form.TUPLE else "held_at", word, index)
+        parts.append(narrow(b, held, part))
+    return Group(kind.tag, parts, word)
+
+
+def exactly_whole(b: Builder, number: Operand, kind: Int) -> Single:
+    whole = b.op(Rep.INT, "truncated", number)
+    b.guard(b.op(Rep.FLAG, "is_exactly", number, whole))
+    b.guard(b.test("is_between", whole, kind.low, kind.high))
+    return values.integer(kind, whole)
+
+
+def loaded(b: Builder, word: Var, hint: Type) -> Value:
+    """A word just read from the heap. Unboxed at once if it is hinted to be a scalar; anything else waits until
+    it is used, since it may only be passed on."""
+    if hint is types.NEVER or types.rep_of(hint) in (Rep.INT, Rep.FLOAT):
+        return narrow(b, word, hint)
+    return Single(types.hinted(hint), word)
+
+
+def settled(b: Builder, value: Value) -> Value:
+    """The value about to be used: narrowed, if there is only one thing that it is hinted to be."""
+    value = b.look(value)
+    if isinstance(value, Single) and isinstance(value.type, Mixed) and len(value.type.alternatives) == 1:
+        return assume_type(b, value, value.type.alternatives[0])
+    return value
+
+
+def assume_type(b: Builder, value: Single, kind: Type) -> Value:
+    narrowed = narrow(b, value.operand, kind)
+    b.learn(value.operand, narrowed)
+    return narrowed
+
+
+def expect(b: Builder, value: Value, name: str) -> Value:
+    """The value, which should be of the built-in type with this name."""
+    value = b.look(value)
+    if isinstance(value, Single) and types.is_unsure(value.type):
+        hints = [each for each in types.alternatives(value.type) if types.name_of(each) == name]
+        return assume_type(b, value, hints[0] if hints else types.BY_NAME[name])
+    if types.name_of(value.type) != name:
+        b.give_up()
+    return value
+
+
+def expect_single(b: Builder, value: Value, name: str) -> Single:
+    return on_heap(b, expect(b, value, name))

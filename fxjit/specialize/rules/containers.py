@@ -1,0 +1,361 @@
+"""The rules for lists, strings and dicts. A rule that gives None leaves its primitive to the runtime."""
+
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Operand, Rep, Var
+from fxjit.specialize.ir.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
+from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.rules import conditions, numbers
+from fxjit.specialize.rules.boxing import LONGEST_TUPLE, box, expect, expect_single, grouped, loaded, on_heap, settled
+from fxjit.specialize.rules.numbers import Rule, as_int
+from fxjit.specialize.rules.runtime_calls import call_primitive
+
+POSITION = Int(-1, 2**47)
+PACKINGS = {"_num": "NUMBERS", "_bool": "BOOLS"}
+
+
+def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
+    return call_primitive(b, PRIMITIVES[name], list(arguments), kind=kind)
+
+
+def _packing(hint: Type) -> str | None:
+    """The kind of a list whose elements are all as hinted, if that decides it."""
+    kinds = {PACKINGS.get(str(types.name_of(each)), "WORDS") for each in types.alternatives(hint)}
+    return kinds.pop() if len(kinds) == 1 and hint is not ANY and hint is not NEVER else None
+
+
+def _sure_packing(value: Value) -> str | None:
+    """The kind of list that is sure to hold this value. Any word fits a list of words."""
+    packing = _packing(value.type)
+    return packing if packing == "WORDS" or not types.is_unsure(value.type) else None
+
+
+def _holding(items: Value, *added: Type) -> Type:
+    element = types.element_of(items.type)
+    for kind in added:
+        element = types.join_hints(element, kind)
+    return types.bounded(List(element))
+
+
+def make_list(b: Builder, items: list[Value]) -> Value:
+    made = grouped(b, Form.TUPLE, items)
+    return made if len(items) <= LONGEST_TUPLE else on_heap(b, made)
+
+
+def _as_rest(value: Value) -> tuple[Single, Single] | None:
+    match value:
+        case Group(Form.REST, [Single() as whole, Single() as start]):
+            return whole, start
+    return None
+
+
+def _within_whole(b: Builder, items: Value, index: Operand) -> tuple[Value, Operand]:
+    """The sequence that really has the element, and its index there."""
+    if rest := _as_rest(items):
+        return rest[0], rest[1].operand if index == 0 else b.pure(LENGTH, "int_add", rest[1].operand, index).operand
+    return items, index
+
+
+def _length(b: Builder, value: Value) -> Single:
+    items = settled(b, value)
+    if rest := _as_rest(items):
+        return b.pure(LENGTH, "int_subtract", _length(b, rest[0]).operand, rest[1].operand)
+    if isinstance(items, Group):
+        return values.number(float(len(items.parts)))
+    return b.pure(LENGTH, "length", items.operand)
+
+
+def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
+    items = settled(b, value)
+    names = {types.name_of(each) for each in types.alternatives(items.type)} & {"_list", "_str"}
+    if types.is_unsure(items.type):
+        if len(names) != 1 and conditions.may_be(position, "_num"):
+            return flag(b.test("has_int_index", box(b, items), as_int(b, position).operand))
+        if len(names) != 1:
+            return flag(False)
+        items = expect(b, items, str(names.pop()))
+    elif not names:
+        return flag(False)
+    if not conditions.may_be(position, "_num"):
+        return flag(False)
+    index, count = as_int(b, position), _length(b, items)
+    kind = numbers.range_of(index)
+    if kind.high < 0:
+        return flag(False)
+    if kind.low >= 0:
+        return numbers.compare(b, "less", index, count)
+    result = b.pure(types.FLAG, "unsigned_less", index.operand, count.operand)
+    if isinstance(result.operand, Var):
+        b.origins[result.operand] = "index", [index, count]
+    return result
+
+
+def _item(b: Builder, value: Value, position: Value) -> Value | None:
+    items, index = settled(b, value), as_int(b, position).operand
+    if types.is_unsure(items.type):
+        return None
+    if types.name_of(items.type) == "_str":
+        return Group(Form.CHAR, [_code_at(b, items, position)])
+    items, index = _within_whole(b, items, index)
+    if isinstance(items, Group) and isinstance(index, int) and 0 <= index < len(items.parts):
+        return items.parts[index]
+    word, hint = on_heap(b, items).operand, types.element_of(items.type)
+    packing = _packing(hint)
+    if packing is None:
+        return loaded(b, b.part("element_at", word, index), hint)
+    _require_packing(b, word, packing)
+    if packing == "WORDS":
+        return loaded(b, b.part("word_at", word, _items(b, word), index), hint)
+    element = b.pure(hint, "number_at" if packing == "NUMBERS" else "bool_at", word, _items(b, word), index)
+    if isinstance(element.operand, Var):
+        b.origins.setdefault(element.operand, ("element", []))
+    return element
+
+
+def _items(b: Builder, word: Operand) -> Operand:
+    return b.pure(Int(), "items_of", word).operand
+
+
+def _require_packing(b: Builder, word: Operand, packing: str) -> None:
+    """For a list that is not empty. A parameter is checked at the head of the loop, where that can be hoisted."""
+    if word in b.parameters and isinstance(word, Var) and word.rep is Rep.HEAP:
+        b.guard_at_start("is_packed_as", word, packing)
+    else:
+        b.guard(b.test("kind_is", word, packing))
+
+
+def _code_at(b: Builder, value: Value, position: Value) -> Value:
+    text, index = _within_whole(b, expect(b, value, "_str"), as_int(b, position).operand)
+    if isinstance(text, Group):
+        return text.parts[0]
+    word = text.operand
+    return b.pure(types.CODE_POINT, "code_in", word, _items(b, word), b.test("is_narrow", word), index)
+
+
+def _character(b: Builder, code: Value) -> Value:
+    whole = as_int(b, code)
+    kind = numbers.range_of(whole)
+    # The library asks only for characters that exist.
+    return Group(Form.CHAR, [whole if 0 <= kind.low <= kind.high < 0xD800 else _as_code_point(b, whole)])
+
+
+def _as_code_point(b: Builder, whole: Single) -> Single:
+    if isinstance(whole.operand, int) and not (0xE000 <= whole.operand <= types.CODE_POINT.high):
+        b.give_up()
+    return Single(types.CODE_POINT, whole.operand)
+
+
+def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
+    items, first, last = settled(b, value), as_int(b, start), as_int(b, stop)
+    whole, index = _within_whole(b, items, first.operand)
+    # Walking by `tail` is then counting an index. A list of anything but scalars has to let go of what it drops.
+    is_tail = isinstance(first.operand, int) and last.operand is _length(b, items).operand
+    if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
+        return Group(Form.REST, [whole, Single(LENGTH, index)])
+    items = on_heap(b, items)
+    return _call(b, "section", items.type, items, first, last)
+
+
+def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
+    first, second = settled(b, left), settled(b, right)
+    if types.is_unsure(first.type) or types.is_unsure(second.type):
+        return None
+    if types.name_of(first.type) == "_str":
+        return _join_texts(b, first, second)
+    if isinstance(second, Group) and second.tag is Form.TUPLE and second.boxed is None:
+        for part in second.parts:
+            first = _push(b, first, part)
+        return first
+    if isinstance(first, Group) and first.tag is Form.TUPLE and len(first.parts) == 1 and _sure_packing(first.parts[0]):
+        return _add(b, "prepend", on_heap(b, second), first.parts[0])
+    return _call(b, "concatenate", _holding(first, types.element_of(second.type)), first, second)
+
+
+def _join_texts(b: Builder, first: Value, second: Value) -> Value:
+    texts = values.text_of(first), values.text_of(second)
+    if texts[0] is not None and texts[1] is not None and len(texts[0]) + len(texts[1]) < 1000:
+        return values.text(texts[0] + texts[1])
+    match second:
+        case Group(Form.CHAR, [Single(_, code)]):
+            result = b.op(Rep.HEAP, "append_code", box(b, first), code, consumed=(0,))
+            b.commit()
+            return Single(STR, result)
+    return _call(b, "concatenate", STR, first, second)
+
+
+def _add(b: Builder, name: str, items: Single, value: Value) -> Single:
+    result = b.op(Rep.HEAP, name, items.operand, box(b, value), str(_sure_packing(value)), consumed=(0, 1))
+    b.commit()
+    return Single(_holding(items, value.type), result)
+
+
+def _push(b: Builder, target: Value, value: Value) -> Value:
+    items = expect_single(b, target, "_list")
+    if _sure_packing(value):
+        return _add(b, "append", items, value)
+    return _call(b, "push", _holding(items, value.type), items, value)
+
+
+def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing, kind = _sure_packing(value), _holding(items, value.type)
+    if packing is None or packing != _packing(types.element_of(items.type)):
+        return _call(b, "store", kind, items, index, value)
+    return Single(kind, _overwrite(b, items, index, value, packing))
+
+
+def _overwrite(b: Builder, items: Single, index: Single, value: Value, packing: str) -> Operand:
+    _require_packing(b, items.operand, packing)
+    count, word = _length(b, items), box(b, value)
+    own = b.op(Rep.HEAP, "writable", items.operand, consumed=(0,))
+    result = b.op(Rep.HEAP, "overwrite", own, _items(b, own), index.operand, word, packing, consumed=(0, 3))
+    b.commit()
+    b.learn(("kind_is", result, packing), flag(True))
+    b.learn(("length", result), count)
+    return result
+
+
+def _vacate(b: Builder, target: Value, position: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing = _packing(types.element_of(items.type))
+    if packing == "WORDS":
+        return Single(items.type, _overwrite(b, items, index, values.number(0.0), packing))
+    return items if packing else _call(b, "vacate", items.type, items, index)
+
+
+def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing, kind = _sure_packing(value), _holding(items, value.type)
+    if packing is None:
+        return _call(b, "fill", kind, items, index, value)
+    word = items.operand
+    if packing == _packing(types.element_of(items.type)) == "NUMBERS":
+        _require_packing(b, word, packing)
+        result = b.op(Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,))
+    else:
+        result = b.op(Rep.HEAP, "fill_as", word, index.operand, box(b, value), packing, consumed=(0, 2))
+    b.commit()
+    return Single(kind, result)
+
+
+def _text_order(name: str, on_codes: str) -> Rule:
+    def apply(b: Builder, left: Value, right: Value) -> Value | None:
+        first, second = expect(b, left, "_str"), expect(b, right, "_str")
+        if isinstance(first, Group) and isinstance(second, Group) and first.tag is second.tag is Form.CHAR:
+            return numbers.RULES[on_codes](b, first.parts[0], second.parts[0])
+        texts = values.text_of(first), values.text_of(second)
+        if texts[0] is not None and texts[1] is not None:
+            return flag(texts[0] == texts[1] if on_codes == "equal" else texts[0] < texts[1])
+        return _call(b, name, types.FLAG, first, second)
+
+    return apply
+
+
+def type_comparison(b: Builder, left: Value, right: Value, graph: CallGraph) -> Value | None:
+    """`type(x)="leaf"` as a test of the tag."""
+    for named, other in ((left, right), (right, left)):
+        origin, operands = b.origins.get(named.operand, ("", [])) if isinstance(named, Single) else ("", [])
+        if origin == "type_name" and (name := values.text_of(other)) is not None and name != "_cell":
+            if graph.host and isinstance(tested := operands[0], Single):
+                # Code compiled later may make another shape with this name.
+                b.guard(b.test("is_no_newer", tested.operand, next(reversed(graph.shapes), None) or "CELL"))
+            return conditions.has_type(b, operands[0], name, graph.shapes)
+    return None
+
+
+def _type_name(b: Builder, value: Value) -> Value:
+    value = settled(b, value)
+    if name := types.name_of(value.type):
+        return values.text(name)
+    result = b.op(Rep.HEAP, "type_name", box(b, value))
+    result.is_eternal = True
+    b.origins[result] = "type_name", [value]
+    return Single(STR, result)
+
+
+def _same(b: Builder, left: Value, right: Value) -> Value | None:
+    first, second = settled(b, left), settled(b, right)
+    names = types.name_of(first.type), types.name_of(second.type)
+    if None in names:
+        return None
+    if names[0] != names[1]:
+        return flag(False)
+    rule = {"_num": numbers.RULES["equal"], "_str": RULES["text_equal"]}.get(str(names[0]))
+    return rule(b, first, second) if rule else None
+
+
+def _is_key(b: Builder, value: Value) -> Value | None:
+    key = settled(b, value)
+    if isinstance(key.type, Int) or types.name_of(key.type) in ("_str", "_bool"):
+        return flag(True)
+    if isinstance(key, Single) and key.type in types.DOUBLES:
+        return numbers.RULES["equal"](b, key, key)
+    return None
+
+
+def _dict(b: Builder, value: Value) -> tuple[Single, Dict]:
+    table = expect_single(b, value, "_dict")
+    assert isinstance(table.type, Dict)
+    return table, table.type
+
+
+def _locate(b: Builder, value: Value, key: Value) -> Value:
+    """Kept by the key's registers, so that `put(d,k,get(d,k)+1)` searches once."""
+    table = _dict(b, value)[0].operand
+    registers = [(types.name_of(leaf.type), leaf.operand) for _, leaf in values.leaves(key)]
+    memo = ("locate", table, types.layout(key.type), *registers)
+    if memo not in b.facts:
+        b.learn(memo, Single(POSITION, b.op(Rep.INT, "locate", table, box(b, key))))
+    return b.look(b.facts[memo])
+
+
+def _value_at(b: Builder, value: Value, entry: Value) -> Value:
+    table, kind = _dict(b, value)
+    return loaded(b, b.part("value_at", table.operand, as_int(b, entry).operand), kind.value)
+
+
+def _changed_dict(name: str) -> Rule:
+    def apply(b: Builder, value: Value, *operands: Value) -> Value:
+        table, kind = _dict(b, value)
+        key = types.join_hints(kind.key, operands[0].type) if name == "insert" else kind.key
+        held = types.join_hints(kind.value, operands[1].type) if operands[1:] else kind.value
+        return _call(b, name, types.bounded(Dict(key, held)), table, *operands)
+
+    return apply
+
+
+RULES: dict[str, Rule] = {
+    "length": _length,
+    "has_index": _has_index,
+    "item": _item,
+    "code_at": _code_at,
+    "character": _character,
+    "section": _section,
+    "concatenate": _concatenate,
+    "push": _push,
+    "store": _store,
+    "vacate": _vacate,
+    "fill": _fill,
+    "repeat": lambda b, x, n: _call(b, "repeat", types.bounded(List(types.stored(x.type))), x, as_int(b, n)),
+    "blank": lambda b, count: _call(b, "blank", List(NEVER), as_int(b, count)),
+    "text_equal": _text_order("text_equal", "equal"),
+    "text_less": _text_order("text_less", "less"),
+    "search": lambda b, text, wanted, start: _call(b, "search", POSITION, text, wanted, as_int(b, start)),
+    "parse_number": lambda b, text: _call(b, "parse_number", types.WHOLE, text),
+    "arguments": lambda b: _call(b, "arguments", List(STR)),
+    "type_name": _type_name,
+    "same": _same,
+    "is_key": _is_key,
+    "empty_dict": lambda b: _call(b, "empty_dict", Dict(NEVER, NEVER)),
+    "key_count": lambda b, table: _call(b, "key_count", LENGTH, table),
+    "locate": _locate,
+    "value_at": _value_at,
+    **{name: _changed_dict(name) for name in ("insert", "replace_at", "vacate_at", "remove_at")},
+    "dict_keys": lambda b, table: _call(b, "dict_keys", List(_dict(b, table)[1].key), table),
+    "dict_values": lambda b, table: _call(b, "dict_values", List(_dict(b, table)[1].value), table),
+}
+
+# Primitives that give a string unless they fail.
+LIKELY_TEXT = ("write_file", "read_file", "read_line")

@@ -1,0 +1,397 @@
+"""The rules for arithmetic, which decide what is done in integer registers.
+
+An operation on integers stays one if their ranges prove that it is exact, or if it steps a counter, which a
+guard then watches. Anything else is done in doubles, which need no guard. But an index, a remainder or a bit
+operation wants an integer: `as_int` then redoes the arithmetic behind the double with guards, and passes the wish
+on to the parameter or result that it came from. So a sum that outgrows 2^53 is never guessed to be an integer,
+and a size from the command line becomes one as soon as a loop counts up to it.
+"""
+
+from collections.abc import Callable
+
+from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
+from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Operand, Rep, Var
+from fxjit.specialize.ir.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type
+from fxjit.specialize.ir.values import Group, Path, Single, Value, flag
+from fxjit.specialize.rules.boxing import as_float, exactly_whole, expect_single, narrow
+
+Rule = Callable[..., Value | None]
+
+SMALL_STEP = 1 << 16
+LARGE_FACTOR = 1 << 22
+ARITHMETIC = ("add", "subtract", "multiply", "negate")
+
+
+def number(b: Builder, value: Value) -> Single:
+    return expect_single(b, value, "_num")
+
+
+def is_whole(value: Single) -> bool:
+    return value.type is WHOLE or isinstance(value.type, Int)
+
+
+def range_of(value: Value) -> Int:
+    return value.type if isinstance(value.type, Int) else Int()
+
+
+def as_int(b: Builder, value: Value) -> Single:
+    """The number in an integer register. The guards fail unless it is whole, in range, and not -0."""
+    x = number(b, value)
+    if isinstance(x.type, Int):
+        return x
+    if not isinstance(x.operand, Var):
+        b.give_up()
+    name, operands = b.origins.get(x.operand, ("", []))
+    if x.type is WHOLE and name in ARITHMETIC:
+        whole = _redone(b, name, operands)
+    elif name == "plain_remainder":
+        whole = _remainder(b, *operands)
+    else:
+        if x.type is WHOLE and x.operand in b.wishes:
+            b.wishes[x.operand]()
+        whole = exactly_whole(b, x.operand, Int())
+        b.learn(("double", whole.operand), x)
+        if x.operand in b.parameters:
+            b.parameters.add(whole.operand)
+    b.learn(x.operand, whole)
+    return whole
+
+
+def _redone(b: Builder, name: str, operands: list[Value]) -> Single:
+    if name not in ("add", "subtract"):
+        return _on_ints(b, name, *[as_int(b, each) for each in operands])
+    # Adding -0 to an integer is adding 0, so one side may be either.
+    first, second = operands
+    if name == "add" and not _is_product(b, second):
+        first, second = second, first
+    return _on_ints(b, name, as_int(b, first), _as_addend(b, second))
+
+
+def _is_product(b: Builder, value: Value) -> bool:
+    x = number(b, value)
+    return x.type is WHOLE and b.origins.get(x.operand, ("", []))[0] in ("multiply", "negate")
+
+
+def _as_addend(b: Builder, value: Value) -> Single:
+    """`as_int`, except that -0 gives 0."""
+    if not _is_product(b, value):
+        return as_int(b, value)
+    name, factors = b.origins[number(b, value).operand]
+    return _on_ints(b, name, *[_as_addend(b, each) for each in factors], zero_has_sign=False)
+
+
+def as_wished(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> Value:
+    """The value with integers for likely whole numbers, and objects taken apart, at the paths wished for."""
+    if not wished:
+        return value
+    if isinstance(value, Group):
+        parts = [as_wished(b, part, wished, (*path, index)) for index, part in enumerate(value.parts)]
+        return Group(value.tag, parts, value.boxed)
+    if path in wished and isinstance(value.type, types.Object):
+        hints = tuple(
+            [
+                each if types.rep_of(each) is not Rep.HEAP else types.hinted(each)
+                for each in b.member_hints(value.type.shape)
+            ]
+        )
+        return narrow(b, value.operand, types.Spread(value.type.shape, hints))
+    return as_int(b, value) if path in wished and value.type is WHOLE else value
+
+
+def _exact_range(name: str, x: Int, y: Int) -> Int:
+    if name == "add":
+        return Int(x.low + y.low, x.high + y.high)
+    if name == "subtract":
+        return Int(x.low - y.high, x.high - y.low)
+    products = [first * second for first in (x.low, x.high) for second in (y.low, y.high)]
+    return Int(min(products), max(products))
+
+
+def _fits(kind: Int) -> bool:
+    return kind.low >= LEAST and kind.high <= MOST
+
+
+def _size(kind: Int) -> int:
+    return max(-kind.low, kind.high)
+
+
+def _may_be_negative_zero(x: Int, y: Int) -> bool:
+    return (x.low <= 0 <= x.high and y.low < 0) or (y.low <= 0 <= y.high and x.low < 0)
+
+
+def _kept_in_range(b: Builder, operand: Operand, exact: Int) -> Single:
+    if exact.low > MOST or exact.high < LEAST:
+        b.give_up()
+    if exact.low < LEAST and exact.high > MOST:
+        b.guard(b.test("is_between", operand, LEAST, MOST))
+    elif exact.high > MOST:
+        b.guard(b.test("int_at_most", operand, MOST))
+    elif exact.low < LEAST:
+        b.guard(b.test("int_at_most", LEAST, operand))
+    return values.integer(Int(max(exact.low, LEAST), min(exact.high, MOST)), operand)
+
+
+def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_has_sign: bool = True) -> Single:
+    """Integer arithmetic, with whatever guards it needs to give what doubles would."""
+    if y is None:
+        return _on_ints(b, "multiply", x, values.number(-1.0), zero_has_sign=zero_has_sign)
+    left, right = range_of(x), range_of(y)
+    exact = _exact_range(name, left, right)
+    if _size(exact) >= 1 << 63:
+        b.guard(b.test("product_fits", x.operand, y.operand))
+        exact = Int(max(exact.low, LEAST), min(exact.high, MOST))
+    result = b.op(Rep.INT, "int_" + name, x.operand, y.operand)
+    if name == "multiply" and x.operand is y.operand:
+        exact = Int(max(exact.low, 0), exact.high)
+    elif name == "multiply" and zero_has_sign and _may_be_negative_zero(left, right):
+        b.guard(b.test("is_not_negative_zero", result, x.operand, y.operand))
+    return _kept_in_range(b, result, exact)
+
+
+def _on_doubles(b: Builder, kind: Type, name: str, *operands: Single) -> Single:
+    result = b.op(types.rep_of(kind), name, *[as_float(b, each) for each in operands])
+    b.origins[result] = name, list(operands)
+    return Single(kind, result)
+
+
+def _likely_type(*operands: Single) -> Type:
+    kinds = [each.type for each in operands]
+    return FLOAT if FLOAT in kinds else HUGE if HUGE in kinds else WHOLE
+
+
+def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
+    kind, left, right = _likely_type(x, y), range_of(x), range_of(y)
+    exact = _exact_range(name, left, right)
+    both_ints = isinstance(x.type, Int) and isinstance(y.type, Int)
+    if name != "multiply":
+        if both_ints and (_fits(exact) or min(_size(left), _size(right)) <= SMALL_STEP):
+            return _on_ints(b, name, x, y)
+    elif both_ints and _fits(exact) and (x.operand is y.operand or not _may_be_negative_zero(left, right)):
+        return _on_ints(b, name, x, y)
+    elif kind is WHOLE and not _fits(exact):
+        # The multiplier of a hash or a random number generator, whose product is meant to be reduced again.
+        by_large_constant = any(each.low == each.high and _size(each) >= LARGE_FACTOR for each in (left, right))
+        kind = HUGE if by_large_constant else WHOLE
+    return _on_doubles(b, kind, name, x, y)
+
+
+def _negate(b: Builder, x: Single) -> Single:
+    kind = range_of(x)
+    if kind.low > 0 or (kind.high < 0 and kind.low > LEAST):
+        return _on_ints(b, "negate", x)
+    return _on_doubles(b, _likely_type(x), "negate", x)
+
+
+def _divide(b: Builder, x: Single, y: Single) -> Single:
+    remainder = b.facts.get(("modulo", x.operand, y.operand)) if is_whole(x) and is_whole(y) else None
+    if remainder and b.look(remainder).type == Int(0, 0):
+        return _quotient(b, x, y)
+    return _on_doubles(b, FLOAT, "divide", x, y)
+
+
+def _divides_as_ints(x: Single, y: Single) -> bool:
+    return is_whole(x) and is_whole(y) and range_of(y).high > 0
+
+
+def _positive(b: Builder, value: Value) -> Single:
+    whole = as_int(b, value)
+    if range_of(whole).low <= 0:
+        b.guard(range_of(whole).high > 0 and b.test("int_less", 0, whole.operand))
+        return restrict(b, whole, 1, MOST)
+    return whole
+
+
+def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
+    """For integers below 2^53, rounding the quotient to a double never carries it over a whole number."""
+    x, y = as_int(b, dividend), _positive(b, divisor)
+    left, right = range_of(x), range_of(y)
+    bounds = [first // second for first in (left.low, left.high) for second in (right.low, right.high)]
+    if right.low == right.high and right.low.bit_count() == 1:
+        result = b.op(Rep.INT, "int_shift_right", x.operand, right.low.bit_length() - 1)
+    else:
+        result = b.op(Rep.INT, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand)
+    return values.integer(Int(min(bounds), max(bounds)), result)
+
+
+def _modulo(b: Builder, x: Single, y: Single) -> Single:
+    if not _divides_as_ints(x, y):
+        return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else WHOLE, "modulo", x, y)
+    if x.type is WHOLE and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
+        # Converting what was just loaded, and the result back to store it, would cost more than dividing.
+        remainder = _on_doubles(b, WHOLE, "plain_remainder", x, y)
+        b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand))
+        return remainder
+    return _remainder(b, x, y)
+
+
+def _is_from_heap(b: Builder, value: Value) -> bool:
+    """Whether a number is made from constants and elements of lists alone."""
+    value = b.look(value)
+    assert isinstance(value, Single)
+    name, operands = b.origins.get(value.operand, ("", []))
+    if name in ("add", "subtract", "multiply"):
+        return all([_is_from_heap(b, each) for each in operands])
+    return not isinstance(value.operand, Var) or (name == "element" and value.type is WHOLE)
+
+
+def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
+    x, y = as_int(b, dividend), _positive(b, divisor)
+    left, right = range_of(x), range_of(y)
+    if right.low == right.high and right.low.bit_count() == 1:
+        result = b.op(Rep.INT, "bit_and", x.operand, right.low - 1)
+    else:
+        result = b.op(Rep.INT, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
+    remainder = values.integer(Int(0, min(right.high - 1, left.high if left.low >= 0 else MOST)), result)
+    b.learn(("modulo", x.operand, y.operand), remainder)
+    return remainder
+
+
+def _rounded(b: Builder, name: str, x: Single) -> Single:
+    if isinstance(x.type, Int):
+        return x
+    origin, operands = b.origins.get(x.operand, ("", []))
+    if name == "floor" and origin == "divide" and _divides_as_ints(*[number(b, each) for each in operands]):
+        return _quotient(b, *operands)
+    return _on_doubles(b, HUGE if x.type is HUGE else WHOLE, name, x)
+
+
+def _power(b: Builder, x: Single, y: Single) -> Single:
+    if y.type == Int(2, 2):
+        return _arithmetic(b, "multiply", x, x)
+    return _on_doubles(b, WHOLE if is_whole(x) and range_of(y).low >= 0 else FLOAT, "power", x, y)
+
+
+def _absolute(b: Builder, x: Single) -> Single:
+    if not isinstance(x.type, Int):
+        return _on_doubles(b, x.type, "absolute", x)
+    if x.type.low >= 0:
+        return x
+    return _kept_in_range(b, b.op(Rep.INT, "int_absolute", x.operand), Int(0, _size(x.type)))
+
+
+def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
+    x, y = as_int(b, left), as_int(b, right)
+    highs = [range_of(each).high for each in (x, y) if range_of(each).low >= 0]
+    kind = Int()
+    if name == "bit_and" and highs:
+        kind = Int(0, min(highs))
+    elif len(highs) == 2:
+        kind = Int(0, (1 << max(highs).bit_length()) - 1)
+    return values.integer(kind, b.op(Rep.INT, name, x.operand, y.operand))
+
+
+def _shift(b: Builder, name: str, left: Single, right: Single) -> Single:
+    x, count = as_int(b, left), restrict(b, as_int(b, right), 0, 63)
+    kind, counts = range_of(x), (range_of(count).low, range_of(count).high)
+    result = b.op(Rep.INT, "int_" + name, x.operand, count.operand)
+    bounds = [a << n if name == "shift_left" else a >> n for a in (kind.low, kind.high) for n in counts]
+    if max(map(abs, bounds)) >= 1 << 63:
+        b.guard(b.test("int_equal", b.op(Rep.INT, "int_shift_right", result, count.operand), x.operand))
+    return _kept_in_range(b, result, Int(min(bounds), max(bounds)))
+
+
+def _is_bound(b: Builder, value: Value) -> bool:
+    """Whether a number is made from parameters and integers alone, as the end of a loop is."""
+    value = b.look(value)
+    assert isinstance(value, Single)
+    name, operands = b.origins.get(value.operand, ("", []))
+    if name in ("add", "subtract"):
+        return all([_is_bound(b, each) for each in operands])
+    return isinstance(value.type, Int) or value.operand in b.parameters
+
+
+def compare(b: Builder, name: str, x: Single, y: Single) -> Single:
+    for counter, bound in ((x, y), (y, x)):
+        is_counter = isinstance(counter.type, Int) and isinstance(counter.operand, Var)
+        if is_counter and bound.type is WHOLE and _is_bound(b, bound):
+            return compare(b, name, as_int(b, x), as_int(b, y))
+    if not (isinstance(x.type, Int) and isinstance(y.type, Int)):
+        return flag(b.op(Rep.FLAG, name, as_float(b, x), as_float(b, y)))
+    left, right = x.type, y.type
+    slack = 1 if name == "less" else 0
+    if left.low + slack > right.high or (name == "equal" and left.high < right.low):
+        return flag(False)
+    if left.high + slack <= right.low and (name != "equal" or left.low == right.high):
+        return flag(True)
+    result = b.pure(types.FLAG, "int_" + name, x.operand, y.operand)
+    if isinstance(result.operand, Var):
+        b.origins[result.operand] = name, [x, y]
+    return result
+
+
+def restrict(b: Builder, value: Value, low: int, high: int) -> Single:
+    """Notes that an integer lies in this range."""
+    x = b.look(value)
+    assert isinstance(x, Single)
+    kind = Int(max(range_of(x).low, low), min(range_of(x).high, high))
+    if kind == x.type or kind.low > kind.high or not isinstance(x.operand, Var):
+        return x
+    b.learn(x.operand, better := values.integer(kind, x.operand))
+    return better
+
+
+def assume_order(b: Builder, name: str, x: Value, y: Value, holds: bool) -> None:
+    """Notes what the outcome of an integer comparison says about its operands."""
+    left, right = range_of(b.look(x)), range_of(b.look(y))
+    if name == "equal" and holds:
+        restrict(b, x, right.low, right.high)
+        restrict(b, y, left.low, left.high)
+    elif name == "equal":
+        for value, own, other in ((x, left, right), (y, right, left)):
+            if other.low == other.high:
+                restrict(b, value, own.low + (own.low == other.low), own.high - (own.high == other.low))
+    elif holds:
+        slack = 1 if name == "less" else 0
+        restrict(b, x, LEAST, right.high - slack)
+        restrict(b, y, left.low + slack, MOST)
+    else:
+        assume_order(b, "at_most" if name == "less" else "less", y, x, True)
+
+
+def _on_numbers(name: str, rule: Callable[..., Single], is_named: bool = False) -> tuple[str, Rule]:
+    """A rule whose operands are numbers. Constants are folded by the interpreter, which is the reference."""
+
+    def apply(b: Builder, *operands: Value) -> Value:
+        numbers = [number(b, each) for each in operands]
+        constants = [each.operand for each in numbers if isinstance(each.operand, int | float)]
+        if len(constants) < len(numbers):
+            return rule(b, name, *numbers) if is_named else rule(b, *numbers)
+        result = REFERENCE[name](*[int(each) if name.startswith("bit_") else float(each) for each in constants])
+        return flag(result) if isinstance(result, bool) else values.number(float(result))
+
+    return name, apply
+
+
+def _of_doubles(b: Builder, name: str, *operands: Single) -> Single:
+    return _on_doubles(b, FLOAT, name, *operands)
+
+
+def _int32_value(b: Builder, value: Value) -> Value:
+    held = expect_single(b, value, "_int32").operand
+    if isinstance(held, int):
+        return values.number(float(held))
+    return b.pure(Int(-(2**31), 2**31 - 1), "int32_value", held)
+
+
+def _int32_of(b: Builder, value: Value) -> Value:
+    return Single(types.INT32, b.op(Rep.INT, "int32_of", as_int(b, value).operand))
+
+
+RULES: dict[str, Rule] = dict(
+    [
+        *[_on_numbers(name, _arithmetic, True) for name in ("add", "subtract", "multiply")],
+        *[_on_numbers(name, _rounded, True) for name in ("floor", "ceil", "trunc", "nearest")],
+        *[_on_numbers(name, compare, True) for name in ("less", "at_most", "equal")],
+        *[_on_numbers(name, _bits, True) for name in ("bit_and", "bit_or", "bit_xor")],
+        *[_on_numbers(name, _shift, True) for name in ("shift_left", "shift_right")],
+        *[_on_numbers(name, _of_doubles, True) for name in ("sqrt", "exp", "log", "sin", "cos", "tan")],
+        _on_numbers("negate", _negate),
+        _on_numbers("divide", _divide),
+        _on_numbers("modulo", _modulo),
+        _on_numbers("power", _power),
+        _on_numbers("absolute", _absolute),
+    ]
+)
+RULES |= {"int32_value": _int32_value, "int32_of": _int32_of}

@@ -1,0 +1,53 @@
+"""The rules for the primitives by which a library loop offers itself to the runtime, to be spread over cores.
+
+A loop that is light pays for a test. Otherwise it is boxed, on a rare path, and the runtime calls it batch by
+batch. Those calls go through the loop's entry into the same clone, so no loop is compiled twice.
+"""
+
+from collections.abc import Callable
+
+from fxjit.core import nodes as core
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep
+from fxjit.specialize.ir.types import NEVER, Int, List, Type
+from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.rules.boxing import box, settled
+from fxjit.specialize.rules.numbers import as_int, range_of
+
+
+def _is_light(b: Builder, site: Operand, function: Value, count: Value) -> Value | None:
+    function = settled(b, function)
+    b.note_loop(function.type)
+    if isinstance(function, Group) and isinstance(function.tag, core.Function):
+        return flag(b.op(Rep.FLAG, "is_light_code", function.tag, as_int(b, count).operand, site))
+    return None
+
+
+def _handing_over(name: str, result: Type) -> Callable[[Builder, Operand, Value, Value], Value]:
+    def apply(b: Builder, site: Operand, loop: Value, count: Value) -> Value:
+        """The library makes this the first thing in its branch. The boxed values teach nothing about the heap."""
+        size, after, rare = as_int(b, count).operand, Block(b.block.is_cold), Builder(b.block)
+        rare.block.is_cold = True
+        word = rare.op(types.rep_of(result), name, box(rare, loop), size, site)
+        rare.end(ir.Jump(after, []))
+        b.block = after
+        b.commit()
+        return Single(result, word)
+
+    return apply
+
+
+def _up_to(b: Builder, _site: Operand, count: Value) -> Value:
+    whole = as_int(b, count)
+    return Single(Int(0, max(1, range_of(whole).high)), whole.operand)
+
+
+# The lists say nothing of their elements, so where they meet the loop's own result, its hint stands.
+RULES: dict[str, Callable[..., Value | None]] = {
+    "is_light": _is_light,
+    "spread": _handing_over("spread", List(NEVER)),
+    "sift": _handing_over("sift", types.hinted(List(NEVER))),
+    "up_to": _up_to,
+}

@@ -1,0 +1,1 @@
+"""Calls, globals and operators when nothing is known about the values."""

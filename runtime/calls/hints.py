@@ -1,0 +1,34 @@
+"""Operations that mean something only to the specialiser, and do nothing here. See `fxjit.core.primitives`."""
+
+from ..machine.subset import Word, inline
+
+
+@inline
+def rare(value: Word) -> Word:
+    return value
+
+
+@inline
+def generic(function: Word) -> Word:
+    return function
+
+
+@inline
+def specialised(function: Word) -> Word:
+    return function
+
+
+@inline
+def up_to(count: int) -> int:
+    return count
+
+
+@inline
+def start_of_loan() -> Word:
+    """This and the next mark where a global's value may be borrowed."""
+    return 0
+
+
+@inline
+def end_of_loan(token: Word) -> None:
+    return

@@ -1,0 +1,1 @@
+"""The primitives that reach the world outside."""

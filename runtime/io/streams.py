@@ -1,0 +1,175 @@
+"""The standard streams, the command line and the clock.
+
+What has been read from standard input waits outside every run's heap. So it is there for whichever run reads next,
+also after one was stopped.
+"""
+
+from typing import cast
+
+from ..machine import libc
+from ..machine.subset import Bytes, Word, address, cold, copy_bytes, inline, literal
+from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failure, nanoseconds
+from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
+from ..run.session import Input
+from ..run.state import OUTPUT_BYTES, Run
+from ..run.termination import FAILED, flush, leave, out_of_memory
+from ..values.errors import error, message, site_of
+from ..values.layout import UNSET, WORDS
+from ..values.lists import empty_list, push
+from ..values.reference_counting import release_heap
+from ..values.sequences import concatenate, element, length
+from ..values.strings import followed_by, search
+from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
+from ..values.words import is_err, sequence
+
+READ_BYTES = 1 << 16
+# A run that waits for input looks up this often, since another thread may have read its line for it.
+WAITING_MILLISECONDS = 200
+
+
+def c_text(run: Run, data: Bytes) -> Word:
+    return from_utf8(run, data, libc.strlen(data), True)
+
+
+def arguments(run: Run) -> Word:
+    result = empty_list(run, WORDS, run.argument_count)
+    for index in range(run.argument_count):
+        result = push(run, result, c_text(run, run.argument_texts[index]))
+    return result
+
+
+def clock() -> float:
+    return float(nanoseconds()) / 1e9
+
+
+def emit(run: Run, word: Word) -> Word:
+    text = sequence(word)
+    for index in range(text.length):
+        if run.output_length > OUTPUT_BYTES - LONGEST_ENCODING:
+            flush(run)
+        run.output_length += encode_code(element(text, index), run.output + run.output_length)
+    if run.by_line and search(run, word, literal("\n"), 0) >= 0:
+        flush(run)
+    return literal("")
+
+
+@cold
+def give_up(run: Run, failure: Word) -> Word:
+    text = sequence(encoded(run, message(failure)))
+    run.complaint, run.complaint_size, run.complaint_site = text.items, text.length, site_of(failure)
+    leave(run, FAILED)
+
+
+@cold
+def file_error(run: Run, function: Word, path: Word, failure: int, site: int) -> Word:
+    """A failure of 0 means that the bytes were not text."""
+    hold_interrupt(run)
+    cause = c_text(run, libc.strerror(failure)) if failure else literal("not UTF-8, or UTF-16 with a byte-order mark")
+    let_interrupt(run)
+    return error(run, concatenate(run, followed_by(run, followed_by(run, function, path), literal(": ")), cause), site)
+
+
+@inline
+def unread_size(source: Input) -> int:
+    return source.stop - source.start
+
+
+def consume(source: Input, size: int) -> None:
+    source.start += size
+    source.searched = 0
+    if source.start == source.stop and source.capacity > 4 * READ_BYTES:
+        libc.free(source.data)
+        source.data = cast(Bytes, 0)
+        source.capacity = source.start = source.stop = 0
+
+
+def make_room(run: Run, source: Input, more: int) -> None:
+    size = unread_size(source)
+    if source.stop + more <= source.capacity:
+        return
+    libc.memmove(source.data, source.data + source.start, size)
+    source.start, source.stop = 0, size
+    if size + more > source.capacity:
+        larger = libc.realloc(source.data, 2 * size + more) if size <= run.memory_left else cast(Bytes, 0)
+        if not larger:
+            out_of_memory(run)
+        source.data, source.capacity = larger, 2 * size + more
+
+
+def read_input(run: Run, source: Input) -> int:
+    """Lets go of the lock while it waits. Gives 1, or 0 at the end, or the number of the failure made negative."""
+    unlock_input(run)
+    has_news = is_ready(STDIN, POLLIN, WAITING_MILLISECONDS)
+    lock_input(run)
+    if not has_news or not is_ready(STDIN, POLLIN, 0):
+        return 1
+    make_room(run, source, READ_BYTES)
+    size = libc.read(STDIN, source.data + source.stop, READ_BYTES)
+    if size < 0:
+        return 1 if last_failure() == EINTR or last_failure() == EAGAIN else -last_failure()
+    source.stop += size
+    return min(size, 1)
+
+
+def rest_of_input(run: Run, source: Input, function: Word, site: int) -> Word:
+    status = 1
+    while status > 0:
+        status = read_input(run, source)
+    text = UNSET if status < 0 else decoded(run, source.data + source.start, unread_size(source))
+    consume(source, unread_size(source))
+    return file_error(run, function, literal("stdin"), -status, site) if text == UNSET else text
+
+
+def read_standard_input(run: Run, site: int) -> Word:
+    flush(run)
+    text = rest_of_input(run, lock_input(run), literal("fgets: "), site)
+    unlock_input(run)
+    return text
+
+
+def read_line(run: Run, site: int) -> Word:
+    flush(run)
+    line = next_line(run, lock_input(run), site)
+    unlock_input(run)
+    return line
+
+
+def next_line(run: Run, source: Input, site: int) -> Word:
+    status = 1
+    while not has_line(source) and status > 0:
+        status = read_input(run, source)
+    if status < 0:
+        return file_error(run, literal("read_line: "), literal("stdin"), -status, site)
+    data, size = source.data + source.start, source.searched
+    if is_utf16(data, unread_size(source)):
+        return first_utf16_line(run, source, site)
+    if unread_size(source) == 0:
+        return error(run, literal("end of input"), site)
+    is_ended = size < unread_size(source)
+    line = decoded(run, data, size - int(is_ended and size > 0 and data[size - 1] == ord("\r")))
+    consume(source, size + int(is_ended))
+    return file_error(run, literal("read_line: "), literal("stdin"), 0, site) if line == UNSET else line
+
+
+def has_line(source: Input) -> bool:
+    """Moves `searched` up to the first line feed, or to the end."""
+    data, size = source.data + source.start, unread_size(source)
+    if source.searched < size:
+        found = libc.memchr(data + source.searched, ord("\n"), size - source.searched)
+        source.searched = address(found) - address(data) if found else size
+    return source.searched < size
+
+
+@cold
+def first_utf16_line(run: Run, source: Input, site: int) -> Word:
+    """UTF-16 comes from files, never from a person typing, so all of it is read and made UTF-8."""
+    text = rest_of_input(run, source, literal("read_line: "), site)
+    if is_err(text):
+        return text
+    data = encoded(run, text)
+    make_room(run, source, length(data))
+    copy_bytes(source.data + source.stop, sequence(data).items, length(data))
+    source.stop += length(data)
+    release_heap(run, text)
+    release_heap(run, data)
+    return next_line(run, source, site)

@@ -1,0 +1,181 @@
+"""Allocation. Small blocks come from a free list for each size, large ones from malloc.
+
+The caller remembers a block's size, so a block has no overhead. In the checking runtime a freed block is
+poisoned and not used again, and the run counts the blocks that are live.
+"""
+
+from typing import cast
+
+from ..machine import libc
+from ..machine.subset import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
+from ..machine.system import page_size
+from ..run.interrupts import hold_interrupt, let_interrupt
+from ..run.state import LARGEST_POOLED, Run
+from ..run.termination import out_of_memory
+from .blocks import PADDING, POISON, Header, Large, Object
+from .loans import borrow_memory, borrowed_blocks
+
+CHUNK_BYTES = 1 << 18
+REFILL_BYTES = 1 << 12
+HUGE_PAGE = 1 << 21
+MADV_HUGEPAGE = 14
+M_TRIM_THRESHOLD = -1
+M_MMAP_THRESHOLD = -3
+
+
+@inline
+def take_block(run: Run, size: int) -> Object:
+    """`size` is a multiple of 8, from 16 to LARGEST_POOLED."""
+    block = cast(Object, run.free_blocks[size >> 3])
+    if unlikely(not block):
+        block = refill(run, size)
+    run.free_blocks[size >> 3] = block.members[0]
+    if CHECKING:
+        run.live_blocks += 1
+    return block
+
+
+@inline
+def give_block(run: Run, block: Object, size: int) -> None:
+    if CHECKING:
+        run.live_blocks -= 1
+        set_bytes(block, POISON, size)
+        run.memory_left += size
+    else:
+        block.members[0] = run.free_blocks[size >> 3]
+        run.free_blocks[size >> 3] = address(block)
+
+
+@cold
+def refill(run: Run, size: int) -> Object:
+    """A new list of free blocks, in ascending order so that neighbours in time are neighbours in memory."""
+    if run.owner:
+        borrowed = borrowed_blocks(run, size >> 3)
+        if borrowed:
+            return borrowed
+    if run.chunk_left < REFILL_BYTES:
+        run.chunk = allocate_large(run, CHUNK_BYTES, False)
+        run.chunk_left = CHUNK_BYTES
+    first = address(run.chunk)
+    end = first + REFILL_BYTES // size * size
+    block = first
+    while block < end:
+        cast(Object, block).members[0] = block + size if block + size < end else 0
+        block += size
+    run.chunk += end - first
+    run.chunk_left -= end - first
+    return cast(Object, first)
+
+
+@inline
+def rounded(size: int) -> int:
+    return max(16, (size + 7) & -8)
+
+
+@inline
+def allocate(run: Run, size: int) -> Bytes:
+    """The link is read as raw memory, since the block is about to be something else."""
+    if CHECKING:
+        run.live_blocks += 1
+    if size > LARGEST_POOLED:
+        return allocate_large(run, size, False)
+    block = cast(Ptr[Raw], run.free_blocks[rounded(size) >> 3])
+    if unlikely(not block):
+        block = cast(Ptr[Raw], refill(run, rounded(size)))
+    run.free_blocks[rounded(size) >> 3] = block[1]
+    return cast(Bytes, block)
+
+
+def allocate_zeroed(run: Run, size: int) -> Bytes:
+    """For a large block."""
+    if CHECKING:
+        run.live_blocks += 1
+    return allocate_large(run, size, True)
+
+
+@inline
+def deallocate(run: Run, block: object, size: int) -> None:
+    if size > LARGEST_POOLED:
+        deallocate_large(run, block, size)
+    elif CHECKING:
+        give_block(run, cast(Object, block), rounded(size))
+    else:
+        cast(Ptr[Raw], block)[1] = run.free_blocks[rounded(size) >> 3]
+        run.free_blocks[rounded(size) >> 3] = address(block)
+
+
+def deallocate_large(run: Run, block: object, size: int) -> None:
+    if CHECKING:
+        run.live_blocks -= 1
+        set_bytes(block, POISON, size)
+    run.memory_left += size
+    hold_interrupt(run)
+    libc.free(unlink(run, block))
+    let_interrupt(run)
+
+
+@inline
+def start_life(block: Header, kind: int, size: int) -> None:
+    block.count = 1
+    block.kind = kind
+    block.size = size
+
+
+def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
+    charge(run, size)
+    hold_interrupt(run)
+    total = size_of(Large) + size + PADDING
+    return link(run, cast(Large, libc.calloc(1, total) if zeroed else libc.malloc(total)), size)
+
+
+def enlarge(run: Run, block: Bytes, size: int, new_size: int) -> Bytes:
+    """For a large block, which can often grow without being copied."""
+    charge(run, new_size - size)
+    hold_interrupt(run)
+    return link(run, cast(Large, libc.realloc(unlink(run, block), size_of(Large) + new_size + PADDING)), new_size)
+
+
+@inline
+def charge(run: Run, size: int) -> None:
+    if size > run.memory_left:
+        borrow_memory(run, size)
+    run.memory_left -= size
+
+
+def link(run: Run, large: Large, size: int) -> Bytes:
+    if not large:
+        out_of_memory(run)
+    if size >= 2 * HUGE_PAGE:
+        libc.madvise(address(large) & -page_size(), size + page_size(), MADV_HUGEPAGE)
+    large.previous = cast(Large, 0)
+    large.next = run.large_blocks
+    if large.next:
+        large.next.previous = large
+    run.large_blocks = large
+    let_interrupt(run)
+    return cast(Bytes, large) + size_of(Large)
+
+
+@inline
+def unlink(run: Run, block: object) -> Large:
+    large = cast(Large, address(block) - size_of(Large))
+    if large.previous:
+        large.previous.next = large.next
+    else:
+        run.large_blocks = large.next
+    if large.next:
+        large.next.previous = large.previous
+    return large
+
+
+def tune_malloc() -> None:
+    """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
+    libc.mallopt(M_TRIM_THRESHOLD, 32 << 20)
+    libc.mallopt(M_MMAP_THRESHOLD, 4 << 20)
+
+
+def free_large_blocks(run: Run) -> None:
+    while run.large_blocks:
+        large = run.large_blocks
+        run.large_blocks = large.next
+        libc.free(large)

@@ -1,0 +1,1 @@
+"""The state of a run, its program, and how it is interrupted and ends."""

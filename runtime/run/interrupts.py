@@ -1,0 +1,66 @@
+"""Critical sections: a signal waits for their end, and so do other threads."""
+
+from ..machine import libc
+from ..machine.subset import cold
+from .session import Input
+from .state import Run
+from .termination import INTERRUPTED, leave
+
+
+def hold_interrupt(run: Run) -> None:
+    """Ctrl-C, or for a helper the end of its team's work, waits for `let_interrupt`.
+
+    Whatever in the C library may allocate or take a lock is called in between.
+    """
+    run.holds += 1
+
+
+def let_interrupt(run: Run) -> None:
+    run.holds -= 1
+    if run.is_interrupted and not run.holds:
+        heed_interrupt(run)
+
+
+@cold
+def heed_interrupt(run: Run) -> None:
+    """A helper stops. Any other run pauses, since its host's handler for Ctrl-C may let it go on."""
+    if run.owner:
+        leave(run, INTERRUPTED)
+    while run.is_interrupted:
+        run.holds = 1
+        run.is_interrupted = 0
+        run.is_paused = 1
+        switch_out(run)
+        run.is_paused = 0
+        run.holds = 0
+
+
+def switch_out(run: Run) -> None:
+    run.is_waiting = 1
+    if libc._setjmp(run.guest) == 0:
+        libc._longjmp(run.host, 1)
+
+
+def lock(run: Run) -> None:
+    """One lock guards all that a team shares."""
+    hold_interrupt(run)
+    libc.pthread_mutex_lock(run.owner.team_mutex if run.owner else run.team_mutex)
+
+
+def unlock(run: Run) -> None:
+    libc.pthread_mutex_unlock(run.owner.team_mutex if run.owner else run.team_mutex)
+    let_interrupt(run)
+
+
+def lock_input(run: Run) -> Input:
+    """Nothing waits for the outside world while it has this lock. A run that ends gives it up."""
+    hold_interrupt(run)
+    libc.pthread_mutex_lock(run.session.input.mutex)
+    run.holds_input = 1
+    return run.session.input
+
+
+def unlock_input(run: Run) -> None:
+    run.holds_input = 0
+    libc.pthread_mutex_unlock(run.session.input.mutex)
+    let_interrupt(run)

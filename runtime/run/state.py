@@ -1,0 +1,93 @@
+"""All the state of one run of a program. Every function of compiled code takes it as its first argument."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from ..machine.subset import U8, Array, Bytes, Ptr, Struct, Word
+from ..machine.system import SYNC_WORDS
+from ..machine.vectors import Vector
+from .program import Program
+from .session import Session
+
+# These are forward declarations: only the parts that define them look inside.
+if TYPE_CHECKING:
+    from ..memory.blocks import Large
+    from ..threads.team import Helper, Team
+
+LARGEST_POOLED = 256
+SIZE_CLASSES = LARGEST_POOLED // 8 + 1
+OUTPUT_BYTES = 1 << 16
+ACCOUNT_BITS = 10
+
+# Enough for the widest call on top of the fullest partial application.
+MAX_ARGUMENTS = 2048
+
+# More than the C library's jmp_buf and ucontext_t take on any target, with room to align the latter.
+JUMP_WORDS = 64
+CONTEXT_WORDS = 640
+
+
+class Run(Struct):
+    arguments: Annotated[Array[Word], MAX_ARGUMENTS]
+    stack_limit: int
+    free_blocks: Annotated[Array[Word], SIZE_CLASSES]
+    odd_result: Word
+    pending_function: Word
+    pending_count: int
+    pending_site: int
+    program: Program
+
+    chunk: Bytes
+    chunk_left: int
+    large_blocks: "Large"
+    memory_left: int
+    live_blocks: int
+    doomed: Word
+    characters: Annotated[Array[Word], 256]
+
+    argument_count: int
+    argument_texts: Ptr[Bytes]
+    by_line: int
+    session: Session
+    next_run: "Run"
+    holds_input: int
+    open_file: int  # One more than the descriptor of a file that is being read or written.
+    output_length: int
+    output: Annotated[Array[U8], OUTPUT_BYTES]
+
+    # How it ended, and the UTF-8 of a message about that.
+    has_ended: int
+    chose_exit: int
+    exit_code: int
+    complaint: Bytes
+    complaint_size: int
+    complaint_site: int
+
+    threads: int  # 0 until the default has been looked up.
+    eagerness: int  # Positive if every loop goes to the team, however light; 0 until that has been looked up.
+    team: "Team"
+    helper: "Helper"
+    owner: "Run"  # Null, unless this run is a helper in another's team.
+    team_mutex: Annotated[Array[int], SYNC_WORDS]
+    borrowed_blocks: Vector
+    credits: Annotated[Array[int], 1 << ACCOUNT_BITS]
+    light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
+
+    stack: Bytes
+    stack_size: int
+    holds: int  # Ctrl-C waits while this is not 0.
+    is_interrupted: int
+    is_paused: int  # By Ctrl-C, for the host to say whether it goes on.
+    is_waiting: int
+    host: Annotated[Array[int], JUMP_WORDS]
+    guest: Annotated[Array[int], JUMP_WORDS]
+    context: Annotated[Array[int], CONTEXT_WORDS]
+
+    generation: int
+    answer: int
+    answered: Word
+    script: Word
+
+    # If there is one, it is asked for a global by its index before that is computed, and may give UNSET.
+    find_global: object
+    global_count: int
+    globals: Array[Word]

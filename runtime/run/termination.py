@@ -1,0 +1,79 @@
+"""Standard output, and the ways in which a run ends. Its host reports why, and writes what is still to be written."""
+
+from typing import NoReturn, cast
+
+from ..machine import libc
+from ..machine.subset import Bytes, cold, inline, stack_pointer, unlikely
+from ..machine.system import STDOUT, last_failure, write_all
+from .state import OUTPUT_BYTES, Run
+
+EPIPE = 32
+
+# As in fxjit.core.limits.
+FAILED = 1
+EXHAUSTED = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def write_pending(run: Run) -> bool:
+    """If it fails, that is how the run ends."""
+    # Emptied first, so that it is not written again after Ctrl-C in the middle.
+    size = run.output_length
+    run.output_length = 0
+    if write_all(STDOUT, run.output, size):
+        return True
+    failure = last_failure()
+    run.holds = 1  # It is ending, and must not be left inside the C library.
+    run.exit_code = PIPE_CLOSED if failure == EPIPE else FAILED
+    run.complaint = cast(Bytes, 0) if failure == EPIPE else run.output
+    run.complaint_size = libc.snprintf(
+        run.output, OUTPUT_BYTES, b"cannot write to standard output: %s", libc.strerror(failure)
+    )
+    run.complaint_site = 0
+    return False
+
+
+def flush(run: Run) -> None:
+    if not write_pending(run):
+        leave(run, run.exit_code)
+
+
+@cold
+def leave(run: Run, code: int) -> NoReturn:
+    run.holds = 1
+    run.has_ended = 1
+    run.exit_code = code
+    if run.holds_input:
+        run.holds_input = 0
+        libc.pthread_mutex_unlock(run.session.input.mutex)
+    libc._longjmp(run.host, 1)
+
+
+@cold
+def exhausted(run: Run, message: bytes) -> NoReturn:
+    run.complaint = cast(Bytes, message)
+    run.complaint_size = libc.strlen(run.complaint)
+    leave(run, EXHAUSTED)
+
+
+@cold
+def out_of_memory(run: Run) -> NoReturn:
+    exhausted(run, b"out of memory; --max-memory raises the limit")
+
+
+@cold
+def out_of_stack(run: Run) -> NoReturn:
+    exhausted(run, b"out of stack: the recursion is too deep or endless; --stack-size raises the limit")
+
+
+@inline
+def check_stack(run: Run) -> None:
+    if unlikely(stack_pointer() < run.stack_limit):
+        out_of_stack(run)
+
+
+def finish(run: Run, code: int) -> int:
+    flush(run)
+    run.chose_exit = 1
+    leave(run, code)

@@ -1,0 +1,45 @@
+"""Runs a batch of a library loop, on whichever thread asks.
+
+A loop that fills a list is given a window on it: a header of its own over the same buffer, which ends where the
+batch does. So threads write side by side, and none sees another change the list's kind.
+"""
+
+from typing import cast
+
+from ..calls.functions import call
+from ..machine.subset import Word, copy_bytes, scratch, size_of
+from ..run.state import Run
+from ..run.termination import leave
+from ..values.layout import PINNED, SPILLED, Sequence
+from ..values.reference_counting import retained
+from ..values.words import box_int, sequence, word_of
+from .team import NEEDS_ORDER, Job
+
+
+def called_on(run: Run, job: Job, start: int, stop: int, result: Word) -> Word:
+    run.arguments[0], run.arguments[1], run.arguments[2] = box_int(start), box_int(stop), result
+    return call(run, retained(job.loop), 3, job.site)
+
+
+def fill_batch(run: Run, job: Job, start: int, stop: int) -> int:
+    """Gives the kind that the list must now have. Only the owner can unpack booleans, which moves them."""
+    window = cast(Sequence, scratch(size_of(Sequence)))
+    copy_bytes(window, sequence(job.result), size_of(Sequence))
+    window.count, window.length, window.size = 0, stop, PINNED if run.helper else 0
+    called_on(run, job, start, stop, word_of(window))
+    if window.size == SPILLED:
+        leave(run, NEEDS_ORDER)
+    return window.kind
+
+
+def run_here(run: Run, job: Job, stop: int) -> None:
+    if job.sifts:
+        job.result = called_on(run, job, job.done, stop, job.result)
+    else:
+        sequence(job.result).kind = fill_batch(run, job, job.done, stop)
+    job.done = stop
+
+
+def fitting(size: int, elapsed: int, wanted: int) -> int:
+    """How many elements should take the wanted time, if so many took this long. At least one."""
+    return int(float(size) * float(wanted) / float(elapsed + 1)) + 1

@@ -1,0 +1,140 @@
+"""The pool of threads that a run keeps for its team. They are started when first needed, and sleep between loops."""
+
+from typing import Annotated, cast
+
+from ..machine import libc
+from ..machine.quotas import RLIMIT_SIGPENDING, resource_limit
+from ..machine.subset import I32, Array, Bytes, Struct, address, exported, scratch, size_of
+from ..machine.system import STACK_MARGIN, handle_signal, new_stack, page_size
+from ..machine.vectors import Vector, close_vector, vector_at
+from ..run.state import Run
+from ..run.termination import INTERRUPTED, leave
+from .freezing import owners_global
+from .team import Helper, Team
+
+# The third from the last of the real-time signals, which nothing sends unless it was asked to.
+CANCEL_SIGNAL = 62
+SIG_SETMASK = 2
+OPAQUE_BYTES = 256
+# The C library keeps a thread's own variables on its stack.
+THREAD_LOCAL_BYTES = 1 << 20
+
+
+class SignalInfo(Struct):
+    """The start of the C library's siginfo_t."""
+
+    numbers: Annotated[Array[I32], 6]
+    run: Run
+
+
+def assembled(run: Run, size: int, life: object) -> Team:
+    """A team of this size, or of as many threads as can be had. Null if that is none."""
+    if run.team and run.team.process != libc.getpid():
+        run.team = cast(Team, 0)  # Threads do not come along into a fork.
+    if not run.team and resource_limit(RLIMIT_SIGPENDING) > 0:  # Helpers that cannot be stopped must not start.
+        run.team = new_team(run)
+    team = run.team
+    if not team:
+        run.threads = 1
+        return team
+    while team.thread_count < size and started_helper(team, life):
+        team.thread_count += 1
+    team.size = min(size, team.thread_count)
+    if team.size < size:
+        run.threads = max(1, team.size)
+    return team if team.size else cast(Team, 0)
+
+
+def new_team(owner: Run) -> Team:
+    """Null if there is no memory for it. Its vectors follow it in the same block."""
+    team = cast(Team, libc.calloc(1, size_of(Team) + 3 * size_of(Vector)))
+    if team:
+        team.owner, team.process = owner, libc.getpid()
+        end = address(team) + size_of(Team)
+        team.frozen, team.pending, team.turns = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
+        libc.sem_init(team.news, 0, 0)
+    return team
+
+
+def started_helper(team: Team, life: object) -> bool:
+    """The helpers' stacks together are as large as their owner's."""
+    owner = team.owner
+    size = (owner.stack_size // owner.threads & -page_size()) + STACK_MARGIN + THREAD_LOCAL_BYTES
+    helper = cast(Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Vector)))
+    if not helper:
+        return False
+    end = address(helper) + size_of(Helper)
+    helper.pending, helper.recounted, helper.kept = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
+    libc.sem_init(helper.wake, 0, 0)
+    stack = new_stack(size)
+    helper.stack, helper.stack_size = address(stack), size if stack else 0
+    run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * owner.global_count))
+    if not stack or not run:
+        close_helper(helper)
+        return False
+    run.team, run.helper, run.holds, run.session = team, helper, 1, owner.session
+    run.owner, run.borrowed_blocks, run.find_global = owner, vector_at(end, 3), owners_global
+    run.threads = 1  # A loop within a loop stays on its thread.
+    run.argument_count, run.argument_texts = owner.argument_count, owner.argument_texts
+    attributes = scratch(OPAQUE_BYTES)
+    libc.pthread_attr_init(attributes)
+    libc.pthread_attr_setstack(attributes, stack, size)
+    if libc.pthread_create(helper.thread, attributes, life, helper):
+        close_helper(helper)
+        return False
+    team.helpers[team.thread_count] = helper
+    return True
+
+
+def close_helper(helper: Helper) -> None:
+    libc.munmap(cast(Bytes, helper.stack), helper.stack_size)
+    close_vector(vector_at(address(helper) + size_of(Helper), 3))
+    close_vector(helper.pending)
+    close_vector(helper.recounted)
+    close_vector(helper.kept)
+    libc.free(helper.run)
+    libc.free(helper)
+
+
+def disband(team: Team) -> None:
+    team.is_closing = 1
+    for index in range(team.thread_count):
+        if team.process == libc.getpid():
+            libc.sem_post(team.helpers[index].wake)
+            libc.pthread_join(team.helpers[index].thread[0], 0)
+        close_helper(team.helpers[index])
+    close_vector(team.frozen)
+    close_vector(team.pending)
+    close_vector(team.turns)
+    libc.free(team)
+
+
+def heed_cancelling() -> None:
+    """Every other signal is left to the host's threads."""
+    blocked = scratch(OPAQUE_BYTES)
+    libc.sigfillset(blocked)
+    libc.sigdelset(blocked, CANCEL_SIGNAL)
+    libc.pthread_sigmask(SIG_SETMASK, blocked, 0)
+
+
+def interrupted_helpers(team: Team) -> bool:
+    """False if some signal found no room in the user's queue, and so is still to be sent.
+
+    The handler is set each time, since the last may have been that of a program which is now unloaded.
+    """
+    handle_signal(CANCEL_SIGNAL, fx_cancel, cast(Bytes, 0))
+    failures = 0
+    for index in range(team.size):
+        helper = team.helpers[index]
+        helper.run.is_interrupted = 1
+        if not helper.is_signalled:
+            helper.is_signalled = int(libc.pthread_sigqueue(helper.thread[0], CANCEL_SIGNAL, helper.run) == 0)
+            failures += 1 - helper.is_signalled
+    return failures == 0
+
+
+@exported
+def fx_cancel(number: int, details: SignalInfo) -> None:
+    """A signal that comes too late finds the helper asleep, or at work on a loop that is not interrupted."""
+    if details.run.is_interrupted and not details.run.holds:
+        leave(details.run, INTERRUPTED)

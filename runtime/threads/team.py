@@ -1,0 +1,81 @@
+"""What a team of threads shares: the loop that it works on, and its helpers."""
+
+from typing import Annotated
+
+from ..machine.subset import Array, Bytes, Struct, Word
+from ..machine.system import SYNC_WORDS
+from ..machine.vectors import Vector
+from ..memory.blocks import Header, Large, Object
+from ..run.state import SIZE_CLASSES, Run
+
+MOST_THREADS = 1024
+TALLIES = 64
+
+# Trouble that stops a team, beside the exit codes: something must be done in order, or cannot be shared.
+NEEDS_ORDER = 200
+TOO_SHARED = 201
+
+
+class Job(Struct):
+    """A loop under watch. Its elements before `done` have gone into `result`."""
+
+    loop: Word
+    site: int
+    count: int
+    sifts: int
+    done: int
+    result: Word
+    # After trouble: the first element that no helper finished, and the end of the batch where it arose.
+    before_trouble: int
+    past_trouble: int
+
+
+class Helper(Struct):
+    run: Run
+    thread: Annotated[Array[int], 1]
+    wake: Annotated[Array[int], SYNC_WORDS]
+    stack: int
+    stack_size: int
+    is_signalled: int
+
+    start: int
+    stop: int
+    pace: int  # The elements that it can do in the time that a batch should take.
+    made_words: int
+    kept: Vector  # For each batch of a filter, how many elements passed, and then those.
+    kept_read: int
+
+    tallied: Annotated[Array[Header], TALLIES]
+    tallies: Annotated[Array[int], TALLIES]
+    pending: Vector
+    recounted: Vector
+
+    chunk: Bytes
+    chunk_left: int
+    free_bytes: int
+    last_large: Large
+    last_free: Annotated[Array[Object], SIZE_CLASSES]
+
+
+class Team(Struct):
+    news: Annotated[Array[int], SYNC_WORDS]
+    owner: Run
+    process: int
+    is_closing: int
+    allowance: int
+
+    job: Job
+    next: int
+    stop: int
+    stack_left: int
+    busy: int
+    trouble: int
+    turns: Vector  # The helper of each batch of a filter, in order.
+
+    time_to_freeze: int  # Negative once freezing has failed.
+    frozen: Vector
+    pending: Vector
+
+    size: int  # So many of the helpers are at work on this job.
+    thread_count: int
+    helpers: Annotated[Array[Helper], MOST_THREADS]

@@ -1,0 +1,206 @@
+"""A team of threads at work on the rest of one loop, while the run that owns it waits.
+
+Each helper has a run of its own, and takes batch after batch, smaller towards the end, so uneven work evens out.
+
+The work is all or nothing. Whatever depends on order is trouble: a global that is not computed yet, an error that
+stops a filter, a limit, a failure that ends the run. At the first trouble a signal stops every helper wherever it is,
+and all that they made is thrown away. Their function has no effect, so the owner can simply do that part itself,
+and the outcome is the sequential one.
+"""
+
+from typing import cast
+
+from ..machine import libc
+from ..machine.subset import Ptr, Word, address, exported, stack_pointer
+from ..machine.system import STACK_MARGIN, nanoseconds
+from ..machine.vectors import clear_vector, has_room, record
+from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
+from ..run.state import Run
+from ..run.termination import leave, out_of_memory
+from ..values.layout import NUMBERS, UNSET, WORDS
+from ..values.lists import element_at, empty_list, push
+from ..values.reference_counting import release_heap, retained
+from ..values.sequences import append, length, words_of
+from ..values.words import is_err, is_heap, is_num, sequence
+from .batches import called_on, fill_batch, fitting
+from .freezing import count_references, freeze, thaw
+from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
+from .pool import assembled, heed_cancelling, interrupted_helpers
+from .team import NEEDS_ORDER, TOO_SHARED, Helper, Job, Team
+
+BATCHES_PER_HELPER = 64
+# In nanoseconds: short enough for its results to stay in the cache.
+BATCH_TIME = 100_000
+SHORTEST_PART = 32  # Towards the end, batches shrink to this part of that.
+# Freezing may take one part in so many of the expected time, since it is lost if it fails.
+FREEZING_SHARE = 12
+RETRY_MICROSECONDS = 1000
+
+
+def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
+    """Does the job up to `stop` and gives 0, or does nothing and gives the trouble."""
+    hold_interrupt(run)
+    job.before_trouble = job.past_trouble = job.done
+    team = assembled(run, min(run.threads, stop - job.done), fx_help)
+    trouble = TOO_SHARED
+    if team:
+        team.job, team.next, team.stop, team.trouble = job, job.done, stop, 0
+        team.time_to_freeze = expected // FREEZING_SHARE
+        trouble = attempt(run, team) if freeze(team, job.loop) else TOO_SHARED
+        thaw(team, trouble == 0)
+        if not trouble:
+            job.done = stop
+            gather_kept(run, team, job)
+        tidy_up(team)
+    let_interrupt(run)
+    return trouble
+
+
+def gather_kept(run: Run, team: Team, job: Job) -> None:
+    """One by one, so that a filter's list takes the memory that it would have without threads."""
+    for turn in range(team.turns.count):
+        helper = cast(Helper, team.turns.items[turn])
+        kept = helper.kept.items + helper.kept_read
+        for index in range(kept[0]):
+            value = kept[index + 1]
+            job.result = append(run, job.result, value, NUMBERS) if is_num(value) else push(run, job.result, value)
+        helper.kept_read += kept[0] + 1
+
+
+def tidy_up(team: Team) -> None:
+    clear_vector(team.turns)
+    clear_vector(team.frozen)
+    clear_vector(team.pending)
+    for index in range(team.size):
+        clear_vector(team.helpers[index].kept)
+        clear_vector(team.helpers[index].run.borrowed_blocks)
+        clear_vector(team.helpers[index].pending)
+
+
+def attempt(run: Run, team: Team) -> int:
+    memory_left, job = run.memory_left, team.job
+    team.stack_left = stack_pointer() - run.stack_limit
+    team.busy = team.size
+    for index in range(team.size):
+        libc.sem_post(briefed(team.helpers[index], run).wake)
+    wait_for_helpers(run, team)
+    if team.trouble:
+        run.memory_left = memory_left
+        job.before_trouble = team.next
+        for position in range(team.size):
+            job.before_trouble = min(job.before_trouble, team.helpers[position].start)
+            give_back_all(team.helpers[position], run)
+        return team.trouble
+    take_over_heaps(team, run)
+    for number in range(team.size):
+        if team.helpers[number].made_words:
+            sequence(job.result).kind = WORDS
+    return 0
+
+
+def briefed(helper: Helper, owner: Run) -> Helper:
+    helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
+    helper.made_words = helper.kept_read = 0
+    helper.run.is_interrupted = helper.is_signalled = 0
+    helper.run.program = owner.program
+    return helper
+
+
+def wait_for_helpers(run: Run, team: Team) -> None:
+    """The semaphore only says that something may have happened."""
+    has_cancelled = False
+    while True:
+        lock(run)
+        busy, trouble = team.busy, team.trouble
+        unlock(run)
+        if not busy:
+            return
+        if (trouble or run.is_interrupted) and not has_cancelled:
+            has_cancelled = interrupted_helpers(team)
+            if not has_cancelled:
+                libc.usleep(RETRY_MICROSECONDS)
+                continue
+        libc.sem_wait(team.news)
+
+
+@exported
+def fx_help(helper: Helper) -> int:
+    """The life of a helper's thread."""
+    heed_cancelling()
+    while True:
+        if libc.sem_wait(helper.wake) == 0:
+            if helper.run.team.is_closing:
+                return 0
+            work_or_stop(helper)
+            report(helper, helper.run.team)
+
+
+def work_or_stop(helper: Helper) -> None:
+    if libc._setjmp(helper.run.host) == 0:
+        work(helper, helper.run, helper.run.team)
+
+
+def work(helper: Helper, run: Run, team: Team) -> None:
+    """A helper has no more stack than its owner has left, so what fits here would have fitted there."""
+    run.exit_code = 0
+    run.stack_limit = max(stack_pointer() - team.stack_left, helper.stack + STACK_MARGIN)
+    start_borrowing(helper, team.owner)
+    for index in range(run.program.global_count):
+        # A global on the heap has to be frozen first, which its first use does.
+        run.globals[index] = UNSET if is_heap(team.owner.globals[index]) else team.owner.globals[index]
+    let_interrupt(run)
+    while took_batch(helper, run, team):
+        started = nanoseconds()
+        if team.job.sifts:
+            sift_batch(helper, run, team)
+        elif fill_batch(run, team.job, helper.start, helper.stop) == WORDS:
+            helper.made_words = 1
+            count_references(helper, words_of(sequence(team.job.result)) + helper.start, helper.stop - helper.start)
+        helper.pace = min(4 * helper.pace, fitting(helper.stop - helper.start, nanoseconds() - started, BATCH_TIME))
+    hold_interrupt(run)
+    sum_up_heap(helper)
+
+
+def took_batch(helper: Helper, run: Run, team: Team) -> bool:
+    lock(run)
+    left = team.stop - team.next
+    helper.start = team.next
+    share = min(helper.pace, left // (BATCHES_PER_HELPER * team.size))
+    team.next += min(left, max(share, helper.pace // SHORTEST_PART + 1))
+    helper.stop = team.next
+    fits = has_room(team.turns, 1)
+    if left and team.job.sifts and fits:
+        record(team.turns, address(helper))
+    unlock(run)
+    if not fits:
+        out_of_memory(run)
+    return left > 0
+
+
+def sift_batch(helper: Helper, run: Run, team: Team) -> None:
+    passed = called_on(run, team.job, helper.start, helper.stop, empty_list(run, NUMBERS, 0))
+    if is_err(passed):
+        leave(run, NEEDS_ORDER)
+    kept, count = helper.kept, length(passed)
+    hold_interrupt(run)
+    if not has_room(kept, count + 1):
+        out_of_memory(run)
+    let_interrupt(run)
+    record(kept, count)
+    for index in range(count):
+        record(kept, retained(element_at(passed, index)))
+    has_words = sequence(passed).kind == WORDS
+    release_heap(run, passed)
+    if has_words:
+        count_references(helper, cast(Ptr[Word], kept.items + (kept.count - count)), count)
+
+
+def report(helper: Helper, team: Team) -> None:
+    lock(helper.run)
+    team.busy -= 1
+    if helper.run.exit_code and not team.trouble:
+        team.trouble = helper.run.exit_code
+        team.job.past_trouble = max(helper.stop, team.job.done)
+    if team.trouble or not team.busy:
+        libc.sem_post(team.news)
+    unlock(helper.run)

@@ -1,0 +1,1 @@
+"""Fx values: their layout, their reference counts, and the primitives on them."""

@@ -1,0 +1,280 @@
+"""Dicts, and the structural equality and hashing that keys need.
+
+A removed entry stays, with UNSET as its key, until the table is rebuilt. So the index of an entry that `locate`
+found stays good in a copy of the dict.
+"""
+
+from typing import cast
+
+from ..machine.subset import I32, Ptr, Word, bits_of, copy_bytes, inline, set_bytes, size_of, unlikely, unsigned_shift
+from ..memory.allocator import allocate, deallocate, start_life
+from ..run.state import Run
+from ..run.termination import check_stack, out_of_memory
+from .errors import message
+from .layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
+from .lists import element_at, empty_list, push
+from .objects import member_at, member_index
+from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
+from .sequences import length
+from .strings import GOLDEN, mixed, text_equal, text_hash
+from .words import header, is_heap, is_num, is_str, shape_of, type_of, unbox_num, word_of
+
+FIRST_CAPACITY = 4
+LARGEST_CAPACITY = 1 << 30
+
+
+@inline
+def as_dict(word: Word) -> Dict:
+    return cast(Dict, header(word))
+
+
+def same(run: Run, left: Word, right: Word) -> bool:
+    if not is_heap(left) or not is_heap(right):
+        return unbox_num(left) == unbox_num(right) if is_num(left) and is_num(right) else left == right
+    check_stack(run)
+    kind = header(left).kind
+    if type_of(run, left) != type_of(run, right) or kind == FUNCTION or kind == CELL:
+        return False
+    if kind <= WIDE:
+        return text_equal(left, right)
+    if kind == ERROR:
+        return text_equal(message(left), message(right))
+    if kind == DICT:
+        return same_dicts(run, left, right)
+    return same_lists(run, left, right) if kind <= WORDS else same_objects(run, left, right)
+
+
+def same_lists(run: Run, left: Word, right: Word) -> bool:
+    count = length(left)
+    index = 0
+    while index < count == length(right) and same(run, element_at(left, index), element_at(right, index)):
+        index += 1
+    return index == count == length(right)
+
+
+def same_objects(run: Run, left: Word, right: Word) -> bool:
+    for index in range(header(left).size):
+        other = member_index(run, right, shape_of(run, left).names[index])
+        if other < 0 or not same(run, member_at(left, index), member_at(right, other)):
+            return False
+    return header(left).size == header(right).size
+
+
+def same_dicts(run: Run, left: Word, right: Word) -> bool:
+    for index in range(as_dict(left).used):
+        entry = entry_of(as_dict(left), index)
+        if entry.key != UNSET:
+            other = locate(run, right, entry.key)
+            if other < 0 or not same(run, entry.value, value_at(right, other)):
+                return False
+    return key_count(left) == key_count(right)
+
+
+def is_key(run: Run, key: Word) -> bool:
+    if not is_heap(key):
+        return not is_num(key) or unbox_num(key) == unbox_num(key)
+    check_stack(run)
+    kind = header(key).kind
+    if kind <= WIDE or kind == ERROR:
+        return True
+    if FUNCTION <= kind <= CELL:
+        return False
+    for index in range(length(key) if kind <= WORDS else header(key).size):
+        if not is_key(run, element_at(key, index) if kind <= WORDS else member_at(key, index)):
+            return False
+    return True
+
+
+@inline
+def hash_of(run: Run, key: Word) -> int:
+    """Even, unless it is a short string's."""
+    if is_heap(key):
+        return text_hash(key) if is_str(key) else structure_hash(run, key) << 1
+    # Adding 0 turns -0 into 0.
+    return mixed(0, bits_of(unbox_num(key) + 0.0) if is_num(key) else key) << 1
+
+
+def structure_hash(run: Run, key: Word) -> int:
+    check_stack(run)
+    if header(key).kind == ERROR:
+        return text_hash(message(key))
+    state = 1
+    if header(key).kind <= WORDS:
+        for index in range(length(key)):
+            state = mixed(state, hash_of(run, element_at(key, index)))
+        return state
+    # A sum, since the order of members does not count.
+    for position in range(header(key).size):
+        state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_at(key, position)))
+    return state
+
+
+@inline
+def first_slot(table: Dict, code: int) -> int:
+    return unsigned_shift((code ^ unsigned_shift(code, 32)) * GOLDEN, 32) & (2 * table.capacity - 1)
+
+
+@inline
+def next_slot(table: Dict, slot: int) -> int:
+    return (slot + 1) & (2 * table.capacity - 1)
+
+
+def locate(run: Run, word: Word, key: Word) -> int:
+    table = as_dict(word)
+    code = hash_of(run, key)
+    slot = first_slot(table, code)
+    while table.slots[slot] >= 0:
+        entry = entry_of(table, table.slots[slot])
+        if entry.hash == code and (code & 1 or entry.key == key or same_key(run, entry.key, key)):
+            return table.slots[slot]
+        slot = next_slot(table, slot)
+    return -1
+
+
+@inline
+def same_key(run: Run, known: Word, key: Word) -> bool:
+    return text_equal(known, key) if is_str(known) and is_str(key) else same(run, known, key)
+
+
+@inline
+def key_count(word: Word) -> int:
+    return as_dict(word).live
+
+
+@inline
+def value_at(word: Word, index: int) -> Word:
+    return entry_of(as_dict(word), index).value
+
+
+def new_dict(run: Run, capacity: int) -> Dict:
+    table = cast(Dict, allocate(run, size_of(Dict)))
+    start_life(table, DICT, 0)
+    start_afresh(run, table, capacity)
+    return table
+
+
+def start_afresh(run: Run, table: Dict, capacity: int) -> None:
+    if capacity > LARGEST_CAPACITY:
+        out_of_memory(run)
+    table.live = 0
+    table.used = 0
+    table.capacity = capacity
+    table.entries = allocate(run, capacity * BYTES_PER_ENTRY)
+    table.slots = cast(Ptr[I32], table.entries + capacity * size_of(Entry))
+    set_bytes(table.slots, -1, capacity * (BYTES_PER_ENTRY - size_of(Entry)))
+
+
+def empty_dict(run: Run) -> Word:
+    return word_of(new_dict(run, FIRST_CAPACITY))
+
+
+@inline
+def unshared(run: Run, word: Word) -> Dict:
+    return copy_of(run, word) if unlikely(header(word).count != 1) else as_dict(word)
+
+
+def copy_of(run: Run, word: Word) -> Dict:
+    old = as_dict(word)
+    table = new_dict(run, old.capacity)
+    table.live = old.live
+    table.used = old.used
+    copy_bytes(table.entries, old.entries, old.capacity * BYTES_PER_ENTRY)
+    for index in range(table.used):
+        retain(entry_of(table, index).key)
+        retain(entry_of(table, index).value)
+    release_heap(run, word)
+    return table
+
+
+@inline
+def add_entry(table: Dict, code: int, key: Word, value: Word) -> None:
+    slot = first_slot(table, code)
+    while table.slots[slot] >= 0:
+        slot = next_slot(table, slot)
+    table.slots[slot] = table.used
+    entry = entry_of(table, table.used)
+    entry.hash = code
+    entry.key = key
+    entry.value = value
+    table.used += 1
+    table.live += 1
+
+
+def rebuild(run: Run, table: Dict) -> None:
+    """Drops the removed entries, and leaves at least half of the room free."""
+    entries, used, old_capacity = table.entries, table.used, table.capacity
+    capacity = FIRST_CAPACITY
+    while capacity < 2 * table.live:
+        capacity *= 2
+    start_afresh(run, table, capacity)
+    for index in range(used):
+        entry = cast(Entry, entries + index * size_of(Entry))
+        if entry.key != UNSET:
+            add_entry(table, entry.hash, entry.key, entry.value)
+    deallocate(run, entries, old_capacity * BYTES_PER_ENTRY)
+
+
+def insert(run: Run, word: Word, key: Word, value: Word) -> Word:
+    table = unshared(run, word)
+    if table.used == table.capacity:
+        rebuild(run, table)
+    add_entry(table, hash_of(run, key), key, value)
+    return word_of(table)
+
+
+@inline
+def replace_at(run: Run, word: Word, index: int, value: Word) -> Word:
+    table = unshared(run, word)
+    old = entry_of(table, index).value
+    entry_of(table, index).value = value
+    release(run, old)
+    return word_of(table)
+
+
+@inline
+def vacate_at(run: Run, word: Word, index: int) -> Word:
+    return replace_at(run, word, index, 0)
+
+
+def remove_at(run: Run, word: Word, index: int) -> Word:
+    table = as_dict(vacate_at(run, word, index))
+    release(run, entry_of(table, index).key)
+    entry_of(table, index).key = UNSET
+    free_slot(table, index)
+    table.live -= 1
+    if 8 * table.live < table.capacity - FIRST_CAPACITY:
+        rebuild(run, table)
+    return word_of(table)
+
+
+def free_slot(table: Dict, index: int) -> None:
+    """Moves later slots of the same cluster back, so that no search stops short at the gap."""
+    mask = 2 * table.capacity - 1
+    gap = first_slot(table, entry_of(table, index).hash)
+    while table.slots[gap] != index:
+        gap = next_slot(table, gap)
+    slot = next_slot(table, gap)
+    while table.slots[slot] >= 0:
+        home = first_slot(table, entry_of(table, table.slots[slot]).hash)
+        if (slot - home) & mask >= (slot - gap) & mask:
+            table.slots[gap] = table.slots[slot]
+            gap = slot
+        slot = next_slot(table, slot)
+    table.slots[gap] = -1
+
+
+def dict_keys(run: Run, word: Word) -> Word:
+    return column(run, as_dict(word), True)
+
+
+def dict_values(run: Run, word: Word) -> Word:
+    return column(run, as_dict(word), False)
+
+
+def column(run: Run, table: Dict, of_keys: bool) -> Word:
+    result = empty_list(run, NUMBERS, table.live)
+    for index in range(table.used):
+        entry = entry_of(table, index)
+        if entry.key != UNSET:
+            result = push(run, result, retained(entry.key if of_keys else entry.value))
+    return result

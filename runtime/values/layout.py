@@ -1,0 +1,103 @@
+"""How values lie in memory.
+
+A value of unknown type is one 64-bit word. A number is its own bits. Everything else hides among the negative
+NaNs above 0xFFF8..., which no arithmetic produces: the hardware makes only the NaNs 0x7FF8... and 0xFFF8...,
+and a word is never used as a number before it is known to be one.
+
+    63   48 47                 0
+    | FFF9 |             0 to 3 |  a boolean
+    | FFFA |            32 bits |  a wrapping integer
+    | FFFB |                    |  a mark, which is no value
+    | FFFC |  a block's address |  anything else
+
+A string or a list is a window on a buffer:
+
+    | header | length | items | base | limit | small ... |
+
+    base -> | room | elements | room | <- limit
+                   ^ items
+"""
+
+from typing import Annotated
+
+from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
+from ..memory.blocks import Header
+from ..run.program import Code
+
+BOOL_TAG = 0xFFF9 << 48
+INT32_TAG = 0xFFFA << 48
+MARK_TAG = 0xFFFB << 48
+HEAP_TAG = 0xFFFC << 48
+
+FALSE = BOOL_TAG
+TRUE = BOOL_TAG + 1
+
+# Words that are no values.
+PENDING = MARK_TAG  # A result: the tail call noted in the run is still to be made.
+UNSET = MARK_TAG + 1  # A global that has not been used yet, or the key of a removed entry.
+BEING_SET = MARK_TAG + 2
+
+# The kinds of heap value. The first five are sequences, by what one element takes.
+NARROW = 0  # A string with a byte for each code point.
+WIDE = 1  # A string with four.
+BOOLS = 2  # A list of booleans, a byte each.
+NUMBERS = 3  # A list of numbers, whose words need no counting.
+WORDS = 4  # Any other list.
+ERROR = 5
+FUNCTION = 6
+DICT = 7
+CELL = 8
+FIRST_SHAPE = 9  # An object's kind is this plus the index of its shape.
+
+# Indexes into fxjit.core.operators.BUILTIN_TYPES. The types of objects follow.
+NUM_TYPE = 0
+BOOL_TYPE = 1
+INT32_TYPE = 2
+STR_TYPE = 3
+LIST_TYPE = 4
+
+SMALL_BYTES = 24
+
+# The `size` of a helper's window on a list: its booleans must stay packed; and something else was to be put among them.
+PINNED = 1
+SPILLED = 2
+
+
+class Sequence(Header):
+    """A string or a list: a window on a buffer that has room to grow at both ends.
+
+    A short one has its buffer in `small`. A view has no `limit`, and its `base` is the sequence that owns
+    the buffer.
+    """
+
+    length: int
+    items: Bytes
+    base: Bytes
+    limit: Bytes
+    small: Annotated[Array[U8], SMALL_BYTES]
+
+
+class Error(Header):
+    message: Word
+    site: int
+
+
+class Function(Header):
+    code: Code
+    held: Array[Word]
+
+
+class Entry(Struct):
+    hash: int
+    key: Word
+    value: Word
+
+
+class Dict(Header):
+    """Entries in the order of insertion, and twice as many slots that index them by hash."""
+
+    live: int
+    used: int
+    capacity: int
+    entries: Bytes
+    slots: Ptr[I32]

@@ -1,0 +1,88 @@
+"""Objects, and cells, which are objects of one member that can be assigned."""
+
+from typing import cast
+
+from ..machine.subset import Word, inline, literal, size_of
+from ..memory.allocator import allocate, start_life, take_block
+from ..memory.blocks import Object
+from ..run.state import LARGEST_POOLED, Run
+from .errors import error
+from .layout import CELL, FIRST_SHAPE
+from .reference_counting import free_object, release, retain, retained, was_last
+from .sequences import length
+from .strings import followed_by, text_equal
+from .words import as_object, header, is_err, is_heap, shape_of, type_name, word_of
+
+
+@inline
+def new_object(run: Run, kind: int, member_count: int) -> Word:
+    """The caller sets every member next."""
+    size = size_of(Object) + 8 * member_count
+    made = take_block(run, size) if size <= LARGEST_POOLED else cast(Object, allocate(run, size))
+    start_life(made, kind, member_count)
+    return word_of(made)
+
+
+@inline
+def set_member(owner: Word, index: int, value: Word) -> None:
+    as_object(owner).members[index] = value
+
+
+@inline
+def member_at(owner: Word, index: int) -> Word:
+    return as_object(owner).members[index]
+
+
+@inline
+def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
+    """Releases an object, and retains the members whose bits are set in `kept`. Both are constants."""
+    if was_last(owner):
+        for index in range(member_count):
+            if not kept >> index & 1:
+                release(run, member_at(owner, index))
+        free_object(run, as_object(owner), member_count)
+    else:
+        for position in range(member_count):
+            if kept >> position & 1:
+                retain(member_at(owner, position))
+
+
+def member_index(run: Run, owner: Word, name: Word) -> int:
+    """-1 if there is none. A module has one constant for each name, so it is nearly always enough to compare words."""
+    if is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
+        names = shape_of(run, owner).names
+        for index in range(header(owner).size):
+            if names[index] == name:
+                return index
+        for position in range(header(owner).size):
+            if text_equal(names[position], name):
+                return position
+    return -1
+
+
+def member(run: Run, owner: Word, name: Word, complaint: Word, site: int) -> Word:
+    index = member_index(run, owner, name)
+    if index >= 0:
+        return retained(member_at(owner, index))
+    if length(complaint) and is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
+        return error(run, followed_by(run, complaint, type_name(run, owner)), site)
+    return retained(owner) if is_err(owner) else error(run, literal("undefined"), site)
+
+
+def new_cell(run: Run, content: Word) -> Word:
+    cell = new_object(run, CELL, 1)
+    set_member(cell, 0, content)
+    return cell
+
+
+@inline
+def read_cell(cell: Word) -> Word:
+    return retained(member_at(cell, 0))
+
+
+@inline
+def write_cell(run: Run, cell: Word, content: Word) -> bool:
+    old = member_at(cell, 0)
+    set_member(cell, 0, content)
+    release(run, old)
+    return True

@@ -1,0 +1,86 @@
+"""A value as the Fx text that makes it. Each function here appends to a string that it takes over."""
+
+from ..machine.subset import Word, literal
+from ..run.state import Run
+from ..run.termination import check_stack
+from .dicts import as_dict
+from .errors import message
+from .layout import CELL, DICT, ERROR, FALSE, FUNCTION, TRUE, UNSET, WIDE, WORDS
+from .lists import element_at
+from .numerals import number_text, whole_text
+from .objects import member_at
+from .reference_counting import entry_of
+from .sequences import concatenate, length
+from .strings import append_code, code_at, followed_by
+from .words import header, is_heap, is_int32, is_num, shape_of, type_name, unbox_int32, unbox_num
+
+
+def show(run: Run, value: Word) -> Word:
+    if is_heap(value):
+        return with_value(run, literal(""), value)
+    if is_num(value):
+        return number_text(run, unbox_num(value))
+    if is_int32(value):
+        return whole_text(run, unbox_int32(value))
+    if value <= TRUE:
+        return literal("_false") if value == FALSE else literal("_true")
+    return literal("_possible") if value == TRUE + 1 else literal("_illegal")
+
+
+def with_code(run: Run, text: Word, code: int) -> Word:
+    return append_code(run, text, code)
+
+
+def with_value(run: Run, text: Word, value: Word) -> Word:
+    if not is_heap(value):
+        return concatenate(run, text, show(run, value))
+    check_stack(run)
+    kind = header(value).kind
+    if kind <= WIDE:
+        return with_quoted(run, text, value, ord('"'))
+    if kind == ERROR:
+        return with_quoted(run, text, message(value), ord("'"))
+    if kind == FUNCTION or kind == CELL:
+        return followed_by(run, text, literal("<function>") if kind == FUNCTION else literal("<cell>"))
+    if kind == DICT:
+        return with_dict(run, text, value)
+    return with_list(run, text, value) if kind <= WORDS else with_object(run, text, value)
+
+
+def with_quoted(run: Run, text: Word, content: Word, quote: int) -> Word:
+    text = with_code(run, text, quote)
+    for index in range(length(content)):
+        text = with_code(run, text, code_at(content, index))
+        if code_at(content, index) == quote:
+            text = with_code(run, text, quote)
+    return with_code(run, text, quote)
+
+
+def with_list(run: Run, text: Word, items: Word) -> Word:
+    text = with_code(run, text, ord("{"))
+    for index in range(length(items)):
+        if index:
+            text = with_code(run, text, ord(","))
+        text = with_value(run, text, element_at(items, index))
+    return with_code(run, text, ord("}"))
+
+
+def with_object(run: Run, text: Word, owner: Word) -> Word:
+    text = followed_by(run, text, type_name(run, owner))
+    for index in range(header(owner).size):
+        text = with_code(run, text, ord(",") if index else ord("{"))
+        text = with_code(run, followed_by(run, text, shape_of(run, owner).names[index]), ord(":"))
+        text = with_value(run, text, member_at(owner, index))
+    return with_code(run, text, ord("}"))
+
+
+def with_dict(run: Run, text: Word, table: Word) -> Word:
+    text = followed_by(run, text, literal("dict({"))
+    opening = literal("{")
+    for index in range(as_dict(table).used):
+        entry = entry_of(as_dict(table), index)
+        if entry.key != UNSET:
+            text = with_code(run, with_value(run, followed_by(run, text, opening), entry.key), ord(","))
+            text = with_code(run, with_value(run, text, entry.value), ord("}"))
+            opening = literal(",{")
+    return followed_by(run, text, literal("})"))

@@ -1,0 +1,171 @@
+"""Reference counts. Values are built bottom-up and never change while shared, so there are no cycles.
+
+Freeing recurses only so deep. What lies deeper goes on the run's list of the doomed, and a loop frees it.
+"""
+
+from typing import cast
+
+from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, size_of, unlikely
+from ..memory.allocator import allocate, deallocate, deallocate_large, give_block
+from ..memory.blocks import Header, Object
+from ..run.state import LARGEST_POOLED, Run
+from .layout import CELL, DICT, ERROR, FUNCTION, WORDS, Dict, Entry, Error, Function, Sequence
+from .words import header, is_heap, word_of
+
+DEEPEST_FREE = 200
+BYTES_PER_ENTRY = size_of(Entry) + 8  # With its two slots.
+
+
+@inline
+def retain_heap(word: Word) -> None:
+    block = header(word)
+    if block.count > 0:
+        block.count += 1
+
+
+@inline
+def retain(word: Word) -> None:
+    if is_heap(word):
+        retain_heap(word)
+
+
+@inline
+def retained(word: Word) -> Word:
+    retain(word)
+    return word
+
+
+@inline
+def was_last(word: Word) -> bool:
+    """Gives up one reference, unless it is the last."""
+    block = header(word)
+    if block.count > 1:
+        block.count -= 1
+        return False
+    return block.count == 1
+
+
+@inline
+def release_heap(run: Run, word: Word) -> None:
+    if was_last(word):
+        destroy(run, word)
+
+
+@inline
+def release(run: Run, word: Word) -> None:
+    if is_heap(word):
+        release_heap(run, word)
+
+
+def destroy(run: Run, word: Word) -> None:
+    if not freed_as_leaf(run, header(word)):
+        destroy_whole(run, header(word))
+
+
+@inline
+def freed_as_leaf(run: Run, block: Header) -> bool:
+    """Frees a small object that points to nothing, as points and vectors are, without a call or a loop."""
+    count = block.size
+    if block.kind < CELL or count > 3:
+        return False
+    members = cast(Object, block).members
+    if is_heap(members[0]) | is_heap(members[count >> 1]) | is_heap(members[count - 1]):
+        return False
+    give_block(run, cast(Object, block), size_of(Object) + 8 * count)
+    return True
+
+
+def destroy_whole(run: Run, block: Header) -> None:
+    if block.kind < WORDS and cast(Sequence, block).limit:
+        free_buffer(run, cast(Sequence, block))
+        deallocate(run, block, size_of(Sequence))
+        return
+    dismantle(run, block, 0)
+    while run.doomed:
+        note = cast(Ptr[Word], run.doomed)
+        doomed = note[0]
+        run.doomed = note[1]
+        deallocate(run, note, 16)
+        dismantle(run, header(doomed), 0)
+
+
+def dismantle(run: Run, block: Header, depth: int) -> None:
+    if unlikely(depth > DEEPEST_FREE):
+        postpone(run, block)
+    elif block.kind < CELL:
+        dismantle_builtin(run, block, depth)
+    else:
+        for index in range(block.size):
+            let_go(run, cast(Object, block).members[index], depth)
+        free_object(run, cast(Object, block), block.size)
+
+
+@cold
+def postpone(run: Run, block: Header) -> None:
+    note = cast(Ptr[Word], allocate(run, 16))
+    note[0] = word_of(block)
+    note[1] = run.doomed
+    run.doomed = address(note)
+
+
+def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
+    size = size_of(Sequence)
+    if block.kind == ERROR:
+        let_go(run, cast(Error, block).message, depth)
+        size = size_of(Error)
+    elif block.kind == FUNCTION:
+        let_go_of_all(run, cast(Function, block).held, block.size, depth)
+        size = size_of(Function) + 8 * block.size
+    elif block.kind == DICT:
+        table = cast(Dict, block)
+        for index in range(table.used):
+            let_go(run, entry_of(table, index).key, depth)
+            let_go(run, entry_of(table, index).value, depth)
+        deallocate(run, table.entries, table.capacity * BYTES_PER_ENTRY)
+        size = size_of(Dict)
+    else:
+        items = cast(Sequence, block)
+        if not items.limit:
+            let_go(run, word_of(cast(Header, items.base)), depth)
+        else:
+            if items.kind == WORDS:
+                let_go_of_all(run, cast(Ptr[Word], items.items), items.length, depth)
+            free_buffer(run, items)
+    deallocate(run, block, size)
+
+
+@inline
+def let_go(run: Run, word: Word, depth: int) -> None:
+    if is_heap(word) and was_last(word) and not freed_as_leaf(run, header(word)):
+        dismantle(run, header(word), depth + 1)
+
+
+@inline
+def let_go_of_all(run: Run, words: Ptr[Word], count: int, depth: int) -> None:
+    for index in range(count):
+        let_go(run, words[index], depth)
+
+
+def release_all(run: Run, words: Ptr[Word], count: int) -> None:
+    for index in range(count):
+        release(run, words[index])
+
+
+@inline
+def free_object(run: Run, block: Object, member_count: int) -> None:
+    size = size_of(Object) + 8 * member_count
+    if size <= LARGEST_POOLED:
+        give_block(run, block, size)
+    else:
+        deallocate_large(run, block, size)
+
+
+@inline
+def free_buffer(run: Run, owner: Sequence) -> None:
+    if owner.base != cast(Bytes, owner.small):
+        deallocate(run, owner.base, address(owner.limit) - address(owner.base))
+
+
+@inline
+def entry_of(table: Dict, index: int) -> Entry:
+    return cast(Entry, table.entries + index * size_of(Entry))

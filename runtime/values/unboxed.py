@@ -1,0 +1,134 @@
+"""The small steps that specialised code is made of, beyond the primitives: integers, and tests of guesses."""
+
+from ..machine.subset import Word, absolute, bits_of, choose, floor, from_bits, inline, product_wraps, unsigned_less
+from ..run.state import Run
+from .layout import BOOL_TAG
+
+LARGEST_WHOLE = 1 << 53
+
+
+@inline
+def int_to_float(number: int) -> float:
+    return float(number)
+
+
+@inline
+def is_exactly(number: float, whole: int) -> bool:
+    """Bits are compared, so -0 is not 0."""
+    return bits_of(number) == bits_of(float(whole))
+
+
+@inline
+def is_between(number: int, low: int, high: int) -> bool:
+    return unsigned_less(number - low, high - low + 1)
+
+
+@inline
+def product_fits(left: int, right: int) -> bool:
+    return (not product_wraps(left, right)) & is_between(left * right, -LARGEST_WHOLE, LARGEST_WHOLE - 1)
+
+
+@inline
+def is_not_negative_zero(product: int, left: int, right: int) -> bool:
+    """Whether the same product of doubles would not have been -0."""
+    return (product != 0) | ((left | right) >= 0)
+
+
+@inline
+def floor_quotient(dividend: int, divisor: int) -> int:
+    """For a positive divisor, as is `floor_remainder`."""
+    return dividend // divisor + (dividend % divisor >> 63)
+
+
+@inline
+def floor_remainder(dividend: int, divisor: int) -> int:
+    remainder = dividend % divisor
+    return remainder + (divisor & (remainder >> 63))
+
+
+@inline
+def plain_remainder(dividend: float, divisor: float) -> float:
+    """For a positive whole divisor below 2^40. It is `modulo`, to the bit, if it passes `is_true_remainder`."""
+    return dividend - floor(dividend / divisor) * divisor
+
+
+@inline
+def is_true_remainder(remainder: float, dividend: float) -> bool:
+    """In this range the product is exact. Rounding can make the quotient too large, but never too small."""
+    return (remainder >= 0.0) & (absolute(dividend) < 2.0**52)
+
+
+@inline
+def int_absolute(number: int) -> int:
+    return choose(number < 0, -number, number)
+
+
+@inline
+def int_shift_left(left: int, right: int) -> int:
+    return left << right
+
+
+@inline
+def int_shift_right(left: int, right: int) -> int:
+    return left >> right
+
+
+@inline
+def int_less(left: int, right: int) -> bool:
+    return left < right
+
+
+@inline
+def int_at_most(left: int, right: int) -> bool:
+    return left <= right
+
+
+@inline
+def int_equal(left: int, right: int) -> bool:
+    return left == right
+
+
+@inline
+def flag_and(left: bool, right: bool) -> bool:
+    return left & right
+
+
+@inline
+def flag_or(left: bool, right: bool) -> bool:
+    return left | right
+
+
+@inline
+def flag_equal(left: bool, right: bool) -> bool:
+    return left == right
+
+
+@inline
+def flag_not(flag: bool) -> bool:
+    return not flag
+
+
+@inline
+def flag_to_bool(flag: bool) -> int:
+    return int(flag)
+
+
+@inline
+def is_flag(word: Word) -> bool:
+    return unsigned_less(word - BOOL_TAG, 2)
+
+
+@inline
+def is_ordinary_number(word: Word) -> bool:
+    """Every word that is no number is a NaN, so this test needs no integer register. It fails for `_nan` too."""
+    return from_bits(word) == from_bits(word)
+
+
+@inline
+def odd_result(run: Run) -> Word:
+    return run.odd_result
+
+
+@inline
+def set_odd_result(run: Run, word: Word) -> None:
+    run.odd_result = word

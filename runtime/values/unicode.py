@@ -1,0 +1,99 @@
+"""Between strings and the bytes of files: UTF-8 both ways, and UTF-16 in."""
+
+from ..machine.subset import Bytes, Word, inline
+from ..run.state import Run
+from .layout import NARROW, UNSET
+from .reference_counting import release_heap
+from .sequences import element, new_sequence
+from .strings import append_code
+from .words import sequence, word_of
+
+LONGEST_ENCODING = 4
+
+
+@inline
+def encode_code(code: int, target: Bytes) -> int:
+    """Writes one code point as UTF-8, and gives the number of bytes."""
+    if code < 0x80:
+        target[0] = code
+        return 1
+    size = 2 if code < 0x800 else 3 if code < 0x10000 else 4
+    target[0] = (0xF00 >> size) | (code >> 6 * (size - 1))
+    for index in range(1, size):
+        target[index] = 0x80 | ((code >> 6 * (size - 1 - index)) & 0x3F)
+    return size
+
+
+def encoded(run: Run, word: Word) -> Word:
+    """A narrow string of the UTF-8 bytes, with a NUL after its end."""
+    text = sequence(word)
+    result = new_sequence(run, NARROW, text.length * (2 if text.kind == NARROW else LONGEST_ENCODING) + 1)
+    for index in range(text.length):
+        result.length += encode_code(element(text, index), result.items + result.length)
+    result.items[result.length] = 0
+    return word_of(result)
+
+
+@inline
+def is_utf16(data: Bytes, size: int) -> bool:
+    return size >= 2 and data[0] + data[1] == 0xFF + 0xFE
+
+
+def decoded(run: Run, data: Bytes, size: int) -> Word:
+    """The text without its byte-order mark, or UNSET if the bytes are not text."""
+    if is_utf16(data, size):
+        return from_utf16(run, data, size, 1 if data[0] == 0xFF else 0)
+    if size >= 3 and data[0] == 0xEF and data[1] == 0xBB and data[2] == 0xBF:
+        return from_utf8(run, data + 3, size - 3, False)
+    return from_utf8(run, data, size, False)
+
+
+def from_utf8(run: Run, data: Bytes, size: int, is_lenient: bool) -> Word:
+    """If it is lenient, a byte that is no part of a character becomes U+FFFD."""
+    text = word_of(new_sequence(run, NARROW, size))
+    index = 0
+    while index < size:
+        code = data[index]
+        count = 1
+        if code >= 0x80:
+            count = 2 if code < 0xE0 else 3 if code < 0xF0 else 4
+            code = multibyte_code(data + index, count) if index + count <= size else -1
+            if code < 0:
+                if not is_lenient:
+                    return not_text(run, text)
+                code, count = 0xFFFD, 1
+        text = append_code(run, text, code)
+        index += count
+    return text
+
+
+def multibyte_code(data: Bytes, count: int) -> int:
+    """The code point, or -1 for a stray, broken, overlong or surrogate sequence."""
+    code = data[0] & (0x7F >> count)
+    for index in range(1, count):
+        if data[index] & 0xC0 != 0x80:
+            return -1
+        code = code << 6 | (data[index] & 0x3F)
+    least = 0x80 if count == 2 else 0x800 if count == 3 else 0x10000
+    return code if 0xC0 <= data[0] < 0xF8 and least <= code <= 0x10FFFF and code >> 11 != 0x1B else -1
+
+
+def from_utf16(run: Run, data: Bytes, size: int, high: int) -> Word:
+    """`high` says which byte of a unit is the high one."""
+    text = word_of(new_sequence(run, NARROW, size >> 1))
+    index = 2
+    while index + 1 < size:
+        code = data[index + high] << 8 | data[index + 1 - high]
+        index += 2
+        if code >> 10 == 0x36 and index + 1 < size and data[index + high] >> 2 == 0x37:
+            code = 0x10000 + ((code & 0x3FF) << 10 | (data[index + high] & 3) << 8 | data[index + 1 - high])
+            index += 2
+        elif code >> 11 == 0x1B:
+            return not_text(run, text)
+        text = append_code(run, text, code)
+    return text if index == size else not_text(run, text)
+
+
+def not_text(run: Run, partial: Word) -> Word:
+    release_heap(run, partial)
+    return UNSET
