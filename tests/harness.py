@@ -15,11 +15,13 @@ from typing import NamedTuple
 import pytest
 
 import fxjit.cli.front
+import fxjit.cli.switches
 import fxjit.engine.cache
 import fxjit.engine.linking
-import fxjit.interpreter.evaluator  # noqa: F401
+import fxjit.interpreter.evaluator
+import fxjit.specialize.ir.verifier  # noqa: F401
 from fxjit.cli import run_command
-from fxjit.core.limits import CHECKING_VARIABLE
+from fxjit.core.limits import CHECKING_VARIABLE, VERIFYING_VARIABLE
 from fxjit.engine.compiling import compile_program
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
@@ -38,8 +40,9 @@ class Outcome(NamedTuple):
 
 
 def warm_up():
-    """Loads the compiler and builds the base, so that no child has to. All native runs check their memory."""
-    os.environ[CHECKING_VARIABLE] = "1"
+    """Loads the compiler and builds the base, so that no child has to. Every pass is verified, and all native
+    runs check their memory."""
+    os.environ[CHECKING_VARIABLE] = os.environ[VERIFYING_VARIABLE] = "1"
     compile_program(load_program(decode("warm-up", b"1")), 0, checking=True)
     gc.freeze()
 

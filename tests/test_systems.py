@@ -54,7 +54,7 @@ def test_exceptions_keep_their_types_in_a_small_address_space():
     assert result.stdout.split() == ["ZeroDivisionError", "LimitError"] * 2, result.stderr
 
 
-@pytest.mark.parametrize("pending", [0, 1])
+@pytest.mark.parametrize("pending", [0, 1, 3])
 def test_with_no_room_for_signals(pending):
     """The first failure ends the filter, and later elements never end."""
     source = "loop: ?(i){loop(i+0.5)}; {filter(range(0,9), ?(i){i<2: _true, i=2: 'stop', loop(i)})}"

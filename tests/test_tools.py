@@ -104,15 +104,43 @@ def test_explain_finds_nothing_in_a_fast_program():
             "1:14: boxed: this value stays boxed, since it may be any of num|str",
         ),
         ("twice: ?(x){x+x};\ntwice(id(id,{1}))", "1:14: dispatch: this operator"),
-        ("both: ?(xs){{set(xs,0,1),xs}};\nboth(range(0,9))", "1:14: copy: this update copies"),
+        (
+            "both: ?(xs){{set(xs,0,1),xs}};\nboth(range(0,9))",
+            "1:14: copy: this update copies, since the old value is a part of the result",
+        ),
         (
             "fill: ?(xs,i){i=0: xs, fill(set(xs,i,0),i-1)};\nboth: ?(xs){{fill(xs,3),xs}};\nboth(range(0,9))",
-            "2:14: copy: this call may copy",
+            "2:14: copy: this call may copy xs to update it at 1:29, since the old value is a part of the result",
         ),
+        (
+            "both: ?(xs){keep(set(xs,0,1),xs)};\nkeep: ?(ys,xs){print(ys)+\nprint(xs)};\nboth(range(0,9))",
+            "1:18: copy: this update copies, since the old value is still needed by print at 3:1",
+        ),
+        ("g: range(0,9);\nf: ?(i){set(g,i,0)};\nf(1)", "2:9: copy: this update copies, since the global g keeps"),
+        (
+            "half: ?(n){mod(n,2)=0: n/2, 'odd'};\nmap(range(0,9),half)",
+            "1:20: error: if half gives an error, that leaves specialised code",
+        ),
+        ("pairs: ?(xs,i){push(xs,p{x:i})};\nfor(0,9,{},pairs)", "1:16: allocation: an object"),
     ],
 )
 def test_explain_finds_slow_spots(source, finding):
     assert f"<command line>:{finding}" in explained(source)
+
+
+def test_explain_leads_with_what_is_in_loops_and_stays_short():
+    members = ",".join(f"m{number}:{{x,x}}" for number in range(7))
+    source = "once: ?(xs){{set(xs,0,1),xs}};\nturn: ?(xs,i){at({set(xs,0,i),xs,1,2,3},i)};\n"
+    source += f"wide: ?(f,x){{f({{x,{{x,x,x}},big{{{members}}}}})}};\n"
+    source += "even: ?(n){n=0: _true, odd(n-1)}; odd: ?(n){n=0: _false, even(n-1)};\n"
+    lines = explained(
+        source + "once(range(0,9)); for(0,2,range(0,9),turn); wide(wide(wide(id)),1); even(9)"
+    ).splitlines()
+    assert lines[1].startswith("  1. <command line>:2:19: copy:")
+    assert not any(":1:14" in line for line in lines[: lines.index("")])
+    assert max(map(len, lines)) < 200
+    assert "  odd(n: int) -> bool  (inlined into even)" in lines
+    assert not any("only errors" in line for line in lines)
 
 
 APP = """

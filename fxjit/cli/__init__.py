@@ -7,7 +7,7 @@ import sys
 from fxjit import __version__
 from fxjit.cli.options import HELP, Options, UsageError, parse_options
 from fxjit.cli.reporting import Refusal, write_output
-from fxjit.core.limits import EXHAUSTED, FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
+from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED, VERIFYING_VARIABLE
 from fxjit.core.store import STORE, cache_folder, clear
 from fxjit.core.system import UnsupportedSystem, require_native
 from fxjit.core.terminal import complain, error_line
@@ -42,6 +42,12 @@ def run_command(words: list[str]) -> int:
         return EXHAUSTED
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Exception as failure:
+        if os.environ.get(VERIFYING_VARIABLE):
+            raise
+        report = error_line(f"fxjit itself failed ({type(failure).__name__}: {failure})")
+        complain(report + "hint: this is no fault of your program's. Try -O0 or --interpret, and please report it\n")
+        return COMPILER_FAILED
 
 
 def _dispatch(options: Options) -> int:
@@ -53,6 +59,10 @@ def _dispatch(options: Options) -> int:
             write_output(f"fxjit {__version__}\n")
         case "cache clear":
             write_output(f"Removed {clear() / 1e6:.1f} MB from {cache_folder()}\n")
+        case "pass list":
+            from fxjit.specialize.pipeline import PASSES
+
+            write_output("".join(f"{each.name}{' (optional)' * each.is_optional}\n" for each in PASSES))
         case name:
             if options.needs_native_code():
                 require_native()

@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import tempfile
 
-from fxjit.cli.front import load_sparing, refusing
+from fxjit.cli.front import load_sparing, refusing, report_timings
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal, write_file
 from fxjit.cli.run import read_entry
+from fxjit.cli.switches import switches
+from fxjit.codegen.debug_info import DebugInfo
 from fxjit.core.limits import FAILED
 from fxjit.core.terminal import error_line
 from fxjit.engine.compiling import executable_object
@@ -18,7 +20,8 @@ BASELINE = ""
 
 
 def build(options: Options) -> int:
-    program = load_sparing(*read_entry(options), options)
+    name, source = read_entry(options)
+    program = load_sparing(name, source, options)
     compiler = shlex.split(os.environ.get("CC") or "cc")
     if not shutil.which(compiler[0]):
         report = error_line(f"fxjit build links with a C compiler, and there is no {compiler[0]} on the PATH")
@@ -26,12 +29,13 @@ def build(options: Options) -> int:
     with refusing():
         cpu = None if options.cpu == "native" else BASELINE
         limits = [each or 0 for each in (options.stack_size, options.max_memory, options.threads)]
-        code = executable_object(program, options.level, cpu, limits)
+        code = executable_object(program, options.level, cpu, limits, switches(options, program), DebugInfo(name))
+    report_timings(options)
     with tempfile.TemporaryDirectory() as folder:
         with open(os.path.join(folder, "program.o"), "wb") as file:
             file.write(code)
         linked = subprocess.run(
-            [*compiler, "program.o", "-o", "program", "-lm", "-pthread"], cwd=folder, capture_output=True
+            [*compiler, "program.o", "-o", "program", "-lm", "-lrt", "-pthread"], cwd=folder, capture_output=True
         )
         if linked.returncode:
             raise Refusal(

@@ -1,84 +1,77 @@
-"""`fxjit explain`: what each of the user's functions was compiled to, where that may be slow, and which
-loops can use several cores."""
+"""`fxjit explain`: what is likely to be slow, and then, for each of the user's functions, what it was compiled to."""
 
-from fxjit.cli.front import load, refusing
+from collections import Counter
+
+from fxjit.cli.front import load, refusing, report_timings
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import write_output
 from fxjit.cli.run import read_entry
+from fxjit.cli.switches import switches
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
-from fxjit.core.walk import descendants, reachable
-from fxjit.specialize.ir.types import NEVER, describe
-from fxjit.specialize.pipeline import final_clones
-from fxjit.specialize.reports.findings import Specialisation, findings
+from fxjit.core.walk import owners_of_places, reachable, users_functions
+from fxjit.specialize.pipeline import specialise
+from fxjit.specialize.reports.findings import Finding, findings
+from fxjit.specialize.reports.parallel_loops import loop_verdicts
+from fxjit.specialize.reports.signatures import signatures
 
-ORDERED_LOOPS = {
-    **dict.fromkeys(("for", "while", "fold"), "gives each turn the result of the one before"),
-    **dict.fromkeys(("any", "all"), "stops at the first element that decides"),
-    "each": "calls its function in order, for its effects",
-}
+MOST_IN_SUMMARY = 7
+MOST_OF_A_KIND = 3
+MOST_SIGNATURES = 4
+WORST_KINDS = {"copy", "dispatch", "boxed", "generic"}
+NOTHING_BAD = "No compiled function boxes a value, dispatches at run time or copies to update."
 
 
 def explain(options: Options) -> int:
     program = load(*read_entry(options), options)
     with refusing():
-        found = findings(*final_clones(program, inline=options.level > 0))
+        routines = specialise(program, options.level > 0, True, switches=switches(options, program))
+        found, signed, loops = findings(routines), signatures(routines), loop_verdicts(routines)
         used = {node for node in reachable(program, program.steps) if isinstance(node, core.Function)}
-    functions = _functions([*[target.body for target in program.names.values()], *program.steps])
-    owners = {_place_of(node): function for function in functions for node in descendants(function.body)}
-    lines: dict[core.Function | None, dict[str, None]] = {function: {} for function in functions}
-    for each in found.specialisations:
-        lines.setdefault(each.function, {})[_signature(each)] = None
-    for function in functions:
-        if function.parameters and not lines[function]:
-            lines[function][_without_clone(function in used)] = None
-    remarks = found.slow_spots + found.loops + _ordered_loops(program)
-    for place, text in sorted(remarks, key=lambda spot: (spot[0].offset, spot[1])):
-        lines.setdefault(owners.get(place), {})[f"{place}: {text}"] = None
+    report_timings(options)
+    lines: dict[core.Function, list[str]] = {}
+    for function in users_functions(program):
+        own = signed.get(function) or [_without_clone(function in used)] * bool(function.parameters)
+        lines[function] = _at_most(own, MOST_SIGNATURES, "specialisations")
+    owners = owners_of_places(program)
+    for place, text in sorted(_briefly(found, owners) + loops, key=lambda remark: remark[0].offset):
+        lines.setdefault(owners[place], []).append(f"{place}: {text}")
     sections = [
-        (f"{function.name}  {function.place}" if function else "outside functions")
-        + "".join(f"\n  {line}" for line in own)
+        "\n  ".join([f"{function.name}  {function.place}", *dict.fromkeys(own)])
         for function, own in lines.items()
         if own
     ]
-    verdict = (
-        "" if found.slow_spots else "No compiled function boxes a value, dispatches at run time or copies to update.\n"
-    )
-    write_output("".join(section + "\n\n" for section in sections) + verdict)
+    write_output("\n\n".join([_summary(found), *sections]) + "\n")
     return 0
 
 
-def _ordered_loops(program: core.Program) -> list[tuple[Place, str]]:
-    """The program's uses of the library's loops that are never spread over cores."""
+def _summary(found: list[Finding]) -> str:
+    ranked: list[str] = []
+    kinds, seen = Counter[str](), set()
+    for each in found:
+        line = each.place.source, each.place.line, each.kind
+        if each.nesting and line not in seen and (each.kind == "copy" or kinds[each.kind] < MOST_OF_A_KIND):
+            seen.add(line)
+            kinds[each.kind] += 1
+            ranked.append(f"{len(ranked) + 1}. {each.place}: {each.text}")
+    lines = ["In loops, the likeliest to be slow first:"] if ranked else ["Nothing in a loop looks slow."]
+    lines += ["  " + each for each in _at_most(ranked, MOST_IN_SUMMARY, "below")]
+    lines += [NOTHING_BAD] * WORST_KINDS.isdisjoint(each.kind for each in found)
+    return "\n".join([*lines, "fxjit profile measures where the time really goes."])
+
+
+def _briefly(found: list[Finding], owners: dict[Place, core.Function]) -> list[tuple[Place, str]]:
+    """Every copy; of each other kind, the first in a function, with how many more it has."""
+    groups: dict[object, list[Finding]] = {}
+    for each in sorted(found, key=lambda each: each.place.offset):
+        groups.setdefault(each if each.kind == "copy" else (owners.get(each.place), each.kind), []).append(each)
     return [
-        (node.place, f"sequential: {node.target.name} {ORDERED_LOOPS[node.target.name]}")
-        for node in reachable(program, program.steps)
-        if isinstance(node, core.Read) and node.place and not node.target.place and node.target.name in ORDERED_LOOPS
+        (first.place, first.text + f" (and {len(rest)} more like it)" * bool(rest)) for first, *rest in groups.values()
     ]
 
 
-def _place_of(node: core.Expression) -> Place | None:
-    return None if isinstance(node, core.Function) else getattr(node, "place", None)
-
-
-def _functions(roots: list[core.Expression]) -> list[core.Function]:
-    """The user's functions, anonymous ones too, in the order written."""
-    found = []
-    while roots:
-        inner = [node for node in descendants(roots.pop()) if isinstance(node, core.Function)]
-        found += inner
-        roots += [function.body for function in inner]
-    return sorted(found, key=lambda each: (each.place.source.name, each.place.offset) if each.place else ("", 0))
-
-
-def _signature(each: Specialisation) -> str:
-    arguments = ", ".join(
-        f"{name.name}: {describe(kind)}" for name, kind in zip(each.function.parameters, each.arguments, strict=True)
-    )
-    result = "only errors, or nothing" if each.result is NEVER else describe(each.result)
-    host = each.inlined_into
-    where = f"  (inlined into {host.name if host.place else 'a loop of ' + host.name.strip('_')})" if host else ""
-    return f"{each.function.name}({arguments}) -> {result}{where}"
+def _at_most(lines: list[str], count: int, what: str) -> list[str]:
+    return [*lines[:count], f"... and {len(lines) - count} more {what}"] if len(lines) > count else lines
 
 
 def _without_clone(is_used: bool) -> str:

@@ -10,8 +10,9 @@ from fxjit.cli.reporting import Refusal
 from fxjit.core.depth import deep_recursion
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
 from fxjit.core.files import read_source
-from fxjit.core.limits import EXHAUSTED, REFUSED
+from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, REFUSED, VERIFYING_VARIABLE
 from fxjit.core.nodes import Program
+from fxjit.core.stages import InternalError, stage, timings
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
 from fxjit.frontend.reading import decode
@@ -20,7 +21,7 @@ MOST_SHOWN = 20
 
 
 def load(name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source) -> Program:
-    with refusing():
+    with refusing(), stage("the front end", UsageError):
         program = languages.load(decode(name, source, options.encoding), options.encoding, options.dialect, read)
     complain(rendered(program.warnings, wants_colour()))
     return program
@@ -45,10 +46,17 @@ def refusing() -> Iterator[None]:
         with deep_recursion():
             yield
     except CompileError as error:
-        code = EXHAUSTED if isinstance(error, TooLarge) else REFUSED
+        if isinstance(error, InternalError) and os.environ.get(VERIFYING_VARIABLE):
+            raise
+        code = {TooLarge: EXHAUSTED, InternalError: COMPILER_FAILED}.get(type(error), REFUSED)
         raise Refusal(rendered(error.diagnostics, wants_colour()), code) from None
     finally:
         gc.enable()
+
+
+def report_timings(options: Options) -> None:
+    if options.shows_timings:
+        complain(timings())
 
 
 def rendered(diagnostics: Sequence[Diagnostic], colour: bool) -> str:

@@ -12,6 +12,7 @@ usage: fxjit [OPTIONS] FILE [ARGS]      compile a program to native code and run
        fxjit                            open the REPL
        fxjit check FILE...              report every error and warning, and run nothing
        fxjit explain FILE               show what is compiled, what may be slow, and what runs in parallel
+       fxjit profile FILE [ARGS]        run it, and report where time, copies and allocations go
        fxjit build FILE -o APP          make a stand-alone executable
        fxjit bench FILE [ARGS]          run it on both engines, and compare output and time
        fxjit cache clear                empty the cache of compiled programs
@@ -27,17 +28,24 @@ running:
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
   --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
   --no-cache         compile afresh, and write nothing to the cache
+  -g                 give the code source lines, for a debugger to attach to (under gdb or perf, it has them)
 
 inspecting (these run nothing):
   --emit-llvm        print the optimised LLVM IR; unoptimised with -O0
   --emit-asm         print the assembly for this CPU
   --emit-core        print the program in the compiler's core language
-  -o PATH            write that, or build's executable, to this file
+  --only NAME        with one of those: just this function's specialised code, with its source lines.
+                     It may be repeated; --only user is all of the program's own functions
+  -o PATH            write that, build's executable or profile's report (.html too) to this file
+
+looking into the compiler:
+  --pass NAME=HOW    off, print or verify a pass, or all of them; --pass list names them
+  --timings          print how long each stage of compiling takes
 
 for the other commands:
   --cpu native       build: use all of this CPU's instructions (default: baseline)
   --timeout SECONDS  bench: give up on the interpreter after this long (default: 30)
-  --json             bench, check: print JSON
+  --json             bench, check, profile: print JSON
 
   -h, --help         print this text
   --version          print the version
@@ -46,7 +54,8 @@ examples:
   fxjit -e 'print("Hello World")'
   fxjit -e 'sum(map(range(1,11), ?(x){x*x}))'
   fxjit examples/queens.fx 8
-  fxjit --emit-llvm examples/fib.fx | less
+  fxjit --emit-llvm --only fib examples/fib.fx
+  fxjit profile examples/queens.fx 11
   fxjit bench examples/fib.fx 30
   fxjit build examples/queens.fx -o queens
 
@@ -64,14 +73,24 @@ TAKE_A_VALUE = (
     "--timeout",
     "--cpu",
     "--dialect",
+    "--only",
+    "--pass",
 )
+REPEATABLE = ("--only", "--pass")
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
-SWITCHES = ("--interpret", "--no-cache", "--json", "-h", "--help", "--version", *LEVELS, *EMITTERS)
+SWITCHES = ("--interpret", "--no-cache", "--json", "-g", "--timings", "-h", "--help", "--version", *LEVELS, *EMITTERS)
 DIALECTS = ("fx3", "fx2", "fx1", "cyx", "fms")
-COMMANDS = ("bench", "check", "explain", "build")
+COMMANDS = ("bench", "check", "explain", "build", "profile")
 # What each of these options needs beside it.
-COMPANIONS = {"-o": (*EMITTERS, "build"), "--json": ("bench", "check"), "--timeout": ("bench",), "--cpu": ("build",)}
+COMPANIONS = {
+    "-o": (*EMITTERS, "build", "profile"),
+    "--json": ("bench", "check", "profile"),
+    "--timeout": ("bench",),
+    "--cpu": ("build",),
+    "--only": (*EMITTERS, "--pass"),
+}
+PASS_ACTIONS = ("off", "print", "verify")
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 STRAY_BYTES = dict.fromkeys(range(0xDC80, 0xDD00), 0xFFFD)
 
@@ -99,6 +118,10 @@ class Options:
     as_json = False
     cpu = "baseline"
     dialect: str | None = None
+    has_lines = False
+    shows_timings = False
+    only: tuple[str, ...] = ()
+    passes: tuple[tuple[str, str], ...] = ()  # Each is a name, and what to do about it.
 
     def needs_native_code(self) -> bool:
         return not (self.interprets or self.emit == "core" or self.command in ("check", "explain"))
@@ -113,6 +136,9 @@ def parse_options(words: list[str]) -> Options:
     if "-h" in given or "--help" in given or "--version" in given:
         options.command = "version" if "--version" in given else "help"
         return options
+    if "list" in given.get("--pass", ()):
+        options.command = "pass list"
+        return options
     if literal_from and positionals[0] == "cache" and "-e" not in given:
         if positionals != ["cache", "clear"]:
             raise UsageError("the only cache command is: fxjit cache clear")
@@ -122,12 +148,19 @@ def parse_options(words: list[str]) -> Options:
     if first in COMMANDS and ("-e" not in given or words.index(first) < words.index("-e")):
         options.command = positionals.pop(0)
     _check_combination(given, options.command)
-    for name, value in given.items():
-        _apply(options, name, value)
+    for name, values in given.items():
+        for value in values:
+            _apply(options, name, value)
     if options.code is None and positionals:
         options.file = positionals.pop(0)
     elif options.code is None:
-        if options.command != "run" or options.emit or options.interprets or not (os.isatty(0) and os.isatty(1)):
+        if (
+            options.command != "run"
+            or options.emit
+            or options.interprets
+            or options.passes
+            or not (os.isatty(0) and os.isatty(1))
+        ):
             raise UsageError(f"nothing to {options.command}: give a FILE, -e CODE, or - for standard input")
         options.command = "repl"
     if positionals and options.command in ("explain", "build"):
@@ -140,9 +173,9 @@ def parse_options(words: list[str]) -> Options:
     return options
 
 
-def _split(words: list[str]) -> tuple[dict[str, str], list[str], int]:
+def _split(words: list[str]) -> tuple[dict[str, list[str]], list[str], int]:
     """The options with their values, the other words, and how many of those stand before any `--`."""
-    given: dict[str, str] = {}
+    given: dict[str, list[str]] = {}
     positionals: list[str] = []
     rest = iter(words)
     for word in rest:
@@ -157,10 +190,10 @@ def _split(words: list[str]) -> tuple[dict[str, str], list[str], int]:
                 raise UsageError(f"{name} needs a value")
             if name == "-e" and name in given:
                 raise UsageError("-e can be given only once")
-            given[name] = following
+            given[name] = [*given.get(name, []), following] if name in REPEATABLE else [following]
         elif name in SWITCHES and not equals:
             given.pop(name, None)
-            given[name] = ""
+            given[name] = [""]
         else:
             raise UsageError(f"{name} takes no value" if name in SWITCHES else _unknown(name))
     return given, positionals, len(positionals)
@@ -175,15 +208,17 @@ def _unknown(name: str) -> str:
     )
 
 
-def _check_combination(given: dict[str, str], command: str) -> None:
+def _check_combination(given: dict[str, list[str]], command: str) -> None:
     modes = [command] * (command != "run") + [name for name in (*EMITTERS, "--interpret") if name in given]
     if len(modes) > 1:
         raise UsageError(f"{modes[0]} and {modes[1]} cannot be used together")
     for name, companions in COMPANIONS.items():
-        if name in given and not set(companions) & set(modes):
+        if name in given and not set(companions) & {*modes, *given}:
             raise UsageError(
-                f"{name} goes with {' or '.join(c if c in EMITTERS else 'fxjit ' + c for c in companions)}"
+                f"{name} goes with {' or '.join(c if c not in COMMANDS else 'fxjit ' + c for c in companions)}"
             )
+    if "--pass" in given and modes[:1] in (["--interpret"], ["check"], ["bench"]):
+        raise UsageError(f"{modes[0]} and --pass cannot be used together")
     if command == "build" and "-o" not in given:
         raise UsageError("fxjit build needs -o and a name for the executable")
 
@@ -206,6 +241,17 @@ def _apply(options: Options, name: str, value: str) -> None:
             if value not in ("native", "baseline"):
                 raise UsageError(f"--cpu is native or baseline, not {value!r}")
             options.cpu = value
+        case "-g":
+            options.has_lines = True
+        case "--timings":
+            options.shows_timings = True
+        case "--only":
+            options.only += (value,)
+        case "--pass":
+            pass_name, _, action = value.partition("=")
+            if action not in PASS_ACTIONS:
+                raise UsageError(f"--pass takes NAME=off, NAME=print, NAME=verify or list, not {value!r}")
+            options.passes += ((pass_name, action),)
         case "--json":
             options.as_json = True
         case "--stack-size":

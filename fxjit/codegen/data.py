@@ -35,6 +35,7 @@ class Data:
         self.numbering.extend(unit)
         self.definitions: dict[str, str] = {}
         self.overridable: dict[str, bool] = {}
+        self.guards: list[tuple[Place | None, str]] = []  # Those that tell the profiler when they fail, and why.
         self._symbols: dict[object, str] = {}
         self._taken: dict[str, int] = {}
         self._prebuilt = set(unit.prebuilt)

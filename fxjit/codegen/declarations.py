@@ -77,8 +77,8 @@ class SubsetError(Exception):
 
 
 class Declarations:
-    def __init__(self, checking: bool) -> None:
-        self.constants: dict[str, int] = {"CHECKING": checking}
+    def __init__(self, checking: bool, profiling: bool) -> None:
+        self.constants: dict[str, int] = {"CHECKING": checking, "PROFILING": profiling}
         self.functions: dict[str, ast.FunctionDef] = {}
         self.structs: dict[str, Layout] = {}
         self._read_files: set[Path] = set()

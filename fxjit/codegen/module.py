@@ -5,13 +5,16 @@ What a program may define differently is weak in it, and the program's half over
 Such data is not `hidden`, which would promise that it is within 2 GB; the JIT may load the halves further apart.
 """
 
+import re
 from collections.abc import Sequence
 
 from fxjit.codegen.data import PROGRAM, Data
+from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
 from fxjit.codegen.text import reachable, symbol
+from fxjit.core.stages import blame
 from fxjit.specialize.ir import nodes as ir
 
 INTERNAL = "define internal "
@@ -24,53 +27,79 @@ define i32 @main(i32 %count, ptr %texts) nounwind {{
 }}
 """
 PRIVATE = " = private constant "
+_HEADING = re.compile(r"^(define .*?)((?: !dbg !\d+)? \{)$", re.MULTILINE)
+FOR_DEBUGGING = r"\1 uwtable\2"
+# The profiler follows frame pointers, and takes each object file's code to be one piece.
+FOR_PROFILING = r'\1 "frame-pointer"="all" section ".text"\2'
 
 
-def whole_module(unit: ir.Unit, runtime: Runtime, exports: Sequence[str], numbering: Numbering | None = None) -> str:
-    """`exports` are the runtime's functions that will be called from outside."""
-    data = Data(unit, runtime.constants, numbering)
-    routines = _routines(unit, data, runtime)
-    data.define_program()
-    return _gathered([PROGRAM, *map(symbol, exports)], routines | runtime.definitions | data.definitions, runtime)
+class ModuleWriter:
+    """Writes one module for a unit. With `debug`, it has source lines, and a debugger can unwind its stack."""
 
+    def __init__(
+        self, unit: ir.Unit, runtime: Runtime, numbering: Numbering | None = None, debug: DebugInfo | None = None
+    ) -> None:
+        self.unit, self.runtime, self.debug = unit, runtime, debug
+        self.data = Data(unit, runtime.constants, numbering)
 
-def base_module(library: ir.Unit, runtime: Runtime) -> str:
-    data = Data(library, runtime.constants)
-    functions = _routines(library, data, runtime) | runtime.definitions
-    shared = [*functions, *map(data.spell, library.entries), *map(data.spell, library.dispatches)]
-    definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
-    for name, text in data.definitions.items():
-        definitions[name] = text.replace(PRIVATE, " = weak constant ", 1) if name in data.overridable else text
-    return _gathered(shared, definitions, runtime)
+    def whole(self, exports: Sequence[str] = ("fx_run",)) -> str:
+        """`exports` are the runtime's functions that will be called from outside."""
+        routines = self._routines()
+        self.data.define_program()
+        definitions = routines | self.runtime.definitions | self.data.definitions
+        return self._gathered([PROGRAM, *map(symbol, exports)], definitions)
 
+    def executable(self, limits: Sequence[int]) -> str:
+        """The limits are those of `fx_main`. One of 0 is left to the machine that runs it."""
+        typed = ", ".join(f"i64 {limit}" for limit in limits)
+        return self.whole(["fx_main"]) + MAIN.format(program=PROGRAM, limits=typed)
 
-def executable_module(unit: ir.Unit, runtime: Runtime, limits: Sequence[int]) -> str:
-    """The limits are those of `fx_main`. One of 0 is left to the machine that runs it."""
-    typed = ", ".join(f"i64 {limit}" for limit in limits)
-    return whole_module(unit, runtime, ["fx_main"]) + MAIN.format(program=PROGRAM, limits=typed)
+    def base(self) -> str:
+        data, library = self.data, self.unit
+        functions = self._routines() | self.runtime.definitions
+        shared = [*functions, *map(data.spell, library.entries), *map(data.spell, library.dispatches)]
+        definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
+        for name, text in data.definitions.items():
+            definitions[name] = text.replace(PRIVATE, " = weak constant ", 1) if name in data.overridable else text
+        return self._gathered(shared, definitions)
 
+    def program(self) -> str:
+        data, unit = self.data, self.unit
+        definitions = self._routines()
+        definitions |= {data.routine(routine): declaration(routine, data) for routine in unit.prebuilt}
+        # The base may reach these even where the program's own code does not.
+        mentioned: list[ir.Operand] = [*unit.entries, *unit.dispatches]
+        for each in mentioned:
+            data.spell(each)
+        data.define_program()
+        definitions |= {name: _imported(text) for name, text in self.runtime.definitions.items()} | data.definitions
+        for name, is_overridden in data.overridable.items():
+            own = definitions[name].replace(PRIVATE, " = constant ", 1)
+            definitions[name] = own if is_overridden else f"{name} = external constant [24 x i8], align 8\n"
+        overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
+        return self._gathered([PROGRAM, *overrides], definitions)
 
-def program_module(unit: ir.Unit, runtime: Runtime, numbering: Numbering | None = None) -> str:
-    data = Data(unit, runtime.constants, numbering)
-    definitions = _routines(unit, data, runtime)
-    definitions |= {data.routine(routine): declaration(routine, data) for routine in unit.prebuilt}
-    # The base may reach these even where the program's own code does not.
-    mentioned: list[ir.Operand] = [*unit.entries, *unit.dispatches]
-    for each in mentioned:
-        data.spell(each)
-    data.define_program()
-    definitions |= {name: _imported(text) for name, text in runtime.definitions.items()} | data.definitions
-    for name, is_overridden in data.overridable.items():
-        own = definitions[name].replace(PRIVATE, " = constant ", 1)
-        definitions[name] = own if is_overridden else f"{name} = external constant [24 x i8], align 8\n"
-    overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
-    return _gathered([PROGRAM, *overrides], definitions, runtime)
+    def _routines(self) -> dict[str, str]:
+        """The user's come first, and the specialised ones before the generic."""
+        written = {}
+        for routine in sorted(self.unit.routines, key=lambda each: (not each.is_users, not each.is_specialised)):
+            try:
+                written[self.data.routine(routine)] = RoutineWriter(
+                    routine, self.data, self.runtime, self.debug
+                ).write()
+            except Exception as failure:
+                blame(failure, routine.users_function())
+                raise
+        return written
 
-
-def _routines(unit: ir.Unit, data: Data, runtime: Runtime) -> dict[str, str]:
-    """The user's come first, and the specialised ones before the generic."""
-    routines = sorted(unit.routines, key=lambda routine: (not routine.is_users, not routine.is_specialised))
-    return {data.routine(routine): RoutineWriter(routine, data, runtime).write() for routine in routines}
+    def _gathered(self, roots: list[str], definitions: dict[str, str]) -> str:
+        needed = reachable(roots, definitions)
+        text = "\n".join([text for name, text in definitions.items() if name in needed])
+        if self.runtime.constants["PROFILING"]:
+            text = _HEADING.sub(FOR_PROFILING, text)
+        elif self.debug and not self.debug.marks_rare_paths:
+            text = _HEADING.sub(FOR_DEBUGGING, text)
+        return text + self.runtime.metadata + METADATA + (self.debug.metadata() if self.debug else "")
 
 
 def _imported(definition: str) -> str:
@@ -81,8 +110,3 @@ def _imported(definition: str) -> str:
     if "alwaysinline" in heading:
         return definition.replace(INTERNAL, "define available_externally hidden ", 1)
     return f"declare hidden {heading}\n"
-
-
-def _gathered(roots: list[str], definitions: dict[str, str], runtime: Runtime) -> str:
-    needed = reachable(roots, definitions)
-    return "\n".join([text for name, text in definitions.items() if name in needed]) + runtime.metadata + METADATA

@@ -5,11 +5,12 @@ is odd. Only the first results come back in registers, as many as every target h
 """
 
 from fxjit.codegen.data import Data
+from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.native import Runtime
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
-LLVM_TYPES = {Rep.INT: "i64", Rep.FLOAT: "double", Rep.FLAG: "i1", Rep.WORD: "i64", Rep.HEAP: "i64"}
 RESULTS_IN_REGISTERS = 2
 INT_ARGUMENT_REGISTERS = 5
 FLOAT_ARGUMENT_REGISTERS = 8
@@ -22,7 +23,7 @@ METADATA = f'{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}\n'
 def _result_type(routine: ir.Routine) -> str:
     if not routine.is_specialised:
         return "i64"
-    return "{" + ", ".join([*[LLVM_TYPES[rep] for rep in routine.results[:RESULTS_IN_REGISTERS]], "i1"]) + "}"
+    return "{" + ", ".join([*[rep.register for rep in routine.results[:RESULTS_IN_REGISTERS]], "i1"]) + "}"
 
 
 def declaration(routine: ir.Routine, data: Data) -> str:
@@ -43,10 +44,14 @@ def _passed_directly(routine: ir.Routine) -> list[Var]:
 
 
 class RoutineWriter:
-    def __init__(self, routine: ir.Routine, data: Data, runtime: Runtime) -> None:
+    def __init__(self, routine: ir.Routine, data: Data, runtime: Runtime, debug: DebugInfo | None = None) -> None:
         self.routine = routine
+        self.debug = debug
+        self.origins: dict[Block, ir.Origin | None] = {}  # For a node without one, that of what went before it.
+        self.line_end = "\n"
         self.data = data
         self.runtime = runtime
+        self.is_profiled = bool(runtime.constants["PROFILING"]) and routine.is_specialised
         self.names: dict[Var, str] = {}
         self.taken = {"run"}
         self.count = 0
@@ -59,17 +64,19 @@ class RoutineWriter:
 
     def write(self) -> str:
         routine = self.routine
-        direct = [f"{LLVM_TYPES[each.rep]} {self._define(each)}" for each in _passed_directly(routine)]
+        direct = [f"{each.rep.register} {self._define(each)}" for each in _passed_directly(routine)]
         parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
+        if self.debug:
+            attributes += f" !dbg {self.debug.routine(routine)}"
         signature = f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
         parts = [f"define internal {signature} {attributes} {{\n"]
         for block in sorted(self.blocks, key=lambda block: block.is_cold):
             parts.append(self.labels[block] + ":\n")
             for index, parameter in enumerate(block.parameters):
                 sources = ", ".join([f"[{values[index]}, %{label}]" for label, values in self.incoming[block]])
-                parts.append(f"  {self.names[parameter]} = phi {LLVM_TYPES[parameter.rep]} {sources}\n")
+                parts.append(f"  {self.names[parameter]} = phi {parameter.rep.register} {sources}\n")
             parts += bodies[block]
         return "".join(parts) + "}\n"
 
@@ -87,26 +94,49 @@ class RoutineWriter:
         return self.names[operand] if isinstance(operand, Var) else self.data.spell(operand)
 
     def _line(self, text: str) -> None:
-        self.lines.append(f"  {text}\n")
+        self.lines.append(f"  {text}{self.line_end}")
 
     def _block(self, block: Block) -> list[str]:
         self.lines, self.label = [], self.labels[block]
         self.is_cold = block.is_cold or not self.routine.is_specialised
         for parameter in block.parameters:
             self._define(parameter)
+        origin = self.origins.get(block)
+        self._use_origin(block, origin)
         if block is self.routine.start:
             for index, parameter in enumerate(self.routine.parameters):
                 if parameter not in self.names:
                     self._take_from_run(index, parameter)
         for instruction in block.instructions:
+            origin = self._locate(block, instruction, origin)
             if isinstance(instruction, ir.Op):
                 self._op(instruction)
             elif isinstance(instruction, ir.Guard):
-                self._guard(self._spell(instruction.condition), instruction.failure)
+                self._guard(self._spell(instruction.condition), instruction.failure, instruction)
             else:
                 self._invoke(instruction)
+        self._locate(block, block.end, origin)
         self._end(block.end)
         return self.lines
+
+    def _locate(self, block: Block, node: ir.Instruction | ir.Terminator, before: ir.Origin | None) -> ir.Origin | None:
+        """Has the lines that follow say where they come from."""
+        if not self.debug:
+            return None
+        is_count = isinstance(node, ir.Op) and node.name in RETAINS + RELEASES
+        origin = before if is_count or (self.routine.is_users and not node.origin) else node.origin
+        self._use_origin(block, origin)
+        self.origins.update(dict.fromkeys(ir.targets(node), origin))
+        return origin
+
+    def _use_origin(self, block: Block, origin: ir.Origin | None) -> None:
+        if self.debug:
+            self.line_end = f", !dbg {self.debug.location(self.routine, origin, block.is_cold)}\n"
+
+    def _note_failure(self, guard: ir.Guard | ir.Jump) -> None:
+        """For the profiler, which knows guards by their numbers."""
+        self.data.guards.append((guard.origin.place if guard.origin else self.routine.called_from, guard.reason))
+        self._native("note_failed_guard", str(len(self.data.guards)))
 
     def _op(self, op: ir.Op) -> None:
         result = self._native(op.name, *[self._spell(operand) for operand in op.operands])
@@ -116,19 +146,25 @@ class RoutineWriter:
     def _native(self, name: str, *arguments: str) -> str:
         native = self.runtime.functions[name]
         text, result = native.use(("%run", *arguments) if native.takes_run else arguments, self._fresh(), self.is_cold)
-        self.lines.append(text)
+        self.lines.append(text.replace("\n", self.line_end) if self.debug else text)
         return result
 
-    def _guard(self, condition: str, failure: Block) -> None:
+    def _guard(self, condition: str, failure: Block, guard: ir.Guard | None = None) -> None:
         self.label = self._fresh()[1:] + ".ok"
-        self._line(f"br i1 {condition}, label %{self.label}, label %{self.labels[failure]}, !prof {LIKELY}")
+        is_noted = self.is_profiled and guard is not None and failure.is_cold
+        otherwise = self.label + ".not" if is_noted else self.labels[failure]
+        self._line(f"br i1 {condition}, label %{self.label}, label %{otherwise}, !prof {LIKELY}")
+        if guard and is_noted:
+            self.lines.append(otherwise + ":\n")
+            self._note_failure(guard)
+            self._line(f"br label %{self.labels[failure]}")
         self.lines.append(self.label + ":\n")
 
     def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
         direct, typed = _passed_directly(callee), ["ptr %run"]
         for index, (parameter, operand) in enumerate(zip(callee.parameters, operands, strict=True)):
             if parameter in direct:
-                typed.append(f"{LLVM_TYPES[parameter.rep]} {self._spell(operand)}")
+                typed.append(f"{parameter.rep.register} {self._spell(operand)}")
             else:
                 self._put_in_run(index, parameter.rep, self._spell(operand))
         arguments = ", ".join(typed)
@@ -162,7 +198,9 @@ class RoutineWriter:
 
     def _end(self, end: ir.Terminator) -> None:
         match end:
-            case ir.Jump(target, operands):
+            case ir.Jump(target, operands, reason):
+                if reason and self.is_profiled:
+                    self._note_failure(end)
                 self.incoming.setdefault(target, []).append((self.label, [self._spell(each) for each in operands]))
                 self._line(f"br label %{self.labels[target]}")
             case ir.Branch(condition, if_true, if_false):
@@ -174,7 +212,7 @@ class RoutineWriter:
             case ir.ReturnOdd(word):
                 if word is not None:
                     self._native("set_odd_result", self._spell(word))
-                unused = [f"{LLVM_TYPES[rep]} undef" for rep in self.routine.results[:RESULTS_IN_REGISTERS]]
+                unused = [f"{rep.register} undef" for rep in self.routine.results[:RESULTS_IN_REGISTERS]]
                 self._line(f"ret {_result_type(self.routine)} {{{', '.join([*unused, 'i1 false'])}}}")
             case ir.TailInvoke(callee, operands, after=after):
                 returned = self._call(callee, operands, "musttail " if self.routine.jumps_to(callee) else "")
@@ -190,7 +228,7 @@ class RoutineWriter:
         fields = []
         for index, (rep, result) in enumerate(zip(self.routine.results, results, strict=True)):
             if index < RESULTS_IN_REGISTERS:
-                fields.append(f"{LLVM_TYPES[rep]} {result}")
+                fields.append(f"{rep.register} {result}")
             else:
                 self._put_in_run(index, rep, result)
         whole = "poison"

@@ -61,8 +61,8 @@ class Value(NamedTuple):
         return f"{self.type.llvm} {self.text}"
 
 
-def translate_runtime(checking: bool) -> Runtime:
-    translator = Translator(Declarations(checking))
+def translate_runtime(checking: bool, profiling: bool = False) -> Runtime:
+    translator = Translator(Declarations(checking, profiling))
     for name, function in translator.declared.functions.items():
         is_stub = ast.unparse(function.body[0]) == "..."
         if not is_stub or decorator(function, "llvm"):
@@ -183,7 +183,8 @@ class Body:
 
     def _statements(self, statements: list[ast.stmt]) -> None:
         for statement in statements:
-            self._statement(statement)
+            if self.block:  # A flavour of the runtime may return where the others go on.
+                self._statement(statement)
 
     def _statement(self, node: ast.stmt) -> None:
         match node:
@@ -206,8 +207,8 @@ class Body:
                 result = self._value(value)
                 self.returned = result.text
                 self._end(f"ret {result}")
-            case ast.If(ast.Name("CHECKING"), body, otherwise):
-                self._statements(body if self.declared.constants["CHECKING"] else otherwise)
+            case ast.If(ast.Name("CHECKING" | "PROFILING" as flavour), body, otherwise):
+                self._statements(body if self.declared.constants[flavour] else otherwise)
             case ast.If():
                 self._if(node)
             case ast.While() | ast.For():

@@ -1,5 +1,6 @@
 """The pieces of LLVM's syntax that need care, and the gathering of definitions into a module."""
 
+import os
 import re
 import struct
 from collections.abc import Iterable, Mapping
@@ -11,6 +12,13 @@ _SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.]+)')
 
 def escaped(data: bytes) -> str:
     return _UNSAFE_BYTE.sub(lambda match: b"\\%02X" % match.group()[0], data).decode()
+
+
+def unescaped(text: str) -> str:
+    data = re.sub(
+        rb"\\([0-9A-F]{2}|\\)", lambda match: bytes.fromhex(match[1].replace(b"\\", b"5C").decode()), text.encode()
+    )
+    return os.fsdecode(data)
 
 
 def symbol(name: str) -> str:

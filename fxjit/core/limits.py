@@ -5,6 +5,7 @@ from fxjit.core.system import address_space_left, usable_memory
 FAILED = 1
 REFUSED = 2
 EXHAUSTED = 3
+COMPILER_FAILED = 70
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
@@ -15,6 +16,8 @@ MOST_THREADS = 1024
 
 # Set in the environment, it picks the runtime that checks its memory.
 CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
+# Likewise, it has typed core verified after every pass, and a failure of the compiler shown with its traceback.
+VERIFYING_VARIABLE = "FXJIT_VERIFY"
 
 
 class Limits:

@@ -6,6 +6,8 @@ from itertools import accumulate
 
 from fxjit.core.record import record
 
+LONGEST_EXCERPT = 100
+
 
 class Source:
     """One file's text, with LF line ends, under the name that messages give it."""
@@ -40,6 +42,18 @@ class Place:
     @property
     def text(self) -> str:
         return self.source.text[self.offset : self.offset + self.length]
+
+    @property
+    def excerpt(self) -> str:
+        return f"{self.source.name}:{self.line}  {self.near}"
+
+    @property
+    def near(self) -> str:
+        """Its line, or of a long one the part around it."""
+        line = self.source.lines[self.line - 1]
+        first = max(0, min(self.column - LONGEST_EXCERPT // 2, len(line) - LONGEST_EXCERPT))
+        text = "".join(char if char.isprintable() else " " for char in line[first : first + LONGEST_EXCERPT]).strip()
+        return "..." * (first > 0) + text + "..." * (first + LONGEST_EXCERPT < len(line))
 
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"

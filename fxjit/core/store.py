@@ -44,7 +44,7 @@ class Store:
         self._fingerprint = b""
 
     def read(self, key: bytes) -> bytes | None:
-        path = self._path(key)
+        path = self.path(key)
         try:
             if not is_private(cache_folder()):  # It holds code that will be run.
                 return None
@@ -62,7 +62,7 @@ class Store:
     def write(self, key: bytes, data: bytes) -> bool:
         if not self.is_writable():
             return False
-        path = self._path(key)
+        path = self.path(key)
         written = _try(lambda target: write_whole(target, data + _seal(target, data), 0o600), path)
         _try(_shrink, cache_folder())
         return written
@@ -89,7 +89,7 @@ class Store:
             self.write(name.encode(), pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
         return value
 
-    def _path(self, key: bytes) -> str:
+    def path(self, key: bytes) -> str:
         self._fingerprint = self._fingerprint or _fingerprint()
         return os.path.join(cache_folder(), digest(self._fingerprint + key) + SUFFIX)
 

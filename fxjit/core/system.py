@@ -9,7 +9,8 @@ import sys
 BINARY = getattr(os, "O_BINARY", 0)
 MACHINES = ("x86_64", "aarch64")
 CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU part")
-C_LIBRARIES = ("libc", "libm")
+C_LIBRARIES = ("libc", "libm", "librt", "libpthread")
+TOOLS = ("gdb", "gdbserver", "lldb", "perf")
 ASSUMED_MEMORY = 8 << 30
 UNLIMITED = 1 << 62
 
@@ -34,7 +35,7 @@ def c_library_version() -> str | None:
 
 
 def loaded_c_libraries() -> list[str]:
-    """The files of the libc and libm that this process runs on."""
+    """The files of the C library that this process runs on."""
     paths = {line.split(maxsplit=5)[-1] for line in _text("/proc/self/maps").splitlines()}
     return sorted(path for path in paths if os.path.basename(path).replace("-", ".").split(".")[0] in C_LIBRARIES)
 
@@ -60,8 +61,19 @@ def memory_file() -> int:
     return descriptor
 
 
-def path_of(descriptor: int) -> str:
-    return f"/proc/self/fd/{descriptor}"
+def path_of(descriptor: int, process: str = "") -> str:
+    """By default it names this process by number, and so means the same to a debugger that attaches."""
+    return f"/proc/{process or os.readlink('/proc/self')}/fd/{descriptor}"
+
+
+def is_under_a_tool() -> bool:
+    """Whether a debugger or a profiler has started this process."""
+    return _text(f"/proc/{os.getppid()}/comm").strip().replace("_", "-").split("-")[0] in TOOLS
+
+
+def context_registers() -> tuple[int, ...]:
+    """Which words of a signal's ucontext_t hold the program counter, stack pointer, frame pointer and link register."""
+    return (21, 20, 15, 0) if os.uname().machine == "x86_64" else (55, 54, 52, 53)
 
 
 def is_private(folder: str) -> bool:

@@ -7,8 +7,8 @@ from fxjit.core.files import write_all
 STYLES = {"place": "1", "error": "1;31", "warning": "1;35", "note": "1;36"}
 
 
-def wants_colour() -> bool:
-    return os.isatty(2) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+def wants_colour(stream: int = 2) -> bool:
+    return os.isatty(stream) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def paint(text: str, style: str, colour: bool) -> str:

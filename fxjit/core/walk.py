@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from fxjit.core import nodes as core
 from fxjit.core.primitives import Row
+from fxjit.core.source import Place
 
 
 def children(node: core.Expression) -> list[core.Expression]:
@@ -104,3 +105,23 @@ def reachable_primitives(program: core.Program, roots: Iterable[core.Expression]
 
 def reaches_world(program: core.Program, roots: Iterable[core.Expression]) -> bool:
     return any("world" in row.traits for row in reachable_primitives(program, roots))
+
+
+def users_functions(program: core.Program) -> list[core.Function]:
+    """Used or not, and anonymous ones too, in the order written."""
+    found, roots = [], [*[target.body for target in program.names.values()], *program.steps]
+    while roots:
+        inner = [node for node in descendants(roots.pop()) if isinstance(node, core.Function)]
+        found += inner
+        roots += [function.body for function in inner]
+    return sorted(found, key=lambda each: (each.place.source.name, each.place.offset) if each.place else ("", 0))
+
+
+def owners_of_places(program: core.Program) -> dict[Place, core.Function]:
+    """The function that each expression is written in. One outside any belongs to its global."""
+    outside = [core.Function(each.name, [], each.body, each.place) for each in program.names.values()]
+    owners: dict[Place, core.Function] = {}
+    for function in [*outside, *users_functions(program)]:
+        places = [getattr(node, "place", None) for node in (function, *descendants(function.body))]
+        owners.update(dict.fromkeys(filter(None, places), function))
+    return owners

@@ -15,8 +15,9 @@ Warnings = tuple[str, str]  # Without colour, and with it.
 
 
 class CachedProgram:
-    def __init__(self, name: str, source: bytes, options: tuple[object, ...]) -> None:
-        self._key = repr(("program", name, os.path.realpath(name), options)).encode() + source
+    def __init__(self, name: str, source: bytes, options: tuple[object, ...], has_lines: bool = False) -> None:
+        self._key = repr(("program", name, os.path.realpath(name), options, has_lines)).encode() + source
+        self._has_lines = has_lines
         self._imports: list[tuple[str, str, str]] = []
 
     def read_import(self, path: str) -> bytes:
@@ -35,18 +36,33 @@ class CachedProgram:
         imports, warnings, library, objects = marshal.loads(entry)
         if any(state != _state(state[0], _content(state[0])) for state in imports):
             return None
-        executable = load_library(library) if library else load_objects(objects)
+        executable = self._loaded(library) if library else load_objects(objects)
         return (executable, warnings) if executable else None
 
     def save(self, objects: list[bytes], warnings: Warnings) -> Executable:
         """Keeps the program if it can, and gives it ready to run in any case."""
         from fxjit.engine.linking import shared_library
 
-        library = shared_library(objects) if STORE.is_writable() else None
-        executable = load_library(library) if library else None
+        library = shared_library(objects, self._has_lines) if self._has_lines or STORE.is_writable() else None
+        executable = self._loaded(library) if library else None
         code = (library, []) if executable else (None, objects)
         STORE.write(self._key, marshal.dumps((self._imports, warnings, *code)))
         return executable or load_objects(objects)
+
+    def _loaded(self, library: bytes) -> Executable | None:
+        return load_library(library, _lasting_file(library) if self._has_lines else None)
+
+
+def _lasting_file(library: bytes) -> str:
+    """perf reads source lines from a library's file after the run is over. A checksum at its end does no harm."""
+    key = b"library " + digest(library).encode()
+    if STORE.read(key) is not None or STORE.write(key, library):
+        return STORE.path(key)
+    import tempfile
+
+    with tempfile.NamedTemporaryFile(prefix="fxjit-", suffix=".so", delete=False) as file:
+        file.write(library)
+    return file.name
 
 
 def _content(path: str) -> bytes | None:

@@ -1,74 +1,95 @@
-"""From core to object files, or to text for people to read."""
+"""From core to object files, or to the whole module as text."""
 
 import re
 from collections.abc import Sequence
 from functools import cache
 
-from fxjit.codegen.module import base_module, executable_module, program_module, whole_module
+from fxjit.codegen.debug_info import DebugInfo
+from fxjit.codegen.module import ModuleWriter
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.core.nodes import Program
+from fxjit.core.stages import stage
 from fxjit.core.store import STORE
 from fxjit.engine import llvm
 from fxjit.specialize.analysis.call_graph import Host
-from fxjit.specialize.pipeline import generalise_library, specialise
+from fxjit.specialize.pipeline import NO_SWITCHES, Switches, generalise_library, specialise
 
 BASE_LEVEL = 2
-_BASES: dict[bool, bytes] = {}  # Those that the cache would not take.
+WRITING = "writing LLVM IR"
+_BASES: dict[bytes, bytes] = {}  # Those that the cache would not take.
 
 
 @cache
-def runtime(checking: bool) -> Runtime:
+def runtime(checking: bool, profiling: bool = False) -> Runtime:
     def translate() -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 
-        return translate_runtime(checking)
+        return translate_runtime(checking, profiling)
 
-    return STORE.remembered(f"runtime {checking}", translate)
+    with stage("loading the runtime"):
+        return STORE.remembered(f"runtime {checking} {profiling}", translate)
 
 
-def _base(program: Program, checking: bool, is_needed: bool) -> bytes | None:
+def base_object(program: Program, checking: bool, profiling: bool = False, is_needed: bool = True) -> bytes | None:
     """Building the base takes longer than compiling one whole program, so it is built only to be used again."""
-    key = f"base {checking}".encode()
-    base = STORE.read(key) or _BASES.get(checking)
+    key = f"base {checking} {profiling}".encode()
+    base = STORE.read(key) or _BASES.get(key)
     if base is None and (is_needed or STORE.is_writable()):
-        base = llvm.object_file(base_module(generalise_library(program), runtime(checking)), BASE_LEVEL)
+        with stage("building the base"):
+            text = ModuleWriter(generalise_library(program).unit(), runtime(checking, profiling)).base()
+            base = llvm.object_file(text, BASE_LEVEL)
         if not STORE.write(key, base):
-            _BASES[checking] = base
+            _BASES[key] = base
     return base
 
 
-def _whole(program: Program, level: int) -> str:
-    return whole_module(specialise(program, inline=level > 0), runtime(False), ["fx_run"])
-
-
 def compile_program(
-    program: Program, level: int, checking: bool = False, host: Host | None = None, numbering: Numbering | None = None
+    program: Program,
+    level: int,
+    checking: bool = False,
+    host: Host | None = None,
+    numbering: Numbering | None = None,
+    switches: Switches = NO_SWITCHES,
+    debug: DebugInfo | None = None,
 ) -> list[bytes]:
     """Object files that together need only the C library. `checking` picks the runtime that checks its memory."""
-    base = _base(program, checking, is_needed=host is not None)
-    unit = specialise(program, level > 0, base is not None, host)
-    if base is None:
-        return [llvm.object_file(whole_module(unit, runtime(checking), ["fx_run"]), level)]
-    return [llvm.object_file(program_module(unit, runtime(checking), numbering), level), base]
+    base = None if debug else base_object(program, checking, is_needed=host is not None)
+    routines = specialise(program, level > 0, base is not None, host, switches)
+    with stage(WRITING):
+        writer = ModuleWriter(routines.unit(), runtime(checking), numbering, debug)
+        text = writer.program() if base else writer.whole()
+    return [llvm.object_file(text, level), *filter(None, [base])]
 
 
-def executable_object(program: Program, level: int, cpu: str | None, limits: Sequence[int]) -> bytes:
+def executable_object(
+    program: Program, level: int, cpu: str | None, limits: Sequence[int], switches: Switches, debug: DebugInfo
+) -> bytes:
     """An object file with a `main`. A `cpu` of None is this one."""
-    text = executable_module(specialise(program, inline=level > 0), runtime(False), limits)
+    routines = specialise(program, level > 0, switches=switches)
+    with stage(WRITING):
+        text = ModuleWriter(routines.unit(), runtime(False), debug=debug).executable(limits)
     return llvm.object_file(text, level, cpu)
+
+
+def _whole(program: Program, level: int, switches: Switches, debug: DebugInfo | None) -> str:
+    routines = specialise(program, level > 0, switches=switches)
+    with stage(WRITING):
+        return ModuleWriter(routines.unit(), runtime(False), debug=debug).whole()
 
 
 def own_llvm_text(program: Program, level: int) -> str:
     """The optimised functions that were specialised; or, if none was, the generic code of the steps."""
-    text = llvm.optimised_text(program_module(specialise(program, level > 0, True), runtime(False)), level)
-    functions = re.findall(r"^define .*?^}\n", text, re.MULTILINE | re.DOTALL)
+    routines = specialise(program, level > 0, True)
+    with stage(WRITING):
+        text = ModuleWriter(routines.unit(), runtime(False)).program()
+    functions = re.findall(r"^define .*?^}\n", llvm.optimised_text(text, level), re.MULTILINE | re.DOTALL)
     specialised = [each for each in functions if re.match(r'define [^@]*@"[^"]*\(', each)]
     return "\n".join(specialised or [each for each in functions if re.match(r"define [^@]*@top\.", each)])
 
 
-def llvm_text(program: Program, level: int) -> str:
-    text = _whole(program, level)
+def llvm_text(program: Program, level: int, switches: Switches, debug: DebugInfo | None) -> str:
+    text = _whole(program, level, switches, debug)
     if level == 0:
         return llvm.with_target(text)
     # LLVM prints data before code, but it is the code that people come for.
@@ -77,5 +98,5 @@ def llvm_text(program: Program, level: int) -> str:
     return re.sub(r"\n{3,}", "\n\n", "".join([*code, "\n", *[line for line in lines if line.startswith("@")]]))
 
 
-def assembly_text(program: Program, level: int) -> str:
-    return llvm.assembly(_whole(program, level), level)
+def assembly_text(program: Program, level: int, switches: Switches, debug: DebugInfo | None) -> str:
+    return llvm.texts(_whole(program, level, switches, debug), level)[1]

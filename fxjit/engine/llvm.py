@@ -9,10 +9,17 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-import llvmlite.binding as llvm
-from llvmlite.binding.newpassmanagers import NewPassManager
-
 from fxjit.core.locks import hold_across_forks
+from fxjit.core.stages import stage
+from fxjit.core.system import address_space_left
+
+LEAST_ADDRESS_SPACE = 280 << 20
+
+if address_space_left() < LEAST_ADDRESS_SPACE:
+    raise MemoryError("too little address space to load LLVM")  # It would abort the process instead.
+
+import llvmlite.binding as llvm  # noqa: E402
+from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 
 # Any thread may be inside LLVM, destroying a program that it has collected.
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
@@ -42,12 +49,15 @@ def with_target(text: str) -> str:
 @contextmanager
 def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
     with llvm.create_context() as context:
-        module = llvm.parse_assembly(with_target(text), context)
-        module._owned = True  # The context destroys its modules, so none can outlive it.
-        module.verify()
+        with stage("LLVM's parser"):
+            module = llvm.parse_assembly(with_target(text), context)
+            module._owned = True  # The context destroys its modules, so none can outlive it.
+            module.verify()
         if level:
-            _run_passes(module, level, cpu)
-        yield module
+            with stage("LLVM's optimiser"):
+                _run_passes(module, level, cpu)
+        with stage("LLVM's code generator"):
+            yield module
 
 
 def _run_passes(module: Any, level: int, cpu: str | None) -> None:
@@ -71,10 +81,11 @@ def object_file(text: str, level: int, cpu: str | None = None) -> bytes:
         return bytes(_machine(level, cpu).emit_object(module))
 
 
-def assembly(text: str, level: int) -> str:
+def texts(text: str, level: int) -> tuple[str, str]:
+    """The optimised module, and its assembly."""
     _machine(level).set_asm_verbosity(True)
     with _optimised(text, level) as module:
-        return str(_machine(level).emit_assembly(module))
+        return str(module), str(_machine(level).emit_assembly(module))
 
 
 class LinkedCode:

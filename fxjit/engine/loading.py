@@ -14,7 +14,8 @@ _RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT
 class Executable:
     """`owner` is whatever keeps the code in memory."""
 
-    def __init__(self, owner: object, addresses: list[int]) -> None:
+    def __init__(self, owner: object, addresses: list[int], has_file: bool = False) -> None:
+        self.has_file = has_file
         self._owner = owner
         self._run, self._program = _RUN(addresses[0]), addresses[1]
 
@@ -31,21 +32,24 @@ def load_objects(objects: list[bytes]) -> Executable:
 def link_objects(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object, list[int]]:
     from fxjit.engine.llvm import LinkedCode
 
-    load_maths()
+    load_c_libraries()
     code = LinkedCode(objects, symbols)
     return code, code.addresses
 
 
-def load_library(image: bytes) -> Executable | None:
-    """None if the system will not load it. It is loaded from memory, so it is exactly the bytes that were checked."""
+def load_library(image: bytes, path: str | None = None) -> Executable | None:
+    """None if the system will not load it. Without a path it is loaded from memory: exactly the bytes checked."""
     try:
         # Left open: the loader tells libraries apart by path, so the number must not come round again.
-        library = ctypes.CDLL(path_of(file_in_memory(image)))
-        return Executable(library, [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS])
+        library = ctypes.CDLL(path or path_of(file_in_memory(image)))
+        addresses = [ctypes.cast(library[name], ctypes.c_void_p).value or 0 for name in SYMBOLS]
+        return Executable(library, addresses, has_file=path is not None)
     except (OSError, AttributeError):
         return None
 
 
-def load_maths() -> None:
-    if not hasattr(ctypes.CDLL(None), "atan2"):
-        ctypes.CDLL("libm.so.6", ctypes.RTLD_GLOBAL)
+def load_c_libraries() -> None:
+    """Python may do without the maths library, and before glibc 2.34 timers had a library of their own."""
+    for symbol, library in (("atan2", "libm.so.6"), ("timer_create", "librt.so.1")):
+        if not hasattr(ctypes.CDLL(None), symbol):
+            ctypes.CDLL(library, ctypes.RTLD_GLOBAL)

@@ -4,11 +4,15 @@ Python's memory is not the program's alone, so both are estimates: the stack is 
 heap is how far the process has grown, less what its calls take.
 """
 
+from collections.abc import Iterator
+from itertools import chain, count, repeat
+
 from fxjit.core.limits import EXHAUSTED, Limits
 from fxjit.core.system import resident_bytes
 
 STACK_BYTES_PER_CALL = 500
 PYTHON_BYTES_PER_CALL = 1200
+CALLS_BETWEEN_CHECKS = 1 << 14
 LARGE_REQUEST = 1 << 16
 
 OUT_OF_STACK = "out of stack: the recursion is too deep or endless; --stack-size raises the limit"
@@ -36,6 +40,15 @@ class Budget:
         self.deepest = depth
         if depth > self.max_depth:
             raise Stop(EXHAUSTED, OUT_OF_STACK)
+
+    def ticks(self) -> Iterator[None]:
+        """Each call takes one, and every so often that checks the memory."""
+
+        def checked() -> Iterator[None]:
+            self.check_memory()
+            return repeat(None, CALLS_BETWEEN_CHECKS)
+
+        return chain.from_iterable(checked() for _ in count())
 
     def reserve(self, size: int) -> None:
         if size > LARGE_REQUEST:

@@ -1,90 +1,53 @@
-"""The primitives on strings, lists and dicts. Growing a list at its end is cheap; changing one copies it."""
+"""The primitives on strings, lists and dicts. All three are persistent, so no update depends on who else holds one."""
 
-import operator
 from collections.abc import Callable
 
+from fxjit.interpreter import texts
 from fxjit.interpreter.budget import Budget
+from fxjit.interpreter.dicts import Dict, Entry
+from fxjit.interpreter.lists import List
 from fxjit.interpreter.numbers import is_within
-from fxjit.interpreter.values import Dict, List, Value, fingerprint, show
+from fxjit.interpreter.texts import String, Text
+from fxjit.interpreter.values import Value, fingerprint, show
 
 SLOT_BYTES = 8
+# These take a long string as it is. Every other primitive is given a Python string.
+TAKE_TEXTS = {"code_at", "search", "text_equal", "text_less"}
 
 
-def _item(sequence: str | List, index: int) -> Value:
-    return sequence[index] if isinstance(sequence, str) else sequence.shared[sequence.start + index]
+def _item(sequence: String | List, index: int) -> Value:
+    return sequence.item(index) if isinstance(sequence, List) else texts.section(sequence, index, index + 1)
 
 
-def _section(sequence: str | List, start: int, stop: int) -> str | List:
-    if isinstance(sequence, str):
-        return sequence[start:stop]
-    return List(sequence.shared, sequence.start + start, sequence.start + stop)
-
-
-def _extended(items: List, more: list[Value]) -> List:
-    # Sharing would keep a queue's whole past alive, so a list that is mostly past is copied.
-    if items.stop < len(items.shared) or items.start > len(items) or not items:
-        return List.of(items.items() + more)
-    items.shared += more
-    return List(items.shared, items.start, len(items.shared))
-
-
-def _store(items: List, index: int, value: Value) -> List:
-    return _fill(List.of(items.items()), index, value)
-
-
-def _fill(items: List, index: int, value: Value) -> List:
-    items.shared[index] = value
-    return items
-
-
-def _locate(table: Dict, key: Value) -> int:
-    position = table.positions.get(str(fingerprint(key)), -1)
-    return position if position < len(table.keys) else -1
-
-
-def _dict_of(keys: list[Value], values: list[Value]) -> Dict:
-    return Dict({str(fingerprint(key)): index for index, key in enumerate(keys)}, List.of(keys), List.of(values))
-
-
-def _insert(table: Dict, key: Value, value: Value) -> Dict:
-    positions = table.positions
-    if len(positions) > len(table.keys):
-        positions = {known: index for known, index in positions.items() if index < len(table.keys)}
-    positions[str(fingerprint(key))] = len(table.keys)
-    return Dict(positions, _extended(table.keys, [key]), _extended(table.values, [value]))
-
-
-def _remove_at(table: Dict, index: int) -> Dict:
-    keys, values = table.keys.items(), table.values.items()
-    del keys[index], values[index]
-    return _dict_of(keys, values)
+def _section(sequence: String | List, start: int, stop: int) -> String | List:
+    return sequence.section(start, stop) if isinstance(sequence, List) else texts.section(sequence, start, stop)
 
 
 PRIMITIVES: dict[str, Callable[..., Value]] = {
     "length": len,
-    "has_index": lambda value, index: type(value) in (List, str) and is_within(index, 0, len(value) - 1),
+    "has_index": lambda value, index: type(value) in (List, str, Text) and is_within(index, 0, len(value) - 1),
     "item": _item,
     "section": _section,
-    "store": _store,
+    "store": List.stored,
     "vacate": lambda items, _index: items,
-    "push": lambda items, value: _extended(items, [value]),
-    "fill": _fill,
-    "text_less": operator.lt,
-    "text_equal": operator.eq,
-    "search": str.find,
-    "code_at": lambda text, index: ord(text[index]),
+    "push": lambda items, value: items.extended([], [value]),
+    "fill": List.stored,
+    "text_less": texts.is_less,
+    "text_equal": texts.is_equal,
+    "search": texts.search,
+    "code_at": lambda text, index: ord(_item(text, index)),
     "character": chr,
     "is_key": lambda key: fingerprint(key) is not None,
-    "empty_dict": lambda: _dict_of([], []),
-    "key_count": lambda table: len(table.keys),
-    "locate": _locate,
-    "value_at": lambda table, index: _item(table.values, index),
-    "replace_at": lambda table, index, value: Dict(table.positions, table.keys, _store(table.values, index, value)),
+    "empty_dict": lambda: Dict.of([]),
+    "key_count": lambda table: table.count,
+    "locate": lambda table, key: table.locate(fingerprint(key)),
+    "value_at": lambda table, index: table.entries.item(index).value,
+    "replace_at": Dict.replaced,
     "vacate_at": lambda table, _index: table,
-    "insert": _insert,
-    "remove_at": _remove_at,
-    "dict_keys": lambda table: table.keys,
-    "dict_values": lambda table: table.values,
+    "insert": lambda table, key, value: table.inserted(Entry(fingerprint(key), key, value)),
+    "remove_at": Dict.removed,
+    "dict_keys": lambda table: List.of([entry.key for entry in table.live()]),
+    "dict_values": lambda table: List.of([entry.value for entry in table.live()]),
 }
 
 
@@ -96,11 +59,12 @@ def budgeted_primitives(budget: Budget) -> dict[str, Callable[..., Value]]:
         return List.of([value] * count)
 
     def concatenate(first: Value, second: Value) -> Value:
-        if type(first) is str:
-            budget.reserve(len(first) + len(second))
-            return first + second
-        budget.reserve(len(second) * SLOT_BYTES * 2)
-        return _extended(first, second.items())
+        shorter = min(len(first), len(second))
+        if type(first) is not List:
+            budget.reserve(2 * shorter)
+            return texts.joined(first, second)
+        budget.reserve(2 * shorter * SLOT_BYTES)
+        return first.extended([], second.items()) if len(second) == shorter else second.extended(first.items(), [])
 
     return {
         "repeat": repeat,

@@ -12,7 +12,9 @@ from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
 from fxjit.core.system import BINARY
 from fxjit.interpreter.budget import Budget, Stop
-from fxjit.interpreter.values import Error, List, Value
+from fxjit.interpreter.lists import List
+from fxjit.interpreter.texts import string
+from fxjit.interpreter.values import Error, Value
 
 STDIN, STDOUT, STDERR = 0, 1, 2
 BUFFER_BYTES = 1 << 16
@@ -31,7 +33,7 @@ class Streams:
 
     def primitives(self) -> dict[str, Callable[..., Value]]:
         return {
-            "arguments": lambda: List.of(list(self._arguments)),
+            "arguments": lambda: List.of([string(each) for each in self._arguments]),
             "emit": self._emit,
             "write_file": self._write_file,
             "read_file": self._read_file,

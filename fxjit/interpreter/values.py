@@ -1,14 +1,18 @@
 """Fx values in Python, and the primitives that take any value.
 
-Numbers are floats, strings are strs and booleans are `Truth`s. The rest are the classes here.
+Numbers are floats, booleans are `Truth`s, and strings are strs, or `Text`s if they are long. Lists and dicts
+have their own modules, and the rest are the classes here.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from fxjit.core.literals import Int32, Shape, Truth, quoted, spell
 from fxjit.core.record import record
 from fxjit.core.source import Place
+from fxjit.interpreter.dicts import Dict
+from fxjit.interpreter.lists import List
+from fxjit.interpreter.texts import Text
 
 # The language is dynamically typed; the table of primitives says what each function is given.
 Value = Any
@@ -23,36 +27,6 @@ class Error:
 
 
 @record
-class List:
-    """A window on a Python list. Lists may share one, since it only ever grows at its end."""
-
-    shared: list[Value]
-    start: int
-    stop: int
-
-    @staticmethod
-    def of(items: list[Value]) -> "List":
-        return List(items, 0, len(items))
-
-    def __len__(self) -> int:
-        return self.stop - self.start
-
-    def items(self) -> list[Value]:
-        """A copy of the elements."""
-        return self.shared[self.start : self.stop]
-
-
-@record
-class Dict:
-    """`positions` maps a key's fingerprint to its index in `keys` and `values`. Later versions of the dict
-    may share it, so an index past the end belongs to one of those."""
-
-    positions: dict[str, int]
-    keys: List
-    values: List
-
-
-@record
 class Object:
     shape: Shape
     values: list[Value]
@@ -60,7 +34,7 @@ class Object:
 
 @record
 class Code:
-    """A compiled function. It runs on a frame: the place to blame, the arguments, and room for locals."""
+    """A compiled function. It runs on a frame: the arguments, room for locals, and the place to blame."""
 
     arity: int
     run: Callable[[list[Value]], Value]
@@ -81,6 +55,7 @@ class Cell:
 TYPE_NAMES = {
     float: "_num",
     str: "_str",
+    Text: "_str",
     Truth: "_bool",
     Int32: "_int32",
     Error: "_err",
@@ -93,6 +68,13 @@ TYPE_NAMES = {
 
 def type_name(value: Value) -> str:
     return value.shape.type_name if type(value) is Object else TYPE_NAMES[type(value)]
+
+
+def member(owner: Value, name: str, complaint: str, place: Place | None) -> Value:
+    if type(owner) is Object and name in owner.shape.members:
+        return owner.values[owner.shape.members.index(name)]
+    text = complaint + type_name(owner) if complaint and type(owner) is Object else "undefined"
+    return owner if type(owner) is Error else Error(text, place)
 
 
 def show(value: Value, now_and_then: Callable[[], None] = lambda: None) -> str:
@@ -112,8 +94,7 @@ def _opening(value: Value, pending: list[Value]) -> str:
     if kind is tuple:
         return str(value[0])
     if kind is Dict:
-        pairs = zip(value.keys.items(), value.values.items(), strict=True)
-        pending += [(")",), List.of([List.of(list(pair)) for pair in pairs])]
+        pending += [(")",), List.of([List.of([entry.key, entry.value]) for entry in value.live()])]
         return "dict("
     if kind is List or kind is Object:
         items = value.items() if kind is List else value.values
@@ -124,6 +105,8 @@ def _opening(value: Value, pending: list[Value]) -> str:
         return "{" if kind is List else f"{value.shape.type_name}{{"
     if kind is Error:
         return quoted(value.message, "'")
+    if kind is Text:
+        return spell(str(value))
     return "<function>" if kind is Closure else "<cell>" if kind is Cell else spell(value)
 
 
@@ -138,9 +121,13 @@ def same(left: Value, right: Value) -> bool:
             if ours.keys() != theirs.keys():
                 return False
             pending += [(part, theirs[label]) for label, part in ours.items()]
-        elif left.message != right.message if type(left) is Error else left != right:
+        elif _content(left) != _content(right):
             return False
     return True
+
+
+def _content(value: Value) -> object:
+    return value.message if type(value) is Error else str(value) if type(value) is Text else value
 
 
 def _parts(value: Value) -> dict[Any, Value]:
@@ -149,11 +136,13 @@ def _parts(value: Value) -> dict[Any, Value]:
         return dict(enumerate(value.items()))
     if type(value) is Object:
         return dict(zip(value.shape.members, value.values, strict=True))
-    return dict(zip(map(fingerprint, value.keys.items()), value.values.items(), strict=True))
+    return {entry.fingerprint: entry.value for entry in value.live()}
 
 
-def fingerprint(key: Value) -> str | None:
-    """A text that two keys share exactly if they are the same; None for what cannot be a key."""
+def fingerprint(key: Value) -> Hashable:
+    """Equal for two keys exactly if they are the same; None for what cannot be a key."""
+    if type(key) is str or (type(key) is float and key == key):
+        return key
     parts = []
     pending = [key]
     while pending:
@@ -170,7 +159,7 @@ def fingerprint(key: Value) -> str | None:
             pending += [members[name] for name in names]
         else:
             parts.append(type_name(value) + _opening(value, pending))
-    return ",".join(parts)
+    return (",".join(parts),)
 
 
 def _is(kind: type) -> Callable[[Value], bool]:
@@ -195,7 +184,7 @@ def _logic(order: list[Truth]) -> Callable[[Truth, Truth], Truth]:
 
 PRIMITIVES: dict[str, Callable[..., Value]] = {
     "is_num": _is(float),
-    "is_str": _is(str),
+    "is_str": lambda value: type(value) in (str, Text),
     "is_err": _is(Error),
     "is_bool": _is(Truth),
     "is_list": _is(List),

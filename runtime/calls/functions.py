@@ -7,7 +7,7 @@ stack whichever kind of code they pass through.
 
 from typing import cast
 
-from ..machine.subset import Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
+from ..machine.subset import PROFILING, Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..run.program import Code
 from ..run.state import Run
@@ -91,10 +91,20 @@ def begin_call(run: Run, callee: Word, count: int, site: int) -> Word:
     if total > count:
         spread_held(run, callee, count)
     if total == code.arity:
+        if PROFILING:
+            return call_noting_site(run, code, site)
         return call_entry(code.entry, run, site)
     if total < code.arity:
         return new_closure(run, code, total)
     return call_with_extra(run, code, total - code.arity, site)
+
+
+@inline
+def call_noting_site(run: Run, code: Code, site: int) -> Word:
+    outer, run.site = run.site, site
+    result = call_entry(code.entry, run, site)
+    run.site = outer
+    return result
 
 
 def spread_held(run: Run, callee: Word, count: int) -> None:

@@ -84,6 +84,7 @@ def with_stack(run: Run, stack_size: int, start: object) -> Run:
         libc.free(run)
         return cast(Run, 0)
     run.stack_limit = address(run.stack) + STACK_MARGIN
+    run.stack_end = address(run.stack) + mapped_size(run)
     context = context_of(run)
     libc.getcontext(context)
     context.stack = run.stack

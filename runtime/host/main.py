@@ -5,11 +5,12 @@ from typing import cast
 from ..calls.functions import call
 from ..io.files import forget_files
 from ..machine import libc
-from ..machine.subset import CHECKING, Bytes, Ptr, Word, exported, scratch, set_bytes, size_of, the
+from ..machine.subset import CHECKING, PROFILING, Bytes, Ptr, Word, exported, scratch, set_bytes, size_of, the
 from ..machine.system import STDERR, write_all
 from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import SITE_BITS, Program
+from ..run.sampling import start_sampling, stop_sampling
 from ..run.session import Input, Session
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, INTERRUPTED, flush, leave, write_pending
@@ -37,7 +38,11 @@ def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, 
         return EXHAUSTED
     run.argument_count = count
     run.argument_texts = texts
+    if PROFILING:
+        start_sampling(run)
     resume(run, True)
+    if PROFILING:
+        stop_sampling()
     if run.is_paused:
         run.exit_code = INTERRUPTED
     write_pending(run)

@@ -26,6 +26,9 @@ Raw: TypeAlias = int
 # Whether this is the runtime that counts live objects and poisons freed ones.
 CHECKING: bool
 
+# Whether this is the runtime that takes samples for the profiler.
+PROFILING: bool
+
 class Struct: ...
 
 class Ptr(Generic[_T]):
@@ -84,6 +87,12 @@ def eight_bytes(source: Bytes) -> int: ...
 # Takes from the count in a header, atomically, and gives what it was.
 @llvm("$ta = trunc i64 $1 to i32", "$tc = atomicrmw sub ptr $0, i32 $ta monotonic", "sext i32 $tc to i64")
 def count_down(block: Struct, amount: int) -> int: ...
+
+# Gives what the number was.
+@llvm("atomicrmw add ptr $0, i64 $1 monotonic")
+def add_atomically(number: Ptr[int], amount: int) -> int: ...
+@llvm("$tp = call ptr @llvm.frameaddress.p0(i32 0)", "ptrtoint ptr $tp to i64")
+def frame_pointer() -> int: ...
 @llvm("bitcast double $0 to i64")
 def bits_of(number: float) -> int: ...
 @llvm("bitcast i64 $0 to double")

@@ -14,6 +14,7 @@ SA_SIGINFO = 4
 SA_NODEFER = 0x40000000
 ACTION_BYTES = 256
 CLOCK_MONOTONIC = 1
+GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio. Multiplying by it scatters the bits of a number.
 SC_PAGE_SIZE = 30
 STDIN = 0
 STDOUT = 1

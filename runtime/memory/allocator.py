@@ -7,9 +7,10 @@ poisoned and not used again, and the run counts the blocks that are live.
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
+from ..machine.subset import CHECKING, PROFILING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
 from ..machine.system import page_size
 from ..run.interrupts import hold_interrupt, let_interrupt
+from ..run.sampling import ALLOCATION_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from ..run.termination import out_of_memory
 from .blocks import PADDING, POISON, Header, Large, Object
@@ -30,6 +31,8 @@ def take_block(run: Run, size: int) -> Object:
     if unlikely(not block):
         block = refill(run, size)
     run.free_blocks[size >> 3] = block.members[0]
+    if PROFILING:
+        count_towards_sample(run, run.allocations, ALLOCATION_SAMPLE, 1)
     if CHECKING:
         run.live_blocks += 1
     return block
@@ -77,6 +80,8 @@ def allocate(run: Run, size: int) -> Bytes:
     """The link is read as raw memory, since the block is about to be something else."""
     if CHECKING:
         run.live_blocks += 1
+    if PROFILING:
+        count_towards_sample(run, run.allocations, ALLOCATION_SAMPLE, 1)
     if size > LARGEST_POOLED:
         return allocate_large(run, size, False)
     block = cast(Ptr[Raw], run.free_blocks[rounded(size) >> 3])

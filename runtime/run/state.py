@@ -73,6 +73,7 @@ class Run(Struct):
     light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
 
     stack: Bytes
+    stack_end: int
     stack_size: int
     holds: int  # Ctrl-C waits while this is not 0.
     is_interrupted: int
@@ -81,6 +82,12 @@ class Run(Struct):
     host: Annotated[Array[int], JUMP_WORDS]
     guest: Annotated[Array[int], JUMP_WORDS]
     context: Annotated[Array[int], CONTEXT_WORDS]
+
+    # For the profiler: see `sampling`.
+    site: int
+    failed_guard: int
+    allocations: Annotated[Array[int], 3]
+    copied_bytes: Annotated[Array[int], 3]
 
     generation: int
     answer: int

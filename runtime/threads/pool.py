@@ -3,10 +3,10 @@
 from typing import Annotated, cast
 
 from ..machine import libc
-from ..machine.quotas import RLIMIT_SIGPENDING, resource_limit
-from ..machine.subset import I32, Array, Bytes, Struct, address, exported, scratch, size_of
-from ..machine.system import STACK_MARGIN, handle_signal, new_stack, page_size
+from ..machine.subset import I32, PROFILING, Array, Bytes, Ptr, Struct, address, exported, scratch, set_bytes, size_of
+from ..machine.system import CLOCK_MONOTONIC, STACK_MARGIN, handle_signal, new_stack, page_size
 from ..machine.vectors import Vector, close_vector, vector_at
+from ..run.sampling import SIGPROF, start_sampling
 from ..run.state import Run
 from ..run.termination import INTERRUPTED, leave
 from .freezing import owners_global
@@ -15,6 +15,7 @@ from .team import Helper, Team
 # The third from the last of the real-time signals, which nothing sends unless it was asked to.
 CANCEL_SIGNAL = 62
 SIG_SETMASK = 2
+SIGEV_THREAD_ID = 4
 OPAQUE_BYTES = 256
 # The C library keeps a thread's own variables on its stack.
 THREAD_LOCAL_BYTES = 1 << 20
@@ -27,11 +28,20 @@ class SignalInfo(Struct):
     run: Run
 
 
+class SignalEvent(Struct):
+    """The start of the C library's struct sigevent."""
+
+    run: Run
+    number: I32
+    how: I32
+    thread: I32
+
+
 def assembled(run: Run, size: int, life: object) -> Team:
     """A team of this size, or of as many threads as can be had. Null if that is none."""
     if run.team and run.team.process != libc.getpid():
         run.team = cast(Team, 0)  # Threads do not come along into a fork.
-    if not run.team and resource_limit(RLIMIT_SIGPENDING) > 0:  # Helpers that cannot be stopped must not start.
+    if not run.team:
         run.team = new_team(run)
     team = run.team
     if not team:
@@ -82,8 +92,32 @@ def started_helper(team: Team, life: object) -> bool:
     if libc.pthread_create(helper.thread, attributes, life, helper):
         close_helper(helper)
         return False
+    if not made_timer(helper):
+        end_helper(helper)
+        close_helper(helper)
+        return False
     team.helpers[team.thread_count] = helper
+    if PROFILING:
+        run.stack, run.stack_end = stack, address(stack) + size
+        start_sampling(run)
     return True
+
+
+def made_timer(helper: Helper) -> bool:
+    """The signal that stops a helper comes from a timer, which keeps a place for it in the user's queue of signals.
+    Sent any other way, it would be lost if that queue were full. A helper that cannot be stopped must not start."""
+    event, clock = cast(SignalEvent, scratch(OPAQUE_BYTES)), cast(Ptr[I32], scratch(4))
+    set_bytes(event, 0, OPAQUE_BYTES)
+    libc.pthread_getcpuclockid(helper.thread[0], clock)
+    # The kernel makes the number of a thread's clock from the thread's own.
+    event.run, event.number, event.how, event.thread = helper.run, CANCEL_SIGNAL, SIGEV_THREAD_ID, -1 - (clock[0] >> 3)
+    return libc.timer_create(CLOCK_MONOTONIC, event, helper.timer) == 0
+
+
+def end_helper(helper: Helper) -> None:
+    helper.is_ending = 1
+    libc.sem_post(helper.wake)
+    libc.pthread_join(helper.thread[0], 0)
 
 
 def close_helper(helper: Helper) -> None:
@@ -97,11 +131,10 @@ def close_helper(helper: Helper) -> None:
 
 
 def disband(team: Team) -> None:
-    team.is_closing = 1
     for index in range(team.thread_count):
         if team.process == libc.getpid():
-            libc.sem_post(team.helpers[index].wake)
-            libc.pthread_join(team.helpers[index].thread[0], 0)
+            libc.timer_delete(team.helpers[index].timer[0])
+            end_helper(team.helpers[index])
         close_helper(team.helpers[index])
     close_vector(team.frozen)
     close_vector(team.pending)
@@ -114,23 +147,19 @@ def heed_cancelling() -> None:
     blocked = scratch(OPAQUE_BYTES)
     libc.sigfillset(blocked)
     libc.sigdelset(blocked, CANCEL_SIGNAL)
+    if PROFILING:
+        libc.sigdelset(blocked, SIGPROF)
     libc.pthread_sigmask(SIG_SETMASK, blocked, 0)
 
 
-def interrupted_helpers(team: Team) -> bool:
-    """False if some signal found no room in the user's queue, and so is still to be sent.
-
-    The handler is set each time, since the last may have been that of a program which is now unloaded.
-    """
+def interrupt_helpers(team: Team) -> None:
+    """The handler is set each time, since the last may have been that of a program which is now unloaded."""
     handle_signal(CANCEL_SIGNAL, fx_cancel, cast(Bytes, 0))
-    failures = 0
+    at_once = cast(Ptr[int], scratch(32))
+    at_once[0], at_once[1], at_once[2], at_once[3] = 0, 0, 0, 1
     for index in range(team.size):
-        helper = team.helpers[index]
-        helper.run.is_interrupted = 1
-        if not helper.is_signalled:
-            helper.is_signalled = int(libc.pthread_sigqueue(helper.thread[0], CANCEL_SIGNAL, helper.run) == 0)
-            failures += 1 - helper.is_signalled
-    return failures == 0
+        team.helpers[index].run.is_interrupted = 1
+        libc.timer_settime(team.helpers[index].timer[0], 0, at_once, 0)
 
 
 @exported

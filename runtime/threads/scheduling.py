@@ -14,14 +14,13 @@ from ..calls.functions import held_at
 from ..machine import libc
 from ..machine.quotas import usable_cores
 from ..machine.subset import Word, address, cold, inline, scratch, size_of, unlikely, unsigned_shift
-from ..machine.system import nanoseconds
+from ..machine.system import GOLDEN, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code
 from ..run.state import ACCOUNT_BITS, Run
 from ..run.termination import EXHAUSTED
 from ..values.layout import NUMBERS
 from ..values.lists import blank, empty_list
-from ..values.strings import GOLDEN
 from ..values.words import as_function, is_err
 from .batches import fitting, run_here
 from .team import MOST_THREADS, TOO_SHARED, Job

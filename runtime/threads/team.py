@@ -36,7 +36,8 @@ class Helper(Struct):
     wake: Annotated[Array[int], SYNC_WORDS]
     stack: int
     stack_size: int
-    is_signalled: int
+    timer: Annotated[Array[int], 1]
+    is_ending: int
 
     start: int
     stop: int
@@ -61,7 +62,6 @@ class Team(Struct):
     news: Annotated[Array[int], SYNC_WORDS]
     owner: Run
     process: int
-    is_closing: int
     allowance: int
 
     job: Job

@@ -11,10 +11,11 @@ and the outcome is the sequential one.
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import Ptr, Word, address, exported, stack_pointer
+from ..machine.subset import PROFILING, Ptr, Word, address, exported, stack_pointer
 from ..machine.system import STACK_MARGIN, nanoseconds
 from ..machine.vectors import clear_vector, has_room, record
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
+from ..run.sampling import note_owners_stack
 from ..run.state import Run
 from ..run.termination import leave, out_of_memory
 from ..values.layout import NUMBERS, UNSET, WORDS
@@ -25,7 +26,7 @@ from ..values.words import is_err, is_heap, is_num, sequence
 from .batches import called_on, fill_batch, fitting
 from .freezing import count_references, freeze, thaw
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
-from .pool import assembled, heed_cancelling, interrupted_helpers
+from .pool import assembled, heed_cancelling, interrupt_helpers
 from .team import NEEDS_ORDER, TOO_SHARED, Helper, Job, Team
 
 BATCHES_PER_HELPER = 64
@@ -34,7 +35,6 @@ BATCH_TIME = 100_000
 SHORTEST_PART = 32  # Towards the end, batches shrink to this part of that.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
-RETRY_MICROSECONDS = 1000
 
 
 def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
@@ -81,6 +81,8 @@ def attempt(run: Run, team: Team) -> int:
     memory_left, job = run.memory_left, team.job
     team.stack_left = stack_pointer() - run.stack_limit
     team.busy = team.size
+    if PROFILING:
+        note_owners_stack(run)
     for index in range(team.size):
         libc.sem_post(briefed(team.helpers[index], run).wake)
     wait_for_helpers(run, team)
@@ -101,7 +103,7 @@ def attempt(run: Run, team: Team) -> int:
 def briefed(helper: Helper, owner: Run) -> Helper:
     helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
     helper.made_words = helper.kept_read = 0
-    helper.run.is_interrupted = helper.is_signalled = 0
+    helper.run.is_interrupted = 0
     helper.run.program = owner.program
     return helper
 
@@ -116,10 +118,8 @@ def wait_for_helpers(run: Run, team: Team) -> None:
         if not busy:
             return
         if (trouble or run.is_interrupted) and not has_cancelled:
-            has_cancelled = interrupted_helpers(team)
-            if not has_cancelled:
-                libc.usleep(RETRY_MICROSECONDS)
-                continue
+            interrupt_helpers(team)
+            has_cancelled = True
         libc.sem_wait(team.news)
 
 
@@ -129,7 +129,7 @@ def fx_help(helper: Helper) -> int:
     heed_cancelling()
     while True:
         if libc.sem_wait(helper.wake) == 0:
-            if helper.run.team.is_closing:
+            if helper.is_ending:
                 return 0
             work_or_stop(helper)
             report(helper, helper.run.team)

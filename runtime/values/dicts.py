@@ -6,8 +6,22 @@ found stays good in a copy of the dict.
 
 from typing import cast
 
-from ..machine.subset import I32, Ptr, Word, bits_of, copy_bytes, inline, set_bytes, size_of, unlikely, unsigned_shift
+from ..machine.subset import (
+    I32,
+    PROFILING,
+    Ptr,
+    Word,
+    bits_of,
+    copy_bytes,
+    inline,
+    set_bytes,
+    size_of,
+    unlikely,
+    unsigned_shift,
+)
+from ..machine.system import GOLDEN
 from ..memory.allocator import allocate, deallocate, start_life
+from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
 from .errors import message
@@ -16,7 +30,7 @@ from .lists import element_at, empty_list, push
 from .objects import member_at, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .sequences import length
-from .strings import GOLDEN, mixed, text_equal, text_hash
+from .strings import mixed, text_equal, text_hash
 from .words import header, is_heap, is_num, is_str, shape_of, type_of, unbox_num, word_of
 
 FIRST_CAPACITY = 4
@@ -179,6 +193,8 @@ def copy_of(run: Run, word: Word) -> Dict:
     table.live = old.live
     table.used = old.used
     copy_bytes(table.entries, old.entries, old.capacity * BYTES_PER_ENTRY)
+    if PROFILING:
+        count_towards_sample(run, run.copied_bytes, COPY_SAMPLE, old.capacity * BYTES_PER_ENTRY)
     for index in range(table.used):
         retain(entry_of(table, index).key)
         retain(entry_of(table, index).value)

@@ -7,8 +7,9 @@ Every function here that gives a changed sequence takes over the old one.
 
 from typing import cast
 
-from ..machine.subset import U32, Bytes, Ptr, Word, address, copy_bytes, inline, size_of, unlikely
+from ..machine.subset import PROFILING, U32, Bytes, Ptr, Word, address, copy_bytes, inline, size_of, unlikely
 from ..memory.allocator import allocate, deallocate, enlarge, start_life
+from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from .layout import BOOL_TAG, BOOLS, NARROW, NUMBERS, SMALL_BYTES, WIDE, WORDS, Sequence
 from .reference_counting import free_buffer, release_all, release_heap, retain, retain_heap
@@ -128,6 +129,8 @@ def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> 
         copy.items += before << shift
         copy.length = items.length
         copy_elements(copy, 0, items, 0, items.length)
+        if PROFILING:
+            count_towards_sample(run, run.copied_bytes, COPY_SAMPLE, items.length << shift)
         release_heap(run, word_of(items))
         return copy
     items.kind = kind

@@ -8,13 +8,12 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
+from ..machine.system import GOLDEN
 from ..run.state import Run
 from .layout import NARROW, WIDE, Sequence
 from .reference_counting import release_heap, retained
 from .sequences import append, concatenate, convert_elements, element, items_of, new_sequence, put_element, shift_of
 from .words import sequence, word_of
-
-GOLDEN = 0x9E3779B97F4A7C15
 
 
 @inline

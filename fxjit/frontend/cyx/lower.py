@@ -5,7 +5,6 @@ One that can is lowered together with what follows it, which becomes a join poin
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
@@ -65,7 +64,7 @@ class Lowering(Variables):
             slot.home.body = core.Call(self.library.helper("_cyx_undeclared"), [core.Constant(slot.name)], None)
         steps = []
         for number, statement in enumerate(tree.statements, 1):
-            body = self.branch(partial(self._statements, [statement], lambda: NOTHING))
+            body = self.branch(self._later([statement], lambda: NOTHING))
             steps.append(core.Function(f"top.{number}", [], body, statement.place))
             self.values.update({self.scope.slots[name]: value for name, value in _declared_by(statement, self.scope)})
         return steps
@@ -96,8 +95,7 @@ class Lowering(Variables):
     def _statements(self, statements: list[syntax.Node], then: Build) -> core.Expression:
         for index, statement in enumerate(statements):
             if statement.summary.leaves:
-                rest = self._resumed(self.scope, partial(self._statements, statements[index + 1 :], then))
-                return self._control(statement, rest)
+                return self._control(statement, self._later(statements[index + 1 :], then))
             match statement:
                 case syntax.Declarations():
                     for declaration in statement.declared:
@@ -107,17 +105,22 @@ class Lowering(Variables):
                 case syntax.Block():
                     self._block(statement, lambda: NOTHING)
                 case syntax.If() | syntax.While():
-                    self.meeting(statement, partial(self._returning, statement))
+                    self._compound(statement)
                 case syntax.Assignment() if _is_extension(statement):
                     self._extension(statement)
                 case _:
                     self._value(statement)
         return then()
 
-    def _returning(
-        self, statement: syntax.Node, packed: Callable[[core.Expression], core.Expression]
-    ) -> core.Expression:
-        return self._control(statement, lambda: packed(NOTHING))
+    def _later(self, statements: list[syntax.Node], then: Build) -> Build:
+        """Here and below, a `partial` in place of the lambda would take C stack at each level of nesting."""
+        return self._resumed(self.scope, lambda: self._statements(statements, then))
+
+    def _arm(self, block: syntax.Block, then: Build) -> core.Expression:
+        return self.branch(lambda: self._block(block, then))
+
+    def _compound(self, statement: syntax.Node) -> None:
+        self.meeting(statement, lambda packed: self._control(statement, lambda: packed(NOTHING)))
 
     def _control(self, node: syntax.Node, then: Build) -> core.Expression:
         """A statement in tail position, and after it `then`."""
@@ -136,15 +139,15 @@ class Lowering(Variables):
             case syntax.If() if not node.summary.leaves or not (_goes_on(node.then) and _goes_on(node.otherwise)):
                 return self._if(node, then)
             case syntax.If():
-                return self.join_point(node, lambda _: then(), partial(self._if, node))
+                return self.join_point(node, lambda _: then(), lambda after: self._if(node, after))
         assert isinstance(node, syntax.While)
         if node.summary.leaves and "break" in node.body.summary.leaves:
-            return self.join_point(node, lambda _: then(), partial(self._while, node))
+            return self.join_point(node, lambda _: then(), lambda after: self._while(node, after))
         return self._while(node, then)
 
     def _if(self, node: syntax.If, then: Build) -> core.Expression:
         test = self._truth(node.test)
-        arms = [self.branch(partial(self._block, block, then)) for block in (node.then, node.otherwise)]
+        arms = self._arm(node.then, then), self._arm(node.otherwise, then)
         return core.Cases([(test, arms[0])], arms[1], node.place)
 
     def _while(self, node: syntax.While, then: Build) -> core.Expression:
@@ -152,9 +155,9 @@ class Lowering(Variables):
 
         def turn(again: Build) -> core.Expression:
             test = self._truth(node.test) if node.test else core.Constant(Truth.TRUE)
-            step = self._resumed(self.scope, partial(self._statements, [node.step] if node.step else [], again))
+            step = self._later([node.step] if node.step else [], again)
             outer, self.loop = self.loop, Loop(after, step)
-            body = self.branch(partial(self._block, node.body, step))
+            body = self._arm(node.body, step)
             self.loop = outer
             return core.Cases([(test, body)], self.branch(after), node.place)
 

@@ -8,6 +8,7 @@ from dataclasses import field
 
 from fxjit.core import nodes as core
 from fxjit.core.record import record
+from fxjit.core.source import Place
 from fxjit.specialize.ir.nodes import Static
 
 Atom = core.Variable | Static
@@ -16,10 +17,11 @@ Atom = core.Variable | Static
 @record
 class Point:
     """A point is cold if every way on from it ends in an error. It recurses if every other way calls the
-    function itself."""
+    function itself. One whose expression has no place takes that of the point before it."""
 
     operands: list[Atom]
     number: int = field(init=False, default=0)
+    place: Place | None = field(init=False, default=None)
     live: list[core.Variable] = field(init=False)
     is_cold: bool = field(init=False, default=False)
     recurses: bool = field(init=False, default=False)
@@ -55,6 +57,20 @@ class TailCall(Point):
     """Gives what its first operand does with the others."""
 
     node: core.Call
+
+
+def successors(point: Point) -> list[Point]:
+    return (
+        [point.next]
+        if isinstance(point, Step)
+        else [point.if_true, point.if_false]
+        if isinstance(point, Choice)
+        else []
+    )
+
+
+def own_place(point: Point) -> Place | None:
+    return getattr(point.node, "place", None) if isinstance(point, Step | TailCall) else None
 
 
 def called_by(point: Point) -> core.Function | None:

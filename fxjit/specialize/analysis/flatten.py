@@ -9,8 +9,21 @@ from collections import Counter
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
+from fxjit.core.stages import blame
 from fxjit.core.walk import FreeNames, children
-from fxjit.specialize.analysis.flat import Atom, Choice, Flat, Point, Result, Run, Step, TailCall, called_by
+from fxjit.specialize.analysis.flat import (
+    Atom,
+    Choice,
+    Flat,
+    Point,
+    Result,
+    Run,
+    Step,
+    TailCall,
+    called_by,
+    own_place,
+    successors,
+)
 from fxjit.specialize.analysis.scheduling import read_members_early
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
@@ -35,9 +48,13 @@ class Flats:
     def unless_under_way(self, function: core.Function) -> Flat | None:
         if function not in self._done:
             self._done[function] = None
-            run = Flattener(function, self).run(function.body)
-            read_members_early(run)
-            self._done[function] = self._link(function, run)
+            try:
+                run = Flattener(function, self).run(function.body)
+                read_members_early(run)
+                self._done[function] = self._link(function, run)
+            except Exception as failure:
+                blame(failure, function)
+                raise
         return self._done[function]
 
     def _link(self, function: core.Function, first: Run) -> Flat:
@@ -62,8 +79,11 @@ class Flats:
                     unread.update(point.operands[1 + index] for index in callee.unread)
                 points.append(point)
         points.reverse()
+        points[0].place = function.place
         for number, point in enumerate(points):
-            point.number = number
+            point.number, point.place = number, function.place and (own_place(point) or point.place)
+            for successor in successors(point):
+                successor.place = point.place
         thrown_away = self._thrown_away(points[0])
         indexes = [
             {i for i, each in enumerate(function.parameters) if each in atoms} for atoms in (caught, thrown_away)

@@ -44,7 +44,7 @@ class Clone:
     inlined: dict[Inlined, Type] = field(default_factory=dict)
     boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
     loops: list[tuple[Place | None, Type]] = field(default_factory=list)
-    called_from: Place | None = None
+    callers: dict["Place | Clone", None] = field(default_factory=dict)  # A clone, for a call in library code.
     is_under_way: bool = False
 
 
@@ -98,7 +98,9 @@ class Clones:
         return len(self.graph.flats[function].points) > MAX_POINTS
 
     def _new(self, function: core.Function, parameters: Spread, family: Hashable) -> Clone:
-        clone = Clone(function, parameters, family, ir.Routine(function.name, True, function.place is not None))
+        clone = Clone(
+            function, parameters, family, ir.Routine(function.name, True, function.place is not None, function)
+        )
         self.mark(clone)
         return clone
 

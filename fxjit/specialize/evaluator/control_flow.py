@@ -34,15 +34,15 @@ class Flow(Builder):
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
         self._result: Type = NEVER
-        self._returns: list[tuple[Block, Value]] = []
-        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], Place | None]] = []
+        self._returns: list[tuple[Block, Value, ir.Origin | None]] = []
+        self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], ir.Origin | None]] = []
         self._wished_parameters: set[Path] = set()
         self._wished_results: dict[Clone, set[Path]] = {}
 
     def failure(self) -> Block:
         assert self.checkpoint
         self.is_pure = False
-        return Block() if self.clone.is_root else self.checkpoint.way_out(self.clones.generic)
+        return Block() if self.clone.is_root else self.checkpoint.way_out(self.clones.generic, self.origin)
 
     def commit(self) -> None:
         self.checkpoint = None
@@ -58,13 +58,13 @@ class Flow(Builder):
     def member_hints(self, shape: Shape) -> list[Type]:
         return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
 
-    def guard_at_start(self, name: str, *operands: Operand) -> None:
+    def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
         if (name, *operands) not in self._first_guards:
             self._first_guards.add((name, *operands))
             assert self.first_checkpoint
-            first = Builder(Block())
-            guard = ir.Guard(first.test(name, *operands), self.first_checkpoint.way_out(self.clones.generic))
-            self.head.instructions[:0] = [*first.block.instructions, guard]
+            first, failure = Builder(Block(), self.origin), self.first_checkpoint.way_out(self.clones.generic, None)
+            first.add(ir.Guard(first.test(name, *operands), failure, reason))
+            self.head.instructions[:0] = first.block.instructions
 
     def open(self) -> tuple[list[Value], Operand]:
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
@@ -129,7 +129,7 @@ class Flow(Builder):
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
-            self._returns.append((self.block, value))
+            self._returns.append((self.block, value, self.origin))
             self._result = types.join(self._result, value.type)
 
     def gather(self, continuation: Continuation) -> Value:
@@ -188,7 +188,7 @@ class Flow(Builder):
         operands = self._pass(callee, arguments)
         if callee.function.place is None:
             operands.append(site)
-        callee.called_from = callee.called_from or self.place or self.clone.called_from
+        callee.callers[self.place or self.clone] = None
         if continuation is None:
             self._note_result(callee.result, None)
         if callee is self.clone and continuation is None:
@@ -200,7 +200,7 @@ class Flow(Builder):
         if self.clone.is_root:
             result = self.variables(types.ANY if kind is NEVER else kind)[1]
         elif continuation is None and not self._wants_more_ints(kind):
-            self._tail_calls.append((self.block, callee, kind, operands, self.place))
+            self._tail_calls.append((self.block, callee, kind, operands, self.origin))
             self._result = types.join(self._result, kind)
             return
         else:
@@ -223,10 +223,10 @@ class Flow(Builder):
         return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)
 
     def _call(self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None) -> Value:
-        odd = Builder(Block(is_cold=True))
+        odd = Builder(Block(is_cold=True), self.origin)
         registers: list[Var] = []
-        call = ir.Invoke(registers, callee.routine, operands, odd.block, self.place)
-        self.block.instructions.append(call)
+        call = ir.Invoke(registers, callee.routine, operands, odd.block)
+        self.add(call)
         if types.is_unsure(kind) and continuation:
             # A word is as good as another, so an odd result is no reason to leave.
             joined = Block(parameters=[self.variable(Rep.WORD)])
@@ -254,14 +254,15 @@ class Flow(Builder):
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
             clone.constant = self._returns[0][1]
-        for block, callee, result, operands, place in self._tail_calls:
-            self.place = place
+        for block, callee, result, operands, origin in self._tail_calls:
+            self.origin = origin
             with self.within(block):
                 if types.layout(result) == types.layout(kind):
-                    self.end(ir.TailInvoke(callee.routine, operands, self.place))
+                    self.end(ir.TailInvoke(callee.routine, operands))
                 else:
-                    self._returns.append((block, self._call(callee, result, operands, None)))
-        for block, value in self._returns:
+                    self._returns.append((block, self._call(callee, result, operands, None), self.origin))
+        for block, value, origin in self._returns:
+            self.origin = origin
             with self.within(block):
                 self.end(ir.Return(coerce(self, value, types.ANY if clone.is_root else kind)))
         self.clones.wish_for_parameters(clone, self._wished_parameters)

@@ -12,7 +12,6 @@ from dataclasses import field
 
 from fxjit.core import nodes as core
 from fxjit.core.record import record
-from fxjit.core.source import Place
 from fxjit.specialize.analysis.flat import Point, Step
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
@@ -32,7 +31,7 @@ class Frame:
     site: Operand
     continuation: "Continuation | None"
     inlined: tuple[core.Function, ...]
-    called_from: Place | None
+    called_from: ir.Origin | None
     # Set if only base cases are inlined: while this checkpoint holds, the call can still be made after all.
     untouched: "Checkpoint | None" = None
 
@@ -70,10 +69,10 @@ class Checkpoint:
         live = [b.look(frame.values[each]) if each in point.live else flag(False) for each in variables]
         return Checkpoint(None, [Resumption(frame, point, [*live]), *waiting(b, frame.continuation)])
 
-    def way_out(self, generic: GenericRoutine) -> Block:
+    def way_out(self, generic: GenericRoutine, origin: ir.Origin | None) -> Block:
         if self.exit is None:
             # A builder of its own, since nothing learnt after the checkpoint holds for every guard.
-            b = Builder(Block(is_cold=True))
+            b = Builder(Block(is_cold=True), origin)
             leave(b, box(b, self.result) if self.result else None, self.resumptions, generic)
             self.exit = b.block
         return self.exit
@@ -97,5 +96,5 @@ def leave(b: Builder, result: Operand | None, resumptions: list[Resumption], gen
         pass_arguments(b, [word for word in words if word is not None])
         result = b.variable(Rep.WORD)
         operands = [resumption.frame.site, resumption.point.number]
-        b.block.instructions.append(ir.Invoke([result], generic(resumption.frame.function), operands, None))
+        b.add(ir.Invoke([result], generic(resumption.frame.function), operands, None))
     b.end(ir.ReturnOdd(result))

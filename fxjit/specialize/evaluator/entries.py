@@ -3,7 +3,7 @@
 from fxjit.specialize.evaluator.clones import Clone
 from fxjit.specialize.evaluator.generic import take_arguments
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types
+from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep
 from fxjit.specialize.ir.types import Type
@@ -42,7 +42,7 @@ class EntryWriter(Builder):
         odd = Builder(Block())
         odd.end(ir.Return([odd.op(Rep.WORD, "odd_result")]))
         call = ir.Invoke([], clone.routine, operands if clone.function.place else [*operands, site], odd.block)
-        self.block.instructions.append(call)
+        self.add(call)
         if clone.result is types.NEVER:
             self.end(ir.Jump(odd.block, []))
         else:
@@ -55,7 +55,7 @@ class EntryWriter(Builder):
             first = self.part("first_or_unset", value.operand)
             is_empty = self.test("int_equal", first, "UNSET")
             fits = hint is not types.NEVER and test_for(self, first, hint)
-            self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits))
+            self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits), reasons.OTHER_ELEMENTS)
 
 
 def _vagueness(clone: Clone) -> int:

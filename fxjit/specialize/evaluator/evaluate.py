@@ -11,14 +11,15 @@ from fxjit.core.literals import Shape
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
+from fxjit.core.stages import blame
 from fxjit.specialize.analysis.call_graph import dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall
+from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import Flow
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
 from fxjit.specialize.evaluator.inlining import Inlining, inlining
-from fxjit.specialize.ir import types
-from fxjit.specialize.ir.nodes import Operand, Rep, Static
+from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.nodes import Operand, Origin, Rep, Static
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import conditions, containers, numbers, parallel_loops
@@ -42,14 +43,18 @@ MOST_CASES = 6
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:
     evaluator = Evaluator(clones, clone)
-    arguments, site = evaluator.open()
-    with evaluator.within(evaluator.head):
-        if clones.is_too_long(clone.function):
-            evaluator.commit()
-            evaluator.deliver(evaluator.variables(ANY)[1], None)
-        else:
-            evaluator.enter(clone.function, arguments, site, None, ())
-    evaluator.close()
+    try:
+        arguments, site = evaluator.open()
+        with evaluator.within(evaluator.head):
+            if clones.is_too_long(clone.function):
+                evaluator.commit()
+                evaluator.deliver(evaluator.variables(ANY)[1], None)
+            else:
+                evaluator.enter(clone.function, arguments, site, None, ())
+        evaluator.close()
+    except Exception as failure:
+        blame(failure, evaluator.origin.function if evaluator.origin else clone.function)
+        raise
 
 
 class Evaluator(Flow):
@@ -68,7 +73,7 @@ class Evaluator(Flow):
         how: Inlining = Inlining.WHOLE,
     ) -> None:
         bound = dict(zip(function.parameters, arguments, strict=True))
-        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.place)
+        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.origin)
         if how is Inlining.BASE_CASES:
             frame.untouched = self.checkpoint
         self._follow(self.graph.flats[function].start, frame)
@@ -82,7 +87,7 @@ class Evaluator(Flow):
                 stand_in = self.op(Rep.HEAP, "error", Static(""), 0)
                 return self.deliver(Single(types.ERR, stand_in), frame.continuation)
             self.points_written += 1
-            self.place = _place_of(point) or frame.called_from
+            self.origin = Origin(frame.function, point.place, frame.called_from) if point.place else frame.called_from
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
             self.first_checkpoint = self.first_checkpoint or self.checkpoint
             operands = [
@@ -92,7 +97,7 @@ class Evaluator(Flow):
             if isinstance(point, Step):
                 result = frame.values[point.target] = self._step(point, operands, frame)
                 if frame.function.place:
-                    self.note_if_boxed(_place_of(point), result.type)
+                    self.note_if_boxed(own_place(point), result.type)
                 point = point.next
             elif isinstance(point, Choice):
                 point = self._choose(point, conditions.is_true(self, operands[0]), frame)
@@ -108,10 +113,10 @@ class Evaluator(Flow):
         if isinstance(condition, bool):
             taken = point.if_true if condition else point.if_false
             if taken.is_cold and not expects_errors and not self.clone.is_root:
-                self.give_up()
+                self.give_up(_failing(frame))
             return taken
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
-            conditions.require(self, condition, point.if_false.is_cold)
+            conditions.require(self, condition, point.if_false.is_cold, _failing(frame))
             return point.if_true if point.if_false.is_cold else point.if_false
         self._both(condition, lambda: self._follow(point.if_true, frame), lambda: self._follow(point.if_false, frame))
         return None
@@ -119,9 +124,10 @@ class Evaluator(Flow):
     def _both(self, condition: Operand, if_true: Callable[[], None], if_false: Callable[[], None]) -> None:
         if isinstance(condition, bool):
             return if_true() if condition else if_false()
-        checkpoint = self.checkpoint
+        checkpoint, origin = self.checkpoint, self.origin
         for block, holds, write in zip(self.branch(condition), (True, False), (if_true, if_false), strict=True):
             with self.arm(block, checkpoint):
+                self.origin = origin
                 conditions.assume(self, condition, holds)
                 write()
         return None
@@ -129,7 +135,7 @@ class Evaluator(Flow):
     def _split(self, word: Single, kinds: Sequence[Type], write: Callable[[Value], None]) -> None:
         """Writes a branch for each thing that a word is hinted to be."""
         if not kinds:
-            self.give_up()
+            self.give_up(reasons.OTHER_TYPE)
 
         def as_first() -> None:
             write(assume_type(self, word, kinds[0]))
@@ -164,7 +170,7 @@ class Evaluator(Flow):
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
         if not accepts(row, operands):
-            self.give_up()  # The library has tested them, so this branch is never taken.
+            self.give_up(reasons.OTHER_TYPE)  # The library has tested them, so this branch is never taken.
         result = None
         if row.name == "text_equal":
             result = containers.type_comparison(self, operands[0], operands[1], self.graph)
@@ -177,7 +183,7 @@ class Evaluator(Flow):
 
     def _read_assignable(self, node: core.Read) -> Value:
         word = self.op(Rep.WORD, "assignable_slot", node.target)
-        self.guard(self.test("is_set", word))
+        self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
         hint = self.clones.hint(node.target, self.clone)
         value = loaded(self, word, types.List(types.element_of(hint)) if types.name_of(hint) == "_list" else hint)
         value = settled(self, value)
@@ -199,7 +205,7 @@ class Evaluator(Flow):
         # The first use fails the guard, and the generic code computes the value.
         word = self.op(Rep.WORD, "global_slot", target)
         word.is_eternal = True
-        self.guard(self.test("is_set", word))
+        self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
         return loaded(self, word, hint)
 
     def _member(self, owner: Value, node: core.Member, continuation: Continuation) -> None:
@@ -217,7 +223,7 @@ class Evaluator(Flow):
                 case _ if continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err":
                     look_up(value, Mixed((types.ERR,)))
                 case _:
-                    self.give_up()
+                    self.give_up(reasons.NO_MEMBER)
 
         def look_up(value: Value, kind: Type) -> None:
             site = node.place or continuation.frame.site
@@ -247,7 +253,7 @@ class Evaluator(Flow):
         if definition and (function := definition.function):
             return self._apply(Group(function, []), operands, node.place, continuation.frame, continuation)
         if definition is None and not _expects_errors(continuation) and not self.clone.is_root:
-            self.give_up()
+            self.give_up(reasons.UNDEFINED)
         return self._dispatch(node, operands, continuation, ANY if definition else Mixed((types.ERR,)))
 
     def _operate_on_words(self, node: core.Operate, operands: list[Value], side: int, then: Continuation) -> None:
@@ -359,8 +365,10 @@ class Evaluator(Flow):
         return self.deliver(Single(kind, result), continuation)
 
 
-def _place_of(point: Point) -> Place | None:
-    return getattr(point.node, "place", None) if isinstance(point, Step | TailCall) else None
+def _failing(frame: Frame) -> str:
+    """The function that the user knows: their own, or the library's that they called."""
+    own = max([index for index, function in enumerate(frame.inlined) if function.place], default=-1)
+    return reasons.error_in(frame.inlined[min(own + 1, len(frame.inlined) - 1)].name.lstrip("_"))
 
 
 def _without_errors(value: Value) -> Value:

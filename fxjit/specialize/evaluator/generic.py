@@ -62,7 +62,7 @@ class GenericWriter(Builder):
 
     def __init__(self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines) -> None:
         super().__init__(Block())
-        self.operators = operators
+        self.function, self.operators = flat.function, operators
         (self.site, number), routine.start = routine.parameters, self.block
         self.joins = {flat.points[each]: Block() for each in sorted(resumed)}
         for point, join in self.joins.items():
@@ -87,6 +87,7 @@ class GenericWriter(Builder):
 
     def _follow(self, point: Point, values: Values) -> None:
         while True:
+            self.origin = ir.Origin(self.function, point.place) if point.place else None
             if join := self.joins.get(point):
                 self.end(ir.Jump(join, [box(self, values[variable]) for variable in point.live]))
                 self.block, values = join, dict(zip(point.live, map(word, join.parameters), strict=True))
@@ -136,7 +137,7 @@ class GenericWriter(Builder):
             case core.Operate():
                 words, outcome = [box(self, operand) for operand in operands], self.variable(Rep.WORD)
                 call = ir.Invoke([outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None)
-                self.block.instructions.append(call)
+                self.add(call)
                 return word(outcome)
         assert isinstance(node, core.Call)
         return word(self._call("call", node, operands))

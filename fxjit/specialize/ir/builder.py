@@ -27,14 +27,18 @@ class Builder:
 
     number_test = "is_ordinary_number"
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, origin: ir.Origin | None = None) -> None:
         self.block = block
-        self.place: Place | None = None  # The user's expression that is being written.
+        self.origin = origin  # The user's expression that is being written.
         self.facts: dict[Hashable, Value] = {}
         self.origins: dict[Operand, tuple[str, list[Value]]] = {}
         self.wishes: dict[Operand, Callable[[], None]] = {}
         self.parameters: set[Operand] = set()
         self._trail: list[tuple[Hashable, Value | None]] = []
+
+    @property
+    def place(self) -> Place | None:
+        return self.origin.place if self.origin else None
 
     def failure(self) -> Block:
         """Where a failed guard goes."""
@@ -60,13 +64,17 @@ class Builder:
         registers = [self.variable(types.rep_of(leaf)) for leaf in types.leaves(kind)]
         return registers, assemble(kind, iter(registers))
 
+    def add(self, instruction: ir.Instruction) -> None:
+        instruction.origin = self.origin
+        self.block.instructions.append(instruction)
+
     def op(self, rep: Rep, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> Var:
         result = self.variable(rep)
-        self.block.instructions.append(ir.Op(result, name, list(operands), consumed, self.place))
+        self.add(ir.Op(result, name, list(operands), consumed))
         return result
 
     def do(self, name: str, *operands: Operand, consumed: tuple[int, ...] = ()) -> None:
-        self.block.instructions.append(ir.Op(None, name, list(operands), consumed))
+        self.add(ir.Op(None, name, list(operands), consumed))
 
     def part(self, name: str, whole: Operand, *operands: Operand) -> Var:
         """A word that is borrowed from the value that it is read out of."""
@@ -92,22 +100,24 @@ class Builder:
     def test(self, name: str, *operands: Operand) -> Operand:
         return self.pure(types.FLAG, name, *operands).operand
 
-    def guard(self, condition: Operand) -> None:
+    def guard(self, condition: Operand, reason: str) -> None:
+        """`reason` says what has happened if it fails."""
         if condition is False:
-            self.give_up()
+            self.give_up(reason)
         if condition is not True:
-            self.block.instructions.append(ir.Guard(condition, self.failure()))
+            self.add(ir.Guard(condition, self.failure(), reason))
             self.learn(condition, flag(True))
 
-    def guard_at_start(self, name: str, *operands: Operand) -> None:
+    def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
         """A guard on parameters, which may as well come before everything else."""
-        self.guard(self.test(name, *operands))
+        self.guard(self.test(name, *operands), reason)
 
-    def give_up(self) -> NoReturn:
-        self.end(ir.Jump(self.failure(), []))
+    def give_up(self, reason: str) -> NoReturn:
+        self.end(ir.Jump(self.failure(), [], reason))
         raise Unreachable
 
     def end(self, terminator: ir.Terminator) -> None:
+        terminator.origin = self.origin
         self.block.end = terminator
 
     def branch(self, condition: Operand) -> tuple[Block, Block]:

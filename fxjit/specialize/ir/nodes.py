@@ -23,6 +23,11 @@ class Rep(Enum):
     WORD = "word"
     HEAP = "heap"
 
+    @property
+    def register(self) -> str:
+        """The LLVM type that holds it."""
+        return "double" if self is Rep.FLOAT else "i1" if self is Rep.FLAG else "i64"
+
 
 @record
 class Var:
@@ -69,73 +74,120 @@ class Dispatch(NamedTuple):
 Operand = Var | int | float | bool | Static | str | Place | Shape | core.Function | core.Global | Dispatch
 
 
+def rep_of(operand: Operand) -> Rep:
+    if isinstance(operand, Var):
+        return operand.rep
+    if isinstance(operand, bool | float):
+        return Rep.FLAG if isinstance(operand, bool) else Rep.FLOAT
+    return Rep.WORD if isinstance(operand, Static) else Rep.INT
+
+
 @record
-class Op:
+class Origin:
+    """The expression in a function of the user's that a node comes from. `caller` is the call that was inlined."""
+
+    function: core.Function
+    place: Place
+    caller: "Origin | None" = None
+
+
+@record
+class Node:
+    origin: Origin | None = field(default=None, kw_only=True)
+
+
+@record
+class Op(Node):
     """A call of the runtime. It takes over the operands whose indexes are `consumed`."""
 
     result: Var | None
     name: str
     operands: list[Operand]
     consumed: tuple[int, ...] = ()
-    place: Place | None = None
+    heirs: tuple[Var, ...] = ()  # The parts of what it releases that are left with a count of their own.
 
 
 @record
-class Guard:
-    """Goes on if the condition holds. Otherwise, which is rare, goes to `failure`."""
+class Guard(Node):
+    """Goes on if the condition holds. Otherwise, which is rare, goes to `failure`; `reason` says what that means."""
 
     condition: Operand
     failure: "Block"
+    reason: str
 
 
 @record
-class Invoke:
+class Invoke(Node):
     """A call of a routine. If a specialised one has an odd result, the call goes to `odd` without `results`."""
 
     results: list[Var]
     callee: "Routine"
     operands: list[Operand]
     odd: "Block | None"
-    place: Place | None = None
 
 
 @record
-class Jump:
+class Jump(Node):
+    """With a `reason`, it is a guard that always fails."""
+
     target: "Block"
     operands: list[Operand]
+    reason: str = ""
 
 
 @record
-class Branch:
+class Branch(Node):
     condition: Operand
     if_true: "Block"
     if_false: "Block"
 
 
 @record
-class Return:
+class Return(Node):
     operands: list[Operand]
 
 
 @record
-class ReturnOdd:
+class ReturnOdd(Node):
     """Gives the caller a word in place of a result of the routine's type. None passes on a callee's."""
 
     word: Operand | None
 
 
 @record
-class TailInvoke:
+class TailInvoke(Node):
     """A call whose results, odd or not, are the routine's. With work to do `after` it, it is no jump."""
 
     callee: "Routine"
     operands: list[Operand]
-    place: Place | None = None
     after: list[Op] = field(default_factory=list)
 
 
 Instruction = Op | Guard | Invoke
 Terminator = Jump | Branch | Return | ReturnOdd | TailInvoke
+
+
+def variables_used(node: Instruction | Terminator) -> list[Var]:
+    if isinstance(node, Guard | Branch):
+        return [node.condition] if isinstance(node.condition, Var) else []
+    return [each for each in ([node.word] if isinstance(node, ReturnOdd) else node.operands) if isinstance(each, Var)]
+
+
+def variables_defined(node: Instruction | Terminator) -> list[Var]:
+    if isinstance(node, Op):
+        return [node.result] if node.result else []
+    return node.results if isinstance(node, Invoke) else []
+
+
+def targets(node: Instruction | Terminator) -> list["Block"]:
+    """The blocks that it may go to."""
+    if isinstance(node, Op):
+        return []
+    if isinstance(node, Guard | Jump):
+        return [node.failure if isinstance(node, Guard) else node.target]
+    if isinstance(node, Branch):
+        return [node.if_true, node.if_false]
+    return [node.odd] if isinstance(node, Invoke) and node.odd else []
 
 
 @record
@@ -147,15 +199,10 @@ class Block:
 
     def successors(self) -> list["Block"]:
         """The rare ones last."""
-        end = self.end
-        found = [end.target] if isinstance(end, Jump) else []
-        if isinstance(end, Branch):
-            found = [end.if_true, end.if_false]
+        found = targets(self.end)
         for instruction in self.instructions:
-            if isinstance(instruction, Guard):
-                found.append(instruction.failure)
-            elif isinstance(instruction, Invoke) and instruction.odd:
-                found.append(instruction.odd)
+            if not isinstance(instruction, Op):
+                found += targets(instruction)
         return found
 
 
@@ -167,11 +214,15 @@ class Routine:
     name: str
     is_specialised: bool
     is_users: bool
+    function: core.Function | None = None
     parameters: list[Var] = field(default_factory=list)
     results: list[Rep] = field(default_factory=list)
     start: Block = field(init=False)
     on_tail_cycle: bool = False
-    is_repeated: bool = False  # It is, or is called from, a loop or a recursion.
+    comes_round: bool = False  # It is a loop or a recursion.
+    is_repeated: bool = False  # It comes round, or is called from a routine that does.
+    has_counts: bool = False
+    called_from: Place | None = None  # The user's expression that calls it, if there is just one.
 
     def blocks(self) -> list[Block]:
         """The blocks that can be reached, each before those that it leads to, apart from the jump of a loop."""
@@ -188,18 +239,37 @@ class Routine:
                 stack.append((successor, successor.successors()))
         return order[::-1]
 
+    def nodes(self) -> list[Instruction | Terminator]:
+        return [node for block in self.blocks() for node in (*block.instructions, block.end)]
+
+    def back_edges(self) -> list[Jump]:
+        """The jumps of a clone to its own head, which is the block after its start."""
+        start, *ends = [block.end for block in self.blocks()]
+        return [end for end in ends if isinstance(end, Jump) and end.target in targets(start)]
+
+    def functions(self) -> list[core.Function]:
+        """Its own function, and those of the user's that were inlined into it."""
+        found = dict.fromkeys([self.function] if self.function else [])
+        for origin in {node.origin: None for node in self.nodes()}:
+            while origin:
+                found[origin.function], origin = None, origin.caller
+        return list(found)
+
+    def users_function(self) -> core.Function | None:
+        return next((function for function in self.functions() if function.place), None)
+
     def jumps_to(self, callee: "Routine") -> bool:
         """Whether a tail call to it must take no stack."""
         return self.on_tail_cycle and callee.on_tail_cycle
 
     def calls(self) -> list[Invoke | TailInvoke]:
-        everything = [each for block in self.blocks() for each in (*block.instructions, block.end)]
-        return [each for each in everything if isinstance(each, Invoke | TailInvoke)]
+        return [each for each in self.nodes() if isinstance(each, Invoke | TailInvoke)]
 
 
 def plain_routine(name: str, function: core.Function) -> Routine:
     """One with the parameters that a call of a function value passes. The arguments are in the run."""
-    return Routine(name, False, function.place is not None, [Var(0, Rep.INT, "site"), Var(0, Rep.INT, "point")])
+    parameters = [Var(0, Rep.INT, "site"), Var(0, Rep.INT, "point")]
+    return Routine(name, False, function.place is not None, function, parameters)
 
 
 @record

@@ -21,6 +21,7 @@ MOST = 2**53 - 1
 MAX_DEPTH = 4
 MAX_REGISTERS = 16
 MAX_ALTERNATIVES = 16
+LONGEST_DESCRIPTION = 40
 
 
 class Plain(Enum):
@@ -341,3 +342,8 @@ def describe(kind: Type) -> str:
         case Spread(Form.TUPLE, parts):
             return f"{{{','.join([describe(part) for part in parts])}}}"
     return "char" if kind == CHAR else str(name_of(kind))
+
+
+def abridged(kind: Type) -> str:
+    text = describe(kind)
+    return text if len(text) <= LONGEST_DESCRIPTION else text[: LONGEST_DESCRIPTION - 3] + "..."

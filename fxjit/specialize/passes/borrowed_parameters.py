@@ -7,6 +7,7 @@ further out keeps alive.
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Rep, Var
+from fxjit.specialize.ir.ownership import root_of
 
 # Operations that take over an operand only to keep it.
 STORES = {
@@ -21,12 +22,6 @@ STORES = {
     "prepend": 1,
 }
 STORES |= {"repeat": 0, "replace_at": 2}
-
-
-def root_of(variable: Var) -> Var:
-    while variable.lender:
-        variable = variable.lender
-    return variable
 
 
 def mark_borrowed(routines: list[ir.Routine]) -> None:

@@ -21,17 +21,10 @@ def has_effect(instruction: ir.Op | ir.Invoke) -> bool:
 def remove_dead_code(routine: ir.Routine) -> None:
     used: set[object] = set()
     for block in reversed(routine.blocks()):
-        used.update(_operands(block.end))
+        used.update(ir.variables_used(block.end))
         kept = []
         for each in reversed(block.instructions):
             if not isinstance(each, ir.Op) or each.result is None or each.result in used or has_effect(each):
                 kept.append(each)
-                used.update(_operands(each))
+                used.update(ir.variables_used(each))
         block.instructions = kept[::-1]
-
-
-def _operands(node: ir.Instruction | ir.Terminator) -> list[ir.Var]:
-    if isinstance(node, ir.Guard | ir.Branch):
-        return [node.condition] if isinstance(node.condition, ir.Var) else []
-    operands = [node.word] if isinstance(node, ir.ReturnOdd) else node.operands
-    return [each for each in operands if isinstance(each, ir.Var)]

@@ -2,6 +2,10 @@
 
 Such a branch, the heart of a merge or of a dynamic program, is one that the CPU guesses wrong half of the time. LLVM
 would remove it too, but not across guards, or across an append that has a slow path.
+
+    branch %c, b1, b2
+    b1: %p = append %out!, %x  ...    ->    %z = select_int %c, %x, %y
+    b2: %q = append %out!, %y  ...          %p = append %out!, %z
 """
 
 from collections import Counter
@@ -78,7 +82,7 @@ def _merge(block: Block, branch: ir.Branch) -> Block | None:
     writes = parts[0][1], parts[1][1]
     if jumps[0].target is not jumps[1].target or [op.name for op in writes[0]] != [op.name for op in writes[1]]:
         return None
-    b = Builder(Block())
+    b = Builder(Block(), branch.origin)
     other_way = b.op(Rep.FLAG, "flag_not", branch.condition)
     _speculate(b, parts[0][0], branch.condition, other_way)
     _speculate(b, parts[1][0], other_way, branch.condition)
@@ -99,7 +103,7 @@ def _merge(block: Block, branch: ir.Branch) -> Block | None:
         if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
             return None
         b.block.instructions.append(
-            ir.Op(ours.result, ours.name, [o for o in operands if o is not None], ours.consumed, ours.place)
+            ir.Op(ours.result, ours.name, [o for o in operands if o is not None], ours.consumed, origin=ours.origin)
         )
         twins[theirs.result] = ours.result
     reps = [parameter.rep for parameter in jumps[0].target.parameters]
@@ -115,12 +119,12 @@ def _speculate(b: Builder, early: list[ir.Op | ir.Guard], is_taken: Operand, is_
     for each in early:
         if isinstance(each, ir.Guard):
             condition = b.op(Rep.FLAG, "select_flag", is_not_taken, True, each.condition)
-            b.block.instructions.append(ir.Guard(condition, each.failure))
+            b.block.instructions.append(ir.Guard(condition, each.failure, each.reason, origin=each.origin))
             continue
         operands = list(each.operands)
         if each.name in LOADS:
             operands[LOADS[each.name]] = b.op(Rep.INT, "select_int", is_taken, operands[LOADS[each.name]], 0)
-        b.block.instructions.append(ir.Op(each.result, each.name, operands))
+        b.block.instructions.append(ir.Op(each.result, each.name, operands, origin=each.origin))
 
 
 def _absorb(block: Block, successor: Block) -> None:

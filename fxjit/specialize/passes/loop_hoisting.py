@@ -4,13 +4,21 @@ A sequence that goes round unchanged keeps its length and its buffer, whatever e
 whose elements are only overwritten, once it is unshared. For those the loop gets an outer one: the test is made
 there, and a turn that is about to write to a shared list copies it and starts again from outside. What is left
 inside is plain loads and stores, which LLVM can vectorise.
+
+    head(%xs, %i):                        outer(%xs, %i):
+      %n = length %xs                       %n = length %xs
+      ...                          ->       %own = is_own %xs
+      %ys = writable %xs!                 head(%xs, %i):
+      ...                                   guard %own else copy_and_jump_to_outer
+      jump head(%ys, %j)                    ...
 """
 
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.ownership import Liveness
 from fxjit.specialize.passes.dead_code import has_effect
-from fxjit.specialize.passes.reference_counting import Counting
 
 HEADER_READS = ("length", "items_of", "is_narrow", "is_packed_as")
 ELEMENT_READS = ("number_at", "bool_at", "word_at", "element_at", "kind_is", "code_in")
@@ -18,15 +26,8 @@ ELEMENT_READS = ("number_at", "bool_at", "word_at", "element_at", "kind_is", "co
 IN_PLACE = ("writable", "overwrite", "fill_number")
 
 
-def back_edges(routine: ir.Routine) -> list[ir.Jump]:
-    start = routine.start.end
-    assert isinstance(start, ir.Jump)
-    ends = [block.end for block in routine.blocks()[1:]]
-    return [end for end in ends if isinstance(end, ir.Jump) and end.target is start.target]
-
-
 def hoist_from_loop(routine: ir.Routine) -> None:
-    entry, jumps = routine.start.end, back_edges(routine)
+    entry, jumps = routine.start.end, routine.back_edges()
     if not jumps:
         return
     assert isinstance(entry, ir.Jump)
@@ -88,12 +89,12 @@ def _versions(head: Block, blocks: list[Block]) -> dict[Operand, Var]:
 
 def _ever_shared(routine: ir.Routine, blocks: list[Block], versions: dict[Operand, Var]) -> set[Var]:
     """The parameters that may get a second reference while the loop goes on."""
-    head, liveness = blocks[0], Counting(routine.blocks())
+    head, liveness = blocks[0], Liveness(routine.blocks())
     goes_on = _leading_to(blocks, {b for b in blocks if isinstance(b.end, ir.Jump) and b.end.target is head})
     goes_on |= _leading_to(blocks, {b for b in blocks if any(op.name == "writable" for op in _ops(b))})
     shared: list[Operand] = []
     for block in blocks:
-        for instruction, after in zip(block.instructions, liveness.live_before[block][1:], strict=True):
+        for instruction, after in zip(block.instructions, liveness.before[block][1:], strict=True):
             if isinstance(instruction, ir.Op) and instruction.name in IN_PLACE:
                 shared += [each for each in instruction.operands[:1] if each in after] + instruction.operands[1:]
             elif isinstance(instruction, ir.Guard) or (isinstance(instruction, ir.Op) and _only_reads(instruction)):
@@ -128,7 +129,7 @@ def _test_outside(b: Builder, head: Block, blocks: list[Block], writes: list[ir.
     for each in lists:
         own = b.op(Rep.FLAG, "is_own", b.block.parameters[head.parameters.index(each)])
         unshared = own if unshared is True else b.op(Rep.FLAG, "flag_and", unshared, own)
-    again = Builder(Block())
+    again = Builder(Block(), writes[0].origin)
     copies = [
         again.op(Rep.HEAP, "writable", each, consumed=(0,)) if each in lists else each for each in head.parameters
     ]
@@ -142,11 +143,11 @@ def _test_outside(b: Builder, head: Block, blocks: list[Block], writes: list[ir.
         if block in under_way or first is not None:
             under_way.update(each for each in block.successors() if each is not head)
         if block not in under_way and first is not None and block in before_write:
-            block.instructions.insert(first, ir.Guard(unshared, again.block))
+            block.instructions.insert(first, ir.Guard(unshared, again.block, reasons.SHARED))
     for block in blocks:
         is_fresh = block not in under_way and not any(map(_is_final, block.instructions))
         if is_fresh and any(each in under_way and each in before_write for each in block.successors()):
-            block.instructions.append(ir.Guard(unshared, again.block))
+            block.instructions.append(ir.Guard(unshared, again.block, reasons.SHARED))
     for op in writes:
         op.name = "unchanged"
 

@@ -1,120 +1,113 @@
-"""What the specialiser decided, gathered for `fxjit explain`. Slow spots are read off the finished routines."""
+"""What may be slow in the finished routines, for `fxjit explain`, and how much each finding is likely to matter."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
-from fxjit.specialize.analysis.effects import Effects
-from fxjit.specialize.evaluator.clones import Clone
+from fxjit.core.walk import children, descendants, users_functions
+from fxjit.specialize.evaluator.clones import MAX_POINTS, Clone
+from fxjit.specialize.evaluator.routines import Routines, calling_places
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types
-from fxjit.specialize.ir.types import Type
-from fxjit.specialize.passes.borrowed_parameters import passed_on, root_of, spread
+from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.reports.copies import Copies, Node
 
+# A rough cost of each kind, against the others.
+WEIGHTS = {"copy": 100, "dispatch": 20, "generic": 20, "error": 5, "allocation": 4, "boxed": 3}
+DEEPEST_NESTING = 4
 DYNAMIC = {
     "operate": "dispatch: this operator is looked up at run time, since an operand's type is unknown",
     "member": "dispatch: this member is looked up by name at run time",
     "call": "dispatch: this call goes through generic code, since its function is not known or only fails",
     "defer": "dispatch: this call goes through generic code, since its function is not known",
 }
-UPDATES = {
-    *("writable", "store", "vacate", "append", "append_code", "prepend", "push", "concatenate"),
-    *("insert", "replace_at", "vacate_at", "remove_at"),
-}
-RETAINS = ("retain", "retain_heap")
-COPIES = "copy: this update copies, since the old value is still needed"
-MAY_COPY = "copy: this call may copy an argument that it updates, since the old value is still needed"
-EFFECTS = {
-    **dict.fromkeys(("emit", "write_file"), "writes output"),
-    **dict.fromkeys(("read_file", "read_line"), "reads input"),
-    "clock": "reads the clock",
-    "finish": "calls exit",
+ALLOCATIONS = {
+    **dict.fromkeys(("list_of_words", "empty_list", "blank", "repeat"), "a list"),
+    **dict.fromkeys(("show", "fixed"), "a string"),
+    "new_object": "an object",
+    "new_closure": "a function value",
 }
 
 
-class Specialisation(NamedTuple):
-    function: core.Function
-    arguments: tuple[Type, ...]
-    result: Type
-    inlined_into: core.Function | None
+class Finding(NamedTuple):
+    """`nesting` is how many loops and recursions it is within."""
+
+    place: Place
+    text: str
+    nesting: int
+
+    @property
+    def kind(self) -> str:
+        return self.text.partition(":")[0]
+
+    @property
+    def rank(self) -> float:
+        return WEIGHTS[self.kind] * 2.0**self.nesting
 
 
-class Findings(NamedTuple):
-    specialisations: list[Specialisation]
-    slow_spots: list[tuple[Place, str]]
-    loops: list[tuple[Place, str]]
+def findings(routines: Routines) -> list[Finding]:
+    """The most important first, and one of a kind for each place."""
+    copies, nesting = Copies(routines.specialised), _nesting(routines.clones)
+    handled, found = _handled_places(routines.graph.program), []
+    for clone in (each for each in routines.clones if not each.is_root):
+        nodes = [*copies.of(clone.routine), *_slow_nodes(clone.routine, handled, nesting[clone] > 0)]
+        spots = [(node.origin.place if node.origin else None, text) for node, text in nodes]
+        for place, text in [*spots, *[(place, _boxed(kind)) for place, kind in clone.boxed]]:
+            found += [Finding(each, text, nesting[clone]) for each in ([place] if place else calling_places(clone)[:1])]
+    for function, flat in ((each, routines.graph.flats[each]) for each in routines.graph.functions):
+        if function.place and function.parameters and len(flat.points) > MAX_POINTS:
+            found.append(Finding(function.place, "generic: this function is too long to be specialised", 1))
+    best = {(each.place, each.kind): each for each in sorted(found, key=lambda each: each.rank)}
+    return sorted(best.values(), key=lambda each: (-each.rank, each.place.source.name, each.place.offset))
 
 
-def findings(with_roots: list[Clone], effects: Effects) -> Findings:
-    specialisations, spots = [], []
-    clones = [clone for clone in with_roots if not clone.is_root]
-    updated = _updated_parameters([clone.routine for clone in clones])
-    for clone in clones:
-        specialisations.append(Specialisation(clone.function, clone.parameters.parts, clone.result, None))
-        for (function, arguments), result in clone.inlined.items():
-            specialisations.append(Specialisation(function, arguments, result, clone.function))
-        found = [(place, _boxed(kind)) for place, kind in clone.boxed] + list(_slow_operations(clone.routine, updated))
-        spots += [(blamed, text) for place, text in found if (blamed := place or clone.called_from)]
-    loops = [
-        (blamed, _verdict(function, effects))
-        for clone in with_roots
-        for place, function in clone.loops
-        if (blamed := place or clone.called_from)
-    ]
-    return Findings([each for each in specialisations if each.function.place], spots, loops)
+def _nesting(clones: list[Clone]) -> dict[Clone, int]:
+    """Going round a cycle of calls again counts for nothing."""
+    depths: dict[Clone, int] = dict.fromkeys(clones, -1)
+    pending = [(clone, 0, frozenset[Clone]()) for clone in clones]
+    while pending:
+        clone, outer, within = pending.pop()
+        depth = min(outer + clone.routine.comes_round, DEEPEST_NESTING)
+        if clone not in within and depth > depths[clone]:
+            depths[clone] = depth
+            pending += [(used, depth, within | {clone}) for used in clone.uses if not used.is_root]
+    return depths
 
 
-def _verdict(function: Type, effects: Effects) -> str:
-    for each in [found for option in types.alternatives(function) for found in types.functions_in(option)]:
-        if cause := effects.cause(each):
-            way, act = cause
-            what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
-            steps = [f"the operator {step.symbol}" if isinstance(step, ir.Dispatch) else step.name for step in way]
-            shown = " -> ".join(dict.fromkeys([step for step in steps if not step.startswith("_")]))
-            return f"sequential: this loop's function {what} ({shown})"
-    named = types.functions_in(function)
-    if not named:
-        return "parallel: this loop can run on several cores, if the function that it is given has no effect"
-    own = next((each for each in named if each.place), named[0])
-    return f"parallel: this loop can run on several cores, since {own.name} has no effect"
-
-
-def _boxed(kind: Type) -> str:
-    what = "nothing is known of its type" if kind is types.ANY else f"it may be any of {types.describe(kind)}"
+def _boxed(kind: types.Type) -> str:
+    what = "nothing is known of its type" if kind is types.ANY else f"it may be any of {types.abridged(kind)}"
     return f"boxed: this value stays boxed, since {what}"
 
 
-def _usual(routine: ir.Routine) -> Iterator[list[ir.Instruction | ir.Terminator]]:
-    return ([*block.instructions, block.end] for block in routine.blocks() if not block.is_cold)
-
-
-def _updated_parameters(routines: list[ir.Routine]) -> set[ir.Var]:
-    updated = set()
-    edges = []
-    for node in (node for routine in routines for nodes in _usual(routine) for node in nodes):
-        if isinstance(node, ir.Op) and node.name in UPDATES and isinstance(node.operands[0], ir.Var):
-            updated.add(root_of(node.operands[0]))
-        elif isinstance(node, ir.Jump | ir.Invoke | ir.TailInvoke):
-            edges += [(parameter, argument) for argument, parameter in passed_on(node)]
-    spread(updated, edges)
-    return updated
-
-
-def _slow_operations(routine: ir.Routine, updated: set[ir.Var]) -> Iterator[tuple[Place | None, str]]:
-    for nodes in _usual(routine):
-        retained: list[ir.Operand] = []
-        for node in nodes:
-            if isinstance(node, ir.Op) and node.name in RETAINS:
-                retained += node.operands
-                continue
+def _slow_nodes(routine: ir.Routine, handled: set[Place], is_in_loop: bool) -> Iterator[tuple[Node, str]]:
+    for block in (each for each in routine.blocks() if not each.is_cold):
+        for node in (*block.instructions, block.end):
             if isinstance(node, ir.Op) and node.name in DYNAMIC:
-                yield node.place, DYNAMIC[node.name]
-            elif isinstance(node, ir.Op) and node.name in UPDATES and node.operands[0] in retained:
-                yield node.place, COPIES
-            elif isinstance(node, ir.Invoke | ir.TailInvoke):
-                pairs = zip(node.operands, node.callee.parameters, strict=True)
-                if any(operand in retained and parameter in updated for operand, parameter in pairs):
-                    yield node.place, MAY_COPY
-            # Only a retain just before counts. One that a release follows is a part outliving its whole.
-            retained = []
+                yield node, DYNAMIC[node.name]
+            elif isinstance(node, ir.Op) and node.name in ALLOCATIONS and is_in_loop:
+                yield node, f"allocation: {ALLOCATIONS[node.name]} is put on the heap here"
+            elif isinstance(node, ir.Guard | ir.Jump) and reasons.is_error(node.reason) and node.origin and is_in_loop:
+                origins = [node.origin]
+                while origins[-1].caller:
+                    origins.append(origins[-1].caller)
+                is_users_own = node.reason == reasons.error_in(node.origin.function.name)
+                if is_users_own or any(each.place in handled for each in origins):
+                    yield node, f"error: if {node.reason}, that leaves specialised code"
+
+
+def _handled_places(program: core.Program) -> set[Place]:
+    """Where an error would not end the run: within a guard that is passed over, or what `is_err` or `or_else` looks
+    at, and in the functions that those name."""
+    pending: list[core.Expression] = []
+    for node in (node for function in users_functions(program) for node in descendants(function.body)):
+        if isinstance(node, core.Cases) and node.otherwise:
+            pending += [guard for guard, _ in node.clauses]
+        elif isinstance(node, core.Call) and isinstance(node.callee, core.Read):
+            pending += node.arguments[:1] * (node.callee.target.name in ("is_err", "or_else"))
+    seen: set[core.Expression] = set()
+    while pending:
+        if (node := pending.pop()) not in seen:
+            seen.add(node)
+            function = node.target.function if isinstance(node, core.Read) else node
+            pending += [function.body] if isinstance(function, core.Function) and function.place else children(node)
+    return {place for node in seen if (place := getattr(node, "place", None))}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
-from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Aggregate, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Mixed, Spread, Tag, Type
@@ -173,17 +173,17 @@ def test_for(b: Builder, word: Operand, kind: Type) -> Operand:
 def narrow(b: Builder, word: Operand, kind: Type) -> Value:
     """The word as a value of this type. The guards fail if it is not one."""
     if kind is types.NEVER:
-        b.give_up()
+        b.give_up(reasons.OTHER_TYPE)
     if types.is_unsure(kind := types.whole_of(kind)):
         return Single(kind, word)
     if types.name_of(kind) == "_num":
-        b.guard(b.test(b.number_test, word))
+        b.guard(b.test(b.number_test, word), reasons.OTHER_TYPE)
         number = b.op(Rep.FLOAT, "unbox_num", word)
         return exactly_whole(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
     if kind is types.FLAG:
-        b.guard(b.test("is_flag", word))
+        b.guard(b.test("is_flag", word), reasons.OTHER_TYPE)
         return values.flag(b.test("is_true", word))
-    b.guard(test_for(b, word, kind))
+    b.guard(test_for(b, word, kind), reasons.OTHER_TYPE)
     if kind is types.BOOL or kind is types.INT32:
         return Single(kind, b.op(Rep.INT, "unbox_bool" if kind is types.BOOL else "unbox_int32", word))
     return _spread_out(b, word, kind) if isinstance(kind, Spread) else Single(kind, word)
@@ -191,12 +191,12 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
 
 def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
     if isinstance(kind.tag, Form):
-        b.guard(b.test("int_equal", b.op(Rep.INT, "length", word), len(kind.parts)))
+        b.guard(b.test("int_equal", b.op(Rep.INT, "length", word), len(kind.parts)), reasons.OTHER_LENGTH)
     if kind.tag is Form.CHAR:
         code, wanted = b.op(Rep.INT, "code_at", word, 0), kind.parts[0]
         assert isinstance(wanted, Int)
         if wanted != types.CODE_POINT:
-            b.guard(b.test("is_between", code, wanted.low, wanted.high))
+            b.guard(b.test("is_between", code, wanted.low, wanted.high), reasons.OUT_OF_RANGE)
         return Group(Form.CHAR, [values.integer(wanted, code)], word)
     parts = []
     for index, part in enumerate(kind.parts):
@@ -210,8 +210,8 @@ def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
 
 def exactly_whole(b: Builder, number: Operand, kind: Int) -> Single:
     whole = b.op(Rep.INT, "truncated", number)
-    b.guard(b.op(Rep.FLAG, "is_exactly", number, whole))
-    b.guard(b.test("is_between", whole, kind.low, kind.high))
+    b.guard(b.op(Rep.FLAG, "is_exactly", number, whole), reasons.NOT_WHOLE)
+    b.guard(b.test("is_between", whole, kind.low, kind.high), reasons.OUT_OF_RANGE)
     return values.integer(kind, whole)
 
 
@@ -244,7 +244,7 @@ def expect(b: Builder, value: Value, name: str) -> Value:
         hints = [each for each in types.alternatives(value.type) if types.name_of(each) == name]
         return assume_type(b, value, hints[0] if hints else types.BY_NAME[name])
     if types.name_of(value.type) != name:
-        b.give_up()
+        b.give_up(reasons.OTHER_TYPE)
     return value
 
 

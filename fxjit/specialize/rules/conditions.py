@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fxjit.core.literals import Shape, Truth
 from fxjit.interpreter.values import PRIMITIVES as REFERENCE
-from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, Var
 from fxjit.specialize.ir.types import FLAG, Mixed
@@ -45,8 +45,8 @@ def assume(b: Builder, condition: Operand, holds: bool) -> None:
         _assume_type_name(b, b.look(operands[0]), name.removeprefix(TYPE_TEST), holds)
 
 
-def require(b: Builder, condition: Operand, holds: bool) -> None:
-    b.guard(condition if holds else negation(b, flag(condition)).operand)
+def require(b: Builder, condition: Operand, holds: bool, reason: str) -> None:
+    b.guard(condition if holds else negation(b, flag(condition)).operand, reason)
     assume(b, condition, holds)
 
 
@@ -71,7 +71,7 @@ def has_type(b: Builder, value: Value, name: str, shapes: Iterable[Shape] = ()) 
         return result
     outcomes = {types.name_of(each) == name for each in types.alternatives(value.type)}
     if isinstance(value.type, Mixed) and len(outcomes) == 1:
-        require(b, result.operand, True in outcomes)
+        require(b, result.operand, True in outcomes, reasons.OTHER_TYPE)
         return flag(True in outcomes)
     b.origins[result.operand] = TYPE_TEST + name, [value]
     return result

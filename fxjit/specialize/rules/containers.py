@@ -2,7 +2,7 @@
 
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.analysis.call_graph import CallGraph
-from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, Var
 from fxjit.specialize.ir.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
@@ -121,9 +121,9 @@ def _items(b: Builder, word: Operand) -> Operand:
 def _require_packing(b: Builder, word: Operand, packing: str) -> None:
     """For a list that is not empty. A parameter is checked at the head of the loop, where that can be hoisted."""
     if word in b.parameters and isinstance(word, Var) and word.rep is Rep.HEAP:
-        b.guard_at_start("is_packed_as", word, packing)
+        b.guard_at_start(reasons.OTHER_ELEMENTS, "is_packed_as", word, packing)
     else:
-        b.guard(b.test("kind_is", word, packing))
+        b.guard(b.test("kind_is", word, packing), reasons.OTHER_ELEMENTS)
 
 
 def _code_at(b: Builder, value: Value, position: Value) -> Value:
@@ -143,7 +143,7 @@ def _character(b: Builder, code: Value) -> Value:
 
 def _as_code_point(b: Builder, whole: Single) -> Single:
     if isinstance(whole.operand, int) and not (0xE000 <= whole.operand <= types.CODE_POINT.high):
-        b.give_up()
+        b.give_up(reasons.error_in("chr"))
     return Single(types.CODE_POINT, whole.operand)
 
 
@@ -260,7 +260,10 @@ def type_comparison(b: Builder, left: Value, right: Value, graph: CallGraph) -> 
         if origin == "type_name" and (name := values.text_of(other)) is not None and name != "_cell":
             if graph.host and isinstance(tested := operands[0], Single):
                 # Code compiled later may make another shape with this name.
-                b.guard(b.test("is_no_newer", tested.operand, next(reversed(graph.shapes), None) or "CELL"))
+                b.guard(
+                    b.test("is_no_newer", tested.operand, next(reversed(graph.shapes), None) or "CELL"),
+                    reasons.OTHER_TYPE,
+                )
             return conditions.has_type(b, operands[0], name, graph.shapes)
     return None
 

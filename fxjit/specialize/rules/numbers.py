@@ -10,7 +10,7 @@ and a size from the command line becomes one as soon as a loop counts up to it.
 from collections.abc import Callable
 
 from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
-from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, Var
 from fxjit.specialize.ir.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type
@@ -42,7 +42,7 @@ def as_int(b: Builder, value: Value) -> Single:
     if isinstance(x.type, Int):
         return x
     if not isinstance(x.operand, Var):
-        b.give_up()
+        b.give_up(reasons.NOT_WHOLE)
     name, operands = b.origins.get(x.operand, ("", []))
     if x.type is WHOLE and name in ARITHMETIC:
         whole = _redone(b, name, operands)
@@ -123,13 +123,13 @@ def _may_be_negative_zero(x: Int, y: Int) -> bool:
 
 def _kept_in_range(b: Builder, operand: Operand, exact: Int) -> Single:
     if exact.low > MOST or exact.high < LEAST:
-        b.give_up()
+        b.give_up(reasons.OUT_OF_RANGE)
     if exact.low < LEAST and exact.high > MOST:
-        b.guard(b.test("is_between", operand, LEAST, MOST))
+        b.guard(b.test("is_between", operand, LEAST, MOST), reasons.OUT_OF_RANGE)
     elif exact.high > MOST:
-        b.guard(b.test("int_at_most", operand, MOST))
+        b.guard(b.test("int_at_most", operand, MOST), reasons.OUT_OF_RANGE)
     elif exact.low < LEAST:
-        b.guard(b.test("int_at_most", LEAST, operand))
+        b.guard(b.test("int_at_most", LEAST, operand), reasons.OUT_OF_RANGE)
     return values.integer(Int(max(exact.low, LEAST), min(exact.high, MOST)), operand)
 
 
@@ -140,13 +140,13 @@ def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_
     left, right = range_of(x), range_of(y)
     exact = _exact_range(name, left, right)
     if _size(exact) >= 1 << 63:
-        b.guard(b.test("product_fits", x.operand, y.operand))
+        b.guard(b.test("product_fits", x.operand, y.operand), reasons.OUT_OF_RANGE)
         exact = Int(max(exact.low, LEAST), min(exact.high, MOST))
     result = b.op(Rep.INT, "int_" + name, x.operand, y.operand)
     if name == "multiply" and x.operand is y.operand:
         exact = Int(max(exact.low, 0), exact.high)
     elif name == "multiply" and zero_has_sign and _may_be_negative_zero(left, right):
-        b.guard(b.test("is_not_negative_zero", result, x.operand, y.operand))
+        b.guard(b.test("is_not_negative_zero", result, x.operand, y.operand), reasons.NOT_WHOLE)
     return _kept_in_range(b, result, exact)
 
 
@@ -198,7 +198,7 @@ def _divides_as_ints(x: Single, y: Single) -> bool:
 def _positive(b: Builder, value: Value) -> Single:
     whole = as_int(b, value)
     if range_of(whole).low <= 0:
-        b.guard(range_of(whole).high > 0 and b.test("int_less", 0, whole.operand))
+        b.guard(range_of(whole).high > 0 and b.test("int_less", 0, whole.operand), reasons.NOT_POSITIVE)
         return restrict(b, whole, 1, MOST)
     return whole
 
@@ -221,7 +221,7 @@ def _modulo(b: Builder, x: Single, y: Single) -> Single:
     if x.type is WHOLE and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
         # Converting what was just loaded, and the result back to store it, would cost more than dividing.
         remainder = _on_doubles(b, WHOLE, "plain_remainder", x, y)
-        b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand))
+        b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand), reasons.OUT_OF_RANGE)
         return remainder
     return _remainder(b, x, y)
 
@@ -288,7 +288,10 @@ def _shift(b: Builder, name: str, left: Single, right: Single) -> Single:
     result = b.op(Rep.INT, "int_" + name, x.operand, count.operand)
     bounds = [a << n if name == "shift_left" else a >> n for a in (kind.low, kind.high) for n in counts]
     if max(map(abs, bounds)) >= 1 << 63:
-        b.guard(b.test("int_equal", b.op(Rep.INT, "int_shift_right", result, count.operand), x.operand))
+        b.guard(
+            b.test("int_equal", b.op(Rep.INT, "int_shift_right", result, count.operand), x.operand),
+            reasons.OUT_OF_RANGE,
+        )
     return _kept_in_range(b, result, Int(min(bounds), max(bounds)))
 
 

@@ -28,7 +28,7 @@ def _is_light(b: Builder, site: Operand, function: Value, count: Value) -> Value
 def _handing_over(name: str, result: Type) -> Callable[[Builder, Operand, Value, Value], Value]:
     def apply(b: Builder, site: Operand, loop: Value, count: Value) -> Value:
         """The library makes this the first thing in its branch. The boxed values teach nothing about the heap."""
-        size, after, rare = as_int(b, count).operand, Block(b.block.is_cold), Builder(b.block)
+        size, after, rare = as_int(b, count).operand, Block(b.block.is_cold), Builder(b.block, b.origin)
         rare.block.is_cold = True
         word = rare.op(types.rep_of(result), name, box(rare, loop), size, site)
         rare.end(ir.Jump(after, []))

@@ -1,0 +1,23 @@
+"""The `--pass` options, as the pipeline takes them."""
+
+from fxjit.cli.options import PASS_ACTIONS, Options, UsageError
+from fxjit.core.diagnostics import closest
+from fxjit.core.nodes import Program
+from fxjit.specialize.pipeline import NO_SWITCHES, PASSES, Switches
+
+
+def switches(options: Options, program: Program) -> Switches:
+    if not options.passes:
+        return NO_SWITCHES
+    from fxjit.tools.selection import Selection
+
+    passes = {each.name: each for each in PASSES}
+    chosen: dict[str, list[str]] = {action: [] for action in PASS_ACTIONS}
+    for name, action in options.passes:
+        if name != "all" and name not in passes:
+            near = closest(name, passes)
+            raise UsageError(f"there is no pass {name}; " + (f"did you mean {near}?" if near else "try --pass list"))
+        if name != "all" and action == "off" and not passes[name].is_optional:
+            raise UsageError(f"the pass {name} cannot be turned off")
+        chosen[action] += passes if name == "all" else [name]
+    return Switches(chosen["off"], chosen["print"], chosen["verify"], Selection(program, options.only).has)

@@ -1,0 +1,114 @@
+"""All the routines of a program: the clones that it needs, and the generic code and entries around them."""
+
+from fxjit.core import nodes as core
+from fxjit.core.source import Place
+from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.effects import Effects
+from fxjit.specialize.analysis.flat import Step
+from fxjit.specialize.evaluator.clones import Clone, Clones
+from fxjit.specialize.evaluator.entries import EntryWriter
+from fxjit.specialize.evaluator.evaluate import specialise_clone
+from fxjit.specialize.evaluator.generic import GenericWriter, OperatorRoutines
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+
+
+class Routines:
+    """`clones` has the roots too, which are not compiled. A call of a function value starts at its entry."""
+
+    def __init__(self, graph: CallGraph, inline: bool, library_is_prebuilt: bool) -> None:
+        self.graph = graph
+        self.clones: list[Clone] = []
+        self.specialised: list[ir.Routine] = []
+        self.plain: list[ir.Routine] = []
+        self._prebuilt: list[ir.Routine] = []
+        self._entries: dict[core.Function, ir.Routine] = {}
+        self._library_is_prebuilt = library_is_prebuilt
+        self._table = Clones(graph, inline, specialise_clone)
+        self._entered: set[Clone] = set()
+
+    def write_clones(self) -> None:
+        starts = [self._table.root(step) for step in self.graph.program.steps]
+        starts += self._clones_for_unknown_calls(self._table.settle(starts))
+        self.clones = self._table.settle(starts)
+        self._entered = {*starts, *[used for clone in self.clones if clone.is_root for used in clone.uses]}
+        for clone in self.clones:
+            if not clone.is_root:
+                clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
+                clone.routine.called_from = places[0] if len(places := calling_places(clone)) == 1 else None
+                self.specialised.append(clone.routine)
+
+    def _clones_for_unknown_calls(self, needed: list[Clone]) -> list[Clone]:
+        """A function that is only called as an unknown value still deserves its loops compiled."""
+        graph, table, further = self.graph, self._table, []
+        covered = {function for clone in needed for function in _functions_in(clone)}
+        for function in graph.functions:
+            is_wanted = function.place or function in graph.singled_out
+            if is_wanted and function.parameters and function not in covered and not function.primitive:
+                anything = types.Spread(function, (types.ANY,) * len(function.parameters))
+                if not graph.flats[function].start.is_cold and (clone := table.find(function, anything, None)):
+                    table.widen_parameters(clone, anything)
+                    further.append(clone)
+                    while table.refresh(clone):
+                        pass
+                    covered.update(_functions_in(clone), [each.function for each in clone.uses])
+        return further
+
+    def write_generic_code(self) -> None:
+        """It can be resumed at the points where a clone may hand over to it. Without clones, that is at any step."""
+        resumed: dict[ir.Routine, set[int]] = {}
+        for call in (call for routine in self.specialised for call in routine.calls()):
+            if not call.callee.is_specialised:
+                resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
+        operators = OperatorRoutines(self.graph)
+        for function in self.graph.functions:
+            routine, flat = self._table.generic(function), self.graph.flats[function]
+            self._entries[function] = routine
+            if self._library_is_prebuilt and function in self.graph.library_functions:
+                self._prebuilt.append(routine)
+            else:
+                steps = (point.next.number for point in flat.points if isinstance(point, Step))
+                GenericWriter(routine, flat, resumed.get(routine, set()) if self.clones else set(steps), operators)
+                self.plain.append(routine)
+        self.plain += operators.routines.values()
+
+    def write_entries(self) -> None:
+        by_function: dict[core.Function, list[Clone]] = {}
+        for clone in self.clones:
+            # After a wrong guess, generic code may call any loop or recursion.
+            if not clone.is_root and (clone in self._entered or clone.routine.comes_round):
+                by_function.setdefault(clone.function, []).append(clone)
+        for function, candidates in by_function.items():
+            self._entries[function] = EntryWriter(candidates, self._entries[function]).routine
+            self.plain.append(self._entries[function])
+
+    def effects(self) -> Effects:
+        return Effects(self.graph, self._table.constant_roots())
+
+    def unit(self) -> ir.Unit:
+        """The library by itself has no clones, and leaves it to each program to mark its effects."""
+        graph = self.graph
+        return ir.Unit(
+            [*self.specialised, *self.plain],
+            self._prebuilt,
+            graph.library_functions,
+            self._entries,
+            self.effects().functions if self.clones else set(),
+            graph.initialisers,
+            [*graph.shapes],
+            [*graph.dispatches],
+            graph.program,
+        )
+
+
+def calling_places(clone: Clone) -> list[Place]:
+    """The user's expressions that call a clone, directly or through clones of the library."""
+    found: list[Place | Clone] = [clone]
+    for each in found:
+        if isinstance(each, Clone):
+            found += [caller for caller in each.callers if caller not in found]
+    return [each for each in found if isinstance(each, Place)]
+
+
+def _functions_in(clone: Clone) -> list[core.Function]:
+    return [clone.function, *[function for function, _ in clone.inlined]]

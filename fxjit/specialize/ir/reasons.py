@@ -1,0 +1,21 @@
+"""Why a guard fails, in words for the user. `profile` and `explain` show them."""
+
+OTHER_TYPE = "a value is of another type than expected"
+OTHER_ELEMENTS = "a list holds other values than expected"
+OTHER_LENGTH = "a list or a string has another length than expected"
+NOT_WHOLE = "a number is not whole, or is -0"
+OUT_OF_RANGE = "a whole number is larger or smaller than expected"
+NOT_POSITIVE = "a divisor is not positive"
+UNCOMPUTED = "a global is used for the first time"
+UNDEFINED = "an operator is undefined for its operands"
+NO_MEMBER = "a value lacks a member"
+SHARED = "a list is shared"
+_ERROR = " gives an error"
+
+
+def error_in(name: str) -> str:
+    return name + _ERROR
+
+
+def is_error(reason: str) -> bool:
+    return reason.endswith(_ERROR) or reason in (UNDEFINED, NO_MEMBER)

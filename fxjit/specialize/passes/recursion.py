@@ -1,0 +1,45 @@
+"""Finds the routines that can come round again, and makes that safe.
+
+A call on a cycle checks the stack first, unless it is a tail call on a cycle of them, which becomes a jump.
+"""
+
+from fxjit.specialize.analysis.cycles import cycles
+from fxjit.specialize.ir import nodes as ir
+
+Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
+
+
+def prepare_recursion(routines: list[ir.Routine]) -> None:
+    calls = {routine: routine.calls() for routine in routines}
+    recursive = cycles({routine: [call.callee for call in made] for routine, made in calls.items()})
+    tail_calls = {routine: [c.callee for c in made if isinstance(c, ir.TailInvoke)] for routine, made in calls.items()}
+    for routine in cycles(tail_calls):
+        routine.on_tail_cycle = True
+    for routine in routines:
+        if routine in recursive:
+            _check_stack(routine, recursive)
+        is_loop = routine.on_tail_cycle or bool(routine.back_edges())
+        routine.comes_round = is_loop or routine in recursive
+        if is_loop:
+            # It may never end. LLVM's quick code generator drops a call that writes nothing, if its result is known.
+            routine.start.instructions.insert(0, ir.Op(None, "side_effect", []))
+    _mark_repeated([routine for routine in routines if routine.comes_round], calls)
+
+
+def _check_stack(routine: ir.Routine, recursive: dict[ir.Routine, ir.Routine]) -> None:
+    for block in routine.blocks():
+        for index, node in enumerate([*block.instructions, block.end]):
+            if not isinstance(node, ir.Invoke | ir.TailInvoke):
+                continue
+            is_jump = isinstance(node, ir.TailInvoke) and routine.jumps_to(node.callee)
+            if recursive.get(node.callee) is recursive[routine] and not is_jump:
+                block.instructions.insert(index, ir.Op(None, "check_stack", [], origin=node.origin))
+                break
+
+
+def _mark_repeated(pending: list[ir.Routine], calls: Calls) -> None:
+    while pending:
+        routine = pending.pop()
+        if routine.is_specialised and not routine.is_repeated:
+            routine.is_repeated = True
+            pending += [call.callee for call in calls[routine]]

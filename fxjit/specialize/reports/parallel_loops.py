@@ -1,0 +1,52 @@
+"""For each of the program's loops, whether it can run on several cores, and if not, why."""
+
+from fxjit.core import nodes as core
+from fxjit.core.source import Place
+from fxjit.core.walk import reachable
+from fxjit.specialize.analysis.effects import Effects
+from fxjit.specialize.evaluator.routines import Routines, calling_places
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.types import Type
+
+EFFECTS = {
+    **dict.fromkeys(("emit", "write_file"), "writes output"),
+    **dict.fromkeys(("read_file", "read_line"), "reads input"),
+    "clock": "reads the clock",
+    "finish": "calls exit",
+}
+ORDERED_LOOPS = {
+    **dict.fromkeys(("for", "while", "fold"), "gives each turn the result of the one before"),
+    **dict.fromkeys(("any", "all"), "stops at the first element that decides"),
+    "each": "calls its function in order, for its effects",
+}
+
+
+def loop_verdicts(routines: Routines) -> list[tuple[Place, str]]:
+    program, effects = routines.graph.program, routines.effects()
+    offered = [
+        (each, _verdict(function, effects))
+        for clone in routines.clones
+        for place, function in clone.loops
+        for each in ([place] if place else calling_places(clone)[:1])
+    ]
+    return offered + [
+        (node.place, f"sequential: {node.target.name} {ORDERED_LOOPS[node.target.name]}")
+        for node in reachable(program, program.steps)
+        if isinstance(node, core.Read) and node.place and not node.target.place and node.target.name in ORDERED_LOOPS
+    ]
+
+
+def _verdict(function: Type, effects: Effects) -> str:
+    for each in [found for option in types.alternatives(function) for found in types.functions_in(option)]:
+        if cause := effects.cause(each):
+            way, act = cause
+            what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
+            steps = [f"the operator {step.symbol}" if isinstance(step, ir.Dispatch) else step.name for step in way]
+            shown = " -> ".join(dict.fromkeys([step for step in steps if not step.startswith("_")]))
+            return f"sequential: this loop's function {what} ({shown})"
+    named = types.functions_in(function)
+    if not named:
+        return "parallel: this loop can run on several cores, if the function that it is given has no effect"
+    own = next((each for each in named if each.place), named[0])
+    return f"parallel: this loop can run on several cores, since {own.name} has no effect"

@@ -1,0 +1,174 @@
+"""Sight of the compiler: `--only`, the switches for passes, the verifier, failures, and source lines for debuggers."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from harness import ROOT, command, needs_cc, on_terminal, read_until, run
+
+import fxjit
+from fxjit.core.limits import VERIFYING_VARIABLE
+from fxjit.frontend.fx.loader import load_program
+from fxjit.frontend.reading import decode
+from fxjit.specialize import pipeline
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.verifier import Malformed, verify
+from fxjit.specialize.rules import numbers
+
+FORMS = ["--emit-llvm", "--emit-asm", "--emit-core"]
+SQUARES = """square: ?(x){x*x};
+total: ?(xs,i,sum){
+  i<len(xs): total(xs, i+1, sum+square(at(xs,i+1))),
+  sum};
+twice: ?(xs){map(xs, ?(x){x+x})};
+idle: ?(x){x};
+main: ?(args){total(twice(range(0,len(args))),0,0)}
+"""
+
+
+def shown(*words, source=SQUARES):
+    code, out, err = command(*words, "-", stdin=source)
+    assert (code, err) == (0, "")
+    return out
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_only_fib_is_short_and_has_its_source_lines(form):
+    code, out, _ = command(form, "--only", "fib", "examples/fib.fx", cwd=ROOT)
+    assert (code, len(out.splitlines()) < 300, "\x1b" in out) == (0, True, False)
+    assert re.search(r"^  [;#] examples/fib.fx:5  n>=2: fib\(n-1\)\+fib\(n-2\)", out, re.M)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_only_shows_where_a_function_was_inlined_and_folds_rare_paths(form):
+    out = shown(form, "--only", "square")
+    assert "square was inlined into total(" in out
+    assert "<stdin>:1  square: ?(x){x*x};" in out
+    assert re.search(r"[;#] rare: finished by .*total.generic", out)
+    assert not re.search(r"call.*\.generic|<stdin>:5", out)
+
+
+def test_only_with_several_names_and_with_all():
+    both, everything = shown("--emit-llvm", "--only", "twice", "--only", "idle"), shown("--emit-llvm", "--only=user")
+    assert "twice.1 was inlined into std:_map(" in both
+    assert ("idle has no specialised code" in both, '@"total(' in both, '@"total(' in everything) == (True, False, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["--emit-llvm", "--only", "sqare"], "did you mean square?"),
+        (["--only", "square"], "--only goes with"),
+        (["--pass", "hoisting=off"], "did you mean loop-hoisting?"),
+        (["--pass", "reference-counting=off"], "cannot be turned off"),
+        (["--pass", "dead-code"], "NAME=off"),
+    ],
+)
+def test_a_bad_switch(words, complaint):
+    code, out, err = command(*words, "-", stdin=SQUARES)
+    assert (code, out, complaint in err) == (2, "", True)
+
+
+@pytest.mark.parametrize(("words", "wanted"), [([], b"hint: --only NAME"), (["--only", "fib"], b"\x1b[1;32m  ; ")])
+def test_a_terminal_gets_a_hint_or_colours(words, wanted):
+    process, terminal = on_terminal("--emit-core", ROOT / "examples/fib.fx", *words, env=os.environ | {"TERM": "xterm"})
+    read_until(terminal, wanted)
+    process.kill()
+    process.wait()
+    os.close(terminal)
+
+
+def test_passes_are_listed_printed_and_timed():
+    assert command("--pass", "list").out.split("\n")[0] == pipeline.PASSES[0].name
+    code, out, err = run(SQUARES, "--pass", "dead-code=print", "--only", "total", "--timings")
+    assert (code, out, err.count("; after dead-code\nroutine total(")) == (0, "0\n", 1)
+    assert "routine twice" not in err
+    assert all(re.search(rf"\d ms  the pass {each.name}\n", err) for each in pipeline.PASSES)
+
+
+@pytest.mark.parametrize("name", ["all", *[each.name for each in pipeline.PASSES if each.is_optional]])
+def test_an_optional_pass_can_be_turned_off(name):
+    path = ROOT / "bench/programs/mergesort/mergesort.fx"
+    assert command("--no-cache", path, 50, f"--pass={name}=off") == command("--interpret", path, 50)
+    listings = [command("--emit-core", "--only=user", path, *more).out for more in ([], ["--pass=all=off"])]
+    assert listings[0] != listings[1]
+
+
+def first(routine, kind, name=None):
+    return next(
+        node for node in routine.nodes() if isinstance(node, kind) and name in (None, getattr(node, "name", None))
+    )
+
+
+def remove(routine, node, times=0):
+    block = next(block for block in routine.blocks() if node in block.instructions)
+    index = block.instructions.index(node)
+    block.instructions[index : index + 1] = [node] * times
+
+
+DAMAGE = {
+    "may not be defined": lambda routine: remove(routine, first(routine, ir.Op, "length")),
+    "defined twice": lambda routine: remove(routine, first(routine, ir.Op, "length"), 2),
+    "are passed for": lambda routine: first(routine, ir.Jump).operands.pop(),
+    "is float, not": lambda routine: first(routine, ir.Return).operands.__setitem__(0, 0.5),
+    "never consumed": lambda routine: remove(routine, first(routine, ir.Op, "retain_heap"), 2),
+    "without being owned|after it was consumed": lambda routine: remove(routine, first(routine, ir.Op, "retain_heap")),
+}
+
+
+@pytest.mark.parametrize("fault", DAMAGE)
+def test_the_verifier_finds(fault):
+    program = load_program(decode("both", b"both: ?(xs){{push(xs,len(xs)),xs}}; both(range(0,9))"))
+    routine = next(each for each in pipeline.specialise(program).specialised if each.name.startswith("both"))
+    verify(routine)
+    DAMAGE[fault](routine)
+    with pytest.raises(Malformed, match=fault):
+        verify(routine)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "said"),
+    [
+        (numbers, "_on_doubles", "1:9: error: the compiler failed in the pass specialisation, on square (Zero"),
+        (ir.Routine, "back_edges", "error: the compiler failed in the pass recursion"),
+        (sys.modules["fxjit.specialize.passes.loop_hoisting"], "_versions", "in the pass loop-hoisting, on "),
+        (sys.modules["fxjit.codegen.routines"].RoutineWriter, "_end", "in writing LLVM IR, on "),
+        (sys.modules["fxjit.engine.loading"].Executable, "run", "fxjit itself failed (ZeroDivisionError"),
+    ],
+)
+def test_a_failure_of_the_compiler_is_reported(module, name, said, monkeypatch):
+    monkeypatch.setattr(module, name, lambda *_: 1 / 0)
+    code, _, err = run(
+        "square: ?(x){x*x}; square(clock(0))" if module is numbers else SQUARES, env={VERIFYING_VARIABLE: ""}
+    )
+    assert (code, said in err, "Traceback" in err) == (70, True, False), err
+    assert "-O0 or --interpret" in err
+
+
+def test_a_failure_of_the_compiler_in_python(monkeypatch):
+    function = fxjit.compile("square: ?(x){x*x}").square
+    monkeypatch.setattr(numbers, "_on_doubles", lambda *_: 1 / 0)
+    with pytest.raises(fxjit.CompileError, match="in the pass specialisation, on square"):
+        function(0.5)
+
+
+def stopped_in_fib(*words):
+    script = ["set breakpoint pending on", "break fib.fx:5", "run", "continue", "backtrace"]
+    gdb = ["gdb", "-nx", "-batch", "-iex", "set debuginfod enabled off", *[f"-ex={each}" for each in script], "--args"]
+    result = subprocess.run([*gdb, *words, "9"], capture_output=True, text=True, cwd=ROOT, timeout=120)
+    if "ptrace" in result.stderr:
+        pytest.skip("this machine lets no process be debugged")
+    return result.stdout
+
+
+@needs_cc
+@pytest.mark.skipif(not shutil.which("gdb"), reason="it needs gdb")
+def test_gdb_names_functions_and_lines(tmp_path):
+    assert command("build", "examples/fib.fx", "-o", tmp_path / "fib", cwd=ROOT).code == 0
+    for words in ([tmp_path / "fib"], [sys.executable, "-m", "fxjit", "examples/fib.fx"]):
+        out = stopped_in_fib(*words)
+        assert re.search(r"#0 .*fib \(\) at examples/fib.fx:5\n", out), out
+        assert "n>=2: fib(n-1)+fib(n-2)" in out
