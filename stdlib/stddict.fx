@@ -10,7 +10,9 @@ _bad_key(refuses a dict and a key):
     __is_dict(d): _refuse(name,{k},"a key cannot be or hold a function, a dict or _nan"),
     _refuse(name,{d,k},"expected a dict, got "+_described(d))};
 _absent(the error for a key that is not there):
-  ?(name,k){__error(name+": the dict has no key "+_described(k))};
+  ?(name,k){
+    _is_brief(k): __error_about(name+": the dict has no key %", k, 0),
+    __error(name+": the dict has no key "+__generic(_described)(k))};
 
 dict(a dict from a list of {key,value} pairs; the last value of a key counts):
   ?(pairs){__is_list(pairs): _dict_of(pairs,0,__empty_dict(0)), _expected("dict","a list of pairs",{pairs})};

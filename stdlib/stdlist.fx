@@ -25,12 +25,11 @@ at(the element or character at index i):
   ?(xs,i){__has_index(xs,i): __item(xs,i), _bad_index("at",xs,i)};
 _bad_index(refuses an index into a list or a string):
   ?(name,xs,i){
-    _is_sequence(xs)&__is_num(i): __error(name+": no index "+__show(i)+" in "+_sized(xs)),
+    __is_list(xs)&__is_num(i): __error_about(name+": no index % in a list of length %", i, __length(xs)),
+    __is_str(xs)&__is_num(i): __error_about(name+": no index % in a string of length %", i, __length(xs)),
     _expected(name,"a list or a string and an index",{xs,i})};
 _bad_list_index(refuses an index into a list):
   ?(name,xs,i){__is_list(xs)&__is_num(i): _bad_index(name,xs,i), _expected(name,"a list and an index",{xs,i})};
-_sized(a list or a string, as a message names it):
-  ?(xs){__is_list(xs): "a list of length "+__show(__length(xs)), "a string of length "+__show(__length(xs))};
 
 head(the first element or character; an error if there is none):
   ?(xs){__has_index(xs,0): __item(xs,0), _bad_end("head",xs)};

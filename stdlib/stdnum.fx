@@ -76,7 +76,10 @@ num(the number that the text spells, with a sign and surrounding blanks allowed;
     __is_num(text): text,
     _expected("num","a string or a number",{text})};
 _parsed(the number that a string spells):
-  ?(text){__is_numeral(text): __parse_number(text), __error("num: "+_abridged(text)+" is not a number")};
+  ?(text){
+    __is_numeral(text): __parse_number(text),
+    _is_brief(text): __error_about("num: % is not a number", text, 0),
+    __error("num: "+__generic(_abridged)(text)+" is not a number")};
 
 fixed(x as a string with that many decimals (0 to 100); _nan and the infinities as show gives them):
   ?(x,digits){

@@ -16,16 +16,16 @@ _validated(a new object, if its validator passes it):
   ?(object,validator){validator(object): object, 'Create object error'};
 
 _refuse(the leftmost error among values, or else a new one in the name of a library function):
-  ?(name,values,problem){__or_error(_leftmost_error(values,0), name+": "+problem)};
-
-_leftmost_error(the first error in values from index i on, if there is one):
-  ?(values,i){
-    i=__length(values): _false,
-    __is_err(__item(values,i)): __item(values,i),
-    _leftmost_error(values,i+1)};
+  ?(name,values,problem){__or_error(__leftmost_error(values), name+": "+problem)};
 
 _expected(refuses values that are not what a library function takes):
-  ?(name,wanted,values){_refuse(name, values, "expected "+wanted+", got "+_listed(values,0))};
+  ?(name,wanted,values){_expected_unless(__leftmost_error(values),name,wanted,values)};
+_expected_unless(hands on an error, which is often wanted, and leaves the making of a new one to generic code):
+  ?(found,name,wanted,values){
+    __is_err(found): __rare(found),
+    __or_error(__generic(_unexpected)(name,wanted,values), "")};
+_unexpected(the error for values that are not what a library function takes):
+  ?(name,wanted,values){__error(name+": expected "+wanted+", got "+_listed(values,0))};
 
 _listed(the values from index i on, as a message names them):
   ?(values,i){
@@ -33,13 +33,13 @@ _listed(the values from index i on, as a message names them):
     _described(__item(values,i))+" and "+_listed(values,i+1)};
 
 _described(a short value itself, and otherwise its type):
-  ?(x){
-    __is_num(x)|__is_bool(x): __show(x),
-    __is_str(x): _abridged(x),
-    __type_name(x)};
+  ?(x){_is_brief(x): __show(x), __is_str(x): _abridged(x), __type_name(x)};
+
+_is_brief(whether a message shows x in full):
+  ?(x){__is_str(x): __length(x)<=40, __is_num(x)|__is_bool(x)};
 
 _abridged(a string in quotes, cut short if it is long):
-  ?(s){__length(s)>40: __show(__section(s,0,40))+"...", __show(s)};
+  ?(s){_is_brief(s): __show(s), __show(__section(s,0,40))+"..."};
 
 _is_sequence(whether x is a list or a string):
   ?(x){__is_list(x)|__is_str(x)};
@@ -61,3 +61,15 @@ _has_from(whether the elements of ys from j on occur in order in xs from i on):
     i>=__length(xs): _false,
     __same(__item(xs,i),__item(ys,j)): _has_from(xs,i+1,ys,j+1),
     _has_from(xs,i+1,ys,j)};
+
+_vacated(a list or a dict without its hold on the element under k, if it has one. The compiler calls this):
+  ?(xs,k){
+    __is_list(xs): _vacated_list(xs,k),
+    __is_dict(xs): _vacated_dict(xs,k),
+    xs};
+_vacated_list(_vacated, for a list):
+  ?(xs,i){__has_index(xs,i): __vacate(xs,i), xs};
+_vacated_dict(_vacated, for a dict):
+  ?(d,k){_takes_key(d,k): _vacated_entry(d,__locate(d,k)), d};
+_vacated_entry(vacates the entry found):
+  ?(d,entry){entry>=0: __vacate_at(d,entry), d};

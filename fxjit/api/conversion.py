@@ -15,6 +15,7 @@ from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.source import Place, Source
+from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import Type
 
@@ -61,9 +62,9 @@ class Row(NamedTuple):
 class Script:
     """The rows that make some values. It keeps alive the buffers that they point into."""
 
-    def __init__(self, constants: Mapping[str, int], owner: object, values: Iterable[Any]) -> None:
+    def __init__(self, constants: Mapping[str, int], owner: object, layouts: Layouts, values: Iterable[Any]) -> None:
         self.rows: list[Row] = []
-        self._constants, self._owner = constants, owner
+        self._constants, self._owner, self._layouts = constants, owner, layouts
         self._buffers: list[object] = []
         open_containers: set[int] = set()
         pending = [*values][::-1]
@@ -105,7 +106,8 @@ class Script:
     def _container(self, value: Any) -> tuple[int | Shape, int, list[Any]]:
         kinds = self._constants
         if isinstance(value, Object):
-            return _shape(value), 0, [*value._members.values()]
+            shape, parts = _arranged(value, self._layouts)
+            return shape, 0, parts
         if isinstance(value, Error):
             return kinds["ERROR"], 0, [str(value.message)]
         if isinstance(value, Closure | NamedFunction):
@@ -172,8 +174,9 @@ def _doubles(value: Any) -> memoryview | None:
     return view if view.c_contiguous else memoryview(array("d", view.tobytes()))
 
 
-def _shape(value: Object) -> Shape:
-    return Shape(value._type, tuple(value._members))
+def _arranged(value: Object, layouts: Layouts) -> tuple[Shape, list[Any]]:
+    shape, parts, hidden = layouts.arranged(Shape(value._type, tuple(value._members)), [*value._members.values()])
+    return shape, parts + hidden
 
 
 def _check_key(key: Any) -> None:
@@ -186,17 +189,17 @@ def _check_key(key: Any) -> None:
             raise ValueError(f"{key!r} cannot be a key in Fx")
 
 
-def hint_for(value: Any, members: dict[Hashable, Type], depth: int = types.MAX_DEPTH) -> Type:
+def hint_for(value: Any, layouts: Layouts, members: dict[Hashable, Type], depth: int = types.MAX_DEPTH) -> Type:
     """What a value is like, judged by its first few parts. The hints for members of objects go into `members`."""
 
     def joined(parts: Iterable[Any]) -> Type:
         hint: Type = types.NEVER
         for part in islice(parts, SAMPLED):
-            hint = types.join_hints(hint, hint_for(part, members, depth - 1))
+            hint = types.join_hints(hint, hint_for(part, layouts, members, depth - 1))
         return hint
 
-    if _truth(value) is not None:
-        return types.BOOL
+    if (truth := _truth(value)) is not None:
+        return types.FLAG if truth < 2 else types.BOOL
     if isinstance(value, numbers.Real):
         return types.WHOLE if isinstance(value, numbers.Integral) else types.FLOAT
     if isinstance(value, str):
@@ -204,10 +207,11 @@ def hint_for(value: Any, members: dict[Hashable, Type], depth: int = types.MAX_D
     if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
         return types.ANY
     if isinstance(value, Object):
-        for index, part in enumerate(value._members.values()):
+        shape, parts = _arranged(value, layouts)
+        for index, part in enumerate(parts):
             hint = joined([part])
-            members[_shape(value), index] = types.join_hints(members.get((_shape(value), index), types.NEVER), hint)
-        return types.Object(_shape(value))
+            members[shape, index] = types.join_hints(members.get((shape, index), types.NEVER), hint)
+        return types.Object(shape)
     return (
         types.Dict(joined(value), joined(value.values())) if isinstance(value, Mapping) else types.List(joined(value))
     )
@@ -262,7 +266,8 @@ class Reader:
                     raise ValueError("the dict has two keys that are equal in Python, such as 1 and _true")
                 return table
         shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
-        return Object(shape.type_name, **dict(zip(shape.members, parts, strict=True)))
+        order = shape.orders[int(parts[-1])] if shape.orders else range(len(parts))
+        return Object(shape.type_name, **{shape.members[index]: parts[index] for index in order})
 
 
 def _bytes_at(address: int, size: int) -> bytes:

@@ -20,17 +20,22 @@ from fxjit.api.pool import Pool
 from fxjit.api.values import Error, LimitError
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
+from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
 from fxjit.core.locks import compiling
 from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.record import record
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
+from fxjit.engine.feedback import Tutor, guards_of
 from fxjit.engine.runs import Module, Run
 from fxjit.frontend.limits import MAX_WIDTH
 from fxjit.specialize.analysis.call_graph import Host
+from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import Type
+from fxjit.specialize.pipeline import NO_SWITCHES
 
 LEVEL = 3
 SPARE_GLOBALS = 1 << 14
@@ -40,6 +45,15 @@ MAX_SPECIALISATIONS = 24
 class Compiled(NamedTuple):
     module: Module
     validators: dict[str, int]  # The step that validates objects, by their type.
+
+
+@record
+class Request:
+    """What a module is compiled from."""
+
+    program: core.Program
+    hints: Sequence[Type]
+    shapes: Sequence[Shape]
 
 
 class Session:
@@ -59,6 +73,9 @@ class Session:
         self._modules: list[Module] = []
         self._global_count = len(program.names) + SPARE_GLOBALS
         self._is_repl = is_repl
+        self._requests: dict[int, tuple[Module, Request]] = {}  # By the address of a module's guards.
+        self._shortcuts: list[dict[Any, Any]] = []
+        self._tutor = Tutor()
         self.adopt(program)
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
         takes_turns = is_repl or reaches_world(program, computed)
@@ -66,29 +83,48 @@ class Session:
 
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
-        self.program = program
+        self.program, self._layouts = program, Layouts(program)
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
 
     def expect(self, target: core.Global, value: Any) -> None:
         """Notes what a global from outside will be like, and refuses now what cannot be converted."""
-        Script(self._constants, self, [value])
-        self.hints[target] = hint_for(value, self.hints)
+        self._script([value])
+        self.hints[target] = hint_for(value, self._layouts, self.hints)
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
+        return self._compile(Request(replace(self.program, steps=steps), hints, shapes))
+
+    def _compile(self, request: Request, advice: Advice = NO_ADVICE) -> Module:
         with compiling():
-            host = Host({steps[0]: hints}, self.hints, [*self.numbering.shapes, *shapes])
-            objects = compile_program(replace(self.program, steps=steps), LEVEL, self._checking, host, self.numbering)
+            program = request.program
+            host = Host({program.steps[0]: request.hints}, self.hints, [*self.numbering.shapes, *request.shapes])
+            objects = compile_program(program, LEVEL, self._checking, host, self.numbering, NO_SWITCHES, None, advice)
             if self.numbering.global_count > self._global_count:
                 raise LimitError(f"more than {self._global_count:,} globals have been defined")
-            self._modules.append(Module(objects, len(self._modules) + 1))
-            return self._modules[-1]
+            self._modules.append(module := Module(objects, len(self._modules) + 1))
+            self._requests[guards_of(module.program)] = module, request
+            return module
+
+    def _recompiled(self, guards: int) -> Module | None:
+        """The module whose guards these are, without the guesses that keep failing."""
+        with compiling():
+            module, request = self._requests[guards]
+            if module.successor or not self._tutor.learns_from(guards, request):
+                return None
+            module.successor = self._compile(request, self._tutor.advice)
+            for shortcuts in self._shortcuts:
+                shortcuts.clear()
+            return module.successor
 
     def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
         """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
-        script = Script(self._constants, self, arguments)
+        script = self._script(arguments)
         return self.perform(self._specialised(target, arguments, script.shapes), script, len(arguments))
+
+    def _script(self, values: Sequence[Any]) -> Script:
+        return Script(self._constants, self, self._layouts, values)
 
     def _call_value(self, *arguments: Any) -> Any:
         return self.call(None, arguments)
@@ -97,7 +133,7 @@ class Session:
         if len(arguments) > MAX_WIDTH:
             raise TypeError(f"an Fx function takes at most {MAX_WIDTH:,} arguments")
         members: dict[Hashable, Type] = {}
-        hints = tuple([hint_for(argument, members) for argument in arguments])
+        hints = tuple([hint_for(argument, self._layouts, members) for argument in arguments])
         known = self._compiled.setdefault(target, {})
         key = hints, frozenset(shapes), frozenset(members.items())
         if key not in known and len(known) >= MAX_SPECIALISATIONS:
@@ -123,13 +159,14 @@ class Session:
         """Calls a global. A call on plain numbers like one before it goes the shortest way, and any other to
         `otherwise`."""
         shortcuts: dict[tuple[type, ...], tuple[Callable[..., None], bytes, Module]] = {}
+        self._shortcuts.append(shortcuts)
         pool, idle, gives_number = self._pool, self._pool.idle, self._constants["GIVES_NUMBER"]
         may_hurry = not pool.takes_turns and not reaches_world(self.program, [core.Read(target, PYTHON)])
 
         def first_call(arguments: tuple[Any, ...]) -> Any:
             kinds = tuple(map(type, arguments))
             if may_hurry and kinds and all(kind is int or issubclass(kind, float) for kind in kinds):
-                module = self._specialised(target, arguments, []).module
+                module = self._specialised(target, arguments, []).module.latest()
                 header = module.header(self._constants["CALL_ON_NUMBERS"], module.steps[0], len(kinds))
                 shortcuts[kinds] = struct.Struct(f"{len(header)}s{len(kinds)}d").pack_into, header, module
             return otherwise(*arguments)
@@ -159,6 +196,7 @@ class Session:
 
     def perform(self, compiled: Compiled, script: Script | None = None, count: int = 0, step: int = 0) -> Any:
         """Calls a step on the `count` values that the script makes."""
+        compiled = compiled._replace(module=compiled.module.latest())
         rows = self._numbered(script, compiled) if script else array("q")
         rows.extend([self._constants["APPLY"], compiled.module.steps[step], count])
         with self._pool.borrowed() as run:
@@ -186,9 +224,12 @@ class Session:
         kinds = self._constants
         try:
             answer = start()
-            while answer == kinds["ASKS_HOST"]:
+            while answer in (kinds["ASKS_HOST"], kinds["WANTS_CODE"]):
+                if answer == kinds["WANTS_CODE"]:
+                    answer = run.go_on_with(self._recompiled(run.failing_guards()))
+                    continue
                 address, size, index = run.answer()
-                script = Script(kinds, self, [self._serve(index, self._reader.read(address, size))])
+                script = self._script([self._serve(index, self._reader.read(address, size))])
                 compiled = self._specialised(None, [0], script.shapes) if script.shapes else Compiled(module, {})
                 # Kept until the run has read it, which it does before it answers again.
                 rows = self._numbered(script, compiled)

@@ -19,7 +19,8 @@ from fxjit.core.limits import FAILED, INTERRUPTED
 from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import reachable_primitives
 from fxjit.engine.compiling import compile_program
-from fxjit.engine.loading import load_objects
+from fxjit.engine.feedback import Tutor
+from fxjit.engine.loading import Executable, load_objects
 from fxjit.interpreter.evaluator import interpret
 
 PROGRESS_SECONDS = 0.2
@@ -44,8 +45,15 @@ def bench(options: Options) -> int:
         executable = load_objects(compile_program(program, options.level))
     compile_seconds = time.perf_counter() - started
 
+    tutor = Tutor()
+
+    def recompile(guards: int) -> Executable | None:
+        with refusing():
+            is_worth_it = tutor.learns_from(guards)
+            return load_objects(compile_program(program, options.level, advice=tutor.advice)) if is_worth_it else None
+
     given = _standard_input() if _may_read_input(program) else b""
-    native = _measure("running native code", lambda: executable.run(options.arguments, limits), given, None)
+    native = _measure("running native code", lambda: executable.run(options.arguments, limits, recompile), given, None)
     reference = _measure("interpreting", lambda: interpret(program, options.arguments, limits), given, options.timeout)
     _progress("")
 

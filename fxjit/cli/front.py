@@ -20,10 +20,12 @@ from fxjit.frontend.reading import decode
 MOST_SHOWN = 20
 
 
-def load(name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source) -> Program:
+def load(
+    name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source, warns: bool = True
+) -> Program:
     with refusing(), stage("the front end", UsageError):
         program = languages.load(decode(name, source, options.encoding), options.encoding, options.dialect, read)
-    complain(rendered(program.warnings, wants_colour()))
+    complain(rendered(program.warnings if warns else [], wants_colour()))
     return program
 
 

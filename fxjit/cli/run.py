@@ -5,9 +5,8 @@ import os
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal
 from fxjit.core.files import read_source
-from fxjit.core.limits import CHECKING_VARIABLE, Limits
-from fxjit.core.system import is_under_a_tool
-from fxjit.core.terminal import complain, error_line, wants_colour
+from fxjit.core.limits import Limits
+from fxjit.core.terminal import error_line
 
 
 def read_entry(options: Options) -> tuple[str, bytes]:
@@ -44,29 +43,6 @@ def run(options: Options) -> int:
 
 
 def _run_native(options: Options, name: str, source: bytes, limits: Limits) -> int:
-    from fxjit.engine.cache import CachedProgram
+    from fxjit.cli.native import NativeProgram
 
-    checking, has_lines = bool(os.environ.get(CHECKING_VARIABLE)), options.has_lines or is_under_a_tool()
-    settings = options.level, options.encoding, options.dialect, checking, options.passes
-    cached = CachedProgram(name, source, settings, has_lines)
-    if options.uses_cache and not (options.passes or options.shows_timings) and (found := cached.load()):
-        executable, warnings = found
-        complain(warnings[wants_colour()])
-        return executable.run(options.arguments, limits)
-    from fxjit.cli.front import load, refusing, rendered, report_timings
-    from fxjit.core.stages import stage
-
-    program = load(name, source, options, cached.read_import)
-    with refusing():
-        with stage("loading the compiler"):
-            from fxjit.cli.switches import switches
-            from fxjit.codegen.debug_info import DebugInfo
-            from fxjit.engine.compiling import compile_program
-        debug = DebugInfo(name) if has_lines else None
-        objects = compile_program(program, options.level, checking, None, None, switches(options, program), debug)
-        with stage("linking"):
-            executable = cached.save(objects, (rendered(program.warnings, False), rendered(program.warnings, True)))
-    report_timings(options)
-    if options.has_lines and not executable.has_file:
-        complain("fxjit: note: a debugger will see no source lines, since there is no ld or cc to link with\n")
-    return executable.run(options.arguments, limits)
+    return NativeProgram(options, name, source).run(limits)

@@ -1,6 +1,7 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
+from typing import NamedTuple
 
 from fxjit.codegen.native import (
     LONGEST_NAMED_TEXT,
@@ -19,6 +20,13 @@ from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
 
 PROGRAM = "@fx_program"
+GUARDS = "@fx_guards"
+
+
+class CountedGuard(NamedTuple):
+    place: Place | None
+    reason: str
+    remedy: str
 
 
 class Data:
@@ -35,7 +43,7 @@ class Data:
         self.numbering.extend(unit)
         self.definitions: dict[str, str] = {}
         self.overridable: dict[str, bool] = {}
-        self.guards: list[tuple[Place | None, str]] = []  # Those that tell the profiler when they fail, and why.
+        self.guards: list[CountedGuard] = []
         self._symbols: dict[object, str] = {}
         self._taken: dict[str, int] = {}
         self._prebuilt = set(unit.prebuilt)
@@ -84,7 +92,7 @@ class Data:
                 return str(signed(self.constants["INT32_TAG"] + value.value % 2**32))
         return heap_word(self._symbols.get((value,)) or self._heap_value(value), self.constants)
 
-    def _heap_value(self, value: str | core.Function | ir.Aggregate) -> str:
+    def _heap_value(self, value: str | core.Function | ir.Aggregate | ir.Failure) -> str:
         key = (value,)
         if isinstance(value, str):
             name = self._symbols[key] = (
@@ -95,6 +103,11 @@ class Data:
         if isinstance(value, core.Function):
             name = self._name(key, value.name + ".value")
             return self._struct(name, [*_header(self.constants["FUNCTION"], 0), f"ptr {self.spell(value)}"])
+        if isinstance(value, ir.Failure):
+            site = f"i64 {self.spell(value.place or 0)}"
+            return self._struct(
+                self._name(key, "error"), [*_header(self.constants["ERROR"], 0), self._text(value.message), site]
+            )
         words = [f"i64 {self._word(part)}" for part in value.parts]
         if value.shape:
             name = self._name(key, value.shape.type_name + ".object")
@@ -102,7 +115,9 @@ class Data:
         name, kind, element = self._name(key, "list"), "WORDS", "i64"
         if all(isinstance(part.value, float) for part in value.parts):
             kind = "NUMBERS"
-        elif len(truths := [part.value for part in value.parts if isinstance(part.value, Truth)]) == len(words):
+        elif len(
+            truths := [part.value for part in value.parts if isinstance(part.value, Truth) and part.value.value < 2]
+        ) == len(words):
             kind, element, words = "BOOLS", "i8", [f"i8 {truth.value}" for truth in truths]
         padded = words + [f"{element} 0"] * (1 if element == "i64" else self.constants["PADDING"])
         array = f"[{len(padded)} x {element}]", f"[{', '.join(padded)}]"
@@ -125,9 +140,8 @@ class Data:
         name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
         if function in self.unit.library_functions:
             self.overridable[name] = has_effect or entry not in self._prebuilt
-        return self._struct(
-            name, [f"ptr {self.routine(entry)}", f"i64 {len(function.parameters)}", f"i64 {has_effect:d}"]
-        )
+        numbers = len(function.parameters), int(has_effect), self.numbering.functions[function]
+        return self._struct(name, [f"ptr {self.routine(entry)}", *[f"i64 {each}" for each in numbers]])
 
     def _global(self, target: core.Global) -> str:
         initialiser = self._word(ir.Static(self.unit.initialisers[target]))
@@ -152,15 +166,32 @@ class Data:
             self.overridable[name] = any(each.place for each in overloads.values())
         return self._struct(name, fields)
 
+    def _guard_table(self) -> str:
+        texts = []
+        for lines in ([guard.remedy for guard in self.guards], sorted(self.unit.advice)):
+            texts.append(name := self._name(object(), "advice"))
+            self.definitions[name] = c_string_definition(name, os.fsencode("".join(line + "\n" for line in lines)))
+        counts = f"[{len(self.guards) + 1} x i64]"
+        fields = f"i64 {len(self.guards)}, ptr {texts[0]}, ptr {texts[1]}, i64 0, {counts} zeroinitializer"
+        self.definitions[GUARDS] = f"{GUARDS} = private global {{i64, ptr, ptr, i64, {counts}}} {{{fields}}}, align 8\n"
+        return GUARDS
+
     def define_program(self) -> None:
         """Last of all, since it lists the files that sites have named."""
         steps = [f"i64 {self._word(ir.Static(step))}" for step in self.unit.program.steps]
+        # Only a module that takes over from another needs these, and they would keep all of its code alive.
+        codes = {self.numbering.functions[each]: self.spell(each) for each in self.unit.entries if self.unit.advice}
+        count = max(codes, default=-1) + 1
         shapes = [
             self._table(
                 "shape",
                 [
                     f"i64 {self.numbering.types[shape.type_name]}",
                     self._table("members", [*map(self._text, shape.members)]),
+                    f"i64 {len(shape.members) - bool(shape.orders)}",
+                    self._table("orders", [f"i64 {index}" for order in shape.orders for index in order])
+                    if shape.orders
+                    else "ptr null",
                 ],
             )
             for shape in self.numbering.shapes
@@ -171,6 +202,9 @@ class Data:
         fields = [
             f"i64 {len(steps)}",
             self._table("steps", steps),
+            f"ptr {self._guard_table()}",
+            f"i64 {count}",
+            self._table("codes", [f"ptr {codes.get(number, 'null')}" for number in range(count)]),
             f"i64 {self.numbering.global_count}",
             self._table("shapes", shapes),
             self._table("type_names", [*map(self._text, self.numbering.types)]),

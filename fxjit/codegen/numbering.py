@@ -1,4 +1,4 @@
-"""The numbers by which compiled code knows shapes, types, globals and source files.
+"""The numbers by which compiled code knows shapes, types, globals, functions and source files.
 
 Modules that share a numbering can share a run, and its values: each only adds to what the earlier ones numbered.
 """
@@ -19,6 +19,8 @@ class Numbering:
         self.types = {name: index for index, name in enumerate(BUILTIN_TYPES)}
         self.globals: dict[core.Global, int] = {}
         self.global_count = 0
+        self.functions: dict[core.Function, int] = {}
+        self._function_count = 0
         self.files: dict[Source, int] = {}
 
     def extend(self, unit: ir.Unit) -> None:
@@ -36,6 +38,19 @@ class Numbering:
             if target not in self.globals:
                 self.globals[target] = self.global_count
                 self.global_count += 1
+        self._number_functions(unit)
+
+    def _number_functions(self, unit: ir.Unit) -> None:
+        """Likewise. Files are numbered here too, so that nothing depends on which code a module turns out to have."""
+        library = unit.program.library
+        for number, target in enumerate(library):
+            if function := target.function or unit.initialisers.get(target):
+                self.functions.setdefault(function, number)
+        for function in (each for each in unit.entries if each not in self.functions):
+            self.functions[function] = len(library) + self._function_count
+            self._function_count += 1
+            if function.place:
+                self.files.setdefault(function.place.source, len(self.files))
 
     def site(self, place: Place, bits: int) -> int:
         file = self.files.setdefault(place.source, len(self.files))

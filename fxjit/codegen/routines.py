@@ -4,10 +4,11 @@ Every function takes the run first. A specialised one returns its results and a 
 is odd. Only the first results come back in registers, as many as every target has; the rest pass through the run.
 """
 
-from fxjit.codegen.data import Data
+from fxjit.codegen.data import GUARDS, CountedGuard, Data
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.native import Runtime
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
@@ -51,7 +52,7 @@ class RoutineWriter:
         self.line_end = "\n"
         self.data = data
         self.runtime = runtime
-        self.is_profiled = bool(runtime.constants["PROFILING"]) and routine.is_specialised
+        self.arrivals: dict[Block, list[tuple[str, int]]] = {}
         self.names: dict[Var, str] = {}
         self.taken = {"run"}
         self.count = 0
@@ -103,6 +104,7 @@ class RoutineWriter:
             self._define(parameter)
         origin = self.origins.get(block)
         self._use_origin(block, origin)
+        self._count_failure(block)
         if block is self.routine.start:
             for index, parameter in enumerate(self.routine.parameters):
                 if parameter not in self.names:
@@ -133,10 +135,23 @@ class RoutineWriter:
         if self.debug:
             self.line_end = f", !dbg {self.debug.location(self.routine, origin, block.is_cold)}\n"
 
-    def _note_failure(self, guard: ir.Guard | ir.Jump) -> None:
-        """For the profiler, which knows guards by their numbers."""
-        self.data.guards.append((guard.origin.place if guard.origin else self.routine.called_from, guard.reason))
-        self._native("note_failed_guard", str(len(self.data.guards)))
+    def _go_to(self, target: Block, guard: ir.Guard | ir.Jump | None = None) -> str:
+        """The target's label. It will tell the run which guard has failed, by a phi of their numbers."""
+        number = 0
+        if guard and guard.reason:
+            place = guard.origin.place if guard.origin else None
+            family = (isinstance(guard, ir.Guard) and guard.family) or self.routine.family
+            if remedy := reasons.remedy(guard.reason, place, family):
+                self.data.guards.append(CountedGuard(place or self.routine.called_from, guard.reason, remedy))
+                number = len(self.data.guards)
+        self.arrivals.setdefault(target, []).append((self.label, number))
+        return "%" + self.labels[target]
+
+    def _count_failure(self, block: Block) -> None:
+        if any(number for _, number in self.arrivals.get(block, ())):
+            number, sources = self._fresh(), [f"[{number}, %{label}]" for label, number in self.arrivals[block]]
+            self.lines.append(f"  {number} = phi i64 {', '.join(sources)}\n")
+            self._native("note_failed_guard", GUARDS, number)
 
     def _op(self, op: ir.Op) -> None:
         result = self._native(op.name, *[self._spell(operand) for operand in op.operands])
@@ -150,14 +165,8 @@ class RoutineWriter:
         return result
 
     def _guard(self, condition: str, failure: Block, guard: ir.Guard | None = None) -> None:
-        self.label = self._fresh()[1:] + ".ok"
-        is_noted = self.is_profiled and guard is not None and failure.is_cold
-        otherwise = self.label + ".not" if is_noted else self.labels[failure]
-        self._line(f"br i1 {condition}, label %{self.label}, label %{otherwise}, !prof {LIKELY}")
-        if guard and is_noted:
-            self.lines.append(otherwise + ":\n")
-            self._note_failure(guard)
-            self._line(f"br label %{self.labels[failure]}")
+        otherwise, self.label = self._go_to(failure, guard), self._fresh()[1:] + ".ok"
+        self._line(f"br i1 {condition}, label %{self.label}, label {otherwise}, !prof {LIKELY}")
         self.lines.append(self.label + ":\n")
 
     def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
@@ -198,14 +207,12 @@ class RoutineWriter:
 
     def _end(self, end: ir.Terminator) -> None:
         match end:
-            case ir.Jump(target, operands, reason):
-                if reason and self.is_profiled:
-                    self._note_failure(end)
+            case ir.Jump(target, operands):
                 self.incoming.setdefault(target, []).append((self.label, [self._spell(each) for each in operands]))
-                self._line(f"br label %{self.labels[target]}")
+                self._line(f"br label {self._go_to(target, end)}")
             case ir.Branch(condition, if_true, if_false):
                 self._line(
-                    f"br i1 {self._spell(condition)}, label %{self.labels[if_true]}, label %{self.labels[if_false]}"
+                    f"br i1 {self._spell(condition)}, label {self._go_to(if_true)}, label {self._go_to(if_false)}"
                 )
             case ir.Return(operands):
                 self._return([self._spell(operand) for operand in operands])

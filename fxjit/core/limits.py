@@ -1,5 +1,7 @@
 """The limits of a run, and the exit codes that every engine ends with."""
 
+import os
+
 from fxjit.core.system import address_space_left, usable_memory
 
 FAILED = 1
@@ -18,6 +20,14 @@ MOST_THREADS = 1024
 CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 # Likewise, it has typed core verified after every pass, and a failure of the compiler shown with its traceback.
 VERIFYING_VARIABLE = "FXJIT_VERIFY"
+PATIENCE_VARIABLE = "FXJIT_PATIENCE"
+PATIENCE = 500_000  # So many failures of a guard take about a tenth of a second.
+
+
+def patience() -> int:
+    """How often a guard may fail before the program is compiled again without it."""
+    setting = os.environ.get(PATIENCE_VARIABLE, "")
+    return min(int(setting), LARGEST_SIZE) if setting.isdecimal() else PATIENCE
 
 
 class Limits:

@@ -20,14 +20,21 @@ class Int32(NamedTuple):
     value: int
 
 
+ORDER_MEMBER = "_order"
+
 Scalar = float | str | Truth | Int32
 
 
 class Shape(NamedTuple):
-    """An object's type, and its members in the order written."""
+    """An object's type, and its members in the order written.
+
+    Compiled code has one shape for all the `orders` in which those are written, each a row of indexes. Its last member
+    is then ORDER_MEMBER, which holds the number of an object's order.
+    """
 
     type_name: str
     members: tuple[str, ...]
+    orders: tuple[tuple[int, ...], ...] = ()
 
 
 def spell(value: Scalar) -> str:

@@ -13,6 +13,8 @@ and so may change in place. After the result come the row's traits:
     fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
 
+`error_about` makes an error whose message is the pattern with what `show` gives for a detail in place of each `%`.
+
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
 The last four rows give back their argument, and speak only to the compiler:
@@ -40,6 +42,8 @@ show            any -> str
 same            any any -> flag
 
 error           str! -> err             placed fails
+error_about     str! any! any! -> err   placed fails
+leftmost_error  list -> any             lends
 or_error        any! str! -> err        placed fails
 first_error     any! any! -> any
 bind            err! err! -> err

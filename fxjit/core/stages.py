@@ -23,9 +23,9 @@ def stage(name: str, *expected: type[Exception]) -> Iterator[None]:
     started = time.perf_counter()
     try:
         yield
-    except (CompileError, MemoryError, OSError, *expected):
-        raise
     except Exception as failure:
+        if isinstance(failure, (CompileError, MemoryError, OSError, *expected)):
+            raise
         raise InternalError(_described(failure, name)) from failure
     finally:
         elapsed = time.perf_counter() - started

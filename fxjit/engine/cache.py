@@ -29,6 +29,13 @@ class CachedProgram:
             self._imports.append(_state(path, data))
         return data
 
+    def read_same_import(self, path: str) -> bytes:
+        """For compiling a loaded program again, which must be from the very same text."""
+        data = _content(path)
+        if _state(path, data) not in self._imports:
+            raise ValueError(f"{path} has changed")
+        return read_source(path) if data is None else data
+
     def load(self) -> tuple[Executable, Warnings] | None:
         entry = STORE.read(self._key)
         if entry is None:
@@ -37,6 +44,7 @@ class CachedProgram:
         if any(state != _state(state[0], _content(state[0])) for state in imports):
             return None
         executable = self._loaded(library) if library else load_objects(objects)
+        self._imports = imports if executable else []
         return (executable, warnings) if executable else None
 
     def save(self, objects: list[bytes], warnings: Warnings) -> Executable:

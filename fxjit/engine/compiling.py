@@ -8,6 +8,7 @@ from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.module import ModuleWriter
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
+from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.nodes import Program
 from fxjit.core.stages import stage
 from fxjit.core.store import STORE
@@ -52,10 +53,11 @@ def compile_program(
     numbering: Numbering | None = None,
     switches: Switches = NO_SWITCHES,
     debug: DebugInfo | None = None,
+    advice: Advice = NO_ADVICE,
 ) -> list[bytes]:
     """Object files that together need only the C library. `checking` picks the runtime that checks its memory."""
     base = None if debug else base_object(program, checking, is_needed=host is not None)
-    routines = specialise(program, level > 0, base is not None, host, switches)
+    routines = specialise(program, level > 0, base is not None, host, switches, advice)
     with stage(WRITING):
         writer = ModuleWriter(routines.unit(), runtime(checking), numbering, debug)
         text = writer.program() if base else writer.whole()

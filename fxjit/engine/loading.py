@@ -3,12 +3,17 @@
 import ctypes
 
 from fxjit.core.files import file_in_memory
-from fxjit.core.limits import Limits
+from fxjit.core.limits import Limits, patience
 from fxjit.core.system import path_of
 
 SYMBOLS = ("fx_run", "fx_program")
 _INT = ctypes.c_int64
-_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, _INT, _INT, _INT)
+_RUN = ctypes.CFUNCTYPE(_INT, ctypes.c_void_p, _INT, ctypes.c_void_p, ctypes.c_void_p)
+_RECOMPILE = ctypes.CFUNCTYPE(_INT, _INT)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 
 class Executable:
@@ -16,13 +21,32 @@ class Executable:
 
     def __init__(self, owner: object, addresses: list[int], has_file: bool = False) -> None:
         self.has_file = has_file
-        self._owner = owner
-        self._run, self._program = _RUN(addresses[0]), addresses[1]
+        self._owners = [owner]
+        self._run, self.program = _RUN(addresses[0]), addresses[1]
 
-    def run(self, arguments: list[str], limits: Limits) -> int:
-        """Gives the exit code."""
+    def run(
+        self, arguments: list[str], limits: Limits, recompile: "Callable[[int], Executable | None] | None" = None
+    ) -> int:
+        """Gives the exit code. If a guard keeps failing, the run changes over to what `recompile` gives."""
+        failures: list[BaseException] = []
+
+        def on_request(guards: int) -> int:
+            try:
+                better = recompile(guards) if recompile else None
+            except BaseException as failure:
+                failures.append(failure)
+                return -1
+            self._owners.append(better)
+            return better.program if better else 0
+
+        callback = _RECOMPILE(on_request)
         texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
-        return int(self._run(self._program, len(texts), texts, limits.stack_size, limits.max_memory, limits.threads))
+        settings = (_INT * 5)(limits.stack_size, limits.max_memory, limits.threads, patience() if recompile else 0)
+        settings[4] = ctypes.cast(callback, ctypes.c_void_p).value or 0
+        exit_code = int(self._run(self.program, len(texts), texts, settings))
+        if failures:
+            raise failures[0]
+        return exit_code
 
 
 def load_objects(objects: list[bytes]) -> Executable:

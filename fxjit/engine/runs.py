@@ -7,11 +7,21 @@ import threading
 import weakref
 from functools import cache
 
-from fxjit.core.limits import Limits
+from fxjit.core.limits import Limits, patience
 from fxjit.core.locks import hold_across_forks
 from fxjit.engine.loading import link_objects
 
-SYMBOLS = ("fx_program", "fx_open", "fx_enter", "fx_go_on", "fx_retire", "fx_disown", "fx_close", "fx_forget")
+SYMBOLS = (
+    "fx_program",
+    "fx_open",
+    "fx_enter",
+    "fx_go_on",
+    "fx_failing_guards",
+    "fx_retire",
+    "fx_disown",
+    "fx_close",
+    "fx_forget",
+)
 _INT = ctypes.c_int64
 _MESSAGE, _ANSWER = struct.Struct("6q"), struct.Struct("3q")
 
@@ -20,15 +30,20 @@ class Module:
     """Compiled code in this process. `steps` are the words of its program's steps, which are functions."""
 
     def __init__(self, objects: list[bytes], generation: int) -> None:
-        self._owner, (self.program, opener, entry, going_on, *others) = link_objects(objects, SYMBOLS)
+        self._owner, (self.program, opener, entry, going_on, failing, *others) = link_objects(objects, SYMBOLS)
         self.generation = generation
         self.open = ctypes.CFUNCTYPE(_INT, *[_INT] * 6)(opener)
         self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
         self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
-        self.go_on = ctypes.CFUNCTYPE(_INT, _INT)(going_on)
+        self.go_on = ctypes.CFUNCTYPE(_INT, *[_INT] * 4)(going_on)
+        self.failing_guards = ctypes.CFUNCTYPE(_INT, _INT)(failing)
+        self.successor: Module | None = None  # The same, compiled again.
         self.retire, self.disown, self.close, self.forget = map(ctypes.CFUNCTYPE(None, _INT), others)
         count, table = (_INT * 2).from_address(self.program)
         self.steps: list[int] = list((_INT * count).from_address(table))
+
+    def latest(self) -> "Module":
+        return self.successor.latest() if self.successor else self
 
     def header(self, request: int, subject: int, count: int) -> bytes:
         """The start of a message. As in Python, Ctrl-C concerns the main thread alone."""
@@ -55,7 +70,7 @@ class Runs:
         self._module, self._constants = module, constants
         self._settings = global_count, limits.stack_size, limits.max_memory, limits.threads
         standard_input = ctypes.addressof(_standard_input(constants["INPUT_BYTES"]))
-        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(standard_input, shares_globals)
+        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(standard_input, shares_globals, patience())
         self._open: set[int] = set()
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.
         weakref.finalize(self, _close_all, module, self._session, self._open).atexit = False
@@ -102,8 +117,16 @@ class Run:
         """Ctrl-C pauses a run for the host's own handler. Unless that raises an exception, the run goes on."""
         while answer == self._is_paused:
             signal.raise_signal(signal.SIGINT)
-            answer = self._module.go_on(self.address)
+            answer = self._module.go_on(self.address, True, 0, 0)
         return answer
+
+    def failing_guards(self) -> int:
+        return int(self._module.failing_guards(self.address))
+
+    def go_on_with(self, better: Module | None) -> int:
+        is_main = threading.current_thread() is threading.main_thread()
+        replacement = (better.program, better.generation) if better else (0, 0)
+        return self.past_pauses(self._module.go_on(self.address, is_main, *replacement))
 
     def answer(self) -> tuple[int, ...]:
         return _ANSWER.unpack_from(self.message)

@@ -166,6 +166,10 @@ def _is(kind: type) -> Callable[[Value], bool]:
     return lambda value: type(value) is kind
 
 
+def _error_about(pattern: str, first: Value, second: Value, place: Place | None) -> Error:
+    return Error(pattern.replace("%", "{}").format(show(first), show(second)), place)
+
+
 def _bind(first: Error, second: Error) -> Error:
     lines = first.message.split("\n")
     known = set(lines)
@@ -195,6 +199,8 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "type_name": type_name,
     "same": same,
     "error": Error,
+    "error_about": _error_about,
+    "leftmost_error": lambda items: next((each for each in items.items() if type(each) is Error), Truth.FALSE),
     "or_error": lambda value, text, place: value if type(value) is Error else Error(text, place),
     "first_error": lambda first, second: first if type(first) is Error else second,
     "bind": _bind,

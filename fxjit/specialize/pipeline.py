@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
+from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.limits import VERIFYING_VARIABLE
 from fxjit.core.operators import Operators
 from fxjit.core.stages import blame, stage
@@ -74,11 +75,13 @@ def specialise(
     library_is_prebuilt: bool = False,
     host: Host | None = None,
     switches: Switches = NO_SWITCHES,
+    advice: Advice = NO_ADVICE,
 ) -> Routines:
     """Without `inline`, each function that the user's code calls by name keeps a routine of its own."""
     with stage("the call graph"):
         graph = CallGraph(program, host=host)
-    return _run_passes(Routines(graph, inline, library_is_prebuilt), switches)
+        routines = Routines(graph, inline, library_is_prebuilt, advice)
+    return _run_passes(routines, switches)
 
 
 def generalise_library(program: core.Program) -> Routines:
@@ -87,7 +90,7 @@ def generalise_library(program: core.Program) -> Routines:
     table = Operators(definitions)
     graph = CallGraph(core.Program([], table, table, program.library, {}, []), also=program.library)
     graph.dispatches.update({ir.Dispatch(symbol, len(kinds), False): None for symbol, kinds in definitions})
-    return _run_passes(Routines(graph, False, False), NO_SWITCHES)
+    return _run_passes(Routines(graph, False, False, NO_ADVICE), NO_SWITCHES)
 
 
 def _run_passes(routines: Routines, switches: Switches) -> Routines:

@@ -17,6 +17,7 @@ from ..values.layout import FUNCTION, PENDING, Function
 from ..values.reference_counting import release, release_all, release_heap, retained
 from ..values.strings import followed_by
 from ..values.words import as_function, header, is_err, is_func, type_name, word_of
+from .recompiling import current_code
 
 
 @inline
@@ -44,7 +45,7 @@ def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: W
 
 @inline
 def is_closure(word: Word, code: Code, held_count: int) -> bool:
-    return is_func(word) and as_function(word).code == code and header(word).size == held_count
+    return is_func(word) and as_function(word).code.number == code.number and header(word).size == held_count
 
 
 @inline
@@ -86,7 +87,7 @@ def begin_call(run: Run, callee: Word, count: int, site: int) -> Word:
     check_stack(run)
     if not is_func(callee):
         return call_non_function(run, callee, count, site)
-    code = as_function(callee).code
+    code = current_code(run, as_function(callee).code)
     total = count + header(callee).size
     if total > count:
         spread_held(run, callee, count)

@@ -8,6 +8,7 @@ APPLY. So neither side knows how the other lays values out, and neither recurses
 from typing import cast
 
 from ..calls.functions import call, new_closure
+from ..calls.recompiling import change_over
 from ..io.files import forget_files
 from ..machine import libc
 from ..machine.subset import (
@@ -25,7 +26,7 @@ from ..machine.subset import (
     size_of,
 )
 from ..run.interrupts import let_interrupt
-from ..run.program import Code, Program
+from ..run.program import Code, Guards, Program
 from ..run.session import Input, Session
 from ..run.state import Run
 from ..run.termination import check_stack, flush, write_pending
@@ -56,6 +57,7 @@ GIVES_SCRIPT = 1
 ASKS_HOST = 2
 HAS_ENDED = 3
 IS_PAUSED = 4
+WANTS_CODE = 5
 
 INPUT_BYTES = size_of(Input)
 SESSION_BYTES = size_of(Session)
@@ -77,6 +79,8 @@ class Message(Struct):
 def fx_open(session: Session, program: Program, count: int, stack_size: int, max_memory: int, threads: int) -> Run:
     """A run with room for `count` globals, or null."""
     run = with_stack(open_run(session, program, count, max_memory, threads), stack_size, fx_serve)
+    if run:
+        run.patience = session.patience
     if run and session.shares_globals:
         run.next_run, session.first_run = session.first_run, run
         run.find_global = siblings_global
@@ -125,9 +129,17 @@ def fx_enter(run: Run) -> int:
 
 
 @exported
-def fx_go_on(run: Run) -> int:
-    """After a pause, when the start of the run holds arguments and no message."""
-    return go_on(run, True)
+def fx_go_on(run: Run, is_main_thread: int, replacement: Program, generation: int) -> int:
+    """After a pause or a wish for code, when the start of the run holds arguments and no message."""
+    if replacement:
+        change_over(run, replacement)
+        run.generation = generation
+    return go_on(run, is_main_thread != 0)
+
+
+@exported
+def fx_failing_guards(run: Run) -> Guards:
+    return run.failing_guards
 
 
 @inline
@@ -140,7 +152,7 @@ def go_on(run: Run, heeds_ctrl_c: bool) -> int:
         run.is_interrupted = 0
         libc.pthread_kill(libc.pthread_self(), SIGINT)
     if not run.has_ended:
-        return run.answer
+        return WANTS_CODE if run.failing_guards else run.answer
     write_pending(run)
     note = cast(Message, run)
     note.subject = address(run.complaint)
@@ -156,7 +168,7 @@ def fx_serve(run: Run) -> None:
     while True:
         subject, count, request = note[0], note[1], note[2]
         let_go_of_answer(run)
-        result = 0
+        result = run.replacement_count = 0  # Each call starts in the best module for its own arguments.
         if request == CALL_ON_NUMBERS:
             for index in range(count):
                 note[index] = plain_number(note[size_of(Message) // 8 + index])
@@ -214,7 +226,7 @@ def described(run: Run, script: Word, value: Word) -> Word:
     if kind <= WIDE or kind == NUMBERS:
         return with_row(run, script, kind, items_of(value), length(value))
     if kind == ERROR:
-        return with_row(run, described(run, script, message(value)), kind, site_of(value), 1)
+        return with_row(run, described(run, script, message(run, value)), kind, site_of(value), 1)
     if kind == DICT:
         for index in range(as_dict(value).used):
             entry = entry_of(as_dict(value), index)

@@ -3,9 +3,23 @@
 from typing import cast
 
 from ..calls.functions import call
+from ..calls.recompiling import change_over
 from ..io.files import forget_files
 from ..machine import libc
-from ..machine.subset import CHECKING, PROFILING, Bytes, Ptr, Word, exported, scratch, set_bytes, size_of, the
+from ..machine.subset import (
+    CHECKING,
+    PROFILING,
+    Bytes,
+    Ptr,
+    Struct,
+    Word,
+    call_host_function,
+    exported,
+    scratch,
+    set_bytes,
+    size_of,
+    the,
+)
 from ..machine.system import STDERR, write_all
 from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
@@ -21,18 +35,29 @@ from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
 SIGPIPE = 13
 
 
+class Settings(Struct):
+    """`recompile` is given a `Guards`, and gives a program to change over to, or 0 for none, or -1 to end the run."""
+
+    stack_size: int
+    max_memory: int
+    threads: int
+    patience: int
+    recompile: object
+
+
 @exported
-def fx_run(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
-    return run_whole(program, count, texts, stack_size, max_memory, threads)
+def fx_run(program: Program, count: int, texts: Ptr[Bytes], settings: Settings) -> int:
+    return run_whole(program, count, texts, settings)
 
 
-def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
+def run_whole(program: Program, count: int, texts: Ptr[Bytes], settings: Settings) -> int:
     """Runs the program with `count` command-line arguments, and gives its exit code."""
     tune_malloc()
     session = cast(Session, scratch(size_of(Session)))
     set_bytes(session, 0, size_of(Session))
     session.input = the(Input)
-    run = with_stack(open_run(session, program, program.global_count, max_memory, threads), stack_size, fx_steps)
+    run = open_run(session, program, program.global_count, settings.max_memory, settings.threads)
+    run = with_stack(run, settings.stack_size, fx_steps)
     if not run:
         complain(program, 0, cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
         return EXHAUSTED
@@ -40,10 +65,13 @@ def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, 
     run.argument_texts = texts
     if PROFILING:
         start_sampling(run)
+    run.patience = settings.patience
     resume(run, True)
+    while run.failing_guards and goes_on_with(run, call_host_function(settings.recompile, run.failing_guards)):
+        resume(run, True)
     if PROFILING:
         stop_sampling()
-    if run.is_paused:
+    if not run.has_ended:
         run.exit_code = INTERRUPTED
     write_pending(run)
     if run.complaint:
@@ -56,9 +84,17 @@ def run_whole(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, 
 
 @exported
 def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
-    """`fx_run` for an executable."""
+    """`fx_run` for an executable, which has no compiler to turn to."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
-    return run_whole(program, max(count - 1, 0), texts + 1, stack_size, max_memory, threads)
+    settings = cast(Settings, scratch(size_of(Settings)))
+    settings.stack_size, settings.max_memory, settings.threads, settings.patience = stack_size, max_memory, threads, 0
+    return run_whole(program, max(count - 1, 0), texts + 1, settings)
+
+
+def goes_on_with(run: Run, program: int) -> bool:
+    if program > 0:
+        change_over(run, cast(Program, program))
+    return program >= 0
 
 
 @exported

@@ -55,7 +55,7 @@ def emit(run: Run, word: Word) -> Word:
 
 @cold
 def give_up(run: Run, failure: Word) -> Word:
-    text = sequence(encoded(run, message(failure)))
+    text = sequence(encoded(run, message(run, failure)))
     run.complaint, run.complaint_size, run.complaint_site = text.items, text.length, site_of(failure)
     leave(run, FAILED)
 

@@ -1,6 +1,6 @@
 """The constant tables that describe a program. `fxjit.codegen.data` writes them."""
 
-from ..machine.subset import Bytes, Ptr, Struct, Word
+from ..machine.subset import Array, Bytes, Ptr, Struct, Word
 
 ANY_TYPE = -1
 NO_OPERAND = -2
@@ -15,11 +15,16 @@ class Code(Struct):
     entry: Bytes
     arity: int
     has_effect: int
+    number: int  # The same in every module that is compiled from one program.
 
 
 class Shape(Struct):
+    """If its members are written in several orders, an object has one more after them: a row's number in `orders`."""
+
     type: int
     names: Ptr[Word]
+    member_count: int
+    orders: Ptr[int]
 
 
 class Global(Struct):
@@ -43,9 +48,24 @@ class Operator(Struct):
     overloads: Ptr[Overload]
 
 
+class Guards(Struct):
+    """How often each guard of a module has failed, by its number from 1. The texts are for `fxjit.engine.feedback`."""
+
+    count: int
+    remedies: Bytes
+    advice_taken: Bytes
+    is_spent: int  # It has been reported once.
+    failures: Array[int]
+
+
 class Program(Struct):
+    """Only one that was compiled again lists its `codes`, by number."""
+
     step_count: int
     steps: Ptr[Word]
+    guards: Guards
+    code_count: int
+    codes: Ptr[Code]
     global_count: int
     shapes: Ptr[Shape]
     type_names: Ptr[Word]

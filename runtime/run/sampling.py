@@ -65,7 +65,6 @@ class Profile(Struct):
 
     buffer: Ptr[int]
     capacity: int
-    guard_failures: Ptr[int]
     code: Annotated[Array[int], 4]  # Where the program's code starts and ends, and then the base's.
     registers: Annotated[Array[int], 4]  # The words of a signal's context with pc, sp, fp and any link register.
     microseconds: int
@@ -106,11 +105,6 @@ def set_timer(profile: Profile, weight: int) -> None:
     timer[0] = timer[2] = interval // 1_000_000
     timer[1] = timer[3] = interval % 1_000_000
     libc.setitimer(ITIMER_PROF, timer, 0)
-
-
-def note_failed_guard(run: Run, number: int) -> None:
-    run.failed_guard = number
-    add_atomically(the(Profile).guard_failures + number, 1)
 
 
 def note_owners_stack(run: Run) -> None:

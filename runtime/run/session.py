@@ -24,9 +24,10 @@ class Input(Struct):
 
 
 class Session(Struct):
-    """What the runs of one program share. The host fills in the first two fields, and zeroes the rest."""
+    """What the runs of one program share. The host fills in the first three fields, and zeroes the rest."""
 
     input: Input
     shares_globals: int  # Its runs take turns, and are linked from `first_run`.
+    patience: int
     first_run: "Run"
     written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.

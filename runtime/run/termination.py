@@ -14,6 +14,9 @@ FAILED = 1
 EXHAUSTED = 3
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+# A helper thread may also end because something must be done in order, or cannot be shared.
+NEEDS_ORDER = 200
+TOO_SHARED = 201
 
 
 def write_pending(run: Run) -> bool:

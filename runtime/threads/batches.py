@@ -9,11 +9,11 @@ from typing import cast
 from ..calls.functions import call
 from ..machine.subset import Word, copy_bytes, scratch, size_of
 from ..run.state import Run
-from ..run.termination import leave
+from ..run.termination import NEEDS_ORDER, leave
 from ..values.layout import PINNED, SPILLED, Sequence
 from ..values.reference_counting import retained
 from ..values.words import box_int, sequence, word_of
-from .team import NEEDS_ORDER, Job
+from .team import Job
 
 
 def called_on(run: Run, job: Job, start: int, stop: int, result: Word) -> Word:

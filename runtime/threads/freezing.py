@@ -16,11 +16,12 @@ from ..machine.vectors import Vector, has_room, popped, record
 from ..memory.blocks import Header, Object
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.state import Run
-from ..run.termination import leave, out_of_memory
+from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
+from ..values.errors import is_unspelled
 from ..values.layout import CELL, DICT, ERROR, FUNCTION, UNSET, WORDS, Dict, Error, Function, Sequence
 from ..values.reference_counting import entry_of
 from ..values.words import header, is_heap, word_of
-from .team import NEEDS_ORDER, TALLIES, TOO_SHARED, Helper, Team
+from .team import TALLIES, Helper, Team
 
 # Far enough from where a count wraps.
 MOST_HOLDERS = 1 << 30
@@ -65,6 +66,7 @@ def add_builtin_parts(pending: Vector, block: Header) -> None:
         add_heap_words(pending, cast(Function, block).held, block.size)
     elif block.kind == ERROR:
         record(pending, cast(Error, block).message)
+        add_heap_words(pending, cast(Error, block).details, block.size)
     elif block.kind == DICT:
         for index in range(cast(Dict, block).used):
             add_if_heap(pending, entry_of(cast(Dict, block), index).key)
@@ -101,6 +103,8 @@ def froze(team: Team, block: Header) -> bool:
         return False
     if block.kind == CELL or (block.kind == FUNCTION and cast(Function, block).code.has_effect):
         return False
+    if block.kind == ERROR and is_unspelled(cast(Error, block)):
+        return False  # Reading its message would change it.
     if block.count:
         record(team.frozen, address(block))
         record(team.frozen, block.count)

@@ -18,12 +18,12 @@ from ..machine.system import GOLDEN, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code
 from ..run.state import ACCOUNT_BITS, Run
-from ..run.termination import EXHAUSTED
+from ..run.termination import EXHAUSTED, TOO_SHARED
 from ..values.layout import NUMBERS
 from ..values.lists import blank, empty_list
 from ..values.words import as_function, is_err
 from .batches import fitting, run_here
-from .team import MOST_THREADS, TOO_SHARED, Job
+from .team import MOST_THREADS, Job
 from .work_sharing import run_on_team
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.

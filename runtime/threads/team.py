@@ -11,10 +11,6 @@ from ..run.state import SIZE_CLASSES, Run
 MOST_THREADS = 1024
 TALLIES = 64
 
-# Trouble that stops a team, beside the exit codes: something must be done in order, or cannot be shared.
-NEEDS_ORDER = 200
-TOO_SHARED = 201
-
 
 class Job(Struct):
     """A loop under watch. Its elements before `done` have gone into `result`."""

@@ -17,7 +17,7 @@ from ..machine.vectors import clear_vector, has_room, record
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
 from ..run.state import Run
-from ..run.termination import leave, out_of_memory
+from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.layout import NUMBERS, UNSET, WORDS
 from ..values.lists import element_at, empty_list, push
 from ..values.reference_counting import release_heap, retained
@@ -27,7 +27,7 @@ from .batches import called_on, fill_batch, fitting
 from .freezing import count_references, freeze, thaw
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
 from .pool import assembled, heed_cancelling, interrupt_helpers
-from .team import NEEDS_ORDER, TOO_SHARED, Helper, Job, Team
+from .team import Helper, Job, Team
 
 BATCHES_PER_HELPER = 64
 # In nanoseconds: short enough for its results to stay in the cache.
@@ -104,7 +104,8 @@ def briefed(helper: Helper, owner: Run) -> Helper:
     helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
     helper.made_words = helper.kept_read = 0
     helper.run.is_interrupted = 0
-    helper.run.program = owner.program
+    helper.run.program, helper.run.patience = owner.program, owner.patience
+    helper.run.replacements, helper.run.replacement_count = owner.replacements, owner.replacement_count
     return helper
 
 

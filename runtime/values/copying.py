@@ -16,8 +16,8 @@ from ..memory.blocks import Header
 from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict, empty_dict, insert, locate, value_at
-from .errors import error, message, site_of
-from .layout import BEING_SET, CELL, DICT, ERROR, UNSET, WIDE, WORDS, Function, Sequence
+from .errors import error, error_about, is_unspelled
+from .layout import BEING_SET, CELL, DICT, ERROR, UNSET, WIDE, WORDS, Error, Function, Sequence
 from .objects import member_at, new_object, set_member
 from .reference_counting import entry_of, release_heap, retained
 from .sequences import length, new_sequence, section, shift_of, words_of
@@ -72,7 +72,7 @@ def copied(run: Run, word: Word, kind: int, size: int, copies: Word) -> Word:
     if kind <= WORDS:
         return copied_sequence(run, sequence(word), copies)
     if kind == ERROR:
-        return error(run, moved(run, message(word), copies), site_of(word))
+        return copied_error(run, cast(Error, header(word)), copies)
     if kind == DICT:
         table = empty_dict(run)
         for index in range(as_dict(word).used):
@@ -91,6 +91,13 @@ def copied(run: Run, word: Word, kind: int, size: int, copies: Word) -> Word:
     for part in range(size):
         function.held[part] = moved(run, as_function(word).held[part], copies)
     return word_of(function)
+
+
+def copied_error(run: Run, old: Error, copies: Word) -> Word:
+    text = moved(run, old.message, copies)
+    if is_unspelled(old):
+        return error_about(run, text, moved(run, old.details[0], copies), moved(run, old.details[1], copies), old.site)
+    return error(run, text, old.site)
 
 
 def copied_sequence(run: Run, old: Sequence, copies: Word) -> Word:

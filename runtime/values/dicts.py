@@ -27,7 +27,7 @@ from ..run.termination import check_stack, out_of_memory
 from .errors import message
 from .layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, empty_list, push
-from .objects import member_at, member_index
+from .objects import member_at, member_count_of, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .sequences import length
 from .strings import mixed, text_equal, text_hash
@@ -52,7 +52,7 @@ def same(run: Run, left: Word, right: Word) -> bool:
     if kind <= WIDE:
         return text_equal(left, right)
     if kind == ERROR:
-        return text_equal(message(left), message(right))
+        return text_equal(message(run, left), message(run, right))
     if kind == DICT:
         return same_dicts(run, left, right)
     return same_lists(run, left, right) if kind <= WORDS else same_objects(run, left, right)
@@ -67,11 +67,11 @@ def same_lists(run: Run, left: Word, right: Word) -> bool:
 
 
 def same_objects(run: Run, left: Word, right: Word) -> bool:
-    for index in range(header(left).size):
+    for index in range(member_count_of(run, left)):
         other = member_index(run, right, shape_of(run, left).names[index])
         if other < 0 or not same(run, member_at(left, index), member_at(right, other)):
             return False
-    return header(left).size == header(right).size
+    return member_count_of(run, left) == member_count_of(run, right)
 
 
 def same_dicts(run: Run, left: Word, right: Word) -> bool:
@@ -111,14 +111,14 @@ def hash_of(run: Run, key: Word) -> int:
 def structure_hash(run: Run, key: Word) -> int:
     check_stack(run)
     if header(key).kind == ERROR:
-        return text_hash(message(key))
+        return text_hash(message(run, key))
     state = 1
     if header(key).kind <= WORDS:
         for index in range(length(key)):
             state = mixed(state, hash_of(run, element_at(key, index)))
         return state
     # A sum, since the order of members does not count.
-    for position in range(header(key).size):
+    for position in range(member_count_of(run, key)):
         state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_at(key, position)))
     return state
 

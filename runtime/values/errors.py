@@ -2,13 +2,16 @@
 
 from typing import cast
 
-from ..machine.subset import Word, inline, literal, size_of
+from ..machine.subset import Word, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life
+from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
-from .layout import ERROR, Error
+from .layout import ERROR, FALSE, UNSET, Error
+from .lists import element_at
+from .printing import show
 from .reference_counting import release, release_heap, retained
 from .sequences import concatenate, length, section
-from .strings import followed_by, search
+from .strings import append_code, code_at, followed_by, search
 from .words import header, is_err, word_of
 
 
@@ -21,8 +24,49 @@ def error(run: Run, text: Word, site: int) -> Word:
 
 
 @inline
-def message(word: Word) -> Word:
-    return cast(Error, header(word)).message
+def error_about(run: Run, pattern: Word, first: Word, second: Word, site: int) -> Word:
+    """Few errors are ever read, so the message is put together only if this one is."""
+    made = cast(Error, allocate(run, size_of(Error) + 16))
+    start_life(made, ERROR, 2)
+    made.message, made.site, made.details[0], made.details[1] = pattern, site, first, second
+    return word_of(made)
+
+
+@inline
+def is_unspelled(failure: Error) -> bool:
+    return failure.size != 0 and failure.details[0] != UNSET
+
+
+@inline
+def message(run: Run, word: Word) -> Word:
+    failure = cast(Error, header(word))
+    if unlikely(is_unspelled(failure)):
+        spell_out(run, failure)
+    return failure.message
+
+
+def spell_out(run: Run, failure: Error) -> None:
+    text, pattern, used = literal(""), failure.message, 0
+    for index in range(length(pattern)):
+        if code_at(pattern, index) == ord("%"):
+            text = concatenate(run, text, show(run, failure.details[used]))
+            used += 1
+        else:
+            text = append_code(run, text, code_at(pattern, index))
+    first, second = failure.details[0], failure.details[1]
+    hold_interrupt(run)  # A global's value must be whole wherever its run is stopped.
+    failure.message, failure.details[0], failure.details[1] = text, UNSET, 0
+    let_interrupt(run)
+    release(run, pattern)
+    release(run, first)
+    release(run, second)
+
+
+def leftmost_error(values: Word) -> Word:
+    for index in range(length(values)):
+        if is_err(element_at(values, index)):
+            return element_at(values, index)
+    return FALSE
 
 
 @inline
@@ -47,9 +91,9 @@ def first_error(run: Run, first: Word, second: Word) -> Word:
 def bind(run: Run, first: Word, second: Word) -> Word:
     """The lines of the first error, then those of the second that it lacks."""
     # With a line feed on both sides of every line, a line is there exactly if it is a substring.
-    known = between_line_feeds(run, message(first))
-    offered = between_line_feeds(run, message(second))
-    text = retained(message(first))
+    known = between_line_feeds(run, message(run, first))
+    offered = between_line_feeds(run, message(run, second))
+    text = retained(message(run, first))
     start = 0
     while start < length(offered) - 1:
         end = search(run, offered, literal("\n"), start + 1)

@@ -40,7 +40,7 @@ BEING_SET = MARK_TAG + 2
 # The kinds of heap value. The first five are sequences, by what one element takes.
 NARROW = 0  # A string with a byte for each code point.
 WIDE = 1  # A string with four.
-BOOLS = 2  # A list of booleans, a byte each.
+BOOLS = 2  # A list of `_true` and `_false`, a byte each.
 NUMBERS = 3  # A list of numbers, whose words need no counting.
 WORDS = 4  # Any other list.
 ERROR = 5
@@ -78,8 +78,11 @@ class Sequence(Header):
 
 
 class Error(Header):
+    """One with a `size` has so many details. Until the first is UNSET, its message is a pattern for them to go into."""
+
     message: Word
     site: int
+    details: Array[Word]
 
 
 class Function(Header):

@@ -1,4 +1,4 @@
-"""Lists. Booleans and numbers are packed, for as long as a list holds nothing else."""
+"""Lists. Numbers, and `_true` and `_false`, are packed, for as long as a list holds nothing else."""
 
 from typing import cast
 
@@ -21,12 +21,13 @@ from .sequences import (
     words_of,
 )
 from .strings import character
-from .words import box_bool, check, header, is_bool, is_heap, is_num, sequence, word_of
+from .unboxed import is_flag
+from .words import box_bool, check, header, is_heap, is_num, sequence, word_of
 
 
 @inline
 def kind_for(value: Word) -> int:
-    return NUMBERS if is_num(value) else BOOLS if is_bool(value) else WORDS
+    return NUMBERS if is_num(value) else BOOLS if is_flag(value) else WORDS
 
 
 def has_index(word: Word, index: Word) -> bool:
@@ -59,8 +60,8 @@ def number_at(word: Word, items: int, index: int) -> float:
 
 
 @inline
-def bool_at(word: Word, items: int, index: int) -> int:
-    return cast(Bytes, items)[index]
+def bool_at(word: Word, items: int, index: int) -> bool:
+    return cast(Bytes, items)[index] != 0
 
 
 @inline

@@ -11,7 +11,7 @@ from .layout import CELL, FIRST_SHAPE
 from .reference_counting import free_object, release, retain, retained, was_last
 from .sequences import length
 from .strings import followed_by, text_equal
-from .words import as_object, header, is_err, is_heap, shape_of, type_name, word_of
+from .words import as_object, header, is_err, is_heap, shape_of, type_name, unbox_int, word_of
 
 
 @inline
@@ -47,14 +47,26 @@ def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
                 retain(member_at(owner, position))
 
 
+def member_count_of(run: Run, owner: Word) -> int:
+    return shape_of(run, owner).member_count
+
+
+def written_at(run: Run, owner: Word, position: int) -> int:
+    """The index of the member that was written at this position."""
+    shape = shape_of(run, owner)
+    if not shape.orders:
+        return position
+    return shape.orders[unbox_int(member_at(owner, shape.member_count)) * shape.member_count + position]
+
+
 def member_index(run: Run, owner: Word, name: Word) -> int:
     """-1 if there is none. A module has one constant for each name, so it is nearly always enough to compare words."""
     if is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
         names = shape_of(run, owner).names
-        for index in range(header(owner).size):
+        for index in range(member_count_of(run, owner)):
             if names[index] == name:
                 return index
-        for position in range(header(owner).size):
+        for position in range(member_count_of(run, owner)):
             if text_equal(names[position], name):
                 return position
     return -1

@@ -8,7 +8,7 @@ from .errors import message
 from .layout import CELL, DICT, ERROR, FALSE, FUNCTION, TRUE, UNSET, WIDE, WORDS
 from .lists import element_at
 from .numerals import number_text, whole_text
-from .objects import member_at
+from .objects import member_at, member_count_of, written_at
 from .reference_counting import entry_of
 from .sequences import concatenate, length
 from .strings import append_code, code_at, followed_by
@@ -39,7 +39,7 @@ def with_value(run: Run, text: Word, value: Word) -> Word:
     if kind <= WIDE:
         return with_quoted(run, text, value, ord('"'))
     if kind == ERROR:
-        return with_quoted(run, text, message(value), ord("'"))
+        return with_quoted(run, text, message(run, value), ord("'"))
     if kind == FUNCTION or kind == CELL:
         return followed_by(run, text, literal("<function>") if kind == FUNCTION else literal("<cell>"))
     if kind == DICT:
@@ -67,8 +67,9 @@ def with_list(run: Run, text: Word, items: Word) -> Word:
 
 def with_object(run: Run, text: Word, owner: Word) -> Word:
     text = followed_by(run, text, type_name(run, owner))
-    for index in range(header(owner).size):
-        text = with_code(run, text, ord(",") if index else ord("{"))
+    for position in range(member_count_of(run, owner)):
+        index = written_at(run, owner, position)
+        text = with_code(run, text, ord(",") if position else ord("{"))
         text = with_code(run, followed_by(run, text, shape_of(run, owner).names[index]), ord(":"))
         text = with_value(run, text, member_at(owner, index))
     return with_code(run, text, ord("}"))

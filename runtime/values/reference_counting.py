@@ -112,7 +112,8 @@ def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
     size = size_of(Sequence)
     if block.kind == ERROR:
         let_go(run, cast(Error, block).message, depth)
-        size = size_of(Error)
+        let_go_of_all(run, cast(Error, block).details, block.size, depth)
+        size = size_of(Error) + 8 * block.size
     elif block.kind == FUNCTION:
         let_go_of_all(run, cast(Function, block).held, block.size, depth)
         size = size_of(Function) + 8 * block.size

@@ -10,7 +10,7 @@ from fxjit.core.literals import Shape
 from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Step, called_by
-from fxjit.specialize.analysis.flatten import Flats
+from fxjit.specialize.analysis.flats import Flats
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 from fxjit.specialize.ir.types import Type
 
@@ -31,7 +31,7 @@ class CallGraph:
         self.host = host
         self.program = program
         self.steps = set(program.steps)
-        self.flats = Flats()
+        self.flats = Flats(program)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
@@ -104,7 +104,7 @@ class CallGraph:
         if function := target.function:
             self._mention(function, times=2)  # An operator's definition has any number of callers.
         elif target not in self.initialisers:
-            self.initialisers[target] = core.Function(target.name, [], target.body, target.place)
+            self.initialisers[target] = self.flats.summaries.initialiser(target)
             self._mention(self.initialisers[target])
         return function or target
 

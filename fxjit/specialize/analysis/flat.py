@@ -5,13 +5,39 @@ that guessed wrong hands the variables that are `live` at a point to the generic
 """
 
 from dataclasses import field
+from enum import Enum
 
 from fxjit.core import nodes as core
 from fxjit.core.record import record
 from fxjit.core.source import Place
-from fxjit.specialize.ir.nodes import Static
+from fxjit.specialize.ir.nodes import Origin, Static
 
 Atom = core.Variable | Static
+
+
+class Fate(Enum):
+    """What becomes of a step's result if it is an error."""
+
+    READ = 0
+    DISCARDED = 1
+    RETURNED = 2
+
+
+@record
+class Inlined:
+    """Says of a point that it was a part of another function, which was called at this place."""
+
+    function: core.Function
+    called_at: Place
+    outer: "Inlined | None"
+
+    @property
+    def place(self) -> Place | None:
+        return self.function.place
+
+    def chain(self) -> list["Inlined"]:
+        """From the outermost to this one."""
+        return [*(self.outer.chain() if self.outer else []), self]
 
 
 @record
@@ -22,6 +48,7 @@ class Point:
     operands: list[Atom]
     number: int = field(init=False, default=0)
     place: Place | None = field(init=False, default=None)
+    inlined: Inlined | None = field(init=False, default=None)
     live: list[core.Variable] = field(init=False)
     is_cold: bool = field(init=False, default=False)
     recurses: bool = field(init=False, default=False)
@@ -29,13 +56,12 @@ class Point:
 
 @record
 class Step(Point):
-    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome,
-    and `is_unread` that nobody would see which error it was."""
+    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome."""
 
     node: core.Expression
     target: core.Variable
     may_fail: bool = False
-    is_unread: bool = False
+    fate: Fate = Fate.READ
     next: Point = field(init=False)
 
 
@@ -83,15 +109,15 @@ def called_by(point: Point) -> core.Function | None:
 
 
 @record
-class Run:
+class Trace:
     """Steps in a row and what ends them: a function before its points are linked."""
 
     steps: list[Step]
     end: Point = field(init=False)
-    branches: list["Run"] = field(default_factory=list)
+    branches: list["Trace"] = field(default_factory=list)
 
-    def runs(self) -> list["Run"]:
-        """This run and all that follow, each before its branches."""
+    def traces(self) -> list["Trace"]:
+        """This trace and all that follow, each before its branches."""
         found, pending = [], [self]
         while pending:
             found.append(pending.pop())
@@ -106,9 +132,16 @@ class Flat:
 
     function: core.Function
     points: list[Point]
-    caught: set[int]
-    unread: set[int]
+    caught: set[int] = field(default_factory=set)
+    unread: set[int] = field(default_factory=set)
 
     @property
     def start(self) -> Point:
         return self.points[0]
+
+
+def origin_of(point: Point, function: core.Function, caller: Origin | None) -> Origin | None:
+    """For a point of a function that is inlined at `caller`, or is not. Library code takes its caller's."""
+    for each in point.inlined.chain() if point.inlined else ():
+        function, caller = each.function, Origin(function, each.called_at, caller)
+    return Origin(function, point.place, caller) if point.place else caller

@@ -1,84 +1,221 @@
-"""Lets an object die before a member of it is changed.
+"""Orders a function's steps so that an update finds its container unshared, and can work in place.
 
-In `st{g:set(s.g,i,x),n:s.n+1}` the object `s` still holds `g` when `set` runs, which would force a copy. Reading a
-member has no effect, so the reads that are all that is left of `s` are moved before the call.
+An update copies if anything that holds the old value is used after it. So such a use is moved before the update; or
+the update is moved into the branches, after the tests; or the call that has the use in it is inlined, to get at it.
+
+    ys = push(xs,x)             n = len(xs)
+    n = len(xs)          ->     ys = push(xs,x)
+
+An element that is read, changed and stored back is still held by its container. If nothing more is done with that
+than to overwrite the element, it is first vacated.
+
+    row = at(g,i)               row = at(g,i)
+    new = set(row,j,x)   ->     h = _vacated(g,i)
+    set(g,i,new)                new = set(row,j,x)
+                                set(h,i,new)
 """
 
-from bisect import bisect_right
+from collections.abc import Hashable, Iterator
 
 from fxjit.core import nodes as core
-from fxjit.specialize.analysis.flat import Atom, Point, Run, Step
+from fxjit.specialize.analysis.editing import Editor, points_in
+from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, own_place
+from fxjit.specialize.analysis.summaries import ELEMENT, Path, arguments, library_name, selection
+from fxjit.specialize.ir.nodes import Static
 
-COMPARISONS = ("<", ">", "=", "/=", "<=", ">=")
-
-
-def read_members_early(first: Run) -> None:
-    runs = first.runs()
-    if any(isinstance(step.node, core.Member) for run in runs for step in run.steps):
-        mover = Mover(runs)
-        for run in runs:
-            mover.reorder(run)
-
-
-class Mover:
-    """Points are numbered so that what can follow a point is the range up to its run's `horizon`."""
-
-    def __init__(self, runs: list[Run]) -> None:
-        self.uses: dict[Atom, list[Point]] = {}
-        self.reads: dict[Atom, Step] = {}
-        self.moved: set[Point] = set()
-        for number, point in enumerate(point for run in runs for point in (*run.steps, run.end)):
-            point.number = number
-            for operand in point.operands:
-                self.uses.setdefault(operand, []).append(point)
-            if isinstance(point, Step) and isinstance(point.node, core.Member):
-                self.reads[point.target] = point
-        self.horizon: dict[Run, int] = {}
-        for run in reversed(runs):
-            self.horizon[run] = self.horizon[run.branches[-1]] if run.branches else run.end.number
-
-    def reorder(self, run: Run) -> None:
-        steps: list[Step] = []
-        for step in run.steps:
-            if step in self.moved:
-                continue
-            if _may_change_operands(step.node):
-                for operand in step.operands:
-                    for owner in self._owners(operand):
-                        steps += self._move_reads(owner, step, run)
-            steps.append(step)
-        run.steps = steps
-
-    def _owners(self, atom: Atom) -> list[Atom]:
-        """For `s.a.g`: `s`, then `s.a`."""
-        owners: list[Atom] = []
-        while atom in self.reads:
-            atom = self.reads[atom].operands[0]
-            owners.insert(0, atom)
-        return owners
-
-    def _move_reads(self, owner: Atom, before: Step, run: Run) -> list[Step]:
-        """The later uses of `owner`, if all of them read members, and likewise those of the members."""
-        uses = self.uses.get(owner, [])
-        reads = []
-        for index in range(bisect_right(uses, before.number, key=lambda use: use.number), len(uses)):
-            use = uses[index]
-            if use.number > self.horizon[run]:
-                break
-            if not (isinstance(use, Step) and isinstance(use.node, core.Member)):
-                return []
-            if use not in self.moved:
-                reads.append(use)
-        steps = []
-        for read in reads:
-            self.moved.add(read)
-            # Taken out of its branch, it may meet objects that lack the member.
-            read.may_fail = read.number > run.end.number
-            steps += [read, *self._move_reads(read.target, before, run)]
-        return steps
+Location = tuple[Hashable, Path]  # The identity of a value, and the way to a part of it.
+STORES = ("set", "put")
+VACATE = "_vacated"
+CHEAP_READS = {"len", "at", "get", "has", "head", "last", "or_else", "mod", "div", "is_err", "type"}
+MOST_CHANGES = 400
 
 
-def _may_change_operands(node: core.Expression) -> bool:
-    if isinstance(node, core.Operate):
-        return node.symbol not in COMPARISONS
-    return not isinstance(node, core.Member)
+class Scheduler(Editor):
+    def schedule(self) -> None:
+        self._changes = 0
+        self._passed: set[tuple[Point, Point]] = set()
+        self._parents: dict[Trace, Trace] = {}
+        pending = [self.first]
+        for trace in pending:
+            index = 0
+            while index <= len(trace.steps) and self._changes < MOST_CHANGES:
+                update = trace.steps[index] if index < len(trace.steps) else trace.end
+                if (changed_from := self._improve(trace, update, index)) is None:
+                    index += 1
+                else:
+                    index, self._changes = changed_from, self._changes + 1
+            self._parents.update(dict.fromkeys(trace.branches, trace))
+            pending += trace.branches
+
+    def _improve(self, trace: Trace, update: Point, index: int) -> int | None:
+        """Makes one change if it can, and gives the index to go on from."""
+        updated = [each for each in self.behaviour(update).updated if not isinstance(each[0], Static)]
+        if not updated:
+            return None
+        if any(self._inline_getter(trace, atom) for atom, _ in updated):
+            return 0
+        changed = [self._location(atom, path) for atom, path in updated]
+        later = list(points_in(trace, index + 1)) if isinstance(update, Step) else []
+        keepers = [point for point in later if any(self._holds(each, changed) for each in point.operands)]
+        if self._hides_conflict(update, updated, keepers) and self._open(trace, update, [update]):
+            return index
+        if not isinstance(update, Step):
+            return None
+        here = [each for each in keepers if each in trace.steps or each is trace.end]
+        beyond = [each for each in keepers if each not in here]
+        is_changed = (
+            any(self._hoist(trace, update, each, changed) for each in here)
+            or any(self._open(trace, each, self._leading_to(trace, update, each)) for each in here)
+            or (beyond and (self._sink(trace, update) or any(self._speculate(trace, update, each) for each in beyond)))
+            or any(self._vacate(trace, update, atom) for atom, _ in updated)
+        )
+        return index if is_changed else None
+
+    def _location(self, atom: Atom, further: Path = ()) -> Location:
+        root, path = self.path(atom)
+        return self.identity(root), path + further
+
+    def _holds(self, atom: Atom, changed: list[Location]) -> bool:
+        """Whether a value is, or has in it, something that is changed."""
+        if isinstance(atom, Static):
+            return False
+        root, path = self._location(atom)
+        if any(root == whole and path == way[: len(path)] for whole, way in changed):
+            return True
+        step = self.definitions.get(atom)
+        is_built = step and (isinstance(step.node, core.MakeList | core.MakeObject) or self.closure(atom))
+        return bool(step and is_built and any([self._holds(each, changed) for each in step.operands]))
+
+    def _inline_getter(self, trace: Trace, atom: Atom) -> bool:
+        """A function that only picks out a part hides where that comes from."""
+        step = self.definitions.get(self.path(atom)[0])
+        function = step and called_by(step)
+        if not (step and function and function.place and len(step.operands) == 1 + len(function.parameters)):
+            return False
+        body = function.body
+        while isinstance(body, core.Member) or (isinstance(body, core.Call) and _names_element_read(body)):
+            body = body.owner if isinstance(body, core.Member) else body.arguments[0]
+        while step not in trace.steps and trace in self._parents:
+            trace = self._parents[trace]
+        return isinstance(body, core.Variable) and step in trace.steps and self.inline(trace, step)
+
+    def _hides_conflict(self, call: Point, updated: list[tuple[Atom, Path]], keepers: list[Point]) -> bool:
+        """Whether a call is given the old value twice, or changes an element that is stored back after it."""
+        for atom, path in updated:
+            changed = [self._location(atom, path)]
+            if sum(self._holds(each, changed) for each in arguments(call)) > 1:
+                return True
+            if ELEMENT in path and any(library_name(each) in STORES for each in keepers):
+                return True
+        return False
+
+    def _leading_to(self, trace: Trace, update: Step, point: Point) -> list[Point]:
+        """The update, what lies on the way from it to a later point, and that point; or nothing, if there is no way."""
+        steps = trace.steps[trace.steps.index(update) : trace.steps.index(point) if isinstance(point, Step) else None]
+        way = [each for each in self.following_from(update, steps[1:]) if each in self.needed_by(point, steps)]
+        return [*way, point] if way else []
+
+    def _open(self, trace: Trace, call: Point, way: list[Point]) -> bool:
+        steps = [each for each in way if isinstance(each, Step)]
+        return bool(way) and (self.inline(trace, call) or (isinstance(call, Step) and self.lift(trace, steps)))
+
+    def _hoist(self, trace: Trace, update: Step, keeper: Point, changed: list[Location]) -> bool:
+        if not isinstance(keeper, Step) or (keeper, update) in self._passed:
+            return False
+        first, last = trace.steps.index(update), trace.steps.index(keeper)
+        among = trace.steps[first : last + 1]
+        moved = [*self.needed_by(keeper, among[:-1]), keeper]
+        is_rival = any(self._location(*each) in changed for each in self.behaviour(keeper).updated)
+        # Of two updates of one value, one must copy. But `pop` and its like only let go of a part.
+        if update in moved or (is_rival and library_name(keeper) not in ("pop", "tail", "slice")):
+            return False
+        if not self.may_lead(moved, among):
+            return False
+        self._passed.update((update, each) for each in moved)
+        trace.steps[first : last + 1] = moved + [each for each in among if each not in moved]
+        return True
+
+    def _sink(self, trace: Trace, update: Step) -> bool:
+        """Into both branches, if the choice between them does not depend on it. One that has no use for it skips it."""
+        among = trace.steps[trace.steps.index(update) :]
+        moved = self.following_from(update, among[1:])
+        staying = [each for each in among if each not in moved]
+        if any(each.target in trace.end.operands for each in moved) or not self.may_lead(staying, among):
+            return False
+        trace.steps[-len(among) :] = staying
+        for branch in trace.branches:
+            wanted = {each for point in points_in(branch) for each in point.operands}
+            for step in reversed(moved):
+                if step.target in wanted or self.conduct(step):
+                    wanted.update(step.operands)
+                    twin = self.new_step(step, step.node, step.operands)
+                    self.rename(points_in(branch), step.target, twin.target)
+                    branch.steps.insert(0, twin)
+        self.growth += len(moved)
+        return True
+
+    def _speculate(self, trace: Trace, update: Step, keeper: Point) -> bool:
+        """Takes a cheap read out of a branch. It may then meet what the branch's test would have kept from it."""
+        if not isinstance(keeper, Step):
+            return False
+        index = trace.steps.index(update)
+        moved = [*self.needed_by(keeper, [p for p in points_in(trace, index) if isinstance(p, Step)]), keeper]
+        if update in moved or not all(_is_cheap(each) and not self.conduct(each) for each in moved):
+            return False
+        for each in trace.traces():
+            for step in (step for step in each.steps if step in moved and each is not trace):
+                step.may_fail = True
+            each.steps = [step for step in each.steps if step not in moved]
+        trace.steps[index:index] = moved
+        return True
+
+    def _vacate(self, trace: Trace, update: Step, atom: Atom) -> bool:
+        index = trace.steps.index(update)
+        later = list(points_in(trace, index + 1))
+        to_come = {update.target, *[each.target for each in later if isinstance(each, Step)]}
+        live = [each for each in dict.fromkeys(a for point in later for a in point.operands) if each not in to_come]
+        for container, key in reversed(list(self._slots(atom))):
+            for holder in live:
+                versions = list(self._versions(holder, key))
+                is_same = any(self.identity(each) == self.identity(container) for each in versions)
+                if is_same and holder not in update.operands and self._overwrites(holder, key, later):
+                    function = self.workshop.library_function(VACATE)
+                    call = core.Call(function, [], own_place(update))
+                    step = self.new_step(update, call, [Static(function), holder, key])
+                    self.rename(later, holder, step.target)
+                    trace.steps.insert(index, step)
+                    return True
+        return False
+
+    def _slots(self, atom: Atom) -> Iterator[tuple[Atom, Atom]]:
+        """The containers that a value was read out of, each with the index or key, from the inside out."""
+        while (step := self.definitions.get(atom)) and (selected := selection(step)):
+            atom = selected[0]
+            if library_name(step) in ("at", "get", "head"):
+                yield atom, [*arguments(step), Static(0.0)][1]
+
+    def _versions(self, atom: Atom, key: Atom) -> Iterator[Atom]:
+        """A container, and those that it was made from by storing under other keys."""
+        yield atom
+        step = self.definitions.get(atom)
+        if step and library_name(step) in (*STORES, VACATE) and self.identity(arguments(step)[1]) != self.identity(key):
+            yield from self._versions(arguments(step)[0], key)
+
+    def _overwrites(self, container: Atom, key: Atom, later: list[Point]) -> bool:
+        """Whether the element under a key is replaced before anything could see it."""
+        for use in (each for each in later if container in each.operands):
+            if library_name(use) not in STORES or container in arguments(use)[1:]:
+                return False
+            is_replaced = self.identity(arguments(use)[1]) == self.identity(key)
+            if not (is_replaced or (isinstance(use, Step) and self._overwrites(use.target, key, later))):
+                return False
+        return True
+
+
+def _is_cheap(step: Step) -> bool:
+    return isinstance(step.node, core.Member | core.Operate) or library_name(step) in CHEAP_READS
+
+
+def _names_element_read(call: core.Call) -> bool:
+    target = call.callee.target if isinstance(call.callee, core.Read) else None
+    return bool(target and not target.place and target.name in ("at", "get", "head", "last", "or_else"))

@@ -9,11 +9,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import field
 
 from fxjit.core import nodes as core
+from fxjit.core.advice import ERRORS, Advice
 from fxjit.core.literals import Shape
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.expectations import expected_errors
 from fxjit.specialize.analysis.flat import Step
+from fxjit.specialize.analysis.flats import MAX_POINTS
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import NEVER, Spread, Type
@@ -21,7 +24,6 @@ from fxjit.specialize.ir.values import Path, Value
 
 MAX_SKELETONS = 12
 MAX_CLONES = 600
-MAX_POINTS = 1500
 
 Inlined = tuple[core.Function, tuple[Type, ...]]
 
@@ -35,6 +37,7 @@ class Clone:
     family: Hashable
     routine: ir.Routine
     is_root: bool = False
+    is_fallback: bool = False  # It takes the arguments that its family was found not to fit.
     result: Type = NEVER
     constant: Value | None = None
     wished_parameters: set[Path] = field(default_factory=set)
@@ -49,7 +52,11 @@ class Clone:
 
 
 class Clones:
-    def __init__(self, graph: CallGraph, inlines_named: bool, specialise: Callable[["Clones", Clone], None]) -> None:
+    def __init__(
+        self, graph: CallGraph, inlines_named: bool, advice: Advice, specialise: Callable[["Clones", Clone], None]
+    ) -> None:
+        self.advice = advice | expected_errors(graph)
+        self.expects_some_errors = any(each.startswith(ERRORS) for each in self.advice)
         self.graph = graph
         self.inlines_named = inlines_named
         self.wished_joins: dict[Step, set[Path]] = {}
@@ -88,6 +95,7 @@ class Clones:
                 return None
             self._count += 1
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
+            members[key].routine.family = " ".join([f"{each.name}@{each.place}" for each in (function, *family[1])])
         return members[key]
 
     def constant_roots(self) -> list[core.Function]:

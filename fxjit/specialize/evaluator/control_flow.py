@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from fxjit.core import advice
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
@@ -14,7 +15,7 @@ from fxjit.specialize.ir.builder import Builder, Unreachable
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
-from fxjit.specialize.rules.boxing import coerce
+from fxjit.specialize.rules.boxing import as_stored, coerce, is_stored_tuple
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 
 
@@ -38,6 +39,21 @@ class Flow(Builder):
         self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], ir.Origin | None]] = []
         self._wished_parameters: set[Path] = set()
         self._wished_results: dict[Clone, set[Path]] = {}
+        self.guesses_whole = not (clone.is_fallback or self.is_advised(advice.NUMBERS))
+        self.doubts_all_hints = self.is_advised(advice.ALL_TYPES)
+        self.doubts_hints = clone.is_fallback or self.is_advised(advice.TYPES)
+        if self.doubts_hints:
+            self.number_test = "is_num"
+
+    def is_advised(self, doubt: str, place: Place | None = None) -> bool:
+        return (
+            bool(self.clones.advice) and advice.piece(doubt, place or self.clone.routine.family) in self.clones.advice
+        )
+
+    def doubted(self, hint: Type) -> Type:
+        if self.doubts_all_hints:
+            return types.ANY
+        return types.join_hints(hint, types.ERR) if self.doubts_hints else hint
 
     def failure(self) -> Block:
         assert self.checkpoint
@@ -80,6 +96,9 @@ class Flow(Builder):
             register.name = name
         self.head.parameters, self._arguments = registers, arguments.parts
         self.parameters.update(registers)
+        for _, leaf in values.leaves(arguments):
+            if self.doubts_hints and isinstance(leaf.type, types.Mixed):
+                leaf.type = types.hinted(self.doubted(leaf.type))
         self._take_wishes(arguments, self._wished_parameters.add, with_objects=True)
         routine.parameters = [self.variable(register.rep, register.name) for register in registers]
         routine.start = self.block
@@ -88,7 +107,9 @@ class Flow(Builder):
 
     def _take_wishes(self, value: Value, wish: Callable[[Path], None], with_objects: bool = False) -> None:
         for path, leaf in values.leaves(value):
-            if leaf.type is types.WHOLE or (with_objects and isinstance(leaf.type, types.Object)):
+            if (leaf.type is types.WHOLE and self.guesses_whole) or (
+                with_objects and isinstance(leaf.type, types.Object)
+            ):
                 self.wishes[leaf.operand] = partial(wish, path)
 
     @contextmanager
@@ -140,6 +161,8 @@ class Flow(Builder):
         self.block, result, self.checkpoint = arrivals[0]
         if len(arrivals) == 1:
             return result
+        if all(is_stored_tuple(value) for _, value, _ in arrivals):
+            arrivals = [(block, as_stored(self, value), checkpoint) for block, value, checkpoint in arrivals]
         kind: Type = NEVER
         for _, value, checkpoint in arrivals:
             kind = types.join(kind, value.type)
@@ -170,7 +193,7 @@ class Flow(Builder):
             self._keep_in_registers([before, after])
             match self._stepped(after):
                 case Single(types.WHOLE, start) as counter if counter is not after and start in self.parameters:
-                    self.wishes[start]()
+                    self.wishes.get(start, lambda: None)()
 
     def _stepped(self, value: Value) -> Value:
         match self.origins.get(value.operand) if isinstance(value, Single) else None:
@@ -189,6 +212,9 @@ class Flow(Builder):
         if callee.function.place is None:
             operands.append(site)
         callee.callers[self.place or self.clone] = None
+        callee.routine.caller = callee.routine.caller or (
+            self.origin.function if self.origin else self.clone.routine.caller
+        )
         if continuation is None:
             self._note_result(callee.result, None)
         if callee is self.clone and continuation is None:
@@ -217,7 +243,7 @@ class Flow(Builder):
                 return coerce(self, passed, callee.parameters)
 
     def _wants_more_ints(self, kind: Type) -> bool:
-        if kind is NEVER or not self.clone.wished_results:
+        if kind is NEVER or not self.clone.wished_results or not self.guesses_whole:
             return False
         found = values.leaves(self.variables(kind)[1])
         return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)

@@ -32,6 +32,7 @@ class Frame:
     continuation: "Continuation | None"
     inlined: tuple[core.Function, ...]
     called_from: ir.Origin | None
+    is_given_errors: bool = False
     # Set if only base cases are inlined: while this checkpoint holds, the call can still be made after all.
     untouched: "Checkpoint | None" = None
 

@@ -1,5 +1,8 @@
 """The way into specialised code: a routine that tries a function's clones on arguments of unknown type."""
 
+from typing import NoReturn
+
+from fxjit.core import nodes as core
 from fxjit.specialize.evaluator.clones import Clone
 from fxjit.specialize.evaluator.generic import take_arguments
 from fxjit.specialize.ir import nodes as ir
@@ -20,16 +23,34 @@ class EntryWriter(Builder):
         self.routine = ir.plain_routine(f"{function.name}.entry", function)
         site, self.routine.start = self.routine.parameters[0], self.block
         words = take_arguments(self, len(function.parameters))
-        for clone in sorted(clones, key=_vagueness):
-            self.next_try = Block()
+        clones = sorted(clones, key=_vagueness)
+        last_chances = {clone.family: clone for clone in clones}
+        for clone in clones:
+            self.next_try, self.missed_family = Block(), ""
             with self.within(self.block):
-                self._try(clone, words, site, has_rivals=len(clones) > 1)
+                self._match_functions(clone, words)
+                self.missed_family = clone.routine.family if last_chances[clone.family] is clone else ""
+                self._try(clone, words, site, has_rivals=len(clones) > 1 and not clone.is_fallback)
             self.block = self.next_try
         pass_arguments(self, words)
         self.end(ir.TailInvoke(generic, [site, 0]))
 
     def failure(self) -> Block:
         return self.next_try
+
+    def add(self, instruction: ir.Instruction) -> None:
+        """A guard that fails here is news only if no other clone for the same functions is left to try."""
+        if isinstance(instruction, ir.Guard):
+            instruction.reason, instruction.family = reasons.NO_CLONE * bool(self.missed_family), self.missed_family
+        super().add(instruction)
+
+    def give_up(self, reason: str) -> NoReturn:
+        super().give_up("")
+
+    def _match_functions(self, clone: Clone, words: list[Operand]) -> None:
+        for word, kind in zip(words, clone.parameters.parts, strict=True):
+            if isinstance(kind, types.Spread) and isinstance(kind.tag, core.Function):
+                self.guard(test_for(self, word, kind), reasons.OTHER_TYPE)
 
     def _try(self, clone: Clone, words: list[Operand], site: Operand, has_rivals: bool) -> None:
         operands: list[Operand] = []
@@ -64,4 +85,4 @@ def _vagueness(clone: Clone) -> int:
             return of(kind.element)
         return 4 if kind is types.ANY else 2 if types.is_unsure(kind) else int(kind in types.DOUBLES)
 
-    return sum(map(of, types.leaves(clone.parameters)))
+    return 1000 * clone.is_fallback + sum(map(of, types.leaves(clone.parameters)))

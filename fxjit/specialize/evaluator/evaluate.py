@@ -7,38 +7,43 @@ that can only end in an error is not followed: it becomes a guard.
 from collections.abc import Callable, Sequence
 
 from fxjit.core import nodes as core
+from fxjit.core.advice import ERRORS
 from fxjit.core.literals import Shape
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.call_graph import dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall, own_place
+from fxjit.specialize.analysis.flat import Choice, Fate, Point, Step, TailCall, origin_of, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import Flow
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
 from fxjit.specialize.evaluator.inlining import Inlining, inlining
 from fxjit.specialize.ir import reasons, types
-from fxjit.specialize.ir.nodes import Operand, Origin, Rep, Static
+from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
-from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
 from fxjit.specialize.rules import conditions, containers, numbers, parallel_loops
 from fxjit.specialize.rules.boxing import (
+    as_stored,
     assume_type,
     box,
     expect,
     from_static,
     grouped,
+    is_stored_tuple,
     loaded,
     pass_arguments,
     settled,
     test_for,
+    without_errors,
 )
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES
 
 MOST_CASES = 6
+UNREAD_ERROR = Static(Failure("", None))
 
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:
@@ -74,6 +79,7 @@ class Evaluator(Flow):
     ) -> None:
         bound = dict(zip(function.parameters, arguments, strict=True))
         frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.origin)
+        frame.is_given_errors = not function.place and self._has_errors(arguments)
         if how is Inlining.BASE_CASES:
             frame.untouched = self.checkpoint
         self._follow(self.graph.flats[function].start, frame)
@@ -83,11 +89,10 @@ class Evaluator(Flow):
             if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
                 arguments = [frame.values[parameter] for parameter in frame.function.parameters]
                 return self._call_clone(frame.function, arguments, frame.site, frame.continuation)
-            if point.is_cold and not frame.function.place and frame.continuation and frame.continuation.step.is_unread:
-                stand_in = self.op(Rep.HEAP, "error", Static(""), 0)
-                return self.deliver(Single(types.ERR, stand_in), frame.continuation)
+            if point.is_cold and not frame.function.place and frame.continuation and _is_unread(frame.continuation):
+                return self.deliver(Single(types.ERR, UNREAD_ERROR), frame.continuation)
             self.points_written += 1
-            self.origin = Origin(frame.function, point.place, frame.called_from) if point.place else frame.called_from
+            self.origin = origin_of(point, frame.function, frame.called_from)
             self.checkpoint = self.checkpoint or Checkpoint.before(self, point, frame)
             self.first_checkpoint = self.first_checkpoint or self.checkpoint
             operands = [
@@ -100,16 +105,25 @@ class Evaluator(Flow):
                     self.note_if_boxed(own_place(point), result.type)
                 point = point.next
             elif isinstance(point, Choice):
-                point = self._choose(point, conditions.is_true(self, operands[0]), frame)
+                point = self._choose(point, operands[0], frame)
             elif isinstance(point, TailCall):
                 return self._apply(operands[0], operands[1:], point.node.place, frame, frame.continuation)
             else:
                 return self.deliver(operands[0], frame.continuation)
         return None
 
-    def _choose(self, point: Choice, condition: Operand, frame: Frame) -> Point | None:
+    def _expects_errors(self, continuation: Continuation | None, operands: Sequence[Value] = ()) -> bool:
+        """Whether an error from what is being written here is an ordinary outcome."""
+        return _is_caught(continuation) or self._has_errors(operands) or self.is_advised(ERRORS, self.place)
+
+    def _has_errors(self, operands: Sequence[Value]) -> bool:
+        is_followed = self.clones.expects_some_errors or self.doubts_hints
+        return is_followed and any(types.ERR in types.alternatives(each.type) for each in operands)
+
+    def _choose(self, point: Choice, verdict: Value, frame: Frame) -> Point | None:
         """The one point to go on with, or None once both branches are written."""
-        expects_errors = _expects_errors(frame.continuation)
+        condition = conditions.is_true(self, verdict)
+        expects_errors = point.is_cold or frame.is_given_errors or self._expects_errors(frame.continuation, [verdict])
         if isinstance(condition, bool):
             taken = point.if_true if condition else point.if_false
             if taken.is_cold and not expects_errors and not self.clone.is_root:
@@ -174,6 +188,8 @@ class Evaluator(Flow):
         result = None
         if row.name == "text_equal":
             result = containers.type_comparison(self, operands[0], operands[1], self.graph)
+        elif row.name == "error" and isinstance(site, Place) and (text := text_of(operands[0])) is not None:
+            result = Single(types.ERR, Static(Failure(text, site)))
         elif row.name in parallel_loops.RULES:
             result = parallel_loops.RULES[row.name](self, site, *operands)
         if result is None and row.name in RULES:
@@ -220,7 +236,11 @@ class Evaluator(Flow):
                         hint = self.clones.hint((shape, index), self.clone)
                         self.learn(key, loaded(self, self.member(word, shape, index), hint))
                     self.deliver(self.facts[key], continuation)
-                case _ if continuation.step.may_fail or self.clone.is_root or types.name_of(value.type) == "_err":
+                case Single(types.ERR):
+                    self.deliver(value, continuation)
+                case _ if may_fail and _is_unread(continuation):
+                    self.deliver(Single(types.ERR, UNREAD_ERROR), continuation)
+                case _ if may_fail or self.clone.is_root:
                     look_up(value, Mixed((types.ERR,)))
                 case _:
                     self.give_up(reasons.NO_MEMBER)
@@ -234,11 +254,12 @@ class Evaluator(Flow):
                 continuation,
             )
 
+        may_fail = self._expects_errors(continuation, [owner])
         owner = settled(self, owner)
         if not isinstance(owner, Single) or not types.is_unsure(owner.type):
             return read(owner)
         kinds = list(types.alternatives(owner.type))
-        if not continuation.step.may_fail:
+        if not may_fail:
             kinds = [kind for kind in kinds if isinstance(kind, types.Object) and node.name in kind.shape.members]
         if owner.type is ANY or len(kinds) > 2 * MOST_CASES:
             return look_up(owner, ANY)
@@ -252,7 +273,7 @@ class Evaluator(Flow):
         definition = self.graph.program.operators(node).resolve(node.symbol, tuple(map(str, names)))
         if definition and (function := definition.function):
             return self._apply(Group(function, []), operands, node.place, continuation.frame, continuation)
-        if definition is None and not _expects_errors(continuation) and not self.clone.is_root:
+        if definition is None and not self._expects_errors(continuation) and not self.clone.is_root:
             self.give_up(reasons.UNDEFINED)
         return self._dispatch(node, operands, continuation, ANY if definition else Mixed((types.ERR,)))
 
@@ -270,15 +291,16 @@ class Evaluator(Flow):
             if all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, signature, strict=True))
             and all(name == "_err" or wanted != "_err" for name, wanted in zip(names, signature, strict=True))
         }
+        is_usual = not (self.doubts_hints or self._expects_errors(then))
         if isinstance(word.type, Mixed):
             kinds = [
                 kind
                 for kind in word.type.alternatives
-                if defined & {types.name_of(kind), ANY_TYPE} or kind is types.ERR or _expects_errors(then)
+                if defined & {types.name_of(kind), ANY_TYPE} or kind is types.ERR or not is_usual
             ]
             if len(kinds) <= MOST_CASES:
                 return self._split(word, kinds, again)
-        elif len(defined) == 1 and (only := min(defined)) in types.BY_NAME and not _expects_errors(then):
+        elif len(defined) == 1 and (only := min(defined)) in types.BY_NAME and is_usual:
             return again(expect(self, word, only))
         if set(names) <= {None, "_num"} and "_num" in defined:
             is_number = conditions.has_type(self, word, "_num").operand
@@ -318,31 +340,41 @@ class Evaluator(Flow):
             return self._call_generic(callee, arguments, site, then, ANY)
         if row := function.primitive:
             return self.deliver(self._primitive(row, everything), then)
-        if self.graph.flats[function].start.is_cold:
-            return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
         how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
+        if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
+            return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
         if how is Inlining.NONE:
             return self._call_clone(function, everything, site, then)
         with self.noting((function, tuple([value.type for value in everything])), then):
             return self.enter(function, everything, site, then, frame.inlined, how)
+
+    def _makes_errors(self, function: core.Function) -> bool:
+        """Whether a function that only fails is worth having inline. Those of the other languages end the run."""
+        return not self.clone.is_root and bool(function.place or function in self.graph.library_functions)
 
     def _call_clone(
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
     ) -> None:
         caught = self.graph.flats[function].caught
         likely = [self.look(value) for value in arguments]
-        likely = [value if index in caught else _without_errors(value) for index, value in enumerate(likely)]
-        passed = Group(function, [self._as_argument(value) for value in likely])
+        # An error that was an ordinary outcome here is a rare one in a callee that does not look for it.
+        if not self._has_errors(likely):
+            likely = [value if index in caught else without_errors(value) for index, value in enumerate(likely)]
+        passed = Group(function, [self._as_argument(value, function) for value in likely])
         kind = Spread(function, tuple([types.bounded(part.type) for part in passed.parts]))
         if clone := self.clones.find(function, kind, self.clone):
             return self.invoke(clone, passed, site, then)
         return self._call_generic(Group(function, []), arguments, site, then, ANY)
 
-    def _as_argument(self, value: Value) -> Value:
+    def _as_argument(self, value: Value, callee: core.Function) -> Value:
         """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short
         list is not: it would have to be built again if the callee only stores it."""
         if isinstance(value, Group):
-            return Group(value.tag, [self._as_argument(part) for part in value.parts], value.boxed)
+            # The library's loops take constants apart only to store them again.
+            is_table = value.tag is Form.TUPLE and value.boxed and any(isinstance(each, Group) for each in value.parts)
+            if is_stored_tuple(value) or (is_table and not callee.place):
+                return as_stored(self, value)
+            return Group(value.tag, [self._as_argument(part, callee) for part in value.parts], value.boxed)
         match value.type:
             case Mixed((only,)) if not (isinstance(only, Spread) and only.tag is Form.TUPLE):
                 return assume_type(self, value, only)
@@ -371,13 +403,13 @@ def _failing(frame: Frame) -> str:
     return reasons.error_in(frame.inlined[min(own + 1, len(frame.inlined) - 1)].name.lstrip("_"))
 
 
-def _without_errors(value: Value) -> Value:
-    """An error that was an ordinary outcome in the caller is a rare one in a callee that does not look for it."""
-    if isinstance(value, Single) and isinstance(value.type, Mixed):
-        others = tuple([each for each in value.type.alternatives if each is not types.ERR])
-        return Single(Mixed(others), value.operand) if others else value
-    return value
-
-
-def _expects_errors(continuation: Continuation | None) -> bool:
+def _is_caught(continuation: Continuation | None) -> bool:
+    while continuation and not continuation.step.may_fail and continuation.step.fate is Fate.RETURNED:
+        continuation = continuation.frame.continuation
     return continuation is not None and continuation.step.may_fail
+
+
+def _is_unread(continuation: Continuation | None) -> bool:
+    while continuation and continuation.step.fate is Fate.RETURNED:
+        continuation = continuation.frame.continuation
+    return continuation is not None and continuation.step.fate is Fate.DISCARDED

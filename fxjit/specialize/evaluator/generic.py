@@ -6,7 +6,7 @@ guessed wrong. So besides its start it can be entered at other points, with the 
 
 from fxjit.core import nodes as core
 from fxjit.specialize.analysis.call_graph import CallGraph, dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Flat, Point, Step, TailCall
+from fxjit.specialize.analysis.flat import Choice, Flat, Point, Step, TailCall, origin_of
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
@@ -87,7 +87,7 @@ class GenericWriter(Builder):
 
     def _follow(self, point: Point, values: Values) -> None:
         while True:
-            self.origin = ir.Origin(self.function, point.place) if point.place else None
+            self.origin = origin_of(point, self.function, None)
             if join := self.joins.get(point):
                 self.end(ir.Jump(join, [box(self, values[variable]) for variable in point.live]))
                 self.block, values = join, dict(zip(point.live, map(word, join.parameters), strict=True))

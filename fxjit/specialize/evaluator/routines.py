@@ -1,6 +1,7 @@
 """All the routines of a program: the clones that it needs, and the generic code and entries around them."""
 
 from fxjit.core import nodes as core
+from fxjit.core.advice import ENTRY, Advice, piece
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.effects import Effects
@@ -16,20 +17,21 @@ from fxjit.specialize.ir import types
 class Routines:
     """`clones` has the roots too, which are not compiled. A call of a function value starts at its entry."""
 
-    def __init__(self, graph: CallGraph, inline: bool, library_is_prebuilt: bool) -> None:
-        self.graph = graph
+    def __init__(self, graph: CallGraph, inline: bool, library_is_prebuilt: bool, advice: Advice) -> None:
+        self.graph, self._advice = graph, advice
         self.clones: list[Clone] = []
         self.specialised: list[ir.Routine] = []
         self.plain: list[ir.Routine] = []
         self._prebuilt: list[ir.Routine] = []
         self._entries: dict[core.Function, ir.Routine] = {}
         self._library_is_prebuilt = library_is_prebuilt
-        self._table = Clones(graph, inline, specialise_clone)
+        self._table = Clones(graph, inline, advice, specialise_clone)
         self._entered: set[Clone] = set()
 
     def write_clones(self) -> None:
         starts = [self._table.root(step) for step in self.graph.program.steps]
         starts += self._clones_for_unknown_calls(self._table.settle(starts))
+        starts += self._fallbacks(self._table.settle(starts))
         self.clones = self._table.settle(starts)
         self._entered = {*starts, *[used for clone in self.clones if clone.is_root for used in clone.uses]}
         for clone in self.clones:
@@ -53,6 +55,18 @@ class Routines:
                         pass
                     covered.update(_functions_in(clone), [each.function for each in clone.uses])
         return further
+
+    def _fallbacks(self, needed: list[Clone]) -> list[Clone]:
+        found = []
+        for clone in (each for each in needed if piece(ENTRY, each.routine.family) in self._advice):
+            vague = _vague(clone.parameters)
+            assert isinstance(vague, types.Spread)
+            if fallback := self._table.find(clone.function, vague, None):
+                fallback.is_fallback = True
+                self._table.widen_parameters(fallback, vague)
+                self._table.mark(fallback)
+                found.append(fallback)
+        return found
 
     def write_generic_code(self) -> None:
         """It can be resumed at the points where a clone may hand over to it. Without clones, that is at any step."""
@@ -98,6 +112,7 @@ class Routines:
             [*graph.shapes],
             [*graph.dispatches],
             graph.program,
+            self._advice,
         )
 
 
@@ -108,6 +123,13 @@ def calling_places(clone: Clone) -> list[Place]:
         if isinstance(each, Clone):
             found += [caller for caller in each.callers if caller not in found]
     return [each for each in found if isinstance(each, Place)]
+
+
+def _vague(kind: types.Type) -> types.Type:
+    """The same functions, but of all else only hints."""
+    if isinstance(kind, types.Spread) and isinstance(kind.tag, core.Function):
+        return types.Spread(kind.tag, tuple([_vague(part) for part in kind.parts]))
+    return types.hinted(types.stored(kind))
 
 
 def _functions_in(clone: Clone) -> list[core.Function]:

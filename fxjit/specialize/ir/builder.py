@@ -26,6 +26,11 @@ class Builder:
     variable was computed, for rules that look through it."""
 
     number_test = "is_ordinary_number"
+    guesses_whole = True
+
+    def doubted(self, hint: Type) -> Type:
+        """A hint about the heap, with whatever else a run has shown to be there."""
+        return hint
 
     def __init__(self, block: Block, origin: ir.Origin | None = None) -> None:
         self.block = block

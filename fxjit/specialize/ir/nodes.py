@@ -9,6 +9,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
+from fxjit.core.advice import Advice
 from fxjit.core.literals import Scalar, Shape
 from fxjit.core.record import record
 from fxjit.core.source import Place
@@ -27,6 +28,9 @@ class Rep(Enum):
     def register(self) -> str:
         """The LLVM type that holds it."""
         return "double" if self is Rep.FLOAT else "i1" if self is Rep.FLAG else "i64"
+
+
+SELECTS = {Rep.INT: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
 
 
 @record
@@ -55,10 +59,18 @@ class Aggregate:
 
 
 @record
+class Failure:
+    """A constant error."""
+
+    message: str
+    place: Place | None
+
+
+@record
 class Static:
     """A constant, as a word."""
 
-    value: Scalar | core.Function | Aggregate
+    value: Scalar | core.Function | Aggregate | Failure
 
 
 class Dispatch(NamedTuple):
@@ -114,6 +126,7 @@ class Guard(Node):
     condition: Operand
     failure: "Block"
     reason: str
+    family: str = ""  # In an entry, that of the clone which it is about.
 
 
 @record
@@ -222,6 +235,8 @@ class Routine:
     comes_round: bool = False  # It is a loop or a recursion.
     is_repeated: bool = False  # It comes round, or is called from a routine that does.
     has_counts: bool = False
+    family: str = ""  # What advice calls it.
+    caller: core.Function | None = None  # The first of the user's functions to call it.
     called_from: Place | None = None  # The user's expression that calls it, if there is just one.
 
     def blocks(self) -> list[Block]:
@@ -256,7 +271,7 @@ class Routine:
         return list(found)
 
     def users_function(self) -> core.Function | None:
-        return next((function for function in self.functions() if function.place), None)
+        return next((function for function in self.functions() if function.place), self.caller)
 
     def jumps_to(self, callee: "Routine") -> bool:
         """Whether a tail call to it must take no stack."""
@@ -285,3 +300,4 @@ class Unit:
     shapes: list[Shape]
     dispatches: list[Dispatch]
     program: core.Program
+    advice: Advice

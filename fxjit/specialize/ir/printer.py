@@ -110,6 +110,8 @@ class Printer:
                 return f"{shape.type_name if shape else ''}{{{len(parts)} constants}}"
             case ir.Static(core.Function(name)) | core.Function(name) | core.Global(name) | Shape(name):
                 return f"@{name}"
+            case ir.Static(ir.Failure(message)):
+                return repr(message[:LONGEST_CONSTANT])
             case ir.Static(value):
                 text = " ".join(spell(value).splitlines())  # type: ignore[arg-type]
                 return text if len(text) <= LONGEST_CONSTANT else text[:LONGEST_CONSTANT] + "..."

@@ -1,5 +1,8 @@
 """Why a guard fails, in words for the user. `profile` and `explain` show them."""
 
+from fxjit.core import advice
+from fxjit.core.source import Place
+
 OTHER_TYPE = "a value is of another type than expected"
 OTHER_ELEMENTS = "a list holds other values than expected"
 OTHER_LENGTH = "a list or a string has another length than expected"
@@ -9,6 +12,7 @@ NOT_POSITIVE = "a divisor is not positive"
 UNCOMPUTED = "a global is used for the first time"
 UNDEFINED = "an operator is undefined for its operands"
 NO_MEMBER = "a value lacks a member"
+NO_CLONE = "the arguments fit no specialisation"
 SHARED = "a list is shared"
 _ERROR = " gives an error"
 
@@ -19,3 +23,15 @@ def error_in(name: str) -> str:
 
 def is_error(reason: str) -> bool:
     return reason.endswith(_ERROR) or reason in (UNDEFINED, NO_MEMBER)
+
+
+def remedy(reason: str, place: Place | None, family: str) -> str | None:
+    """The advice that would do away with a guard, if there is any."""
+    if is_error(reason):
+        return advice.piece(advice.ERRORS, place or family)
+    doubts = {
+        **dict.fromkeys((OTHER_TYPE, OTHER_ELEMENTS, OTHER_LENGTH), advice.TYPES),
+        **dict.fromkeys((NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE), advice.NUMBERS),
+        NO_CLONE: advice.ENTRY,
+    }
+    return advice.piece(doubts[reason], family) if reason in doubts else None

@@ -181,8 +181,6 @@ def stored(kind: Type) -> Type:
     match kind:
         case Int():
             return WHOLE
-        case Plain.FLAG:
-            return BOOL
         case Spread(Shape() as shape):
             return Object(shape)
         case Spread(Form.REST, parts):
@@ -347,3 +345,8 @@ def describe(kind: Type) -> str:
 def abridged(kind: Type) -> str:
     text = describe(kind)
     return text if len(text) <= LONGEST_DESCRIPTION else text[: LONGEST_DESCRIPTION - 3] + "..."
+
+
+def may_be_error(kind: Type) -> bool:
+    """Whether it is hinted to, beside other things."""
+    return isinstance(kind, Mixed) and ERR in kind.alternatives

@@ -12,19 +12,18 @@ from collections import Counter
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, Var
 
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
 LOADS = {"number_at": 2, "bool_at": 2, "code_in": 3}
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
     *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "unsigned_less"),
-    *("flag_and", "flag_or", "flag_not", "select_int", "select_float", "select_flag"),
+    *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
 # Harmless on a value that is known to be a sequence.
 HEADER_READS = {"length", "items_of", "kind_is", "is_narrow"}
 WRITES = {"append", "writable", "items_of", "overwrite", "fill_number"}
-SELECTS = {Rep.INT: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
 LONGEST_ARM = 24
 
 

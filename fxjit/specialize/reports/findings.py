@@ -6,7 +6,8 @@ from typing import NamedTuple
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.walk import children, descendants, users_functions
-from fxjit.specialize.evaluator.clones import MAX_POINTS, Clone
+from fxjit.specialize.analysis.flats import MAX_POINTS
+from fxjit.specialize.evaluator.clones import Clone
 from fxjit.specialize.evaluator.routines import Routines, calling_places
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons, types

@@ -6,7 +6,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Aggregate, Operand, Rep, Static, Var
+from fxjit.specialize.ir.nodes import Aggregate, Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Mixed, Spread, Tag, Type
 from fxjit.specialize.ir.values import Group, Single, Value
 
@@ -29,6 +29,8 @@ def from_static(b: Builder, constant: Static) -> Value:
             return Single(types.INT32, whole)
         case core.Function() as function:
             return Group(function, [], constant)
+        case Failure():
+            return Single(types.ERR, constant)
         case Aggregate(shape, parts):
             made = [from_static(b, part) for part in parts]
     if shape or 0 < len(made) <= LONGEST_TUPLE:
@@ -133,6 +135,17 @@ def on_heap(b: Builder, value: Value) -> Single:
     return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
 
 
+def is_stored_tuple(value: Value) -> bool:
+    return isinstance(value, Group) and value.tag is Form.TUPLE and isinstance(value.boxed, Var)
+
+
+def as_stored(b: Builder, value: Value) -> Single:
+    """A short list that is on the heap already, as that. Whoever got only its parts might have to build it again."""
+    assert isinstance(value, Group)
+    is_uniform = len({types.skeleton(part.type) for part in value.parts}) == 1
+    return on_heap(b, value) if is_uniform else Single(types.hinted(types.stored(value.type)), box(b, value))
+
+
 def as_float(b: Builder, value: Single) -> Operand:
     if not isinstance(value.type, Int):
         return value.operand
@@ -218,7 +231,8 @@ def exactly_whole(b: Builder, number: Operand, kind: Int) -> Single:
 def loaded(b: Builder, word: Var, hint: Type) -> Value:
     """A word just read from the heap. Unboxed at once if it is hinted to be a scalar; anything else waits until
     it is used, since it may only be passed on."""
-    if hint is types.NEVER or types.rep_of(hint) in (Rep.INT, Rep.FLOAT):
+    hint = b.doubted(hint)
+    if hint is types.NEVER or types.rep_of(hint) in (Rep.INT, Rep.FLOAT, Rep.FLAG):
         return narrow(b, word, hint)
     return Single(types.hinted(hint), word)
 
@@ -228,6 +242,13 @@ def settled(b: Builder, value: Value) -> Value:
     value = b.look(value)
     if isinstance(value, Single) and isinstance(value.type, Mixed) and len(value.type.alternatives) == 1:
         return assume_type(b, value, value.type.alternatives[0])
+    return value
+
+
+def without_errors(value: Value) -> Value:
+    if isinstance(value, Single) and isinstance(value.type, Mixed):
+        others = tuple([each for each in value.type.alternatives if each is not types.ERR])
+        return Single(Mixed(others), value.operand) if others else value
     return value
 
 

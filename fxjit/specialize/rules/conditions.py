@@ -8,7 +8,7 @@ from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, Var
 from fxjit.specialize.ir.types import FLAG, Mixed
-from fxjit.specialize.ir.values import Single, Value, flag
+from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
 from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, settled
 from fxjit.specialize.rules.numbers import Rule
@@ -119,14 +119,23 @@ def may_be(value: Value, name: str) -> bool:
     return types.is_unsure(value.type) or types.name_of(value.type) == name
 
 
-def _is_whole(b: Builder, value: Value) -> Value:
+def _is_in_doubt(b: Builder, value: Value) -> bool:
+    kind = b.look(value).type
+    return types.may_be_error(kind) or not (b.guesses_whole or isinstance(kind, types.Int))
+
+
+def _is_whole(b: Builder, value: Value) -> Value | None:
     """The library refuses what is not whole, so it is guessed to be."""
+    if _is_in_doubt(b, value):
+        return None
     if may_be(value, "_num"):
         numbers.as_int(b, value)
     return flag(may_be(value, "_num"))
 
 
-def _is_within(b: Builder, value: Value, low: Value, high: Value) -> Value:
+def _is_within(b: Builder, value: Value, low: Value, high: Value) -> Value | None:
+    if _is_in_doubt(b, value):
+        return None
     if not may_be(value, "_num"):
         return flag(False)
     x, least, most = numbers.as_int(b, value), numbers.number(b, low), numbers.number(b, high)
@@ -139,7 +148,26 @@ def _first_error(b: Builder, first: Value, second: Value) -> Value | None:
     return first if failed is True else second if failed is False else None
 
 
+def _leftmost_error(b: Builder, items: Value) -> Value | None:
+    """If at most one can be an error, it is that one or nothing that is."""
+    if not isinstance(items, Group):
+        return None
+    suspects = [each for each in items.parts if may_be(each, "_err")]
+    return suspects[0] if len(suspects) == 1 else None if suspects else flag(False)
+
+
+def _or_error(b: Builder, value: Value, _text: Value) -> Value | None:
+    return value if value.type is types.ERR else None
+
+
+def _rare(b: Builder, value: Value) -> Value | None:
+    return value if types.alternatives(value.type) == (types.ERR,) else None
+
+
 RULES: dict[str, Rule] = {
+    "leftmost_error": _leftmost_error,
+    "or_error": _or_error,
+    "rare": _rare,
     **{test: _type_test(name) for name, test in TESTS.items()},
     **{"bool_" + name: _logic(name) for name in ("not", "and", "or", "equal")},
     "catches": _type_test("_err"),

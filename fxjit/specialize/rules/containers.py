@@ -1,19 +1,31 @@
 """The rules for lists, strings and dicts. A rule that gives None leaves its primitive to the runtime."""
 
+from functools import reduce
+
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Operand, Rep, Var
+from fxjit.specialize.ir.nodes import SELECTS, Operand, Rep, Var
 from fxjit.specialize.ir.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import conditions, numbers
-from fxjit.specialize.rules.boxing import LONGEST_TUPLE, box, expect, expect_single, grouped, loaded, on_heap, settled
+from fxjit.specialize.rules.boxing import (
+    LONGEST_TUPLE,
+    box,
+    coerce,
+    expect,
+    expect_single,
+    grouped,
+    loaded,
+    on_heap,
+    settled,
+    without_errors,
+)
 from fxjit.specialize.rules.numbers import Rule, as_int
 from fxjit.specialize.rules.runtime_calls import call_primitive
 
 POSITION = Int(-1, 2**47)
-PACKINGS = {"_num": "NUMBERS", "_bool": "BOOLS"}
 
 
 def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
@@ -22,14 +34,21 @@ def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
 
 def _packing(hint: Type) -> str | None:
     """The kind of a list whose elements are all as hinted, if that decides it."""
-    kinds = {PACKINGS.get(str(types.name_of(each)), "WORDS") for each in types.alternatives(hint)}
-    return kinds.pop() if len(kinds) == 1 and hint is not ANY and hint is not NEVER else None
+    options = types.alternatives(hint)
+    kinds = {
+        "BOOLS" if each is types.FLAG else "NUMBERS" if types.name_of(each) == "_num" else "WORDS" for each in options
+    }
+    return kinds.pop() if len(kinds) == 1 and not {ANY, NEVER, types.BOOL}.intersection(options) else None
 
 
 def _sure_packing(value: Value) -> str | None:
     """The kind of list that is sure to hold this value. Any word fits a list of words."""
     packing = _packing(value.type)
     return packing if packing == "WORDS" or not types.is_unsure(value.type) else None
+
+
+def _element(b: Builder, items: Value) -> Type:
+    return b.doubted(types.element_of(items.type))
 
 
 def _holding(items: Value, *added: Type) -> Type:
@@ -69,7 +88,12 @@ def _length(b: Builder, value: Value) -> Single:
 
 def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
     items = settled(b, value)
+    position = b.look(position)
+    if not (b.guesses_whole or isinstance(position.type, Int)):
+        return None
     names = {types.name_of(each) for each in types.alternatives(items.type)} & {"_list", "_str"}
+    if types.may_be_error(items.type) or types.may_be_error(position.type):
+        return None
     if types.is_unsure(items.type):
         if len(names) != 1 and conditions.may_be(position, "_num"):
             return flag(b.test("has_int_index", box(b, items), as_int(b, position).operand))
@@ -94,6 +118,8 @@ def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
 
 def _item(b: Builder, value: Value, position: Value) -> Value | None:
     items, index = settled(b, value), as_int(b, position).operand
+    if types.may_be_error(items.type):  # The library has made sure that it is none.
+        items = settled(b, without_errors(items))
     if types.is_unsure(items.type):
         return None
     if types.name_of(items.type) == "_str":
@@ -101,7 +127,9 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
     items, index = _within_whole(b, items, index)
     if isinstance(items, Group) and isinstance(index, int) and 0 <= index < len(items.parts):
         return items.parts[index]
-    word, hint = on_heap(b, items).operand, types.element_of(items.type)
+    if isinstance(items, Group) and items.boxed is None and (chosen := _selected(b, items.parts, index)):
+        return chosen
+    word, hint = on_heap(b, items).operand, _element(b, items)
     packing = _packing(hint)
     if packing is None:
         return loaded(b, b.part("element_at", word, index), hint)
@@ -112,6 +140,19 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
     if isinstance(element.operand, Var):
         b.origins.setdefault(element.operand, ("element", []))
     return element
+
+
+def _selected(b: Builder, parts: list[Value], index: Operand) -> Value | None:
+    """One of a few values in registers, by selects, if they are alike and hold no references."""
+    kind = reduce(types.join, [part.type for part in parts])
+    reps = [types.rep_of(leaf) for leaf in types.leaves(kind)]
+    if not all(rep in SELECTS for rep in reps):
+        return None
+    chosen = coerce(b, parts[0], kind)
+    for position, part in enumerate(parts[1:], 1):
+        is_it, registers = b.test("int_equal", index, position), zip(reps, coerce(b, part, kind), chosen, strict=True)
+        chosen = [b.op(rep, SELECTS[rep], is_it, this, earlier) for rep, this, earlier in registers]
+    return values.assemble(kind, iter(chosen))
 
 
 def _items(b: Builder, word: Operand) -> Operand:
@@ -201,7 +242,7 @@ def _push(b: Builder, target: Value, value: Value) -> Value:
 def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
     items, index = expect_single(b, target, "_list"), as_int(b, position)
     packing, kind = _sure_packing(value), _holding(items, value.type)
-    if packing is None or packing != _packing(types.element_of(items.type)):
+    if packing is None or packing != _packing(_element(b, items)):
         return _call(b, "store", kind, items, index, value)
     return Single(kind, _overwrite(b, items, index, value, packing))
 
@@ -219,7 +260,7 @@ def _overwrite(b: Builder, items: Single, index: Single, value: Value, packing: 
 
 def _vacate(b: Builder, target: Value, position: Value) -> Value:
     items, index = expect_single(b, target, "_list"), as_int(b, position)
-    packing = _packing(types.element_of(items.type))
+    packing = _packing(_element(b, items))
     if packing == "WORDS":
         return Single(items.type, _overwrite(b, items, index, values.number(0.0), packing))
     return items if packing else _call(b, "vacate", items.type, items, index)
@@ -231,7 +272,7 @@ def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
     if packing is None:
         return _call(b, "fill", kind, items, index, value)
     word = items.operand
-    if packing == _packing(types.element_of(items.type)) == "NUMBERS":
+    if packing == _packing(_element(b, items)) == "NUMBERS":
         _require_packing(b, word, packing)
         result = b.op(Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,))
     else:
@@ -308,10 +349,16 @@ def _locate(b: Builder, value: Value, key: Value) -> Value:
     """Kept by the key's registers, so that `put(d,k,get(d,k)+1)` searches once."""
     table = _dict(b, value)[0].operand
     registers = [(types.name_of(leaf.type), leaf.operand) for _, leaf in values.leaves(key)]
-    memo = ("locate", table, types.layout(key.type), *registers)
+    memo = ("locate", _same_keys(b, table), types.layout(key.type), *registers)
     if memo not in b.facts:
         b.learn(memo, Single(POSITION, b.op(Rep.INT, "locate", table, box(b, key))))
     return b.look(b.facts[memo])
+
+
+def _same_keys(b: Builder, table: Operand) -> Operand:
+    """The earliest version of a dict that has the same keys in the same entries."""
+    earlier = b.facts.get(("keys of", table))
+    return earlier.operand if isinstance(earlier, Single) else table
 
 
 def _value_at(b: Builder, value: Value, entry: Value) -> Value:
@@ -324,7 +371,12 @@ def _changed_dict(name: str) -> Rule:
         table, kind = _dict(b, value)
         key = types.join_hints(kind.key, operands[0].type) if name == "insert" else kind.key
         held = types.join_hints(kind.value, operands[1].type) if operands[1:] else kind.value
-        return _call(b, name, types.bounded(Dict(key, held)), table, *operands)
+        if name == "vacate_at" and _packing(held) in ("NUMBERS", "BOOLS"):
+            return table
+        result = _call(b, name, types.bounded(Dict(key, held)), table, *operands)
+        if name in ("replace_at", "vacate_at"):
+            b.learn(("keys of", result.operand), Single(kind, _same_keys(b, table.operand)))
+        return result
 
     return apply
 

@@ -41,6 +41,8 @@ def as_int(b: Builder, value: Value) -> Single:
     x = number(b, value)
     if isinstance(x.type, Int):
         return x
+    if not b.guesses_whole:  # Then it is asked for only once the library has tested it.
+        return Single(Int(), b.op(Rep.INT, "truncated", x.operand))
     if not isinstance(x.operand, Var):
         b.give_up(reasons.NOT_WHOLE)
     name, operands = b.origins.get(x.operand, ("", []))
@@ -97,7 +99,7 @@ def as_wished(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> V
             ]
         )
         return narrow(b, value.operand, types.Spread(value.type.shape, hints))
-    return as_int(b, value) if path in wished and value.type is WHOLE else value
+    return as_int(b, value) if path in wished and value.type is WHOLE and b.guesses_whole else value
 
 
 def _exact_range(name: str, x: Int, y: Int) -> Int:
@@ -166,7 +168,7 @@ def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
     exact = _exact_range(name, left, right)
     both_ints = isinstance(x.type, Int) and isinstance(y.type, Int)
     if name != "multiply":
-        if both_ints and (_fits(exact) or min(_size(left), _size(right)) <= SMALL_STEP):
+        if both_ints and (_fits(exact) or (b.guesses_whole and min(_size(left), _size(right)) <= SMALL_STEP)):
             return _on_ints(b, name, x, y)
     elif both_ints and _fits(exact) and (x.operand is y.operand or not _may_be_negative_zero(left, right)):
         return _on_ints(b, name, x, y)
@@ -191,7 +193,9 @@ def _divide(b: Builder, x: Single, y: Single) -> Single:
     return _on_doubles(b, FLOAT, "divide", x, y)
 
 
-def _divides_as_ints(x: Single, y: Single) -> bool:
+def _divides_as_ints(b: Builder, x: Single, y: Single) -> bool:
+    if not b.guesses_whole:
+        return isinstance(x.type, Int) and range_of(y).low > 0
     return is_whole(x) and is_whole(y) and range_of(y).high > 0
 
 
@@ -216,7 +220,7 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
 
 
 def _modulo(b: Builder, x: Single, y: Single) -> Single:
-    if not _divides_as_ints(x, y):
+    if not _divides_as_ints(b, x, y):
         return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else WHOLE, "modulo", x, y)
     if x.type is WHOLE and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
         # Converting what was just loaded, and the result back to store it, would cost more than dividing.
@@ -252,7 +256,7 @@ def _rounded(b: Builder, name: str, x: Single) -> Single:
     if isinstance(x.type, Int):
         return x
     origin, operands = b.origins.get(x.operand, ("", []))
-    if name == "floor" and origin == "divide" and _divides_as_ints(*[number(b, each) for each in operands]):
+    if name == "floor" and origin == "divide" and _divides_as_ints(b, *[number(b, each) for each in operands]):
         return _quotient(b, *operands)
     return _on_doubles(b, HUGE if x.type is HUGE else WHOLE, name, x)
 
@@ -273,6 +277,8 @@ def _absolute(b: Builder, x: Single) -> Single:
 
 def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
     x, y = as_int(b, left), as_int(b, right)
+    if not b.guesses_whole:
+        return Single(WHOLE, b.op(Rep.FLOAT, "int_to_float", b.op(Rep.INT, name, x.operand, y.operand)))
     highs = [range_of(each).high for each in (x, y) if range_of(each).low >= 0]
     kind = Int()
     if name == "bit_and" and highs:
@@ -283,6 +289,8 @@ def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
 
 
 def _shift(b: Builder, name: str, left: Single, right: Single) -> Single:
+    if not b.guesses_whole:
+        return Single(WHOLE, b.op(Rep.FLOAT, name, as_float(b, left), as_int(b, right).operand))
     x, count = as_int(b, left), restrict(b, as_int(b, right), 0, 63)
     kind, counts = range_of(x), (range_of(count).low, range_of(count).high)
     result = b.op(Rep.INT, "int_" + name, x.operand, count.operand)
@@ -308,7 +316,7 @@ def _is_bound(b: Builder, value: Value) -> bool:
 def compare(b: Builder, name: str, x: Single, y: Single) -> Single:
     for counter, bound in ((x, y), (y, x)):
         is_counter = isinstance(counter.type, Int) and isinstance(counter.operand, Var)
-        if is_counter and bound.type is WHOLE and _is_bound(b, bound):
+        if is_counter and b.guesses_whole and bound.type is WHOLE and _is_bound(b, bound):
             return compare(b, name, as_int(b, x), as_int(b, y))
     if not (isinstance(x.type, Int) and isinstance(y.type, Int)):
         return flag(b.op(Rep.FLAG, name, as_float(b, x), as_float(b, y)))

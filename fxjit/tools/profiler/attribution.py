@@ -46,7 +46,7 @@ class Summary:
         self.copied: Counter[Spot | None] = Counter()
         self.allocated: Counter[Spot | None] = Counter()
         self.flame = Flame()
-        for (place, reason), count in zip(recording.guards, recording.failures, strict=True):
+        for (place, reason, _), count in zip(recording.guards, recording.failures, strict=True):
             if count:
                 self.failures[spot_of(place), reason] += count
         ticks = sum(weight for sample, weight in recording.weights.items() if sample.kind == "time")
@@ -78,7 +78,7 @@ class Summary:
             self.lines[spot[:2]] += seconds
         if _is_generic(sample.frames):
             if sample.guard and (sample.is_recent or _left_a_clone(sample.frames)):
-                place, reason = self.recording.guards[sample.guard - 1]
+                place, reason, _ = self.recording.guards[sample.guard - 1]
                 self.generic[spot_of(place), reason] += seconds
             else:
                 self.generic[spot, NO_GUARD] += seconds

@@ -8,6 +8,7 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
+from fxjit.codegen.data import CountedGuard
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.module import ModuleWriter
 from fxjit.core import nodes as core
@@ -17,6 +18,7 @@ from fxjit.core.stages import stage
 from fxjit.core.system import address_space_left, context_registers
 from fxjit.engine import llvm
 from fxjit.engine.compiling import WRITING, base_object, runtime
+from fxjit.engine.feedback import failure_counts, guards_of
 from fxjit.engine.loading import SYMBOLS, Executable, link_objects
 from fxjit.specialize.pipeline import Switches, specialise
 from fxjit.tools.profiler.symbols import NOWHERE, Code, Frame
@@ -45,7 +47,7 @@ class Recording(NamedTuple):
     threads: int
     ticks: int
     weights: Counter[Sample]
-    guards: list[tuple[Place | None, str]]
+    guards: list[CountedGuard]
     failures: list[int]
 
 
@@ -66,8 +68,7 @@ class Profiler:
 
     def run(self, arguments: list[str], limits: Limits) -> Recording:
         buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 8) & -8, flags=mmap.MAP_PRIVATE)
-        failures = (ctypes.c_int64 * (len(self._data.guards) + 1))()
-        settings = [ctypes.addressof(ctypes.c_char.from_buffer(buffer)), len(buffer) // 8, ctypes.addressof(failures)]
+        settings = [ctypes.addressof(ctypes.c_char.from_buffer(buffer)), len(buffer) // 8]
         settings += [*[end for code in self._codes for end in (code.start, code.stop)], *context_registers()]
         fields = (ctypes.c_int64 * (len(settings) + 2)).from_address(self._address)
         fields[:] = [*settings, MICROSECONDS, 0]
@@ -76,7 +77,16 @@ class Profiler:
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         signal.signal(signal.SIGPROF, signal.SIG_IGN)  # The handler's code is about to be unloaded.
         weights, threads, ticks = self._read(memoryview(buffer).cast("q")[: fields[-1]].tolist())
-        return Recording(exit_code, cpu, wall, threads, ticks, weights, self._data.guards, failures[1:])
+        return Recording(
+            exit_code,
+            cpu,
+            wall,
+            threads,
+            ticks,
+            weights,
+            self._data.guards,
+            failure_counts(guards_of(self._executable.program)),
+        )
 
     def _read(self, words: list[int]) -> tuple[Counter[Sample], int, int]:
         kinds = {self._constants[f"{name.upper()}_SAMPLE"]: name for name in ("time", "allocation", "copy")}

@@ -1,0 +1,34 @@
+"""What a run has taught about a program: the guesses that kept failing, and that the compiler is not to make again.
+
+A piece of advice is a line of text, a doubt and its subject. The subject of a doubt about errors is a place in the
+source. That of the others is a family of clones: a function, with those that it is given as arguments.
+"""
+
+from collections.abc import Iterable
+
+Advice = frozenset[str]
+NO_ADVICE: Advice = frozenset()
+
+ERRORS = "errors"  # They are an ordinary outcome here.
+NUMBERS = "numbers"  # They are not to be guessed whole.
+TYPES = "types"  # Any value from the heap may also be an error, and any number _nan.
+ALL_TYPES = "all-types"  # No hint is to be believed.
+ENTRY = "entry"  # One more clone is to take whatever the others do not.
+
+LEAST_SHARE = 100  # A guard that has failed one part in so many as often as the worst is doubted with it.
+MOST_ROUNDS = 6
+
+
+def piece(doubt: str, subject: object) -> str:
+    return f"{doubt} {subject}".replace("\n", " ")
+
+
+def revised(advice: Advice, failures: Iterable[tuple[str, int]]) -> Advice:
+    """`failures` has, for each guard, the advice that would remove it and how often it failed."""
+    counts = list(failures)
+    worst = max((count for _, count in counts), default=0)
+    frequent = {line for line, count in counts if count and count * LEAST_SHARE >= worst}
+    # An error that goes round a loop fails every guard that it meets, and those are not to blame.
+    new = {line for line in frequent if line.startswith(ERRORS)} - advice or frequent
+    further = {ALL_TYPES + line.removeprefix(TYPES) for line in new & advice if line.startswith(TYPES)}
+    return advice | new | further

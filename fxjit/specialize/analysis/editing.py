@@ -1,0 +1,189 @@
+"""Changes to a function in flat core, before its points are linked: moving steps, inlining calls, lifting out parts.
+
+Each is made only if the result, the errors and the effects stay as they were.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator
+from copy import copy
+from typing import Protocol
+
+from fxjit.core import nodes as core
+from fxjit.specialize.analysis.flat import Atom, Inlined, Point, Result, Step, TailCall, Trace, called_by, own_place
+from fxjit.specialize.analysis.summaries import Body, Conduct, Summaries, commute, selection
+from fxjit.specialize.ir.nodes import Aggregate, Static
+
+LARGEST_INLINED = 120
+MOST_GROWTH = 600
+DEEPEST_INLINING = 6
+
+
+class Workshop(Protocol):
+    """What editing needs of the table of flat functions."""
+
+    summaries: Summaries
+
+    def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...
+    def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...
+    def library_function(self, name: str) -> core.Function: ...
+
+
+def points_in(trace: Trace, start: int = 0) -> Iterator[Point]:
+    """From the step with this index on, and in all branches."""
+    for each in trace.traces():
+        yield from each.steps[start if each is trace else 0 :]
+        yield each.end
+
+
+class Editor(Body):
+    def __init__(self, workshop: Workshop, function: core.Function, first: Trace) -> None:
+        super().__init__(workshop.summaries, function, points_in(first))
+        self.workshop, self.first = workshop, first
+        self.growth = 0
+        self._conducts: dict[Point, Conduct] = {}
+        self._identities: dict[Atom, Hashable] = {}
+        self._numbers: dict[Hashable, int] = {}
+
+    def conduct(self, point: Point) -> Conduct:
+        if point not in self._conducts:
+            found = self.behaviour(point)
+            self._conducts[point] = Conduct.EFFECT if found.called else found.conduct
+        return self._conducts[point]
+
+    def identity(self, atom: Atom) -> Hashable:
+        """Equal for two atoms that are computed alike, and so are the same value. The steps themselves are not merged,
+        since an error remembers its place."""
+        if isinstance(atom, Static):
+            return atom.value if isinstance(atom.value, Aggregate | core.Function) else repr(atom.value)
+        step = self.definitions.get(atom)
+        if atom not in self._identities and step and Conduct.EFFECT not in self.conduct(step):
+            detail = [getattr(step.node, name, None) for name in ("symbol", "name", "row", "shape", "target")]
+            key = type(step.node).__name__, *detail, *[self.identity(each) for each in step.operands]
+            self._identities[atom] = self._numbers.setdefault(key, len(self._numbers))
+        return self._identities.get(atom, atom)
+
+    def new_step(self, like: Point, node: core.Expression, operands: list[Atom]) -> Step:
+        step = Step(operands, node, core.Variable(""))
+        step.inlined, self.definitions[step.target] = like.inlined, step
+        return step
+
+    def rename(self, points: Iterable[Point], old: Atom, new: Atom) -> None:
+        for point in points:
+            point.operands = [new if each is old else each for each in point.operands]
+
+    def needed_by(self, point: Point, candidates: list[Step]) -> list[Step]:
+        """The candidates whose results lead to the point, in their order."""
+        wanted, found = set(point.operands), []
+        for step in reversed(candidates):
+            if step.target in wanted:
+                wanted.update(step.operands)
+                found.append(step)
+        return found[::-1]
+
+    def following_from(self, first: Step, candidates: list[Step]) -> list[Step]:
+        """The step, and the candidates that its result leads to."""
+        found, results = [first], {first.target}
+        for step in candidates:
+            if not results.isdisjoint(step.operands):
+                found.append(step)
+                results.add(step.target)
+        return found
+
+    def may_lead(self, moved: list[Step], among: list[Step]) -> bool:
+        """Whether some of a row of steps can go before all the others."""
+        passed, chosen = Conduct.TOTAL, set(moved)
+        for step in among:
+            if step not in chosen:
+                passed |= self.conduct(step)
+            elif not commute(passed, self.conduct(step)):
+                return False
+        return True
+
+    def inline(self, trace: Trace, call: Point) -> bool:
+        """A function that branches can take the place only of a call in tail position."""
+        body = self._body_of(call)
+        if body is None or (body.branches and call is not trace.end):
+            return False
+        self.growth += len(points := list(points_in(body)))
+        self.definitions.update({each.target: each for each in points if isinstance(each, Step)})
+        if not isinstance(call, Step):
+            trace.steps, trace.end, trace.branches = trace.steps + body.steps, body.end, body.branches
+            return True
+        result = body.end.operands[0]
+        if isinstance(body.end, TailCall):
+            body.steps.append(self.new_step(body.end, body.end.node, body.end.operands))
+            result = body.steps[-1].target
+        index = trace.steps.index(call)
+        trace.steps[index : index + 1] = body.steps
+        self.rename(points_in(trace, index), call.target, result)
+        self._identities.clear()
+        return True
+
+    def _body_of(self, call: Point) -> Trace | None:
+        function, within = called_by(call), [self.function]
+        for each in call.inlined.chain() if call.inlined else ():
+            within.append(each.function)
+        if not (function and function.place and len(call.operands) == 1 + len(function.parameters)):
+            return None
+        if function in within or len(within) > DEEPEST_INLINING or self.growth > MOST_GROWTH:
+            return None
+        body = self.workshop.inlined(function, call.operands[1:])
+        points = list(points_in(body))
+        if len(points) > LARGEST_INLINED or any(called_by(each) is function for each in points):
+            return None
+        inlined = Inlined(function, own_place(call) or function.place, call.inlined)
+        for point in points:
+            point.inlined = inlined
+        return body
+
+    def lift(self, trace: Trace, steps: list[Step]) -> bool:
+        """Makes a function of the last steps that lead to a call, so that the call is in tail position there. The
+        reads that its operands come from are repeated in it, which shows there how they are related."""
+        *before, call = steps
+        if self._body_of(call) is None or not isinstance(call.node, core.Call):
+            return False
+        first, last = trace.steps.index(steps[0]), trace.steps.index(call)
+        others = [each for each in trace.steps[first:last] if each not in before]
+        results = {each.target for each in before}
+        is_used_outside = any(not results.isdisjoint(p.operands) for p in [*others, *points_in(trace, last + 1)])
+        if is_used_outside or not self.may_lead(others, trace.steps[first:last]):
+            return False
+        part = Trace(self._reads_behind(steps) + before)
+        part.end = TailCall(call.operands, call.node)
+        part.end.inlined = call.inlined
+        trace.steps[first : last + 1] = [*others, self.call_of(part, call, call.target)]
+        return True
+
+    def _reads_behind(self, steps: list[Step]) -> list[Step]:
+        found: dict[Step, None] = {}
+
+        def add(atom: Atom) -> None:
+            step = self.definitions.get(atom)
+            if step and step not in steps and step not in found and not self.conduct(step):
+                is_arithmetic = isinstance(step.node, core.Operate) and step.node.symbol != "+"
+                if (selection(step) or is_arithmetic) and len(found) < LARGEST_INLINED:
+                    for each in step.operands:
+                        add(each)
+                    found[step] = None
+
+        for atom in [each for step in steps for each in step.operands]:
+            add(atom)
+        return [copy(step) for step in found]
+
+    def call_of(self, part: Trace, like: Point, target: core.Variable | None = None) -> Step:
+        """A step that calls a new function with this body."""
+        points = list(points_in(part))
+        defined = {each.target for each in points if isinstance(each, Step)}
+        used = dict.fromkeys(each for point in points for each in point.operands if isinstance(each, core.Variable))
+        free = [each for each in used if each not in defined]
+        function = self.workshop.lifted(self.function, free, part)
+        step = self.new_step(like, core.Call(function, [], own_place(like)), [Static(function), *free])
+        if target:
+            step.target, self.definitions[target] = target, step
+            self._identities.clear()
+        return step
+
+
+def giving(atom: Atom, steps: list[Step]) -> Trace:
+    trace = Trace(steps)
+    trace.end = Result([atom])
+    return trace

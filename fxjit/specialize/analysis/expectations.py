@@ -1,0 +1,46 @@
+"""The errors that a program is written to expect, which are compiled as ordinary outcomes from the start.
+
+A program that asks a value whether it is an error, other than straight after the library call that made it, uses errors
+as marks. Then those that it makes itself are expected, and so are those of a library call whose result it hands back to
+be asked about. Any other that turns out to be frequent is found at run time.
+"""
+
+from fxjit.core import nodes as core
+from fxjit.core.advice import ERRORS, Advice, piece
+from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.errors import HANDING_ON
+from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall, called_by
+from fxjit.specialize.analysis.summaries import arguments, library_name
+
+
+def expected_errors(graph: CallGraph) -> Advice:
+    flats = [graph.flats[each] for each in graph.functions if each.place and each.parameters]
+    asked: dict[core.Function | None, None] = {}
+    for flat in (each for each in flats if each.function.name != "main"):
+        definitions = {point.target: point for point in flat.points if isinstance(point, Step)}
+        for point in (each for each in flat.points if library_name(each) in ("is_err", "or_else")):
+            source = definitions.get(arguments(point)[0])  # type: ignore[arg-type]
+            if not (source and library_name(source)):
+                asked[called_by(source) if source else None] = None
+    if not asked:
+        return frozenset()
+    places = [point.place for flat in flats for point in flat.points if _leads_to_own_error(point)]
+    functions = [each for each in asked if each]
+    for function in functions:
+        for call in (each for each in graph.flats[function].points if isinstance(each, TailCall)):
+            if library_name(call) in HANDING_ON:
+                places.append(call.place)
+            elif (callee := called_by(call)) and callee.place and callee not in functions:
+                functions.append(callee)
+    return frozenset(piece(ERRORS, place) for place in places)
+
+
+def _leads_to_own_error(point: Point) -> bool:
+    if not isinstance(point, Choice) or point.if_true.is_cold == point.if_false.is_cold:
+        return False
+    last = point.if_true if point.if_true.is_cold else point.if_false
+    while isinstance(last, Step):
+        if library_name(last) == "or_error":  # No guard was true.
+            return False
+        last = last.next
+    return True

@@ -1,0 +1,143 @@
+"""The table of a program's functions in flat core. Each is flattened, put in its best order and linked on first use."""
+
+from collections.abc import Iterable
+
+from fxjit.core import nodes as core
+from fxjit.core.stages import blame
+from fxjit.specialize.analysis.editing import points_in
+from fxjit.specialize.analysis.errors import follow_errors
+from fxjit.specialize.analysis.flat import (
+    Atom,
+    Choice,
+    Flat,
+    Point,
+    Result,
+    Step,
+    Trace,
+    called_by,
+    own_place,
+    successors,
+)
+from fxjit.specialize.analysis.flatten import Flattener, Lifting
+from fxjit.specialize.analysis.member_reads import read_members_early
+from fxjit.specialize.analysis.scheduling import Scheduler
+from fxjit.specialize.analysis.short_circuits import ShortCircuiter
+from fxjit.specialize.analysis.summaries import Summaries, library_name
+
+MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
+
+
+class Flats:
+    def __init__(self, program: core.Program) -> None:
+        self.program = program
+        self.lifting = Lifting(program)
+        self.summaries = Summaries(program, self._points_of)
+        self._library = {function.name: function for each in program.library if (function := each.function)}
+        self._traces: dict[core.Function, Trace] = {}
+        self._done: dict[core.Function, Flat | None] = {}
+
+    def __getitem__(self, function: core.Function) -> Flat:
+        flat = self.unless_under_way(function)
+        assert flat
+        return flat
+
+    def unless_under_way(self, function: core.Function) -> Flat | None:
+        if function not in self._done:
+            self._done[function] = None
+            try:
+                self._done[function] = self._link(function, self._ordered(function))
+            except Exception as failure:
+                blame(failure, function)
+                raise
+        return self._done[function]
+
+    def _trace(self, function: core.Function) -> Trace:
+        if function not in self._traces:
+            self._traces[function] = Flattener(function, self.lifting).trace(function.body)
+        return self._traces[function]
+
+    def _points_of(self, function: core.Function) -> Iterable[Point]:
+        """The standard library's ways of refusing end, and have no effect unless they end the run."""
+        flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
+        if flat is None:
+            return points_in(self._trace(function))
+        return [each for each in flat.points if not each.is_cold or library_name(each) == "give_up"]
+
+    def _ordered(self, function: core.Function) -> Trace:
+        """The library is written in its best order, and its generic code is the same for every program."""
+        trace = self._trace(function)
+        if function.place and sum(len(each.steps) + 1 for each in trace.traces()) <= MAX_POINTS:
+            self.summaries.of(function)
+            ShortCircuiter(self, function, trace).short_circuit()
+            Scheduler(self, function, trace).schedule()
+        read_members_early(trace)
+        return trace
+
+    def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace:
+        flattener = Flattener(function, self.lifting)
+        flattener.aliases.update(zip(function.parameters, arguments, strict=True))
+        return flattener.trace(function.body)
+
+    def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function:
+        """It has no body in core. Calling itself there keeps it from being inlined as if it had."""
+        body = core.Call(outer, [], None)
+        body.callee = function = self.lifting.function(outer, "part", parameters, body)
+        self._traces[function] = trace
+        return function
+
+    def library_function(self, name: str) -> core.Function:
+        return self._library[name]
+
+    def _link(self, function: core.Function, first: Trace) -> Flat:
+        points: list[Point] = []
+        for trace in reversed(first.traces()):
+            if isinstance(trace.end, Choice):
+                trace.end.if_true, trace.end.if_false = [[*arm.steps, arm.end][0] for arm in trace.branches]
+            for point in [trace.end, *reversed(trace.steps)]:
+                if isinstance(point, Step):
+                    point.next = points[-1]
+                point.live = _live(point)
+                point.is_cold = self._is_cold(point)
+                point.recurses = _recurses(point, function)
+                points.append(point)
+        points.reverse()
+        points[0].place = function.place
+        for number, point in enumerate(points):
+            point.number, point.place = number, function.place and (own_place(point) or point.place)
+            for successor in successors(point):
+                is_in_same = successor.inlined is point.inlined
+                successor.place = point.place if is_in_same else (successor.inlined or function).place
+        flat = Flat(function, points)
+        follow_errors(flat, self.program, self._callee)
+        return flat
+
+    def _callee(self, point: Point) -> Flat | None:
+        function = called_by(point)
+        is_exact = function and len(point.operands) == 1 + len(function.parameters)
+        return self.unless_under_way(function) if function and is_exact else None
+
+    def _is_cold(self, point: Point) -> bool:
+        match point:
+            case Step(node=core.Primitive(row), next=Result([result])) if result is point.target:
+                return "fails" in row.traits
+            case Step():
+                return point.next.is_cold
+            case Choice():
+                return point.if_true.is_cold and point.if_false.is_cold
+        callee = self._callee(point)
+        return callee is not None and callee.start.is_cold
+
+
+def _recurses(point: Point, function: core.Function) -> bool:
+    if isinstance(point, Choice):
+        return all(arm.recurses or arm.is_cold for arm in (point.if_true, point.if_false))
+    return called_by(point) is function or (isinstance(point, Step) and point.next.recurses)
+
+
+def _live(point: Point) -> list[core.Variable]:
+    later: list[Atom] = []
+    if isinstance(point, Step):
+        later = [variable for variable in point.next.live if variable is not point.target]
+    elif isinstance(point, Choice):
+        later = [*point.if_true.live, *point.if_false.live]
+    return [atom for atom in dict.fromkeys([*point.operands, *later]) if isinstance(atom, core.Variable)]

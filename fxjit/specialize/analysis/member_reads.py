@@ -1,0 +1,85 @@
+"""Lets an object die before a member of it is changed.
+
+In `st{g:set(s.g,i,x),n:s.n+1}` the object `s` still holds `g` when `set` traces, which would force a copy. Reading a
+member has no effect, so the reads that are all that is left of `s` are moved before the call. This is done before
+any call that might change a value; `scheduling` does much more, before those that are known to.
+"""
+
+from bisect import bisect_right
+
+from fxjit.core import nodes as core
+from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace
+
+COMPARISONS = ("<", ">", "=", "/=", "<=", ">=")
+
+
+def read_members_early(first: Trace) -> None:
+    traces = first.traces()
+    if any(isinstance(step.node, core.Member) for trace in traces for step in trace.steps):
+        mover = Mover(traces)
+        for trace in traces:
+            mover.reorder(trace)
+
+
+class Mover:
+    """Points are numbered so that what can follow a point is the range up to its trace's `horizon`."""
+
+    def __init__(self, traces: list[Trace]) -> None:
+        self.uses: dict[Atom, list[Point]] = {}
+        self.reads: dict[Atom, Step] = {}
+        self.moved: set[Point] = set()
+        for number, point in enumerate(point for trace in traces for point in (*trace.steps, trace.end)):
+            point.number = number
+            for operand in point.operands:
+                self.uses.setdefault(operand, []).append(point)
+            if isinstance(point, Step) and isinstance(point.node, core.Member):
+                self.reads[point.target] = point
+        self.horizon: dict[Trace, int] = {}
+        for trace in reversed(traces):
+            self.horizon[trace] = self.horizon[trace.branches[-1]] if trace.branches else trace.end.number
+
+    def reorder(self, trace: Trace) -> None:
+        steps: list[Step] = []
+        for step in trace.steps:
+            if step in self.moved:
+                continue
+            if _may_change_operands(step.node):
+                for operand in step.operands:
+                    for owner in self._owners(operand):
+                        steps += self._move_reads(owner, step, trace)
+            steps.append(step)
+        trace.steps = steps
+
+    def _owners(self, atom: Atom) -> list[Atom]:
+        """For `s.a.g`: `s`, then `s.a`."""
+        owners: list[Atom] = []
+        while atom in self.reads:
+            atom = self.reads[atom].operands[0]
+            owners.insert(0, atom)
+        return owners
+
+    def _move_reads(self, owner: Atom, before: Step, trace: Trace) -> list[Step]:
+        """The later uses of `owner`, if all of them read members, and likewise those of the members."""
+        uses = self.uses.get(owner, [])
+        reads = []
+        for index in range(bisect_right(uses, before.number, key=lambda use: use.number), len(uses)):
+            use = uses[index]
+            if use.number > self.horizon[trace]:
+                break
+            if not (isinstance(use, Step) and isinstance(use.node, core.Member)):
+                return []
+            if use not in self.moved:
+                reads.append(use)
+        steps = []
+        for read in reads:
+            self.moved.add(read)
+            # Taken out of its branch, it may meet objects that lack the member.
+            read.may_fail |= read.number > trace.end.number
+            steps += [read, *self._move_reads(read.target, before, trace)]
+        return steps
+
+
+def _may_change_operands(node: core.Expression) -> bool:
+    if isinstance(node, core.Operate):
+        return node.symbol not in COMPARISONS
+    return not isinstance(node, core.Member)

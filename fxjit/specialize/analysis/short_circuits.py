@@ -1,0 +1,108 @@
+"""Skips the right side of `a&b` in a guard when `a` is not true, if `a` looks like what protects `b` from an error.
+
+Only `_true&_true` is `_true`, and a guard asks for no more than that. So in `i<len(xs) & (at(xs,i)>0)` the error
+that `at` would give can only be thrown away, and need not be made. If no guard is true and the first error among them
+is wanted after all, it is computed then.
+
+    a = i<len(xs)               a = i<len(xs)
+    b = at(xs,i)>0       ->     c = part(a,xs,i)        part: ?(a,xs,i){a: at(xs,i)>0, _false}
+    choose by a&b               choose by c
+"""
+
+from copy import copy
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Truth
+from fxjit.specialize.analysis.editing import Editor, giving, points_in
+from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
+from fxjit.specialize.analysis.summaries import ELEMENT_READS, library_name
+from fxjit.specialize.ir.nodes import Static
+
+NEVER_FAILING = {"len", "abs", "mod", "div", "min", "max", "floor", "sqrt", "type", "is_err", "same", "has"}
+
+
+class ShortCircuiter(Editor):
+    def short_circuit(self) -> None:
+        for trace in self.first.traces():
+            if isinstance(trace.end, Choice):
+                self._inline_test(trace)
+                if (step := self._conjunction(trace.end.operands[0], trace)) and self._is_protected(step, trace):
+                    verdict, earlier = step.target, list(trace.steps)
+                    trace.end.operands = [self._verdict(step, trace)]
+                    self._put_off(trace, verdict, earlier)
+
+    def _inline_test(self, trace: Trace) -> None:
+        """A function whose whole body is `a&b` is such a guard under a name."""
+        step = self.definitions.get(trace.end.operands[0])
+        function = step and step in trace.steps and called_by(step)
+        if step and function and isinstance(function.body, core.Operate) and function.body.symbol == "&":
+            trial = self.workshop.inlined(function, list(function.parameters))
+            test = ShortCircuiter(self.workshop, function, trial)
+            if (inner := test._conjunction(trial.end.operands[0], trial)) and test._is_protected(inner, trial):
+                self.inline(trace, step)
+
+    def _conjunction(self, atom: Atom, trace: Trace) -> Step | None:
+        step = self.definitions.get(atom)
+        if step in trace.steps and step and isinstance(step.node, core.Operate) and step.node.symbol == "&":
+            return None if self.users_overloads(step.node, step.operands) else step
+        return None
+
+    def _steps_of(self, atom: Atom, trace: Trace) -> list[Step]:
+        return self.needed_by(giving(atom, []).end, trace.steps)
+
+    def _skippable(self, step: Step, trace: Trace) -> list[Step]:
+        """What only the right side needs, if it is worth skipping and can be."""
+        left, right = [self._steps_of(each, trace) for each in step.operands]
+        own = [each for each in right if each not in left]
+        tested, read = [
+            {a for each in steps for a in each.operands if isinstance(a, core.Variable)} for steps in (left, own)
+        ]
+        is_test = not left or library_name(left[-1]) not in ELEMENT_READS
+        is_about_it = not left or tested & read
+        return own if is_test and is_about_it and any(map(_may_fail, own)) and not any(map(self.conduct, own)) else []
+
+    def _is_protected(self, step: Step, trace: Trace) -> bool:
+        sides = [self._conjunction(each, trace) for each in step.operands]
+        return bool(self._skippable(step, trace)) or any([side and self._is_protected(side, trace) for side in sides])
+
+    def _verdict(self, step: Step, trace: Trace) -> Atom:
+        """Adds the steps for a value that is `_true` exactly if the conjunction is."""
+        skipped = self._skippable(step, trace)
+        left, right = step.operands
+        if inner := self._conjunction(left, trace):
+            left = self._verdict(inner, trace)
+        taken = giving(right, [copy(each) for each in skipped]) if skipped else trace
+        if inner := self._conjunction(right, trace):
+            twin = next((each for each in taken.steps if each.target is right), inner)
+            self.definitions.update({each.target: each for each in taken.steps})
+            right = self._verdict(twin, taken)
+        if not skipped:
+            trace.steps.append(self.new_step(step, step.node, [left, right]))
+            return trace.steps[-1].target
+        taken.end.operands = [right]
+        taken.steps = self.needed_by(taken.end, taken.steps)
+        self.definitions.update({each.target: each for each in skipped})
+        part = Trace([], branches=[taken, giving(Static(Truth.FALSE), [])])
+        part.end = Choice([left])
+        part.end.inlined = step.inlined
+        trace.steps.append(self.call_of(part, step))
+        return trace.steps[-1].target
+
+    def _put_off(self, trace: Trace, verdict: core.Variable, earlier: list[Step]) -> None:
+        """What nothing here needs any more goes to where the conjunction's own value is still wanted, if anywhere."""
+        users = [each for each in trace.traces()[1:] if any(verdict in p.operands for p in (*each.steps, each.end))]
+        wanted = {a for point in points_in(trace, len(earlier)) for a in point.operands if a is not verdict}
+        conjunction = self.needed_by(giving(verdict, []).end, earlier)
+        moved: list[Step] = []
+        for step in reversed(earlier):
+            if step.target in wanted or step not in conjunction or self.conduct(step):
+                wanted.update(step.operands)
+            else:
+                moved.insert(0, step)
+        trace.steps = [each for each in trace.steps if each not in moved]
+        for user in users:
+            user.steps[:0] = [copy(each) for each in moved]
+
+
+def _may_fail(step: Step) -> bool:
+    return isinstance(step.node, core.Member | core.Call) and library_name(step) not in NEVER_FAILING
