@@ -1,6 +1,7 @@
 """A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT.
 
-Every loop that may run on several threads is made to, and memory is checked.
+Every loop that may run on several threads is made to, and memory is checked. At -O0 a program is compiled again
+in mid-run as soon as a guard has failed three times.
 It prints each seed on which the engines differ, and keeps that program in the current folder.
 """
 
@@ -13,7 +14,7 @@ from pathlib import Path
 from harness import FORCED, in_child, run, warm_up
 from programs import generate
 
-from fxjit.core.limits import EXHAUSTED, FAILED
+from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE
 
 LIMITS = ("--max-memory", "200M")
 BATCH = 50
@@ -30,8 +31,8 @@ def compare(source, isolated=True):
         return None, {}
     assert expected.code in (0, FAILED), expected.err
     outcomes = {
-        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED, isolated=isolated)
-        for level, threads in (("-O0", 3), ("-O3", 2))
+        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED | env, isolated=isolated)
+        for level, threads, env in (("-O0", 3, {PATIENCE_VARIABLE: "3"}), ("-O3", 2, {PATIENCE_VARIABLE: ""}))
     }
     return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
 

@@ -88,6 +88,7 @@ LITERALS = {
 }
 
 # <type> is an expression, <small> one from 0 to 5, <index> usually a valid index, and <a,b:c> a function.
+# Each <@type> in a form is the same variable, which is how a value is both updated and read.
 FORMS = {
     "int": """
         (<int>+<int>) (<int>+<int>) (<int>-<int>) (<int>*<int>) (<int>+1) (<int>-1) (<int>*<int>+<int>) (-<int>)
@@ -102,6 +103,8 @@ FORMS = {
         at(<pair>,0) at(<pair>,<index>) <state>.n <tree>.v total(<tree>) <func>(<int>) say(<int>) <any>
         or_else(get(<dict>,<key>),<int>) or_else(at(<ints>,<int>),<int>) or_else(<int>,0) get(<dict>,<index>)
         fold(<ints>,<int>,<int,int:int>) odd{n:<int>}.n
+        or_else(at(at(<grid>,<int>),<int>)+1,<int>) or_else(marked(<int>)*2,<int>) peek(<ints>,<index>) marked(<int>)
+        (len(push(<@ints>,<int>))+len(<@ints>)) (head(set(<@ints>,0,<int>))+say(head(<@ints>)))
     """,
     "num": """
         (<num>+<num>) (<num>-<num>) (<num>*<num>) (<num>/<num>) (<int>/<int>) (<int>*<num>) (-<num>) <int> (1/<int>)
@@ -114,6 +117,9 @@ FORMS = {
         (<ints>=<ints>) (<ints><<ints>) (<vec><=<vec>) same(<any>,<any>) is_err(<any>) is_err(<int>) is_nan(<num>)
         has(<dict>,<key>) at(<bools>,<index>) any(<ints>,<int:bool>) all(<ints>,<int:bool>) (type(<tree>)="leaf")
         (type(<any>)="_num") (at(<str>,<index>)=at(<str>,<index>)) (<any>=<any>) even(<small>)
+        (<@int><len(<@ints>)&(at(<@ints>,<@int>)><int>)) (<@int>>=len(<@ints>)|(at(<@ints>,<@int>)=<int>))
+        (has(<@dict>,<@index>)&(get(<@dict>,<@index>)>say(<int>))) (type(<@tree>)="node"&(<@tree>.l.v<<int>))
+        is_err(marked(<int>)) (at(<bools>,<index>)&(-at(<bools>,<index>))) same(<vec>,vec{y:2,x:1})
     """,
     "str": """
         (<str>+<str>) (<str>+"x") show(<any>) str(<int>) str(<num>) at(<str>,<index>) tail(<str>) reverse(<str>)
@@ -131,12 +137,19 @@ FORMS = {
         set(set(<ints>,<index>,<int>),<index>,len(filter(<ints>,<int:bool>)))
         set(set(<ints>,<index>,<int>),<index>,sum(tabulate(3,<int:int>)))
         map(<pairs>,<pair:int>) map(<anys>,<any:int>) map(<vecs>,<vec:num>)
+        set(set(<@ints>,<@index>,at(<@ints>,0)),0,at(<@ints>,<@index>)) push(push(<@ints>,<int>),len(<@ints>))
+        left(set(<@ints>,<index>,<int>),say(sum(<@ints>))) (poke(<@ints>,<index>)+{peek(<@ints>,<index>)})
+        noted(push(<@ints>,<int>),<@ints>) or_else(get(put(dict({}),1,<@ints>),<index>),<@ints>)
     """,
     "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
     "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
     "grid": """
         update(<grid>,<index>,<ints:ints>) set(<grid>,<index>,<ints>) push(<grid>,<ints>) {<ints>,<ints>} tail(<grid>)
         update(<grid>,<index>,flip(map,<int:int>)) tabulate(<small>,<int:ints>) repeat(<ints>,3)
+        set(<@grid>,<@index>,set(at(<@grid>,<@index>),<index>,<int>)) set(<@grid>,<@index>,poke(at(<@grid>,<@index>),0))
+        set(<@grid>,<@index>,push(at(<@grid>,<@index>),at(at(<@grid>,<index>),say(<index>))))
+        set(<@grid>,<index>,push(at(<@grid>,<index>),<int>)) {set(head(<@grid>),0,<int>),head(<@grid>)}
+        left(set(<@grid>,0,pop(at(<@grid>,0))),say(<@grid>)) values(filed(filed(dict({}),<key>,<int>),<key>,<int>))
     """,
     "vecs": "map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>)",
     "pairs": "zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>)",
@@ -146,14 +159,20 @@ FORMS = {
     """,
     "vec": """
         vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)
+        vec{y:<num>,x:<int>} vec{y:say(<@vec>.x),x:<@vec>.y}
     """,
     "tree": """leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>)
         or_else(<tree>.l,<tree>)""",
-    "state": "st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>)",
+    "state": """
+        st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>) st{n:<int>,g:<ints>}
+        st{g:push(<@state>.g,<int>),n:len(<@state>.g)} st{g:poke(<@state>.g,<index>),n:peek(<@state>.g,<index>)}
+        st{n:say(<@state>.n),g:set(<@state>.g,<index>,<@state>.n)}
+    """,
     "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",
     "dict": """
         put(<dict>,<key>,<int>) put(<dict>,<key>,<int>) count(<dict>,<key>) remove(<dict>,<key>) dict(<pairs>)
-        update(<dict>,<index>,<int:int>)
+        update(<dict>,<index>,<int:int>) put(put(<@dict>,<key>,<int>),<key>,len(<@dict>))
+        filed(<dict>,<key>,<int>) put(<@dict>,<@index>,or_else(get(<@dict>,<@index>),<int>)+say(len(<@dict>)))
     """,
     "any": """
         <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> at(<anys>,<index>) (<any>+<any>)
@@ -183,6 +202,11 @@ PRELUDE = {
         at(ys,j)<at(xs,i): merged(xs,i,ys,j+1,push(out,at(ys,j))), merged(xs,i+1,ys,j,push(out,at(xs,i)))};""",
     "walked(": "walked: ?(xs,n){len(xs)=0: n, head(xs)=last(xs): {n,tail(xs)}, walked(tail(xs),n+1)};",
     "cell(": "cell: ?(c,xs,row,j){c<at(xs,j): push(row,at(xs,j-1)+1), push(row,max(at(xs,j+1),last(row)))};",
+    "marked(": "marked: ?(n){mod(n,3)=0: 'mark', mod(n,3)=1: at({},n), n};",
+    "peek(": "peek: ?(xs,i){i>0: peek(xs,i-1)+at(xs,i), len(xs)};",
+    "poke(": "poke: ?(xs,i){i>=len(xs): push(xs,i), set(xs,i,at(xs,i)+len(xs))};",
+    "noted(": "noted: ?(new,old){len(old)>4: push(new,last(old)), len(old)>0: new, old};",
+    "filed(": "filed: ?(d,k,x){put(d,k,push(or_else(get(d,k),{}),x))};",
     "count(": "count: ?(d,k){put(d,k,or_else(get(d,k),0)+1)};",
 }
 EXTRAS = [
@@ -205,6 +229,7 @@ LOOPS = [
 ]
 BUDGET = 2500
 HOLE = re.compile(r"<([a-z,:]+)>")
+SHARED_HOLE = re.compile(r"<@([a-z]+)>")
 
 
 class Function(NamedTuple):
@@ -368,6 +393,17 @@ class Generator:
         return pick.choice(LITERALS[kind])
 
     def filled(self, form, scope, depth):
+        if shared := SHARED_HOLE.search(form):
+            kind = shared.group(1)
+            known = [name for name, other in scope.items() if other == kind]
+            if known and self.random.random() < 0.8:
+                return self.filled(form.replace(shared.group(), self.random.choice(known)), scope, depth)
+
+            def body(inner):
+                return self.filled(form.replace(shared.group(), list(inner)[-1]), inner, depth)
+
+            return f"{self.closure([kind], scope, body)}({self.expression(kind, scope, depth - 1)})"
+
         def fill(match):
             parameters, _, kind = match.group(1).rpartition(":")
             if parameters:

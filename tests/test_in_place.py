@@ -24,6 +24,13 @@ IDIOMS = {
     "a member's member": f"for(0,9,a{{b:b{{g:{LIST},k:1}},n:0}},?(s,i){{a{{b:b{{g:set(s.b.g,i,2),k:s.b.k}},n:s.n}}}}).b.g",
     "a member on the heap": f"head(for(0,9,repeat(st{{g:{LIST},n:0}},1),?(ss,i){{update(ss,0,?(s){{st{{g:set(s.g,0,2),n:s.n}}}})}})).g",
     "a dict's value": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{update(d,1,?(xs){{set(xs,0,2)}})}}),1)",
+    "a read in a later argument": f"?(xs){{left(set(xs,0,2),len(xs))}}({LIST})",
+    "a read in a later member": f"for(0,9,st{{g:{LIST},n:0}},?(s,i){{st{{g:set(s.g,i,2),n:at(s.g,i)}}}}).g",
+    "a read in a recursive call": f"?(xs){{left(set(xs,0,2),count(xs,9))}}({LIST}));count: ?(xs,i){{i=0: 0, at(xs,i)+count(xs,i-1)}};(0",
+    "a read in a later branch": f"?(xs){{len(set(xs,0,2))>1: {{head(xs)}}, {{}}}}({LIST})",
+    "a row stored back": f"head(for(0,9,{{{LIST},{{}}}},?(m,i){{set(m,0,set(at(m,0),i,2))}}))",
+    "a row of a member stored back": f"head(for(0,9,st{{m:{{{LIST},{{}}}}}},?(s,i){{st{{m:set(s.m,0,set(at(s.m,0),i,2))}}}}).m)",
+    "a dict's value stored back": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{put(d,1,set(or_else(get(d,1),{{}}),i,2))}}),1)",
     "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",
 }
 
@@ -36,7 +43,7 @@ def test_no_copy_is_made(name, level):
 
 
 def test_a_copy_would_be_noticed():
-    assert run(f"?(xs){{head(set(xs,0,2))+head(xs)}}({LIST})", "--max-memory", "12M").code == 3
+    assert run(f"?(xs){{len({{set(xs,0,2),xs}})}}({LIST})", "--max-memory", "12M").code == 3
 
 
 @pytest.mark.parametrize("level", ["-O0", "-O3"])

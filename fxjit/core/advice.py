@@ -1,7 +1,8 @@
 """What a run has taught about a program: the guesses that kept failing, and that the compiler is not to make again.
 
-A piece of advice is a line of text, a doubt and its subject. The subject of a doubt about errors is a place in the
-source. That of the others is a family of clones: a function, with those that it is given as arguments.
+A piece of advice is a line of text, a doubt and its subject. The subject of a doubt about errors or numbers is a place
+in the source. In library code, and for the other doubts, it is a family of clones: a function, with those that it is
+given as arguments.
 """
 
 from collections.abc import Iterable

@@ -2,11 +2,22 @@
 
 from typing import cast
 
-from ..machine.subset import CHECKING, Bytes, Ptr, Word, address, from_bits, inline, set_bytes, unlikely, unsigned_less
+from ..machine.subset import (
+    CHECKING,
+    Bytes,
+    Ptr,
+    Word,
+    address,
+    from_bits,
+    inline,
+    set_bytes,
+    truncated,
+    unlikely,
+    unsigned_less,
+)
 from ..memory.allocator import allocate_zeroed
 from ..run.state import LARGEST_POOLED, Run
 from .layout import BOOLS, NUMBERS, SPILLED, UNSET, WIDE, WORDS, Sequence
-from .numbers import is_within
 from .reference_counting import release, retain, retained
 from .sequences import (
     append,
@@ -22,7 +33,7 @@ from .sequences import (
 )
 from .strings import character
 from .unboxed import is_flag
-from .words import box_bool, check, header, is_heap, is_num, sequence, word_of
+from .words import box_bool, check, header, is_heap, is_num, sequence, unbox_num, word_of
 
 
 @inline
@@ -30,8 +41,10 @@ def kind_for(value: Word) -> int:
     return NUMBERS if is_num(value) else BOOLS if is_flag(value) else WORDS
 
 
+@inline
 def has_index(word: Word, index: Word) -> bool:
-    return is_heap(word) and header(word).kind <= WORDS and is_within(index, 0, sequence(word).length - 1)
+    whole = truncated(unbox_num(index))
+    return float(whole) == unbox_num(index) and has_int_index(word, whole)
 
 
 @inline

@@ -3,6 +3,7 @@
 from ..machine.subset import Word, absolute, bits_of, choose, floor, from_bits, inline, product_wraps, unsigned_less
 from ..run.state import Run
 from .layout import BOOL_TAG
+from .words import is_err
 
 LARGEST_WHOLE = 1 << 53
 
@@ -132,3 +133,14 @@ def odd_result(run: Run) -> Word:
 @inline
 def set_odd_result(run: Run, word: Word) -> None:
     run.odd_result = word
+
+
+@inline
+def error_or(failure: Word, scalar: Word) -> Word:
+    """The first is an error or 0."""
+    return choose(failure != 0, failure, scalar)
+
+
+@inline
+def error_in(word: Word) -> Word:
+    return choose(is_err(word), word, 0)

@@ -9,8 +9,9 @@ from fxjit.core import nodes as core
 from fxjit.core.advice import ERRORS, Advice, piece
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.errors import HANDING_ON
-from fxjit.specialize.analysis.flat import Choice, Point, Step, TailCall, called_by
+from fxjit.specialize.analysis.flat import Atom, Choice, Point, Step, TailCall, called_by
 from fxjit.specialize.analysis.summaries import arguments, library_name
+from fxjit.specialize.ir.nodes import Static
 
 
 def expected_errors(graph: CallGraph) -> Advice:
@@ -22,6 +23,8 @@ def expected_errors(graph: CallGraph) -> Advice:
             source = definitions.get(arguments(point)[0])  # type: ignore[arg-type]
             if not (source and library_name(source)):
                 asked[called_by(source) if source else None] = None
+        if any(_is_test_for_errors(each) for point in flat.points for each in arguments(point)):
+            asked[None] = None
     if not asked:
         return frozenset()
     places = [point.place for flat in flats for point in flat.points if _leads_to_own_error(point)]
@@ -33,6 +36,10 @@ def expected_errors(graph: CallGraph) -> Advice:
             elif (callee := called_by(call)) and callee.place and callee not in functions:
                 functions.append(callee)
     return frozenset(piece(ERRORS, place) for place in places)
+
+
+def _is_test_for_errors(atom: Atom) -> bool:
+    return isinstance(atom, Static) and getattr(atom.value, "name", None) == "is_err"
 
 
 def _leads_to_own_error(point: Point) -> bool:

@@ -49,18 +49,26 @@ class Scheduler(Editor):
 
     def _improve(self, trace: Trace, update: Point, index: int) -> int | None:
         """Makes one change if it can, and gives the index to go on from."""
-        updated = [each for each in self.behaviour(update).updated if not isinstance(each[0], Static)]
+        behaviour = self.behaviour(update)
+        updated = [each for each in behaviour.updated if not isinstance(each[0], Static)]
+        if not behaviour.is_sure:
+            # Adding numbers is far commoner than joining, so only an element that is stored back is worth the trouble.
+            is_stored = isinstance(update, Step) and any(library_name(each) in STORES for each in self.points)
+            updated = [each for each in updated if is_stored and ELEMENT in self.path(each[0])[1]]
         if not updated:
             return None
-        if any(self._inline_getter(trace, atom) for atom, _ in updated):
+        if behaviour.is_sure and any(self._inline_getter(trace, atom) for atom, _ in updated):
             return 0
         changed = [self._location(atom, path) for atom, path in updated]
         later = list(points_in(trace, index + 1)) if isinstance(update, Step) else []
         keepers = [point for point in later if any(self._holds(each, changed) for each in point.operands)]
-        if self._hides_conflict(update, updated, keepers) and self._open(trace, update, [update]):
+        if behaviour.is_sure and self._hides_conflict(update, updated, keepers) and self._open(trace, update, [update]):
             return index
         if not isinstance(update, Step):
             return None
+        if not behaviour.is_sure:
+            is_changed = any(self._vacate(trace, update, atom) for atom, _ in updated)
+            return index if is_changed else None
         here = [each for each in keepers if each in trace.steps or each is trace.end]
         beyond = [each for each in keepers if each not in here]
         is_changed = (
@@ -125,7 +133,8 @@ class Scheduler(Editor):
         first, last = trace.steps.index(update), trace.steps.index(keeper)
         among = trace.steps[first : last + 1]
         moved = [*self.needed_by(keeper, among[:-1]), keeper]
-        is_rival = any(self._location(*each) in changed for each in self.behaviour(keeper).updated)
+        theirs = self.behaviour(keeper)
+        is_rival = theirs.is_sure and any(self._location(*each) in changed for each in theirs.updated)
         # Of two updates of one value, one must copy. But `pop` and its like only let go of a part.
         if update in moved or (is_rival and library_name(keeper) not in ("pop", "tail", "slice")):
             return False

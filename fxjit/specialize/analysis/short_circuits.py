@@ -54,12 +54,17 @@ class ShortCircuiter(Editor):
         """What only the right side needs, if it is worth skipping and can be."""
         left, right = [self._steps_of(each, trace) for each in step.operands]
         own = [each for each in right if each not in left]
-        tested, read = [
-            {a for each in steps for a in each.operands if isinstance(a, core.Variable)} for steps in (left, own)
-        ]
-        is_test = not left or library_name(left[-1]) not in ELEMENT_READS
-        is_about_it = not left or tested & read
-        return own if is_test and is_about_it and any(map(_may_fail, own)) and not any(map(self.conduct, own)) else []
+        read = {atom for each in own for atom in each.operands}
+        is_protected = self._protects(step.operands[0], read, trace) and any(map(_may_fail, own))
+        return own if is_protected and not any(map(self.conduct, own)) else []
+
+    def _protects(self, test: Atom, read: set[Atom], trace: Trace) -> bool:
+        """Whether it may be a test of these values, as opposed to a boolean that is merely read from a list."""
+        if inner := self._conjunction(test, trace):
+            return any([self._protects(each, read, trace) for each in inner.operands])
+        steps = self._steps_of(test, trace)
+        tested = {atom for each in steps for atom in each.operands if isinstance(atom, core.Variable)}
+        return not steps or (library_name(steps[-1]) not in ELEMENT_READS and not tested.isdisjoint(read))
 
     def _is_protected(self, step: Step, trace: Trace) -> bool:
         sides = [self._conjunction(each, trace) for each in step.operands]

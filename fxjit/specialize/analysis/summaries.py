@@ -4,6 +4,7 @@ which parts of its arguments it may update. The scheduler asks, to know what it 
 from collections.abc import Callable, Iterable
 from dataclasses import field
 from enum import IntFlag
+from functools import cached_property
 
 from fxjit.core import nodes as core
 from fxjit.core.operators import ANY_TYPE
@@ -18,6 +19,9 @@ DEEPEST_PATH = 4
 UPDATING_PRIMITIVES = {"store", "vacate", "push", "section", "insert", "replace_at", "vacate_at", "remove_at"}
 ELEMENT_READS = {"at", "get", "head", "last", "item", "value_at"}
 ENDLESS_LIBRARY_LOOPS = {"_while", "_for"}
+GIVE_NUMBERS = {"len", "mod", "div", "num", "abs", "floor", "sqrt", "ord", "sin", "cos", "exp", "log"}
+GIVE_SEQUENCES = {"str", "show", "chr", "fixed", "join", "map", "filter", "repeat", "range", "tabulate", "slice"}
+TAKE_SEQUENCES = {"len", "at", "head", "last", "tail", "slice", "find", "map", "filter", "fold", "sum"}
 ORDER_TESTS = {"<", ">", "<=", ">="}
 
 
@@ -40,15 +44,16 @@ def commute(first: Conduct, second: Conduct) -> bool:
 @record
 class Summary:
     """Parameters go by their indexes. Those in `called` are functions, whose conduct is the caller's to add, and those
-    in `fed` are handed to them."""
+    in `fed` are handed to them. Unless it `is_sure`, its updates are only `+` on values that may well be numbers."""
 
     conduct: Conduct = Conduct.TOTAL
     updated: dict[tuple[int, Path], None] = field(default_factory=dict)
     called: set[int] = field(default_factory=set)
     fed: set[int] = field(default_factory=set)
+    is_sure: bool = False
 
     def size(self) -> tuple[int, ...]:
-        return self.conduct, len(self.updated), len(self.called), len(self.fed)
+        return self.conduct, len(self.updated), len(self.called), len(self.fed), self.is_sure
 
 
 def library_name(point: Point) -> str | None:
@@ -105,7 +110,8 @@ class Body:
                 self._add_call(found, point.operands[0], point.operands[1:], is_made=True)
             case core.Primitive(row):
                 found.conduct = Conduct.EFFECT if "world" in row.traits or "cell" in row.name else Conduct.TOTAL
-                found.updated += [(each, ()) for each in point.operands[:1] if row.name in UPDATING_PRIMITIVES]
+                found.is_sure = row.name in UPDATING_PRIMITIVES
+                found.updated += [(each, ()) for each in point.operands[:1] if found.is_sure]
             case core.Read(target) if not target.assignable:
                 found.conduct = self.summaries.of(self.summaries.initialiser(target)).conduct
             case core.Read() | core.Assign():
@@ -126,6 +132,7 @@ class Body:
         summary = self.summaries.of(function)
         found.conduct |= summary.conduct | (Conduct.EFFECT if len(given) > len(function.parameters) else 0)
         found.updated += [(given[index], path) for index, path in summary.updated if index < len(given)]
+        found.is_sure |= summary.is_sure
         found.further += [path for index, path in summary.updated if index >= len(given)]
         fed = [given[index] for index in sorted(summary.fed) if index < len(given)]
         for index in sorted(summary.called):
@@ -135,6 +142,7 @@ class Body:
             found.conduct |= inner.conduct if index < len(given) else Conduct.EFFECT
             found.updated += inner.updated + [(atom, path) for atom in fed for path in inner.further]
             found.further += inner.further
+            found.is_sure |= inner.is_sure
             found.called += inner.called
             found.fed += fed * bool(inner.called)
 
@@ -143,11 +151,13 @@ class Body:
             if definition.function and len(definition.function.parameters) == len(operands):
                 summary = self.summaries.of(definition.function)
                 found.conduct |= Conduct.EFFECT if summary.called else summary.conduct
-                found.updated += [(operands[index], path) for index, path in summary.updated]
+                found.updated += [(operands[index], path) for index, path in summary.updated if summary.is_sure]
+                found.is_sure |= summary.is_sure
             else:
                 found.conduct |= Conduct.EFFECT
-        if use.symbol == "+" and use.place and any(map(self._is_sequence, operands)):
-            found.updated += [(each, ()) for each in operands if not self._is_sequence(each)]
+        if use.symbol == "+" and use.place and not any(map(self._is_number, operands)):
+            found.updated += [(each, ()) for each in operands]
+            found.is_sure |= any(map(self._is_sequence, operands))
 
     def users_overloads(self, use: core.Operate, operands: list[Atom]) -> list[core.Global]:
         """The user's definitions that may apply. The library does its own arithmetic on constants and primitives."""
@@ -161,10 +171,24 @@ class Body:
             if definition.place and all(a is None or b in (a, ANY_TYPE) for a, b in zip(names, types, strict=True))
         ]
 
-    def _is_sequence(self, atom: Atom) -> bool:
+    def _is_number(self, atom: Atom) -> bool:
         step = self.definitions.get(atom)
-        is_made = step and (isinstance(step.node, core.MakeList) or library_name(step) in ("str", "show", "chr"))
-        return bool(is_made) or _type_name(atom) in ("_str", "_list")
+        if step and isinstance(step.node, core.Operate):
+            return step.node.symbol != "+" or any(_type_name(each) == "_num" for each in step.operands)
+        return _type_name(atom) == "_num" or (step is not None and library_name(step) in GIVE_NUMBERS)
+
+    def _is_sequence(self, atom: Atom) -> bool:
+        """By how it is made, or by what else is done with it."""
+        step = self.definitions.get(atom)
+        if step and (isinstance(step.node, core.MakeList) or library_name(step) in GIVE_SEQUENCES):
+            return True
+        if step and library_name(step) == "or_else" and self._is_sequence(arguments(step)[1]):
+            return True
+        return _type_name(atom) in ("_str", "_list") or self.path(atom) in self._used_as_sequences
+
+    @cached_property
+    def _used_as_sequences(self) -> set[tuple[Atom, Path]]:
+        return {self.path(arguments(each)[0]) for each in self.points if library_name(each) in TAKE_SEQUENCES}
 
 
 @record
@@ -176,6 +200,7 @@ class Behaviour:
     further: list[Path] = field(default_factory=list)
     called: list[Atom] = field(default_factory=list)
     fed: list[Atom] = field(default_factory=list)
+    is_sure: bool = False
 
 
 def _type_name(atom: Atom) -> str | None:
@@ -244,6 +269,7 @@ class Summaries:
         )
         for found in map(body.behaviour, body.points):
             summary.conduct |= found.conduct | (0 if all(each in indexes for each in found.called) else Conduct.EFFECT)
+            summary.is_sure |= found.is_sure and any(body.path(atom)[0] in indexes for atom, _ in found.updated)
             summary.called.update(indexes[each] for each in found.called if each in indexes)
             summary.fed.update(indexes[each] for each in found.fed if each in indexes)
             for atom, further in found.updated:

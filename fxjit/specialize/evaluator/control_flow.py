@@ -15,7 +15,7 @@ from fxjit.specialize.ir.builder import Builder, Unreachable
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
-from fxjit.specialize.rules.boxing import as_stored, coerce, is_stored_tuple
+from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 
 
@@ -39,11 +39,14 @@ class Flow(Builder):
         self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], ir.Origin | None]] = []
         self._wished_parameters: set[Path] = set()
         self._wished_results: dict[Clone, set[Path]] = {}
-        self.guesses_whole = not (clone.is_fallback or self.is_advised(advice.NUMBERS))
         self.doubts_all_hints = self.is_advised(advice.ALL_TYPES)
         self.doubts_hints = clone.is_fallback or self.is_advised(advice.TYPES)
         if self.doubts_hints:
             self.number_test = "is_num"
+
+    @property
+    def guesses_whole(self) -> bool:
+        return not (self.clone.is_fallback or self.is_advised(advice.NUMBERS, self.place))
 
     def is_advised(self, doubt: str, place: Place | None = None) -> bool:
         return (
@@ -107,7 +110,7 @@ class Flow(Builder):
 
     def _take_wishes(self, value: Value, wish: Callable[[Path], None], with_objects: bool = False) -> None:
         for path, leaf in values.leaves(value):
-            if (leaf.type is types.WHOLE and self.guesses_whole) or (
+            if (leaf.type is types.WHOLE and not self.clone.is_fallback) or (
                 with_objects and isinstance(leaf.type, types.Object)
             ):
                 self.wishes[leaf.operand] = partial(wish, path)
@@ -138,7 +141,7 @@ class Flow(Builder):
             self.note_if_boxed(self.place, kind)
         for call, awaited in reversed(self._under_way):
             if awaited is continuation and call[0].place:
-                self.clone.inlined[call] = types.join(self.clone.inlined[call], kind)
+                self.clone.inlined[call] = types.join_outcomes(self.clone.inlined[call], kind)
 
     def deliver(self, value: Value, continuation: Continuation | None) -> None:
         value = self.look(value)
@@ -151,7 +154,7 @@ class Flow(Builder):
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
             self._returns.append((self.block, value, self.origin))
-            self._result = types.join(self._result, value.type)
+            self._result = types.join_outcomes(self._result, value.type)
 
     def gather(self, continuation: Continuation) -> Value:
         """Joins the branches that have delivered a step's result."""
@@ -161,11 +164,9 @@ class Flow(Builder):
         self.block, result, self.checkpoint = arrivals[0]
         if len(arrivals) == 1:
             return result
-        if all(is_stored_tuple(value) for _, value, _ in arrivals):
-            arrivals = [(block, as_stored(self, value), checkpoint) for block, value, checkpoint in arrivals]
         kind: Type = NEVER
         for _, value, checkpoint in arrivals:
-            kind = types.join(kind, value.type)
+            kind = types.join_outcomes(kind, value.type)
             if checkpoint is not self.checkpoint:
                 self.checkpoint = None
         self._keep_in_registers([value for _, value, _ in arrivals])
@@ -202,8 +203,10 @@ class Flow(Builder):
         return value
 
     def _wish_for_join(self, continuation: Continuation, path: Path) -> None:
-        self.clones.wished_joins.setdefault(continuation.step, set()).add(path)
-        self.clones.mark(self.clone)
+        wished = self.clones.wished_joins.setdefault(continuation.step, set())
+        if path not in wished:
+            wished.add(path)
+            self.clones.mark(self.clone)
 
     def invoke(self, callee: Clone, arguments: Group, site: Operand, continuation: Continuation | None) -> None:
         if callee is self.clone:
@@ -227,7 +230,7 @@ class Flow(Builder):
             result = self.variables(types.ANY if kind is NEVER else kind)[1]
         elif continuation is None and not self._wants_more_ints(kind):
             self._tail_calls.append((self.block, callee, kind, operands, self.origin))
-            self._result = types.join(self._result, kind)
+            self._result = types.join_outcomes(self._result, kind)
             return
         else:
             result = self._call(callee, kind, operands, continuation)

@@ -25,14 +25,15 @@ from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
 from fxjit.specialize.rules import conditions, containers, numbers, parallel_loops
 from fxjit.specialize.rules.boxing import (
-    as_stored,
+    as_word,
     assume_type,
     box,
     expect,
     from_static,
     grouped,
-    is_stored_tuple,
+    is_fallible,
     loaded,
+    on_heap,
     pass_arguments,
     settled,
     test_for,
@@ -43,6 +44,8 @@ from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 RULES = numbers.RULES | conditions.RULES | containers.RULES
 
 MOST_CASES = 6
+# To these an error is a value like any other, so their loops are not to be written twice for it.
+PASSING_THROUGH = ("for", "fold", "while", "left", "right", "id", "flip", "compose", "repeat")
 UNREAD_ERROR = Static(Failure("", None))
 
 
@@ -117,8 +120,13 @@ class Evaluator(Flow):
         return _is_caught(continuation) or self._has_errors(operands) or self.is_advised(ERRORS, self.place)
 
     def _has_errors(self, operands: Sequence[Value]) -> bool:
-        is_followed = self.clones.expects_some_errors or self.doubts_hints
-        return is_followed and any(types.ERR in types.alternatives(each.type) for each in operands)
+        hinted = self._follows_errors and any(types.ERR in types.alternatives(each.type) for each in operands)
+        return hinted or any(map(is_fallible, operands))
+
+    @property
+    def _follows_errors(self) -> bool:
+        """Otherwise a hint of an error is only what a rare path has left behind."""
+        return self.clones.expects_some_errors or self.doubts_hints
 
     def _choose(self, point: Choice, verdict: Value, frame: Frame) -> Point | None:
         """The one point to go on with, or None once both branches are written."""
@@ -146,17 +154,58 @@ class Evaluator(Flow):
                 write()
         return None
 
-    def _split(self, word: Single, kinds: Sequence[Type], write: Callable[[Value], None]) -> None:
-        """Writes a branch for each thing that a word is hinted to be."""
+    def _split(
+        self, word: Single, kinds: Sequence[Type], write: Callable[[Value], None], otherwise: str = reasons.OTHER_TYPE
+    ) -> None:
+        """Writes a branch for each thing that a word is hinted to be, and guards against anything else."""
         if not kinds:
-            self.give_up(reasons.OTHER_TYPE)
+            self.give_up(otherwise)
 
         def as_first() -> None:
             write(assume_type(self, word, kinds[0]))
 
+        def as_another() -> None:
+            self._split(word, kinds[1:], write, otherwise)
+
         if len(kinds) == 1:
+            if otherwise != reasons.OTHER_TYPE:
+                self.guard(test_for(self, word.operand, kinds[0]), otherwise)
             return as_first()
-        return self._both(test_for(self, word.operand, kinds[0]), as_first, lambda: self._split(word, kinds[1:], write))
+        return self._both(test_for(self, word.operand, kinds[0]), as_first, as_another)
+
+    def _apart_from_errors(
+        self, operands: list[Value], write: Callable[[list[Value]], None], then: Continuation | None, start: int = 0
+    ) -> None:
+        """Writes something once for each operand that may be an error, where it is one, and once where none is. Within
+        a branch for an error, the other operands are not looked into, or the branches would multiply."""
+        for index, value in enumerate(operands[start:], start):
+            if is_fallible(value) or (types.may_be_error(value.type) and (self._follows_errors or _is_caught(then))):
+                return self._split_off_error(operands, index, write, then)
+        return write(operands)
+
+    def _split_off_error(
+        self, operands: list[Value], index: int, write: Callable[[list[Value]], None], then: Continuation | None
+    ) -> None:
+        before, value, after = operands[:index], operands[index], operands[index + 1 :]
+        word, usual = value.parts if isinstance(value, Group) else (value, without_errors(value))
+        assert isinstance(word, Single)
+        is_usual = conditions.has_succeeded(self, value) if isinstance(value, Group) else None
+        failure = Single(types.ERR, word.operand)
+
+        def as_error() -> None:
+            self.learn(word.operand, failure)
+            write([*before, failure, *[as_word(self, each) for each in after]])
+
+        def as_usual() -> None:
+            if isinstance(value, Single):
+                self.learn(word.operand, usual)
+            if usual.type == types.hinted(types.ERR):
+                self.give_up(reasons.OTHER_TYPE)
+            self._apart_from_errors([*before, usual, *after], write, then, index + 1)
+
+        if is_usual is None:
+            return self._both(self.test("is_err", word.operand), as_error, as_usual)
+        return self._both(is_usual, as_usual, as_error)
 
     def _step(self, step: Step, operands: list[Value], frame: Frame) -> Value:
         node, continuation = step.node, Continuation(frame, step)
@@ -170,19 +219,24 @@ class Evaluator(Flow):
             case core.Read():
                 return self._read_assignable(node) if node.target.assignable else self._read(node.target)
             case core.Assign():
-                self.clones.add_hint(node.target, operands[0].type)
+                self.clones.add_hint(node.target, types.stored(operands[0].type))
                 self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
                 self.commit()
                 return flag(True)
             case core.Member():
-                self._member(operands[0], node, continuation)
+                self._apart_from_errors(
+                    operands, lambda known: self._member(known[0], node, continuation), continuation
+                )
             case core.Operate():
-                self._operate(node, operands, continuation)
+                self._apart_from_errors(operands, lambda known: self._operate(node, known, continuation), continuation)
             case core.Call():
                 self._apply(operands[0], operands[1:], node.place, frame, continuation)
         return self.gather(continuation)
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
+        if row.name in ("is_err", "catches") and isinstance(operands[0], Group) and is_fallible(operands[0]):
+            return conditions.negation(self, flag(conditions.has_succeeded(self, operands[0])))
+        operands = [as_word(self, each) for each in operands]
         if not accepts(row, operands):
             self.give_up(reasons.OTHER_TYPE)  # The library has tested them, so this branch is never taken.
         result = None
@@ -263,7 +317,8 @@ class Evaluator(Flow):
             kinds = [kind for kind in kinds if isinstance(kind, types.Object) and node.name in kind.shape.members]
         if owner.type is ANY or len(kinds) > 2 * MOST_CASES:
             return look_up(owner, ANY)
-        return self._split(owner, kinds, read)
+        is_complete = len(kinds) == len(types.alternatives(owner.type))
+        return self._split(owner, kinds, read, reasons.OTHER_TYPE if is_complete else reasons.NO_MEMBER)
 
     def _operate(self, node: core.Operate, operands: list[Value], continuation: Continuation) -> None:
         operands = [settled(self, operand) for operand in operands]
@@ -299,7 +354,8 @@ class Evaluator(Flow):
                 if defined & {types.name_of(kind), ANY_TYPE} or kind is types.ERR or not is_usual
             ]
             if len(kinds) <= MOST_CASES:
-                return self._split(word, kinds, again)
+                is_complete = len(kinds) == len(word.type.alternatives)
+                return self._split(word, kinds, again, reasons.OTHER_TYPE if is_complete else reasons.UNDEFINED)
         elif len(defined) == 1 and (only := min(defined)) in types.BY_NAME and is_usual:
             return again(expect(self, word, only))
         if set(names) <= {None, "_num"} and "_num" in defined:
@@ -326,7 +382,7 @@ class Evaluator(Flow):
         frame: Frame,
         then: Continuation | None,
     ) -> None:
-        callee, site = settled(self, callee), place or frame.site
+        callee, site = settled(self, as_word(self, callee)), place or frame.site
         if isinstance(callee, Single) and isinstance(callee.type, Mixed):
             kinds = [kind for kind in callee.type.alternatives if types.name_of(kind) == "_func"]
             if 0 < len(kinds) <= MOST_CASES:
@@ -338,15 +394,24 @@ class Evaluator(Flow):
             return self.deliver(grouped(self, function, everything), then)
         if len(everything) > len(function.parameters):
             return self._call_generic(callee, arguments, site, then, ANY)
+        if function.place or not (frame.function.place or function.primitive) or function.name in PASSING_THROUGH:
+            return self._call_known(function, everything, site, frame, then)
+        return self._apart_from_errors(
+            everything, lambda known: self._call_known(function, known, site, frame, then), then
+        )
+
+    def _call_known(
+        self, function: core.Function, arguments: list[Value], site: Operand, frame: Frame, then: Continuation | None
+    ) -> None:
         if row := function.primitive:
-            return self.deliver(self._primitive(row, everything), then)
+            return self.deliver(self._primitive(row, arguments), then)
         how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
-            return self._call_generic(callee, arguments, site, then, Mixed((types.ERR,)))
+            return self._call_generic(Group(function, []), arguments, site, then, Mixed((types.ERR,)))
         if how is Inlining.NONE:
-            return self._call_clone(function, everything, site, then)
-        with self.noting((function, tuple([value.type for value in everything])), then):
-            return self.enter(function, everything, site, then, frame.inlined, how)
+            return self._call_clone(function, arguments, site, then)
+        with self.noting((function, tuple([value.type for value in arguments])), then):
+            return self.enter(function, arguments, site, then, frame.inlined, how)
 
     def _makes_errors(self, function: core.Function) -> bool:
         """Whether a function that only fails is worth having inline. Those of the other languages end the run."""
@@ -370,10 +435,10 @@ class Evaluator(Flow):
         """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short
         list is not: it would have to be built again if the callee only stores it."""
         if isinstance(value, Group):
-            # The library's loops take constants apart only to store them again.
+            # The library's loops would take a table of constants apart only to store its rows again.
             is_table = value.tag is Form.TUPLE and value.boxed and any(isinstance(each, Group) for each in value.parts)
-            if is_stored_tuple(value) or (is_table and not callee.place):
-                return as_stored(self, value)
+            if is_table and not callee.place:
+                return on_heap(self, value)
             return Group(value.tag, [self._as_argument(part, callee) for part in value.parts], value.boxed)
         match value.type:
             case Mixed((only,)) if not (isinstance(only, Spread) and only.tag is Form.TUPLE):

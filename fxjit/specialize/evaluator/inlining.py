@@ -3,6 +3,7 @@
 from enum import Enum
 
 from fxjit.core import nodes as core
+from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
 
@@ -34,6 +35,8 @@ def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: F
     flat = clones.graph.flats[function]
     if function is not clone.function or len(flat.points) > SMALL_RECURSION or not clones.inlines_named:
         return Inlining.NONE
+    if not any(isinstance(point, Step) and called_by(point) is function for point in flat.points):
+        return Inlining.NONE  # It is a loop, within another of its kind.
     depth = frame.inlined.count(function)
     if depth == 1:
         return Inlining.WHOLE

@@ -26,7 +26,11 @@ class Builder:
     variable was computed, for rules that look through it."""
 
     number_test = "is_ordinary_number"
-    guesses_whole = True
+
+    @property
+    def guesses_whole(self) -> bool:
+        """Whether a double may be guessed to be a whole number here."""
+        return True
 
     def doubted(self, hint: Type) -> Type:
         """A hint about the heap, with whatever else a run has shown to be there."""
@@ -138,6 +142,11 @@ class Builder:
         """The value, with all that is known of it here."""
         if isinstance(value, Group):
             parts = [self.look(part) for part in value.parts]
+            if value.tag is types.Form.FALLIBLE and isinstance(failure := parts[0], Single):
+                has_succeeded = self.facts.get(("int_equal", failure.operand, 0))
+                outcome = has_succeeded and self.look(has_succeeded)
+                if isinstance(outcome, Single) and isinstance(outcome.operand, bool):
+                    return parts[1] if outcome.operand else Single(types.ERR, failure.operand)
             return value if parts == value.parts else Group(value.tag, parts, value.boxed)
         better = self.facts.get(value.operand) if isinstance(value.operand, Var) else None
         if better is None:

@@ -29,9 +29,8 @@ def remedy(reason: str, place: Place | None, family: str) -> str | None:
     """The advice that would do away with a guard, if there is any."""
     if is_error(reason):
         return advice.piece(advice.ERRORS, place or family)
-    doubts = {
-        **dict.fromkeys((OTHER_TYPE, OTHER_ELEMENTS, OTHER_LENGTH), advice.TYPES),
-        **dict.fromkeys((NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE), advice.NUMBERS),
-        NO_CLONE: advice.ENTRY,
-    }
-    return advice.piece(doubts[reason], family) if reason in doubts else None
+    if reason in (NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE):
+        return advice.piece(advice.NUMBERS, place or family)
+    if reason in (OTHER_TYPE, OTHER_ELEMENTS, OTHER_LENGTH):
+        return advice.piece(advice.TYPES, family)
+    return advice.piece(advice.ENTRY, family) if reason == NO_CLONE else None

@@ -53,9 +53,10 @@ class Int:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class List:
-    """A list on the heap."""
+    """A list on the heap. If it is probably a short literal one, `positions` has a hint for each element."""
 
     element: "Type"
+    positions: tuple["Type", ...] = ()
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -77,6 +78,7 @@ class Form(Enum):
     TUPLE = "tuple"  # A short list.
     CHAR = "char"  # A string of one character, as its code point.
     REST = "rest"  # A string or a list of scalars from some index on, as the whole and that index.
+    FALLIBLE = "fallible"  # An error or a scalar, as a word that is the error or 0, and the scalar or anything.
 
 
 Tag = Shape | core.Function | Form
@@ -187,6 +189,10 @@ def stored(kind: Type) -> Type:
             return parts[0]
         case Spread(Form.CHAR):
             return CHAR
+        case Spread(Form.FALLIBLE, parts):
+            return Mixed((stored(parts[1]), ERR))
+        case List(_, positions) if positions:
+            return Spread(Form.TUPLE, positions)
         case Spread(tag, parts):
             return Spread(tag, tuple([stored(part) for part in parts]))
         case Mixed((only,)):
@@ -217,6 +223,22 @@ def _category(kind: Type) -> Hashable:
     if isinstance(kind, Spread) and isinstance(kind.tag, Shape):
         return kind.tag
     return kind.shape if isinstance(kind, Object) else name_of(kind)
+
+
+def is_fallible(kind: Type) -> bool:
+    return isinstance(kind, Spread) and kind.tag is Form.FALLIBLE
+
+
+def join_outcomes(left: Type, right: Type) -> Type:
+    """A join for a whole result or argument, which keeps a number beside an error out of a word."""
+    if left == right or NEVER in (left, right):
+        return join(left, right)
+    usual = [each.parts[1] if isinstance(each, Spread) and is_fallible(each) else each for each in (left, right)]
+    scalar = join(*[NEVER if each is ERR else each for each in usual])
+    may_fail = any(each is ERR or is_fallible(each) for each in (left, right))
+    if may_fail and not isinstance(scalar, Spread) and rep_of(scalar) in (Rep.INT, Rep.FLOAT, Rep.FLAG):
+        return Spread(Form.FALLIBLE, (ANY, scalar))
+    return join(*[stored(each) if is_fallible(each) else each for each in (left, right)])
 
 
 def join(left: Type, right: Type) -> Type:
@@ -251,6 +273,9 @@ def _join_alike(left: Type, right: Type) -> Type:
             return Int(min(left.low, right.low), max(left.high, right.high))
         case Spread(), Spread() if len(left.parts) == len(right.parts):
             return Spread(left.tag, tuple([join(*pair) for pair in zip(left.parts, right.parts, strict=True)]))
+        case _ if len(ours := _positions(left)) == len(theirs := _positions(right)) > 0:
+            positions = tuple(map(join_hints, ours, theirs))
+            return List(join_hints(element_of(left), element_of(right)), positions)
         case Dict(), Dict():
             return Dict(join_hints(left.key, right.key), join_hints(left.value, right.value))
     match name_of(left):
@@ -263,9 +288,15 @@ def _join_alike(left: Type, right: Type) -> Type:
     return stored(left)
 
 
+def _positions(kind: Type) -> tuple[Type, ...]:
+    if isinstance(kind, Spread):
+        return kind.parts if kind.tag is Form.TUPLE else ()
+    return kind.positions if isinstance(kind, List) else ()
+
+
 def widen(old: Type, new: Type) -> Type:
     """A join whose results cannot grow for ever, so that inference ends."""
-    return _stretched(old, bounded(join(old, new)))
+    return _stretched(old, bounded(join_outcomes(old, new)))
 
 
 def _stretched(old: Type, new: Type) -> Type:
@@ -286,13 +317,13 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
     if depth == 0:
         return ANY
     match kind:
-        case List(element):
-            return List(bounded(element, depth - 1))
+        case List(element, positions):
+            return List(bounded(element, depth - 1), tuple([bounded(each, depth - 1) for each in positions]))
         case Dict(key, value):
             return Dict(bounded(key, depth - 1), bounded(value, depth - 1))
         case Mixed(options):
             return Mixed(tuple([stored(bounded(each, depth)) for each in options]))
-    if kind.tag is Form.REST:
+    if kind.tag is Form.REST or kind.tag is Form.FALLIBLE:
         return kind
     if isinstance(kind.tag, Shape) and kind.tag in around:
         return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
@@ -305,6 +336,8 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
 def skeleton(kind: Type) -> Hashable:
     """What tells two specialisations of a function apart. Numbers of all kinds share one."""
     match kind := whole_of(kind):
+        case Spread(Form.FALLIBLE, parts):
+            return skeleton(parts[1])
         case Spread(tag, parts):
             return tag, tuple([skeleton(part) for part in parts])
         case List(element):
@@ -337,6 +370,8 @@ def describe(kind: Type) -> str:
             return "|".join([describe(each) for each in options])
         case Spread(core.Function() as function, parts):
             return function.name + (f"({','.join([describe(part) for part in parts])})" if parts else "")
+        case Spread(Form.FALLIBLE, parts):
+            return describe(parts[1]) + "|err"
         case Spread(Form.TUPLE, parts):
             return f"{{{','.join([describe(part) for part in parts])}}}"
     return "char" if kind == CHAR else str(name_of(kind))
@@ -349,4 +384,4 @@ def abridged(kind: Type) -> str:
 
 def may_be_error(kind: Type) -> bool:
     """Whether it is hinted to, beside other things."""
-    return isinstance(kind, Mixed) and ERR in kind.alternatives
+    return is_fallible(kind) or (isinstance(kind, Mixed) and ERR in kind.alternatives)

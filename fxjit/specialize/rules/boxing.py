@@ -43,13 +43,23 @@ def from_static(b: Builder, constant: Static) -> Value:
 
 def grouped(b: Builder, tag: Tag, parts: list[Value], boxed: Operand | None = None) -> Group:
     """A part that is too deep or too large goes to the heap, so no walk over a value or its type takes long."""
+    parts = [as_word(b, part) for part in parts]
     is_heavy = [isinstance(part, Group) and part.weight > HEAVIEST_PART for part in parts]
     return Group(tag, [on_heap(b, part) if heavy else part for part, heavy in zip(parts, is_heavy, strict=True)], boxed)
 
 
+def as_word(b: Builder, value: Value) -> Value:
+    """What may be an error or a scalar, as one word; any other value as it is. No rule is given the former."""
+    return Single(types.stored(value.type), box(b, value)) if is_fallible(value) else value
+
+
+def is_fallible(value: Value) -> bool:
+    return isinstance(value, Group) and value.tag is Form.FALLIBLE
+
+
 def _noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
-    if isinstance(value, Single) or value.tag is Form.CHAR or value.tag is Form.REST:
+    if isinstance(value, Single) or value.tag in (Form.CHAR, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
     hints = [_noted(b, part) for part in value.parts]
     if isinstance(value.tag, Shape):
@@ -85,6 +95,8 @@ def _build(b: Builder, group: Group) -> Operand:
     if group.tag is Form.REST:
         return b.op(Rep.HEAP, "rest", *[_operand(part) for part in group.parts], consumed=(0,))
     words = [_boxed(b, part) for part in group.parts]
+    if group.tag is Form.FALLIBLE:
+        return b.op(Rep.WORD, "error_or", *words, consumed=(0,))
     if isinstance(group.tag, core.Function):
         pass_arguments(b, words)
         return b.op(Rep.HEAP, "new_closure", group.tag, len(words)) if words else Static(group.tag)
@@ -135,17 +147,6 @@ def on_heap(b: Builder, value: Value) -> Single:
     return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
 
 
-def is_stored_tuple(value: Value) -> bool:
-    return isinstance(value, Group) and value.tag is Form.TUPLE and isinstance(value.boxed, Var)
-
-
-def as_stored(b: Builder, value: Value) -> Single:
-    """A short list that is on the heap already, as that. Whoever got only its parts might have to build it again."""
-    assert isinstance(value, Group)
-    is_uniform = len({types.skeleton(part.type) for part in value.parts}) == 1
-    return on_heap(b, value) if is_uniform else Single(types.hinted(types.stored(value.type)), box(b, value))
-
-
 def as_float(b: Builder, value: Single) -> Operand:
     if not isinstance(value.type, Int):
         return value.operand
@@ -160,6 +161,10 @@ def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
     if isinstance(kind, Spread):
         if kind.tag is Form.REST and not (isinstance(value, Group) and value.tag is Form.REST):
             return [box(b, value), 0]
+        if kind.tag is Form.FALLIBLE and not is_fallible(value):
+            if value.type is types.ERR:
+                return [box(b, value), *coerce(b, _some(kind.parts[1]), kind.parts[1])]
+            return [0, *coerce(b, value, kind.parts[1])]
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, kind.parts, strict=True) for each in coerce(b, *pair)]
     if types.rep_of(kind) in (Rep.WORD, Rep.HEAP):
@@ -171,6 +176,13 @@ def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
         operand = value.operand
         return [int(operand) if isinstance(operand, bool) else b.op(Rep.INT, "flag_to_bool", operand)]
     return [value.operand]
+
+
+def _some(kind: Type) -> Single:
+    """Any scalar of this type, to stand where an error leaves none."""
+    if isinstance(kind, Int):
+        return values.number(float(kind.low))
+    return Single(kind, 0.0 if kind in types.DOUBLES else False if kind is types.FLAG else 0)
 
 
 def test_for(b: Builder, word: Operand, kind: Type) -> Operand:
@@ -189,6 +201,9 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
         b.give_up(reasons.OTHER_TYPE)
     if types.is_unsure(kind := types.whole_of(kind)):
         return Single(kind, word)
+    if isinstance(kind, Spread) and kind.tag is Form.FALLIBLE:
+        usual = b.op(Rep.INT, "choose", b.test("is_err", word), box(b, _some(kind.parts[1])), word)
+        return Group(kind.tag, [Single(types.ANY, b.part("error_in", word)), narrow(b, usual, kind.parts[1])])
     if types.name_of(kind) == "_num":
         b.guard(b.test(b.number_test, word), reasons.OTHER_TYPE)
         number = b.op(Rep.FLOAT, "unbox_num", word)
@@ -253,6 +268,8 @@ def without_errors(value: Value) -> Value:
 
 
 def assume_type(b: Builder, value: Single, kind: Type) -> Value:
+    if isinstance(kind, Spread) and kind.tag is Form.TUPLE:  # It stays where it is, and is read as it is needed.
+        kind = types.List(types.element_of(kind), kind.parts)
     narrowed = narrow(b, value.operand, kind)
     b.learn(value.operand, narrowed)
     return narrowed

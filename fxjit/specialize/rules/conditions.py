@@ -10,13 +10,21 @@ from fxjit.specialize.ir.nodes import Operand, Rep, Var
 from fxjit.specialize.ir.types import FLAG, Mixed
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
-from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, settled
+from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_fallible, settled
 from fxjit.specialize.rules.numbers import Rule
 
 TYPE_TEST = "type:"
 
 
+def has_succeeded(b: Builder, fallible: Group) -> Operand:
+    failure = fallible.parts[0]
+    assert isinstance(failure, Single)
+    return failure.type is not types.ERR and b.test("int_equal", failure.operand, 0)
+
+
 def is_true(b: Builder, value: Value) -> Operand:
+    if isinstance(value, Group) and is_fallible(value):
+        return combined(b, "flag_and", flag(has_succeeded(b, value)), flag(is_true(b, value.parts[1]))).operand
     value = settled(b, value)
     if not isinstance(value, Single):
         return False

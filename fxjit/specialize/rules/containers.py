@@ -43,8 +43,9 @@ def _packing(hint: Type) -> str | None:
 
 def _sure_packing(value: Value) -> str | None:
     """The kind of list that is sure to hold this value. Any word fits a list of words."""
-    packing = _packing(value.type)
-    return packing if packing == "WORDS" or not types.is_unsure(value.type) else None
+    if any(_packing(each) == "WORDS" for each in types.alternatives(value.type)):
+        return "WORDS"
+    return None if types.is_unsure(value.type) else _packing(value.type)
 
 
 def _element(b: Builder, items: Value) -> Type:
@@ -131,6 +132,8 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
         return chosen
     word, hint = on_heap(b, items).operand, _element(b, items)
     packing = _packing(hint)
+    if isinstance(items.type, List) and isinstance(index, int) and 0 <= index < len(items.type.positions):
+        hint = b.doubted(items.type.positions[index])
     if packing is None:
         return loaded(b, b.part("element_at", word, index), hint)
     _require_packing(b, word, packing)
@@ -196,7 +199,9 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
         return Group(Form.REST, [whole, Single(LENGTH, index)])
     items = on_heap(b, items)
-    return _call(b, "section", items.type, items, first, last)
+    return _call(
+        b, "section", List(items.type.element) if isinstance(items.type, List) else items.type, items, first, last
+    )
 
 
 def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:

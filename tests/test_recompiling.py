@@ -1,0 +1,51 @@
+"""A program whose guesses keep failing is compiled again as it runs, and nothing that it does or holds changes."""
+
+import pytest
+from harness import FORCED, command, run
+
+import fxjit
+from fxjit.core.limits import PATIENCE_VARIABLE
+
+IMPATIENT = {PATIENCE_VARIABLE: "5"}
+PROGRAMS = {
+    "errors": "f: ?(xs,i){at(xs,i)+1}; for(0,60,{},?(out,i){push(out,f({1,2,3},mod(i,5)))})",
+    "a missing member": "xs: {a{x:1},b{y:2}}; for(0,60,{},?(out,i){push(out,at(xs,mod(i,2)).x)})",
+    "fractions": 'for(0,60,{},?(out,i){push(out,mod(i*num("0.25"),7))})',
+    "overflow": "for(0,60,3,?(h,i){mod(h*(h+i)+7,10000000019)})",
+    "output on the way": "for(0,30,0,?(a,i){right(print({at({1},i)+a}),a+1)})",
+    "functions made before": "?(f){{for(0,60,0,?(f,a,i){right(print({f(i)}),a)}(f)),same(f,g({1}))}}(g({1}));"
+    "g: ?(xs,i){at(xs,i)*2}",
+    "deep in a recursion": "f: ?(n){n=0: {}, push(f(n-1),at({1,2},n)+1)}; f(50)",
+    "on several threads": "tabulate(200,?(i){{at({1,2},mod(i,3))+i}})",
+}
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("level", ["-O0", "-O3"])
+def test_the_outcome_is_the_interpreters(name, level):
+    expected = run(PROGRAMS[name], "--interpret")
+    assert expected.code == 0
+    assert run(PROGRAMS[name], level, "--threads", 2, env=IMPATIENT | FORCED) == expected
+
+
+def test_the_cache_keeps_what_was_learnt(tmp_path):
+    """Only compiling writes to the cache, so its entry shows whether a run has compiled."""
+    script = tmp_path / "errors.fx"
+    script.write_text(PROGRAMS["errors"])
+
+    def entries_after(patience):
+        outcome = command(script, env={"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: patience})
+        assert outcome == command(script, "--interpret")
+        return {path: path.read_bytes() for path in (tmp_path / "fxjit").rglob("*") if path.is_file()}
+
+    first = entries_after("0")
+    assert entries_after("0") == first
+    second = entries_after("5")
+    assert second != first
+    assert entries_after("5") == second
+
+
+def test_a_call_from_python_goes_on_in_the_new_code(monkeypatch):
+    monkeypatch.setenv(PATIENCE_VARIABLE, "5")
+    program = fxjit.compile("f: ?(xs,i){at(xs,i)+1}; g: ?(n){for(0,n,0,?(a,i){f({1,2},mod(i,4))>2: a+1, a})}")
+    assert [program.g(400), program.g(40), program.f([5], 0)] == [100, 10, 6]
