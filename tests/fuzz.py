@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from harness import FORCED, in_child, run, warm_up
-from programs import generate
+from programs import generate, generate_counted
 
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE
 
@@ -41,8 +41,12 @@ def computes_something(outcome):
     return any(not line.startswith("{'") for line in outcome.out.splitlines())
 
 
+def program(seed):
+    return (generate if seed % 10 else generate_counted)(random.Random(seed))
+
+
 def verdict(seed, isolated):
-    expected, differences = compare(generate(random.Random(seed)), isolated)
+    expected, differences = compare(program(seed), isolated)
     if expected is None:
         return TOO_MUCH
     return DIFFERS if differences else COMPUTES if computes_something(expected) else ONLY_ERRORS
@@ -72,7 +76,7 @@ def main(first, count):
         for seed, result in zip(seeds, verdicts(seeds), strict=True):
             tally[result] += 1
             if result == DIFFERS:
-                Path(f"seed-{seed}.fx").write_text(generate(random.Random(seed)), encoding="utf-8")
+                Path(f"seed-{seed}.fx").write_text(program(seed), encoding="utf-8")
                 print(f"the engines differ on seed-{seed}.fx")
         compared = tally.total() - tally[TOO_MUCH]
         print(f"{compared} compared, {tally[COMPUTES]} computed something, {tally[DIFFERS]} differed", flush=True)

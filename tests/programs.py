@@ -435,3 +435,47 @@ def generate_endless(random):
     result = random.choice(LITERALS[random.choice(["int", "num", "bool", "str", "pair", "vec"])])
     use = random.choice(ENDLESS_USES).format(random.choice(["1.5", "0.25", 'num("2.5")']))
     return random.choice(ENDLESS_LOOPS).format(result) + f'fputs("stderr","ready"); {use}'
+
+
+COUNTED_LOOPS = [
+    "tabulate({stop},?(xs,ys,k,i){{{ends}{number}}}(xs,ys,k))",
+    "for({start},{stop},ys,?(xs,k,ys,i){{{kept}set(ys,{index},{number})}}(xs,k))",
+    "for({start},{stop},{total},?(xs,ys,k,n,i){{{test}&({number}>3): n+{step}, n}}(xs,ys,k))",
+    "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
+]
+
+
+def generate_counted(random):
+    """Loops over lists whose tests and indexes follow the counter, and go wrong at or near either end of its range."""
+    pick = random.choice
+
+    def index():
+        return pick(["i", "i", "(i+1)", "(i-1)", "(i+3)", "(i-2)", "(i+k)", "(i-k)", "(k+i-1)", "k", "(20-i)"])
+
+    def test():
+        limit = pick(["0", "2", "k", "70", "len(xs)", "(len(xs)-1)", "(len(ys)-k)"])
+        sides = random.sample([index(), limit], 2)
+        one = f"({sides[0]}{pick(['<', '<=', '>', '>=', '=', '/='])}{sides[1]})"
+        return pick([one, one, f"(-{one})"]) if random.random() < 0.6 else f"({one}{pick('&|')}{test()})"
+
+    def loop():
+        return pick(COUNTED_LOOPS).format(
+            start=pick(["0", "1", "k", "(-2)", "3"]),
+            stop=pick(["len(xs)", "len(ys)", "len(xs)-k", "len(ys)+2", "16", "80"]),
+            ends=pick(["", f"{test()}: -1, ", f"{test()}: -1, {test()}: at(xs,i), "]),
+            kept=pick(["", f"{test()}: ys, "]),
+            index=index(),
+            test=test(),
+            number="(" + "+".join(f"at({pick(['xs', 'ys'])},{index()})" for _ in range(pick([1, 2, 3]))) + ")",
+            total=pick(["0", "2^51", "2^53-9", "9-(2^53)"]).join(["floor(k+(", "))"]),
+            step=pick(["1", "3", "1048576"]),
+        )
+
+    calls = [
+        f'{{f(numbers({pick([0, 9, 30, 90])}),numbers({pick([12, 30, 90])}),floor(num("{pick([0, 1, 2, 5, -1])}")))}};'
+        for _ in range(4)
+    ]
+    return (
+        f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7)}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
+        + "\n".join(calls)
+    )

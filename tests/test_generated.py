@@ -10,7 +10,7 @@ from fuzz import compare, computes_something
 from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from programs import generate, generate_endless
+from programs import generate, generate_counted, generate_endless
 
 import fxjit
 from fxjit.cli import run_command
@@ -22,6 +22,21 @@ from fxjit.core.literals import spell_number
 def test_the_engines_agree(source):
     expected, differences = compare(source)
     assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_loop_with_its_range_split(seed):
+    expected, differences = compare(generate_counted(random.Random(seed)))
+    assert expected.code == 0
+    assert not differences, expected
+
+
+def test_the_middle_of_a_stencil_is_vectorised():
+    source = (
+        'f: ?(v,k){k<1|(k+1>=len(v)): 0, at(v,k-1)+at(v,k+1)}; g: ?(v){tabulate(len(v),f(v))}; g(repeat(.5,num("9")))'
+    )
+    assert " x double>" in run(source, "--emit-llvm", "--only", "f").out
+    assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out
 
 
 def assert_never_ends(start):

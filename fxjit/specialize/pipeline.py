@@ -21,6 +21,7 @@ from fxjit.specialize.passes.borrowed_parameters import mark_borrowed
 from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
+from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.reference_counting import insert_counts
 
@@ -54,6 +55,7 @@ PASSES = (
     Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
+    Pass("range-splitting", _on_each(split_range), is_optional=True),
 )
 
 

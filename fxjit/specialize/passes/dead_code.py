@@ -19,8 +19,13 @@ def has_effect(instruction: ir.Op | ir.Invoke) -> bool:
 
 
 def remove_dead_code(routine: ir.Routine) -> None:
+    prune(routine.blocks())
+
+
+def prune(blocks: list[ir.Block]) -> None:
+    """The blocks come in order, and no other uses their results."""
     used: set[object] = set()
-    for block in reversed(routine.blocks()):
+    for block in reversed(blocks):
         used.update(ir.variables_used(block.end))
         kept = []
         for each in reversed(block.instructions):

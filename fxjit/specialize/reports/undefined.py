@@ -121,7 +121,8 @@ class Inference:
             case core.MakeObject(shape):
                 return frozenset([shape.type_name])
             case core.Cases(clauses):
-                return NONE.union(*parts[1 : 2 * len(clauses) : 2], *parts[2 * len(clauses) :])
+                results = [parts[2 * i + 1] for i, clause in enumerate(clauses) if not _hands_on_error(*clause)]
+                return NONE.union(*results, *parts[2 * len(clauses) :])
             case core.Primitive(row):
                 if row.result in RESULTS:
                     return frozenset([RESULTS[row.result]])
@@ -176,3 +177,10 @@ class Inference:
 def _callee(call: core.Call) -> core.Function | None:
     callee = call.callee.target.function if isinstance(call.callee, core.Read) else call.callee
     return callee if isinstance(callee, core.Function) and len(callee.parameters) == len(call.arguments) else None
+
+
+def _hands_on_error(guard: core.Expression, result: core.Expression) -> bool:
+    match guard, result:
+        case core.Primitive(test, [tested]), core.Primitive(wrapper, [given]):
+            return (test.name, wrapper.name) == ("is_err", "rare") and tested is given
+    return False

@@ -1,0 +1,174 @@
+"""Gives a counted loop a second body for the middle of its range, with no way out and no test of the counter.
+
+The ranges over which the guards pass and the clauses for the ends do not apply are intersected. While the counter is
+in what is left, a copy of the body runs without any of them, and that copy is what LLVM vectorises.
+
+    head(%i):                           head(%i):
+      %a = int_less %i, 2                 branch 2 <= %i < min(%n-1, ...), middle, body
+      branch %a, edge, inner    ->      middle(%i):
+    inner:                                ...
+      guard %i + 1 < %n                   branch %i + 1 < min(%n-1, ...), middle, head
+      ...                               body: as it was
+
+It runs after reference counting, so that a copy of a path has the right counts as it stands.
+"""
+
+from dataclasses import replace
+from functools import reduce
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.passes import counted_loops as counted
+from fxjit.specialize.passes.counted_loops import Bound, CountedLoop, Demand, Holds, IsSmall
+from fxjit.specialize.passes.dead_code import prune
+from fxjit.specialize.passes.if_conversion import CHEAP
+
+LARGEST_BODY = 200
+SHORTEST_MIDDLE = 4
+# A loop with anything else in it is not held up by its tests.
+PLAIN = CHEAP | {
+    *("number_at", "bool_at", "code_in", "unchanged", "overwrite", "fill_number"),
+    *("divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
+}
+
+
+class Unsplittable(Exception):
+    """The middle would have a way out, or something in it that is not plain."""
+
+
+def split_range(routine: ir.Routine) -> None:
+    head, body = _innermost_loop(routine.blocks())
+    if not head or any(block.is_cold for block in body) or sum(len(each.instructions) for each in body) > LARGEST_BODY:
+        return
+    loop = CountedLoop(head, body)
+    if loop.counter:
+        try:
+            middle = Middle(loop, body)
+        except Unsplittable:
+            return
+        # One bound is the loop's own test.
+        if sum(not isinstance(each, Holds) for each in middle.demands) > 1:
+            middle.install(loop.counter)
+
+
+def _innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
+    """Its head, and the blocks from which it goes round again."""
+    order = {block: index for index, block in enumerate(blocks)}
+    heads = [order[target] for block in blocks for target in ir.targets(block.end) if order[target] <= order[block]]
+    if not heads:
+        return None, []
+    head, inside = blocks[max(heads)], set[Block]()
+    for block in reversed(blocks[max(heads) :]):
+        if any(each is head or each in inside for each in block.successors()):
+            inside.add(block)
+    return head, [block for block in blocks if block in inside]
+
+
+class Middle:
+    """The copy of a loop's body, and the `demands` under which it does what the body does."""
+
+    def __init__(self, loop: CountedLoop, body: list[Block]) -> None:
+        self.demands: list[Demand] = []
+        self._loop, self._body = loop, body
+        self._b = Builder(Block(), loop.head.end.origin)
+        self._early: dict[Operand, Operand] = {}
+        self._copies: dict[Var, Var] = {}
+        self._latch = Block(parameters=[self._twin(each) for each in loop.head.parameters])
+        self._twins: dict[Block, Block] = {}
+        self._start = self._twin_block(loop.head)
+        for block in body:
+            if twin := self._twins.get(block):
+                twin.instructions = [op for each in block.instructions if (op := self._copy(each))]
+                twin.end = self._copy_end(block.end)
+
+    def install(self, counter: Var) -> None:
+        b, head, latch = self._b, self._loop.head, self._latch
+        stop = self._stop(b.op(Rep.INT, "int_add", counter, counted.LONGEST_STRETCH))
+        tests = [self._test(each, counter) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
+        tests.append(b.op(Rep.FLAG, "int_at_most", b.op(Rep.INT, "int_add", counter, SHORTEST_MIDDLE), stop))
+        is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
+        body = Block(instructions=head.instructions)
+        body.end, head.instructions = head.end, b.block.instructions
+        head.end = ir.Branch(is_inside, self._jump(self._start, head.parameters), body, origin=b.origin)
+
+        b.block = latch
+        goes_on = b.op(Rep.FLAG, "int_less", latch.parameters[head.parameters.index(counter)], stop)
+        b.end(ir.Branch(goes_on, self._jump(self._start, latch.parameters), self._jump(head, latch.parameters)))
+        prune([self._twins[each] for each in self._body if each in self._twins])
+
+    def _jump(self, target: Block, operands: list[Var]) -> Block:
+        block = Block()
+        block.end = ir.Jump(target, [*operands], origin=self._b.origin)
+        return block
+
+    def _stop(self, least: Operand) -> Operand:
+        for bound in (each for each in self.demands if isinstance(each, Bound) and each.is_upper):
+            value = self._sum(bound.terms)
+            least = self._b.op(Rep.INT, "select_int", self._b.op(Rep.FLAG, "int_less", value, least), value, least)
+        return least
+
+    def _test(self, demand: Demand, counter: Var) -> Operand:
+        if isinstance(demand, Bound):
+            return self._b.op(Rep.FLAG, "int_at_most", self._sum(demand.terms), counter)
+        if isinstance(demand, IsSmall):
+            return self._b.op(Rep.FLAG, "is_between", demand.parameter, -counted.SMALL_SUM, counted.SMALL_SUM)
+        condition = self._before_loop(demand.condition)
+        return condition if demand.outcome else self._b.op(Rep.FLAG, "flag_not", condition)
+
+    def _sum(self, terms: counted.Terms) -> Operand:
+        total: Operand = sum(sign * term for sign, term in terms if isinstance(term, int))
+        for sign, term in (each for each in terms if not isinstance(each[1], int)):
+            value = self._before_loop(term)
+            is_first = total == 0 and sign > 0
+            total = value if is_first else self._b.op(Rep.INT, "int_add" if sign > 0 else "int_subtract", total, value)
+        return total
+
+    def _before_loop(self, steady: Operand) -> Operand:
+        op = self._loop.definitions.get(steady)
+        if op and op.result and steady not in self._early:
+            self._early[steady] = self._b.op(op.result.rep, op.name, *[self._before_loop(o) for o in op.operands])
+        return self._early[steady] if op else steady
+
+    def _twin(self, variable: Var) -> Var:
+        number, lender = self._b.variable(variable.rep).number, variable.lender
+        self._copies[variable] = replace(variable, number=number, lender=lender and self._copies.get(lender, lender))
+        return self._copies[variable]
+
+    def _twin_block(self, block: Block) -> Block:
+        if block not in self._twins:
+            self._twins[block] = Block(parameters=[self._twin(each) for each in block.parameters])
+        return self._twins[block]
+
+    def _copied(self, operand: Operand) -> Operand:
+        return self._copies.get(operand, operand) if isinstance(operand, Var) else operand
+
+    def _require(self, condition: Operand, outcome: bool) -> None:
+        if (demands := self._loop.demands(condition, outcome)) is None:
+            raise Unsplittable
+        self.demands += demands
+
+    def _copy(self, node: ir.Instruction) -> ir.Op | None:
+        if isinstance(node, ir.Guard):
+            self._require(node.condition, True)
+            return None
+        if not isinstance(node, ir.Op) or node.name not in PLAIN:
+            raise Unsplittable
+        operands = [self._copied(each) for each in node.operands]
+        return replace(node, operands=operands, result=node.result and self._twin(node.result))
+
+    def _copy_end(self, end: ir.Terminator) -> ir.Terminator:
+        if isinstance(end, ir.Jump):
+            target = self._latch if end.target is self._loop.head else self._twin_block(end.target)
+            return replace(end, target=target, operands=[self._copied(each) for each in end.operands])
+        if not isinstance(end, ir.Branch):
+            raise Unsplittable
+        for outcome, taken, other in ((True, end.if_true, end.if_false), (False, end.if_false, end.if_true)):
+            leaves = other not in self._body
+            if taken in self._body and (leaves or counted.are_usual(self._loop.demands(end.condition, outcome))):
+                self._require(end.condition, outcome)
+                return ir.Jump(self._twin_block(taken), [], origin=end.origin)
+        if end.if_true not in self._body:
+            raise Unsplittable
+        arms = self._twin_block(end.if_true), self._twin_block(end.if_false)
+        return ir.Branch(self._copied(end.condition), *arms, origin=end.origin)
