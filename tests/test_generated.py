@@ -33,7 +33,8 @@ def test_a_loop_with_its_range_split(seed):
 
 def test_the_middle_of_a_stencil_is_vectorised():
     source = (
-        'f: ?(v,k){k<1|(k+1>=len(v)): 0, at(v,k-1)+at(v,k+1)}; g: ?(v){tabulate(len(v),f(v))}; g(repeat(.5,num("9")))'
+        "f: ?(v,w,k){k<1|(k+1>=len(v)): 0, at(v,k-1)+at(w,k+1)};"
+        'g: ?(v,w){tabulate(len(v),f(v,w))}; g(repeat(.5,num("9")),repeat(.5,num("8")))'
     )
     assert " x double>" in run(source, "--emit-llvm", "--only", "f").out
     assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out

@@ -214,3 +214,8 @@ def test_the_lexer_is_registered_and_knows_notes():
         (Error, "%"),
     ]
     assert [each for each in expected if each not in tokens] == []
+
+
+def test_explain_knows_of_a_function_that_was_inlined_to_save_a_copy():
+    source = "grow: ?(new,old){len(old)>5: new, push(new,len(old))}; f: ?(xs,i){grow(push(xs,i),xs)}; for(0,9,{},f)"
+    assert "grow, for the types of its caller  (inlined into f)" in command("explain", "-e", source).out

@@ -20,6 +20,12 @@ def signatures(routines: Routines) -> dict[core.Function, list[str]]:
             # Without a result of its own, it goes on with the loop that it was inlined into.
             text = _call(function, arguments) + f" -> {types.abridged(kind)}" * (kind is not NEVER)
             hosts.setdefault(function, {}).setdefault(text, {})[host] = None
+    # What the scheduler has inlined was gone before there were types.
+    for outer in list(hosts):
+        for point in routines.graph.flats[outer].points:
+            for each in point.inlined.chain() if point.inlined else []:
+                own = hosts.setdefault(each.function, {})
+                own.setdefault(f"{each.function.name}, for the types of its caller", {})[outer.name] = None
     return {
         function: [text + (f"  (inlined into {_some(list(names))})" if names else "") for text, names in own.items()]
         for function, own in hosts.items()
