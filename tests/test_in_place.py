@@ -43,7 +43,7 @@ def test_no_copy_is_made(name, level):
 
 
 def test_a_copy_would_be_noticed():
-    assert run(f"?(xs){{len({{set(xs,0,2),xs}})}}({LIST})", "--max-memory", "12M").code == 3
+    assert run(f"?(xs){{set(xs,0,2)=xs}}({LIST})", "--max-memory", "12M").code == 3
 
 
 @pytest.mark.parametrize("level", ["-O0", "-O3"])
