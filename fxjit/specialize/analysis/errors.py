@@ -16,7 +16,7 @@ HANDING_ON = {"at", "get", "head", "last", "tail", "len", "num", "ord", "abs", "
 Callee = Callable[[Point], Flat | None]
 
 
-def follow_errors(flat: Flat, program: core.Program, callee_of: Callee) -> None:
+def follow_errors(flat: Flat, operators_hand_on: bool, callee_of: Callee) -> None:
     """Sets `may_fail` and `fate` on the steps, and `caught` and `unread` on the function."""
     caught: set[Atom] = set()
     uses: Counter[Atom] = Counter()
@@ -28,7 +28,7 @@ def follow_errors(flat: Flat, program: core.Program, callee_of: Callee) -> None:
             fate = point.fate = fates.get(point.target, Fate.READ) if uses[point.target] == 1 else Fate.READ
         uses.update(point.operands)
         caught.update(_caught(point, callee_of))
-        if isinstance(point, Choice | Result) or (flat.function.place and _hands_on(point, program)):
+        if isinstance(point, Choice | Result) or (flat.function.place and _hands_on(point, operators_hand_on)):
             fates.update(dict.fromkeys(arguments(point), fate))
             if isinstance(point, Step) and point.target in caught:
                 caught.update(arguments(point))
@@ -39,12 +39,17 @@ def follow_errors(flat: Flat, program: core.Program, callee_of: Callee) -> None:
     flat.unread = {index for index, each in enumerate(flat.function.parameters) if each in thrown_away}
 
 
-def _hands_on(point: Point, program: core.Program) -> bool:
+def leaves_errors_to_the_library(program: core.Program) -> bool:
+    """Whether no operator of the user's could be given an error."""
+    tables = program.user_operators, program.library_operators
+    own = [types for table in tables for (_, types), each in table.definitions.items() if each.place]
+    return not any("_err" in types or ANY_TYPE in types for types in own)
+
+
+def _hands_on(point: Point, operators_hand_on: bool) -> bool:
     node = getattr(point, "node", None)
     if isinstance(node, core.Operate):
-        tables = program.user_operators, program.library_operators
-        own = [types for table in tables for (_, types), each in table.definitions.items() if each.place]
-        return not any("_err" in types or ANY_TYPE in types for types in own)
+        return operators_hand_on
     return isinstance(node, core.Member) or library_name(point) in HANDING_ON
 
 

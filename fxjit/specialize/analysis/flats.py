@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fxjit.core import nodes as core
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.editing import points_in
-from fxjit.specialize.analysis.errors import follow_errors
+from fxjit.specialize.analysis.errors import follow_errors, leaves_errors_to_the_library
 from fxjit.specialize.analysis.flat import (
     Atom,
     Choice,
@@ -33,6 +33,7 @@ class Flats:
         self.lifting = Lifting(program)
         self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
+        self._operators_hand_on = leaves_errors_to_the_library(program)
         self._traces: dict[core.Function, Trace] = {}
         self._done: dict[core.Function, Flat | None] = {}
 
@@ -108,7 +109,7 @@ class Flats:
                 is_in_same = successor.inlined is point.inlined
                 successor.place = point.place if is_in_same else (successor.inlined or function).place
         flat = Flat(function, points)
-        follow_errors(flat, self.program, self._callee)
+        follow_errors(flat, self._operators_hand_on, self._callee)
         return flat
 
     def _callee(self, point: Point) -> Flat | None:

@@ -33,6 +33,7 @@ MOST_CHANGES = 400
 class Scheduler(Editor):
     def schedule(self) -> None:
         self._changes = 0
+        self._has_stores = any(library_name(each) in STORES for each in self.points)
         self._passed: set[tuple[Point, Point]] = set()
         self._parents: dict[Trace, Trace] = {}
         pending = [self.first]
@@ -53,7 +54,7 @@ class Scheduler(Editor):
         updated = [each for each in behaviour.updated if not isinstance(each[0], Static)]
         if not behaviour.is_sure:
             # Adding numbers is far commoner than joining, so only an element that is stored back is worth the trouble.
-            is_stored = isinstance(update, Step) and any(library_name(each) in STORES for each in self.points)
+            is_stored = isinstance(update, Step) and self._has_stores
             updated = [each for each in updated if is_stored and ELEMENT in self.path(each[0])[1]]
         if not updated:
             return None
