@@ -24,6 +24,10 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 # Any thread may be inside LLVM, destroying a program that it has collected.
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
+# A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on the code before it.
+if llvm.get_process_triple().startswith("x86_64"):
+    llvm.set_option("fxjit", "-x86-experimental-pref-innermost-loop-alignment=6")
+
 
 @cache
 def _machine(level: int, cpu: str | None = None) -> Any:
