@@ -13,6 +13,7 @@ TYPES = (
     + ["num"] * 2
     + ["ints"] * 3
     + ["bool", "str", "bools", "strs", "grid", "vec", "tree", "state", "pair", "dict", "any", "func"]
+    + ["vecs", "pairs", "bodies", "body", "nums", "states"]
 )
 ELEMENTS = {
     "ints": "int",
@@ -22,6 +23,9 @@ ELEMENTS = {
     "vecs": "vec",
     "pairs": "pair",
     "anys": "any",
+    "nums": "num",
+    "bodies": "body",
+    "states": "state",
 }
 EDGES = [
     "(0*-1)",
@@ -77,6 +81,10 @@ LITERALS = {
     "grid": ["repeat(repeat(1,4),4)", "{{1,2},{3,4}}", "tabulate(5,range(-2))"],
     "vecs": ["{vec{x:1,y:2},vec{x:0.5,y:3}}", "repeat(vec{x:1,y:1},5)"],
     "pairs": ["zip(range(0,5),range(3,9))", "{{1,2},{0,5}}"],
+    "nums": ["repeat(0,6)", "{0.5,1,2}", "range(0.5,9)", "{1,2,3,4,3e9}"],
+    "body": ["body{at:vec{x:1,y:2},on:_true,link:{0,1}}", "body{at:vec{x:0.5,y:0},on:_false,link:{2,3}}"],
+    "bodies": ["tabulate(6,placed)", "repeat(placed(1),3)", "{placed(0),placed(3)}", "{}"],
+    "states": ["tabulate(3,?(i){st{g:range(0,i+3),n:i}})", "repeat(st{g:{1,2,3},n:0},4)"],
     "anys": ['{1,"a",_true,{2},vec{x:1,y:2}}', "{0,'bad',2.5,3,id}"],
     "vec": ["vec{x:1,y:2}", "vec{x:0.5,y:-1}", "vec{y:4,x:3}"],
     "tree": ["leaf{v:1}", "node{l:leaf{v:2},v:5,r:leaf{v:9}}"],
@@ -105,11 +113,17 @@ FORMS = {
         fold(<ints>,<int>,<int,int:int>) odd{n:<int>}.n
         or_else(at(at(<grid>,<int>),<int>)+1,<int>) or_else(marked(<int>)*2,<int>) peek(<ints>,<index>) marked(<int>)
         (len(push(<@ints>,<int>))+len(<@ints>)) (head(set(<@ints>,0,<int>))+say(head(<@ints>)))
+        (<int>*65536) (<int>+2147483600) at(<body>.link,<index>) len(<bodies>) at(head(<pairs>),1) find(<pairs>,<pair>)
+        sum(map(<ints>,<int:int>)) len(filter(<ints>,<int:bool>)) sum(map(filter(range(0,<small>),<int:bool>),<int:int>))
+        fold(map(<ints>,<int:int>),<int>,<int,int:int>) fold(filter(<ints>,<int:bool>),<int>,<int,int:int>)
+        sum(tabulate(<small>,<int:int>)) sum(map(zip(<ints>,<ints>),<pair:int>)) fold(range(<int>,<small>),0,<int,int:int>)
+        len(map(<any>,<int:int>)) sum(range(<num>,<small>)) sum(filter(map(<ints>,<int:any>),<any:any>))
     """,
     "num": """
         (<num>+<num>) (<num>-<num>) (<num>*<num>) (<num>/<num>) (<int>/<int>) (<int>*<num>) (-<num>) <int> (1/<int>)
         sqrt(<num>) (<num>^<num>) (8^<num>) (<num>^-1) mod(<num>,<num>) abs(<num>) sin(<num>) exp(<num>) log(<num>)
         atan2(<num>,<int>) <vec>.x <vec>.y (<vec>*<vec>) num(show(<num>)) num(fixed(<num>,<small>))
+        at(<nums>,<index>) sum(<nums>) <body>.at.x at(<vecs>,<index>).y sum(map(<vecs>,<vec:num>))
     """,
     "bool": """
         (<int><<int>) (<int>=<int>) (<int>>=<int>) (<int>/=<int>) (<int><=<num>) (<num>><num>) (mod(<int>,2)=0)
@@ -120,6 +134,7 @@ FORMS = {
         (<@int><len(<@ints>)&(at(<@ints>,<@int>)><int>)) (<@int>>=len(<@ints>)|(at(<@ints>,<@int>)=<int>))
         (has(<@dict>,<@index>)&(get(<@dict>,<@index>)>say(<int>))) (type(<@tree>)="node"&(<@tree>.l.v<<int>))
         is_err(marked(<int>)) (at(<bools>,<index>)&(-at(<bools>,<index>))) same(<vec>,vec{y:2,x:1})
+        <body>.on same(<bodies>,<bodies>) (<pairs><<pairs>) same(<ints>,<nums>)
     """,
     "str": """
         (<str>+<str>) (<str>+"x") show(<any>) str(<int>) str(<num>) at(<str>,<index>) tail(<str>) reverse(<str>)
@@ -140,6 +155,8 @@ FORMS = {
         set(set(<@ints>,<@index>,at(<@ints>,0)),0,at(<@ints>,<@index>)) push(push(<@ints>,<int>),len(<@ints>))
         left(set(<@ints>,<index>,<int>),say(sum(<@ints>))) (poke(<@ints>,<index>)+{peek(<@ints>,<index>)})
         noted(push(<@ints>,<int>),<@ints>) or_else(get(put(dict({}),1,<@ints>),<index>),<@ints>)
+        map(filter(<ints>,<int:bool>),<int:int>) map(zip(<ints>,<ints>),<pair:int>) map(range(<small>,7),<int:int>)
+        map(map(<ints>,<int:int>),<int:int>) filter(range(0,<small>),<int:bool>) map(tabulate(<small>,<int:vec>),<vec:int>)
     """,
     "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
     "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
@@ -151,10 +168,36 @@ FORMS = {
         set(<@grid>,<index>,push(at(<@grid>,<index>),<int>)) {set(head(<@grid>),0,<int>),head(<@grid>)}
         left(set(<@grid>,0,pop(at(<@grid>,0))),say(<@grid>)) values(filed(filed(dict({}),<key>,<int>),<key>,<int>))
     """,
-    "vecs": "map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>)",
-    "pairs": "zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>)",
+    "vecs": """
+        map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>) push(<vecs>,<vec>) {<vec>,<vec>}
+        swap(<vecs>,<index>,<index>) sort(<vecs>,<vec,vec:bool>) (<vecs>+<vecs>) ({<vec>}+<vecs>) tail(<vecs>)
+        filter(<vecs>,<vec:bool>) repeat(<vec>,<small>) map(<bodies>,<body:vec>) reverse(<vecs>)
+        set(set(<@vecs>,<@index>,vec{x:<num>,y:at(<@vecs>,<@index>).y}),0,vec{x:head(<@vecs>).x,y:<num>})
+    """,
+    "pairs": """
+        zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>) swap(<pairs>,<index>,<index>) pop(<pairs>)
+        set(<pairs>,<index>,<pair>) {<pair>,<pair>} map(<ints>,<int:pair>) zip(<nums>,<ints>) slice(<pairs>,1,<int>)
+        update(<pairs>,<index>,<ints:ints>) (<pairs>+<grid>) keys(put(dict({}),<pair>,1)) filter(<pairs>,<pair:bool>)
+    """,
+    "nums": """
+        set(<nums>,<index>,<num>) set(<ints>,<index>,<num>) push(<nums>,<num>) push(<ints>,<num>) map(<ints>,<int:num>)
+        (<ints>+<nums>) map(<nums>,<num:num>) <ints> sort(<nums>,<num,num:bool>) ({<num>}+<ints>) {<num>,<int>}
+    """,
+    "body": """
+        placed(<int>) at(<bodies>,<index>) body{at:<vec>,on:<bool>,link:<pair>}
+        body{at:<@body>.at,on:<bool>,link:<@body>.link} body{at:<@body>.at+<vec>,on:<@body>.on,link:<@body>.link}
+    """,
+    "bodies": """
+        push(<bodies>,<body>) set(<bodies>,<index>,<body>) update(<bodies>,<index>,<body:body>) map(<bodies>,<body:body>)
+        map(<ints>,<int:body>) filter(<bodies>,<body:bool>) swap(<bodies>,<index>,<index>) (<bodies>+{<body>})
+    """,
+    "states": """
+        update(<states>,<index>,<state:state>) push(<states>,<state>) map(<states>,<state:state>) tail(<states>)
+        set(<@states>,<@index>,bump(at(<@states>,<@index>),<index>)) set(<states>,<index>,<state>)
+    """,
     "anys": """
         push(<anys>,<any>) set(<ints>,<index>,<any>) set(<bools>,<index>,<any>) map(<ints>,<int:any>) keys(<dict>)
+        set(<vecs>,<index>,<any>) push(<pairs>,<any>) (<vecs>+<pairs>) zip(<vecs>,<vecs>) <bodies>
         (<bools>+<ints>) {<any>,<any>} tail(<anys>) {<func>,<func>}
     """,
     "vec": """
@@ -166,6 +209,7 @@ FORMS = {
     "state": """
         st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>) st{n:<int>,g:<ints>}
         st{g:push(<@state>.g,<int>),n:len(<@state>.g)} st{g:poke(<@state>.g,<index>),n:peek(<@state>.g,<index>)}
+        at(<states>,<index>) st{g:<@state>.g,n:<int>} st{g:tail(<@state>.g),n:<@state>.n}
         st{n:say(<@state>.n),g:set(<@state>.g,<index>,<@state>.n)}
     """,
     "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",
@@ -175,19 +219,20 @@ FORMS = {
         filed(<dict>,<key>,<int>) put(<@dict>,<@index>,or_else(get(<@dict>,<@index>),<int>)+say(len(<@dict>)))
     """,
     "any": """
-        <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> at(<anys>,<index>) (<any>+<any>)
+        <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> <vecs> <body> at(<anys>,<index>) (<any>+<any>)
         walked(<ints>,0) walked(<str>,0) tail(tail(<bools>))
         (<any>*<int>) (-<any>) <any>.v box{v:<any>} left(<any>,<any>) id(<any>)(<int>) right(<int>)(<func>,<int>)
     """,
     "func": "<int:int> <int:int> compose(<func>,<func>) min(<int>) at({<func>,<func>},mod(<int>,2))",
     "small": "0 1 2 3 5 mod(<int>,6) mod(<int>,4)",
     "index": "0 0 1 mod(<int>,2) mod(<int>,3) <int>",
-    "key": "<index> <index> <int> <str> <pair> <vec>",
+    "key": "<index> <index> <int> <str> <pair> <vec> <pairs> <nums>",
 }
 FORMS = {name: text.split() for name, text in FORMS.items()}
 
 # Definitions, by the word whose use in a program calls for them.
 PRELUDE = {
+    "placed": "placed: ?(i){body{at:vec{x:i,y:i/2},on:i>1,link:{i,1}}};",
     "vec{": """vec+vec: ?(a,b){vec{x:a.x+b.x,y:a.y+b.y}}; vec*_num: ?(a,k){vec{x:a.x*k,y:a.y*k}};
         vec*vec: ?(a,b){a.x*b.x+(a.y*b.y)}; vec<vec: ?(a,b){a.x<b.x}; -vec: flip(?(a,k){a*k},-1);""",
     "odd{": "is_odd: ?(o){mod(o.n,5)/=4};",
@@ -225,6 +270,9 @@ LOOPS = [
     ("map(tabulate(4,range(-1)),{})", "ints"),
     ('map(words("to be or not"),{})', "str"),
     ("filter(range(0,5),{})", "int"),
+    ("map(tabulate(4,placed),{})", "body"),
+    ("filter(tabulate(5,placed),{})", "body"),
+    ("sum(map(range(0,4),{}))", "int"),
     ("filter(tabulate(4,range(-1)),{})", "ints"),
 ]
 BUDGET = 2500
@@ -262,7 +310,9 @@ class Generator:
         calls.append(self.spread(self.functions[-1]) if pick.random() < 0.7 else self.call(self.functions[-1], {}, 1))
         # In a list an error is printed. Sometimes the last call is made again bare, so that an error shows its place.
         text = "\n".join([*items, *[f"{{{call}}};" for call in calls], *calls[-1:] * (pick.random() < 0.3)])
-        return "\n".join([*[definitions for word, definitions in PRELUDE.items() if word in text], text])
+        for word, definitions in PRELUDE.items():
+            text = f"{definitions}\n{text}" if word in text else text
+        return text
 
     def spread(self, function):
         """Calls a function in a loop that may run on several threads, on values that those then share."""
@@ -441,6 +491,9 @@ COUNTED_LOOPS = [
     "tabulate({stop},?(xs,ys,k,i){{{ends}{number}}}(xs,ys,k))",
     "for({start},{stop},ys,?(xs,k,ys,i){{{kept}set(ys,{index},{number})}}(xs,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{test}&({number}>3): n+{step}, n}}(xs,ys,k))",
+    "for({start},{stop},{{0}},?(xs,ys,k,out,i){{{test}: push(out,{number}), push(out,max(last(out),{number}))}}(xs,ys,k))",
+    "for({start},{stop},{{}},?(xs,ys,k,out,i){{{number}>3: push(out,at(xs,{index})*{step}*{step}), out}}(xs,ys,k))",
+    "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,i,{number}*{step})}}(xs,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
 ]
 
@@ -476,6 +529,6 @@ def generate_counted(random):
         for _ in range(4)
     ]
     return (
-        f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7)}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
+        f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7){pick(['', '', '/2', '*4e8'])}}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
         + "\n".join(calls)
     )

@@ -5,12 +5,12 @@ from harness import run
 
 from fxjit.core.limits import CHECKING_VARIABLE
 
-LIST = "repeat(1,1e6)"  # 8 MB
+LIST = "repeat(1.5,1e6)"  # 8 MB
 IDIOMS = {
     "set": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,i)+1)}})",
     "set, by a function value": f"for(0,9,{LIST},?(xs,i){{at({{set,1,'e'}},i*0)(xs,i,2)}})",
     "set, after an error": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,-1))}})",
-    "set, only on a rare path": f"for(0,9,{LIST},?(xs,i){{same(at(xs,8-i-4),1): xs, set(xs,20,1)}})",
+    "set, only on a rare path": f"for(0,9,{LIST},?(xs,i){{same(at(xs,8-i-4),1.5): xs, set(xs,20,1)}})",
     "update": f"for(0,9,{LIST},?(xs,i){{update(xs,i,?(x){{x+1}})}})",
     "nested update": f"head(for(0,9,{{{LIST},{{}}}},?(m,i){{update(m,0,?(i,row){{set(row,i,2)}}(i))}}))",
     "swap": f"for(0,9,{LIST},?(xs,i){{swap(xs,0,i)}})",

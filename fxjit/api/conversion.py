@@ -201,7 +201,7 @@ def hint_for(value: Any, layouts: Layouts, members: dict[Hashable, Type], depth:
     if (truth := _truth(value)) is not None:
         return types.FLAG if truth < 2 else types.BOOL
     if isinstance(value, numbers.Real):
-        return types.WHOLE if isinstance(value, numbers.Integral) else types.FLOAT
+        return types.LONG if isinstance(value, numbers.Integral) else types.FLOAT
     if isinstance(value, str):
         return types.STR
     if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
@@ -230,7 +230,7 @@ class Reader:
         self._constants, self._shape_of, self._place_of, self._closure = constants, shape_of, place_of, closure
         self._kinds = {
             constants[name]: name
-            for name in ("SCALAR", "NARROW", "WIDE", "NUMBERS", "WORDS", "ERROR", "FUNCTION", "DICT")
+            for name in ("SCALAR", "NARROW", "WIDE", "INTS", "NUMBERS", "WORDS", "ERROR", "FUNCTION", "DICT")
         }
 
     def read(self, address: int, size: int) -> Any:
@@ -245,6 +245,8 @@ class Reader:
                     stack.append(_bytes_at(detail, count).decode("latin-1"))
                 case "WIDE":
                     stack.append(_bytes_at(detail, 4 * count).decode("utf-32-le"))
+                case "INTS":
+                    stack.append([*map(float, array("i", _bytes_at(detail, 4 * count)))])
                 case "NUMBERS":
                     stack.append(array("d", _bytes_at(detail, 8 * count)).tolist())
                 case name:

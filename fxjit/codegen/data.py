@@ -3,6 +3,7 @@
 import os
 from typing import NamedTuple
 
+from fxjit.codegen.constant_lists import packing_of, scalars_in
 from fxjit.codegen.native import (
     LONGEST_NAMED_TEXT,
     c_string_definition,
@@ -18,6 +19,7 @@ from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
 GUARDS = "@fx_guards"
@@ -47,6 +49,8 @@ class Data:
         self._symbols: dict[object, str] = {}
         self._taken: dict[str, int] = {}
         self._prebuilt = set(unit.prebuilt)
+        kinds = {row: constants["FIRST_ROWS"] + 16 * n + row.width - 1 for row, n in self.numbering.formats.items()}
+        self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
 
     def _kind(self, shape: Shape) -> int:
         return self.constants["FIRST_SHAPE"] + self.numbering.shapes[shape]
@@ -75,6 +79,8 @@ class Data:
                 return str(self.numbering.site(operand, self.constants["SITE_BITS"]))
             case Shape():
                 return str(self._kind(operand))
+            case ir.RowFormat():
+                return str(self._row_kinds.get(operand, self.constants["NO_ROWS"]))
             case core.Function():
                 return self._symbols.get(operand) or self._code(operand)
             case core.Global():
@@ -108,21 +114,42 @@ class Data:
             return self._struct(
                 self._name(key, "error"), [*_header(self.constants["ERROR"], 0), self._text(value.message), site]
             )
+        if not value.shape:
+            return self._list(self._name(key, "list"), value.parts)
         words = [f"i64 {self._word(part)}" for part in value.parts]
-        if value.shape:
-            name = self._name(key, value.shape.type_name + ".object")
-            return self._struct(name, [*_header(self._kind(value.shape), len(words)), *words])
-        name, kind, element = self._name(key, "list"), "WORDS", "i64"
-        if all(isinstance(part.value, float) for part in value.parts):
-            kind = "NUMBERS"
-        elif len(
-            truths := [part.value for part in value.parts if isinstance(part.value, Truth) and part.value.value < 2]
-        ) == len(words):
-            kind, element, words = "BOOLS", "i8", [f"i8 {truth.value}" for truth in truths]
-        padded = words + [f"{element} 0"] * (1 if element == "i64" else self.constants["PADDING"])
-        array = f"[{len(padded)} x {element}]", f"[{', '.join(padded)}]"
-        self.definitions[name] = sequence_definition(name, self.constants[kind], len(words), *array)
+        name = self._name(key, value.shape.type_name + ".object")
+        return self._struct(name, [*_header(self._kind(value.shape), len(words)), *words])
+
+    def _list(self, name: str, elements: list[ir.Static]) -> str:
+        packing = packing_of(elements, self._row_kinds)
+        if packing in ("INTS", "BOOLS"):
+            bits = 32 if packing == "INTS" else 8
+            cells = [
+                str(int(each.value if isinstance(each.value, float) else each.value is Truth.TRUE)) for each in elements
+            ]
+        else:
+            bits, cells = 64, [self._word(each) for each in (elements if packing == "WORDS" else scalars_in(elements))]
+        padded = [f"i{bits} {each}" for each in cells + ["0"] * (8 * self.constants["PADDING"] // bits)]
+        array = f"[{len(padded)} x i{bits}]", f"[{', '.join(padded)}]"
+        mark = self.constants["LITERAL"] * (len(elements) <= LONGEST_TUPLE)
+        self.definitions[name] = sequence_definition(name, int(self.spell(packing)), len(elements), *array, mark)
         return name
+
+    def _formats(self) -> str:
+        following = "ptr null"
+        for row, kind in self._row_kinds.items():
+            following = self._table("format", [f"i64 {kind}", self._form(row, 0, "ptr null"), following])
+        return following
+
+    def _form(self, form: ir.RowFormat | ir.Rep, offset: int, following: str) -> str:
+        parts = form.parts if isinstance(form, ir.RowFormat) else ()
+        kind = (
+            form.shape or "WORDS" if isinstance(form, ir.RowFormat) else "NUMBERS" if form is ir.Rep.FLOAT else "BOOLS"
+        )
+        first = "ptr null"
+        for index in reversed(range(len(parts))):
+            first = self._form(parts[index], offset + ir.RowFormat(None, parts[:index]).width, first)
+        return self._table("form", [f"i64 {self.spell(kind)}", f"i64 {offset}", f"i64 {len(parts)}", first, following])
 
     def _text(self, text: str) -> str:
         return f"i64 {self._word(ir.Static(text))}"
@@ -209,6 +236,7 @@ class Data:
             self._table("shapes", shapes),
             self._table("type_names", [*map(self._text, self.numbering.types)]),
             self._table("file_names", [f"ptr {name}" for name in files]),
+            self._formats(),
         ]
         self._struct(PROGRAM, fields, linkage="")
 

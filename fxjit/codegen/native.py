@@ -40,10 +40,10 @@ def heap_word(name: str, constants: dict[str, int]) -> str:
     return f"add (i64 ptrtoint (ptr {name} to i64), i64 {signed(constants['HEAP_TAG'])})"
 
 
-def sequence_definition(name: str, kind: int, length: int, data_type: str, data: str) -> str:
+def sequence_definition(name: str, kind: int, length: int, data_type: str, data: str, mark: int = 0) -> str:
     """An immortal `Sequence`, with its elements where the small buffer would be."""
     items = f"ptr getelementptr (i8, ptr {name}, i64 {SEQUENCE_FIELD_BYTES})"
-    fields = f"i32 0, i16 {kind}, i16 0, i64 {length}, {items}, {items}, {items}, {data_type} {data}"
+    fields = f"i32 0, i16 {kind}, i16 {mark}, i64 {length}, {items}, {items}, {items}, {data_type} {data}"
     return f"{name} = private constant {{{SEQUENCE_FIELDS}, {data_type}}} {{{fields}}}, align 8\n"
 
 

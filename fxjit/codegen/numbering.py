@@ -1,4 +1,4 @@
-"""The numbers by which compiled code knows shapes, types, globals, functions and source files.
+"""The numbers by which compiled code knows shapes, rows, types, globals, functions and source files.
 
 Modules that share a numbering can share a run, and its values: each only adds to what the earlier ones numbered.
 """
@@ -16,6 +16,7 @@ MAX_SHAPES = 65_000
 class Numbering:
     def __init__(self) -> None:
         self.shapes: dict[Shape, int] = {}
+        self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
         self.types = {name: index for index, name in enumerate(BUILTIN_TYPES)}
         self.globals: dict[core.Global, int] = {}
         self.global_count = 0
@@ -28,6 +29,8 @@ class Numbering:
             raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
         for shape in unit.shapes:
             self.shapes.setdefault(shape, len(self.shapes))
+        for row in unit.formats:
+            self.formats.setdefault(row, sum(each.width == row.width for each in self.formats))
         with_operators = [
             name for _, types in unit.program.user_operators.definitions for name in types if name != ANY_TYPE
         ]

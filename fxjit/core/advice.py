@@ -12,10 +12,14 @@ NO_ADVICE: Advice = frozenset()
 
 ERRORS = "errors"  # They are an ordinary outcome here.
 NUMBERS = "numbers"  # They are not to be guessed whole.
+LONG = "long"  # A whole number that is stored in a list here may not fit 32 bits.
 TYPES = "types"  # Any value from the heap may also be an error, and any number _nan.
 ALL_TYPES = "all-types"  # No hint is to be believed.
 ENTRY = "entry"  # One more clone is to take whatever the others do not.
 
+NO_SMALL_LISTS = "no-small-lists"  # A whole piece: LONG, everywhere.
+
+MOST_LONG_PLACES = 6
 LEAST_SHARE = 100  # A guard that has failed one part in so many as often as the worst is doubted with it.
 MOST_ROUNDS = 6
 
@@ -29,6 +33,10 @@ def revised(advice: Advice, failures: Iterable[tuple[str, int]]) -> Advice:
     counts = list(failures)
     worst = max((count for _, count in counts), default=0)
     frequent = {line for line, count in counts if count and count * LEAST_SHARE >= worst}
+    # One store widens a list, and then every read of it fails. Inference will spread the news from that store.
+    stores = {line for line, count in counts if count and line.startswith(LONG)} - advice
+    if NO_SMALL_LISTS in frequent and stores and sum(line.startswith(LONG) for line in advice) < MOST_LONG_PLACES:
+        frequent = frequent - {NO_SMALL_LISTS} | stores
     # An error that goes round a loop fails every guard that it meets, and those are not to blame.
     new = {line for line in frequent if line.startswith(ERRORS)} - advice or frequent
     further = {ALL_TYPES + line.removeprefix(TYPES) for line in new & advice if line.startswith(TYPES)}

@@ -20,6 +20,7 @@ from fxjit.specialize.passes.borrowed_globals import lend_globals
 from fxjit.specialize.passes.borrowed_parameters import mark_borrowed
 from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
+from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
 from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
@@ -56,6 +57,7 @@ PASSES = (
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
+    Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
 )
 
 

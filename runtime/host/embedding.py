@@ -26,19 +26,31 @@ from ..machine.subset import (
     size_of,
 )
 from ..run.interrupts import let_interrupt
-from ..run.program import Code, Guards, Program
+from ..run.program import Code, Form, Guards, Program
 from ..run.session import Input, Session
 from ..run.state import Run
 from ..run.termination import check_stack, flush, write_pending
 from ..values.copying import siblings_global, take_globals_from
 from ..values.dicts import as_dict, empty_dict, insert, locate, replace_at
+from ..values.elements import (
+    empty_list,
+    is_numeric,
+    is_rows,
+    items_of,
+    length,
+    list_of_words,
+    new_sequence,
+    width_of,
+    words_of,
+)
 from ..values.errors import error, message, site_of
 from ..values.layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Sequence
-from ..values.lists import element_at, empty_list, list_of_words, push
+from ..values.lists import element_at, push
 from ..values.numerals import NAN_BITS
 from ..values.objects import member_at, new_object, set_member
 from ..values.reference_counting import entry_of, release, retained
-from ..values.sequences import append, items_of, length, new_sequence, shift_of, words_of
+from ..values.rows import form_of, row_at
+from ..values.sequences import append
 from ..values.words import as_function, header, is_heap, is_num, sequence, word_of
 from .coroutines import SIGINT, close_run, open_run, resume, retire_run, wait_for_host, with_stack
 
@@ -223,7 +235,7 @@ def described(run: Run, script: Word, value: Word) -> Word:
         return with_row(run, script, SCALAR, value, 0)
     check_stack(run)
     kind, count = header(value).kind, header(value).size
-    if kind <= WIDE or kind == NUMBERS:
+    if kind <= WIDE or is_numeric(kind):
         return with_row(run, script, kind, items_of(value), length(value))
     if kind == ERROR:
         return with_row(run, described(run, script, message(run, value)), kind, site_of(value), 1)
@@ -235,11 +247,26 @@ def described(run: Run, script: Word, value: Word) -> Word:
         return with_row(run, script, kind, 0, 2 * as_dict(value).live)
     if kind <= WORDS:
         for position in range(length(value)):
-            script = described(run, script, element_at(value, position))
+            if is_rows(kind):
+                script = described_part(run, script, form_of(run, kind), row_at(sequence(value), position))
+            else:
+                script = described(run, script, element_at(value, position))
         return with_row(run, script, WORDS, 0, length(value))
     for part in range(count):
         script = described(run, script, member_at(value, part) if kind >= CELL else as_function(value).held[part])
     return with_row(run, script, kind, address(as_function(value).code) if kind == FUNCTION else 0, count)
+
+
+def described_part(run: Run, script: Word, form: Form, words: Ptr[Word]) -> Word:
+    """For what lies in a list itself."""
+    part = form.first_part
+    while part:
+        script, part = described_part(run, script, part, words), part.next_part
+    return (
+        with_row(run, script, form.kind, 0, form.count)
+        if form.count
+        else with_row(run, script, SCALAR, words[form.offset], 0)
+    )
 
 
 def with_row(run: Run, script: Word, kind: int, detail: int, count: int) -> Word:
@@ -269,7 +296,7 @@ def copied_in(run: Run, kind: int, data: Bytes, count: int) -> Sequence:
     made = new_sequence(run, kind, count)
     made.length = count
     if kind != NUMBERS:
-        copy_bytes(made.items, data, count << shift_of(kind))
+        copy_bytes(made.items, data, count * width_of(kind))
         return made
     for index in range(count):
         words_of(made)[index] = plain_number(cast(Ptr[Word], data)[index])

@@ -15,9 +15,10 @@ from ..run.interrupts import lock_input, unlock_input
 from ..run.session import Session
 from ..run.state import Run
 from ..run.termination import flush, out_of_memory
+from ..values.elements import length, new_sequence
 from ..values.layout import NARROW, UNSET
 from ..values.reference_counting import release_heap
-from ..values.sequences import length, new_sequence, with_room
+from ..values.sequences import with_room
 from ..values.strings import search, text_equal
 from ..values.unicode import decoded, encoded
 from ..values.words import sequence, word_of

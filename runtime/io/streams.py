@@ -13,11 +13,12 @@ from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_i
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
 from ..run.termination import FAILED, flush, leave, out_of_memory
+from ..values.elements import element, empty_list, length
 from ..values.errors import error, message, site_of
 from ..values.layout import UNSET, WORDS
-from ..values.lists import empty_list, push
+from ..values.lists import push
 from ..values.reference_counting import release_heap
-from ..values.sequences import concatenate, element, length
+from ..values.sequences import concatenate
 from ..values.strings import followed_by, search
 from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from ..values.words import is_err, sequence

@@ -27,6 +27,24 @@ class Shape(Struct):
     orders: Ptr[int]
 
 
+class Form(Struct):
+    """A value in a row. Its kind is NUMBERS for a number, BOOLS for a boolean, WORDS for a list, or an object's."""
+
+    kind: int
+    offset: int  # Of a number or a boolean, in words.
+    count: int
+    first_part: "Form"
+    next_part: "Form"
+
+
+class RowFormat(Struct):
+    """What the elements are in lists of this kind."""
+
+    kind: int
+    form: Form
+    next: "RowFormat"
+
+
 class Global(Struct):
     index: int
     initialiser: Word
@@ -70,3 +88,4 @@ class Program(Struct):
     shapes: Ptr[Shape]
     type_names: Ptr[Word]
     file_names: Ptr[Bytes]
+    formats: RowFormat

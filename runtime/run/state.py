@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from ..machine.subset import U8, Array, Bytes, Ptr, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
-from .program import Code, Guards, Program
+from .program import Code, Guards, Program, RowFormat
 from .session import Session
 
 # These are forward declarations: only the parts that define them look inside.
@@ -35,6 +35,7 @@ class Run(Struct):
     pending_count: int
     pending_site: int
     program: Program
+    later_formats: RowFormat  # Of a later program, whose values were copied into this run.
     replacement_count: int
     replacements: Ptr[Code]
     patience: int  # How often a guard may fail before the host hears of it; 0 for ever.

@@ -1,7 +1,7 @@
 """Runs a batch of a library loop, on whichever thread asks.
 
-A loop that fills a list is given a window on it: a header of its own over the same buffer, which ends where the
-batch does. So threads write side by side, and none sees another change the list's kind.
+A helper that fills a list is given a window on it: a header of its own over the same buffer. So threads write side by
+side, and share no count. The list's kind is pinned: an element that does not fit is left to the owner.
 """
 
 from typing import cast
@@ -9,8 +9,7 @@ from typing import cast
 from ..calls.functions import call
 from ..machine.subset import Word, copy_bytes, scratch, size_of
 from ..run.state import Run
-from ..run.termination import NEEDS_ORDER, leave
-from ..values.layout import PINNED, SPILLED, Sequence
+from ..values.layout import PINNED, Sequence
 from ..values.reference_counting import retained
 from ..values.words import box_int, sequence, word_of
 from .team import Job
@@ -21,22 +20,15 @@ def called_on(run: Run, job: Job, start: int, stop: int, result: Word) -> Word:
     return call(run, retained(job.loop), 3, job.site)
 
 
-def fill_batch(run: Run, job: Job, start: int, stop: int) -> int:
-    """Gives the kind that the list must now have. Only the owner can unpack booleans, which moves them."""
+def fill_batch(run: Run, job: Job, start: int, stop: int) -> None:
     window = cast(Sequence, scratch(size_of(Sequence)))
     copy_bytes(window, sequence(job.result), size_of(Sequence))
-    window.count, window.length, window.size = 0, stop, PINNED if run.helper else 0
+    window.count, window.size = 0, PINNED
     called_on(run, job, start, stop, word_of(window))
-    if window.size == SPILLED:
-        leave(run, NEEDS_ORDER)
-    return window.kind
 
 
 def run_here(run: Run, job: Job, stop: int) -> None:
-    if job.sifts:
-        job.result = called_on(run, job, job.done, stop, job.result)
-    else:
-        sequence(job.result).kind = fill_batch(run, job, job.done, stop)
+    job.result = called_on(run, job, job.done, stop, job.result)
     job.done = stop
 
 

@@ -19,8 +19,9 @@ from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code
 from ..run.state import ACCOUNT_BITS, Run
 from ..run.termination import EXHAUSTED, TOO_SHARED
+from ..values.elements import empty_list
 from ..values.layout import NUMBERS
-from ..values.lists import blank, empty_list
+from ..values.lists import blank
 from ..values.words import as_function, is_err
 from .batches import fitting, run_here
 from .team import MOST_THREADS, Job

@@ -38,7 +38,6 @@ class Helper(Struct):
     start: int
     stop: int
     pace: int  # The elements that it can do in the time that a batch should take.
-    made_words: int
     kept: Vector  # For each batch of a filter, how many elements passed, and then those.
     kept_read: int
 

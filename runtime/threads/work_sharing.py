@@ -3,26 +3,39 @@
 Each helper has a run of its own, and takes batch after batch, smaller towards the end, so uneven work evens out.
 
 The work is all or nothing. Whatever depends on order is trouble: a global that is not computed yet, an error that
-stops a filter, a limit, a failure that ends the run. At the first trouble a signal stops every helper wherever it is,
-and all that they made is thrown away. Their function has no effect, so the owner can simply do that part itself,
-and the outcome is the sequential one.
+stops a filter, an element that widens the list, a limit, a failure that ends the run. At the first trouble a signal
+stops every helper wherever it is, and all that they made is thrown away. Their function has no effect, so the owner
+can simply do that part itself, and the outcome is the sequential one.
 """
 
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import PROFILING, Ptr, Word, address, exported, stack_pointer
+from ..machine.subset import (
+    PROFILING,
+    Bytes,
+    Ptr,
+    Word,
+    address,
+    copy_bytes,
+    exported,
+    inline,
+    scratch,
+    size_of,
+    stack_pointer,
+)
 from ..machine.system import STACK_MARGIN, nanoseconds
 from ..machine.vectors import clear_vector, has_room, record
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
-from ..values.layout import NUMBERS, UNSET, WORDS
-from ..values.lists import element_at, empty_list, push
-from ..values.reference_counting import release_heap, retained
-from ..values.sequences import append, length, words_of
-from ..values.words import is_err, is_heap, is_num, sequence
+from ..values.elements import empty_list, kind_with, length, width_of, words_of
+from ..values.layout import NUMBERS, UNSET, WORDS, Sequence
+from ..values.packed_lists import capacity_of, extensible
+from ..values.reference_counting import release_all, release_heap, retain
+from ..values.sequences import copy_elements
+from ..values.words import is_err, is_heap, sequence
 from .batches import called_on, fill_batch, fitting
 from .freezing import count_references, freeze, thaw
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
@@ -57,14 +70,27 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
 
 
 def gather_kept(run: Run, team: Team, job: Job) -> None:
-    """One by one, so that a filter's list takes the memory that it would have without threads."""
+    batch = cast(Sequence, scratch(size_of(Sequence)))
     for turn in range(team.turns.count):
         helper = cast(Helper, team.turns.items[turn])
         kept = helper.kept.items + helper.kept_read
-        for index in range(kept[0]):
-            value = kept[index + 1]
-            job.result = append(run, job.result, value, NUMBERS) if is_num(value) else push(run, job.result, value)
-        helper.kept_read += kept[0] + 1
+        batch.kind, batch.length, batch.items = kept[0], kept[1], cast(Bytes, kept + 2)
+        job.result = with_batch(run, job.result, batch)
+        helper.kept_read += words_taken(batch.kind, batch.length) + 2
+
+
+def with_batch(run: Run, word: Word, batch: Sequence) -> Word:
+    """The list grows as it would by one element at a time, and so takes the memory that it would without threads."""
+    done = 0
+    while done < batch.length:
+        kind = kind_with(sequence(word), batch.kind)
+        word = extensible(run, word, kind, 1)
+        count = min(batch.length - done, capacity_of(word, kind) - length(word))
+        copy_elements(run, sequence(word), length(word), batch, done, count)
+        sequence(word).length += count
+        done += count
+    release_all(run, words_of(batch), batch.length if batch.kind == WORDS else 0)
+    return word
 
 
 def tidy_up(team: Team) -> None:
@@ -94,15 +120,12 @@ def attempt(run: Run, team: Team) -> int:
             give_back_all(team.helpers[position], run)
         return team.trouble
     take_over_heaps(team, run)
-    for number in range(team.size):
-        if team.helpers[number].made_words:
-            sequence(job.result).kind = WORDS
     return 0
 
 
 def briefed(helper: Helper, owner: Run) -> Helper:
     helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
-    helper.made_words = helper.kept_read = 0
+    helper.kept_read = 0
     helper.run.is_interrupted = 0
     helper.run.program, helper.run.patience = owner.program, owner.patience
     helper.run.replacements, helper.run.replacement_count = owner.replacements, owner.replacement_count
@@ -154,9 +177,8 @@ def work(helper: Helper, run: Run, team: Team) -> None:
         started = nanoseconds()
         if team.job.sifts:
             sift_batch(helper, run, team)
-        elif fill_batch(run, team.job, helper.start, helper.stop) == WORDS:
-            helper.made_words = 1
-            count_references(helper, words_of(sequence(team.job.result)) + helper.start, helper.stop - helper.start)
+        else:
+            fill_and_count(helper, run, team.job)
         helper.pace = min(4 * helper.pace, fitting(helper.stop - helper.start, nanoseconds() - started, BATCH_TIME))
     hold_interrupt(run)
     sum_up_heap(helper)
@@ -178,22 +200,38 @@ def took_batch(helper: Helper, run: Run, team: Team) -> bool:
     return left > 0
 
 
+def fill_and_count(helper: Helper, run: Run, job: Job) -> None:
+    fill_batch(run, job, helper.start, helper.stop)
+    if sequence(job.result).kind == WORDS:
+        count_references(helper, words_of(sequence(job.result)) + helper.start, helper.stop - helper.start)
+
+
 def sift_batch(helper: Helper, run: Run, team: Team) -> None:
+    """Notes the kind and the length of the list that it kept, and then its elements as they lie."""
     passed = called_on(run, team.job, helper.start, helper.stop, empty_list(run, NUMBERS, 0))
     if is_err(passed):
         leave(run, NEEDS_ORDER)
-    kept, count = helper.kept, length(passed)
+    kept, kind, count = helper.kept, sequence(passed).kind, length(passed)
+    words = words_taken(kind, count)
     hold_interrupt(run)
-    if not has_room(kept, count + 1):
+    if not has_room(kept, words + 2):
         out_of_memory(run)
     let_interrupt(run)
+    record(kept, kind)
     record(kept, count)
-    for index in range(count):
-        record(kept, retained(element_at(passed, index)))
-    has_words = sequence(passed).kind == WORDS
+    copy = cast(Ptr[Word], kept.items + kept.count)
+    copy_bytes(copy, sequence(passed).items, count * width_of(kind))
+    kept.count += words
+    for index in range(count if kind == WORDS else 0):
+        retain(copy[index])
     release_heap(run, passed)
-    if has_words:
-        count_references(helper, cast(Ptr[Word], kept.items + (kept.count - count)), count)
+    if kind == WORDS:
+        count_references(helper, copy, count)
+
+
+@inline
+def words_taken(kind: int, count: int) -> int:
+    return (count * width_of(kind) + 7) >> 3
 
 
 def report(helper: Helper, team: Team) -> None:

@@ -16,11 +16,12 @@ from ..memory.blocks import Header
 from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict, empty_dict, insert, locate, value_at
+from .elements import length, new_sequence, width_of, words_of
 from .errors import error, error_about, is_unspelled
 from .layout import BEING_SET, CELL, DICT, ERROR, UNSET, WIDE, WORDS, Error, Function, Sequence
 from .objects import member_at, new_object, set_member
 from .reference_counting import entry_of, release_heap, retained
-from .sequences import length, new_sequence, section, shift_of, words_of
+from .sequences import section
 from .strings import character, code_at
 from .words import as_function, box_int, header, is_heap, is_set, sequence, word_of
 
@@ -39,6 +40,8 @@ def siblings_global(run: Run, index: int) -> Word:
     found, other = UNSET, run.session.first_run
     while other:
         if is_set(other.globals[index]):
+            if other.generation > run.generation:
+                run.later_formats = other.program.formats
             copies = empty_dict(run)
             found = moved(run, other.globals[index], copies)
             release_heap(run, copies)
@@ -103,11 +106,11 @@ def copied_error(run: Run, old: Error, copies: Word) -> Word:
 def copied_sequence(run: Run, old: Sequence, copies: Word) -> Word:
     if not old.limit:
         owner = cast(Sequence, old.base)
-        start = (address(old.items) - address(owner.items)) >> shift_of(old.kind)
+        start = (address(old.items) - address(owner.items)) // width_of(old.kind)
         return section(run, moved(run, word_of(cast(Header, owner)), copies), start, start + old.length)
     made = new_sequence(run, old.kind, old.length)
-    made.length = old.length
-    copy_bytes(made.items, old.items, made.length << shift_of(old.kind))
+    made.length, made.size = old.length, old.size
+    copy_bytes(made.items, old.items, made.length * width_of(old.kind))
     if old.kind == WORDS:
         for index in range(made.length):
             words_of(made)[index] = moved(run, words_of(made)[index], copies)

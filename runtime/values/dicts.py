@@ -24,14 +24,16 @@ from ..memory.allocator import allocate, deallocate, start_life
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
+from .elements import empty_list, is_rows, items_of, length, width_of, words_of
 from .errors import message
-from .layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
-from .lists import element_at, empty_list, push
+from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
+from .lists import element_at, push
 from .objects import member_at, member_count_of, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
-from .sequences import length
+from .rows import list_item
 from .strings import mixed, text_equal, text_hash
-from .words import header, is_heap, is_num, is_str, shape_of, type_of, unbox_num, word_of
+from .unboxed import is_ordinary_number
+from .words import header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
 
 FIRST_CAPACITY = 4
 LARGEST_CAPACITY = 1 << 30
@@ -59,11 +61,17 @@ def same(run: Run, left: Word, right: Word) -> bool:
 
 
 def same_lists(run: Run, left: Word, right: Word) -> bool:
-    count = length(left)
-    index = 0
-    while index < count == length(right) and same(run, element_at(left, index), element_at(right, index)):
-        index += 1
-    return index == count == length(right)
+    is_same, index = length(left) == length(right), 0
+    if header(left).kind == INTS and header(right).kind == INTS:
+        ours, theirs = cast(Ptr[I32], items_of(left)), cast(Ptr[I32], items_of(right))
+        while is_same and index < length(left):
+            is_same, index = ours[index] == theirs[index], index + 1
+    while is_same and index < length(left):
+        first, second = list_item(run, left, index), list_item(run, right, index)
+        is_same, index = same(run, first, second), index + 1
+        release(run, first)
+        release(run, second)
+    return is_same
 
 
 def same_objects(run: Run, left: Word, right: Word) -> bool:
@@ -89,14 +97,23 @@ def is_key(run: Run, key: Word) -> bool:
         return not is_num(key) or unbox_num(key) == unbox_num(key)
     check_stack(run)
     kind = header(key).kind
-    if kind <= WIDE or kind == ERROR:
+    if kind <= INTS or kind == ERROR:
         return True
+    if is_rows(kind):
+        return has_no_nan(words_of(sequence(key)), length(key) * width_of(kind) // 8)
     if FUNCTION <= kind <= CELL:
         return False
     for index in range(length(key) if kind <= WORDS else header(key).size):
         if not is_key(run, element_at(key, index) if kind <= WORDS else member_at(key, index)):
             return False
     return True
+
+
+def has_no_nan(words: Ptr[Word], count: int) -> bool:
+    index = 0
+    while index < count and (is_ordinary_number(words[index]) or not is_num(words[index])):
+        index += 1
+    return index == count
 
 
 @inline
@@ -115,7 +132,9 @@ def structure_hash(run: Run, key: Word) -> int:
     state = 1
     if header(key).kind <= WORDS:
         for index in range(length(key)):
-            state = mixed(state, hash_of(run, element_at(key, index)))
+            part = list_item(run, key, index)
+            state = mixed(state, hash_of(run, part))
+            release(run, part)
         return state
     # A sum, since the order of members does not count.
     for position in range(member_count_of(run, key)):

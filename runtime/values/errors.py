@@ -6,11 +6,12 @@ from ..machine.subset import Word, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
+from .elements import length
 from .layout import ERROR, FALSE, UNSET, Error
 from .lists import element_at
 from .printing import show
 from .reference_counting import release, release_heap, retained
-from .sequences import concatenate, length, section
+from .sequences import concatenate, section
 from .strings import append_code, code_at, followed_by, search
 from .words import header, is_err, word_of
 

@@ -37,17 +37,22 @@ PENDING = MARK_TAG  # A result: the tail call noted in the run is still to be ma
 UNSET = MARK_TAG + 1  # A global that has not been used yet, or the key of a removed entry.
 BEING_SET = MARK_TAG + 2
 
-# The kinds of heap value. The first five are sequences, by what one element takes.
+# The kinds of heap value. Those up to WORDS are sequences, by how they hold an element.
 NARROW = 0  # A string with a byte for each code point.
 WIDE = 1  # A string with four.
 BOOLS = 2  # A list of `_true` and `_false`, a byte each.
-NUMBERS = 3  # A list of numbers, whose words need no counting.
-WORDS = 4  # Any other list.
-ERROR = 5
-FUNCTION = 6
-DICT = 7
-CELL = 8
-FIRST_SHAPE = 9  # An object's kind is this plus the index of its shape.
+INTS = 3  # A list of whole numbers that fit 32 bits.
+NUMBERS = 4  # A list of numbers, whose words need no counting.
+BLANK = 5  # A list that the library is about to fill.
+FIRST_ROWS = 16  # From here on, lists of rows: see `rows`. The low four bits are the words in one, less 1.
+END_OF_ROWS = 512
+WORDS = 518  # Any other list.
+ERROR = WORDS + 1
+FUNCTION = WORDS + 2
+DICT = WORDS + 3
+CELL = WORDS + 4
+FIRST_SHAPE = WORDS + 5  # An object's kind is this plus the index of its shape.
+NO_ROWS = -1  # For a format that came too late to get a kind. No list has it.
 
 # Indexes into fxjit.core.operators.BUILTIN_TYPES. The types of objects follow.
 NUM_TYPE = 0
@@ -58,9 +63,9 @@ LIST_TYPE = 4
 
 SMALL_BYTES = 24
 
-# The `size` of a helper's window on a list: its booleans must stay packed; and something else was to be put among them.
-PINNED = 1
-SPILLED = 2
+# The `size` of a list is 0, or says that it was written out as a short one, or that it is a helper's window.
+LITERAL = 1
+PINNED = 2
 
 
 class Sequence(Header):

@@ -9,8 +9,9 @@ from ..machine.subset import Bytes, Word, absolute, bits_of, from_bits, inline, 
 from ..memory.allocator import allocate, deallocate
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
+from .elements import element, new_sequence
 from .layout import NARROW, Sequence
-from .sequences import concatenate, element, new_sequence
+from .sequences import concatenate
 from .strings import append_code, ascii_text, followed_by, matching
 from .words import sequence, word_of
 

@@ -6,10 +6,10 @@ from ..machine.subset import Word, inline, literal, size_of
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object
 from ..run.state import LARGEST_POOLED, Run
+from .elements import length
 from .errors import error
 from .layout import CELL, FIRST_SHAPE
 from .reference_counting import free_object, release, retain, retained, was_last
-from .sequences import length
 from .strings import followed_by, text_equal
 from .words import as_object, header, is_err, is_heap, shape_of, type_name, unbox_int, word_of
 

@@ -4,13 +4,14 @@ from ..machine.subset import Word, literal
 from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict
+from .elements import length
 from .errors import message
 from .layout import CELL, DICT, ERROR, FALSE, FUNCTION, TRUE, UNSET, WIDE, WORDS
-from .lists import element_at
 from .numerals import number_text, whole_text
 from .objects import member_at, member_count_of, written_at
-from .reference_counting import entry_of
-from .sequences import concatenate, length
+from .reference_counting import entry_of, release
+from .rows import list_item
+from .sequences import concatenate
 from .strings import append_code, code_at, followed_by
 from .words import header, is_heap, is_int32, is_num, shape_of, type_name, unbox_int32, unbox_num
 
@@ -61,7 +62,9 @@ def with_list(run: Run, text: Word, items: Word) -> Word:
     for index in range(length(items)):
         if index:
             text = with_code(run, text, ord(","))
-        text = with_value(run, text, element_at(items, index))
+        value = list_item(run, items, index)
+        text = with_value(run, text, value)
+        release(run, value)
     return with_code(run, text, ord("}"))
 
 

@@ -7,67 +7,41 @@ Every function here that gives a changed sequence takes over the old one.
 
 from typing import cast
 
-from ..machine.subset import PROFILING, U32, Bytes, Ptr, Word, address, copy_bytes, inline, size_of, unlikely
-from ..memory.allocator import allocate, deallocate, enlarge, start_life
+from ..machine.subset import (
+    I32,
+    PROFILING,
+    Bytes,
+    Ptr,
+    Word,
+    address,
+    choose,
+    copy_bytes,
+    inline,
+    size_of,
+    unlikely,
+)
+from ..memory.allocator import allocate, deallocate, enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
-from .layout import BOOL_TAG, BOOLS, NARROW, NUMBERS, SMALL_BYTES, WIDE, WORDS, Sequence
-from .reference_counting import free_buffer, release_all, release_heap, retain, retain_heap
-from .words import sequence, word_of
+from .elements import (
+    element,
+    is_rows,
+    kind_with,
+    length,
+    new_sequence,
+    put_element,
+    use_buffer,
+    width_of,
+    words_of,
+    zeros,
+)
+from .layout import INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
+from .reference_counting import free_buffer, release_all, release_heap, retain_heap, retained
+from .rows import kind_to_hold, put_value, row_value
+from .words import box_int, sequence, word_of
 
-FIRST_GROWTH = 15
-SHIFTS = (2 << 4 * WIDE) | (3 << 4 * NUMBERS) | (3 << 4 * WORDS)
-
-
-@inline
-def shift_of(kind: int) -> int:
-    """The base-2 logarithm of the bytes that an element takes."""
-    return (SHIFTS >> (4 * kind)) & 3
-
-
-@inline
-def length(word: Word) -> int:
-    return sequence(word).length
-
-
-@inline
-def items_of(word: Word) -> int:
-    return address(sequence(word).items)
-
-
-@inline
-def words_of(items: Sequence) -> Ptr[Word]:
-    return cast(Ptr[Word], items.items)
-
-
-@inline
-def element(items: Sequence, index: int) -> int:
-    """A string's code point, or a list's word."""
-    if items.kind == NARROW:
-        return items.items[index]
-    if items.kind >= NUMBERS:
-        return words_of(items)[index]
-    if items.kind == BOOLS:
-        return BOOL_TAG + items.items[index]
-    return cast(Ptr[U32], items.items)[index]
-
-
-@inline
-def put_element(items: Sequence, kind: int, index: int, value: int) -> None:
-    if kind >= NUMBERS:
-        words_of(items)[index] = value
-    elif kind == WIDE:
-        cast(Ptr[U32], items.items)[index] = value
-    else:
-        items.items[index] = value
-
-
-@inline
-def kind_with(items: Sequence, kind: int) -> int:
-    """The kind that holds both the elements of a sequence and ones of another kind."""
-    if items.length == 0 or items.kind == kind:
-        return kind
-    return WIDE if kind <= WIDE else WORDS
+FIRST_GROWTH = 120  # In bytes.
+SPARSE_LENGTH = 1 << 20
 
 
 @inline
@@ -76,74 +50,78 @@ def is_writable(items: Sequence) -> bool:
 
 
 @inline
-def new_sequence(run: Run, kind: int, capacity: int) -> Sequence:
-    """An empty one with room for `capacity` elements."""
-    made = cast(Sequence, allocate(run, size_of(Sequence)))
-    start_life(made, kind, 0)
-    made.length = 0
-    size = capacity << shift_of(kind)
-    if size <= SMALL_BYTES:
-        use_buffer(made, made.small, SMALL_BYTES)
-    else:
-        use_buffer(made, allocate(run, size), size)
-    return made
-
-
-@inline
-def use_buffer(owner: Sequence, buffer: Bytes, size: int) -> None:
-    owner.items = buffer
-    owner.base = buffer
-    owner.limit = buffer + size
-
-
-@inline
-def copy_elements(target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
+def copy_elements(run: Run, target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
     if source.kind != target.kind or source.kind == WORDS:
-        convert_elements(target, position, source, start, count)
+        convert_elements(run, target, position, source, start, count)
     else:
-        shift = shift_of(target.kind)
-        copy_bytes(target.items + (position << shift), source.items + (start << shift), count << shift)
+        width = width_of(target.kind)
+        copy_bytes(target.items + position * width, source.items + start * width, count * width)
 
 
-def convert_elements(target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
-    shift = shift_of(target.kind)
-    if shift != shift_of(source.kind):
-        for index in range(count):
-            put_element(target, target.kind, position + index, element(source, start + index))
-        return
-    copy_bytes(target.items + (position << shift), source.items + (start << shift), count << shift)
+def convert_elements(run: Run, target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
     if source.kind == WORDS:
+        for index in range(count):
+            words_of(target)[position + index] = retained(words_of(source)[start + index])
+    elif is_rows(source.kind):
+        for row in range(count):
+            words_of(target)[position + row] = row_value(run, source, start + row)
+    elif source.kind == INTS:
+        numbers, wholes = words_of(target) + position, cast(Ptr[I32], source.items) + start
+        for each in range(count):
+            numbers[each] = box_int(wholes[each])
+    else:
         for offset in range(count):
-            retain(words_of(source)[start + offset])
+            put_element(target, target.kind, position + offset, element(source, start + offset))
 
 
 def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> Sequence:
     """The same elements in a writable sequence of this kind, with room for so many more at each end."""
-    shift = shift_of(kind)
+    width = width_of(kind)
     if items.count == 1 and not items.limit:
         take_over_buffer(run, items)
-    if not is_writable(items) or shift != shift_of(items.kind):
-        # A constant that starts to grow, as `{}` so often does, is likely to go on.
-        spare = FIRST_GROWTH if items.count == 0 and after and kind >= NUMBERS else 0
-        copy = new_sequence(run, kind, before + items.length + after + spare)
-        copy.items += before << shift
-        copy.length = items.length
-        copy_elements(copy, 0, items, 0, items.length)
-        if PROFILING:
-            count_towards_sample(run, run.copied_bytes, COPY_SAMPLE, items.length << shift)
-        release_heap(run, word_of(items))
-        return copy
+    if not is_writable(items) or not (kind == items.kind or items.kind == NUMBERS or items.length == 0):
+        return copy_with_room(run, items, kind, before, after)
+    if items.length == 0:
+        items.items = items.base
     items.kind = kind
-    size = items.length << shift
+    size = items.length * width
     front = address(items.items) - address(items.base)
     back = address(items.limit) - address(items.items) - size
-    if front < before << shift or back < after << shift:
+    if front < before * width or back < after * width:
         # The end that is full gets as much room again as is in use; the other keeps some of what it has.
-        kept = items.length >> 1 << shift
-        new_front = (before << shift) + size if front < before << shift else min(front, (before << shift) + kept)
-        new_back = (after << shift) + size if back < after << shift else min(back, (after << shift) + kept)
+        kept = (items.length >> 1) * width
+        new_front = before * width + size if front < before * width else min(front, before * width + kept)
+        new_back = after * width + size if back < after * width else min(back, after * width + kept)
         move_to_new_buffer(run, items, size, new_front, new_back)
     return items
+
+
+@inline
+def copy_with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> Sequence:
+    if items.kind == INTS and kind != INTS and not before + after and items.length > SPARSE_LENGTH:
+        return widened_sparsely(run, items, kind)
+    # A constant that starts to grow, as `{}` so often does, is likely to go on.
+    spare = FIRST_GROWTH // width_of(kind) if items.count == 0 and after and kind >= INTS else 0
+    copy = new_sequence(run, kind, before + items.length + after + spare)
+    copy.items += before * width_of(kind)
+    copy.length = items.length
+    copy_elements(run, copy, 0, items, 0, items.length)
+    if PROFILING:
+        count_towards_sample(
+            run, run.copied_bytes, COPY_SAMPLE, choose(items.count == 1, 0, copy.length * width_of(kind))
+        )
+    release_heap(run, word_of(items))
+    return copy
+
+
+def widened_sparsely(run: Run, items: Sequence, kind: int) -> Sequence:
+    """Pages of zeros that were never written still take no memory."""
+    wide, wholes = zeros(run, kind, items.length), cast(Ptr[I32], items.items)
+    for index in range(items.length):
+        if wholes[index]:
+            words_of(wide)[index] = box_int(wholes[index])
+    release_heap(run, word_of(items))
+    return wide
 
 
 def move_to_new_buffer(run: Run, items: Sequence, size: int, front: int, back: int) -> None:
@@ -164,7 +142,7 @@ def take_over_buffer(run: Run, view: Sequence) -> None:
     owner = cast(Sequence, view.base)
     if owner.count != 1 or owner.base == cast(Bytes, owner.small):
         return
-    start = (address(view.items) - address(owner.items)) >> shift_of(owner.kind)
+    start = (address(view.items) - address(owner.items)) // width_of(owner.kind)
     release_outside(run, owner, start, start + view.length)
     view.base = owner.base
     view.limit = owner.limit
@@ -185,7 +163,7 @@ def section(run: Run, word: Word, start: int, stop: int) -> Word:
         return shared_section(run, items, start, stop)
     if items.limit:
         release_outside(run, items, start, stop)
-    items.items += start << shift_of(items.kind)
+    items.items += start * width_of(items.kind)
     items.length = stop - start
     return word
 
@@ -198,12 +176,12 @@ def shared_section(run: Run, items: Sequence, start: int, stop: int) -> Word:
     count = stop - start
     part = new_sequence(run, items.kind, 0)
     part.length = count
-    if count << shift_of(items.kind) <= SMALL_BYTES:
-        copy_elements(part, 0, items, start, count)
+    if count * width_of(items.kind) <= SMALL_BYTES:
+        copy_elements(run, part, 0, items, start, count)
     else:
         owner = items if items.limit else cast(Sequence, items.base)
         retain_heap(word_of(owner))
-        part.items = items.items + (start << shift_of(items.kind))
+        part.items = items.items + start * width_of(items.kind)
         part.base = cast(Bytes, owner)
         part.limit = cast(Bytes, 0)
     release_heap(run, word_of(items))
@@ -220,23 +198,23 @@ def concatenate(run: Run, left: Word, right: Word) -> Word:
         return right
     kind = kind_with(first, second.kind)
     total = first.length + second.length
-    if total << shift_of(kind) <= SMALL_BYTES:
+    if total * width_of(kind) <= SMALL_BYTES:
         short = new_sequence(run, kind, 0)
         short.length = total
-        copy_elements(short, 0, first, 0, first.length)
-        copy_elements(short, first.length, second, 0, second.length)
+        copy_elements(run, short, 0, first, 0, first.length)
+        copy_elements(run, short, first.length, second, 0, second.length)
         release_heap(run, left)
         release_heap(run, right)
         return word_of(short)
     # The longer side is the one to keep, as long as it may be changed.
     if second.count == 1 and (second.length > first.length or first.count != 1):
         joined = with_room(run, second, kind, first.length, 0)
-        joined.items += -first.length << shift_of(kind)
-        copy_elements(joined, 0, first, 0, first.length)
+        joined.items += -first.length * width_of(kind)
+        copy_elements(run, joined, 0, first, 0, first.length)
         added = first
     else:
         joined = with_room(run, first, kind, 0, second.length)
-        copy_elements(joined, joined.length, second, 0, second.length)
+        copy_elements(run, joined, joined.length, second, 0, second.length)
         added = second
     joined.length += added.length
     release_heap(run, word_of(added))
@@ -245,10 +223,10 @@ def concatenate(run: Run, left: Word, right: Word) -> Word:
 
 @inline
 def append(run: Run, word: Word, value: int, kind: int) -> Word:
-    """Adds an element, which a sequence of this kind can hold, at the end."""
+    """Adds an element, which a sequence of this kind can hold, at the end. The kind is not one of rows."""
     items = sequence(word)
     count = items.length
-    end = address(items.items) + ((count + 1) << shift_of(kind))
+    end = address(items.items) + (count + 1) * width_of(kind)
     if unlikely((items.count != 1) | (items.kind != kind) | (end > address(items.limit))):
         return append_slowly(run, items, value, kind)
     put_element(items, kind, count, value)
@@ -263,9 +241,9 @@ def append_slowly(run: Run, old: Sequence, value: int, kind: int) -> Word:
     return word_of(items)
 
 
-def prepend(run: Run, word: Word, value: int, kind: int) -> Word:
-    items = with_room(run, sequence(word), kind_with(sequence(word), kind), 1, 0)
-    items.items += -1 << shift_of(items.kind)
-    put_element(items, items.kind, 0, value)
+def prepend(run: Run, word: Word, value: Word) -> Word:
+    items = with_room(run, sequence(word), kind_to_hold(run, sequence(word), value), 1, 0)
+    items.items += -width_of(items.kind)
+    put_value(run, items, 0, value)
     items.length += 1
     return word_of(items)

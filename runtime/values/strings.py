@@ -10,9 +10,10 @@ from ..machine import libc
 from ..machine.subset import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
 from ..machine.system import GOLDEN
 from ..run.state import Run
+from .elements import element, items_of, new_sequence, put_element
 from .layout import NARROW, WIDE, Sequence
 from .reference_counting import release_heap, retained
-from .sequences import append, concatenate, convert_elements, element, items_of, new_sequence, put_element, shift_of
+from .sequences import append, concatenate, convert_elements
 from .words import sequence, word_of
 
 
@@ -114,7 +115,7 @@ def search(run: Run, haystack: Word, needle: Word, start: int) -> int:
     text, wanted = sequence(haystack), sequence(needle)
     if text.kind != wanted.kind:
         return search_converted(run, haystack, wanted, start)
-    shift = shift_of(text.kind)
+    shift = 0 if text.kind == NARROW else 2
     offset = start << shift
     while True:
         found = libc.memmem(text.items + offset, (text.length << shift) - offset, wanted.items, wanted.length << shift)
@@ -132,7 +133,7 @@ def search_converted(run: Run, haystack: Word, wanted: Sequence, start: int) -> 
         return -1
     converted = new_sequence(run, sequence(haystack).kind, wanted.length)
     converted.length = wanted.length
-    convert_elements(converted, 0, wanted, 0, wanted.length)
+    convert_elements(run, converted, 0, wanted, 0, wanted.length)
     index = search(run, haystack, word_of(converted), start)
     release_heap(run, word_of(converted))
     return index

@@ -1,6 +1,19 @@
 """The small steps that specialised code is made of, beyond the primitives: integers, and tests of guesses."""
 
-from ..machine.subset import Word, absolute, bits_of, choose, floor, from_bits, inline, product_wraps, unsigned_less
+from ..machine.subset import (
+    Word,
+    absolute,
+    bits_of,
+    choose,
+    floor,
+    from_bits,
+    inline,
+    product_wraps,
+    unlikely,
+    unsigned_less,
+    unsigned_quotient,
+    unsigned_remainder,
+)
 from ..run.state import Run
 from .layout import BOOL_TAG
 from .words import is_err
@@ -25,6 +38,11 @@ def is_between(number: int, low: int, high: int) -> bool:
 
 
 @inline
+def is_small(number: int) -> bool:
+    return number << 32 >> 32 == number
+
+
+@inline
 def product_fits(left: int, right: int) -> bool:
     return (not product_wraps(left, right)) & is_between(left * right, -LARGEST_WHOLE, LARGEST_WHOLE - 1)
 
@@ -37,14 +55,17 @@ def is_not_negative_zero(product: int, left: int, right: int) -> bool:
 
 @inline
 def floor_quotient(dividend: int, divisor: int) -> int:
-    """For a positive divisor, as is `floor_remainder`."""
-    return dividend // divisor + (dividend % divisor >> 63)
+    """For a positive divisor, as is `floor_remainder`. Few dividends are negative, and the others are quicker."""
+    if unlikely(dividend < 0):
+        return -1 - unsigned_quotient(-1 - dividend, divisor)
+    return unsigned_quotient(dividend, divisor)
 
 
 @inline
 def floor_remainder(dividend: int, divisor: int) -> int:
-    remainder = dividend % divisor
-    return remainder + (divisor & (remainder >> 63))
+    if unlikely(dividend < 0):
+        return divisor - 1 - unsigned_remainder(-1 - dividend, divisor)
+    return unsigned_remainder(dividend, divisor)
 
 
 @inline
@@ -62,6 +83,11 @@ def is_true_remainder(remainder: float, dividend: float) -> bool:
 @inline
 def int_absolute(number: int) -> int:
     return choose(number < 0, -number, number)
+
+
+@inline
+def int_clamped(number: int, low: int, high: int) -> int:
+    return max(low, min(number, high))
 
 
 @inline

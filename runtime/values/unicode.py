@@ -2,9 +2,9 @@
 
 from ..machine.subset import Bytes, Word, inline
 from ..run.state import Run
+from .elements import element, new_sequence
 from .layout import NARROW, UNSET
 from .reference_counting import release_heap
-from .sequences import element, new_sequence
 from .strings import append_code
 from .words import sequence, word_of
 

@@ -198,8 +198,8 @@ def type_of(run: Run, word: Word) -> int:
     kind = header(word).kind
     if kind >= FIRST_SHAPE:
         return shape_of(run, word).type
-    # From errors on, kinds and types are numbered alike.
-    return STR_TYPE if kind <= WIDE else LIST_TYPE if kind <= WORDS else kind
+    # From errors on, kinds and types are in the same order.
+    return STR_TYPE if kind <= WIDE else LIST_TYPE if kind <= WORDS else kind - WORDS + LIST_TYPE
 
 
 def type_name(run: Run, word: Word) -> Word:

@@ -26,6 +26,7 @@ MAX_SKELETONS = 12
 MAX_CLONES = 600
 
 Inlined = tuple[core.Function, tuple[Type, ...]]
+Subject = tuple[Shape, int] | core.Global | Shape
 
 
 @record
@@ -141,12 +142,13 @@ class Clones:
             self.set_result(clone, NEVER)
             self.mark(clone)
 
-    def hint(self, key: tuple[Shape, int] | core.Global, reader: Clone) -> Type:
-        """What has been stored in a member of objects of a shape, or assigned to a global."""
+    def hint(self, key: Subject, reader: Clone) -> Type:
+        """What has been stored in a member of objects of a shape, or assigned to a global. For a shape, ANY if its
+        objects are to stay out of rows."""
         self._hint_readers.setdefault(key, {})[reader] = None
         return self._hints.get(key, NEVER)
 
-    def add_hint(self, key: tuple[Shape, int] | core.Global, kind: Type) -> None:
+    def add_hint(self, key: Subject, kind: Type) -> None:
         old = self._hints.get(key, NEVER)
         if kind != old and (new := types.stored(types.bounded(types.join_hints(old, kind)))) != old:
             self._hints[key] = new
@@ -184,7 +186,7 @@ class Clones:
 def _without(kind: Type, paths: set[Path], path: Path) -> Type:
     if isinstance(kind, Spread):
         return Spread(kind.tag, tuple([_without(part, paths, (*path, i)) for i, part in enumerate(kind.parts)]))
-    return NEVER if path in paths and (kind is types.WHOLE or isinstance(kind, types.Object)) else kind
+    return NEVER if path in paths and (kind in types.WHOLES or isinstance(kind, types.Object)) else kind
 
 
 def _has_gap(kind: Type) -> bool:

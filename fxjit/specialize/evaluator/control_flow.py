@@ -31,6 +31,7 @@ class Flow(Builder):
         self.first_checkpoint: Checkpoint | None = None
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
+        self._loops = False
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
@@ -47,6 +48,14 @@ class Flow(Builder):
     @property
     def guesses_whole(self) -> bool:
         return not (self.clone.is_fallback or self.is_advised(advice.NUMBERS, self.place))
+
+    @property
+    def packs_ints(self) -> bool:
+        return advice.NO_SMALL_LISTS not in self.clones.advice
+
+    @property
+    def guesses_small(self) -> bool:
+        return self.guesses_whole and not self.is_advised(advice.LONG, self.place)
 
     def is_advised(self, doubt: str, place: Place | None = None) -> bool:
         return (
@@ -70,6 +79,12 @@ class Flow(Builder):
     def note_members(self, shape: Shape, hints: list[Type]) -> None:
         for index, hint in enumerate(hints):
             self.clones.add_hint((shape, index), hint)
+
+    def keep_out_of_rows(self, shape: Shape) -> None:
+        self.clones.add_hint(shape, types.ANY)
+
+    def may_be_in_rows(self, shape: Shape) -> bool:
+        return self.clones.hint(shape, self.clone) is NEVER
 
     def note_loop(self, function: Type) -> None:
         self.clone.loops.append((self.place, function))
@@ -110,7 +125,7 @@ class Flow(Builder):
 
     def _take_wishes(self, value: Value, wish: Callable[[Path], None], with_objects: bool = False) -> None:
         for path, leaf in values.leaves(value):
-            if (leaf.type is types.WHOLE and not self.clone.is_fallback) or (
+            if (leaf.type in types.WHOLES and not self.clone.is_fallback) or (
                 with_objects and isinstance(leaf.type, types.Object)
             ):
                 self.wishes[leaf.operand] = partial(wish, path)
@@ -193,7 +208,9 @@ class Flow(Builder):
         for before, after in zip(self._arguments, arguments.parts, strict=True):
             self._keep_in_registers([before, after])
             match self._stepped(after):
-                case Single(types.WHOLE, start) as counter if counter is not after and start in self.parameters:
+                case Single(types.WHOLE | types.LONG, start) as counter if (
+                    counter is not after and start in self.parameters
+                ):
                     self.wishes.get(start, lambda: None)()
 
     def _stepped(self, value: Value) -> Value:
@@ -222,6 +239,7 @@ class Flow(Builder):
             self._note_result(callee.result, None)
         if callee is self.clone and continuation is None:
             self.end(ir.Jump(self.head, operands))
+            self._loops = True
             return
         self.commit()
         self.clone.uses[callee] = callee.readers[self.clone] = None
@@ -249,7 +267,7 @@ class Flow(Builder):
         if kind is NEVER or not self.clone.wished_results or not self.guesses_whole:
             return False
         found = values.leaves(self.variables(kind)[1])
-        return any(leaf.type is types.WHOLE and path in self.clone.wished_results for path, leaf in found)
+        return any(leaf.type in types.WHOLES and path in self.clone.wished_results for path, leaf in found)
 
     def _call(self, callee: Clone, kind: Type, operands: list[Operand], continuation: Continuation | None) -> Value:
         odd = Builder(Block(is_cold=True), self.origin)
@@ -278,6 +296,8 @@ class Flow(Builder):
 
     def close(self) -> None:
         clone = self.clone
+        if self._loops and self.first_checkpoint and not clone.is_root:
+            clone.routine.first_exit = self.first_checkpoint.way_out(self.clones.generic, None)
         kind = types.widen(clone.result, self._result)
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]

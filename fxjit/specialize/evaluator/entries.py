@@ -76,6 +76,11 @@ class EntryWriter(Builder):
             first = self.part("first_or_unset", value.operand)
             is_empty = self.test("int_equal", first, "UNSET")
             fits = hint is not types.NEVER and test_for(self, first, hint)
+            if isinstance(hint, types.Object) or (isinstance(hint, types.Spread) and hint.tag is types.Form.TUPLE):
+                as_rows = self.test(
+                    "has_rows_of", value.operand, hint.shape if isinstance(hint, types.Object) else "WORDS"
+                )
+                fits = self.op(Rep.FLAG, "flag_or", fits, as_rows)
             self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits), reasons.OTHER_ELEMENTS)
 
 

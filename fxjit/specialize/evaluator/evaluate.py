@@ -23,7 +23,7 @@ from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
-from fxjit.specialize.rules import conditions, containers, numbers, parallel_loops
+from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops
 from fxjit.specialize.rules.boxing import (
     as_word,
     assume_type,
@@ -41,7 +41,7 @@ from fxjit.specialize.rules.boxing import (
 )
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
-RULES = numbers.RULES | conditions.RULES | containers.RULES
+RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
 
 MOST_CASES = 6
 # To these an error is a value like any other, so their loops are not to be written twice for it.

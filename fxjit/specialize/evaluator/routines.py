@@ -110,6 +110,7 @@ class Routines:
             self.effects().functions if self.clones else set(),
             graph.initialisers,
             [*graph.shapes],
+            _formats_in(self.specialised),
             [*graph.dispatches],
             graph.program,
             self._advice,
@@ -123,6 +124,11 @@ def calling_places(clone: Clone) -> list[Place]:
         if isinstance(each, Clone):
             found += [caller for caller in each.callers if caller not in found]
     return [each for each in found if isinstance(each, Place)]
+
+
+def _formats_in(routines: list[ir.Routine]) -> list[ir.RowFormat]:
+    ops = [node for routine in routines for node in routine.nodes() if isinstance(node, ir.Op)]
+    return list(dict.fromkeys([each for op in ops for each in op.operands if isinstance(each, ir.RowFormat)]))
 
 
 def _vague(kind: types.Type) -> types.Type:

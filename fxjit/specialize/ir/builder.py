@@ -26,6 +26,17 @@ class Builder:
     variable was computed, for rules that look through it."""
 
     number_test = "is_ordinary_number"
+    doubts_hints = False
+
+    @property
+    def packs_ints(self) -> bool:
+        """Whether a list of whole numbers may be expected to hold them in 32 bits."""
+        return False
+
+    @property
+    def guesses_small(self) -> bool:
+        """Whether a whole number that is stored here may be guessed to fit them."""
+        return False
 
     @property
     def guesses_whole(self) -> bool:
@@ -58,6 +69,12 @@ class Builder:
 
     def note_members(self, shape: Shape, hints: list[Type]) -> None:
         """An object with such members goes onto the heap."""
+
+    def keep_out_of_rows(self, shape: Shape) -> None:
+        """Objects of this shape mix with other values, so a row would only have to be built into one again."""
+
+    def may_be_in_rows(self, shape: Shape) -> bool:
+        return False
 
     def note_loop(self, function: Type) -> None:
         """A loop that may be spread over cores calls such a function."""

@@ -81,9 +81,20 @@ class Dispatch(NamedTuple):
     for_user: bool
 
 
-# A str names a constant of the runtime, a Place is its site and a Shape its kind. A Function, a Global and a
-# Dispatch stand for their descriptions in the program's data.
-Operand = Var | int | float | bool | Static | str | Place | Shape | core.Function | core.Global | Dispatch
+class RowFormat(NamedTuple):
+    """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are FLOAT and FLAG."""
+
+    shape: Shape | None
+    parts: tuple["RowFormat | Rep", ...]
+
+    @property
+    def width(self) -> int:
+        return sum([part.width if isinstance(part, RowFormat) else 1 for part in self.parts])
+
+
+# A str names a constant of the runtime, a Place is its site, a Shape its kind, and a RowFormat that of its lists. A
+# Function, a Global and a Dispatch stand for their descriptions in the program's data.
+Operand = Var | int | float | bool | Static | str | Place | Shape | RowFormat | core.Function | core.Global | Dispatch
 
 
 def rep_of(operand: Operand) -> Rep:
@@ -231,9 +242,11 @@ class Routine:
     parameters: list[Var] = field(default_factory=list)
     results: list[Rep] = field(default_factory=list)
     start: Block = field(init=False)
+    first_exit: Block | None = None  # A way out for a turn of its loop that has done nothing yet.
     on_tail_cycle: bool = False
     comes_round: bool = False  # It is a loop or a recursion.
     is_repeated: bool = False  # It comes round, or is called from a routine that does.
+    is_inner_loop: bool = False  # It is a small loop, to be made a part of the loops that call it.
     has_counts: bool = False
     family: str = ""  # What advice calls it.
     caller: core.Function | None = None  # The first of the user's functions to call it.
@@ -298,6 +311,7 @@ class Unit:
     with_effects: set[core.Function]
     initialisers: dict[core.Global, core.Function]
     shapes: list[Shape]
+    formats: list[RowFormat]
     dispatches: list[Dispatch]
     program: core.Program
     advice: Advice

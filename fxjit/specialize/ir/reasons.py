@@ -5,6 +5,8 @@ from fxjit.core.source import Place
 
 OTHER_TYPE = "a value is of another type than expected"
 OTHER_ELEMENTS = "a list holds other values than expected"
+NOT_INTS = "a list holds more than whole numbers of 32 bits"
+NOT_SMALL = "a number for a list of small whole ones is not one"
 OTHER_LENGTH = "a list or a string has another length than expected"
 NOT_WHOLE = "a number is not whole, or is -0"
 OUT_OF_RANGE = "a whole number is larger or smaller than expected"
@@ -13,12 +15,16 @@ UNCOMPUTED = "a global is used for the first time"
 UNDEFINED = "an operator is undefined for its operands"
 NO_MEMBER = "a value lacks a member"
 NO_CLONE = "the arguments fit no specialisation"
-SHARED = "a list is shared"
+UNREADY = "a list is shared, full or too narrow"
 _ERROR = " gives an error"
 
 
 def error_in(name: str) -> str:
     return name + _ERROR
+
+
+def other_kind(expected: object) -> str:
+    return NOT_INTS if expected == "INTS" else OTHER_ELEMENTS
 
 
 def is_error(reason: str) -> bool:
@@ -31,6 +37,10 @@ def remedy(reason: str, place: Place | None, family: str) -> str | None:
         return advice.piece(advice.ERRORS, place or family)
     if reason in (NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE):
         return advice.piece(advice.NUMBERS, place or family)
+    if reason == NOT_SMALL:
+        return advice.piece(advice.LONG, place or family)
+    if reason == NOT_INTS:
+        return advice.NO_SMALL_LISTS
     if reason in (OTHER_TYPE, OTHER_ELEMENTS, OTHER_LENGTH):
         return advice.piece(advice.TYPES, family)
     return advice.piece(advice.ENTRY, family) if reason == NO_CLONE else None

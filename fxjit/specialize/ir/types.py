@@ -18,6 +18,7 @@ from fxjit.specialize.ir.nodes import Rep
 LEAST = -(2**53)
 MOST = 2**53 - 1
 
+LONGEST_TUPLE = 4
 MAX_DEPTH = 4
 MAX_REGISTERS = 16
 MAX_ALTERNATIVES = 16
@@ -27,7 +28,8 @@ LONGEST_DESCRIPTION = 40
 class Plain(Enum):
     NEVER = "never"
     ANY = "any"
-    WHOLE = "whole"  # A double that is probably a whole number in range.
+    WHOLE = "whole"  # A double that is probably a whole number in range, and in a list probably fits 32 bits.
+    LONG = "long"  # Likewise, but a list is not to count on it.
     HUGE = "huge"  # A double that is probably a whole number out of range.
     FLOAT = "num"
     FLAG = "flag"  # _true or _false.
@@ -39,8 +41,9 @@ class Plain(Enum):
     __hash__ = object.__hash__
 
 
-NEVER, ANY, WHOLE, HUGE, FLOAT, FLAG, BOOL, INT32, STR, ERR = Plain
-DOUBLES = (WHOLE, HUGE, FLOAT)
+NEVER, ANY, WHOLE, LONG, HUGE, FLOAT, FLAG, BOOL, INT32, STR, ERR = Plain
+DOUBLES = (WHOLE, LONG, HUGE, FLOAT)  # From the narrowest to the widest.
+WHOLES = (WHOLE, LONG)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -103,6 +106,7 @@ Type = Plain | Int | List | Dict | Object | Spread | Mixed
 
 CODE_POINT = Int(0, 0x10FFFF)
 LENGTH = Int(0, 2**47)
+SMALL = Int(-(2**31), 2**31 - 1)
 CHAR = Spread(Form.CHAR, (CODE_POINT,))
 BY_NAME: dict[str, Type] = {
     "_num": FLOAT,
@@ -181,8 +185,10 @@ def layout(kind: Type) -> Hashable:
 def stored(kind: Type) -> Type:
     """The hint for a word that was made from a value of this type."""
     match kind:
-        case Int():
-            return WHOLE
+        case Int(low, high):
+            # A bound that is a little over 32 bits comes from a modulus or a mask. A far larger one says nothing.
+            is_long = low > SMALL.high or high < SMALL.low or (low >= 0 and 2**31 + 2**20 < high <= 2**40)
+            return LONG if is_long else WHOLE
         case Spread(Shape() as shape):
             return Object(shape)
         case Spread(Form.REST, parts):
@@ -260,6 +266,14 @@ def join_hints(left: Type, right: Type) -> Type:
     return stored(join(stored(left), stored(right)))
 
 
+def widest_double(*kinds: Type) -> Type:
+    return FLOAT if FLOAT in kinds else HUGE if HUGE in kinds else LONG if LONG in kinds else WHOLE
+
+
+def is_within(inner: Int, outer: Int) -> bool:
+    return outer.low <= inner.low and inner.high <= outer.high
+
+
 def has_scalar_elements(kind: Type) -> bool:
     return kind is STR or (isinstance(kind, List) and name_of(kind.element) in ("_num", "_bool"))
 
@@ -280,7 +294,7 @@ def _join_alike(left: Type, right: Type) -> Type:
             return Dict(join_hints(left.key, right.key), join_hints(left.value, right.value))
     match name_of(left):
         case "_num":
-            return FLOAT if FLOAT in (left, right) else HUGE if HUGE in (left, right) else WHOLE
+            return widest_double(stored(left), stored(right))
         case "_list":
             return List(join_hints(element_of(left), element_of(right)))
         case "_bool" | "_str" as name:
@@ -307,7 +321,8 @@ def _stretched(old: Type, new: Type) -> Type:
     low = new.low if new.low == old.low else 0 if new.low >= 0 else LEAST
     # A bound that creeps belongs to a counter. One that leaps is more likely a modulus, and worth keeping.
     leaps = new.high - old.high > 1024 and new.high < 2**32
-    return Int(low, new.high if new.high == old.high else 2**32 - 1 if leaps else MOST)
+    modulus = SMALL.high if new.high <= SMALL.high else 2**32 - 1
+    return Int(low, new.high if new.high == old.high else modulus if leaps else MOST)
 
 
 def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:

@@ -49,7 +49,7 @@ def number(constant: float) -> Single:
     if not types.LEAST <= constant <= types.MOST:
         return Single(types.HUGE, constant)
     if str(constant) == "-0.0":
-        return Single(types.WHOLE, constant)
+        return Single(types.LONG, constant)
     return Single(Int(int(constant), int(constant)), int(constant))
 
 

@@ -11,17 +11,10 @@ from fxjit.specialize.ir.ownership import root_of
 
 # Operations that take over an operand only to keep it.
 STORES = {
-    "set_member": 2,
-    "set_word": 2,
-    "overwrite": 3,
-    "store": 2,
-    "fill": 2,
-    "fill_as": 2,
-    "push": 1,
-    "append": 1,
-    "prepend": 1,
+    **dict.fromkeys(("push", "prepend"), 1),
+    **dict.fromkeys(("set_member", "set_word", "store", "fill", "fill_word", "replace_at"), 2),
+    **dict.fromkeys(("put_packed", "replace_word"), 3),
 }
-STORES |= {"repeat": 0, "replace_at": 2}
 
 
 def mark_borrowed(routines: list[ir.Routine]) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.ir.types import SMALL
 from fxjit.specialize.passes.if_conversion import CHEAP
 
 LONGEST_STRETCH = 1 << 30
@@ -98,6 +99,8 @@ class CountedLoop:
                 return _both(self._apart(0, index, 0), self._apart(index, length, 1))
             case "is_between", [value, low, high], True:
                 return _both(self._apart(low, value, 0), self._apart(value, high, 0))
+            case "is_small", [value], True:
+                return _both(self._apart(SMALL.low, value, 0), self._apart(value, SMALL.high, 0))
             case "int_equal", [left, right], False:
                 return next(filter(are_usual, (self._apart(left, right, 1), self._apart(right, left, 1))), None)
         return None

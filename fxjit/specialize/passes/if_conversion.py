@@ -1,37 +1,40 @@
 """Turns a branch on the data in a list into selects, where its two arms do the same thing to different values.
 
 Such a branch, the heart of a merge or of a dynamic program, is one that the CPU guesses wrong half of the time. LLVM
-would remove it too, but not across guards, or across an append that has a slow path.
+would remove it too, but not across guards, or across a push that has a slow path.
 
     branch %c, b1, b2
-    b1: %p = append %out!, %x  ...    ->    %z = select_int %c, %x, %y
-    b2: %q = append %out!, %y  ...          %p = append %out!, %z
+    b1: %p = push %out!, %x  ...    ->    %z = select_int %c, %x, %y
+    b2: %q = push %out!, %y  ...          %p = push %out!, %z
 """
 
 from collections import Counter
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, Var
+from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, RowFormat, Var
 
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
-LOADS = {"number_at": 2, "bool_at": 2, "code_in": 3}
+LOADS = {"number_at": 2, "any_number_at": 2, "int_at": 2, "bool_at": 2, "code_in": 3}
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
-    *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "unsigned_less"),
+    *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "is_small", "unsigned_less"),
+    *("unbox_num", "is_true", "int_absolute"),
     *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
 # Harmless on a value that is known to be a sequence.
-HEADER_READS = {"length", "items_of", "kind_is", "is_narrow"}
-WRITES = {"append", "writable", "items_of", "overwrite", "fill_number"}
-LONGEST_ARM = 24
+HEADER_READS = {"length", "items_of", "kind_is", "is_narrow", "holds_ints", "holds_numbers", "is_packed_as"}
+WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", "put_field", "lengthened"}
+LONGEST_ARM = 32
 
 
 def remove_branches(routine: ir.Routine) -> None:
     blocks = routine.blocks()
     from_data: set[Operand] = set()
     for op in (each for block in blocks for each in block.instructions if isinstance(each, ir.Op)):
-        if op.result and (op.name in LOADS or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))):
+        if op.result and (
+            op.name in (*LOADS, "field_at") or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))
+        ):
             from_data.add(op.result)
     if not from_data:
         return
@@ -88,7 +91,7 @@ def _merge(block: Block, branch: ir.Branch) -> Block | None:
     twins: dict[Operand | None, Operand | None] = {}
 
     def either(first: Operand, second: Operand, rep: Rep) -> Operand | None:
-        if first is twins.get(second, second) or (isinstance(first, int | str) and first == second):
+        if first is twins.get(second, second) or (isinstance(first, int | str | RowFormat) and first == second):
             return first
         if rep not in SELECTS or any(isinstance(each, Var) and each.is_counted for each in (first, second)):
             return None
@@ -98,7 +101,8 @@ def _merge(block: Block, branch: ir.Branch) -> Block | None:
         # Only an index or an element may differ; the list and its kind must not.
         is_alike = ours.operands[0] is twins.get(theirs.operands[0], theirs.operands[0])
         operands = [either(*pair, Rep.INT) for pair in zip(ours.operands, theirs.operands, strict=True)]
-        kinds = [[each for each in op.operands if isinstance(each, str)] for op in (ours, theirs)]
+        kinds = [[each for each in op.operands if isinstance(each, str | RowFormat)] for op in (ours, theirs)]
+        is_alike &= ours.name != "put_field" or ours.operands[-1] == theirs.operands[-1]
         if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
             return None
         b.block.instructions.append(

@@ -1,9 +1,9 @@
-"""Takes out of a routine's loop what LLVM cannot: the reads of a list's header, and the test that it is unshared.
+"""Takes out of a routine's loop what LLVM cannot: the reads of a list's header, and getting it ready for a change.
 
 A sequence that goes round unchanged keeps its length and its buffer, whatever else the loop calls. So does a list
-whose elements are only overwritten, once it is unshared. For those the loop gets an outer one: the test is made
-there, and a turn that is about to write to a shared list copies it and starts again from outside. What is left
-inside is plain loads and stores, which LLVM can vectorise.
+whose elements are only overwritten, once it is unshared and of the right kind; and one that grows keeps its buffer
+while there is room. For those the loop gets an outer one: the tests are made there, and a turn that is about to change
+a list that is not ready makes it so and starts again from outside. What is left inside is plain loads and stores.
 
     head(%xs, %i):                        outer(%xs, %i):
       %n = length %xs                       %n = length %xs
@@ -17,139 +17,122 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
-from fxjit.specialize.ir.ownership import Liveness
 from fxjit.specialize.passes.dead_code import has_effect
+from fxjit.specialize.passes.list_versions import HEADER_READS, Versions, leading_to, ops_in
 
-HEADER_READS = ("length", "items_of", "is_narrow", "is_packed_as")
-ELEMENT_READS = ("number_at", "bool_at", "word_at", "element_at", "kind_is", "code_in")
-# Each gives back the list that it takes.
-IN_PLACE = ("writable", "overwrite", "fill_number")
+MOST_RESERVED = 1 << 16
 
 
 def hoist_from_loop(routine: ir.Routine) -> None:
-    entry, jumps = routine.start.end, routine.back_edges()
-    if not jumps:
+    entry = routine.start.end
+    if not routine.back_edges():
         return
     assert isinstance(entry, ir.Jump)
-    head, blocks = entry.target, [block for block in routine.blocks()[1:] if _stays(block)]
-    versions = _versions(head, blocks)
-    steady = {
-        parameter
-        for index, parameter in enumerate(head.parameters)
-        if parameter.rep is Rep.HEAP and all(versions.get(jump.operands[index]) is parameter for jump in jumps)
-    }
-    writes = [op for block in blocks for op in _ops(block) if op.name == "writable" and op.operands[0] in versions]
-    written = {versions[op.operands[0]] for op in writes}
-    if written & steady:
-        steady -= written & _ever_shared(routine, blocks, versions)
+    versions = Versions(routine)
+    head, steady = versions.head, versions.steady()
+    changes = {each: ops for each, ops in versions.changes.items() if each in steady}
+    growing = {each for each, ops in changes.items() if _pushes(ops)}
 
     b = Builder(Block())
     b.block.parameters = [b.variable(parameter.rep, parameter.name) for parameter in head.parameters]
     outside = dict(zip(head.parameters, b.block.parameters, strict=True))
-    for block in blocks:
-        for op in _ops(block):
-            if op.name in HEADER_READS and (whole := versions.get(op.operands[0])) in steady and whole:
+    for block in versions.blocks:
+        for op in ops_in(block):
+            whole = versions.of.get(op.operands[0]) if op.name in HEADER_READS else None
+            if whole and whole in steady and not (op.name == "length" and whole in growing):
                 block.instructions.remove(op)
                 op.operands[0] = outside[whole]
                 b.block.instructions.append(op)
-    writes = [op for op in writes if versions[op.operands[0]] in steady]
-    if writes:
-        _test_outside(b, head, blocks, writes, [each for each in head.parameters if each in written & steady])
+    if changes:
+        Readiness(routine, versions, changes, b, outside).install()
     b.end(ir.Jump(head, [*b.block.parameters]))
     entry.target = b.block
 
 
-def _stays(block: Block) -> bool:
-    """Most rare blocks are ways out, but one that leads back is a part of the loop."""
-    return not block.is_cold or (isinstance(block.end, ir.Jump) and not block.end.target.is_cold)
+def _pushes(changes: list[ir.Op]) -> int:
+    return sum(op.name == "extensible" for op in changes)
 
 
-def _ops(block: Block) -> list[ir.Op]:
-    return [each for each in block.instructions if isinstance(each, ir.Op)]
+class Readiness:
+    """`changes` has, for each parameter, the operations that get it ready. `b` writes the outer loop's head."""
+
+    def __init__(
+        self,
+        routine: ir.Routine,
+        versions: Versions,
+        changes: dict[Var, list[ir.Op]],
+        b: Builder,
+        outside: dict[Var, Var],
+    ) -> None:
+        self._head, self._blocks, self._changes = versions.head, versions.blocks, changes
+        self._outer, self._exit = b.block, routine.first_exit
+        self._is_ready: Operand = True
+        self._capacities: dict[Var, Var] = {}
+        for whole, ops in changes.items():
+            if _pushes(ops):
+                self._capacities[whole] = b.op(Rep.INT, "capacity_of", outside[whole], ops[0].operands[1])
+            else:
+                test = "kind_is" if ops[0].name == "fillable" else "is_own"
+                self._is_ready = _both(b, self._is_ready, b.op(Rep.FLAG, test, outside[whole], ops[0].operands[1]))
+
+    def install(self) -> None:
+        """A turn can start again only while it has done nothing for good, so that is where the guard goes."""
+        head, blocks, again = self._head, self._blocks, self._getting_ready()
+        changes = [op for ops in self._changes.values() for op in ops]
+        before_change = leading_to(blocks, {block for block in blocks if any(op in changes for op in ops_in(block))})
+        under_way: set[Block] = set()
+        for block in blocks:
+            first = next((index for index, each in enumerate(block.instructions) if _is_final(each)), None)
+            if block in under_way or first is not None:
+                under_way.update(each for each in block.successors() if each is not head)
+            if block not in under_way and first is not None and block in before_change:
+                block.instructions[first:first] = self._guard(again)
+        for block in blocks:
+            is_fresh = block not in under_way and not any(map(_is_final, block.instructions))
+            if is_fresh and any(each in under_way and each in before_change for each in block.successors()):
+                block.instructions += self._guard(again)
+        for op in changes:
+            op.name, op.operands = "unchanged", op.operands[:2]
+
+    def _guard(self, again: Block) -> list[ir.Instruction]:
+        b, is_ready = Builder(Block()), self._is_ready
+        for whole, capacity in self._capacities.items():
+            needed = b.op(Rep.INT, "int_add", b.op(Rep.INT, "length", whole), _pushes(self._changes[whole]))
+            is_ready = _both(b, is_ready, b.op(Rep.FLAG, "int_at_most", needed, capacity))
+        return [*b.block.instructions, ir.Guard(is_ready, again, reasons.UNREADY)]
+
+    def _getting_ready(self) -> Block:
+        assert self._exit
+        b, operands = Builder(Block(), next(iter(self._changes.values()))[0].origin), list(self._head.parameters)
+        for whole, ops in self._changes.items():
+            kind = ops[0].operands[1]
+            b.add(ir.Guard(b.op(Rep.FLAG, "can_become", whole, kind), self._exit, reasons.other_kind(kind)))
+        for whole, ops in self._changes.items():
+            name, more = ("extensible", [self._room(b, ops)]) if _pushes(ops) else (ops[0].name, [])
+            operands[operands.index(whole)] = b.op(Rep.HEAP, name, whole, ops[0].operands[1], *more, consumed=(0,))
+        b.end(ir.Jump(self._outer, [*operands]))
+        return b.block
+
+    def _room(self, b: Builder, changes: list[ir.Op]) -> Operand:
+        """For all the turns that are left, if they are counted and each of them pushes."""
+        head, least = self._head, _pushes(changes)
+        condition = head.end.condition if isinstance(head.end, ir.Branch) else None
+        test = next((op for op in ops_in(head) if op.result is condition and op.name == "int_less"), None)
+        known = {*head.parameters, *[op.result for op in ops_in(self._outer)]}
+        if not test or not all(each in known or isinstance(each, int) for each in test.operands):
+            return least
+        idle = {head}
+        for block in self._blocks:
+            if block in idle and not any(op in changes and op.name == "extensible" for op in ops_in(block)):
+                if head in block.successors():
+                    return least
+                idle.update(block.successors())
+        turns = b.op(Rep.INT, "int_subtract", test.operands[1], test.operands[0])
+        return b.op(Rep.INT, "int_add", b.op(Rep.INT, "int_clamped", turns, 1, MOST_RESERVED), least - 1)
 
 
-def _versions(head: Block, blocks: list[Block]) -> dict[Operand, Var]:
-    """For each variable that is a parameter of the loop with some elements overwritten, that parameter."""
-    versions: dict[Operand, Var] = {each: each for each in head.parameters if each.rep is Rep.HEAP}
-    arriving: dict[Var, set[Var | None]] = {}
-    for block in blocks:
-        for parameter in block.parameters:
-            sources = arriving.get(parameter, set())
-            if len(sources) == 1 and (source := sources.pop()) and block is not head:
-                versions[parameter] = source
-        for op in _ops(block):
-            if op.name in IN_PLACE and op.result and op.operands[0] in versions:
-                versions[op.result] = versions[op.operands[0]]
-        if isinstance(block.end, ir.Jump):
-            for parameter, operand in zip(block.end.target.parameters, block.end.operands, strict=True):
-                if parameter.rep is Rep.HEAP:
-                    arriving.setdefault(parameter, set()).add(versions.get(operand))
-    return versions
-
-
-def _ever_shared(routine: ir.Routine, blocks: list[Block], versions: dict[Operand, Var]) -> set[Var]:
-    """The parameters that may get a second reference while the loop goes on."""
-    head, liveness = blocks[0], Liveness(routine.blocks())
-    goes_on = _leading_to(blocks, {b for b in blocks if isinstance(b.end, ir.Jump) and b.end.target is head})
-    goes_on |= _leading_to(blocks, {b for b in blocks if any(op.name == "writable" for op in _ops(b))})
-    shared: list[Operand] = []
-    for block in blocks:
-        for instruction, after in zip(block.instructions, liveness.before[block][1:], strict=True):
-            if isinstance(instruction, ir.Op) and instruction.name in IN_PLACE:
-                shared += [each for each in instruction.operands[:1] if each in after] + instruction.operands[1:]
-            elif isinstance(instruction, ir.Guard) or (isinstance(instruction, ir.Op) and _only_reads(instruction)):
-                continue
-            elif block in goes_on:
-                shared += instruction.operands
-        if isinstance(block.end, ir.Jump):
-            passed, kept = block.end.operands, liveness.live_in[block.end.target]
-            for parameter, each in zip(block.end.target.parameters, passed, strict=True):
-                if each in versions and (
-                    each in kept or versions.get(parameter) is not versions[each] or passed.count(each) > 1
-                ):
-                    shared.append(each)
-    return {versions[each] for each in shared if each in versions}
-
-
-def _only_reads(op: ir.Op) -> bool:
-    return op.name in HEADER_READS or op.name in ELEMENT_READS
-
-
-def _leading_to(blocks: list[Block], targets: set[Block]) -> set[Block]:
-    """The targets, and the blocks from which one is reached in the same turn of the loop."""
-    found = set(targets)
-    for block in reversed(blocks):
-        if any(each in found and each is not blocks[0] for each in block.successors()):
-            found.add(block)
-    return found
-
-
-def _test_outside(b: Builder, head: Block, blocks: list[Block], writes: list[ir.Op], lists: list[Var]) -> None:
-    unshared: Operand = True
-    for each in lists:
-        own = b.op(Rep.FLAG, "is_own", b.block.parameters[head.parameters.index(each)])
-        unshared = own if unshared is True else b.op(Rep.FLAG, "flag_and", unshared, own)
-    again = Builder(Block(), writes[0].origin)
-    copies = [
-        again.op(Rep.HEAP, "writable", each, consumed=(0,)) if each in lists else each for each in head.parameters
-    ]
-    again.end(ir.Jump(b.block, [*copies]))
-
-    # A turn can start again only while it has done nothing for good, so that is where the guard goes.
-    before_write = _leading_to(blocks, {block for block in blocks if any(op in writes for op in _ops(block))})
-    under_way: set[Block] = set()
-    for block in blocks:
-        first = next((index for index, each in enumerate(block.instructions) if _is_final(each)), None)
-        if block in under_way or first is not None:
-            under_way.update(each for each in block.successors() if each is not head)
-        if block not in under_way and first is not None and block in before_write:
-            block.instructions.insert(first, ir.Guard(unshared, again.block, reasons.SHARED))
-    for block in blocks:
-        is_fresh = block not in under_way and not any(map(_is_final, block.instructions))
-        if is_fresh and any(each in under_way and each in before_write for each in block.successors()):
-            block.instructions.append(ir.Guard(unshared, again.block, reasons.SHARED))
-    for op in writes:
-        op.name = "unchanged"
+def _both(b: Builder, first: Operand, second: Operand) -> Operand:
+    return second if first is True else b.op(Rep.FLAG, "flag_and", first, second)
 
 
 def _is_final(instruction: ir.Instruction) -> bool:

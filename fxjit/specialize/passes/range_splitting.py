@@ -28,7 +28,7 @@ LARGEST_BODY = 200
 SHORTEST_MIDDLE = 4
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
-    *("number_at", "bool_at", "code_in", "unchanged", "overwrite", "fill_number"),
+    *("number_at", "int_at", "bool_at", "field_at", "code_in", "unchanged", "put_packed", "put_field"),
     *("divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
 }
 
@@ -48,7 +48,7 @@ def split_range(routine: ir.Routine) -> None:
         except Unsplittable:
             return
         # One bound is the loop's own test.
-        if sum(not isinstance(each, Holds) for each in middle.demands) > 1:
+        if middle.gains or sum(not isinstance(each, Holds) for each in middle.demands) > 1:
             middle.install(loop.counter)
 
 
@@ -70,6 +70,7 @@ class Middle:
 
     def __init__(self, loop: CountedLoop, body: list[Block]) -> None:
         self.demands: list[Demand] = []
+        self.gains = False  # Something besides tests is left out of it.
         self._loop, self._body = loop, body
         self._b = Builder(Block(), loop.head.end.origin)
         self._early: dict[Operand, Operand] = {}
@@ -102,11 +103,11 @@ class Middle:
         block.end = ir.Jump(target, [*operands], origin=self._b.origin)
         return block
 
-    def _stop(self, least: Operand) -> Operand:
+    def _stop(self, stop: Operand) -> Operand:
         for bound in (each for each in self.demands if isinstance(each, Bound) and each.is_upper):
             value = self._sum(bound.terms)
-            least = self._b.op(Rep.INT, "select_int", self._b.op(Rep.FLAG, "int_less", value, least), value, least)
-        return least
+            stop = self._b.op(Rep.INT, "select_int", self._b.op(Rep.FLAG, "int_less", value, stop), value, stop)
+        return stop
 
     def _test(self, demand: Demand, counter: Var) -> Operand:
         if isinstance(demand, Bound):
@@ -152,6 +153,9 @@ class Middle:
         if isinstance(node, ir.Guard):
             self._require(node.condition, True)
             return None
+        if isinstance(node, ir.Op) and node.name == "any_number_at":
+            self._require(node.operands[-1], False)
+            node, self.gains = replace(node, name="number_at", operands=node.operands[:-1]), True
         if not isinstance(node, ir.Op) or node.name not in PLAIN:
             raise Unsplittable
         operands = [self._copied(each) for each in node.operands]

@@ -8,7 +8,7 @@ from fxjit.specialize.ir.ownership import RELEASES, RETAINS, root_of
 from fxjit.specialize.passes.borrowed_parameters import passed_on
 
 UPDATES = {
-    *("writable", "store", "vacate", "append", "append_code", "prepend", "push", "concatenate"),
+    *("writable", "store", "vacate", "extensible", "append_code", "prepend", "push", "concatenate"),
     *("insert", "replace_at", "vacate_at", "remove_at"),
 }
 Node = ir.Instruction | ir.Terminator

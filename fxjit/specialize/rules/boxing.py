@@ -7,10 +7,9 @@ from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Aggregate, Failure, Operand, Rep, Static, Var
-from fxjit.specialize.ir.types import Form, Int, Mixed, Spread, Tag, Type
+from fxjit.specialize.ir.types import LONGEST_TUPLE, Form, Int, Mixed, Spread, Tag, Type
 from fxjit.specialize.ir.values import Group, Single, Value
 
-LONGEST_TUPLE = 4
 HEAVIEST_PART = 400
 
 BOXERS: dict[Type, str] = {types.FLAG: "box_flag", types.BOOL: "box_bool", types.INT32: "box_int32"}
@@ -36,7 +35,7 @@ def from_static(b: Builder, constant: Static) -> Value:
     if shape or 0 < len(made) <= LONGEST_TUPLE:
         return grouped(b, shape or Form.TUPLE, made, constant)
     element: Type = types.NEVER
-    for kind in dict.fromkeys([_noted(b, part) for part in made]):
+    for kind in dict.fromkeys([noted(b, part) for part in made]):
         element = types.join_hints(element, kind)
     return Single(types.bounded(types.List(element)), constant)
 
@@ -57,11 +56,11 @@ def is_fallible(value: Value) -> bool:
     return isinstance(value, Group) and value.tag is Form.FALLIBLE
 
 
-def _noted(b: Builder, value: Value) -> Type:
+def noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
     if isinstance(value, Single) or value.tag in (Form.CHAR, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
-    hints = [_noted(b, part) for part in value.parts]
+    hints = [noted(b, part) for part in value.parts]
     if isinstance(value.tag, Shape):
         b.note_members(value.tag, hints)
         return types.Object(value.tag)
@@ -70,7 +69,7 @@ def _noted(b: Builder, value: Value) -> Type:
 
 def box(b: Builder, value: Value) -> Operand:
     if isinstance(value, Group):
-        _noted(b, value)
+        noted(b, value)
     return _boxed(b, value)
 
 
@@ -104,22 +103,37 @@ def _build(b: Builder, group: Group) -> Operand:
     constants = [word for word in words if isinstance(word, Static)]
     if len(constants) == len(words):
         return Static(Aggregate(shape, constants))
-    packing = shape or _packing_of(group.parts)
-    if packing is None:
-        made = b.op(Rep.HEAP, "empty_list", "NUMBERS", len(words))
-        for word in words:
-            made = b.op(Rep.HEAP, "push", made, word, consumed=(0, 1))
-        return made
-    made = b.op(Rep.HEAP, "new_object" if shape else "list_of_words", packing, len(words))
+    if not shape:
+        return _build_list(b, group.parts, words)
+    made = b.op(Rep.HEAP, "new_object", shape, len(words))
     for index, word in enumerate(words):
-        b.do("set_member" if shape else "set_word", made, index, word, consumed=(2,))
+        b.do("set_member", made, index, word, consumed=(2,))
+    return made
+
+
+def _build_list(b: Builder, items: list[Value], words: list[Operand]) -> Var:
+    packing, is_short = _packing_of(items), len(items) <= LONGEST_TUPLE
+    made = b.op(Rep.HEAP, "list_of_words", packing or "WORDS", len(words))
+    for index, (item, word) in enumerate(zip(items, words, strict=True)):
+        if packing == "INTS":
+            b.do("set_int", made, index, _operand(item))
+        else:
+            b.do("set_word", made, index, word, consumed=(2,))
+    if packing is None:
+        return b.op(Rep.HEAP, "packed", made, "LITERAL" if is_short else 0, consumed=(0,))
+    if is_short:
+        b.do("mark_literal", made)
     return made
 
 
 def _packing_of(items: list[Value]) -> str | None:
-    """The kind of a list of these items, if their types decide that it has a word for each."""
-    names = {types.name_of(each.type) for each in items}
-    return "NUMBERS" if names == {"_num"} else "WORDS" if names - {"_num", "_bool", None} else None
+    """The kind of a list of these items, if their types decide it."""
+    names = {types.name_of(each.type) for each in items} - {None}
+    if all(isinstance(each.type, Int) and types.is_within(each.type, types.SMALL) for each in items):
+        return "INTS"
+    if all(types.name_of(each.type) == "_num" for each in items):
+        return None if all(types.stored(each.type) is types.WHOLE for each in items) else "NUMBERS"
+    return "WORDS" if len(names) > 1 or names & {"_str", "_func", "_dict", "_err", "_int32"} else None
 
 
 def _operand(value: Value) -> Operand:
@@ -168,6 +182,9 @@ def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, kind.parts, strict=True) for each in coerce(b, *pair)]
     if types.rep_of(kind) in (Rep.WORD, Rep.HEAP):
+        is_nested = isinstance(value, Group) and any(isinstance(part, Group) for part in value.parts)
+        if is_nested and isinstance(value, Group) and isinstance(value.tag, Shape) and types.is_unsure(kind):
+            b.keep_out_of_rows(value.tag)
         return [box(b, value)]
     assert isinstance(value, Single)
     if kind in types.DOUBLES:
@@ -230,8 +247,10 @@ def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
     for index, part in enumerate(kind.parts):
         if isinstance(kind.tag, Shape):
             held = b.member(word, kind.tag, index)
+        elif kind.tag is Form.TUPLE:
+            held = b.op(Rep.WORD, "list_item", word, index)
         else:
-            held = b.part("element_at" if kind.tag is Form.TUPLE else "held_at", word, index)
+            held = b.part("held_at", word, index)
         parts.append(narrow(b, held, part))
     return Group(kind.tag, parts, word)
 

@@ -1,17 +1,18 @@
-"""The rules for lists, strings and dicts. A rule that gives None leaves its primitive to the runtime."""
+"""The rules for reading and joining lists, and for strings and dicts.
+
+A rule that gives None leaves its primitive to the runtime.
+"""
 
 from functools import reduce
 
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import SELECTS, Operand, Rep, Var
-from fxjit.specialize.ir.types import ANY, LENGTH, NEVER, STR, Dict, Form, Int, List, Type
+from fxjit.specialize.ir.types import LENGTH, LONGEST_TUPLE, NEVER, STR, Dict, Form, Int, List
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import conditions, numbers
 from fxjit.specialize.rules.boxing import (
-    LONGEST_TUPLE,
     box,
     coerce,
     expect,
@@ -22,41 +23,13 @@ from fxjit.specialize.rules.boxing import (
     settled,
     without_errors,
 )
+from fxjit.specialize.rules.elements import items_of, read
+from fxjit.specialize.rules.list_updates import element_hint, holding, push
 from fxjit.specialize.rules.numbers import Rule, as_int
-from fxjit.specialize.rules.runtime_calls import call_primitive
+from fxjit.specialize.rules.packing import may_be_rows, packing_for, require_packing
+from fxjit.specialize.rules.runtime_calls import call_named
 
 POSITION = Int(-1, 2**47)
-
-
-def _call(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
-    return call_primitive(b, PRIMITIVES[name], list(arguments), kind=kind)
-
-
-def _packing(hint: Type) -> str | None:
-    """The kind of a list whose elements are all as hinted, if that decides it."""
-    options = types.alternatives(hint)
-    kinds = {
-        "BOOLS" if each is types.FLAG else "NUMBERS" if types.name_of(each) == "_num" else "WORDS" for each in options
-    }
-    return kinds.pop() if len(kinds) == 1 and not {ANY, NEVER, types.BOOL}.intersection(options) else None
-
-
-def _sure_packing(value: Value) -> str | None:
-    """The kind of list that is sure to hold this value. Any word fits a list of words."""
-    if any(_packing(each) == "WORDS" for each in types.alternatives(value.type)):
-        return "WORDS"
-    return None if types.is_unsure(value.type) else _packing(value.type)
-
-
-def _element(b: Builder, items: Value) -> Type:
-    return b.doubted(types.element_of(items.type))
-
-
-def _holding(items: Value, *added: Type) -> Type:
-    element = types.element_of(items.type)
-    for kind in added:
-        element = types.join_hints(element, kind)
-    return types.bounded(List(element))
 
 
 def make_list(b: Builder, items: list[Value]) -> Value:
@@ -130,18 +103,20 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
         return items.parts[index]
     if isinstance(items, Group) and items.boxed is None and (chosen := _selected(b, items.parts, index)):
         return chosen
-    word, hint = on_heap(b, items).operand, _element(b, items)
-    packing = _packing(hint)
-    if isinstance(items.type, List) and isinstance(index, int) and 0 <= index < len(items.type.positions):
-        hint = b.doubted(items.type.positions[index])
-    if packing is None:
-        return loaded(b, b.part("element_at", word, index), hint)
-    _require_packing(b, word, packing)
-    if packing == "WORDS":
-        return loaded(b, b.part("word_at", word, _items(b, word), index), hint)
-    element = b.pure(hint, "number_at" if packing == "NUMBERS" else "bool_at", word, _items(b, word), index)
-    if isinstance(element.operand, Var):
-        b.origins.setdefault(element.operand, ("element", []))
+    word, hint = on_heap(b, items).operand, types.element_of(items.type)
+    positions = items.type.positions if isinstance(items.type, List) else ()
+    packing = None if positions and types.is_unsure(hint) else packing_for(b, hint)
+    may_be_row = not packing and may_be_rows(b, hint)
+    if isinstance(index, int) and 0 <= index < len(positions):
+        hint = positions[index]
+    if packing:
+        require_packing(b, word, packing)
+        return read(b, word, index, packing, hint)
+    if may_be_row:
+        return loaded(b, b.op(Rep.WORD, "list_item", word, index), hint)
+    element = loaded(b, found := b.part("element_at", word, index), hint)
+    if types.is_unsure(element.type):
+        b.guard(b.test("is_set", found), reasons.OTHER_ELEMENTS)
     return element
 
 
@@ -158,24 +133,12 @@ def _selected(b: Builder, parts: list[Value], index: Operand) -> Value | None:
     return values.assemble(kind, iter(chosen))
 
 
-def _items(b: Builder, word: Operand) -> Operand:
-    return b.pure(Int(), "items_of", word).operand
-
-
-def _require_packing(b: Builder, word: Operand, packing: str) -> None:
-    """For a list that is not empty. A parameter is checked at the head of the loop, where that can be hoisted."""
-    if word in b.parameters and isinstance(word, Var) and word.rep is Rep.HEAP:
-        b.guard_at_start(reasons.OTHER_ELEMENTS, "is_packed_as", word, packing)
-    else:
-        b.guard(b.test("kind_is", word, packing), reasons.OTHER_ELEMENTS)
-
-
 def _code_at(b: Builder, value: Value, position: Value) -> Value:
     text, index = _within_whole(b, expect(b, value, "_str"), as_int(b, position).operand)
     if isinstance(text, Group):
         return text.parts[0]
     word = text.operand
-    return b.pure(types.CODE_POINT, "code_in", word, _items(b, word), b.test("is_narrow", word), index)
+    return b.pure(types.CODE_POINT, "code_in", word, items_of(b, word), b.test("is_narrow", word), index)
 
 
 def _character(b: Builder, code: Value) -> Value:
@@ -199,7 +162,7 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
         return Group(Form.REST, [whole, Single(LENGTH, index)])
     items = on_heap(b, items)
-    return _call(
+    return call_named(
         b, "section", List(items.type.element) if isinstance(items.type, List) else items.type, items, first, last
     )
 
@@ -212,11 +175,13 @@ def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
         return _join_texts(b, first, second)
     if isinstance(second, Group) and second.tag is Form.TUPLE and second.boxed is None:
         for part in second.parts:
-            first = _push(b, first, part)
+            first = push(b, first, part)
         return first
-    if isinstance(first, Group) and first.tag is Form.TUPLE and len(first.parts) == 1 and _sure_packing(first.parts[0]):
-        return _add(b, "prepend", on_heap(b, second), first.parts[0])
-    return _call(b, "concatenate", _holding(first, types.element_of(second.type)), first, second)
+    if isinstance(first, Group) and first.tag is Form.TUPLE and len(first.parts) == 1:
+        result = b.op(Rep.HEAP, "prepend", box(b, second), box(b, first.parts[0]), consumed=(0, 1))
+        b.commit()
+        return Single(holding(second, element_hint(b, first.parts[0])), result)
+    return call_named(b, "concatenate", holding(first, types.element_of(second.type)), first, second)
 
 
 def _join_texts(b: Builder, first: Value, second: Value) -> Value:
@@ -228,62 +193,7 @@ def _join_texts(b: Builder, first: Value, second: Value) -> Value:
             result = b.op(Rep.HEAP, "append_code", box(b, first), code, consumed=(0,))
             b.commit()
             return Single(STR, result)
-    return _call(b, "concatenate", STR, first, second)
-
-
-def _add(b: Builder, name: str, items: Single, value: Value) -> Single:
-    result = b.op(Rep.HEAP, name, items.operand, box(b, value), str(_sure_packing(value)), consumed=(0, 1))
-    b.commit()
-    return Single(_holding(items, value.type), result)
-
-
-def _push(b: Builder, target: Value, value: Value) -> Value:
-    items = expect_single(b, target, "_list")
-    if _sure_packing(value):
-        return _add(b, "append", items, value)
-    return _call(b, "push", _holding(items, value.type), items, value)
-
-
-def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
-    items, index = expect_single(b, target, "_list"), as_int(b, position)
-    packing, kind = _sure_packing(value), _holding(items, value.type)
-    if packing is None or packing != _packing(_element(b, items)):
-        return _call(b, "store", kind, items, index, value)
-    return Single(kind, _overwrite(b, items, index, value, packing))
-
-
-def _overwrite(b: Builder, items: Single, index: Single, value: Value, packing: str) -> Operand:
-    _require_packing(b, items.operand, packing)
-    count, word = _length(b, items), box(b, value)
-    own = b.op(Rep.HEAP, "writable", items.operand, consumed=(0,))
-    result = b.op(Rep.HEAP, "overwrite", own, _items(b, own), index.operand, word, packing, consumed=(0, 3))
-    b.commit()
-    b.learn(("kind_is", result, packing), flag(True))
-    b.learn(("length", result), count)
-    return result
-
-
-def _vacate(b: Builder, target: Value, position: Value) -> Value:
-    items, index = expect_single(b, target, "_list"), as_int(b, position)
-    packing = _packing(_element(b, items))
-    if packing == "WORDS":
-        return Single(items.type, _overwrite(b, items, index, values.number(0.0), packing))
-    return items if packing else _call(b, "vacate", items.type, items, index)
-
-
-def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
-    items, index = expect_single(b, target, "_list"), as_int(b, position)
-    packing, kind = _sure_packing(value), _holding(items, value.type)
-    if packing is None:
-        return _call(b, "fill", kind, items, index, value)
-    word = items.operand
-    if packing == _packing(_element(b, items)) == "NUMBERS":
-        _require_packing(b, word, packing)
-        result = b.op(Rep.HEAP, "fill_number", word, _items(b, word), index.operand, box(b, value), consumed=(0,))
-    else:
-        result = b.op(Rep.HEAP, "fill_as", word, index.operand, box(b, value), packing, consumed=(0, 2))
-    b.commit()
-    return Single(kind, result)
+    return call_named(b, "concatenate", STR, first, second)
 
 
 def _text_order(name: str, on_codes: str) -> Rule:
@@ -294,7 +204,7 @@ def _text_order(name: str, on_codes: str) -> Rule:
         texts = values.text_of(first), values.text_of(second)
         if texts[0] is not None and texts[1] is not None:
             return flag(texts[0] == texts[1] if on_codes == "equal" else texts[0] < texts[1])
-        return _call(b, name, types.FLAG, first, second)
+        return call_named(b, name, types.FLAG, first, second)
 
     return apply
 
@@ -376,9 +286,9 @@ def _changed_dict(name: str) -> Rule:
         table, kind = _dict(b, value)
         key = types.join_hints(kind.key, operands[0].type) if name == "insert" else kind.key
         held = types.join_hints(kind.value, operands[1].type) if operands[1:] else kind.value
-        if name == "vacate_at" and _packing(held) in ("NUMBERS", "BOOLS"):
+        if name == "vacate_at" and types.name_of(held) in ("_num", "_bool"):
             return table
-        result = _call(b, name, types.bounded(Dict(key, held)), table, *operands)
+        result = call_named(b, name, types.bounded(Dict(key, held)), table, *operands)
         if name in ("replace_at", "vacate_at"):
             b.learn(("keys of", result.operand), Single(kind, _same_keys(b, table.operand)))
         return result
@@ -394,27 +304,21 @@ RULES: dict[str, Rule] = {
     "character": _character,
     "section": _section,
     "concatenate": _concatenate,
-    "push": _push,
-    "store": _store,
-    "vacate": _vacate,
-    "fill": _fill,
-    "repeat": lambda b, x, n: _call(b, "repeat", types.bounded(List(types.stored(x.type))), x, as_int(b, n)),
-    "blank": lambda b, count: _call(b, "blank", List(NEVER), as_int(b, count)),
     "text_equal": _text_order("text_equal", "equal"),
     "text_less": _text_order("text_less", "less"),
-    "search": lambda b, text, wanted, start: _call(b, "search", POSITION, text, wanted, as_int(b, start)),
-    "parse_number": lambda b, text: _call(b, "parse_number", types.WHOLE, text),
-    "arguments": lambda b: _call(b, "arguments", List(STR)),
+    "search": lambda b, text, wanted, start: call_named(b, "search", POSITION, text, wanted, as_int(b, start)),
+    "parse_number": lambda b, text: call_named(b, "parse_number", types.LONG, text),
+    "arguments": lambda b: call_named(b, "arguments", List(STR)),
     "type_name": _type_name,
     "same": _same,
     "is_key": _is_key,
-    "empty_dict": lambda b: _call(b, "empty_dict", Dict(NEVER, NEVER)),
-    "key_count": lambda b, table: _call(b, "key_count", LENGTH, table),
+    "empty_dict": lambda b: call_named(b, "empty_dict", Dict(NEVER, NEVER)),
+    "key_count": lambda b, table: call_named(b, "key_count", LENGTH, table),
     "locate": _locate,
     "value_at": _value_at,
     **{name: _changed_dict(name) for name in ("insert", "replace_at", "vacate_at", "remove_at")},
-    "dict_keys": lambda b, table: _call(b, "dict_keys", List(_dict(b, table)[1].key), table),
-    "dict_values": lambda b, table: _call(b, "dict_values", List(_dict(b, table)[1].value), table),
+    "dict_keys": lambda b, table: call_named(b, "dict_keys", List(_dict(b, table)[1].key), table),
+    "dict_values": lambda b, table: call_named(b, "dict_values", List(_dict(b, table)[1].value), table),
 }
 
 # Primitives that give a string unless they fail.

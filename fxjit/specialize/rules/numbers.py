@@ -13,13 +13,14 @@ from fxjit.interpreter.numbers import PRIMITIVES as REFERENCE
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, Var
-from fxjit.specialize.ir.types import FLOAT, HUGE, LEAST, MOST, WHOLE, Int, Type
+from fxjit.specialize.ir.types import FLOAT, HUGE, LEAST, LONG, MOST, WHOLE, WHOLES, Int, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value, flag
 from fxjit.specialize.rules.boxing import as_float, exactly_whole, expect_single, narrow
 
 Rule = Callable[..., Value | None]
 
 SMALL_STEP = 1 << 16
+SMALL_ADDEND = 1 << 32
 LARGE_FACTOR = 1 << 22
 ARITHMETIC = ("add", "subtract", "multiply", "negate")
 
@@ -29,7 +30,7 @@ def number(b: Builder, value: Value) -> Single:
 
 
 def is_whole(value: Single) -> bool:
-    return value.type is WHOLE or isinstance(value.type, Int)
+    return value.type in WHOLES or isinstance(value.type, Int)
 
 
 def range_of(value: Value) -> Int:
@@ -46,12 +47,12 @@ def as_int(b: Builder, value: Value) -> Single:
     if not isinstance(x.operand, Var):
         b.give_up(reasons.NOT_WHOLE)
     name, operands = b.origins.get(x.operand, ("", []))
-    if x.type is WHOLE and name in ARITHMETIC:
+    if x.type in WHOLES and name in ARITHMETIC:
         whole = _redone(b, name, operands)
     elif name == "plain_remainder":
         whole = _remainder(b, *operands)
     else:
-        if x.type is WHOLE and x.operand in b.wishes:
+        if x.type in WHOLES and x.operand in b.wishes:
             b.wishes[x.operand]()
         whole = exactly_whole(b, x.operand, Int())
         b.learn(("double", whole.operand), x)
@@ -73,7 +74,7 @@ def _redone(b: Builder, name: str, operands: list[Value]) -> Single:
 
 def _is_product(b: Builder, value: Value) -> bool:
     x = number(b, value)
-    return x.type is WHOLE and b.origins.get(x.operand, ("", []))[0] in ("multiply", "negate")
+    return x.type in WHOLES and b.origins.get(x.operand, ("", []))[0] in ("multiply", "negate")
 
 
 def _as_addend(b: Builder, value: Value) -> Single:
@@ -99,7 +100,7 @@ def as_wished(b: Builder, value: Value, wished: set[Path], path: Path = ()) -> V
             ]
         )
         return narrow(b, value.operand, types.Spread(value.type.shape, hints))
-    return as_int(b, value) if path in wished and value.type is WHOLE and b.guesses_whole else value
+    return as_int(b, value) if path in wished and value.type in WHOLES and b.guesses_whole else value
 
 
 def _exact_range(name: str, x: Int, y: Int) -> Int:
@@ -159,8 +160,7 @@ def _on_doubles(b: Builder, kind: Type, name: str, *operands: Single) -> Single:
 
 
 def _likely_type(*operands: Single) -> Type:
-    kinds = [each.type for each in operands]
-    return FLOAT if FLOAT in kinds else HUGE if HUGE in kinds else WHOLE
+    return types.widest_double(*[each.type for each in operands])
 
 
 def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
@@ -168,14 +168,14 @@ def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
     exact = _exact_range(name, left, right)
     both_ints = isinstance(x.type, Int) and isinstance(y.type, Int)
     if name != "multiply":
-        if both_ints and (_fits(exact) or (b.guesses_whole and min(_size(left), _size(right)) <= SMALL_STEP)):
+        if both_ints and (_fits(exact) or (b.guesses_whole and min(_size(left), _size(right)) <= SMALL_ADDEND)):
             return _on_ints(b, name, x, y)
     elif both_ints and _fits(exact) and (x.operand is y.operand or not _may_be_negative_zero(left, right)):
         return _on_ints(b, name, x, y)
-    elif kind is WHOLE and not _fits(exact):
+    elif kind in WHOLES and not _fits(exact):
         # The multiplier of a hash or a random number generator, whose product is meant to be reduced again.
         by_large_constant = any(each.low == each.high and _size(each) >= LARGE_FACTOR for each in (left, right))
-        kind = HUGE if by_large_constant else WHOLE
+        kind = HUGE if by_large_constant else kind
     return _on_doubles(b, kind, name, x, y)
 
 
@@ -221,13 +221,17 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
 
 def _modulo(b: Builder, x: Single, y: Single) -> Single:
     if not _divides_as_ints(b, x, y):
-        return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else WHOLE, "modulo", x, y)
-    if x.type is WHOLE and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
+        return _on_doubles(b, FLOAT if _likely_type(x, y) is FLOAT else _remainder_type(y), "modulo", x, y)
+    if x.type in WHOLES and isinstance(y.type, Int) and y.type.low > 0 and y.type.high < 2**40 and _is_from_heap(b, x):
         # Converting what was just loaded, and the result back to store it, would cost more than dividing.
-        remainder = _on_doubles(b, WHOLE, "plain_remainder", x, y)
+        remainder = _on_doubles(b, _remainder_type(y), "plain_remainder", x, y)
         b.guard(b.op(Rep.FLAG, "is_true_remainder", remainder.operand, x.operand), reasons.OUT_OF_RANGE)
         return remainder
     return _remainder(b, x, y)
+
+
+def _remainder_type(divisor: Single) -> Type:
+    return LONG if types.stored(divisor.type) is not WHOLE else WHOLE
 
 
 def _is_from_heap(b: Builder, value: Value) -> bool:
@@ -237,7 +241,7 @@ def _is_from_heap(b: Builder, value: Value) -> bool:
     name, operands = b.origins.get(value.operand, ("", []))
     if name in ("add", "subtract", "multiply"):
         return all([_is_from_heap(b, each) for each in operands])
-    return not isinstance(value.operand, Var) or (name == "element" and value.type is WHOLE)
+    return not isinstance(value.operand, Var) or (name == "element" and value.type in WHOLES)
 
 
 def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
@@ -258,13 +262,13 @@ def _rounded(b: Builder, name: str, x: Single) -> Single:
     origin, operands = b.origins.get(x.operand, ("", []))
     if name == "floor" and origin == "divide" and _divides_as_ints(b, *[number(b, each) for each in operands]):
         return _quotient(b, *operands)
-    return _on_doubles(b, HUGE if x.type is HUGE else WHOLE, name, x)
+    return _on_doubles(b, WHOLE if x.type is FLOAT else x.type, name, x)
 
 
 def _power(b: Builder, x: Single, y: Single) -> Single:
     if y.type == Int(2, 2):
         return _arithmetic(b, "multiply", x, x)
-    return _on_doubles(b, WHOLE if is_whole(x) and range_of(y).low >= 0 else FLOAT, "power", x, y)
+    return _on_doubles(b, LONG if is_whole(x) and range_of(y).low >= 0 else FLOAT, "power", x, y)
 
 
 def _absolute(b: Builder, x: Single) -> Single:
@@ -278,7 +282,7 @@ def _absolute(b: Builder, x: Single) -> Single:
 def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
     x, y = as_int(b, left), as_int(b, right)
     if not b.guesses_whole:
-        return Single(WHOLE, b.op(Rep.FLOAT, "int_to_float", b.op(Rep.INT, name, x.operand, y.operand)))
+        return Single(LONG, b.op(Rep.FLOAT, "int_to_float", b.op(Rep.INT, name, x.operand, y.operand)))
     highs = [range_of(each).high for each in (x, y) if range_of(each).low >= 0]
     kind = Int()
     if name == "bit_and" and highs:
@@ -290,7 +294,7 @@ def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
 
 def _shift(b: Builder, name: str, left: Single, right: Single) -> Single:
     if not b.guesses_whole:
-        return Single(WHOLE, b.op(Rep.FLOAT, name, as_float(b, left), as_int(b, right).operand))
+        return Single(LONG, b.op(Rep.FLOAT, name, as_float(b, left), as_int(b, right).operand))
     x, count = as_int(b, left), restrict(b, as_int(b, right), 0, 63)
     kind, counts = range_of(x), (range_of(count).low, range_of(count).high)
     result = b.op(Rep.INT, "int_" + name, x.operand, count.operand)
@@ -316,7 +320,7 @@ def _is_bound(b: Builder, value: Value) -> bool:
 def compare(b: Builder, name: str, x: Single, y: Single) -> Single:
     for counter, bound in ((x, y), (y, x)):
         is_counter = isinstance(counter.type, Int) and isinstance(counter.operand, Var)
-        if is_counter and b.guesses_whole and bound.type is WHOLE and _is_bound(b, bound):
+        if is_counter and b.guesses_whole and bound.type in WHOLES and _is_bound(b, bound):
             return compare(b, name, as_int(b, x), as_int(b, y))
     if not (isinstance(x.type, Int) and isinstance(y.type, Int)):
         return flag(b.op(Rep.FLAG, name, as_float(b, x), as_float(b, y)))
@@ -383,7 +387,7 @@ def _int32_value(b: Builder, value: Value) -> Value:
     held = expect_single(b, value, "_int32").operand
     if isinstance(held, int):
         return values.number(float(held))
-    return b.pure(Int(-(2**31), 2**31 - 1), "int32_value", held)
+    return b.pure(types.SMALL, "int32_value", held)
 
 
 def _int32_of(b: Builder, value: Value) -> Value:

@@ -1,6 +1,6 @@
 """A primitive as a plain call of its function in the runtime, with the conversions that its row asks for."""
 
-from fxjit.core.primitives import Row
+from fxjit.core.primitives import PRIMITIVES, Row
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep
@@ -37,6 +37,10 @@ def call_primitive(b: Builder, row: Row, arguments: list[Value], site: Operand =
     if row.consumed or "effect" in row.traits:
         b.commit()
     return Single(kind, result)
+
+
+def call_named(b: Builder, name: str, kind: Type, *arguments: Value) -> Single:
+    return call_primitive(b, PRIMITIVES[name], list(arguments), kind=kind)
 
 
 def _operand(b: Builder, value: Value, wanted: str) -> Operand:

@@ -1,0 +1,38 @@
+"""Packs a constant list as the runtime would: see `runtime/values/elements.py` and `rows.py`."""
+
+from collections.abc import Iterable
+
+from fxjit.core.literals import Truth
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import types, values
+from fxjit.specialize.ir.nodes import Rep, RowFormat
+
+
+def packing_of(elements: list[ir.Static], formats: Iterable[RowFormat]) -> str | RowFormat:
+    if all(_has_form(each, Rep.FLOAT) for each in elements):
+        return "INTS" if elements and all(map(_is_small, elements)) else "NUMBERS"
+    if all(_has_form(each, Rep.FLAG) for each in elements):
+        return "BOOLS"
+    return next((row for row in formats if all(_has_form(each, row) for each in elements)), "WORDS")
+
+
+def _is_small(number: ir.Static) -> bool:
+    assert isinstance(number.value, float)
+    return isinstance(kind := values.number(number.value).type, types.Int) and types.is_within(kind, types.SMALL)
+
+
+def _has_form(constant: ir.Static, form: RowFormat | Rep) -> bool:
+    value = constant.value
+    if isinstance(form, Rep):
+        return isinstance(value, float) if form is Rep.FLOAT else value is Truth.TRUE or value is Truth.FALSE
+    if not isinstance(value, ir.Aggregate) or value.shape != form.shape or len(value.parts) != len(form.parts):
+        return False
+    return all(map(_has_form, value.parts, form.parts))
+
+
+def scalars_in(constants: list[ir.Static]) -> list[ir.Static]:
+    return [
+        scalar
+        for each in constants
+        for scalar in (scalars_in(each.value.parts) if isinstance(each.value, ir.Aggregate) else [each])
+    ]

@@ -1,0 +1,33 @@
+"""Picks the loops that are to be one routine with the loops or recursions around them.
+
+A short loop spends as long on its call as on its turns: on saving registers, and on passing the state in and out.
+LLVM would not inline it, since it counts the rare ways out as code. Once it has, it moves the tests of lists out of both.
+"""
+
+from collections import Counter
+
+from fxjit.specialize.analysis.cycles import cycles
+from fxjit.specialize.ir import nodes as ir
+
+LARGEST_INNER = 260
+MOST_COPIED = 600
+
+
+def mark_inner_loops(routines: list[ir.Routine]) -> None:
+    callees = {routine: [call.callee for call in routine.calls() if call.callee.is_specialised] for routine in routines}
+    calls = Counter(callee for routine in routines if routine.is_repeated for callee in callees[routine])
+    recursive, sizes = cycles(callees), dict[ir.Routine, int]()
+
+    def size_of(routine: ir.Routine) -> int:
+        """With what goes into it; and 0 if it does not itself go into its callers."""
+        if routine not in sizes:
+            sizes[routine] = 0
+            if routine not in recursive:
+                own = sum([len(block.instructions) + 1 for block in routine.blocks() if not block.is_cold])
+                size = own + sum([size_of(callee) for callee in callees[routine]])
+                routine.is_inner_loop = size <= LARGEST_INNER and size * calls[routine] <= MOST_COPIED
+                sizes[routine] = size * routine.is_inner_loop
+        return sizes[routine]
+
+    for routine in calls:
+        size_of(routine)

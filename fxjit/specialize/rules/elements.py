@@ -1,0 +1,130 @@
+"""Reading and writing one element of a list whose kind has been proved.
+
+What was read or written is remembered, by column for rows, so a value that is read again is not loaded, and a row
+that is stored back has only its changed columns written.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Operand, Rep, RowFormat, Var
+from fxjit.specialize.ir.types import FLAG, Form, Int, Spread, Type
+from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.rules.boxing import box, expect_single, loaded, narrow
+from fxjit.specialize.rules.numbers import as_int, range_of, restrict
+from fxjit.specialize.rules.packing import Packing, is_proved, part_hints
+
+
+def items_of(b: Builder, word: Operand) -> Operand:
+    return b.pure(Int(), "items_of", word).operand
+
+
+def _version(b: Builder, word: Operand, column: int) -> Operand:
+    """The earliest version of a list that has the same in this column."""
+    earlier = b.facts.get(("column", word, column))
+    return earlier.operand if isinstance(earlier, Single) else word
+
+
+def _key(b: Builder, word: Operand, index: Operand, packing: Packing, column: int = 0) -> tuple[object, ...]:
+    return "element", _version(b, word, column), index, packing, column
+
+
+def read(b: Builder, word: Operand, index: Operand, packing: Packing, hint: Type) -> Value:
+    if isinstance(packing, RowFormat):
+        return _read_row(b, word, index, packing, hint, count())
+    if (key := _key(b, word, index, packing)) not in b.facts:
+        b.learn(key, _load(b, word, index, packing, hint))
+    return b.look(b.facts[key])
+
+
+def _load(b: Builder, word: Operand, index: Operand, packing: str, hint: Type) -> Value:
+    items = items_of(b, word)
+    if packing == "WORDS":
+        return loaded(b, b.part("word_at", word, items, index), hint)
+    if packing == "INTS":
+        return Single(types.SMALL, b.op(Rep.INT, "int_at", word, items, index))
+    if packing == "BOOLS":
+        return flag(b.op(Rep.FLAG, "bool_at", word, items, index))
+    if is_proved(b, word, packing):
+        number = b.op(Rep.FLOAT, "number_at", word, items, index)
+    else:
+        number = b.op(Rep.FLOAT, "any_number_at", word, items, index, b.test("holds_ints", word))
+    b.origins[number] = "element", []
+    return Single(hint, number)
+
+
+def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: Type, columns: Iterator[int]) -> Value:
+    shape, hints = part_hints(b, hint)
+    if hints:
+        return Group(shape or Form.TUPLE, [_read_row(b, word, index, row, each, columns) for each in hints])
+    column = next(columns)
+    if (key := _key(b, word, index, row, column)) not in b.facts:
+        field = b.op(Rep.INT, "field_at", word, items_of(b, word), index, row, column)
+        b.learn(key, Single(hint, b.op(types.rep_of(hint), "is_true" if hint is FLAG else "unbox_num", field)))
+    return b.look(b.facts[key])
+
+
+def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
+    """What is to be written for a value. This has guards, so it comes before the list is touched."""
+    value = b.look(value)
+    if isinstance(packing, RowFormat):
+        if isinstance(value, Single):
+            value = narrow(b, value.operand, _spread_type(packing))
+        assert isinstance(value, Group)
+        return [each for pair in zip(value.parts, packing.parts, strict=True) for each in fields_of(b, *pair)]
+    if packing in ("NUMBERS", Rep.FLOAT):
+        return [expect_single(b, value, "_num")]
+    if packing in ("BOOLS", Rep.FLAG):
+        return [value if value.type is FLAG else narrow(b, box(b, value), FLAG)]
+    return [_as_small(b, value) if packing == "INTS" else value]
+
+
+def _spread_type(form: RowFormat | Rep) -> Type:
+    if isinstance(form, Rep):
+        return FLAG if form is Rep.FLAG else types.FLOAT
+    return Spread(form.shape or Form.TUPLE, tuple([_spread_type(part) for part in form.parts]))
+
+
+def _as_small(b: Builder, value: Value) -> Single:
+    start = len(b.block.instructions)
+    whole = as_int(b, value)
+    for each in b.block.instructions[start:]:
+        if isinstance(each, ir.Guard) and each.reason in (reasons.NOT_WHOLE, reasons.OUT_OF_RANGE):
+            each.reason = reasons.NOT_SMALL
+    if not types.is_within(range_of(whole), types.SMALL):
+        fits = isinstance(whole.operand, Var) and b.test("is_small", whole.operand)
+        b.guard(fits, reasons.NOT_SMALL)
+    return restrict(b, whole, types.SMALL.low, types.SMALL.high)
+
+
+def write(b: Builder, old: Operand, ready: Var, index: Operand, fields: list[Value], packing: Packing) -> Var:
+    """Puts an element in a place that holds no reference. `ready` is the list `old`, ready for that."""
+    result, items, kept = ready, items_of(b, ready), set[int]()
+    for column, field in enumerate(fields):
+        there = b.facts.get(_key(b, old, index, packing, column))
+        if isinstance(packing, RowFormat) and there and _is_same(b.look(there), field):
+            kept.add(column)
+        elif isinstance(packing, RowFormat):
+            result = b.op(Rep.HEAP, "put_field", result, items, index, box(b, field), packing, column, consumed=(0,))
+        else:
+            word = field.operand if isinstance(field, Single) and packing == "INTS" else box(b, field)
+            result = b.op(Rep.HEAP, "put_packed", result, items, index, word, packing, consumed=(0, 3))
+    for column in kept:
+        b.learn(("column", result, column), Single(types.ANY, _version(b, old, column)))
+    return result
+
+
+def _is_same(first: Value, second: Value) -> bool:
+    return isinstance(first, Single) and isinstance(second, Single) and first.operand is second.operand
+
+
+def note_written(b: Builder, word: Var, index: Operand, fields: list[Value], packing: Packing, length: Value) -> None:
+    b.commit()
+    b.learn(("kind_is", word, packing), flag(True))
+    b.learn(("length", word), length)
+    # A reference that was stored is the list's now, and to use it again would take another count.
+    for column, field in enumerate(fields if packing != "WORDS" else ()):
+        b.learn(_key(b, word, index, packing, column), field)

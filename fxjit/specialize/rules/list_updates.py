@@ -1,0 +1,111 @@
+"""The rules that change one element of a list: `store`, `push` and `fill`.
+
+Where the list's kind is expected, each is a guard, a step that gets the list ready, and plain stores. Otherwise it is
+left to the runtime.
+"""
+
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Rep
+from fxjit.specialize.ir.types import LENGTH, Int, List, Type
+from fxjit.specialize.ir.values import Single, Value, number
+from fxjit.specialize.rules.boxing import box, expect_single, noted
+from fxjit.specialize.rules.elements import fields_of, items_of, note_written, write
+from fxjit.specialize.rules.numbers import Rule, as_int
+from fxjit.specialize.rules.packing import Packing, packing_for, require_kind, require_packing
+from fxjit.specialize.rules.runtime_calls import call_named
+
+
+def holding(items: Value, *added: Type) -> Type:
+    element = types.element_of(items.type)
+    for kind in added:
+        element = types.join_hints(element, kind)
+    return types.bounded(List(element))
+
+
+def element_hint(b: Builder, value: Value) -> Type:
+    """For a value that goes into a list here."""
+    hint, is_sure = noted(b, value), isinstance(value.type, Int) and types.is_within(value.type, types.SMALL)
+    return types.LONG if hint is types.WHOLE and not (is_sure or b.guesses_small) else hint
+
+
+def _changed(b: Builder, target: Value, value: Value) -> tuple[Single, Type, Packing | None]:
+    """The list, and its type and kind once it has the value."""
+    items = expect_single(b, target, "_list")
+    kind = holding(items, element_hint(b, b.look(value)))
+    return items, kind, packing_for(b, types.element_of(kind))
+
+
+def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    (items, kind, packing), index = _changed(b, target, value), as_int(b, position)
+    if packing is None:
+        return call_named(b, "store", kind, items, index, value)
+    return _overwritten(b, Single(kind, items.operand), index, value, packing)
+
+
+def _overwritten(b: Builder, items: Single, index: Single, value: Value, packing: Packing) -> Single:
+    old, fields = items.operand, fields_of(b, value, packing)
+    if packing != "WORDS":
+        require_packing(b, old, packing)
+    length, word = b.pure(LENGTH, "length", old), box(b, value) if packing == "WORDS" else 0
+    result = b.op(Rep.HEAP, "writable", old, packing, consumed=(0,))
+    if packing == "WORDS":
+        result = b.op(Rep.HEAP, "replace_word", result, items_of(b, result), index.operand, word, consumed=(0, 3))
+    else:
+        result = write(b, old, result, index.operand, fields, packing)
+    note_written(b, result, index.operand, fields, packing, length)
+    return Single(items.type, result)
+
+
+def _vacate(b: Builder, target: Value, position: Value) -> Value:
+    items, index = expect_single(b, target, "_list"), as_int(b, position)
+    packing = packing_for(b, types.element_of(items.type))
+    if packing == "WORDS":
+        return _overwritten(b, items, index, number(0.0), packing)
+    return items if packing else call_named(b, "vacate", items.type, items, index)
+
+
+def push(b: Builder, target: Value, value: Value) -> Value:
+    items, kind, packing = _changed(b, target, value)
+    if packing is None:
+        return call_named(b, "push", kind, items, value)
+    old, fields = items.operand, fields_of(b, value, packing)
+    if packing == "WORDS":
+        fields = [Single(types.ANY, box(b, value))]
+    else:
+        require_packing(b, old, packing, may_be_empty=True)
+    index = b.pure(LENGTH, "length", old).operand
+    length = b.op(Rep.INT, "int_add", index, 1)
+    result = write(b, 0, b.op(Rep.HEAP, "extensible", old, packing, 1, consumed=(0,)), index, fields, packing)
+    result = b.op(Rep.HEAP, "lengthened", result, length, consumed=(0,))
+    note_written(b, result, index, fields, packing, Single(Int(1, LENGTH.high), length))
+    return Single(kind, result)
+
+
+def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
+    (items, kind, packing), index = _changed(b, target, value), as_int(b, position)
+    old = items.operand
+    if packing is None:
+        return call_named(b, "fill", kind, items, index, value)
+    if packing == "WORDS":
+        result = b.op(Rep.HEAP, "fill_word", old, index.operand, box(b, value), consumed=(0, 2))
+    else:
+        fields = fields_of(b, value, packing)
+        require_kind(b, old, packing, "can_become", old, packing)
+        result = write(b, 0, b.op(Rep.HEAP, "fillable", old, packing, consumed=(0,)), index.operand, fields, packing)
+    b.commit()
+    return Single(kind, result)
+
+
+def _repeat(b: Builder, value: Value, count: Value) -> Value:
+    return call_named(b, "repeat", types.bounded(List(element_hint(b, b.look(value)))), value, as_int(b, count))
+
+
+RULES: dict[str, Rule] = {
+    "push": push,
+    "store": _store,
+    "vacate": _vacate,
+    "fill": _fill,
+    "repeat": _repeat,
+    "blank": lambda b, count: call_named(b, "blank", List(types.NEVER), as_int(b, count)),
+}

@@ -1,0 +1,97 @@
+"""Which kind of list to expect for a hint about its elements, and the guard that proves it.
+
+The runtime packs a list by the values that it gets, and this is the same choice made from their types. One test of a
+list's kind then proves every element, and of a row every part.
+"""
+
+from fxjit.core.literals import Shape
+from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Operand, Rep, RowFormat, Var
+from fxjit.specialize.ir.types import Form, Spread, Type
+from fxjit.specialize.ir.values import Single
+
+WIDEST_ROW = 12
+DEEPEST_ROW = 3
+
+Packing = str | RowFormat  # A str names the runtime's constant for the kind.
+
+
+def packing_for(b: Builder, hint: Type) -> Packing | None:
+    """None if the list may be of several kinds."""
+    options = types.alternatives(hint)
+    if b.doubts_hints or any(each in (types.ANY, types.NEVER, types.BOOL) for each in options):
+        return None
+    if len(options) == 1:
+        return _plain(b, options[0]) or row_format(b, options[0]) or "WORDS"
+    if any(_plain(b, each) or (isinstance(each, Spread) and row_format(b, each)) for each in options):
+        return None
+    for each in options:
+        if isinstance(each, types.Object):
+            b.keep_out_of_rows(each.shape)
+    return "WORDS"
+
+
+def _plain(b: Builder, hint: Type) -> str | None:
+    if types.name_of(hint) == "_num":
+        return "INTS" if hint is types.WHOLE and b.packs_ints else "NUMBERS"
+    return "BOOLS" if hint is types.FLAG else None
+
+
+def part_hints(b: Builder, hint: Type) -> tuple[Shape | None, list[Type]]:
+    """For an object or a short list. Anything else has no parts."""
+    if isinstance(hint, types.Object):
+        return hint.shape, b.member_hints(hint.shape)
+    return None, list(hint.parts) if isinstance(hint, Spread) and hint.tag is Form.TUPLE else []
+
+
+def row_format(b: Builder, hint: Type, depth: int = DEEPEST_ROW) -> RowFormat | None:
+    shape, hints = part_hints(b, hint)
+    if (
+        not hints
+        or not depth
+        or len(hints) > WIDEST_ROW
+        or (depth == DEEPEST_ROW and shape and not b.may_be_in_rows(shape))
+    ):
+        return None
+    parts: list[RowFormat | Rep] = []
+    for each in hints:
+        # A short list of more than scalars may be rows itself.
+        part = types.rep_of(each) if _plain(b, each) else shape and row_format(b, each, depth - 1)
+        if not part:
+            return None
+        parts.append(part)
+    found = RowFormat(shape, tuple(parts))
+    return found if found.width <= WIDEST_ROW else None
+
+
+def may_be_rows(b: Builder, hint: Type) -> bool:
+    return b.doubts_hints or any(each is types.ANY or row_format(b, each) for each in types.alternatives(hint))
+
+
+def is_proved(b: Builder, word: Operand, packing: Packing) -> bool:
+    known = b.facts.get(("kind_is", word, packing))
+    return isinstance(known := known and b.look(known), Single) and known.operand is True
+
+
+def require_packing(b: Builder, word: Operand, packing: Packing, may_be_empty: bool = False) -> None:
+    """A list of NUMBERS may still be one of INTS."""
+    if packing == "NUMBERS":
+        require_kind(b, word, packing, "holds_numbers", word)
+    else:
+        require_kind(
+            b, word, packing, "is_packed_as" if may_be_empty or _is_given(b, word) else "kind_is", word, packing
+        )
+
+
+def require_kind(b: Builder, word: Operand, packing: Packing, test: str, *operands: Operand) -> None:
+    """A parameter is checked at the head of the loop, where that can be hoisted."""
+    reason = reasons.other_kind(packing)
+    if _is_given(b, word):
+        b.guard_at_start(reason, test, *operands)
+    elif not is_proved(b, word, packing):
+        b.guard(b.test(test, *operands), reason)
+
+
+def _is_given(b: Builder, word: Operand) -> bool:
+    return word in b.parameters and isinstance(word, Var) and word.rep is Rep.HEAP

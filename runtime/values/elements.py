@@ -1,0 +1,153 @@
+"""How a sequence of each kind holds its elements."""
+
+from typing import cast
+
+from ..machine.subset import I32, U32, Bytes, Ptr, Word, address, choose, inline, size_of, truncated, unsigned_less
+from ..memory.allocator import allocate, allocate_zeroed, start_life
+from ..run.state import Run
+from .layout import (
+    BLANK,
+    BOOL_TAG,
+    BOOLS,
+    END_OF_ROWS,
+    FIRST_ROWS,
+    INTS,
+    NARROW,
+    NUMBERS,
+    SMALL_BYTES,
+    WIDE,
+    WORDS,
+    Sequence,
+)
+from .unboxed import is_flag
+from .words import box_int, is_num, sequence, unbox_int, unbox_int32, unbox_num, word_of
+
+WIDTHS = 0x8884141  # In bytes, a digit for each kind.
+
+
+@inline
+def is_rows(kind: int) -> bool:
+    return unsigned_less(kind - FIRST_ROWS, END_OF_ROWS - FIRST_ROWS)
+
+
+@inline
+def width_of(kind: int) -> int:
+    """The bytes that an element takes."""
+    return choose(is_rows(kind), 8 * (kind & 15) + 8, WIDTHS >> 4 * (kind & 15) & 15)
+
+
+@inline
+def length(word: Word) -> int:
+    return sequence(word).length
+
+
+@inline
+def items_of(word: Word) -> int:
+    return address(sequence(word).items)
+
+
+@inline
+def words_of(items: Sequence) -> Ptr[Word]:
+    return cast(Ptr[Word], items.items)
+
+
+@inline
+def element(items: Sequence, index: int) -> int:
+    """A string's code point, or the word in a list that is not one of rows."""
+    if items.kind == NARROW:
+        return items.items[index]
+    if items.kind >= NUMBERS:
+        return words_of(items)[index]
+    if items.kind == INTS:
+        return box_int(cast(Ptr[I32], items.items)[index])
+    if items.kind == BOOLS:
+        return BOOL_TAG + items.items[index]
+    return cast(Ptr[U32], items.items)[index]
+
+
+@inline
+def put_element(items: Sequence, kind: int, index: int, value: int) -> None:
+    if kind >= NUMBERS:
+        words_of(items)[index] = value
+    elif kind == INTS:
+        cast(Ptr[I32], items.items)[index] = unbox_int(value)
+    elif kind == WIDE:
+        cast(Ptr[U32], items.items)[index] = value
+    else:
+        items.items[index] = value
+
+
+@inline
+def is_small_whole(word: Word) -> bool:
+    return box_int(unbox_int32(truncated(unbox_num(word)))) == word
+
+
+@inline
+def plain_kind(value: Word) -> int:
+    """The tightest kind of list for a value, rows apart."""
+    if is_num(value):
+        return INTS if is_small_whole(value) else NUMBERS
+    return BOOLS if is_flag(value) else WORDS
+
+
+@inline
+def is_numeric(kind: int) -> bool:
+    return unsigned_less(kind - INTS, 2)
+
+
+@inline
+def common_kind(first: int, second: int) -> int:
+    if first == second:
+        return first
+    return WIDE if first <= WIDE else NUMBERS if is_numeric(first) & is_numeric(second) else WORDS
+
+
+@inline
+def is_vacant(items: Sequence) -> bool:
+    return (items.length == 0) | (items.kind == BLANK)
+
+
+@inline
+def kind_with(items: Sequence, kind: int) -> int:
+    """The kind that holds both the elements of a sequence and ones of another kind."""
+    return kind if is_vacant(items) else common_kind(items.kind, kind)
+
+
+@inline
+def new_sequence(run: Run, kind: int, capacity: int) -> Sequence:
+    """An empty one with room for `capacity` elements."""
+    made = cast(Sequence, allocate(run, size_of(Sequence)))
+    start_life(made, kind, 0)
+    made.length = 0
+    size = capacity * width_of(kind)
+    if size <= SMALL_BYTES:
+        use_buffer(made, made.small, SMALL_BYTES)
+    else:
+        use_buffer(made, allocate(run, size), size)
+    return made
+
+
+@inline
+def use_buffer(owner: Sequence, buffer: Bytes, size: int) -> None:
+    owner.items = buffer
+    owner.base = buffer
+    owner.limit = buffer + size
+
+
+def empty_list(run: Run, kind: int, capacity: int) -> Word:
+    return word_of(new_sequence(run, kind, capacity))
+
+
+def list_of_words(run: Run, kind: int, count: int) -> Word:
+    """The caller sets every element next."""
+    items = new_sequence(run, kind, count)
+    items.length = count
+    return word_of(items)
+
+
+def zeros(run: Run, kind: int, count: int) -> Sequence:
+    """A large block of zeros costs nothing until it is used."""
+    items, size = new_sequence(run, kind, 0), count * width_of(kind)
+    items.length = count
+    use_buffer(items, allocate_zeroed(run, size), size)
+    return items

@@ -1,0 +1,161 @@
+"""The steps in which specialised code reads and changes a list whose kind it expects. Kinds are constants here.
+
+A change first gets the list ready, by `writable`, `extensible` or `fillable`, which a loop can do once for many turns.
+A step takes `items_of` the list, which a loop reads only once too, and the list, which keeps that buffer alive.
+"""
+
+from typing import cast
+
+from ..machine.subset import CHECKING, I32, Bytes, Ptr, Word, address, choose, from_bits, inline, set_bytes, unlikely
+from ..run.state import Run
+from ..run.termination import NEEDS_ORDER, leave
+from .elements import is_numeric, is_vacant, items_of, length, list_of_words, width_of, words_of
+from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
+from .reference_counting import release, release_heap
+from .sequences import convert_elements, is_writable, with_room
+from .words import check, header, kind_is, sequence, word_of
+
+
+@inline
+def is_packed_as(word: Word, kind: int) -> bool:
+    """An empty list is of any kind."""
+    return (kind != NO_ROWS) & ((header(word).kind == kind) | (length(word) == 0))
+
+
+@inline
+def can_become(word: Word, kind: int) -> bool:
+    """Whether a change can make it a list of this kind."""
+    is_narrower = (kind == NUMBERS) & (header(word).kind == INTS)
+    return (kind != NO_ROWS) & ((header(word).kind == kind) | is_narrower | is_vacant(sequence(word)) | (kind == WORDS))
+
+
+@inline
+def holds_numbers(word: Word) -> bool:
+    return is_numeric(header(word).kind) or length(word) == 0
+
+
+@inline
+def holds_ints(word: Word) -> bool:
+    return header(word).kind == INTS
+
+
+@inline
+def number_at(word: Word, items: int, index: int) -> float:
+    return from_bits(cast(Ptr[Word], items)[index])
+
+
+@inline
+def int_at(word: Word, items: int, index: int) -> int:
+    return cast(Ptr[I32], items)[index]
+
+
+@inline
+def any_number_at(word: Word, items: int, index: int, of_ints: bool) -> float:
+    """Where fractions are expected, a list may not have got one yet."""
+    return float(int_at(word, items, index)) if unlikely(of_ints) else number_at(word, items, index)
+
+
+@inline
+def bool_at(word: Word, items: int, index: int) -> bool:
+    return cast(Bytes, items)[index] != 0
+
+
+@inline
+def word_at(word: Word, items: int, index: int) -> Word:
+    return cast(Ptr[Word], items)[index]
+
+
+@inline
+def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word:
+    return cast(Ptr[Word], items + index * width_of(kind))[column]
+
+
+@inline
+def is_own(word: Word, kind: int) -> bool:
+    return is_writable(sequence(word)) & kind_is(word, kind)
+
+
+@inline
+def writable(run: Run, word: Word, kind: int) -> Word:
+    return made_ready(run, sequence(word), kind, 0) if unlikely(not is_own(word, kind)) else word
+
+
+@inline
+def capacity_of(word: Word, kind: int) -> int:
+    """The length to which it can grow as it is."""
+    return choose(is_own(word, kind), (address(sequence(word).limit) - items_of(word)) // width_of(kind), 0)
+
+
+@inline
+def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
+    """With room for so many more. A view has no limit, and so no room."""
+    items = sequence(word)
+    end = address(items.items) + (items.length + count) * width_of(kind)
+    if unlikely((items.count != 1) | (items.kind != kind) | (end > address(items.limit))):
+        return made_ready(run, items, kind, count)
+    return word
+
+
+def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
+    return word_of(with_room(run, items, kind, 0, room))
+
+
+@inline
+def fillable(run: Run, word: Word, kind: int) -> Word:
+    return refitted(run, sequence(word), kind, length(word)) if unlikely(not kind_is(word, kind)) else word
+
+
+def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
+    """A list that is being filled, in another kind. Only the owner of a team can do this, since elements may move."""
+    if items.size == PINNED:
+        leave(run, NEEDS_ORDER)
+    done, count, result = 0 if items.kind == BLANK else filled, items.length, items
+    if items.kind == NUMBERS or (items.kind == BLANK and width_of(kind) <= 8):
+        items.kind = kind
+    else:
+        result = sequence(list_of_words(run, kind, count))
+        convert_elements(run, result, 0, items, 0, done)
+        release_heap(run, word_of(items))
+    if kind == WORDS:
+        set_bytes(words_of(result) + done, 0, 8 * (count - done))
+    return word_of(result)
+
+
+@inline
+def unchanged(word: Word, kind: int) -> Word:
+    """In place of getting a list ready, where that is known to do nothing."""
+    if CHECKING:
+        check((is_writable(sequence(word)) or header(word).size == PINNED) and kind_is(word, kind), b"an unready list")
+    return word
+
+
+@inline
+def put_packed(word: Word, items: int, index: int, value: Word, kind: int) -> Word:
+    """Takes over the value, which for INTS is an integer, and overlooks what was there."""
+    if kind == BOOLS:
+        cast(Bytes, items)[index] = value
+    elif kind == INTS:
+        cast(Ptr[I32], items)[index] = value
+    else:
+        cast(Ptr[Word], items)[index] = value
+    return word
+
+
+@inline
+def replace_word(run: Run, word: Word, items: int, index: int, value: Word) -> Word:
+    old = word_at(word, items, index)
+    cast(Ptr[Word], items)[index] = value
+    release(run, old)
+    return word
+
+
+@inline
+def put_field(word: Word, items: int, index: int, value: Word, kind: int, column: int) -> Word:
+    cast(Ptr[Word], items + index * width_of(kind))[column] = value
+    return word
+
+
+@inline
+def lengthened(word: Word, count: int) -> Word:
+    sequence(word).length = count
+    return word
