@@ -73,3 +73,15 @@ _vacated_dict(_vacated, for a dict):
   ?(d,k){_takes_key(d,k): _vacated_entry(d,__locate(d,k)), d};
 _vacated_entry(vacates the entry found):
   ?(d,entry){entry>=0: __vacate_at(d,entry), d};
+
+// The length of the list that a pipeline starts with, or -1 if the arguments are unusual. The compiler calls these.
+_list_length(for a list): ?(xs){__is_list(xs): __length(xs), __rare(-1)};
+_zip_length(for zip): ?(xs,ys){__is_list(xs)&__is_list(ys): min(__length(xs),__length(ys)), __rare(-1)};
+_tabulate_length(for tabulate. A list that no memory would hold is left to run out of it):
+  ?(n){__is_within(n,0,4294967296): n, __rare(-1)};
+_range_length(for range):
+  ?(from,to){
+    __is_within(from,-1e15,1e15)&__is_num(to): _range_length_from(from,__ceil(to)),
+    __rare(-1)};
+_range_length_from(likewise, up to a whole number. A start of -0 would be lost by adding 0 to it):
+  ?(from,to){1/from=-_inf: __rare(-1), from<to: _tabulate_length(to-from), 0};

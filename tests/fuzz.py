@@ -1,7 +1,8 @@
 """A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT.
 
 Every loop that may run on several threads is made to, and memory is checked. At -O0 a program is compiled again
-in mid-run as soon as a guard has failed three times.
+in mid-run as soon as a guard has failed three times. At -O3 half of them get one thread, on which pipelines
+are fused.
 It prints each seed on which the engines differ, and keeps that program in the current folder.
 """
 
@@ -32,7 +33,10 @@ def compare(source, isolated=True):
     assert expected.code in (0, FAILED), expected.err
     outcomes = {
         level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED | env, isolated=isolated)
-        for level, threads, env in (("-O0", 3, {PATIENCE_VARIABLE: "3"}), ("-O3", 2, {PATIENCE_VARIABLE: ""}))
+        for level, threads, env in (
+            ("-O0", 3, {PATIENCE_VARIABLE: "3"}),
+            ("-O3", 1 + len(source) % 2, {PATIENCE_VARIABLE: ""}),
+        )
     }
     return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
 

@@ -114,9 +114,11 @@ FORMS = {
         or_else(at(at(<grid>,<int>),<int>)+1,<int>) or_else(marked(<int>)*2,<int>) peek(<ints>,<index>) marked(<int>)
         (len(push(<@ints>,<int>))+len(<@ints>)) (head(set(<@ints>,0,<int>))+say(head(<@ints>)))
         (<int>*65536) (<int>+2147483600) at(<body>.link,<index>) len(<bodies>) at(head(<pairs>),1) find(<pairs>,<pair>)
-        sum(map(<ints>,<int:int>)) len(filter(<ints>,<int:bool>)) sum(map(filter(range(0,<small>),<int:bool>),<int:int>))
+        sum(map(<ints>,<int:int>)) len(filter(<ints>,<int:bool>))
+        sum(map(filter(range(0,<small>),<int:bool>),<int:int>))
         fold(map(<ints>,<int:int>),<int>,<int,int:int>) fold(filter(<ints>,<int:bool>),<int>,<int,int:int>)
-        sum(tabulate(<small>,<int:int>)) sum(map(zip(<ints>,<ints>),<pair:int>)) fold(range(<int>,<small>),0,<int,int:int>)
+        sum(tabulate(<small>,<int:int>)) sum(map(zip(<ints>,<ints>),<pair:int>))
+        fold(range(<int>,<small>),0,<int,int:int>)
         len(map(<any>,<int:int>)) sum(range(<num>,<small>)) sum(filter(map(<ints>,<int:any>),<any:any>))
     """,
     "num": """
@@ -156,7 +158,8 @@ FORMS = {
         left(set(<@ints>,<index>,<int>),say(sum(<@ints>))) (poke(<@ints>,<index>)+{peek(<@ints>,<index>)})
         noted(push(<@ints>,<int>),<@ints>) or_else(get(put(dict({}),1,<@ints>),<index>),<@ints>)
         map(filter(<ints>,<int:bool>),<int:int>) map(zip(<ints>,<ints>),<pair:int>) map(range(<small>,7),<int:int>)
-        map(map(<ints>,<int:int>),<int:int>) filter(range(0,<small>),<int:bool>) map(tabulate(<small>,<int:vec>),<vec:int>)
+        map(map(<ints>,<int:int>),<int:int>) filter(range(0,<small>),<int:bool>)
+        map(tabulate(<small>,<int:vec>),<vec:int>)
     """,
     "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
     "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
@@ -169,13 +172,15 @@ FORMS = {
         left(set(<@grid>,0,pop(at(<@grid>,0))),say(<@grid>)) values(filed(filed(dict({}),<key>,<int>),<key>,<int>))
     """,
     "vecs": """
-        map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>) push(<vecs>,<vec>) {<vec>,<vec>}
+        map(<ints>,<int:vec>) set(<vecs>,<index>,<vec>) update(<vecs>,<index>,<vec:vec>) push(<vecs>,<vec>)
+        {<vec>,<vec>}
         swap(<vecs>,<index>,<index>) sort(<vecs>,<vec,vec:bool>) (<vecs>+<vecs>) ({<vec>}+<vecs>) tail(<vecs>)
         filter(<vecs>,<vec:bool>) repeat(<vec>,<small>) map(<bodies>,<body:vec>) reverse(<vecs>)
         set(set(<@vecs>,<@index>,vec{x:<num>,y:at(<@vecs>,<@index>).y}),0,vec{x:head(<@vecs>).x,y:<num>})
     """,
     "pairs": """
-        zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>) swap(<pairs>,<index>,<index>) pop(<pairs>)
+        zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>) swap(<pairs>,<index>,<index>)
+        pop(<pairs>)
         set(<pairs>,<index>,<pair>) {<pair>,<pair>} map(<ints>,<int:pair>) zip(<nums>,<ints>) slice(<pairs>,1,<int>)
         update(<pairs>,<index>,<ints:ints>) (<pairs>+<grid>) keys(put(dict({}),<pair>,1)) filter(<pairs>,<pair:bool>)
     """,
@@ -188,7 +193,8 @@ FORMS = {
         body{at:<@body>.at,on:<bool>,link:<@body>.link} body{at:<@body>.at+<vec>,on:<@body>.on,link:<@body>.link}
     """,
     "bodies": """
-        push(<bodies>,<body>) set(<bodies>,<index>,<body>) update(<bodies>,<index>,<body:body>) map(<bodies>,<body:body>)
+        push(<bodies>,<body>) set(<bodies>,<index>,<body>) update(<bodies>,<index>,<body:body>)
+        map(<bodies>,<body:body>)
         map(<ints>,<int:body>) filter(<bodies>,<body:bool>) swap(<bodies>,<index>,<index>) (<bodies>+{<body>})
     """,
     "states": """
@@ -219,7 +225,8 @@ FORMS = {
         filed(<dict>,<key>,<int>) put(<@dict>,<@index>,or_else(get(<@dict>,<@index>),<int>)+say(len(<@dict>)))
     """,
     "any": """
-        <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> <vecs> <body> at(<anys>,<index>) (<any>+<any>)
+        <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> <vecs> <body> at(<anys>,<index>)
+        (<any>+<any>)
         walked(<ints>,0) walked(<str>,0) tail(tail(<bools>))
         (<any>*<int>) (-<any>) <any>.v box{v:<any>} left(<any>,<any>) id(<any>)(<int>) right(<int>)(<func>,<int>)
     """,
@@ -491,7 +498,7 @@ COUNTED_LOOPS = [
     "tabulate({stop},?(xs,ys,k,i){{{ends}{number}}}(xs,ys,k))",
     "for({start},{stop},ys,?(xs,k,ys,i){{{kept}set(ys,{index},{number})}}(xs,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{test}&({number}>3): n+{step}, n}}(xs,ys,k))",
-    "for({start},{stop},{{0}},?(xs,ys,k,out,i){{{test}: push(out,{number}), push(out,max(last(out),{number}))}}(xs,ys,k))",
+    "for({start},{stop},{{0}},?(xs,ys,k,r,i){{{test}: push(r,{number}), push(r,max(last(r),{number}))}}(xs,ys,k))",
     "for({start},{stop},{{}},?(xs,ys,k,out,i){{{number}>3: push(out,at(xs,{index})*{step}*{step}), out}}(xs,ys,k))",
     "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,i,{number}*{step})}}(xs,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
@@ -528,7 +535,8 @@ def generate_counted(random):
         f'{{f(numbers({pick([0, 9, 30, 90])}),numbers({pick([12, 30, 90])}),floor(num("{pick([0, 1, 2, 5, -1])}")))}};'
         for _ in range(4)
     ]
+    scale = pick(["", "", "/2", "*4e8"])
     return (
-        f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7){pick(['', '', '/2', '*4e8'])}}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
+        f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7){scale}}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
         + "\n".join(calls)
     )

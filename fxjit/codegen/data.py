@@ -51,6 +51,7 @@ class Data:
         self._prebuilt = set(unit.prebuilt)
         kinds = {row: constants["FIRST_ROWS"] + 16 * n + row.width - 1 for row, n in self.numbering.formats.items()}
         self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
+        self._packed = [row for row in self._row_kinds if row not in self.numbering.retired]
 
     def _kind(self, shape: Shape) -> int:
         return self.constants["FIRST_SHAPE"] + self.numbering.shapes[shape]
@@ -121,7 +122,7 @@ class Data:
         return self._struct(name, [*_header(self._kind(value.shape), len(words)), *words])
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
-        packing = packing_of(elements, self._row_kinds)
+        packing = packing_of(elements, self._packed)
         if packing in ("INTS", "BOOLS"):
             bits = 32 if packing == "INTS" else 8
             cells = [
@@ -138,7 +139,9 @@ class Data:
     def _formats(self) -> str:
         following = "ptr null"
         for row, kind in self._row_kinds.items():
-            following = self._table("format", [f"i64 {kind}", self._form(row, 0, "ptr null"), following])
+            following = self._table(
+                "format", [f"i64 {kind}", f"i64 {int(row in self._packed)}", self._form(row, 0, "ptr null"), following]
+            )
         return following
 
     def _form(self, form: ir.RowFormat | ir.Rep, offset: int, following: str) -> str:
@@ -195,7 +198,10 @@ class Data:
 
     def _guard_table(self) -> str:
         texts = []
-        for lines in ([guard.remedy for guard in self.guards], sorted(self.unit.advice)):
+        for lines in (
+            [guard.remedy for guard in self.guards],
+            sorted({*self.unit.advice, *self.numbering.format_lines()}),
+        ):
             texts.append(name := self._name(object(), "advice"))
             self.definitions[name] = c_string_definition(name, os.fsencode("".join(line + "\n" for line in lines)))
         counts = f"[{len(self.guards) + 1} x i64]"
@@ -203,11 +209,12 @@ class Data:
         self.definitions[GUARDS] = f"{GUARDS} = private global {{i64, ptr, ptr, i64, {counts}}} {{{fields}}}, align 8\n"
         return GUARDS
 
-    def define_program(self) -> None:
+    def define_program(self, stands_alone: bool = False) -> None:
         """Last of all, since it lists the files that sites have named."""
         steps = [f"i64 {self._word(ir.Static(step))}" for step in self.unit.program.steps]
         # Only a module that takes over from another needs these, and they would keep all of its code alive.
-        codes = {self.numbering.functions[each]: self.spell(each) for each in self.unit.entries if self.unit.advice}
+        replaced = self.unit.entries if self.unit.advice and not stands_alone else {}
+        codes = {self.numbering.functions[each]: self.spell(each) for each in replaced}
         count = max(codes, default=-1) + 1
         shapes = [
             self._table(

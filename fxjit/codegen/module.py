@@ -45,7 +45,7 @@ class ModuleWriter:
     def whole(self, exports: Sequence[str] = ("fx_run",)) -> str:
         """`exports` are the runtime's functions that will be called from outside."""
         routines = self._routines()
-        self.data.define_program()
+        self.data.define_program(stands_alone="fx_main" in exports)
         definitions = routines | self.runtime.definitions | self.data.definitions
         return self._gathered([PROGRAM, *map(symbol, exports)], definitions)
 

@@ -16,6 +16,7 @@ LONG = "long"  # A whole number that is stored in a list here may not fit 32 bit
 TYPES = "types"  # Any value from the heap may also be an error, and any number _nan.
 ALL_TYPES = "all-types"  # No hint is to be believed.
 ENTRY = "entry"  # One more clone is to take whatever the others do not.
+ROWS = "rows"  # No doubt, but the number of a format that lists in the run may have.
 
 NO_SMALL_LISTS = "no-small-lists"  # A whole piece: LONG, everywhere.
 

@@ -143,6 +143,7 @@ int32_multiply  int32 int32 -> int32
 int32_remainder int32 int32 -> int32
 
 is_light        any int -> flag         placed
+has_one_core    -> flag
 spread          any int -> list         effect placed
 sift            any int -> any          effect placed
 

@@ -211,7 +211,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_equal": lambda left, right: left is right,
     **dict.fromkeys(("rare", "generic", "specialised", "up_to"), lambda value: value),
     # The reference has one thread. Every loop is light to it, so the library never calls the other two.
-    **dict.fromkeys(("is_light", "spread", "sift"), lambda *_: True),
+    **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,
     "write_cell": _write_cell,

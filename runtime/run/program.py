@@ -41,6 +41,7 @@ class RowFormat(Struct):
     """What the elements are in lists of this kind."""
 
     kind: int
+    is_expected: int  # Otherwise no new list gets it.
     form: Form
     next: "RowFormat"
 

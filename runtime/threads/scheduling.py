@@ -57,6 +57,20 @@ def is_light(run: Run, function: Word, count: int, site: int) -> bool:
     return is_light_code(run, as_function(function).code, count, site)
 
 
+@inline
+def has_one_core(run: Run) -> bool:
+    if unlikely(not run.threads):
+        count_cores(run)
+    return run.threads == 1
+
+
+@cold
+def count_cores(run: Run) -> None:
+    hold_interrupt(run)
+    run.threads = min(usable_cores(), MOST_THREADS)
+    let_interrupt(run)
+
+
 @cold
 def spread(run: Run, loop: Word, count: int, site: int) -> Word:
     """For a loop that fills a list."""
@@ -73,11 +87,7 @@ def take_on(run: Run, loop: Word, count: int, result: Word, sifts: bool, site: i
     """The first thing that a loop holds is the function that it calls."""
     job, code = cast(Job, scratch(size_of(Job))), as_function(held_at(loop, 0)).code
     job.loop, job.site, job.count, job.sifts, job.result, job.done = loop, site, count, int(sifts), result, 0
-    if not run.threads:
-        hold_interrupt(run)
-        run.threads = min(usable_cores(), MOST_THREADS)
-        let_interrupt(run)
-    if run.threads == 1 or code.has_effect:
+    if has_one_core(run) or code.has_effect:
         run.credits[account_of(code, site)] = ENDLESS
         run_here(run, job, count)
     else:

@@ -19,19 +19,21 @@ from .words import check, header, kind_is, sequence, word_of
 @inline
 def is_packed_as(word: Word, kind: int) -> bool:
     """An empty list is of any kind."""
-    return (kind != NO_ROWS) & ((header(word).kind == kind) | (length(word) == 0))
+    return kind != NO_ROWS and length(word) == 0 if unlikely(header(word).kind != kind) else True
 
 
 @inline
 def can_become(word: Word, kind: int) -> bool:
     """Whether a change can make it a list of this kind."""
+    if not unlikely(header(word).kind != kind):
+        return True
     is_narrower = (kind == NUMBERS) & (header(word).kind == INTS)
-    return (kind != NO_ROWS) & ((header(word).kind == kind) | is_narrower | is_vacant(sequence(word)) | (kind == WORDS))
+    return (kind != NO_ROWS) & (is_narrower | is_vacant(sequence(word)) | (kind == WORDS))
 
 
 @inline
 def holds_numbers(word: Word) -> bool:
-    return is_numeric(header(word).kind) or length(word) == 0
+    return length(word) == 0 if unlikely(not is_numeric(header(word).kind)) else True
 
 
 @inline
@@ -72,7 +74,8 @@ def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word
 
 @inline
 def is_own(word: Word, kind: int) -> bool:
-    return is_writable(sequence(word)) & kind_is(word, kind)
+    items = sequence(word)
+    return not (unlikely(items.kind != kind) or unlikely(items.count != 1) or unlikely(not items.limit))
 
 
 @inline
@@ -91,7 +94,7 @@ def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
     """With room for so many more. A view has no limit, and so no room."""
     items = sequence(word)
     end = address(items.items) + (items.length + count) * width_of(kind)
-    if unlikely((items.count != 1) | (items.kind != kind) | (end > address(items.limit))):
+    if unlikely(items.count != 1) or unlikely(items.kind != kind) or unlikely(end > address(items.limit)):
         return made_ready(run, items, kind, count)
     return word
 

@@ -82,7 +82,7 @@ def kind_for(run: Run, value: Word) -> int:
     if not is_heap(value):
         return plain_kind(value)
     known = run.program.formats
-    while known and not has_form(value, known.form):
+    while known and not (known.is_expected and has_form(value, known.form)):
         known = known.next
     return known.kind if known else WORDS
 

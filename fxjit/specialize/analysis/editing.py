@@ -9,6 +9,7 @@ from typing import Protocol
 
 from fxjit.core import nodes as core
 from fxjit.specialize.analysis.flat import Atom, Inlined, Point, Result, Step, TailCall, Trace, called_by, own_place
+from fxjit.specialize.analysis.flatten import Lifting
 from fxjit.specialize.analysis.summaries import Body, Conduct, Summaries, commute, selection
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
@@ -21,6 +22,7 @@ class Workshop(Protocol):
     """What editing needs of the table of flat functions."""
 
     summaries: Summaries
+    lifting: Lifting
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...
     def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...

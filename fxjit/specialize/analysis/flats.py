@@ -19,6 +19,7 @@ from fxjit.specialize.analysis.flat import (
     successors,
 )
 from fxjit.specialize.analysis.flatten import Flattener, Lifting
+from fxjit.specialize.analysis.fusion import Fuser
 from fxjit.specialize.analysis.member_reads import read_members_early
 from fxjit.specialize.analysis.scheduling import Scheduler
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
@@ -71,6 +72,8 @@ class Flats:
             self.summaries.of(function)
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()
+            if function not in self.lifting.fused:
+                Fuser(self, function, trace).fuse()
         read_members_early(trace)
         return trace
 
@@ -81,7 +84,7 @@ class Flats:
 
     def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function:
         """It has no body in core. Calling itself there keeps it from being inlined as if it had."""
-        body = core.Call(outer, [], None)
+        body = core.Call(outer, [*parameters], None)
         body.callee = function = self.lifting.function(outer, "part", parameters, body)
         self._traces[function] = trace
         return function

@@ -33,6 +33,7 @@ class Lifting:
         self.free = FreeNames()
         self.layouts = Layouts(program)
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
+        self.fused: set[core.Function] = set()  # Those that stand for a pipeline.
         self._count = 0
 
     def function(

@@ -107,7 +107,7 @@ class Flow(Builder):
         registers, arguments = self.variables(self.clone.parameters)
         assert isinstance(arguments, Group)
         pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
-        names = [name for parameter, kind in pairs for name in values.register_names(parameter.name, kind)]
+        names = [name for parameter, kind in pairs for name in values.register_names(parameter.name or "x", kind)]
         if function.place is None:
             registers, names = [*registers, self.variable(Rep.INT)], [*names, "site"]
         for register, name in zip(registers, names, strict=True):

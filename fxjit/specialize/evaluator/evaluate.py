@@ -18,7 +18,7 @@ from fxjit.specialize.analysis.flat import Choice, Fate, Point, Step, TailCall, 
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import Flow
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
-from fxjit.specialize.evaluator.inlining import Inlining, inlining
+from fxjit.specialize.evaluator.inlining import Inlining, inlining, is_unrolled
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
@@ -406,6 +406,7 @@ class Evaluator(Flow):
         if row := function.primitive:
             return self.deliver(self._primitive(row, arguments), then)
         how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
+        how = Inlining.WHOLE if is_unrolled(self.clones, function, arguments, self.points_written) else how
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
             return self._call_generic(Group(function, []), arguments, site, then, Mixed((types.ERR,)))
         if how is Inlining.NONE:
@@ -437,7 +438,7 @@ class Evaluator(Flow):
         if isinstance(value, Group):
             # The library's loops would take a table of constants apart only to store its rows again.
             is_table = value.tag is Form.TUPLE and value.boxed and any(isinstance(each, Group) for each in value.parts)
-            if is_table and not callee.place:
+            if is_table and (not callee.place or callee in self.graph.flats.lifting.fused):
                 return on_heap(self, value)
             return Group(value.tag, [self._as_argument(part, callee) for part in value.parts], value.boxed)
         match value.type:

@@ -6,6 +6,8 @@ from fxjit.core import nodes as core
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
+from fxjit.specialize.ir.types import Form
+from fxjit.specialize.ir.values import Group, Single, Value
 
 TINY = 12
 SMALL_RECURSION = 24
@@ -58,3 +60,11 @@ def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: F
     if is_users and frame.function.place and (clone.function in graph.steps or not clones.inlines_named):
         return False
     return size <= (ONLY_CALL if cycle or graph.mentions[function] == 1 else SMALL)
+
+
+def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], written: int) -> bool:
+    """A fold over a short list in registers has no need of a loop, or of picking elements by an index."""
+    match arguments if function.name == "_fold" and not function.place else ():
+        case Group(Form.TUPLE), Single(_, int()), _, Group(core.Function() as step):
+            return clones.inlines_named and written < BUDGET // 2 and len(clones.graph.flats[step].points) <= SMALL
+    return False

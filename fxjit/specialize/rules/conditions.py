@@ -49,6 +49,7 @@ def assume(b: Builder, condition: Operand, holds: bool) -> None:
     elif name == "index" and holds:
         numbers.restrict(b, operands[0], 0, types.MOST)
         numbers.assume_order(b, "less", operands[0], operands[1], True)
+        b.learn(("int_less", *[each.operand for each in operands if isinstance(each, Single)]), flag(True))
     elif name.startswith(TYPE_TEST):
         _assume_type_name(b, b.look(operands[0]), name.removeprefix(TYPE_TEST), holds)
 
@@ -169,7 +170,7 @@ def _or_error(b: Builder, value: Value, _text: Value) -> Value | None:
 
 
 def _rare(b: Builder, value: Value) -> Value | None:
-    return value if types.alternatives(value.type) == (types.ERR,) else None
+    return value if types.alternatives(value.type) == (types.ERR,) or not types.is_unsure(value.type) else None
 
 
 RULES: dict[str, Rule] = {

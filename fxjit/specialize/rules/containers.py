@@ -174,9 +174,7 @@ def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
     if types.name_of(first.type) == "_str":
         return _join_texts(b, first, second)
     if isinstance(second, Group) and second.tag is Form.TUPLE and second.boxed is None:
-        for part in second.parts:
-            first = push(b, first, part)
-        return first
+        return push(b, first, *second.parts)
     if isinstance(first, Group) and first.tag is Form.TUPLE and len(first.parts) == 1:
         result = b.op(Rep.HEAP, "prepend", box(b, second), box(b, first.parts[0]), consumed=(0, 1))
         b.commit()

@@ -29,10 +29,10 @@ def element_hint(b: Builder, value: Value) -> Type:
     return types.LONG if hint is types.WHOLE and not (is_sure or b.guesses_small) else hint
 
 
-def _changed(b: Builder, target: Value, value: Value) -> tuple[Single, Type, Packing | None]:
-    """The list, and its type and kind once it has the value."""
+def _changed(b: Builder, target: Value, *added: Value) -> tuple[Single, Type, Packing | None]:
+    """The list, and its type and kind once it has these values."""
     items = expect_single(b, target, "_list")
-    kind = holding(items, element_hint(b, b.look(value)))
+    kind = holding(items, *[element_hint(b, b.look(value)) for value in added])
     return items, kind, packing_for(b, types.element_of(kind))
 
 
@@ -65,21 +65,23 @@ def _vacate(b: Builder, target: Value, position: Value) -> Value:
     return items if packing else call_named(b, "vacate", items.type, items, index)
 
 
-def push(b: Builder, target: Value, value: Value) -> Value:
-    items, kind, packing = _changed(b, target, value)
+def push(b: Builder, target: Value, *added: Value) -> Value:
+    items, kind, packing = _changed(b, target, *added)
     if packing is None:
-        return call_named(b, "push", kind, items, value)
-    old, fields = items.operand, fields_of(b, value, packing)
-    if packing == "WORDS":
-        fields = [Single(types.ANY, box(b, value))]
-    else:
-        require_packing(b, old, packing, may_be_empty=True)
-    index = b.pure(LENGTH, "length", old).operand
-    length = b.op(Rep.INT, "int_add", index, 1)
-    result = write(b, 0, b.op(Rep.HEAP, "extensible", old, packing, 1, consumed=(0,)), index, fields, packing)
-    result = b.op(Rep.HEAP, "lengthened", result, length, consumed=(0,))
-    note_written(b, result, index, fields, packing, Single(Int(1, LENGTH.high), length))
-    return Single(kind, result)
+        for value in added:
+            items = call_named(b, "push", kind, items, value)
+        return items
+    rows = [fields_of(b, Single(types.ANY, box(b, each)) if packing == "WORDS" else each, packing) for each in added]
+    if packing != "WORDS":
+        require_packing(b, items.operand, packing, may_be_empty=True)
+    for fields in rows:
+        index = b.pure(LENGTH, "length", items.operand).operand
+        length = b.op(Rep.INT, "int_add", index, 1)
+        result = b.op(Rep.HEAP, "extensible", items.operand, packing, 1, consumed=(0,))
+        result = b.op(Rep.HEAP, "lengthened", write(b, 0, result, index, fields, packing), length, consumed=(0,))
+        note_written(b, result, index, fields, packing, Single(Int(1, LENGTH.high), length))
+        items = Single(kind, result)
+    return items
 
 
 def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:

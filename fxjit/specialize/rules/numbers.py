@@ -373,6 +373,8 @@ def _on_numbers(name: str, rule: Callable[..., Single], is_named: bool = False) 
         constants = [each.operand for each in numbers if isinstance(each.operand, int | float)]
         if len(constants) < len(numbers):
             return rule(b, name, *numbers) if is_named else rule(b, *numbers)
+        if name.startswith(("bit_", "shift_")) and not all(abs(each) <= -LEAST for each in constants):
+            b.give_up(reasons.OUT_OF_RANGE)  # The library has tested them, so this branch is never taken.
         result = REFERENCE[name](*[int(each) if name.startswith("bit_") else float(each) for each in constants])
         return flag(result) if isinstance(result, bool) else values.number(float(result))
 

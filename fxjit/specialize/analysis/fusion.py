@@ -1,0 +1,78 @@
+"""Finds pipelines, such as `sum(map(filter(range(a,b),test),f))`, in which each list is read only by the next call.
+
+Run element by element, they need no lists. That changes the order in which the functions are called, so only those
+are fused that have no effect and always end. The last one may do anything, unless a filter could have spared it that.
+"""
+
+from collections import Counter
+
+from fxjit.core import nodes as core
+from fxjit.specialize.analysis.editing import Editor, points_in
+from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, own_place
+from fxjit.specialize.analysis.pipelines import SOURCES, Stage, fused_function
+from fxjit.specialize.analysis.summaries import arguments, library_name
+from fxjit.specialize.ir.nodes import Static
+
+STAGES = ("map", "filter")
+CONSUMERS = (*STAGES, "sum", "fold", "len")
+LONGEST_PIPELINE = 6
+
+
+class Fuser(Editor):
+    def fuse(self) -> None:
+        for trace in self.first.traces():
+            for point in [trace.end, *reversed(trace.steps)]:
+                is_there = point is trace.end or point in trace.steps
+                if library_name(point) in CONSUMERS and own_place(point) and is_there:
+                    self._fuse_into(trace, point)
+
+    def _fuse_into(self, trace: Trace, consumer: Point) -> None:
+        chain, producers = [consumer], list[Step]()
+        while len(chain) < LONGEST_PIPELINE and library_name(chain[0]) not in SOURCES:
+            producer = self._producer(trace, arguments(chain[0])[0])
+            if not producer or not self._may_join(trace, producer, consumer):
+                break
+            chain, producers = [producer, *chain], [producer, *producers]
+        if not producers:
+            return
+        # Each call but the first is given a list that is no more.
+        given = [arguments(each)[each is not chain[0] :] for each in chain]
+        stages = [
+            Stage(str(library_name(each)), [core.Variable("") for _ in atoms], own_place(each))
+            for each, atoms in zip(chain, given, strict=True)
+        ]
+        function = fused_function(stages, self.function, self.workshop.lifting, self.workshop.library_function)
+        assert isinstance(consumer, Step | TailCall)
+        consumer.node = core.Call(function, [], own_place(consumer))
+        consumer.operands = [Static(function), *[atom for atoms in given for atom in atoms]]
+        trace.steps[:] = [each for each in trace.steps if each not in producers]
+
+    def _producer(self, trace: Trace, atom: Atom) -> Step | None:
+        step = self.definitions.get(atom)
+        if not step or step not in trace.steps or self.conduct(step):
+            return None
+        if Counter(each for point in points_in(trace) for each in point.operands)[atom] != 1:
+            return None
+        if library_name(step) in (*SOURCES, *STAGES):
+            return step if own_place(step) else None
+        return self._producer_within(trace, step)
+
+    def _producer_within(self, trace: Trace, call: Step) -> Step | None:
+        """A function of the user's may be no more than the first part of a pipeline."""
+        function, following = called_by(call), len(trace.steps) - trace.steps.index(call)
+        body = function.body if function else None
+        callee = body.callee if isinstance(body, core.Call) else None
+        if not (
+            isinstance(callee, core.Read) and not callee.target.place and callee.target.name in (*SOURCES, *STAGES)
+        ):
+            return None
+        return self._producer(trace, trace.steps[-following].target) if self.inline(trace, call) else None
+
+    def _may_join(self, trace: Trace, producer: Step, consumer: Point) -> bool:
+        if library_name(producer) == "filter" and self.conduct(consumer):
+            return False
+        # What the producer holds now lives until the consumer is done, and an update on the way would copy it.
+        last = trace.steps.index(consumer) if isinstance(consumer, Step) else len(trace.steps)
+        on_the_way = [*trace.steps[trace.steps.index(producer) + 1 : last], consumer]
+        found = [self.behaviour(each) for each in on_the_way if library_name(each) not in (*STAGES, "len")]
+        return library_name(producer) == "range" or not any(each.is_sure or each.called for each in found)

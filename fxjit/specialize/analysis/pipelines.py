@@ -1,0 +1,160 @@
+"""Writes, in core, the function that does the work of a pipeline without its lists.
+
+    sum(map(xs,f))    ->    loop: ?(k,n,xs,f,acc){k<n: loop(k+1,n,xs,f,acc+f(at(xs,k))), acc}
+
+The calls as they were written remain, for arguments that the library refuses, and for functions that are heavy enough
+to be worth more cores. A pipeline that only maps is a `tabulate`, which sees to that itself.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Truth
+from fxjit.core.nodes import Expression, Variable
+from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.source import Place
+from fxjit.specialize.analysis.flatten import Lifting
+
+SOURCES = ("range", "zip", "tabulate")
+Library = Callable[[str], core.Function]
+Then = Callable[[Expression], Expression]
+
+
+class Stage(NamedTuple):
+    """A call of the library. Only the first has a variable for its list."""
+
+    name: str
+    given: list[Variable]
+    place: Place | None
+
+    @property
+    def function(self) -> Variable | None:
+        return self.given[-1] if self.name in ("map", "filter", "tabulate", "fold") else None
+
+
+def fused_function(stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library) -> core.Function:
+    return PipelineWriter(stages, outer, lifting, library).whole()
+
+
+def _primitive(name: str, *operands: Expression, place: Place | None = None) -> core.Primitive:
+    return core.Primitive(PRIMITIVES[name], list(operands), place)
+
+
+def _if(condition: Expression, then: Expression, otherwise: Expression) -> Expression:
+    return core.Cases([(condition, then)], otherwise, None)
+
+
+def _let(value: Expression, body: Then) -> Expression:
+    return core.Let(variable := Variable(""), value, body(variable))
+
+
+def _all(conditions: list[Expression]) -> Expression:
+    return reduce(lambda left, right: _primitive("bool_and", left, right), conditions)
+
+
+class PipelineWriter:
+    def __init__(self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library) -> None:
+        self._stages, self._outer, self._lifting, self._library = stages, outer, lifting, library
+        self._first, self._last = stages[0], stages[-1]
+        self._index, self._count, self._so_far = Variable("k"), Variable("n"), Variable("acc")
+        inputs = self._first.given[: 2 if self._first.name == "zip" else self._first.name != "tabulate"]
+        self._held = [*inputs, *[stage.function for stage in stages if stage.function]]
+        self._filters = any(stage.name == "filter" for stage in stages)
+
+    def whole(self) -> core.Function:
+        first, count = self._first, self._count
+        measured = first.given if first.name in ("range", "zip") else first.given[:1]
+        length = self._call(f"_{first.name if first.name in SOURCES else 'list'}_length", *measured)
+        usual: list[Expression] = [_primitive("is_func", stage.function) for stage in self._stages if stage.function]
+        usual.append(_primitive("at_most", core.Constant(0.0), count))
+        body = core.Let(count, length, _if(_all(usual), self._fused(), _primitive("rare", self._as_written())))
+        return self._function("part", [each for stage in self._stages for each in stage.given], body)
+
+    def _function(self, kind: str, parameters: list[Variable], body: Expression) -> core.Function:
+        self._lifting.fused.add(function := self._lifting.function(self._outer, kind, parameters, body))
+        return function
+
+    def _call(self, name: str, *arguments: Expression) -> Expression:
+        return core.Call(self._library(name), list(arguments), self._last.place)
+
+    def _as_written(self) -> Expression:
+        earlier: list[Expression] = []
+        for stage in self._stages:
+            earlier = [core.Call(self._library(stage.name), [*earlier, *stage.given], stage.place)]
+        return earlier[0]
+
+    def _fused(self) -> Expression:
+        if self._last.name == "map" and not self._filters:
+            element = self._function("part", [*self._held, self._index], self._turn(lambda x: x, self._index))
+            return self._call("tabulate", self._count, core.Call(element, [*self._held], None))
+        light: list[Expression] = [
+            _primitive("is_light", stage.function, self._count, place=stage.place)
+            for stage in self._stages
+            if stage.function and stage.name != "fold"
+        ]
+        if not light:
+            return self._start()
+        is_alone = _if(_primitive("has_one_core"), core.Constant(Truth.TRUE), _all(light))
+        return _if(is_alone, self._start(), self._as_written())
+
+    def _start(self) -> Expression:
+        zero, last = core.Constant(0.0), self._last
+        loop = self._loop(lambda again, x: self._go(again, self._next, self._taking(x)))
+        if last.name == "sum":
+            # It starts with the first element, which need not be a number.
+            return self._go(self._loop(lambda _, x: self._go(loop, self._next, x)), zero, zero)
+        return self._go(
+            loop, zero, last.given[0] if last.name == "fold" else zero if last.name == "len" else core.MakeList([])
+        )
+
+    @property
+    def _next(self) -> Expression:
+        return _primitive("add", self._index, core.Constant(1.0))
+
+    def _go(self, loop: core.Function, index: Expression, so_far: Expression) -> Expression:
+        return core.Call(loop, [index, self._count, *self._held, so_far], self._last.place)
+
+    def _loop(self, passed: Callable[[core.Function, Expression], Expression]) -> core.Function:
+        loop = self._function("loop", [self._index, self._count, *self._held, self._so_far], self._so_far)
+        turn = self._turn(lambda x: passed(loop, x), self._go(loop, self._next, self._so_far))
+        loop.body = _if(_primitive("less", self._index, self._count), turn, self._so_far)
+        return loop
+
+    def _taking(self, x: Expression) -> Expression:
+        match self._last.name:
+            case "sum":
+                return self._call("_plus", self._so_far, x)
+            case "fold":
+                return core.Call(self._last.given[-1], [self._so_far, x], self._last.place)
+            case "len":
+                return _primitive("add", self._so_far, core.Constant(1.0))
+        return _primitive("push", self._so_far, x)
+
+    def _turn(self, passed: Then, skipped: Expression) -> Expression:
+        """Takes the element at the index through the stages."""
+
+        def through(stages: list[Stage], x: Expression) -> Expression:
+            if not stages or stages[0].name in ("sum", "fold", "len"):
+                return passed(x)
+            stage, *later = stages
+            if not stage.function:
+                return through(later, x)
+            outcome = core.Call(stage.function, [x], stage.place)
+            if stage.name != "filter":
+                return _let(outcome, lambda y: through(later, y))
+            return _let(outcome, lambda y: _if(y, through(later, x), _if(_primitive("is_err", y), y, skipped)))
+
+        return _let(self._element(), lambda x: through(self._stages, x))
+
+    def _element(self) -> Expression:
+        first, index = self._first, self._index
+        match first.name:
+            case "tabulate":
+                return index
+            case "range":
+                return _primitive("add", first.given[0], index)
+            case "zip":
+                return core.MakeList([_primitive("item", each, index) for each in first.given])
+        return _primitive("item", first.given[0], index)
