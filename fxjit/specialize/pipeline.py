@@ -22,9 +22,11 @@ from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
+from fxjit.specialize.passes.object_reuse import reuse_objects
 from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.reference_counting import insert_counts
+from fxjit.specialize.passes.spare_counts import remove_spare_counts
 
 
 class Pass(NamedTuple):
@@ -53,9 +55,11 @@ PASSES = (
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),
     Pass("if-conversion", _on_each(remove_branches), is_optional=True),
+    Pass("object-reuse", _on_each(reuse_objects), is_optional=True),
     Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
+    Pass("spare-counts", _on_each(remove_spare_counts), is_optional=True),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
 )

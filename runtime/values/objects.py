@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from ..machine.subset import Word, inline, literal, size_of
+from ..machine.subset import Word, choose, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object
 from ..run.state import LARGEST_POOLED, Run
@@ -45,6 +45,32 @@ def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
         for position in range(member_count):
             if kept >> position & 1:
                 retain(member_at(owner, position))
+
+
+@inline
+def recycled(run: Run, owner: Word, member_count: int, kept: int, taken: int) -> Word:
+    """An unshared object with the same members where `kept` has a bit, and 0 in the others. Those in `taken` are
+    left with a count for the caller. All three are constants."""
+    if unlikely(header(owner).count != 1):
+        return partial_copy(run, owner, kept, taken)
+    for index in range(member_count):
+        if not kept >> index & 1:
+            old = member_at(owner, index)
+            set_member(owner, index, 0)
+            if not taken >> index & 1:
+                release(run, old)
+    return owner
+
+
+def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
+    made = new_object(run, header(owner).kind, header(owner).size)
+    for index in range(header(owner).size):
+        value = member_at(owner, index)
+        if (kept | taken) >> index & 1:
+            retain(value)
+        set_member(made, index, choose(kept >> index & 1 != 0, value, 0))
+    was_last(owner)
+    return made
 
 
 def member_count_of(run: Run, owner: Word) -> int:

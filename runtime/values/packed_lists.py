@@ -153,6 +153,13 @@ def replace_word(run: Run, word: Word, items: int, index: int, value: Word) -> W
 
 
 @inline
+def exchange_word(word: Word, items: int, index: int, value: Word) -> Word:
+    """`replace_word`, where the caller has a use for the list's count on the old element."""
+    cast(Ptr[Word], items)[index] = value
+    return word
+
+
+@inline
 def put_field(word: Word, items: int, index: int, value: Word, kind: int, column: int) -> Word:
     cast(Ptr[Word], items + index * width_of(kind))[column] = value
     return word

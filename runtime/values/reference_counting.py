@@ -58,8 +58,16 @@ def release(run: Run, word: Word) -> None:
 
 
 def destroy(run: Run, word: Word) -> None:
-    if not freed_as_leaf(run, header(word)):
-        destroy_whole(run, header(word))
+    """Most objects that die are the last holder of nothing, and need no further call."""
+    block = header(word)
+    if block.kind < CELL:
+        destroy_whole(run, block)
+        return
+    for index in range(block.size):
+        part = cast(Object, block).members[index]
+        if is_heap(part) and was_last(part):
+            destroy_whole(run, header(part))
+    free_object(run, cast(Object, block), block.size)
 
 
 @inline

@@ -36,7 +36,7 @@ from .elements import (
     zeros,
 )
 from .layout import INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
-from .reference_counting import free_buffer, release_all, release_heap, retain_heap, retained
+from .reference_counting import free_buffer, release, release_all, release_heap, retain_heap, retained
 from .rows import kind_to_hold, put_value, row_value
 from .words import box_int, sequence, word_of
 
@@ -152,8 +152,17 @@ def take_over_buffer(run: Run, view: Sequence) -> None:
 @inline
 def release_outside(run: Run, owner: Sequence, start: int, stop: int) -> None:
     if owner.kind == WORDS:
-        release_all(run, words_of(owner), start)
-        release_all(run, words_of(owner) + stop, owner.length - stop)
+        release_some(run, words_of(owner), start)
+        release_some(run, words_of(owner) + stop, owner.length - stop)
+
+
+@inline
+def release_some(run: Run, words: Ptr[Word], count: int) -> None:
+    """`tail` and `pop` drop one element at one end."""
+    if count == 1:
+        release(run, words[0])
+    elif count:
+        release_all(run, words, count)
 
 
 @inline
@@ -163,7 +172,9 @@ def section(run: Run, word: Word, start: int, stop: int) -> Word:
         return shared_section(run, items, start, stop)
     if items.limit:
         release_outside(run, items, start, stop)
-    items.items += start * width_of(items.kind)
+    # A queue that has been drained starts again at the front of its buffer.
+    is_drained = (start == stop) & (address(items.limit) != 0)
+    items.items = items.base if is_drained else items.items + start * width_of(items.kind)
     items.length = stop - start
     return word
 

@@ -77,8 +77,16 @@ class Scheduler(Editor):
             or any(self._open(trace, each, self._leading_to(trace, update, each)) for each in here)
             or (beyond and (self._sink(trace, update) or any(self._speculate(trace, update, each) for each in beyond)))
             or any(self._vacate(trace, update, atom) for atom, _ in updated)
+            or any(
+                self._hoist(trace, update, each, changed) for each in trace.steps[index + 1 :] if self._is_read(each)
+            )
         )
         return index if is_changed else None
+
+    def _is_read(self, step: Step) -> bool:
+        """Another argument may be a part of what is updated, and only the caller would know. Its reads go first too."""
+        is_selection = selection(step) or library_name(step) in ("len", "has")
+        return bool(is_selection) and self.path(arguments(step)[0])[0] in self.function.parameters
 
     def _location(self, atom: Atom, further: Path = ()) -> Location:
         root, path = self.path(atom)

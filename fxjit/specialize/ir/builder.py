@@ -111,7 +111,7 @@ class Builder:
 
     def member(self, owner: Operand, shape: Shape, index: int) -> Var:
         result = self.part("member_at", owner, index)
-        result.member = index, len(shape.members)
+        result.member = index, shape
         return result
 
     def pure(self, kind: Type, name: str, *operands: Operand) -> Single:

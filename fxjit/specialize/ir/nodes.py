@@ -43,7 +43,7 @@ class Var:
     lender: "Var | None" = None
     is_eternal: bool = False
     is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
-    member: tuple[int, int] | None = None  # Its index in the lender, and how many members that has.
+    member: tuple[int, Shape] | None = None  # Its index in the lender, and that one's shape.
 
     @property
     def is_counted(self) -> bool:
@@ -127,7 +127,7 @@ class Op(Node):
     name: str
     operands: list[Operand]
     consumed: tuple[int, ...] = ()
-    heirs: tuple[Var, ...] = ()  # The parts of what it releases that are left with a count of their own.
+    heirs: tuple[Var, ...] = ()  # The parts of its operand that are left with a count of their own.
 
 
 @record

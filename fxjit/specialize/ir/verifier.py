@@ -117,9 +117,9 @@ def _check_ownership(routine: ir.Routine, blocks: list[Block]) -> None:
 
 def _account_for(node: ir.Instruction | ir.Terminator, held: Counts) -> None:
     taken, borrowed = uses(node)
-    gained: list[Var] = []
+    gained = list(node.heirs) if isinstance(node, ir.Op) else []
     if isinstance(node, ir.Op) and node.name in RELEASES:
-        taken, borrowed, gained = borrowed, [], list(node.heirs)
+        taken, borrowed = borrowed, []
     elif isinstance(node, ir.Op) and node.name in RETAINS:
         gained = borrowed
     for each in taken:

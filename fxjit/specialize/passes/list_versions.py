@@ -34,7 +34,7 @@ def leading_to(blocks: list[Block], targets: set[Block]) -> set[Block]:
     return found
 
 
-def _stays(block: Block) -> bool:
+def stays(block: Block) -> bool:
     """Most rare blocks are ways out, but one that leads back is a part of the loop."""
     return not block.is_cold or (isinstance(block.end, ir.Jump) and not block.end.target.is_cold)
 
@@ -45,7 +45,7 @@ class Versions:
 
     def __init__(self, routine: ir.Routine) -> None:
         everything = routine.blocks()
-        self.head, self.blocks = everything[1], [block for block in everything[1:] if _stays(block)]
+        self.head, self.blocks = everything[1], [block for block in everything[1:] if stays(block)]
         self.of: dict[Operand, Var] = {each: each for each in self.head.parameters if each.rep is Rep.HEAP}
         self.changes: dict[Var, list[ir.Op]] = {}
         self._jumps, self._liveness = routine.back_edges(), Liveness(everything)

@@ -51,8 +51,11 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
     for variable in changing:
         whole = variable.lender
         if balance[variable] > 0 and whole and balance[whole] < 0 and variable.member:
-            index, count = variable.member
-            if count <= MOST_DISSOLVED and heirs.setdefault(whole, {}).setdefault(index, variable) is variable:
+            index, shape = variable.member
+            if (
+                len(shape.members) <= MOST_DISSOLVED
+                and heirs.setdefault(whole, {}).setdefault(index, variable) is variable
+            ):
                 balance[variable] -= 1
     # Parts are retained before the wholes that they are in are released.
     ops = [_count("retain", variable) for variable in changing for _ in range(balance[variable])]
@@ -65,7 +68,7 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
 
 
 def _dissolve(whole: Var, heirs: dict[int, Var]) -> ir.Op:
-    count = max(each.member[1] for each in heirs.values() if each.member)
+    count = max(len(each.member[1].members) for each in heirs.values() if each.member)
     return ir.Op(None, "dissolve", [whole, count, sum(1 << index for index in heirs)], heirs=tuple(heirs.values()))
 
 

@@ -1,0 +1,196 @@
+"""Rebuilds an object in its own block, and stores only the members that change.
+
+    %a = member_at %old, 0                 %a = member_at %old, 0
+    %b = member_at %old, 1                 %new = recycled %old!, keeping 1
+    %c = push %a!, 7               ->      %c = push %a!, 7
+    %new = new_object @t, 2                set_member %new, 0, %c!
+    set_member %new, 0, %c!
+    set_member %new, 1, %b!
+
+The old object is recycled before the first thing that could change a value, so it keeps nothing shared for longer than
+it did. One that is stored back where it was read is first taken out of its list. The members that stay are then read
+only by ways out, and need no test of their type.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Static, Var
+from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
+from fxjit.specialize.passes.dead_code import prune
+from fxjit.specialize.passes.list_versions import ops_in
+
+MOST_MEMBERS = 32
+MOST_REUSES = 60
+UNBOXERS = {"box_num": "unbox_num", "box_flag": "is_true"}
+TYPE_TESTS = ("is_ordinary_number", "is_num", "is_flag")
+TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments", "set_member")
+
+Node = ir.Instruction | ir.Terminator
+
+
+class Position(NamedTuple):
+    block: Block
+    node: Node
+
+    @property
+    def offset(self) -> int:
+        return _nodes(self.block).index(self.node)
+
+
+def reuse_objects(routine: ir.Routine) -> None:
+    blocks = routine.blocks()
+    made = [(block, op) for block in blocks if not block.is_cold for op in ops_in(block) if op.name == "new_object"]
+    if made and routine.is_repeated:
+        reuser = Reuser(blocks)
+        for block, creation in made[:MOST_REUSES]:
+            reuser.reuse(block, creation)
+        prune(blocks)
+
+
+def _nodes(block: Block) -> list[Node]:
+    return [*block.instructions, block.end]
+
+
+class Reuser:
+    def __init__(self, blocks: list[Block]) -> None:
+        self._blocks = blocks
+        self._definitions: dict[Operand, ir.Op] = {op.result: op for b in blocks for op in ops_in(b) if op.result}
+        self._before: dict[Block, list[Block]] = {}
+        for block in blocks:
+            for successor in block.successors():
+                self._before.setdefault(successor, []).append(block)
+        self._liveness: Liveness | None = None
+
+    def reuse(self, block: Block, creation: ir.Op) -> None:
+        new, shape = creation.result, creation.operands[0]
+        stores = [op for op in ops_in(block) if op.name == "set_member" and op.operands[0] is new]
+        members = [self._member_behind(op.operands[2]) for op in stores]
+        unchanged = {index: each for index, each in enumerate(members) if each and each.member == (index, shape)}
+        owners = Counter(each.lender for each in unchanged.values() if each.lender)
+        if not owners or not new or len(stores) > MOST_MEMBERS:
+            return
+        old = owners.most_common(1)[0][0]
+        kept = {index: each for index, each in unchanged.items() if each.lender is old}
+        way = self._way_from_death(old, Position(block, creation))
+        if not way or not self._make_unshared(old, way, new):
+            return
+        start, offset = way[0].block, way[0].offset
+        for each in (creation, *[stores[index] for index in kept]):
+            block.instructions.remove(each)
+        creation.name, creation.consumed = "recycled", (0,)
+        creation.operands = [old, len(stores), sum(1 << index for index in kept), 0]
+        start.instructions.insert(offset, creation)
+        exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
+        later = [each for each, count in exits.items() if count == len(self._before[each])]
+        prune(self._blocks)
+        self._leave_untested(list(kept.values()))
+        for member in kept.values():
+            for way_out in later:
+                _read_again(way_out, member, new)
+        self._liveness = None
+
+    def _member_behind(self, word: Operand) -> Var | None:
+        if (boxing := self._definitions.get(word)) and boxing.name in UNBOXERS:
+            unboxing = self._definitions.get(boxing.operands[0])
+            word = unboxing.operands[0] if unboxing and unboxing.name == UNBOXERS[boxing.name] else word
+        return word if isinstance(word, Var) and word.member else None
+
+    def _live_in(self, block: Block) -> list[Live]:
+        self._liveness = self._liveness or Liveness(self._blocks)
+        return self._liveness.before[block]
+
+    def _way_from_death(self, old: Var, creation: Position) -> list[Position]:
+        """All that may run from where the object is to be recycled up to where the new one was made. That place is on
+        every way there, always leads there, and is before any reference is taken over after the object's last use."""
+        pending, passed, way = {creation.block}, set[Block](), list[Position]()
+        length, is_aside = 0, False
+        for block in reversed(self._blocks[: self._blocks.index(creation.block) + 1]):
+            if block not in pending:
+                continue
+            pending.remove(block)
+            is_aside |= block is not creation.block and any(not (s.is_cold or s in passed) for s in block.successors())
+            passed.add(block)
+            nodes = _nodes(block)[: creation.offset + 1 if block is creation.block else None]
+            for node, live in reversed(list(zip(nodes, self._live_in(block), strict=False))):
+                if old in live:
+                    is_aside = True
+                    break
+                way.append(Position(block, node))
+                if uses(node)[0] or not length:
+                    length = 0 if is_aside or pending else len(way)
+            else:
+                pending.update(self._before.get(block, ()))
+        return way[:length][::-1]
+
+    def _make_unshared(self, old: Var, way: list[Position], new: Var) -> bool:
+        """Whether nothing that the object was read out of outlives it, or can be made to let go of it."""
+        live, holder = self._live_in(way[0].block)[way[0].offset], old.lender
+        while holder and holder not in live:
+            holder = holder.lender
+        if holder is None:
+            return not root_of(old).is_eternal
+        return holder is old.lender and way[0].block is way[-1].block and self._vacate(old, way[0], new)
+
+    def _vacate(self, old: Var, start: Position, new: Var) -> bool:
+        read, block, rest = self._definitions.get(old), start.block, start.block.instructions[start.offset :]
+        store = next((op for op in ops_in(block) if op.name == "replace_word" and op.operands[3] is new), None)
+        ready = store and self._definitions.get(store.operands[0])
+        if not (read and read.name == "word_at" and store and ready and ready in rest):
+            return False
+        items, _, index = read.operands
+        is_stored_back = ready.operands[0] is items and store.operands[2] == index
+        is_unseen = all(isinstance(op, ir.Op) and items not in op.operands for op in rest[: rest.index(ready)])
+        if not (is_stored_back and is_unseen) or items in self._live_in(block)[block.instructions.index(store)]:
+            return False
+        b = Builder(Block(), start.node.origin)
+        own = b.op(Rep.HEAP, "writable", items, "WORDS", consumed=(0,))
+        place = b.op(Rep.INT, "items_of", own)
+        ready.operands[0] = b.op(Rep.HEAP, "replace_word", own, place, index, Static(0.0), consumed=(0, 3))
+        block.instructions[start.offset : start.offset] = b.block.instructions
+        return True
+
+    def _leave_untested(self, members: list[Var]) -> None:
+        """If a scalar is unboxed only for ways out to box it again, they may as well take the word."""
+        users: dict[Var | None, list[Position]] = {}
+        for block in self._blocks:
+            for node in _nodes(block):
+                for each in ir.variables_used(node):
+                    users.setdefault(each, []).append(Position(block, node))
+
+        def uses_of(variables: list[Var | None]) -> list[Position]:
+            return [use for each in variables for use in users.get(each, ())]
+
+        for member in members:
+            direct = uses_of([member])
+            tests, scalars = _results(direct, TYPE_TESTS), _results(direct, (*UNBOXERS.values(),))
+            words = _results(boxing := uses_of(scalars), (*UNBOXERS,))
+            taking, guards = uses_of(words), uses_of(tests)
+            is_only_boxed = len(direct) == len(tests + scalars) and len(words) == len(boxing)
+            is_only_left = all(b.is_cold and getattr(node, "name", "") in TAKING_ANY_WORD for b, node in taking)
+            if is_only_boxed and is_only_left and len(guards) == 1 and isinstance(guard := guards[0].node, ir.Guard):
+                guards[0].block.instructions.remove(guard)
+                self._before[guard.failure].remove(guards[0].block)
+                for _, node in taking:
+                    _replace(node, words, member)
+
+
+def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
+    return [node.result for _, node in positions if isinstance(node, ir.Op) and node.name in names]
+
+
+def _read_again(way_out: Block, member: Var, new: Var) -> None:
+    users = [op for op in ops_in(way_out) if member in op.operands]
+    if users and member.member:
+        b = Builder(Block(), users[0].origin)
+        again = b.member(new, member.member[1], member.member[0])
+        way_out.instructions[:0] = b.block.instructions
+        for op in users:
+            _replace(op, [member], again)
+
+
+def _replace(node: Node, old: list[Var | None], new: Var) -> None:
+    assert isinstance(node, ir.Op)
+    node.operands = [new if each in old else each for each in node.operands]
