@@ -12,11 +12,15 @@ from ..machine.subset import (
     Ptr,
     Word,
     bits_of,
+    choose,
     copy_bytes,
     inline,
+    scratch,
     set_bytes,
     size_of,
+    truncated,
     unlikely,
+    unsigned_less,
     unsigned_shift,
 )
 from ..machine.system import GOLDEN
@@ -24,16 +28,16 @@ from ..memory.allocator import allocate, deallocate, start_life
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
-from .elements import empty_list, is_rows, items_of, length, width_of, words_of
+from .elements import empty_list, is_rows, items_of, length, list_of_words, width_of, words_of
 from .errors import message
-from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
+from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
 from .objects import member_at, member_count_of, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .rows import list_item
-from .strings import mixed, text_equal, text_hash
+from .strings import first_bytes, mixed, spelled_out, text_equal, text_hash
 from .unboxed import is_ordinary_number
-from .words import header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
+from .words import box_int, header, is_heap, is_list, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
 
 FIRST_CAPACITY = 4
 LARGEST_CAPACITY = 1 << 30
@@ -118,11 +122,34 @@ def has_no_nan(words: Ptr[Word], count: int) -> bool:
 
 @inline
 def hash_of(run: Run, key: Word) -> int:
-    """Even, unless it is a short string's."""
+    """Odd if it is the key itself, as for a short string or a few small whole numbers."""
     if is_heap(key):
-        return text_hash(key) if is_str(key) else structure_hash(run, key) << 1
+        return text_hash(key) if is_str(key) else composite_hash(run, key)
     # Adding 0 turns -0 into 0.
     return mixed(0, bits_of(unbox_num(key) + 0.0) if is_num(key) else key) << 1
+
+
+def composite_hash(run: Run, key: Word) -> int:
+    count = length(key) if is_list(key) else 0
+    wholes = cast(Ptr[int], scratch(32))
+    are_whole = 0 < count <= 4
+    for index in range(4 if are_whole else 0):
+        number = unbox_num(element_at(key, index)) if index < count else 0.0
+        wholes[index] = truncated(number)
+        are_whole = are_whole and float(wholes[index]) == number
+    code = packed_wholes(count, wholes[0], wholes[1], wholes[2], wholes[3]) if are_whole else 0
+    return code if code else structure_hash(run, key) << 1
+
+
+@inline
+def packed_wholes(count: int, first: int, second: int, third: int, fourth: int) -> int:
+    """Their bits side by side in the upper seven bytes, or 0 if they do not fit. No string has such a lowest byte."""
+    bits = 56 // count
+    half = 1 << bits - 1
+    a, b = first + half, choose(count > 1, second + half, 0)
+    c, d = choose(count > 2, third + half, 0), choose(count > 3, fourth + half, 0)
+    spelling = ((d << bits | c) << bits | b) << bits | a
+    return choose(unsigned_less(a | b | c | d, 2 * half), spelling << 8 | count << 4 | 1, 0)
 
 
 def structure_hash(run: Run, key: Word) -> int:
@@ -167,6 +194,40 @@ def locate(run: Run, word: Word, key: Word) -> int:
 @inline
 def same_key(run: Run, known: Word, key: Word) -> bool:
     return text_equal(known, key) if is_str(known) and is_str(key) else same(run, known, key)
+
+
+@inline
+def locate_spelled(word: Word, code: int) -> int:
+    """For a key whose hash is the key itself."""
+    table = as_dict(word)
+    slot = first_slot(table, code)
+    while table.slots[slot] >= 0 and entry_of(table, table.slots[slot]).hash != code:
+        slot = next_slot(table, slot)
+    return table.slots[slot]
+
+
+def locate_text(run: Run, word: Word, key: Word) -> int:
+    text = sequence(key)
+    if unlikely(text.kind != NARROW or not 0 < text.length < 8):
+        return locate(run, word, key)
+    return locate_spelled(word, spelled_out(first_bytes(text.items, text.length), text.length))
+
+
+@inline
+def locate_few(run: Run, word: Word, count: int, first: int, second: int, third: int, fourth: int) -> int:
+    """For a list of so many whole numbers, which seldom has to be built. The count is a constant, and the rest 0."""
+    code = packed_wholes(count, first, second, third, fourth)
+    return locate_spelled(word, code) if code else locate_built(run, word, count, first, second, third, fourth)
+
+
+def locate_built(run: Run, word: Word, count: int, first: int, second: int, third: int, fourth: int) -> int:
+    key = list_of_words(run, NUMBERS, 4)
+    words = words_of(sequence(key))
+    words[0], words[1], words[2], words[3] = box_int(first), box_int(second), box_int(third), box_int(fourth)
+    sequence(key).length = count
+    index = locate(run, word, key)
+    release_heap(run, key)
+    return index
 
 
 @inline

@@ -5,7 +5,18 @@ and the one that it writes is skipped.
 """
 
 from ..machine import libc
-from ..machine.subset import Bytes, Word, absolute, bits_of, from_bits, inline, literal, scratch, unsigned_quotient
+from ..machine.subset import (
+    Bytes,
+    Word,
+    absolute,
+    bits_of,
+    from_bits,
+    inline,
+    literal,
+    scratch,
+    unsigned_less,
+    unsigned_quotient,
+)
 from ..memory.allocator import allocate, deallocate
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
@@ -13,6 +24,7 @@ from .elements import element, new_sequence
 from .layout import NARROW, Sequence
 from .sequences import concatenate
 from .strings import append_code, ascii_text, followed_by, matching
+from .unboxed import is_ordinary_number
 from .words import sequence, word_of
 
 INFINITY_BITS = 0x7FF << 52
@@ -141,8 +153,30 @@ def spells(text: Sequence, index: int, keyword: Word) -> bool:
     return index + 4 <= text.length and matching(text, index, sequence(keyword), 4) == 4
 
 
+@inline
+def plain_decimal(text: Sequence) -> float:
+    """The value of up to 15 digits with at most a minus sign and a point; and for any other text, NaN. The digits and
+    their power of ten are then exact as doubles, so one division rounds correctly."""
+    if text.kind != NARROW or not 0 < text.length <= 17:
+        return from_bits(NAN_BITS)
+    is_negative = text.items[0] == ord("-")
+    whole, digits, scale, step = 0, 0, 1, 1
+    for index in range(int(is_negative), text.length):
+        code = text.items[index]
+        if unsigned_less(code - ord("0"), 10):
+            whole, digits, scale = 10 * whole + code - ord("0"), digits + 1, scale * step
+        elif code == ord(".") and step == 1:
+            step = 10
+        else:
+            return from_bits(NAN_BITS)
+    magnitude = float(whole) / float(scale) if 0 < digits <= 15 else from_bits(NAN_BITS)
+    return -magnitude if is_negative else magnitude
+
+
 def is_numeral(word: Word) -> bool:
     text = sequence(word)
+    if is_ordinary_number(bits_of(plain_decimal(text))):
+        return True
     start = after_sign(text, after_blanks(text, 0))
     if spells(text, start, literal("_nan")) or spells(text, start, literal("_inf")):
         return after_blanks(text, start + 4) == text.length
@@ -162,6 +196,9 @@ def is_numeral(word: Word) -> bool:
 
 def parse_number(run: Run, word: Word) -> float:
     text = sequence(word)
+    plain = plain_decimal(text)
+    if is_ordinary_number(bits_of(plain)):
+        return plain
     start = after_blanks(text, 0)
     magnitude = unsigned_value(run, text, after_sign(text, start))
     return -magnitude if element(text, start) == ord("-") else magnitude

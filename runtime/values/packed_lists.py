@@ -6,14 +6,31 @@ A step takes `items_of` the list, which a loop reads only once too, and the list
 
 from typing import cast
 
-from ..machine.subset import CHECKING, I32, Bytes, Ptr, Word, address, choose, from_bits, inline, set_bytes, unlikely
+from ..machine.subset import (
+    CHECKING,
+    I32,
+    PROFILING,
+    Bytes,
+    Ptr,
+    Raw,
+    Word,
+    address,
+    choose,
+    eight_bytes,
+    from_bits,
+    inline,
+    set_bytes,
+    unlikely,
+)
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
-from .elements import is_numeric, is_vacant, items_of, length, list_of_words, width_of, words_of
+from .elements import is_numeric, is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
-from .reference_counting import release, release_heap
-from .sequences import convert_elements, is_writable, with_room
+from .reference_counting import release, release_heap, was_last
+from .sequences import FIRST_GROWTH, convert_elements, is_writable, with_room
 from .words import check, header, kind_is, sequence, word_of
+
+SHORT_COPY = 128  # In bytes.
 
 
 @inline
@@ -100,7 +117,18 @@ def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
 
 
 def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
-    return word_of(with_room(run, items, kind, 0, room))
+    """A short copy of a list of scalars, as of `{}` or of the path so far in a search, takes no further call."""
+    size = (items.length + room) * width_of(kind)
+    is_alike = (items.kind == kind) & (kind != WORDS) | (items.length == 0)
+    if items.count == 1 or not is_alike or size > SHORT_COPY or PROFILING:
+        return word_of(with_room(run, items, kind, 0, room))
+    is_likely_to_grow = (items.count == 0) & (room > 0) & (kind > INTS)
+    copy = new_sequence(run, BOOLS, max(size, FIRST_GROWTH) + 7 & -8 if is_likely_to_grow else size + 7 & -8)
+    copy.kind, copy.length = kind, items.length
+    for index in range(items.length * width_of(kind) + 7 >> 3):
+        cast(Ptr[Raw], copy.items)[index] = eight_bytes(items.items + 8 * index)
+    was_last(word_of(items))
+    return word_of(copy)
 
 
 @inline

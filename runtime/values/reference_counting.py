@@ -58,8 +58,12 @@ def release(run: Run, word: Word) -> None:
 
 
 def destroy(run: Run, word: Word) -> None:
-    """Most objects that die are the last holder of nothing, and need no further call."""
+    """Most values that die are the last holder of nothing, and need no further call."""
     block = header(word)
+    if block.kind < WORDS and cast(Sequence, block).limit:
+        free_buffer(run, cast(Sequence, block))
+        deallocate(run, block, size_of(Sequence))
+        return
     if block.kind < CELL:
         destroy_whole(run, block)
         return
@@ -84,10 +88,6 @@ def freed_as_leaf(run: Run, block: Header) -> bool:
 
 
 def destroy_whole(run: Run, block: Header) -> None:
-    if block.kind < WORDS and cast(Sequence, block).limit:
-        free_buffer(run, cast(Sequence, block))
-        deallocate(run, block, size_of(Sequence))
-        return
     dismantle(run, block, 0)
     while run.doomed:
         note = cast(Ptr[Word], run.doomed)

@@ -101,7 +101,7 @@ def copy_with_room(run: Run, items: Sequence, kind: int, before: int, after: int
     if items.kind == INTS and kind != INTS and not before + after and items.length > SPARSE_LENGTH:
         return widened_sparsely(run, items, kind)
     # A constant that starts to grow, as `{}` so often does, is likely to go on.
-    spare = FIRST_GROWTH // width_of(kind) if items.count == 0 and after and kind >= INTS else 0
+    spare = FIRST_GROWTH // width_of(kind) if items.count == 0 and after and kind > INTS else 0
     copy = new_sequence(run, kind, before + items.length + after + spare)
     copy.items += before * width_of(kind)
     copy.length = items.length
@@ -126,7 +126,7 @@ def widened_sparsely(run: Run, items: Sequence, kind: int) -> Sequence:
 
 def move_to_new_buffer(run: Run, items: Sequence, size: int, front: int, back: int) -> None:
     old_total = address(items.limit) - address(items.base)
-    total = max(front + size + back, 2 * SMALL_BYTES)
+    total = max(front + size + back, FIRST_GROWTH if items.kind >= INTS else 2 * SMALL_BYTES)
     if old_total > LARGEST_POOLED and items.items == items.base + front:
         buffer = enlarge(run, items.base, old_total, total)
     else:

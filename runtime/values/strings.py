@@ -7,7 +7,19 @@ one kind.
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, U32, Bytes, Ptr, Word, address, copy_bytes, eight_bytes, inline, unsigned_shift
+from ..machine.subset import (
+    CHECKING,
+    U32,
+    Bytes,
+    Ptr,
+    Word,
+    address,
+    copy_bytes,
+    eight_bytes,
+    inline,
+    unlikely,
+    unsigned_shift,
+)
 from ..machine.system import GOLDEN
 from ..run.state import Run
 from .elements import element, items_of, new_sequence, put_element
@@ -15,6 +27,8 @@ from .layout import NARROW, WIDE, Sequence
 from .reference_counting import release_heap, retained
 from .sequences import append, concatenate, convert_elements
 from .words import sequence, word_of
+
+NEAR = 8
 
 
 @inline
@@ -96,6 +110,15 @@ def text_equal(left: Word, right: Word) -> bool:
     return libc.memcmp(first.items, second.items, count) == 0
 
 
+@inline
+def is_short_text(word: Word, constant: Word, count: int, spelling: int) -> bool:
+    """`text_equal`, with a narrow constant of up to eight characters. `spelling` is its `first_bytes`."""
+    text = sequence(word)
+    if text.length != count:
+        return False
+    return text_equal(word, constant) if unlikely(text.kind != NARROW) else first_bytes(text.items, count) == spelling
+
+
 def text_less(left: Word, right: Word) -> bool:
     first, second = sequence(left), sequence(right)
     shorter = min(first.length, second.length)
@@ -115,6 +138,8 @@ def search(run: Run, haystack: Word, needle: Word, start: int) -> int:
     text, wanted = sequence(haystack), sequence(needle)
     if text.kind != wanted.kind:
         return search_converted(run, haystack, wanted, start)
+    if text.kind == NARROW and wanted.length == 1:
+        return search_byte(text, wanted.items[0], start)
     shift = 0 if text.kind == NARROW else 2
     offset = start << shift
     while True:
@@ -126,6 +151,17 @@ def search(run: Run, haystack: Word, needle: Word, start: int) -> int:
         if offset >> shift << shift == offset:
             return offset >> shift
         offset += 1
+
+
+@inline
+def search_byte(text: Sequence, code: int, start: int) -> int:
+    """A separator is usually nearer than it pays to call the C library for."""
+    near = min(start + NEAR, text.length)
+    for index in range(start, near):
+        if text.items[index] == code:
+            return index
+    found = libc.memchr(text.items + near, code, text.length - near)
+    return address(found) - address(text.items) if found else -1
 
 
 def search_converted(run: Run, haystack: Word, wanted: Sequence, start: int) -> int:

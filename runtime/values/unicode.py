@@ -1,6 +1,6 @@
 """Between strings and the bytes of files: UTF-8 both ways, and UTF-16 in."""
 
-from ..machine.subset import Bytes, Word, inline
+from ..machine.subset import Bytes, Word, copy_bytes, eight_bytes, inline
 from ..run.state import Run
 from .elements import element, new_sequence
 from .layout import NARROW, UNSET
@@ -9,6 +9,7 @@ from .strings import append_code
 from .words import sequence, word_of
 
 LONGEST_ENCODING = 4
+HIGH_BITS = 0x8080808080808080
 
 
 @inline
@@ -50,8 +51,12 @@ def decoded(run: Run, data: Bytes, size: int) -> Word:
 
 def from_utf8(run: Run, data: Bytes, size: int, is_lenient: bool) -> Word:
     """If it is lenient, a byte that is no part of a character becomes U+FFFD."""
-    text = word_of(new_sequence(run, NARROW, size))
     index = 0
+    while index + 8 <= size and not eight_bytes(data + index) & HIGH_BITS:
+        index += 8
+    start = new_sequence(run, NARROW, size)
+    copy_bytes(start.items, data, index)
+    start.length, text = index, word_of(start)
     while index < size:
         code = data[index]
         count = 1

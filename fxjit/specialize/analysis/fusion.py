@@ -21,10 +21,12 @@ LONGEST_PIPELINE = 6
 class Fuser(Editor):
     def fuse(self) -> None:
         for trace in self.first.traces():
-            for point in [trace.end, *reversed(trace.steps)]:
-                is_there = point is trace.end or point in trace.steps
-                if library_name(point) in CONSUMERS and own_place(point) and is_there:
+            point: Point | None = trace.end
+            while point:
+                if library_name(point) in CONSUMERS and own_place(point):
                     self._fuse_into(trace, point)
+                index = trace.steps.index(point) if isinstance(point, Step) else len(trace.steps)
+                point = trace.steps[index - 1] if index else None
 
     def _fuse_into(self, trace: Trace, consumer: Point) -> None:
         chain, producers = [consumer], list[Step]()

@@ -4,6 +4,7 @@ A routine is a graph of blocks in SSA form, where a block's parameters stand for
 machine value, and nearly every operation is a function of the runtime, named as it is there.
 """
 
+from collections.abc import Mapping
 from dataclasses import field
 from enum import Enum
 from typing import NamedTuple
@@ -195,6 +196,16 @@ def variables_used(node: Instruction | Terminator) -> list[Var]:
     if isinstance(node, Guard | Branch):
         return [node.condition] if isinstance(node.condition, Var) else []
     return [each for each in ([node.word] if isinstance(node, ReturnOdd) else node.operands) if isinstance(each, Var)]
+
+
+def substitute(node: Instruction | Terminator, new: Mapping[Operand, Operand]) -> None:
+    """Has it use other variables."""
+    if isinstance(node, Guard | Branch):
+        node.condition = new.get(node.condition, node.condition)
+    elif isinstance(node, ReturnOdd):
+        node.word = node.word and new.get(node.word, node.word)
+    else:
+        node.operands = [new.get(each, each) if isinstance(each, Var) else each for each in node.operands]
 
 
 def variables_defined(node: Instruction | Terminator) -> list[Var]:

@@ -36,13 +36,20 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     b = Builder(Block())
     b.block.parameters = [b.variable(parameter.rep, parameter.name) for parameter in head.parameters]
     outside = dict(zip(head.parameters, b.block.parameters, strict=True))
+    hoisted: dict[tuple[Operand, ...], ir.Op] = {}
+    repeated: dict[Operand, Var] = {}
     for block in versions.blocks:
         for op in ops_in(block):
             whole = versions.of.get(op.operands[0]) if op.name in HEADER_READS else None
             if whole and whole in steady and not (op.name == "length" and whole in growing):
                 block.instructions.remove(op)
                 op.operands[0] = outside[whole]
-                b.block.instructions.append(op)
+                first = hoisted.setdefault((op.name, *op.operands), op)
+                if first is not op and op.result and first.result:
+                    repeated[op.result] = first.result
+    b.block.instructions += hoisted.values()
+    for node in routine.nodes() if repeated else ():
+        ir.substitute(node, repeated)
     if changes:
         Readiness(routine, versions, changes, b, outside).install()
     b.end(ir.Jump(head, [*b.block.parameters]))

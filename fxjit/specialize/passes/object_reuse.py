@@ -20,6 +20,7 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Static, Var
 from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
+from fxjit.specialize.passes.early_building import build_before_joins
 from fxjit.specialize.passes.list_versions import ops_in
 
 MOST_MEMBERS = 32
@@ -42,6 +43,7 @@ class Position(NamedTuple):
 
 def reuse_objects(routine: ir.Routine) -> None:
     blocks = routine.blocks()
+    build_before_joins(blocks)
     made = [(block, op) for block in blocks if not block.is_cold for op in ops_in(block) if op.name == "new_object"]
     if made and routine.is_repeated:
         reuser = Reuser(blocks)
@@ -174,7 +176,7 @@ class Reuser:
                 guards[0].block.instructions.remove(guard)
                 self._before[guard.failure].remove(guards[0].block)
                 for _, node in taking:
-                    _replace(node, words, member)
+                    ir.substitute(node, {word: member for word in words if word})
 
 
 def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
@@ -188,9 +190,4 @@ def _read_again(way_out: Block, member: Var, new: Var) -> None:
         again = b.member(new, member.member[1], member.member[0])
         way_out.instructions[:0] = b.block.instructions
         for op in users:
-            _replace(op, [member], again)
-
-
-def _replace(node: Node, old: list[Var | None], new: Var) -> None:
-    assert isinstance(node, ir.Op)
-    node.operands = [new if each in old else each for each in node.operands]
+            ir.substitute(op, {member: again})

@@ -3,12 +3,12 @@
 A rule that gives None leaves its primitive to the runtime.
 """
 
-from functools import reduce
+from functools import partial, reduce
 
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import SELECTS, Operand, Rep, Var
+from fxjit.specialize.ir.nodes import SELECTS, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import LENGTH, LONGEST_TUPLE, NEVER, STR, Dict, Form, Int, List
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import conditions, numbers
@@ -202,6 +202,10 @@ def _text_order(name: str, on_codes: str) -> Rule:
         texts = values.text_of(first), values.text_of(second)
         if texts[0] is not None and texts[1] is not None:
             return flag(texts[0] == texts[1] if on_codes == "equal" else texts[0] < texts[1])
+        for text, other in zip(texts, (second, first), strict=True):
+            if name == "text_equal" and text and len(text) <= 8 and text.isascii() and isinstance(other, Single):
+                spelling = int.from_bytes(text.encode().rjust(8, b"\0"), "little", signed=True)
+                return flag(b.op(Rep.FLAG, "is_short_text", other.operand, Static(text), len(text), spelling))
         return call_named(b, name, types.FLAG, first, second)
 
     return apply
@@ -249,6 +253,10 @@ def _is_key(b: Builder, value: Value) -> Value | None:
         return flag(True)
     if isinstance(key, Single) and key.type in types.DOUBLES:
         return numbers.RULES["equal"](b, key, key)
+    if isinstance(key, Group) and key.tag is Form.TUPLE:
+        parts = [_is_key(b, part) for part in key.parts]
+        if len(known := [each for each in parts if isinstance(each, Single)]) == len(parts):
+            return reduce(partial(conditions.combined, b, "flag_and"), known)
     return None
 
 
@@ -264,8 +272,16 @@ def _locate(b: Builder, value: Value, key: Value) -> Value:
     registers = [(types.name_of(leaf.type), leaf.operand) for _, leaf in values.leaves(key)]
     memo = ("locate", _same_keys(b, table), types.layout(key.type), *registers)
     if memo not in b.facts:
-        b.learn(memo, Single(POSITION, b.op(Rep.INT, "locate", table, box(b, key))))
+        b.learn(memo, Single(POSITION, _search(b, table, b.look(key))))
     return b.look(b.facts[memo])
+
+
+def _search(b: Builder, table: Operand, key: Value) -> Var:
+    parts = key.parts if isinstance(key, Group) and key.tag is Form.TUPLE else []
+    wholes = [each.operand for each in parts if isinstance(each, Single) and isinstance(each.type, Int)]
+    if wholes and len(wholes) == len(parts):
+        return b.op(Rep.INT, "locate_few", table, len(wholes), *[*wholes, 0, 0, 0][:LONGEST_TUPLE])
+    return b.op(Rep.INT, "locate_text" if types.name_of(key.type) == "_str" else "locate", table, box(b, key))
 
 
 def _same_keys(b: Builder, table: Operand) -> Operand:
