@@ -1,9 +1,8 @@
-"""A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT.
+"""A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT [LEVEL].
 
 Every loop that may run on several threads is made to, and memory is checked. At -O0 a program is compiled again
-in mid-run as soon as a guard has failed three times. At -O3 half of them get one thread, on which pipelines
-are fused.
-It prints each seed on which the engines differ, and keeps that program in the current folder.
+in mid-run as soon as a guard has failed three times. At -O3 half of them get one thread, on which pipelines are fused.
+LEVEL picks one of the two. Each program on which the engines differ is kept in the current folder.
 """
 
 import mmap
@@ -18,11 +17,12 @@ from programs import generate, generate_counted
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE
 
 LIMITS = ("--max-memory", "200M")
+LEVELS = ("-O0", "-O3")
 BATCH = 50
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 
 
-def compare(source, isolated=True):
+def compare(source, isolated=True, levels=LEVELS):
     """The interpreter's outcome, and those of the native engines that differ from it.
 
     A program that is too much for the interpreter proves nothing either way, and gives None.
@@ -49,35 +49,35 @@ def program(seed):
     return (generate if seed % 10 else generate_counted)(random.Random(seed))
 
 
-def verdict(seed, isolated):
-    expected, differences = compare(program(seed), isolated)
+def verdict(seed, isolated, levels):
+    expected, differences = compare(program(seed), isolated, levels)
     if expected is None:
         return TOO_MUCH
     return DIFFERS if differences else COMPUTES if computes_something(expected) else ONLY_ERRORS
 
 
-def verdicts(seeds):
+def verdicts(seeds, levels):
     """One process takes seed after seed, which saves forks. A seed that it does not pass is tried in isolation."""
     found = mmap.mmap(-1, len(seeds))
 
     def work():
         for index in range(found.find(bytes([UNTRIED])), len(seeds)):
-            found[index] = verdict(seeds[index], isolated=False)
+            found[index] = verdict(seeds[index], False, levels)
         return 0
 
     while found.find(bytes([UNTRIED])) >= 0:
         if in_child(work):
             fatal = found.find(bytes([UNTRIED]))
-            found[fatal] = verdict(seeds[fatal], isolated=True)
+            found[fatal] = verdict(seeds[fatal], True, levels)
     return list(found[:])
 
 
-def main(first, count):
+def main(first, count, levels):
     warm_up()
     tally = Counter()
     for start in range(first, first + count, BATCH):
         seeds = range(start, min(start + BATCH, first + count))
-        for seed, result in zip(seeds, verdicts(seeds), strict=True):
+        for seed, result in zip(seeds, verdicts(seeds, levels), strict=True):
             tally[result] += 1
             if result == DIFFERS:
                 Path(f"seed-{seed}.fx").write_text(program(seed), encoding="utf-8")
@@ -88,4 +88,4 @@ def main(first, count):
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]), int(sys.argv[2])))
+    sys.exit(main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3:] or LEVELS))

@@ -20,6 +20,7 @@ from fxjit.specialize.passes.borrowed_globals import lend_globals
 from fxjit.specialize.passes.borrowed_parameters import mark_borrowed
 from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
+from fxjit.specialize.passes.implied_guards import drop_implied_guards
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
 from fxjit.specialize.passes.object_reuse import reuse_objects
@@ -27,6 +28,7 @@ from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.reference_counting import insert_counts
 from fxjit.specialize.passes.spare_counts import remove_spare_counts
+from fxjit.specialize.passes.vacating import vacate_early
 
 
 class Pass(NamedTuple):
@@ -52,10 +54,12 @@ PASSES = (
     Pass("recursion", lambda routines: prepare_recursion(routines.specialised)),
     Pass("generic-code", Routines.write_generic_code),
     Pass("entries", Routines.write_entries),
+    Pass("implied-guards", _on_each(drop_implied_guards), is_optional=True),
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),
     Pass("if-conversion", _on_each(remove_branches), is_optional=True),
     Pass("object-reuse", _on_each(reuse_objects), is_optional=True),
+    Pass("vacating", _on_each(vacate_early), is_optional=True),
     Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),

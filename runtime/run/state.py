@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..memory.blocks import Large
     from ..threads.team import Helper, Team
 
-LARGEST_POOLED = 256
+LARGEST_POOLED = 512
 SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 OUTPUT_BYTES = 1 << 16
 ACCOUNT_BITS = 10

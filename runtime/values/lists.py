@@ -2,10 +2,10 @@
 
 from typing import cast
 
-from ..machine.subset import CHECKING, I32, Ptr, Word, inline, set_bytes, truncated, unlikely, unsigned_less
+from ..machine.subset import CHECKING, I32, Ptr, Raw, Word, inline, set_bytes, truncated, unlikely, unsigned_less
 from ..run.state import LARGEST_POOLED, Run
-from .elements import element, is_rows, is_vacant, list_of_words, words_of, zeros
-from .layout import BLANK, BOOLS, INTS, LITERAL, NUMBERS, PENDING, UNSET, WIDE, WORDS
+from .elements import element, is_rows, is_vacant, items_of, list_of_words, words_of, zeros
+from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
 from .reference_counting import release, retain
 from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, put_value, row_at
@@ -113,6 +113,15 @@ def blank(run: Run, count: int) -> Word:
     if CHECKING:
         # Each of these reads as a wild pointer.
         set_bytes(words_of(sequence(word)), 0xFF, 8 * count)
+    return word
+
+
+def blank_of(run: Run, count: int, kind: int) -> Word:
+    """Likewise, where the kind that it will have is expected, and is not WORDS."""
+    if kind == NO_ROWS or not count:
+        return blank(run, count)
+    word = list_of_words(run, kind, count)
+    cast(Ptr[Raw], items_of(word))[0] = 0  # For `first_or_unset`.
     return word
 
 

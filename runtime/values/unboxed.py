@@ -9,6 +9,7 @@ from ..machine.subset import (
     from_bits,
     inline,
     product_wraps,
+    select_int,
     unlikely,
     unsigned_less,
     unsigned_quotient,
@@ -66,6 +67,14 @@ def floor_remainder(dividend: int, divisor: int) -> int:
     if unlikely(dividend < 0):
         return divisor - 1 - unsigned_remainder(-1 - dividend, divisor)
     return unsigned_remainder(dividend, divisor)
+
+
+@inline
+def near_remainder(dividend: int, divisor: int) -> int:
+    """For a dividend that is probably the sum of two remainders."""
+    if unlikely(not unsigned_less(dividend, 2 * divisor)):
+        return floor_remainder(dividend, divisor)
+    return select_int(dividend < divisor, dividend, dividend - divisor)
 
 
 @inline
@@ -149,6 +158,12 @@ def is_flag(word: Word) -> bool:
 def is_ordinary_number(word: Word) -> bool:
     """Every word that is no number is a NaN, so this test needs no integer register. It fails for `_nan` too."""
     return from_bits(word) == from_bits(word)
+
+
+@inline
+def keep(word: Word) -> None:
+    """Nothing, but the value lives until here."""
+    return
 
 
 @inline

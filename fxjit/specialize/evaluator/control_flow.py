@@ -16,6 +16,7 @@ from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
+from fxjit.specialize.rules.list_updates import prepare_blanks
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 
 
@@ -229,6 +230,7 @@ class Flow(Builder):
         if callee is self.clone:
             self._compare_turns(arguments)
         operands = self._pass(callee, arguments)
+        prepare_blanks(self, operands, callee.parameters)
         if callee.function.place is None:
             operands.append(site)
         callee.callers[self.place or self.clone] = None

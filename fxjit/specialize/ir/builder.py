@@ -52,6 +52,7 @@ class Builder:
         self.origin = origin  # The user's expression that is being written.
         self.facts: dict[Hashable, Value] = {}
         self.origins: dict[Operand, tuple[str, list[Value]]] = {}
+        self.blanks: dict[Operand, ir.Op] = {}  # What makes each list that is yet to be filled.
         self.wishes: dict[Operand, Callable[[], None]] = {}
         self.parameters: set[Operand] = set()
         self._trail: list[tuple[Hashable, Value | None]] = []

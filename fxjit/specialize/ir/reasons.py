@@ -16,6 +16,7 @@ UNDEFINED = "an operator is undefined for its operands"
 NO_MEMBER = "a value lacks a member"
 NO_CLONE = "the arguments fit no specialisation"
 UNREADY = "a list is shared, full or too narrow"
+ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 _ERROR = " gives an error"
 
 

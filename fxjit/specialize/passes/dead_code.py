@@ -7,6 +7,7 @@ from fxjit.specialize.ir import nodes as ir
 EFFECTS = {
     "new_object",
     "list_of_words",
+    "blank_of",
     "new_closure",
     "read_global",
     "take_global",

@@ -41,14 +41,17 @@ def stays(block: Block) -> bool:
 
 class Versions:
     """`of` gives, for each variable that is a parameter of the loop with some changes made in place, that parameter.
-    `changes` has the operations that get a parameter ready for those."""
+    `changes` has the operations that get a parameter ready for those. Only turns that end in these `jumps` count."""
 
-    def __init__(self, routine: ir.Routine) -> None:
-        everything = routine.blocks()
-        self.head, self.blocks = everything[1], [block for block in everything[1:] if stays(block)]
+    def __init__(self, routine: ir.Routine, jumps: list[ir.Jump]) -> None:
+        everything, others = routine.blocks(), [each for each in routine.back_edges() if each not in jumps]
+        blocks = [block for block in everything[1:] if stays(block)]
+        aside = leading_to(blocks, {each for each in blocks if each.end in others})
+        aside -= leading_to(blocks, {each for each in blocks if each.end in jumps})
+        self.head, self.blocks = everything[1], [block for block in blocks if block not in aside]
         self.of: dict[Operand, Var] = {each: each for each in self.head.parameters if each.rep is Rep.HEAP}
         self.changes: dict[Var, list[ir.Op]] = {}
-        self._jumps, self._liveness = routine.back_edges(), Liveness(everything)
+        self.jumps, self._liveness = jumps, Liveness(everything)
         arriving: dict[Var, set[Var | None]] = {}
         for block in self.blocks:
             for parameter in block.parameters:
@@ -71,12 +74,24 @@ class Versions:
                 if op.name in GETTING_READY:
                     self.changes.setdefault(whole, []).append(op)
 
+    def quiet_jumps(self) -> list[ir.Jump]:
+        """Those that hand on the most of the lists that are read, so that the others can go round an outer loop."""
+        read = {self.of.get(op.operands[0]) for block in self.blocks for op in ops_in(block) if op.name in HEADER_READS}
+        kept = [
+            sum(
+                each in read and self.of.get(new) is each
+                for each, new in zip(self.head.parameters, jump.operands, strict=True)
+            )
+            for jump in self.jumps
+        ]
+        return [jump for jump, count in zip(self.jumps, kept, strict=True) if count == max(kept)]
+
     def steady(self) -> set[Var]:
         """The parameters that come round as themselves, and that once ready for their changes stay so."""
         found = {
             parameter
             for index, parameter in enumerate(self.head.parameters)
-            if parameter in self.of and all(self.of.get(jump.operands[index]) is parameter for jump in self._jumps)
+            if parameter in self.of and all(self.of.get(jump.operands[index]) is parameter for jump in self.jumps)
         }
         changed = found.intersection(self.changes)
         shared = self._ever_shared() if changed else set()
@@ -87,7 +102,7 @@ class Versions:
     def _ever_shared(self) -> set[Var]:
         """The parameters that may get a second reference while the loop goes on."""
         blocks, liveness = self.blocks, self._liveness
-        goes_on = leading_to(blocks, {b for b in blocks if b.end in self._jumps})
+        goes_on = leading_to(blocks, {b for b in blocks if b.end in self.jumps})
         goes_on |= leading_to(blocks, {b for b in blocks if any(op.name in GETTING_READY for op in ops_in(b))})
         shared: list[Operand] = []
         for block in blocks:

@@ -13,6 +13,9 @@ a list that is not ready makes it so and starts again from outside. What is left
       jump head(%ys, %j)                    ...
 """
 
+from dataclasses import replace
+from itertools import takewhile
+
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
@@ -28,7 +31,8 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     if not routine.back_edges():
         return
     assert isinstance(entry, ir.Jump)
-    versions = Versions(routine)
+    versions = _of_quiet_turns(routine)
+    noisy = [each for each in routine.back_edges() if each not in versions.jumps]
     head, steady = versions.head, versions.steady()
     changes = {each: ops for each, ops in versions.changes.items() if each in steady}
     growing = {each for each, ops in changes.items() if _pushes(ops)}
@@ -50,10 +54,61 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     b.block.instructions += hoisted.values()
     for node in routine.nodes() if repeated else ():
         ir.substitute(node, repeated)
+    _guard_outside(head, b, routine.first_exit)
     if changes:
         Readiness(routine, versions, changes, b, outside).install()
     b.end(ir.Jump(head, [*b.block.parameters]))
-    entry.target = b.block
+    for jump in (entry, *noisy):
+        jump.target = b.block
+
+
+def _of_quiet_turns(routine: ir.Routine) -> Versions:
+    """A turn that replaces a list, as by a call, need not keep the others from having its header read only once."""
+    versions = Versions(routine, routine.back_edges())
+    read = {
+        versions.of.get(op.operands[0]) for block in versions.blocks for op in ops_in(block) if op.name in HEADER_READS
+    }
+    if read - {None} <= versions.steady():
+        return versions
+    _end_turns_apart(versions.blocks)
+    versions = Versions(routine, routine.back_edges())
+    return Versions(routine, versions.quiet_jumps())
+
+
+def _end_turns_apart(blocks: list[Block]) -> None:
+    """Where branches meet only to go round again, each does that itself."""
+    for block in reversed(blocks):
+        jump = block.end
+        if not isinstance(jump, ir.Jump) or (join := jump.target) is blocks[0] or join.instructions:
+            continue
+        if isinstance(join.end, ir.Jump) and join.end.target is blocks[0]:
+            block.end = replace(join.end)
+            ir.substitute(block.end, dict(zip(join.parameters, jump.operands, strict=True)))
+
+
+def _guard_outside(head: Block, b: Builder, way_out: Block | None) -> None:
+    """Moves the guards at the head whose tests have been hoisted. Their way out is then one for both loops."""
+    tests = {op.result for op in ops_in(b.block)}
+    first = takewhile(lambda each: isinstance(each, ir.Guard) or not has_effect(each), head.instructions)
+    guards = [each for each in first if isinstance(each, ir.Guard) and each.reason in reasons.ABOUT_KINDS]
+    guards = [each for each in guards if each.condition in tests and each.failure is way_out]
+    if not (guards and way_out):
+        return
+    used = dict.fromkeys(each for node in (*way_out.instructions, way_out.end) for each in ir.variables_used(node))
+    indexes = [index for index, each in enumerate(head.parameters) if each in used]
+    shared = Block(True, [b.variable(head.parameters[index].rep) for index in indexes], way_out.instructions)
+    shared.end, way_out.instructions, outside = way_out.end, [], Block(is_cold=True)
+    for node in (*shared.instructions, shared.end):
+        ir.substitute(
+            node, {head.parameters[index]: each for index, each in zip(indexes, shared.parameters, strict=True)}
+        )
+    for start, block in ((head, way_out), (b.block, outside)):
+        block.end = ir.Jump(shared, [start.parameters[index] for index in indexes])
+    for guard in guards:
+        head.instructions.remove(guard)
+        guard.failure = outside
+        test = next(op for op in ops_in(b.block) if op.result is guard.condition)
+        b.block.instructions.insert(b.block.instructions.index(test) + 1, guard)
 
 
 def _pushes(changes: list[ir.Op]) -> int:

@@ -17,11 +17,12 @@ from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Block, Operand, Rep, Static, Var
+from fxjit.specialize.ir.nodes import Block, Operand, Var
 from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.early_building import build_before_joins
 from fxjit.specialize.passes.list_versions import ops_in
+from fxjit.specialize.passes.vacating import replaces, vacate
 
 MOST_MEMBERS = 32
 MOST_REUSES = 60
@@ -137,22 +138,11 @@ class Reuser:
         return holder is old.lender and way[0].block is way[-1].block and self._vacate(old, way[0], new)
 
     def _vacate(self, old: Var, start: Position, new: Var) -> bool:
-        read, block, rest = self._definitions.get(old), start.block, start.block.instructions[start.offset :]
+        block = start.block
         store = next((op for op in ops_in(block) if op.name == "replace_word" and op.operands[3] is new), None)
-        ready = store and self._definitions.get(store.operands[0])
-        if not (read and read.name == "word_at" and store and ready and ready in rest):
+        if not store or old.lender in self._live_in(block)[block.instructions.index(store)]:
             return False
-        items, _, index = read.operands
-        is_stored_back = ready.operands[0] is items and store.operands[2] == index
-        is_unseen = all(isinstance(op, ir.Op) and items not in op.operands for op in rest[: rest.index(ready)])
-        if not (is_stored_back and is_unseen) or items in self._live_in(block)[block.instructions.index(store)]:
-            return False
-        b = Builder(Block(), start.node.origin)
-        own = b.op(Rep.HEAP, "writable", items, "WORDS", consumed=(0,))
-        place = b.op(Rep.INT, "items_of", own)
-        ready.operands[0] = b.op(Rep.HEAP, "replace_word", own, place, index, Static(0.0), consumed=(0, 3))
-        block.instructions[start.offset : start.offset] = b.block.instructions
-        return True
+        return replaces(store, old, self._definitions) and vacate(block, store, start.node, old, self._definitions)
 
     def _leave_untested(self, members: list[Var]) -> None:
         """If a scalar is unboxed only for ways out to box it again, they may as well take the word."""

@@ -42,7 +42,8 @@ def split_range(routine: ir.Routine) -> None:
     if not head or any(block.is_cold for block in body) or sum(len(each.instructions) for each in body) > LARGEST_BODY:
         return
     loop = CountedLoop(head, body)
-    if loop.counter:
+    # A sum of doubles has to be made in order, whatever tests are left out.
+    if loop.counter and all(loop.is_steady(each) for each in head.parameters if each.rep is Rep.FLOAT):
         try:
             middle = Middle(loop, body)
         except Unsplittable:

@@ -23,7 +23,7 @@ DYNAMIC = {
     "defer": "dispatch: this call goes through generic code, since its function is not known",
 }
 ALLOCATIONS = {
-    **dict.fromkeys(("list_of_words", "empty_list", "blank", "repeat"), "a list"),
+    **dict.fromkeys(("list_of_words", "blank", "blank_of", "repeat"), "a list"),
     **dict.fromkeys(("show", "fixed"), "a string"),
     "new_object": "an object",
     "new_closure": "a function value",

@@ -6,7 +6,7 @@ left to the runtime.
 
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Rep
+from fxjit.specialize.ir.nodes import Op, Operand, Rep, Var
 from fxjit.specialize.ir.types import LENGTH, Int, List, Type
 from fxjit.specialize.ir.values import Single, Value, number
 from fxjit.specialize.rules.boxing import box, expect_single, noted
@@ -99,6 +99,22 @@ def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
     return Single(kind, result)
 
 
+def _blank(b: Builder, count: Value) -> Value:
+    made = call_named(b, "blank", List(types.NEVER), as_int(b, count))
+    if isinstance(op := b.block.instructions[-1], Op):
+        b.blanks[made.operand] = op
+    return made
+
+
+def prepare_blanks(b: Builder, operands: list[Operand], parameters: Type) -> None:
+    """A blank list that goes straight to the loop that fills it is made of the kind that this expects."""
+    for operand, kind in zip(operands, types.leaves(parameters), strict=True):
+        if isinstance(operand, Var) and (op := b.blanks.pop(operand, None)):
+            packing = packing_for(b, types.element_of(kind))
+            if packing and packing != "WORDS":
+                op.name, op.operands = "blank_of", [*op.operands, packing]
+
+
 def _repeat(b: Builder, value: Value, count: Value) -> Value:
     return call_named(b, "repeat", types.bounded(List(element_hint(b, b.look(value)))), value, as_int(b, count))
 
@@ -109,5 +125,5 @@ RULES: dict[str, Rule] = {
     "vacate": _vacate,
     "fill": _fill,
     "repeat": _repeat,
-    "blank": lambda b, count: call_named(b, "blank", List(types.NEVER), as_int(b, count)),
+    "blank": _blank,
 }

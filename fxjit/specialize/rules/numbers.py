@@ -22,6 +22,7 @@ Rule = Callable[..., Value | None]
 SMALL_STEP = 1 << 16
 SMALL_ADDEND = 1 << 32
 LARGE_FACTOR = 1 << 22
+LARGE_MODULUS = 1 << 29
 ARITHMETIC = ("add", "subtract", "multiply", "negate")
 
 
@@ -249,6 +250,8 @@ def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
     left, right = range_of(x), range_of(y)
     if right.low == right.high and right.low.bit_count() == 1:
         result = b.op(Rep.INT, "bit_and", x.operand, right.low - 1)
+    elif right.low == right.high and right.low >= LARGE_MODULUS and _size(left) <= SMALL_ADDEND:
+        result = b.op(Rep.INT, "near_remainder", x.operand, y.operand)
     else:
         result = b.op(Rep.INT, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
     remainder = values.integer(Int(0, min(right.high - 1, left.high if left.low >= 0 else MOST)), result)

@@ -1,0 +1,53 @@
+"""Drops a guard where a stronger one follows it to the same way out, with nothing between that relies on it.
+
+An index that is in bounds is in the range of whole numbers, and a value of a list's kind is a list.
+"""
+
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand
+from fxjit.specialize.passes.list_versions import ops_in
+
+
+def drop_implied_guards(routine: ir.Routine) -> None:
+    blocks = [block for block in routine.blocks() if not block.is_cold]
+    tests: dict[Operand, ir.Op] = {op.result: op for block in blocks for op in ops_in(block) if op.result}
+    for block in blocks:
+        _drop_in(block, tests)
+
+
+def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
+    ranges: dict[Operand, list[ir.Guard]] = {}  # The guards on a number that nothing has relied on yet.
+    lists: dict[Operand, ir.Guard] = {}
+    for each in list(block.instructions):
+        if not isinstance(each, ir.Guard):
+            is_test = isinstance(each, ir.Op) and each.name in (
+                "int_less",
+                "unsigned_less",
+                "int_at_most",
+                "is_between",
+            )
+            for used in () if is_test else ir.variables_used(each):
+                ranges.pop(used, None)
+            continue
+        match (test.name, test.operands) if (test := tests.get(each.condition)) else None:
+            case ("int_at_most", [number, types.MOST]) | ("is_between", [number, types.LEAST, types.MOST]):
+                ranges.setdefault(number, []).append(each)
+            case "int_less" | "unsigned_less" as name, [index, length] if _is_length(length, tests):
+                for weaker in ranges.pop(index, ()):
+                    is_implied = name == "unsigned_less" or tests[weaker.condition].name == "int_at_most"
+                    if is_implied and weaker.failure is each.failure:
+                        block.instructions.remove(weaker)
+            case "is_list", [word] if each.reason == reasons.OTHER_TYPE:
+                lists[word] = each
+            case "kind_is", [word, kind] if word in lists and lists[word].failure is each.failure:
+                first = lists.pop(word)
+                stronger = Builder(Block(), first.origin)
+                first.condition, first.reason = stronger.test("has_kind", word, kind), each.reason
+                block.instructions.insert(block.instructions.index(first), stronger.block.instructions[0])
+                block.instructions.remove(each)
+
+
+def _is_length(operand: Operand, tests: dict[Operand, ir.Op]) -> bool:
+    return operand in tests and tests[operand].name == "length"
