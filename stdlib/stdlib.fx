@@ -20,7 +20,7 @@ flip(f(y,x)):
 
 for(acc, after it has become f(acc,i) for i = from, from+1, ... below to):
   ?(from,to,acc,f){
-    __is_num(from)&__is_num(to)&__is_func(f): _for(from,to,acc,f),
+    __is_num(from)&__is_num(to)&__is_func(f): _for(from,__loop_bound(to),acc,f),
     _expected("for","two numbers and a function",{from,to,f})};
 _for(the loop of for):
   ?(i,to,acc,f){i<to: _for(i+1,to,f(acc,i),f), acc};

@@ -37,6 +37,7 @@ def compare(source, isolated=True, levels=LEVELS):
             ("-O0", 3, {PATIENCE_VARIABLE: "3"}),
             ("-O3", 1 + len(source) % 2, {PATIENCE_VARIABLE: ""}),
         )
+        if level in levels
     }
     return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
 

@@ -17,12 +17,18 @@ def packing_of(elements: list[ir.Static], formats: Iterable[RowFormat]) -> str |
 
 
 def _is_small(number: ir.Static) -> bool:
-    assert isinstance(number.value, float)
-    return isinstance(kind := values.number(number.value).type, types.Int) and types.is_within(kind, types.SMALL)
+    return _is_within(number, types.SMALL)
+
+
+def _is_within(number: ir.Static, bounds: types.Int) -> bool:
+    kind = values.number(number.value).type if isinstance(number.value, float) else None
+    return isinstance(kind, types.Int) and types.is_within(kind, bounds)
 
 
 def _has_form(constant: ir.Static, form: RowFormat | Rep) -> bool:
     value = constant.value
+    if form is Rep.INT:
+        return _is_within(constant, types.Int())
     if isinstance(form, Rep):
         return isinstance(value, float) if form is Rep.FLOAT else value is Truth.TRUE or value is Truth.FALSE
     if not isinstance(value, ir.Aggregate) or value.shape != form.shape or len(value.parts) != len(form.parts):

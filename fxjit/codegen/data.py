@@ -1,6 +1,7 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
+from itertools import cycle
 from typing import NamedTuple
 
 from fxjit.codegen.constant_lists import packing_of, scalars_in
@@ -23,6 +24,7 @@ from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
 GUARDS = "@fx_guards"
+LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
 
 
 class CountedGuard(NamedTuple):
@@ -123,13 +125,10 @@ class Data:
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)
-        if packing in ("INTS", "BOOLS"):
-            bits = 32 if packing == "INTS" else 8
-            cells = [
-                str(int(each.value if isinstance(each.value, float) else each.value is Truth.TRUE)) for each in elements
-            ]
-        else:
-            bits, cells = 64, [self._word(each) for each in (elements if packing == "WORDS" else scalars_in(elements))]
+        bits = 8 if packing == "BOOLS" else 32 if packing == "INTS" else 64
+        reps = packing.leaves if isinstance(packing, ir.RowFormat) else [ir.Rep.INT if bits < 64 else ir.Rep.WORD]
+        scalars = elements if packing == "WORDS" else scalars_in(elements)
+        cells = [_integer(each) if rep is ir.Rep.INT else self._word(each) for each, rep in zip(scalars, cycle(reps))]
         padded = [f"i{bits} {each}" for each in cells + ["0"] * (8 * self.constants["PADDING"] // bits)]
         array = f"[{len(padded)} x i{bits}]", f"[{', '.join(padded)}]"
         mark = self.constants["LITERAL"] * (len(elements) <= LONGEST_TUPLE)
@@ -146,9 +145,7 @@ class Data:
 
     def _form(self, form: ir.RowFormat | ir.Rep, offset: int, following: str) -> str:
         parts = form.parts if isinstance(form, ir.RowFormat) else ()
-        kind = (
-            form.shape or "WORDS" if isinstance(form, ir.RowFormat) else "NUMBERS" if form is ir.Rep.FLOAT else "BOOLS"
-        )
+        kind = form.shape or "WORDS" if isinstance(form, ir.RowFormat) else LEAF_KINDS[form]
         first = "ptr null"
         for index in reversed(range(len(parts))):
             first = self._form(parts[index], offset + ir.RowFormat(None, parts[:index]).width, first)
@@ -251,6 +248,10 @@ class Data:
 def _qualified(name: str, is_users: bool) -> str:
     """No name of the user's has a colon in it."""
     return name if is_users else "std:" + name
+
+
+def _integer(constant: ir.Static) -> str:
+    return str(int(constant.value if isinstance(constant.value, float) else constant.value is Truth.TRUE))
 
 
 def _header(kind: int, size: int) -> list[str]:

@@ -17,12 +17,13 @@ and so may change in place. After the result come the row's traits:
 
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
-The last four rows give back their argument, and speak only to the compiler:
+The last five rows give back their argument, and speak only to the compiler:
 
     rare         a branch that ends in it is left to generic code
     generic      the function is called as an unknown one, so nothing is specialised for the call
     specialised  likewise, but the function gets one clone, for any arguments
     up_to        a clone that is given this count should take any smaller one too
+    loop_bound   a whole number here is probably no larger than a length can be
 """
 
 from fxjit.core.record import record
@@ -151,6 +152,7 @@ rare            any! -> any             fails
 generic         any -> any              lends
 specialised     any -> any              lends
 up_to           int -> int
+loop_bound      num -> num
 """
 
 

@@ -24,6 +24,11 @@ def up_to(count: int) -> int:
 
 
 @inline
+def loop_bound(number: float) -> float:
+    return number
+
+
+@inline
 def start_of_loan() -> Word:
     """This and the next mark where a global's value may be borrowed."""
     return 0

@@ -49,7 +49,7 @@ from ..values.lists import element_at, push
 from ..values.numerals import NAN_BITS
 from ..values.objects import member_at, new_object, set_member
 from ..values.reference_counting import entry_of, release, retained
-from ..values.rows import form_of, row_at
+from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import append
 from ..values.words import as_function, header, is_heap, is_num, sequence, word_of
 from .coroutines import SIGINT, close_run, open_run, resume, retire_run, wait_for_host, with_stack
@@ -265,7 +265,7 @@ def described_part(run: Run, script: Word, form: Form, words: Ptr[Word]) -> Word
     return (
         with_row(run, script, form.kind, 0, form.count)
         if form.count
-        else with_row(run, script, SCALAR, words[form.offset], 0)
+        else with_row(run, script, SCALAR, scalar_in(words, form), 0)
     )
 
 

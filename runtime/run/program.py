@@ -28,7 +28,7 @@ class Shape(Struct):
 
 
 class Form(Struct):
-    """A value in a row. Its kind is NUMBERS for a number, BOOLS for a boolean, WORDS for a list, or an object's."""
+    """A value in a row. Its kind is INTS, NUMBERS or BOOLS for a scalar, WORDS for a list, or an object's."""
 
     kind: int
     offset: int  # Of a number or a boolean, in words.

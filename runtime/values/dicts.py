@@ -28,7 +28,7 @@ from ..memory.allocator import allocate, deallocate, start_life
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
-from .elements import empty_list, is_rows, items_of, length, list_of_words, width_of, words_of
+from .elements import empty_list, is_rows, items_of, length, list_of_words, words_of
 from .errors import message
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
@@ -36,7 +36,6 @@ from .objects import member_at, member_count_of, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .rows import list_item
 from .strings import first_bytes, mixed, spelled_out, text_equal, text_hash
-from .unboxed import is_ordinary_number
 from .words import box_int, header, is_heap, is_list, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
 
 FIRST_CAPACITY = 4
@@ -104,7 +103,7 @@ def is_key(run: Run, key: Word) -> bool:
     if kind <= INTS or kind == ERROR:
         return True
     if is_rows(kind):
-        return has_no_nan(words_of(sequence(key)), length(key) * width_of(kind) // 8)
+        return are_keys(run, key)
     if FUNCTION <= kind <= CELL:
         return False
     for index in range(length(key) if kind <= WORDS else header(key).size):
@@ -113,11 +112,13 @@ def is_key(run: Run, key: Word) -> bool:
     return True
 
 
-def has_no_nan(words: Ptr[Word], count: int) -> bool:
-    index = 0
-    while index < count and (is_ordinary_number(words[index]) or not is_num(words[index])):
-        index += 1
-    return index == count
+def are_keys(run: Run, rows: Word) -> bool:
+    are_all, index = True, 0
+    while are_all and index < length(rows):
+        row = list_item(run, rows, index)
+        are_all, index = is_key(run, row), index + 1
+        release(run, row)
+    return are_all
 
 
 @inline

@@ -2,14 +2,14 @@
 
     {p{x:1,on:_true}, p{x:2,on:_false}}        | 1.0 | _true | 2.0 | _false |
 
-A row has a word for each number and boolean in the value, at any depth. Specialised code reads and writes those
-words. All other code sees a value, which is built from a row and taken apart into one here. The compiler lists the
-formats that its code expects, and a list gets one as soon as its first element fits.
+A row has a word for each number and boolean in the value, at any depth; a number that is always whole is an integer.
+Specialised code reads and writes those words. All other code sees a value, which is built from a row and taken apart
+into one here. The compiler lists the formats that its code expects, and a list gets one if its first element fits.
 """
 
 from typing import cast
 
-from ..machine.subset import Ptr, Raw, Word, inline, size_of
+from ..machine.subset import Ptr, Raw, Word, inline, size_of, truncated
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import Object
 from ..run.program import Form
@@ -26,10 +26,22 @@ from .elements import (
     width_of,
     words_of,
 )
-from .layout import LITERAL, NUMBERS, WORDS, Sequence
+from .layout import INTS, LITERAL, NUMBERS, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
-from .unboxed import is_flag
-from .words import as_object, has_kind, header, is_heap, is_list, is_num, sequence, word_of
+from .unboxed import LARGEST_WHOLE, is_between, is_exactly, is_flag
+from .words import (
+    as_object,
+    box_int,
+    has_kind,
+    header,
+    is_heap,
+    is_list,
+    is_num,
+    sequence,
+    unbox_int,
+    unbox_num,
+    word_of,
+)
 
 
 def form_of(run: Run, kind: int) -> Form:
@@ -59,9 +71,15 @@ def is_literal_of(value: Word, count: int) -> bool:
     return is_list(value) and header(value).size == LITERAL and length(value) == count
 
 
+@inline
+def is_integer(value: Word) -> bool:
+    whole = truncated(unbox_num(value))
+    return is_exactly(unbox_num(value), whole) & is_between(whole, -LARGEST_WHOLE, LARGEST_WHOLE - 1)
+
+
 def has_form(value: Word, form: Form) -> bool:
     if not form.count:
-        return is_num(value) if form.kind == NUMBERS else is_flag(value)
+        return is_num(value) if form.kind == NUMBERS else is_integer(value) if form.kind == INTS else is_flag(value)
     if not (is_literal_of(value, form.count) if form.kind == WORDS else has_kind(value, form.kind)):
         return False
     if is_rows(header(value).kind):
@@ -102,7 +120,7 @@ def lay_out(value: Word, form: Form, row: Ptr[Word]) -> None:
         if part.count:
             lay_out(part_of(value, index), part, row)
         else:
-            row[part.offset] = part_of(value, index)
+            row[part.offset] = unbox_int(part_of(value, index)) if part.kind == INTS else part_of(value, index)
         part = part.next_part
 
 
@@ -116,17 +134,22 @@ def put_value(run: Run, items: Sequence, index: int, value: Word) -> None:
         put_element(items, items.kind, index, value)
 
 
+@inline
+def scalar_in(row: Ptr[Word], form: Form) -> Word:
+    return box_int(row[form.offset]) if form.kind == INTS else row[form.offset]
+
+
 def built(run: Run, form: Form, row: Ptr[Word]) -> Word:
     part = form.first_part
     if form.kind == WORDS:
         items = sequence(list_of_words(run, WORDS, form.count))
         for index in range(form.count):
-            words_of(items)[index] = row[part.offset + index]
+            words_of(items)[index], part = scalar_in(row, part), part.next_part
         return packed(run, word_of(items), LITERAL)
     made = cast(Object, allocate(run, size_of(Object) + 8 * form.count))
     start_life(made, form.kind, form.count)
     for position in range(form.count):
-        made.members[position] = built(run, part, row) if part.count else row[part.offset]
+        made.members[position] = built(run, part, row) if part.count else scalar_in(row, part)
         part = part.next_part
     return word_of(made)
 

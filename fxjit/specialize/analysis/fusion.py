@@ -7,15 +7,18 @@ are fused that have no effect and always end. The last one may do anything, unle
 from collections import Counter
 
 from fxjit.core import nodes as core
+from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, own_place
 from fxjit.specialize.analysis.pipelines import SOURCES, Stage, fused_function
-from fxjit.specialize.analysis.summaries import arguments, library_name
+from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
 from fxjit.specialize.ir.nodes import Static
+from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 STAGES = ("map", "filter")
 CONSUMERS = (*STAGES, "sum", "fold", "len")
 LONGEST_PIPELINE = 6
+SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
 
 
 class Fuser(Editor):
@@ -25,8 +28,31 @@ class Fuser(Editor):
             while point:
                 if library_name(point) in CONSUMERS and own_place(point):
                     self._fuse_into(trace, point)
+                elif library_name(point) == "tabulate" and own_place(point):
+                    self._write_out(point)
                 index = trace.steps.index(point) if isinstance(point, Step) else len(trace.steps)
                 point = trace.steps[index - 1] if index else None
+
+    def _write_out(self, call: Point) -> None:
+        """For an `f` too cheap for threads, `tabulate(2,f)` is `{f(0),f(1)}`, which may be in registers or a row."""
+        count, function = arguments(call)
+        known = self.closure(function)
+        if not (
+            isinstance(count, Static) and count.value in SHORT_LENGTHS and isinstance(count.value, float) and known
+        ):
+            return
+        if known[0].place and not self.conduct(call) and _is_cheap(known[0].body):
+            given = core.Variable("f")
+            items: list[core.Expression] = [
+                core.Call(given, [core.Constant(float(index))], own_place(call)) for index in range(int(count.value))
+            ]
+            self._redirect(
+                call, self.workshop.lifting.function(self.function, "part", [given], core.MakeList(items)), [function]
+            )
+
+    def _redirect(self, call: Point, function: core.Function, given: list[Atom]) -> None:
+        assert isinstance(call, Step | TailCall)
+        call.node, call.operands = core.Call(function, [], own_place(call)), [Static(function), *given]
 
     def _fuse_into(self, trace: Trace, consumer: Point) -> None:
         chain, producers = [consumer], list[Step]()
@@ -44,9 +70,7 @@ class Fuser(Editor):
             for each, atoms in zip(chain, given, strict=True)
         ]
         function = fused_function(stages, self.function, self.workshop.lifting, self.workshop.library_function)
-        assert isinstance(consumer, Step | TailCall)
-        consumer.node = core.Call(function, [], own_place(consumer))
-        consumer.operands = [Static(function), *[atom for atoms in given for atom in atoms]]
+        self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]
 
     def _producer(self, trace: Trace, atom: Atom) -> Step | None:
@@ -78,3 +102,12 @@ class Fuser(Editor):
         on_the_way = [*trace.steps[trace.steps.index(producer) + 1 : last], consumer]
         found = [self.behaviour(each) for each in on_the_way if library_name(each) not in (*STAGES, "len")]
         return library_name(producer) == "range" or not any(each.is_sure or each.called for each in found)
+
+
+def _is_cheap(node: core.Expression) -> bool:
+    """Whether it calls no more than arithmetic and reads of elements."""
+    if isinstance(node, core.Call):
+        target = node.callee.target if isinstance(node.callee, core.Read) else None
+        if not target or target.place or target.name not in (*GIVE_NUMBERS, "at"):
+            return False
+    return all([_is_cheap(each) for each in children(node)])

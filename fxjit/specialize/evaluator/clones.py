@@ -26,7 +26,7 @@ MAX_SKELETONS = 12
 MAX_CLONES = 600
 
 Inlined = tuple[core.Function, tuple[Type, ...]]
-Subject = tuple[Shape, int] | core.Global | Shape
+Subject = tuple[Shape, int] | core.Global | Shape | tuple[str, Shape | int, int]
 
 
 @record
@@ -143,8 +143,8 @@ class Clones:
             self.mark(clone)
 
     def hint(self, key: Subject, reader: Clone) -> Type:
-        """What has been stored in a member of objects of a shape, or assigned to a global. For a shape, ANY if its
-        objects are to stay out of rows."""
+        """What has been stored in a member of objects of a shape, or assigned to a global. A shape is ANY once its
+        objects are to stay out of rows, and a column once it has had doubles."""
         self._hint_readers.setdefault(key, {})[reader] = None
         return self._hints.get(key, NEVER)
 

@@ -81,6 +81,12 @@ class Flow(Builder):
         for index, hint in enumerate(hints):
             self.clones.add_hint((shape, index), hint)
 
+    def note_double(self, whole: Shape | int, index: int) -> None:
+        self.clones.add_hint(("doubles", whole, index), types.ANY)
+
+    def is_only_int(self, whole: Shape | int, index: int) -> bool:
+        return not self.clones.graph.host and self.clones.hint(("doubles", whole, index), self.clone) is NEVER
+
     def keep_out_of_rows(self, shape: Shape) -> None:
         self.clones.add_hint(shape, types.ANY)
 

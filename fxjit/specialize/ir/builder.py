@@ -71,6 +71,12 @@ class Builder:
     def note_members(self, shape: Shape, hints: list[Type]) -> None:
         """An object with such members goes onto the heap."""
 
+    def note_double(self, whole: Shape | int, index: int) -> None:
+        """An object of this shape, or a short list of this length, goes onto the heap with a double at this index."""
+
+    def is_only_int(self, whole: Shape | int, index: int) -> bool:
+        return False
+
     def keep_out_of_rows(self, shape: Shape) -> None:
         """Objects of this shape mix with other values, so a row would only have to be built into one again."""
 

@@ -83,14 +83,18 @@ class Dispatch(NamedTuple):
 
 
 class RowFormat(NamedTuple):
-    """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are FLOAT and FLAG."""
+    """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are scalars."""
 
     shape: Shape | None
     parts: tuple["RowFormat | Rep", ...]
 
     @property
+    def leaves(self) -> list[Rep]:
+        return [leaf for part in self.parts for leaf in (part.leaves if isinstance(part, RowFormat) else [part])]
+
+    @property
     def width(self) -> int:
-        return sum([part.width if isinstance(part, RowFormat) else 1 for part in self.parts])
+        return len(self.leaves)
 
 
 # A str names a constant of the runtime, a Place is its site, a Shape its kind, and a RowFormat that of its lists. A

@@ -322,7 +322,9 @@ def _stretched(old: Type, new: Type) -> Type:
     # A bound that creeps belongs to a counter. One that leaps is more likely a modulus, and worth keeping.
     leaps = new.high - old.high > 1024 and new.high < 2**32
     modulus = SMALL.high if new.high <= SMALL.high else 2**32 - 1
-    return Int(low, new.high if new.high == old.high else modulus if leaps else MOST)
+    # A counter that stays below a length needs no guard when an offset is added to it.
+    counter = LENGTH.high if new.high <= LENGTH.high else MOST
+    return Int(low, new.high if new.high == old.high else modulus if leaps else counter)
 
 
 def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:

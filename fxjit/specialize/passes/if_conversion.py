@@ -39,9 +39,14 @@ def remove_branches(routine: ir.Routine) -> None:
     if not from_data:
         return
     ways_in = Counter(successor for block in blocks for successor in block.successors())
+    carried = set[Operand](blocks[1].parameters if routine.back_edges() else ())
     for block in reversed(blocks):
         branch = block.end
-        if isinstance(branch, ir.Branch) and branch.condition in from_data and (joined := _merge(block, branch)):
+        if (
+            isinstance(branch, ir.Branch)
+            and branch.condition in from_data
+            and (joined := _merge(block, branch, carried))
+        ):
             ways_in[joined] -= 1
             if ways_in[joined] == 1 and joined is not blocks[1]:
                 _absorb(block, joined)
@@ -76,13 +81,17 @@ def _is_sure(read: ir.Op) -> bool:
     return not isinstance(read.operands[0], Var) or read.operands[0].rep is Rep.HEAP
 
 
-def _merge(block: Block, branch: ir.Branch) -> Block | None:
+def _merge(block: Block, branch: ir.Branch, carried: set[Operand]) -> Block | None:
     """Gives the block that both arms went to, if they could be made one."""
     jumps, parts = (branch.if_true.end, branch.if_false.end), (_parts(branch.if_true), _parts(branch.if_false))
     if not (isinstance(jumps[0], ir.Jump) and isinstance(jumps[1], ir.Jump) and parts[0] and parts[1]):
         return None
     writes = parts[0][1], parts[1][1]
     if jumps[0].target is not jumps[1].target or [op.name for op in writes[0]] != [op.name for op in writes[1]]:
+        return None
+    # The index of the best so far seldom changes, and a select would make each turn wait for a load through it.
+    choices = [{*pair} for pair in zip(jumps[0].operands, jumps[1].operands, strict=True)]
+    if not writes[0] and any(len(pair) == 2 and pair <= carried for pair in choices):
         return None
     b = Builder(Block(), branch.origin)
     other_way = b.op(Rep.FLAG, "flag_not", branch.condition)

@@ -61,6 +61,9 @@ def noted(b: Builder, value: Value) -> Type:
     if isinstance(value, Single) or value.tag in (Form.CHAR, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
     hints = [noted(b, part) for part in value.parts]
+    for index, part in enumerate(value.parts if not isinstance(value.tag, core.Function) else ()):
+        if not isinstance(part.type, Int) and types.name_of(hints[index]) == "_num":
+            b.note_double(value.tag if isinstance(value.tag, Shape) else len(hints), index)
     if isinstance(value.tag, Shape):
         b.note_members(value.tag, hints)
         return types.Object(value.tag)

@@ -4,7 +4,6 @@ What was read or written is remembered, by column for rows, so a value that is r
 that is stored back has only its changed columns written.
 """
 
-from collections.abc import Iterator
 from itertools import count
 
 from fxjit.specialize.ir import nodes as ir
@@ -34,7 +33,7 @@ def _key(b: Builder, word: Operand, index: Operand, packing: Packing, column: in
 
 def read(b: Builder, word: Operand, index: Operand, packing: Packing, hint: Type) -> Value:
     if isinstance(packing, RowFormat):
-        return _read_row(b, word, index, packing, hint, count())
+        return _read_row(b, word, index, packing, hint)
     if (key := _key(b, word, index, packing)) not in b.facts:
         b.learn(key, _load(b, word, index, packing, hint))
     return b.look(b.facts[key])
@@ -56,15 +55,21 @@ def _load(b: Builder, word: Operand, index: Operand, packing: str, hint: Type) -
     return Single(hint, number)
 
 
-def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: Type, columns: Iterator[int]) -> Value:
-    shape, hints = part_hints(b, hint)
-    if hints:
-        return Group(shape or Form.TUPLE, [_read_row(b, word, index, row, each, columns) for each in hints])
-    column = next(columns)
-    if (key := _key(b, word, index, row, column)) not in b.facts:
-        field = b.op(Rep.INT, "field_at", word, items_of(b, word), index, row, column)
-        b.learn(key, Single(hint, b.op(types.rep_of(hint), "is_true" if hint is FLAG else "unbox_num", field)))
-    return b.look(b.facts[key])
+def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: Type) -> Value:
+    columns = count()
+
+    def read_part(form: RowFormat | Rep, hint: Type) -> Value:
+        if isinstance(form, RowFormat):
+            parts = zip(form.parts, part_hints(b, hint)[1], strict=True)
+            return Group(form.shape or Form.TUPLE, [read_part(*each) for each in parts])
+        column = next(columns)
+        if (key := _key(b, word, index, row, column)) not in b.facts:
+            field = b.op(Rep.INT, "field_at", word, items_of(b, word), index, row, column)
+            unboxer = "is_true" if form is Rep.FLAG else "unbox_num"
+            b.learn(key, Single(Int(), field) if form is Rep.INT else Single(hint, b.op(form, unboxer, field)))
+        return b.look(b.facts[key])
+
+    return read_part(row, hint)
 
 
 def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
@@ -75,6 +80,8 @@ def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
             value = narrow(b, value.operand, _spread_type(packing))
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, packing.parts, strict=True) for each in fields_of(b, *pair)]
+    if packing is Rep.INT:
+        return [value if isinstance(value.type, Int) else narrow(b, box(b, value), Int())]
     if packing in ("NUMBERS", Rep.FLOAT):
         return [expect_single(b, value, "_num")]
     if packing in ("BOOLS", Rep.FLAG):
@@ -108,7 +115,8 @@ def write(b: Builder, old: Operand, ready: Var, index: Operand, fields: list[Val
         if isinstance(packing, RowFormat) and there and _is_same(b.look(there), field):
             kept.add(column)
         elif isinstance(packing, RowFormat):
-            result = b.op(Rep.HEAP, "put_field", result, items, index, box(b, field), packing, column, consumed=(0,))
+            word = field.operand if isinstance(field, Single) and packing.leaves[column] is Rep.INT else box(b, field)
+            result = b.op(Rep.HEAP, "put_field", result, items, index, word, packing, column, consumed=(0,))
         else:
             word = field.operand if isinstance(field, Single) and packing == "INTS" else box(b, field)
             result = b.op(Rep.HEAP, "put_packed", result, items, index, word, packing, consumed=(0, 3))

@@ -388,6 +388,16 @@ def _of_doubles(b: Builder, name: str, *operands: Single) -> Single:
     return _on_doubles(b, FLOAT, name, *operands)
 
 
+def _loop_bound(b: Builder, value: Value) -> Value:
+    x = number(b, value)
+    if not (is_whole(x) and isinstance(x.operand, Var) and b.guesses_whole and b.packs_ints):
+        return x
+    whole = as_int(b, x)
+    if range_of(whole).high > types.LENGTH.high:
+        b.guard(b.test("int_at_most", whole.operand, types.LENGTH.high), reasons.OUT_OF_RANGE)
+    return restrict(b, whole, LEAST, types.LENGTH.high)
+
+
 def _int32_value(b: Builder, value: Value) -> Value:
     held = expect_single(b, value, "_int32").operand
     if isinstance(held, int):
@@ -414,4 +424,4 @@ RULES: dict[str, Rule] = dict(
         _on_numbers("absolute", _absolute),
     ]
 )
-RULES |= {"int32_value": _int32_value, "int32_of": _int32_of}
+RULES |= {"loop_bound": _loop_bound, "int32_value": _int32_value, "int32_of": _int32_of}

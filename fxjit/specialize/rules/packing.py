@@ -55,12 +55,12 @@ def row_format(b: Builder, hint: Type, depth: int = DEEPEST_ROW) -> RowFormat | 
     ):
         return None
     parts: list[RowFormat | Rep] = []
-    for each in hints:
+    for index, each in enumerate(hints):
         # A short list of more than scalars may be rows itself.
         part = types.rep_of(each) if _plain(b, each) else shape and row_format(b, each, depth - 1)
         if not part:
             return None
-        parts.append(part)
+        parts.append(Rep.INT if each in types.WHOLES and b.is_only_int(shape or len(hints), index) else part)
     found = RowFormat(shape, tuple(parts))
     return found if found.width <= WIDEST_ROW else None
 
