@@ -500,7 +500,8 @@ COUNTED_LOOPS = [
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{test}&({number}>3): n+{step}, n}}(xs,ys,k))",
     "for({start},{stop},{{0}},?(xs,ys,k,r,i){{{test}: push(r,{number}), push(r,max(last(r),{number}))}}(xs,ys,k))",
     "for({start},{stop},{{}},?(xs,ys,k,out,i){{{number}>3: push(out,at(xs,{index})*{step}*{step}), out}}(xs,ys,k))",
-    "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,i,{number}*{step})}}(xs,k))",
+    "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,{index},{number}+{large})}}(xs,k))",
+    "tabulate({stop},?(xs,ys,k,i){{{ends}{number}+{large}}}(xs,ys,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
 ]
 
@@ -528,11 +529,12 @@ def generate_counted(random):
             test=test(),
             number="(" + "+".join(f"at({pick(['xs', 'ys'])},{index()})" for _ in range(pick([1, 2, 3]))) + ")",
             total=pick(["0", "2^51", "2^53-9", "9-(2^53)"]).join(["floor(k+(", "))"]),
+            large=pick(["1", "2147483630", "2147483642", "(i*33554432)"]),
             step=pick(["1", "3", "1048576"]),
         )
 
     calls = [
-        f'{{f(numbers({pick([0, 9, 30, 90])}),numbers({pick([12, 30, 90])}),floor(num("{pick([0, 1, 2, 5, -1])}")))}};'
+        f'{{f(numbers({pick([0, 9, 50, 90])}),numbers({pick([12, 50, 90])}),floor(num("{pick([0, 1, 2, 5, -1])}")))}};'
         for _ in range(4)
     ]
     scale = pick(["", "", "/2", "*4e8"])

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from ..machine.subset import U8, Array, Bytes, Ptr, Struct, Word
+from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
 from .program import Code, Guards, Program, RowFormat
@@ -17,6 +17,7 @@ LARGEST_POOLED = 512
 SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 OUTPUT_BYTES = 1 << 16
 ACCOUNT_BITS = 10
+TRIAL_LENGTH = 1024
 
 # Enough for the widest call on top of the fullest partial application.
 MAX_ARGUMENTS = 2048
@@ -93,6 +94,8 @@ class Run(Struct):
     failed_guard: int
     allocations: Annotated[Array[int], 3]
     copied_bytes: Annotated[Array[int], 3]
+
+    saved_ints: Annotated[Array[I32], TRIAL_LENGTH]
 
     generation: int
     answer: int

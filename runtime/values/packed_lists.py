@@ -16,6 +16,8 @@ from ..machine.subset import (
     Word,
     address,
     choose,
+    cold,
+    copy_bytes,
     eight_bytes,
     from_bits,
     inline,
@@ -197,3 +199,15 @@ def put_field(word: Word, items: int, index: int, value: Word, kind: int, column
 def lengthened(word: Word, count: int) -> Word:
     sequence(word).length = count
     return word
+
+
+def save_ints(run: Run, word: Word, start: int, count: int) -> None:
+    """Before up to TRIAL_LENGTH elements are written that may have to be taken back. Some may be past the end."""
+    copy_bytes(run.saved_ints, cast(Ptr[I32], items_of(word)) + start, 4 * max(0, min(count, length(word) - start)))
+
+
+@cold
+def restore_ints(run: Run, word: Word, start: int, count: int, old_length: int) -> None:
+    copy_bytes(cast(Ptr[I32], items_of(word)) + start, run.saved_ints, 4 * max(0, min(count, old_length - start)))
+    if length(word) != old_length:
+        sequence(word).length = old_length

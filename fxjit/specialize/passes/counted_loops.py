@@ -1,15 +1,17 @@
 """What a loop's tests ask of its counter, and of the values that it never changes.
 
 A counter is a parameter that goes up by one in every turn. A test such as `i+2 < n` passes for all turns below a
-bound that is known before the loop. A small sum that moves by small steps cannot overflow for a long while.
+bound that is known before the loop. The length of a list that gets an element in every turn keeps step with it. A
+small sum that moves by small steps cannot overflow for a long while.
 """
 
 from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import SMALL
-from fxjit.specialize.passes.if_conversion import CHEAP
+from fxjit.specialize.passes.if_conversion import CHEAP, LOADS
 
 LONGEST_STRETCH = 1 << 30
 LARGEST_STEP = 1 << 20
@@ -37,11 +39,17 @@ class Holds(NamedTuple):
     outcome: bool
 
 
+class NotNegative(NamedTuple):
+    """A sum that is the same in every turn, though its terms may not be."""
+
+    terms: Terms
+
+
 class IsSmall(NamedTuple):
     parameter: Var
 
 
-Demand = Bound | Holds | IsSmall
+Demand = Bound | Holds | NotNegative | IsSmall
 
 
 class Drift(NamedTuple):
@@ -75,6 +83,29 @@ class CountedLoop:
         for result, op in self.definitions.items():
             if op.name not in CHEAP or not all(map(self.is_steady, op.operands)):
                 self._changing.add(result)
+        pushes = [op for op in self.definitions.values() if op.name == "lengthened"]
+        is_straight = sum(isinstance(block.end, ir.Branch) for block in body) == 1
+        self._growing = self.first_version(pushes[0].operands[0]) if len(pushes) == 1 and is_straight else None
+
+    def first_version(self, items: Operand) -> Operand:
+        while (op := self.definitions.get(items)) and op.consumed:
+            items = op.operands[0]
+        return items
+
+    def reads_what_it_replaces(self, items: Var) -> bool:
+        reads = [op for op in self.definitions.values() if op.name in LOADS]
+        return items is not self._growing and any(self.first_version(op.operands[0]) is items for op in reads)
+
+    def length_of(self, items: Operand) -> Var | None:
+        """For a list that is a parameter, at the start of the turn."""
+        if items not in self.head.parameters:
+            return None
+        b = Builder(Block())
+        length = b.op(Rep.INT, "length", items)
+        self.definitions[length] = ir.Op(length, "length", [items])
+        if items is self._growing:
+            self._changing.add(length)
+        return length
 
     def is_steady(self, operand: Operand) -> bool:
         return not (isinstance(operand, Var) and operand in self._changing)
@@ -96,7 +127,7 @@ class CountedLoop:
             case "int_at_most", [left, right], _:
                 return self._apart(left, right, 0) if outcome else self._apart(right, left, 1)
             case "unsigned_less", [index, length], True:
-                return _both(self._apart(0, index, 0), self._apart(index, length, 1))
+                return self.in_bounds(index, length)
             case "is_between", [value, low, high], True:
                 return _both(self._apart(low, value, 0), self._apart(value, high, 0))
             case "is_small", [value], True:
@@ -105,11 +136,16 @@ class CountedLoop:
                 return next(filter(are_usual, (self._apart(left, right, 1), self._apart(right, left, 1))), None)
         return None
 
+    def in_bounds(self, index: Operand, length: Operand) -> list[Demand] | None:
+        return _both(self._apart(0, index, 0), self._apart(index, length, 1))
+
     def _apart(self, left: Operand, right: Operand, gap: int) -> list[Demand] | None:
         """What is enough for `left+gap <= right`."""
-        if self.is_steady(right) and (terms := self._offset(left)) is not None:
+        if (ours := self.offset(left)) is not None and (theirs := self.offset(right)) is not None:
+            return [NotNegative(((1, -gap), *ours, *[(-sign, term) for sign, term in theirs]))]
+        if self.is_steady(right) and (terms := self.offset(left)) is not None:
             return [Bound(True, ((1, right), (1, 1 - gap), *terms))]
-        if self.is_steady(left) and (terms := self._offset(right)) is not None:
+        if self.is_steady(left) and (terms := self.offset(right)) is not None:
             return [Bound(False, ((1, left), (1, gap), *terms))]
         for value, limit, sign in ((left, right, 1), (right, left, -1)):
             drift = self._drifts.get(value)
@@ -117,17 +153,25 @@ class CountedLoop:
                 return [IsSmall(drift.parameter)]
         return None
 
-    def _offset(self, value: Operand) -> Terms | None:
+    def offset(self, value: Operand) -> Terms | None:
         """What to add to a value to get the counter."""
         if value is self.counter:
             return ()
         op = self.definitions.get(value)
+        if op and self.counter and op.name == "length" and op.operands[0] is self._growing:
+            return (1, self.counter), (-1, value)
+        if op and op.name == "select_int" and len(set(map(self._spelling, op.operands[1:]))) == 1:
+            return self.offset(op.operands[1])
         if op and op.name in ("int_add", "int_subtract"):
             is_sum = op.name == "int_add"
             moving, term = op.operands[::-1] if is_sum and self.is_steady(op.operands[0]) else op.operands
-            if self.is_steady(term) and (terms := self._offset(moving)) is not None:
+            if self.is_steady(term) and (terms := self.offset(moving)) is not None:
                 return *terms, (-1 if is_sum else 1, term)
         return None
+
+    def _spelling(self, value: Operand) -> object:
+        op = self.definitions.get(value)
+        return (op.name, *op.operands) if op and op.name == "length" else value
 
     def _drift(self, op: ir.Op) -> Drift | None:
         match op.name, op.operands:
@@ -148,6 +192,14 @@ class CountedLoop:
 
 def are_usual(demands: list[Demand] | None) -> bool:
     return bool(demands and all(isinstance(each, Bound) and each.is_usual for each in demands))
+
+
+def may_be_usual(demands: list[Demand] | None) -> bool:
+    """Whether it is one bound that is not a constant."""
+    match demands:
+        case [Bound(_, terms)]:
+            return any(isinstance(term, Var) for _, term in terms)
+    return False
 
 
 def _both(first: list[Demand] | None, second: list[Demand] | None) -> list[Demand] | None:

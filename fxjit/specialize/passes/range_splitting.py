@@ -10,6 +10,9 @@ in what is left, a copy of the body runs without any of them, and that copy is w
       guard %i + 1 < %n                   branch %i + 1 < min(%n-1, ...), middle, head
       ...                               body: as it was
 
+Whether a result fits a list of 32 bits cannot be told beforehand. So such a middle runs a stretch at a time and only
+notes a misfit; if there was one, the list gets its old elements back and the stretch is done again with the guards.
+
 It runs after reference counting, so that a copy of a path has the right counts as it stands.
 """
 
@@ -20,16 +23,17 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.passes import counted_loops as counted
-from fxjit.specialize.passes.counted_loops import Bound, CountedLoop, Demand, Holds, IsSmall
+from fxjit.specialize.passes.counted_loops import Bound, CountedLoop, Demand, Holds, IsSmall, NotNegative
 from fxjit.specialize.passes.dead_code import prune
-from fxjit.specialize.passes.if_conversion import CHEAP
+from fxjit.specialize.passes.if_conversion import CHEAP, LOADS
 
 LARGEST_BODY = 200
 SHORTEST_MIDDLE = 4
+SHORTEST_TRIAL = 32
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
     *("number_at", "int_at", "bool_at", "field_at", "code_in", "unchanged", "put_packed", "put_field"),
-    *("divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
+    *("length", "lengthened", "divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
 }
 
 
@@ -50,7 +54,7 @@ def split_range(routine: ir.Routine) -> None:
             return
         # One bound is the loop's own test.
         if middle.gains or sum(not isinstance(each, Holds) for each in middle.demands) > 1:
-            middle.install(loop.counter)
+            middle.install(routine, loop.counter)
 
 
 def _innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
@@ -79,25 +83,78 @@ class Middle:
         self._latch = Block(parameters=[self._twin(each) for each in loop.head.parameters])
         self._twins: dict[Block, Block] = {}
         self._start = self._twin_block(loop.head)
+        self._stores: list[ir.Op] = []
+        self._fitting: list[Operand] = []
         for block in body:
             if twin := self._twins.get(block):
                 twin.instructions = [op for each in block.instructions if (op := self._copy(each))]
                 twin.end = self._copy_end(block.end)
+        is_straight = not any(isinstance(twin.end, ir.Branch) for twin in self._twins.values())
+        if self._fitting and not (
+            is_straight and [op.operands[4] for op in self._stores] == ["INTS"] and self._stored_range()
+        ):
+            raise Unsplittable
 
-    def install(self, counter: Var) -> None:
-        b, head, latch = self._b, self._loop.head, self._latch
-        stop = self._stop(b.op(Rep.INT, "int_add", counter, counted.LONGEST_STRETCH))
-        tests = [self._test(each, counter) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
-        tests.append(b.op(Rep.FLAG, "int_at_most", b.op(Rep.INT, "int_add", counter, SHORTEST_MIDDLE), stop))
+    def _stored_range(self) -> tuple[int, counted.Terms] | None:
+        """Which parameter the one store goes into, and what to add to the counter to get its index."""
+        items, _, index, *_ = self._stores[0].operands
+        items, terms, parameters = self._loop.first_version(items), self._loop.offset(index), self._loop.head.parameters
+        if terms is None or not isinstance(items, Var) or items not in parameters:
+            return None
+        return parameters.index(items), tuple([(-sign, term) for sign, term in terms])
+
+    def install(self, routine: ir.Routine, counter: Var) -> None:
+        b, old, latch = self._b, self._loop.head, self._latch
+        head = Block(parameters=[b.variable(each.rep, each.name) for each in old.parameters])
+        for new, each in zip(head.parameters, old.parameters, strict=True):
+            new.is_eternal = each.is_eternal
+        for jump in (block.end for block in routine.blocks()):
+            if isinstance(jump, ir.Jump) and jump.target is old:
+                jump.target = head
+        self._early.update(zip(old.parameters, head.parameters, strict=True))
+        position = old.parameters.index(counter)
+        first, stretch = head.parameters[position], "TRIAL_LENGTH" if self._fitting else counted.LONGEST_STRETCH
+        stop = self._stop(b.op(Rep.INT, "int_add", first, stretch))
+        tests = [self._test(each, first) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
+        shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._fitting else SHORTEST_MIDDLE)
+        tests.append(b.op(Rep.FLAG, "int_at_most", shortest, stop))
         is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
-        body = Block(instructions=head.instructions)
-        body.end, head.instructions = head.end, b.block.instructions
-        head.end = ir.Branch(is_inside, self._jump(self._start, head.parameters), body, origin=b.origin)
+        inwards, onwards = self._jump(self._start, head.parameters), self._jump(head, latch.parameters)
+        again = self._jump(self._start, latch.parameters)
+        if self._fitting:
+            onwards = self._as_trial(head, first, stop, inwards, again, onwards)
+        head.instructions = b.block.instructions
+        head.end = ir.Branch(is_inside, inwards, self._jump(old, head.parameters), origin=b.origin)
 
         b.block = latch
-        goes_on = b.op(Rep.FLAG, "int_less", latch.parameters[head.parameters.index(counter)], stop)
-        b.end(ir.Branch(goes_on, self._jump(self._start, latch.parameters), self._jump(head, latch.parameters)))
-        prune([self._twins[each] for each in self._body if each in self._twins])
+        b.end(ir.Branch(b.op(Rep.FLAG, "int_less", latch.parameters[position], stop), again, onwards))
+        prune([*[self._twins[each] for each in self._body if each in self._twins], latch, again, onwards])
+
+    def _as_trial(self, head: Block, first: Var, stop: Operand, inwards: Block, again: Block, onwards: Block) -> Block:
+        """Has the middle carry a flag that all has fitted so far. Gives the block that looks at it in the end."""
+        b, latch, stored = self._b, self._latch, self._stored_range()
+        assert stored and isinstance(inwards.end, ir.Jump) and isinstance(again.end, ir.Jump)
+        position, items = stored[0], head.parameters[stored[0]]
+        start = b.op(Rep.INT, "int_add", first, self._sum(stored[1]))
+        count: Operand = b.op(Rep.INT, "int_subtract", stop, first)
+        length = b.op(Rep.INT, "length", items)
+        if self._loop.reads_what_it_replaces(self._loop.head.parameters[position]):
+            Builder(inwards, b.origin).do("save_ints", items, start, count)
+        else:
+            count = 0
+
+        self._start.parameters.append(so_far := b.variable(Rep.FLAG))
+        at_end = Builder(latch, b.origin)
+        all_fit = reduce(lambda left, right: at_end.op(Rep.FLAG, "flag_and", left, right), self._fitting, so_far)
+        inwards.end.operands.append(True)
+        again.end.operands.append(all_fit)
+
+        pairs = zip(head.parameters, latch.parameters, strict=True)
+        undoing = self._jump(self._loop.head, [now if now.is_counted else then for then, now in pairs])
+        Builder(undoing, b.origin).do("restore_ints", latch.parameters[position], start, count, length)
+        verdict = Block()
+        verdict.end = ir.Branch(all_fit, onwards, undoing, origin=b.origin)
+        return verdict
 
     def _jump(self, target: Block, operands: list[Var]) -> Block:
         block = Block()
@@ -113,8 +170,12 @@ class Middle:
     def _test(self, demand: Demand, counter: Var) -> Operand:
         if isinstance(demand, Bound):
             return self._b.op(Rep.FLAG, "int_at_most", self._sum(demand.terms), counter)
+        if isinstance(demand, NotNegative):
+            return self._b.op(Rep.FLAG, "int_at_most", 0, self._sum(demand.terms))
         if isinstance(demand, IsSmall):
-            return self._b.op(Rep.FLAG, "is_between", demand.parameter, -counted.SMALL_SUM, counted.SMALL_SUM)
+            return self._b.op(
+                Rep.FLAG, "is_between", self._before_loop(demand.parameter), -counted.SMALL_SUM, counted.SMALL_SUM
+            )
         condition = self._before_loop(demand.condition)
         return condition if demand.outcome else self._b.op(Rep.FLAG, "flag_not", condition)
 
@@ -130,7 +191,7 @@ class Middle:
         op = self._loop.definitions.get(steady)
         if op and op.result and steady not in self._early:
             self._early[steady] = self._b.op(op.result.rep, op.name, *[self._before_loop(o) for o in op.operands])
-        return self._early[steady] if op else steady
+        return self._early.get(steady, steady) if isinstance(steady, Var) else steady
 
     def _twin(self, variable: Var) -> Var:
         number, lender = self._b.variable(variable.rep).number, variable.lender
@@ -152,8 +213,15 @@ class Middle:
 
     def _copy(self, node: ir.Instruction) -> ir.Op | None:
         if isinstance(node, ir.Guard):
-            self._require(node.condition, True)
+            if self._is_fit_test(node.condition) and self._loop.demands(node.condition, True) is None:
+                self._fitting.append(self._copied(node.condition))
+            else:
+                self._require(node.condition, True)
             return None
+        if isinstance(node, ir.Op) and node.name in LOADS:
+            node = self._unconditional(node)
+        if isinstance(node, ir.Op) and node.name in ("put_packed", "put_field"):
+            self._stores.append(node)
         if isinstance(node, ir.Op) and node.name == "any_number_at":
             self._require(node.operands[-1], False)
             node, self.gains = replace(node, name="number_at", operands=node.operands[:-1]), True
@@ -162,18 +230,39 @@ class Middle:
         operands = [self._copied(each) for each in node.operands]
         return replace(node, operands=operands, result=node.result and self._twin(node.result))
 
+    def _is_fit_test(self, condition: Operand) -> bool:
+        op = self._loop.definitions.get(condition)
+        return bool(op and (op.name == "is_small" or (op.name == "select_flag" and self._is_fit_test(op.operands[2]))))
+
+    def _unconditional(self, load: ir.Op) -> ir.Op:
+        """A load from a branch has a harmless index for when that is not taken, which LLVM cannot follow."""
+        position, length = LOADS[load.name], self._loop.length_of(load.operands[0])
+        choice = self._loop.definitions.get(load.operands[position])
+        if not (choice and length and choice.name == "select_int" and choice.operands[2] == 0):
+            return load
+        if (demands := self._loop.in_bounds(choice.operands[1], length)) is None:
+            return load
+        self.demands += demands
+        return replace(load, operands=[*load.operands[:position], choice.operands[1], *load.operands[position + 1 :]])
+
     def _copy_end(self, end: ir.Terminator) -> ir.Terminator:
         if isinstance(end, ir.Jump):
             target = self._latch if end.target is self._loop.head else self._twin_block(end.target)
             return replace(end, target=target, operands=[self._copied(each) for each in end.operands])
         if not isinstance(end, ir.Branch):
             raise Unsplittable
-        for outcome, taken, other in ((True, end.if_true, end.if_false), (False, end.if_false, end.if_true)):
-            leaves = other not in self._body
-            if taken in self._body and (leaves or counted.are_usual(self._loop.demands(end.condition, outcome))):
+        arms = [(True, end.if_true, end.if_false), (False, end.if_false, end.if_true)]
+        # Whether `i<k` holds for most turns is not known, so the middle is where there is more to do.
+        for outcome, taken, other in sorted(arms, key=lambda arm: -len(arm[1].instructions)):
+            demands, is_longer = (
+                self._loop.demands(end.condition, outcome),
+                len(taken.instructions) > len(other.instructions),
+            )
+            is_likely = counted.are_usual(demands) or (is_longer and counted.may_be_usual(demands))
+            if taken in self._body and (other not in self._body or is_likely):
                 self._require(end.condition, outcome)
                 return ir.Jump(self._twin_block(taken), [], origin=end.origin)
         if end.if_true not in self._body:
             raise Unsplittable
-        arms = self._twin_block(end.if_true), self._twin_block(end.if_false)
-        return ir.Branch(self._copied(end.condition), *arms, origin=end.origin)
+        twins = self._twin_block(end.if_true), self._twin_block(end.if_false)
+        return ir.Branch(self._copied(end.condition), *twins, origin=end.origin)
