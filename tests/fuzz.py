@@ -1,8 +1,8 @@
 """A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT [LEVEL].
 
-Every loop that may run on several threads is made to, and memory is checked. At -O0 a program is compiled again
-in mid-run as soon as a guard has failed three times. At -O3 half of them get one thread, on which pipelines are fused.
-LEVEL picks one of the two. Each program on which the engines differ is kept in the current folder.
+Every loop that may run on several threads is made to, and memory is checked. At -O0 a third of the programs are
+compiled again in mid-run as soon as a guard has failed three times. At -O3 half get one thread, on which pipelines are
+fused. LEVEL picks one of the two. Each program on which the engines differ is kept in the current folder.
 """
 
 import mmap
@@ -34,7 +34,7 @@ def compare(source, isolated=True, levels=LEVELS):
     outcomes = {
         level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED | env, isolated=isolated)
         for level, threads, env in (
-            ("-O0", 3, {PATIENCE_VARIABLE: "3"}),
+            ("-O0", 3, {PATIENCE_VARIABLE: "" if len(source) % 3 else "3"}),
             ("-O3", 1 + len(source) % 2, {PATIENCE_VARIABLE: ""}),
         )
         if level in levels

@@ -87,7 +87,9 @@ class RoutineWriter:
 
     def _define(self, variable: Var) -> str:
         name = variable.name
-        self.names[variable] = f"%{name}" if name and name not in self.taken else f"%{name}{self._fresh()[1:]}"
+        while not name or name in self.taken:
+            name = variable.name + self._fresh()[1:]
+        self.names[variable] = f"%{name}"
         self.taken.add(name)
         return self.names[variable]
 

@@ -196,7 +196,7 @@ def stored(kind: Type) -> Type:
         case Spread(Form.CHAR):
             return CHAR
         case Spread(Form.FALLIBLE, parts):
-            return Mixed((stored(parts[1]), ERR))
+            return ERR if parts[1] is NEVER else Mixed((stored(parts[1]), ERR))
         case List(_, positions) if positions:
             return Spread(Form.TUPLE, positions)
         case Spread(tag, parts):
@@ -257,7 +257,7 @@ def join(left: Type, right: Type) -> Type:
     if not isinstance(left, Mixed) and not isinstance(right, Mixed) and _category(left) == _category(right):
         return _join_alike(left, right)
     merged: dict[Hashable, Type] = {}
-    for each in map(stored, (*alternatives(left), *alternatives(right))):
+    for each in [found for side in (left, right) for one in alternatives(side) for found in alternatives(stored(one))]:
         merged[_category(each)] = stored(join(merged.get(_category(each), NEVER), each))
     return Mixed(tuple(merged.values())) if len(merged) <= MAX_ALTERNATIVES else ANY
 
