@@ -31,6 +31,22 @@ SUITE = {
     "words": (10_000_000, 10_000),
 }
 FURTHER = {"gcd": (6000, 200), "coins": (8000, 80), "stencil": (1000, 40), "bst": (1_000_000, 10_000)}
+# These have no twins in Lua.
+WITH_STATE = {
+    "scheduler": (15_000_000, 500),
+    "bodies": (1_500_000, 40),
+    "sudoku": (3_000_000, 100),
+    "board": (13, 7),
+    "towers": (27, 12),
+    "sweep": (1_500_000, 1500),
+    "rod": (100_000, 2),
+    "avl": (2_000_000, 1500),
+    "dijkstra": (2400, 30),
+    "fft": (20, 9),
+    "ray": (2500, 20),
+    "interp": (70_000, 40),
+}
+GROUPS = {"the kernels": SUITE, "the further kernels": FURTHER, "the programs with state": WITH_STATE}
 PEERS = {"C": "clang", "LuaJIT": "luajit", "Node": "node"}
 C_FLAGS = "-O3 -march=native -ffp-contract=off"
 
@@ -49,6 +65,7 @@ def run_program(name: str, size: int, peers: list[str], c_flags: str, rounds: in
         "LuaJIT": ["luajit", source(name, "lua")],
         "Node": ["node", source(name, "js")],
     }
+    peers = [who for who in peers if who != "LuaJIT" or source(name, "lua").exists()]
     if "C" in peers:
         subprocess.run(["clang", *shlex.split(c_flags), source(name, "c"), "-o", Path(folder, name), "-lm"], check=True)
     measure([*commands["fxjit"], 4])  # Warms the cache.
@@ -64,23 +81,26 @@ def against_interpreter(name: str, size: int) -> float:
     return float(json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["speedup"])
 
 
+def _mean(results: list[Results], who: str, base: str) -> str:
+    ratios = [each[who].seconds / each[base].seconds for each in results if who in each]
+    return f"{geometric_mean(ratios):.2f}" if ratios else ""
+
+
 def report(results: dict[str, Results], speedups: dict[str, float], sizes: dict[str, int], base: str) -> str:
-    others = [who for who in next(iter(results.values())) if who != base]
+    others = [who for who in ("fxjit", *PEERS) if who != base and any(who in each for each in results.values())]
     rows: list[list[object]] = []
-    for label, group in (("the suite", SUITE), ("the further programs", FURTHER)):
+    for label, group in GROUPS.items():
         names = [name for name in results if name in group]
         for name in names:
             each = results[name]
             memory = " / ".join(f"{each[who].megabytes:.0f}" for who in dict.fromkeys(["fxjit", base]))
-            ratios = [f"{each[who].seconds / each[base].seconds:.2f}" for who in others]
+            ratios = [_mean([each], who, base) for who in others]
             rows.append(
                 [name, f"{sizes[name]:,}", f"{each[base].seconds:.2f}", *ratios, memory, f"{speedups[name]:,.0f}"]
             )
         if names:
-            means = [
-                geometric_mean(results[n][who].seconds / results[n][base].seconds for n in names) for who in others
-            ]
-            rows.append([f"**geometric mean of {label}**", "", "", *[f"**{mean:.2f}**" for mean in means], "", ""])
+            means = [_mean([results[name] for name in names], who, base) for who in others]
+            rows.append([f"**geometric mean of {label}**", "", "", *[mean and f"**{mean}**" for mean in means], "", ""])
     heading = ["program", "size", f"{base}, s", *[f"{who} ÷ {base}" for who in others]]
     return table([*heading, f"peak MB, fxjit / {base}", "interpreter ÷ fxjit"], rows)
 
@@ -97,7 +117,7 @@ def main() -> None:
     parser.add_argument("--c-flags", default=C_FLAGS)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
     options = parser.parse_args()
-    known = SUITE | FURTHER
+    known = SUITE | FURTHER | WITH_STATE
     chosen = [word.partition("=") for word in options.programs or known]
     if unknown := [name for name, _, _ in chosen if name not in known]:
         parser.error(f"no program {unknown[0]}; there are {', '.join(known)}")

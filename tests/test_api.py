@@ -263,3 +263,14 @@ def test_the_cluster_example():
     command = [sys.executable, ROOT / "examples/cluster.py"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240, env=os.environ)
     assert result.stdout == "78498 primes below 1000000\n", result.stderr
+
+
+def test_packed_lists_come_back_as_any_other():
+    program = fxjit.compile(
+        "make: ?(n){tabulate(n,?(i){p{x:i, on:i>0, link:{i,i/2}}})}; total: ?(ps){fold(ps,0,?(t,q){t+q.x})};"
+        "wholes: ?(n){range(-1,n)}"
+    )
+    made = program.make(2)
+    assert [(each.x, each.on, each.link) for each in made] == [(0, False, [0, 0]), (1, True, [1, 0.5])]
+    assert program.total(made) == 1
+    assert [repr(each) for each in program.wholes(1)] == ["-1.0", "0.0"]

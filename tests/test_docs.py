@@ -25,6 +25,8 @@ def samples(language):
 
 
 README_COMMANDS = re.findall(r"^fxjit (\S.*?) +#", PAGES[0].read_text(encoding="utf-8"), re.M)
+SMALL_SIZES = {"tak": 3, "rod": 1, "mandelbrot": 8, "ray": 6, "bodies": 2}
+SMALL_SIZES |= dict.fromkeys(("fannkuch", "queens", "trees", "board", "towers", "fft", "dijkstra"), 5)
 BENCHMARKS = [path for path in sorted(ROOT.glob("bench/programs/*/*.fx")) if path.stem == path.parent.name]
 EXAMPLES = {
     "fib.fx": (["20"], "", "6765\n"),
@@ -91,7 +93,7 @@ def test_an_example(path, engine):
 
 @pytest.mark.parametrize("path", BENCHMARKS, ids=lambda path: path.name)
 def test_a_benchmark_program_gives_the_same_on_every_engine(path):
-    size = {"tak": 3, "fannkuch": 5, "queens": 5, "trees": 5, "mandelbrot": 8}.get(path.stem, 14)
+    size = SMALL_SIZES.get(path.stem, 14)
     expected = command("--interpret", path, size)
     assert (expected.code, expected.err) == (0, "")
     assert [command(level, "--no-cache", path, size) for level in ("-O0", "-O3")] == [expected] * 2

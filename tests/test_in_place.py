@@ -42,6 +42,21 @@ def test_no_copy_is_made(name, level):
     assert (code, err) == (0, "")
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "len(for(0,9,range(0,num('2e6')),?(xs,i){set(xs,i,at(xs,i)+1)}))",
+        "len(for(0,9,tabulate(num('3e5'),?(i){p{x:i,y:i/2}}),?(ps,i){set(ps,i,p{x:at(ps,i).x,y:0})}))",
+        "sum(map(filter(range(0,num('1e7')),?(i){i>5}),sqrt))",
+        "len(map(zip(range(0,num('5e5')),range(0,5e5)),?(p){at(p,0)+at(p,1)}))",
+    ],
+    ids=["whole numbers", "rows", "a pipeline", "zip and map"],
+)
+def test_values_take_no_more_room_than_is_promised(source):
+    code, _, err = run(source.replace("'", '"'), "--threads", 1, "--max-memory", "12M")
+    assert (code, err) == (0, "")
+
+
 def test_a_copy_would_be_noticed():
     assert run(f"?(xs){{set(xs,0,2)=xs}}({LIST})", "--max-memory", "12M").code == 3
 

@@ -134,7 +134,7 @@ def test_the_verifier_finds(fault):
     [
         (numbers, "_on_doubles", "1:9: error: the compiler failed in the pass specialisation, on square (Zero"),
         (ir.Routine, "back_edges", "error: the compiler failed in the pass recursion"),
-        (sys.modules["fxjit.specialize.passes.loop_hoisting"], "_versions", "in the pass loop-hoisting, on "),
+        (sys.modules["fxjit.specialize.passes.loop_hoisting"], "_of_quiet_turns", "in the pass loop-hoisting, on "),
         (sys.modules["fxjit.codegen.routines"].RoutineWriter, "_end", "in writing LLVM IR, on "),
         (sys.modules["fxjit.engine.loading"].Executable, "run", "fxjit itself failed (ZeroDivisionError"),
     ],

@@ -12,6 +12,10 @@ PROGRAMS = {
     "a missing member": "xs: {a{x:1},b{y:2}}; for(0,60,{},?(out,i){push(out,at(xs,mod(i,2)).x)})",
     "fractions": 'for(0,60,{},?(out,i){push(out,mod(i*num("0.25"),7))})',
     "overflow": "for(0,60,3,?(h,i){mod(h*(h+i)+7,10000000019)})",
+    "past 32 bits": "for(0,90,repeat(1,3),?(xs,i){set(xs,mod(i,3),at(xs,mod(i+1,3))+at(xs,mod(i+2,3)))})",
+    "rows made before": "?(ps){{for(0,60,0,?(ps,a,i){or_else(a+at(ps,mod(i,9)).x,1)+head(ps).y}(ps)),ps}}"
+    '(tabulate(num("5"),?(i){p{x:i,y:i/2}}))',
+    "infinity in a bit operation": "f: ?(i,a){i<9: f(i+1,bit_or(2,div(7,0))), a}; {f(0,0),f(1,0)}",
     "output on the way": "for(0,30,0,?(a,i){right(print({at({1},i)+a}),a+1)})",
     "functions made before": "?(f){{for(0,60,0,?(f,a,i){right(print({f(i)}),a)}(f)),same(f,g({1}))}}(g({1}));"
     "g: ?(xs,i){at(xs,i)*2}",
@@ -43,6 +47,14 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
     second = entries_after("5")
     assert second != first
     assert entries_after("5") == second
+
+
+def test_a_profile_is_of_what_was_learnt(tmp_path):
+    script, env = tmp_path / "long.fx", {"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: "5"}
+    script.write_text(PROGRAMS["past 32 bits"])
+    assert "32 bits" in command("profile", "--json", script, env=env).err
+    command(script, env=env)
+    assert "32 bits" not in command("profile", "--json", script, env=env).err
 
 
 def test_a_call_from_python_goes_on_in_the_new_code(monkeypatch):

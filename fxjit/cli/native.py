@@ -46,6 +46,13 @@ class NativeProgram:
             complain("fxjit: note: a debugger will see no source lines, since there is no ld or cc to link with\n")
         return executable.run(options.arguments, limits, self._recompile)
 
+    def learnt(self) -> Advice:
+        """What earlier runs have left in the cache."""
+        from fxjit.engine.feedback import advice_taken, guards_of
+
+        found = self._cached.load() if self._options.uses_cache else None
+        return advice_taken(guards_of(found[0].program)) if found else frozenset()
+
     def _compile(self, program: Program, advice: Advice) -> Executable:
         from fxjit.cli.front import refusing, rendered
         from fxjit.core.stages import stage

@@ -4,6 +4,7 @@ import json
 import os
 
 from fxjit.cli.front import load_sparing, refusing, report_timings
+from fxjit.cli.native import NativeProgram
 from fxjit.cli.options import Options, UsageError
 from fxjit.cli.reporting import write_output
 from fxjit.cli.run import read_entry
@@ -21,7 +22,8 @@ def profile(options: Options) -> int:
     _check_output(options)
     program = load_sparing(name, source, options)
     with refusing():
-        profiler = Profiler(program, name, options.level, switches(options, program))
+        advice = NativeProgram(options, name, source).learnt()
+        profiler = Profiler(program, name, options.level, switches(options, program), advice)
     report_timings(options)
     summary = Summary(program, profiler.run(options.arguments, options.limits()))
     data = report(name, summary)

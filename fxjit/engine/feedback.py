@@ -17,15 +17,18 @@ class Tutor:
 
     def learns_from(self, guards: int, subject: object = None) -> bool:
         """Whether there is something new, so that it is worth compiling the subject again."""
-        _, remedies, taken = (_INT * 3).from_address(guards)
-        earlier = self.advice.union(_lines(taken))
-        self.advice = revised(earlier, zip(_lines(remedies), failure_counts(guards), strict=True))
+        remedies, taken = (_INT * 2).from_address(guards)[1], advice_taken(guards)
+        self.advice = revised(self.advice | taken, zip(_lines(remedies), failure_counts(guards), strict=True))
         self._rounds[subject] = self._rounds.get(subject, 0) + 1
-        return self.advice != frozenset(_lines(taken)) and self._rounds[subject] <= MOST_ROUNDS
+        return self.advice != taken and self._rounds[subject] <= MOST_ROUNDS
 
 
 def guards_of(program: int) -> int:
     return int((_INT * 3).from_address(program)[2])
+
+
+def advice_taken(guards: int) -> Advice:
+    return frozenset(_lines((_INT * 3).from_address(guards)[2]))
 
 
 def failure_counts(guards: int) -> list[int]:

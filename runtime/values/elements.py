@@ -22,7 +22,7 @@ from .layout import (
 from .unboxed import is_flag
 from .words import box_int, is_num, sequence, unbox_int, unbox_int32, unbox_num, word_of
 
-WIDTHS = 0x8884141  # In bytes, a digit for each kind.
+WIDTHS = 0x8484141  # In bytes, a digit for each kind.
 
 
 @inline

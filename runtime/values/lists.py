@@ -2,9 +2,9 @@
 
 from typing import cast
 
-from ..machine.subset import CHECKING, I32, Ptr, Raw, Word, inline, set_bytes, truncated, unlikely, unsigned_less
+from ..machine.subset import CHECKING, I32, Ptr, Word, inline, set_bytes, truncated, unlikely, unsigned_less
 from ..run.state import LARGEST_POOLED, Run
-from .elements import element, is_rows, is_vacant, items_of, list_of_words, words_of, zeros
+from .elements import element, is_rows, is_vacant, list_of_words, width_of, words_of, zeros
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
 from .reference_counting import release, retain
@@ -108,20 +108,19 @@ def repeat(run: Run, value: Word, count: int) -> Word:
 
 
 def blank(run: Run, count: int) -> Word:
-    """For the library to `fill` from index 0 up. It has room for a word in each place."""
+    """For the library to `fill` from index 0 up. Its first element decides its kind."""
     word = list_of_words(run, BLANK if count else NUMBERS, count)
     if CHECKING:
-        # Each of these reads as a wild pointer.
-        set_bytes(words_of(sequence(word)), 0xFF, 8 * count)
+        set_bytes(words_of(sequence(word)), 0xFF, count * width_of(BLANK))
     return word
 
 
 def blank_of(run: Run, count: int, kind: int) -> Word:
-    """Likewise, where the kind that it will have is expected, and is not WORDS."""
+    """Likewise, where the kind that it will have is expected."""
     if kind == NO_ROWS or not count:
         return blank(run, count)
     word = list_of_words(run, kind, count)
-    cast(Ptr[Raw], items_of(word))[0] = 0  # For `first_or_unset`.
+    set_bytes(sequence(word).items, 0, 8 * count if kind == WORDS else 8)  # `first_or_unset` may look.
     return word
 
 

@@ -143,8 +143,11 @@ def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
     if items.size == PINNED:
         leave(run, NEEDS_ORDER)
     done, count, result = 0 if items.kind == BLANK else filled, items.length, items
-    if items.kind == NUMBERS or (items.kind == BLANK and width_of(kind) <= 8):
+    if items.kind == NUMBERS or (items.kind == BLANK and width_of(kind) <= width_of(BLANK)):
         items.kind = kind
+    elif items.kind == BLANK:
+        release_heap(run, word_of(items))
+        result = sequence(list_of_words(run, kind, count))
     else:
         result = sequence(list_of_words(run, kind, count))
         convert_elements(run, result, 0, items, 0, done)

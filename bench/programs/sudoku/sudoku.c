@@ -3,7 +3,7 @@
 
 static const char *puzzle = "800000000003600000070090200050007000000045700000100030001000068008500010090000400";
 static int rules[729][4], choices[324][9];
-typedef struct { int blocked[729], left[324]; long found, tried; } State;
+typedef struct { int blocked[729], left[324]; long found, tries; } State;
 
 static void take(State *s, int choice) {
   for (int i = 0; i < 4; i++) {
@@ -34,8 +34,8 @@ static void solve(State *s) {
   if (s->left[best] > 9) { s->found++; return; }
   for (int j = 0; j < 9; j++) {
     int c = choices[best][j];
-    if (s->blocked[c]) continue;
-    s->tried++;
+    if (s->blocked[c] || !s->tries) continue;
+    s->tries--;
     take(s, c), solve(s), undo(s, c);
   }
 }
@@ -49,6 +49,8 @@ int main(int argc, char **argv) {
   }
   for (int cell = 0; cell < 81; cell++)
     if (puzzle[cell] != '0') take(&s, 9 * cell + puzzle[cell] - '1');
-  for (long n = atol(argv[1]); n; n--) solve(&s);
-  printf("%ld %ld\n", s.found, s.tried);
+  for (s.tries = atol(argv[1]); s.tries;) solve(&s);
+  int left = 0;
+  for (int r = 0; r < 324; r++) left += s.left[r];
+  printf("%ld %d\n", s.found, left);
 }

@@ -22,12 +22,12 @@ function solve(s) {
   for (let r = 1; r < 324 && s.left[best] >= 2; r++) if (s.left[r] < s.left[best]) best = r;
   if (s.left[best] > 9) { s.found++; return; }
   for (const c of choices[best]) {
-    if (s.blocked[c]) continue;
-    s.tried++;
+    if (s.blocked[c] || !s.tries) continue;
+    s.tries--;
     take(s, c); solve(s); undo(s, c);
   }
 }
-const s = { blocked: new Int32Array(729), left: new Int32Array(324).fill(9), found: 0, tried: 0 };
+const s = { blocked: new Int32Array(729), left: new Int32Array(324).fill(9), found: 0, tries: Number(process.argv[2]) };
 for (let cell = 0; cell < 81; cell++) if (puzzle[cell] !== "0") take(s, 9 * cell + Number(puzzle[cell]) - 1);
-for (let n = Number(process.argv[2]); n; n--) solve(s);
-console.log(s.found + " " + s.tried);
+while (s.tries) solve(s);
+console.log(s.found + " " + s.left.reduce((a, b) => a + b));

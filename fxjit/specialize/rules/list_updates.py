@@ -110,8 +110,7 @@ def prepare_blanks(b: Builder, operands: list[Operand], parameters: Type) -> Non
     """A blank list that goes straight to the loop that fills it is made of the kind that this expects."""
     for operand, kind in zip(operands, types.leaves(parameters), strict=True):
         if isinstance(operand, Var) and (op := b.blanks.pop(operand, None)):
-            packing = packing_for(b, types.element_of(kind))
-            if packing and packing != "WORDS":
+            if packing := packing_for(b, types.element_of(kind)):
                 op.name, op.operands = "blank_of", [*op.operands, packing]
 
 

@@ -12,6 +12,7 @@ from fxjit.codegen.data import CountedGuard
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.module import ModuleWriter
 from fxjit.core import nodes as core
+from fxjit.core.advice import Advice
 from fxjit.core.limits import Limits
 from fxjit.core.source import Place
 from fxjit.core.stages import stage
@@ -52,9 +53,9 @@ class Recording(NamedTuple):
 
 
 class Profiler:
-    def __init__(self, program: core.Program, name: str, level: int, switches: Switches) -> None:
+    def __init__(self, program: core.Program, name: str, level: int, switches: Switches, advice: Advice) -> None:
         native, base = runtime(False, True), base_object(program, False, True) or b""
-        routines = specialise(program, level > 0, True, switches=switches)
+        routines = specialise(program, level > 0, True, switches=switches, advice=advice)
         with stage(WRITING):
             writer = ModuleWriter(routines.unit(), native, debug=DebugInfo(name))
             text = writer.program() + ANCHOR
