@@ -41,8 +41,8 @@ def test_helpers_are_sampled_too(tmp_path):
 
 def test_copies_and_allocations_by_place(tmp_path):
     source = """keep: ?(xs,i){at({set(xs,0,i),xs,0,0,0},mod(i,2))};
-grow: ?(out,i){push(out,p{x:i})};
-main: ?(args){len(for(0,100,range(0,1000),keep))+len(for(0,50000,{},grow))}"""
+grow: ?(out,i){push(out,p{x:i,name:"p"})};
+main: ?(args){len(for(0,100,range(0.5,1000),keep))+len(for(0,50000,{},grow))}"""
     _, _, data = profiled(source, tmp_path=tmp_path)
     assert [(row["line"], row["bytes"]) for row in data["copies"]] == [(1, 800_000)]
     assert data["allocations"][0]["line"] == 2

@@ -121,7 +121,7 @@ def test_explain_finds_nothing_in_a_fast_program():
             "half: ?(n){mod(n,2)=0: n/2, 'odd'};\nmap(range(0,9),half)",
             "1:20: error: if half gives an error, that leaves specialised code",
         ),
-        ("pairs: ?(xs,i){push(xs,p{x:i})};\nfor(0,9,{},pairs)", "1:16: allocation: an object"),
+        ("pairs: ?(xs,i){push(xs,p{x:i,y:{}})};\nfor(0,9,{},pairs)", "1:16: allocation: an object"),
     ],
 )
 def test_explain_finds_slow_spots(source, finding):

@@ -128,6 +128,7 @@ def briefed(helper: Helper, owner: Run) -> Helper:
     helper.kept_read = 0
     helper.run.is_interrupted = 0
     helper.run.program, helper.run.patience = owner.program, owner.patience
+    helper.run.later_formats = owner.later_formats
     helper.run.replacements, helper.run.replacement_count = owner.replacements, owner.replacement_count
     return helper
 

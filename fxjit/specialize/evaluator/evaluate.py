@@ -224,9 +224,7 @@ class Evaluator(Flow):
                 self.commit()
                 return flag(True)
             case core.Member():
-                self._apart_from_errors(
-                    operands, lambda known: self._member(known[0], node, continuation), continuation
-                )
+                return self._member_once(operands[0], node, continuation)
             case core.Operate():
                 self._apart_from_errors(operands, lambda known: self._operate(node, known, continuation), continuation)
             case core.Call():
@@ -278,6 +276,17 @@ class Evaluator(Flow):
         is_heap = types.rep_of(hint) is Rep.HEAP and hint is not types.NEVER and not self.doubts_hints
         self.guard(self.test("is_heap" if is_heap else "is_set", word), reasons.UNCOMPUTED)
         return loaded(self, word, hint)
+
+    def _member_once(self, owner: Value, node: core.Member, then: Continuation) -> Value:
+        """A scalar that several shapes have is remembered past the branches that tell them apart."""
+        key = ("member", owner.operand, node.name) if isinstance(owner, Single) else None
+        if key in self.facts:
+            return self.look(self.facts[key])
+        self._apart_from_errors([owner], lambda known: self._member(known[0], node, then), then)
+        result = self.gather(then)
+        if key and types.name_of(result.type) in ("_num", "_bool"):
+            self.learn(key, result)
+        return result
 
     def _member(self, owner: Value, node: core.Member, continuation: Continuation) -> None:
         def read(value: Value) -> None:

@@ -109,9 +109,9 @@ def _blank(b: Builder, count: Value) -> Value:
 def prepare_blanks(b: Builder, operands: list[Operand], parameters: Type) -> None:
     """A blank list that goes straight to the loop that fills it is made of the kind that this expects."""
     for operand, kind in zip(operands, types.leaves(parameters), strict=True):
-        if isinstance(operand, Var) and (op := b.blanks.pop(operand, None)):
-            if packing := packing_for(b, types.element_of(kind)):
-                op.name, op.operands = "blank_of", [*op.operands, packing]
+        op = b.blanks.pop(operand, None) if isinstance(operand, Var) else None
+        if op and (packing := packing_for(b, types.element_of(kind))):
+            op.name, op.operands = "blank_of", [*op.operands, packing]
 
 
 def _repeat(b: Builder, value: Value, count: Value) -> Value:

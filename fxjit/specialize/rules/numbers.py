@@ -169,7 +169,7 @@ def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
     exact = _exact_range(name, left, right)
     both_ints = isinstance(x.type, Int) and isinstance(y.type, Int)
     if name != "multiply":
-        if both_ints and (_fits(exact) or (b.guesses_whole and min(_size(left), _size(right)) <= SMALL_ADDEND)):
+        if both_ints and (_fits(exact) or (b.guesses_whole and (_is_step(b, left) or _is_step(b, right)))):
             return _on_ints(b, name, x, y)
     elif both_ints and _fits(exact) and (x.operand is y.operand or not _may_be_negative_zero(left, right)):
         return _on_ints(b, name, x, y)
@@ -178,6 +178,11 @@ def _arithmetic(b: Builder, name: str, x: Single, y: Single) -> Single:
         by_large_constant = any(each.low == each.high and _size(each) >= LARGE_FACTOR for each in (left, right))
         kind = HUGE if by_large_constant else kind
     return _on_doubles(b, kind, name, x, y)
+
+
+def _is_step(b: Builder, kind: Int) -> bool:
+    """Whether adding it is unlikely ever to pass 2^53. An element of a list is, but a large remainder may be a hash."""
+    return _size(kind) <= SMALL_STEP or (b.packs_ints and kind.low < 0 and _size(kind) <= SMALL_ADDEND)
 
 
 def _negate(b: Builder, x: Single) -> Single:
