@@ -173,7 +173,8 @@ def test_compiling_does_not_leak():
             gc.collect()
             return usage().fields[7]
         before = in_use_after(10)
-        print((in_use_after(20) - before) // 20)
+        middle = in_use_after(20)
+        print(min(middle - before, in_use_after(20) - middle) // 20)  # A table of Python's may double once.
     """)
     assert int(finished(process).out) < 8000
 

@@ -29,6 +29,7 @@ IDIOMS = {
     "a read in a recursive call": f"?(xs){{left(set(xs,0,2),count(xs,9))}}({LIST}));count: ?(xs,i){{i=0: 0, at(xs,i)+count(xs,i-1)}};(0",
     "a read in a later branch": f"?(xs){{len(set(xs,0,2))>1: {{head(xs)}}, {{}}}}({LIST})",
     "a row stored back": f"head(for(0,9,{{{LIST},{{}}}},?(m,i){{set(m,0,set(at(m,0),i,2))}}))",
+    "a row stored back through a function": f"head(for(0,9,{{{LIST},{{}}}},?(f,m,i){{set(m,0,f(at(m,0)))}}(pop)))",
     "a row of a member stored back": f"head(for(0,9,st{{m:{{{LIST},{{}}}}}},?(s,i){{st{{m:set(s.m,0,set(at(s.m,0),i,2))}}}}).m)",
     "a dict's value stored back": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{put(d,1,set(or_else(get(d,1),{{}}),i,2))}}),1)",
     "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",

@@ -54,7 +54,9 @@ class Scheduler(Editor):
         updated = [each for each in behaviour.updated if not isinstance(each[0], Static)]
         if not behaviour.is_sure:
             # Adding numbers is far commoner than joining, so only an element that is stored back is worth the trouble.
+            # So is one that goes through an unknown function.
             is_stored = isinstance(update, Step) and self._has_stores
+            updated += [(each, ()) for each in behaviour.fed if not isinstance(each, Static)]
             updated = [each for each in updated if is_stored and ELEMENT in self.path(each[0])[1]]
         if not updated:
             return None

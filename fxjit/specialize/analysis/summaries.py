@@ -93,6 +93,10 @@ class Body:
             atom, path = selected[0], selected[1] + path
         return atom, path
 
+    def owner(self, atom: Atom) -> Atom | None:
+        step = self.definitions.get(atom)
+        return step.operands[0] if step and isinstance(step.node, core.Member) else None
+
     def closure(self, atom: Atom) -> tuple[core.Function, list[Atom]] | None:
         """The function that an atom is, with the arguments that it holds."""
         if isinstance(atom, Static):
@@ -243,7 +247,11 @@ class Summaries:
             by_any_way[function] = by_name[function] + operators
             pending += by_any_way[function]
         named_cycles = cycles(by_name)
-        for function in cycles(by_any_way):
+        any_cycles = cycles(by_any_way)
+        for function in any_cycles:
+            comes_round_by_name = any(any_cycles.get(each) is any_cycles[function] for each in by_name[function])
+            if not comes_round_by_name and _only_descends(bodies[function]):
+                continue
             if function.place or function.name in ENDLESS_LIBRARY_LOOPS:
                 self._known[function].conduct = _conduct_on_cycle(bodies[function], named_cycles)
         while any([self._grew(body) for body in reversed(bodies.values())]):
@@ -277,6 +285,18 @@ class Summaries:
                 if root in indexes:
                     summary.updated[indexes[root], (path + further)[:DEEPEST_PATH]] = None
         return summary.size() != before
+
+
+def _only_descends(body: Body) -> bool:
+    """Whether it applies the user's operators only to less than it was given, as `vec+vec` adds members."""
+    for step in (each for each in body.points if isinstance(each, Step)):
+        if isinstance(step.node, core.Operate) and body.users_overloads(step.node, step.operands):
+            owners = [body.owner(each) for each in step.operands]
+            roots = [owner or each for owner, each in zip(owners, step.operands, strict=True)]
+            are_given = all(each in body.function.parameters or _type_name(each) == "_num" for each in roots)
+            if not (are_given and any(owners) and (all(owners) or len(set(roots)) == len(roots))):
+                return False
+    return bool(body.function.parameters)
 
 
 def _conduct_on_cycle(body: Body, named_cycles: dict[core.Function, core.Function]) -> Conduct:

@@ -47,12 +47,7 @@ def part_hints(b: Builder, hint: Type) -> tuple[Shape | None, list[Type]]:
 
 def row_format(b: Builder, hint: Type, depth: int = DEEPEST_ROW) -> RowFormat | None:
     shape, hints = part_hints(b, hint)
-    if (
-        not hints
-        or not depth
-        or len(hints) > WIDEST_ROW
-        or (depth == DEEPEST_ROW and shape and not b.may_be_in_rows(shape))
-    ):
+    if not hints or not depth or len(hints) > WIDEST_ROW or (shape and not b.may_be_in_rows(shape)):
         return None
     parts: list[RowFormat | Rep] = []
     for index, each in enumerate(hints):
