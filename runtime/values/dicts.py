@@ -1,4 +1,4 @@
-"""Dicts, and the structural equality and hashing that keys need.
+"""Dicts, and the structural equality that keys need.
 
 A removed entry stays, with UNSET as its key, until the table is rebuilt. So the index of an entry that `locate`
 found stays good in a copy of the dict.
@@ -11,16 +11,11 @@ from ..machine.subset import (
     PROFILING,
     Ptr,
     Word,
-    bits_of,
-    choose,
     copy_bytes,
     inline,
-    scratch,
     set_bytes,
     size_of,
-    truncated,
     unlikely,
-    unsigned_less,
     unsigned_shift,
 )
 from ..machine.system import GOLDEN
@@ -30,13 +25,14 @@ from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
 from .elements import empty_list, is_rows, items_of, length, list_of_words, words_of
 from .errors import message
+from .hashing import hash_of, number_hash, packed_wholes
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
 from .objects import member_at, member_count_of, member_index
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .rows import list_item
-from .strings import first_bytes, mixed, spelled_out, text_equal, text_hash
-from .words import box_int, header, is_heap, is_list, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
+from .strings import first_bytes, spelled_out, text_equal
+from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
 
 FIRST_CAPACITY = 4
 LARGEST_CAPACITY = 1 << 30
@@ -122,55 +118,6 @@ def are_keys(run: Run, rows: Word) -> bool:
 
 
 @inline
-def hash_of(run: Run, key: Word) -> int:
-    """Odd if it is the key itself, as for a short string or a few small whole numbers."""
-    if is_heap(key):
-        return text_hash(key) if is_str(key) else composite_hash(run, key)
-    # Adding 0 turns -0 into 0.
-    return mixed(0, bits_of(unbox_num(key) + 0.0) if is_num(key) else key) << 1
-
-
-def composite_hash(run: Run, key: Word) -> int:
-    count = length(key) if is_list(key) else 0
-    wholes = cast(Ptr[int], scratch(32))
-    are_whole = 0 < count <= 4
-    for index in range(4 if are_whole else 0):
-        number = unbox_num(element_at(key, index)) if index < count else 0.0
-        wholes[index] = truncated(number)
-        are_whole = are_whole and float(wholes[index]) == number
-    code = packed_wholes(count, wholes[0], wholes[1], wholes[2], wholes[3]) if are_whole else 0
-    return code if code else structure_hash(run, key) << 1
-
-
-@inline
-def packed_wholes(count: int, first: int, second: int, third: int, fourth: int) -> int:
-    """Their bits side by side in the upper seven bytes, or 0 if they do not fit. No string has such a lowest byte."""
-    bits = 56 // count
-    half = 1 << bits - 1
-    a, b = first + half, choose(count > 1, second + half, 0)
-    c, d = choose(count > 2, third + half, 0), choose(count > 3, fourth + half, 0)
-    spelling = ((d << bits | c) << bits | b) << bits | a
-    return choose(unsigned_less(a | b | c | d, 2 * half), spelling << 8 | count << 4 | 1, 0)
-
-
-def structure_hash(run: Run, key: Word) -> int:
-    check_stack(run)
-    if header(key).kind == ERROR:
-        return text_hash(message(run, key))
-    state = 1
-    if header(key).kind <= WORDS:
-        for index in range(length(key)):
-            part = list_item(run, key, index)
-            state = mixed(state, hash_of(run, part))
-            release(run, part)
-        return state
-    # A sum, since the order of members does not count.
-    for position in range(member_count_of(run, key)):
-        state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_at(key, position)))
-    return state
-
-
-@inline
 def first_slot(table: Dict, code: int) -> int:
     return unsigned_shift((code ^ unsigned_shift(code, 32)) * GOLDEN, 32) & (2 * table.capacity - 1)
 
@@ -203,6 +150,14 @@ def locate_spelled(word: Word, code: int) -> int:
     table = as_dict(word)
     slot = first_slot(table, code)
     while table.slots[slot] >= 0 and entry_of(table, table.slots[slot]).hash != code:
+        slot = next_slot(table, slot)
+    return table.slots[slot]
+
+
+def locate_number(word: Word, number: float) -> int:
+    table, code = as_dict(word), number_hash(number)
+    slot = first_slot(table, code)
+    while table.slots[slot] >= 0 and unbox_num(entry_of(table, table.slots[slot]).key) != number:
         slot = next_slot(table, slot)
     return table.slots[slot]
 

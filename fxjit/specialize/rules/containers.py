@@ -13,6 +13,7 @@ from fxjit.specialize.ir.types import LENGTH, LONGEST_TUPLE, NEVER, STR, Dict, F
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import conditions, numbers
 from fxjit.specialize.rules.boxing import (
+    as_float,
     box,
     coerce,
     expect,
@@ -281,6 +282,8 @@ def _search(b: Builder, table: Operand, key: Value) -> Var:
     wholes = [each.operand for each in parts if isinstance(each, Single) and isinstance(each.type, Int)]
     if wholes and len(wholes) == len(parts):
         return b.op(Rep.INT, "locate_few", table, len(wholes), *[*wholes, 0, 0, 0][:LONGEST_TUPLE])
+    if isinstance(key, Single) and types.name_of(key.type) == "_num":
+        return b.op(Rep.INT, "locate_number", table, as_float(b, key))
     return b.op(Rep.INT, "locate_text" if types.name_of(key.type) == "_str" else "locate", table, box(b, key))
 
 
