@@ -29,7 +29,7 @@ from ..run.termination import NEEDS_ORDER, leave
 from .elements import is_numeric, is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, was_last
-from .sequences import FIRST_GROWTH, convert_elements, is_writable, with_room
+from .sequences import FIRST_GROWTH, convert_elements, with_room
 from .words import check, header, kind_is, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
@@ -161,7 +161,15 @@ def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
 def unchanged(word: Word, kind: int) -> Word:
     """In place of getting a list ready, where that is known to do nothing."""
     if CHECKING:
-        check((is_writable(sequence(word)) or header(word).size == PINNED) and kind_is(word, kind), b"an unready list")
+        check(is_own(word, kind), b"a change to a list that is not ready")
+    return word
+
+
+@inline
+def unchanged_blank(word: Word, kind: int) -> Word:
+    """Likewise for one that is being filled, which may be a helper's window."""
+    if CHECKING:
+        check(kind_is(word, kind), b"a change to a list that is not ready")
     return word
 
 

@@ -60,6 +60,9 @@ class Fuser(Editor):
             producer = self._producer(trace, arguments(chain[0])[0])
             if not producer or not self._may_join(trace, producer, consumer):
                 break
+            # Of two filters that fail, the first one's error is the result, wherever in the list that arose.
+            if library_name(producer) == "filter" and "filter" in map(library_name, chain):
+                break
             chain, producers = [producer, *chain], [producer, *producers]
         if not producers:
             return

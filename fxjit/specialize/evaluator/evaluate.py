@@ -20,7 +20,7 @@ from fxjit.specialize.evaluator.control_flow import Flow
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
 from fxjit.specialize.evaluator.inlining import Inlining, inlining, is_unrolled
 from fxjit.specialize.ir import reasons, types
-from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static
+from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
 from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops
@@ -46,6 +46,7 @@ RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
 MOST_CASES = 6
 # To these an error is a value like any other, so their loops are not to be written twice for it.
 PASSING_THROUGH = ("for", "fold", "while", "left", "right", "id", "flip", "compose", "repeat")
+HANDING_ON = core.MakeObject | core.Call
 UNREAD_ERROR = Static(Failure("", None))
 
 
@@ -102,6 +103,8 @@ class Evaluator(Flow):
                 from_static(self, atom) if isinstance(atom, Static) else self.look(frame.values[atom])
                 for atom in point.operands
             ]
+            if isinstance(point, Choice) or (isinstance(point, Step) and not isinstance(point.node, HANDING_ON)):
+                _examine(operands)
             if isinstance(point, Step):
                 result = frame.values[point.target] = self._step(point, operands, frame)
                 if frame.function.place:
@@ -232,6 +235,7 @@ class Evaluator(Flow):
         return self.gather(continuation)
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
+        _examine(operands)
         if row.name in ("is_err", "catches") and isinstance(operands[0], Group) and is_fallible(operands[0]):
             return conditions.negation(self, flag(conditions.has_succeeded(self, operands[0])))
         operands = [as_word(self, each) for each in operands]
@@ -471,6 +475,12 @@ class Evaluator(Flow):
             return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
+
+
+def _examine(operands: list[Value]) -> None:
+    for each in operands:
+        if isinstance(each, Single) and isinstance(each.operand, Var):
+            each.operand.is_examined = True
 
 
 def _failing(frame: Frame) -> str:

@@ -44,6 +44,7 @@ class Var:
     lender: "Var | None" = None
     is_eternal: bool = False
     is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
+    is_examined: bool = False  # Code may have been left out for its type, so its test is needed even if it is unused.
     member: tuple[int, Shape] | None = None  # Its index in the lender, and that one's shape.
 
     @property

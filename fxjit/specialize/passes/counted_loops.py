@@ -11,7 +11,7 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import SMALL
-from fxjit.specialize.passes.if_conversion import CHEAP, LOADS
+from fxjit.specialize.passes.if_conversion import CHEAP
 
 LONGEST_STRETCH = 1 << 30
 LARGEST_STEP = 1 << 20
@@ -65,7 +65,8 @@ class CountedLoop:
         self.head = head
         self.definitions: dict[Operand, ir.Op] = {}
         self._drifts: dict[Operand, Drift | None] = {each: Drift(each, 0, 0) for each in head.parameters}
-        arriving: dict[Var, list[Operand]] = {}
+        arriving: dict[Operand, list[Operand]] = {}
+        self._arriving = arriving
         self._changing: set[Operand] = {each for block in body for each in block.parameters}
         for block in body:
             if block is not head:
@@ -88,13 +89,20 @@ class CountedLoop:
         self._growing = self.first_version(pushes[0].operands[0]) if len(pushes) == 1 and is_straight else None
 
     def first_version(self, items: Operand) -> Operand:
-        while (op := self.definitions.get(items)) and op.consumed:
-            items = op.operands[0]
-        return items
+        """The parameter that a list was made from by changes in place."""
+        if (op := self.definitions.get(items)) and op.consumed:
+            return self.first_version(op.operands[0])
+        is_joined = isinstance(items, Var) and items not in self.head.parameters
+        sources = {self.first_version(each) for each in self._arriving.get(items, ())} if is_joined else set()
+        return sources.pop() if len(sources) == 1 else items
 
-    def reads_what_it_replaces(self, items: Var) -> bool:
-        reads = [op for op in self.definitions.values() if op.name in LOADS]
-        return items is not self._growing and any(self.first_version(op.operands[0]) is items for op in reads)
+    def keeps_its_references(self) -> bool:
+        counted = [each for each in self.head.parameters if each.is_counted]
+        return all(self.first_version(new) is each for each in counted for new in self._arriving[each])
+
+    def replaces_elements(self, items: Var) -> bool:
+        is_blank = any(op.name == "unchanged_blank" for op in self.definitions.values())
+        return not is_blank and items is not self._growing
 
     def length_of(self, items: Operand) -> Var | None:
         """For a list that is a parameter, at the start of the turn."""

@@ -24,13 +24,18 @@ def build_before_joins(blocks: list[Block]) -> None:
     for block in blocks:
         if isinstance(block.end, ir.Jump):
             arriving.setdefault(block.end.target, []).append(block)
-    use_counts = Counter(each for b in blocks for node in (*b.instructions, b.end) for each in ir.variables_used(node))
+    use_counts = _use_counts(blocks)
     for join in reversed(blocks[2:]):
-        if join.parameters and not join.is_cold and len(arriving[join]) <= MOST_BRANCHES:
-            _move(join, arriving[join], use_counts)
+        is_small_join = join.parameters and not join.is_cold and len(arriving[join]) <= MOST_BRANCHES
+        if is_small_join and _moved(join, arriving[join], use_counts):
+            use_counts = _use_counts(blocks)
 
 
-def _move(join: Block, branches: list[Block], use_counts: Counter[Var]) -> None:
+def _use_counts(blocks: list[Block]) -> Counter[Var]:
+    return Counter(each for b in blocks for node in (*b.instructions, b.end) for each in ir.variables_used(node))
+
+
+def _moved(join: Block, branches: list[Block], use_counts: Counter[Var]) -> bool:
     first = takewhile(lambda each: isinstance(each, ir.Op) and each.name in BUILDING, join.instructions)
     ops = [each for each in first if isinstance(each, ir.Op)]
     made = [op.result for op in ops if op.name == "new_object" and op.result]
@@ -38,7 +43,7 @@ def _move(join: Block, branches: list[Block], use_counts: Counter[Var]) -> None:
     parts = [each for each in join.parameters if inside[each]]
     private = [*parts, *[op.result for op in ops if op.result and op.result not in made]]
     if len(made) != 1 or len(parts) < 2 or any(inside[each] != use_counts[each] for each in private):
-        return
+        return False
     for branch in branches:
         jump = branch.end
         assert isinstance(jump, ir.Jump)
@@ -52,3 +57,4 @@ def _move(join: Block, branches: list[Block], use_counts: Counter[Var]) -> None:
         jump.operands = [copies[each] for each in (*join.parameters, *made) if each not in parts]
     join.parameters = [each for each in (*join.parameters, *made) if each not in parts]
     del join.instructions[: len(ops)]
+    return True

@@ -48,6 +48,8 @@ class Versions:
         blocks = [block for block in everything[1:] if stays(block)]
         aside = leading_to(blocks, {each for each in blocks if each.end in others})
         aside -= leading_to(blocks, {each for each in blocks if each.end in jumps})
+        for block in blocks:
+            aside.update([each for each in block.successors() if each is not blocks[0]] if block in aside else ())
         self.head, self.blocks = everything[1], [block for block in blocks if block not in aside]
         self.of: dict[Operand, Var] = {each: each for each in self.head.parameters if each.rep is Rep.HEAP}
         self.changes: dict[Var, list[ir.Op]] = {}

@@ -154,7 +154,7 @@ class Readiness:
             if is_fresh and any(each in under_way and each in before_change for each in block.successors()):
                 block.instructions += self._guard(again)
         for op in changes:
-            op.name, op.operands = "unchanged", op.operands[:2]
+            op.name, op.operands = "unchanged_blank" if op.name == "fillable" else "unchanged", op.operands[:2]
 
     def _guard(self, again: Block) -> list[ir.Instruction]:
         b, is_ready = Builder(Block()), self._is_ready

@@ -61,6 +61,8 @@ class Reuser:
     def __init__(self, blocks: list[Block]) -> None:
         self._blocks = blocks
         self._definitions: dict[Operand, ir.Op] = {op.result: op for b in blocks for op in ops_in(b) if op.result}
+        unboxing = [op for op in self._definitions.values() if op.name in UNBOXERS.values()]
+        self._examined = {op.operands[0] for op in unboxing if op.result and op.result.is_examined}
         self._before: dict[Block, list[Block]] = {}
         for block in blocks:
             for successor in block.successors():
@@ -155,7 +157,7 @@ class Reuser:
         def uses_of(variables: list[Var | None]) -> list[Position]:
             return [use for each in variables for use in users.get(each, ())]
 
-        for member in members:
+        for member in (each for each in members if each not in self._examined):
             direct = uses_of([member])
             tests, scalars = _results(direct, TYPE_TESTS), _results(direct, (*UNBOXERS.values(),))
             words = _results(boxing := uses_of(scalars), (*UNBOXERS,))

@@ -33,7 +33,19 @@ SHORTEST_TRIAL = 32
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
     *("number_at", "int_at", "bool_at", "field_at", "code_in", "unchanged", "put_packed", "put_field"),
-    *("length", "lengthened", "divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
+    *(
+        "unchanged_blank",
+        "length",
+        "lengthened",
+        "divide",
+        "negate",
+        "absolute",
+        "sqrt",
+        "int_multiply",
+        "bit_and",
+        "bit_or",
+        "bit_xor",
+    ),
 }
 
 
@@ -101,6 +113,8 @@ class Middle:
         items, terms, parameters = self._loop.first_version(items), self._loop.offset(index), self._loop.head.parameters
         if terms is None or not isinstance(items, Var) or items not in parameters:
             return None
+        if not self._loop.keeps_its_references():
+            return None
         return parameters.index(items), tuple([(-sign, term) for sign, term in terms])
 
     def install(self, routine: ir.Routine, counter: Var) -> None:
@@ -138,7 +152,7 @@ class Middle:
         start = b.op(Rep.INT, "int_add", first, self._sum(stored[1]))
         count: Operand = b.op(Rep.INT, "int_subtract", stop, first)
         length = b.op(Rep.INT, "length", items)
-        if self._loop.reads_what_it_replaces(self._loop.head.parameters[position]):
+        if self._loop.replaces_elements(self._loop.head.parameters[position]):
             Builder(inwards, b.origin).do("save_ints", items, start, count)
         else:
             count = 0
