@@ -274,3 +274,15 @@ def test_packed_lists_come_back_as_any_other():
     assert [(each.x, each.on, each.link) for each in made] == [(0, False, [0, 0]), (1, True, [1, 0.5])]
     assert program.total(made) == 1
     assert [repr(each) for each in program.wholes(1)] == ["-1.0", "0.0"]
+
+
+def test_rows_keep_their_format_through_calls_within_calls():
+    source = """back:;
+        first: {back(0)}; points: repeat(p{x:num("1.5"),y:2.5},2);
+        total: ?(n){for(0,n,0,?(s,i){s+at(points,i).x})};
+        middle: ?(n){len(first)+back(2)};
+        outer: ?(n){back(1)>0: then(points), 0}; then: ?(ps){back(0)>0: {ps,first}, 0};"""
+    answers = [lambda: 1, lambda: program.middle(1), lambda: program.total(2)]
+    program = fxjit.compile(source, externals={"back": lambda k: answers[int(k)]()})
+    points, first = program.outer(1)
+    assert ([each.y for each in points], first) == ([2.5, 2.5], [1])

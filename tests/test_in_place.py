@@ -32,6 +32,7 @@ IDIOMS = {
     "a row stored back through a function": f"head(for(0,9,{{{LIST},{{}}}},?(f,m,i){{set(m,0,f(at(m,0)))}}(pop)))",
     "a row of a member stored back": f"head(for(0,9,st{{m:{{{LIST},{{}}}}}},?(s,i){{st{{m:set(s.m,0,set(at(s.m,0),i,2))}}}}).m)",
     "a dict's value stored back": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{put(d,1,set(or_else(get(d,1),{{}}),i,2))}}),1)",
+    "a sum that a pipeline reads": f"?(xs){{fold(map({{0,1}},at(xs)),xs,?(ys,x){{ys+tail({{x}})+id({{x}})}})}}(pop(pop({LIST})))",
     "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",
 }
 

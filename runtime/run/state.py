@@ -37,6 +37,7 @@ class Run(Struct):
     pending_site: int
     program: Program
     later_formats: RowFormat  # Of a later program, whose values were copied into this run.
+    formats_generation: int
     replacement_count: int
     replacements: Ptr[Code]
     patience: int  # How often a guard may fail before the host hears of it; 0 for ever.

@@ -26,7 +26,18 @@ from .strings import character, code_at
 from .words import as_function, box_int, header, is_heap, is_set, sequence, word_of
 
 
+def learn_formats(run: Run, other: Run) -> None:
+    """The other run may have rows from a later program, its own or another's. The latest has all formats."""
+    if other.generation > run.formats_generation:
+        run.formats_generation = other.generation
+        run.later_formats = other.program.formats
+    if other.formats_generation > run.formats_generation:
+        run.formats_generation = other.formats_generation
+        run.later_formats = other.later_formats
+
+
 def take_globals_from(run: Run, old: Run) -> None:
+    learn_formats(run, old)
     copies = empty_dict(run)
     for index in range(run.global_count):
         if is_set(old.globals[index]):
@@ -40,8 +51,7 @@ def siblings_global(run: Run, index: int) -> Word:
     found, other = UNSET, run.session.first_run
     while other:
         if is_set(other.globals[index]):
-            if other.generation > run.generation:
-                run.later_formats = other.program.formats
+            learn_formats(run, other)
             copies = empty_dict(run)
             found = moved(run, other.globals[index], copies)
             release_heap(run, copies)

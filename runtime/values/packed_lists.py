@@ -154,6 +154,8 @@ def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
         release_heap(run, word_of(items))
     if kind == WORDS:
         set_bytes(words_of(result) + done, 0, 8 * (count - done))
+    elif not done:
+        set_bytes(result.items, 0, 8)  # `first_or_unset` may look.
     return word_of(result)
 
 

@@ -104,7 +104,9 @@ class Fuser(Editor):
         last = trace.steps.index(consumer) if isinstance(consumer, Step) else len(trace.steps)
         on_the_way = [*trace.steps[trace.steps.index(producer) + 1 : last], consumer]
         found = [self.behaviour(each) for each in on_the_way if library_name(each) not in (*STAGES, "len")]
-        return library_name(producer) == "range" or not any(each.is_sure or each.called for each in found)
+        may_be_joined = [atom for each in found for atom, _ in each.updated if not isinstance(atom, Static)]
+        is_updated = may_be_joined or any(each.is_sure or each.called for each in found)
+        return library_name(producer) == "range" or not is_updated
 
 
 def _is_cheap(node: core.Expression) -> bool:

@@ -277,8 +277,7 @@ class Evaluator(Flow):
         # The first use fails the guard, and the generic code computes the value.
         word = self.op(Rep.WORD, "global_slot", target)
         word.is_eternal = True
-        is_heap = types.rep_of(hint) is Rep.HEAP and hint is not types.NEVER and not self.doubts_hints
-        self.guard(self.test("is_heap" if is_heap else "is_set", word), reasons.UNCOMPUTED)
+        self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
         return loaded(self, word, hint)
 
     def _member_once(self, owner: Value, node: core.Member, then: Continuation) -> Value:
