@@ -170,7 +170,16 @@ def as_float(b: Builder, value: Single) -> Operand:
     if isinstance(value.operand, int):
         return float(value.operand)
     known = b.facts.get(("double", value.operand))
-    return _operand(known) if known else b.op(Rep.FLOAT, "int_to_float", value.operand)
+    match None if known else b.origins.get(value.operand):
+        case "int_add" | "int_subtract" as name, [Single(_, Var()) as start, Single(_, int(step))]:
+            # It is as exact, and `i` and `i+1` then share one conversion.
+            return b.op(Rep.FLOAT, name.removeprefix("int_"), _converted(b, start), float(step))
+    return _converted(b, value)
+
+
+def _converted(b: Builder, whole: Single) -> Operand:
+    known = b.facts.get(("double", whole.operand))
+    return _operand(known) if known else b.op(Rep.FLOAT, "int_to_float", whole.operand)
 
 
 def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
