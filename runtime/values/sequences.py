@@ -200,6 +200,20 @@ def shared_section(run: Run, items: Sequence, start: int, stop: int) -> Word:
 
 
 def concatenate(run: Run, left: Word, right: Word) -> Word:
+    """Most joins add a little to a long sequence of the same kind, which has room."""
+    first, second = sequence(left), sequence(right)
+    width = width_of(first.kind)
+    end, size = first.items + first.length * width, second.length * width
+    is_alike = first.kind == second.kind and first.kind != WORDS and first.length >= second.length
+    if not (is_alike and first.count == 1 and address(end) + size <= address(first.limit)):
+        return concatenate_anyhow(run, left, right)
+    copy_bytes(end, second.items, size)
+    first.length += second.length
+    release_heap(run, right)
+    return left
+
+
+def concatenate_anyhow(run: Run, left: Word, right: Word) -> Word:
     first, second = sequence(left), sequence(right)
     if second.length == 0:
         release_heap(run, right)

@@ -7,9 +7,9 @@ left to the runtime.
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Op, Operand, Rep, Var
-from fxjit.specialize.ir.types import LENGTH, Int, List, Type
-from fxjit.specialize.ir.values import Single, Value, number
-from fxjit.specialize.rules.boxing import box, expect_single, noted
+from fxjit.specialize.ir.types import LENGTH, Form, Int, List, Type
+from fxjit.specialize.ir.values import Group, Single, Value, number
+from fxjit.specialize.rules.boxing import box, expect, noted, on_heap
 from fxjit.specialize.rules.elements import fields_of, items_of, note_written, write
 from fxjit.specialize.rules.numbers import Rule, as_int
 from fxjit.specialize.rules.packing import Packing, packing_for, require_kind, require_packing
@@ -29,24 +29,32 @@ def element_hint(b: Builder, value: Value) -> Type:
     return types.LONG if hint is types.WHOLE and not (is_sure or b.guesses_small) else hint
 
 
-def _changed(b: Builder, target: Value, *added: Value) -> tuple[Single, Type, Packing | None]:
+def _changed(b: Builder, target: Value, *added: Value) -> tuple[Value, Type, Packing | None]:
     """The list, and its type and kind once it has these values."""
-    items = expect_single(b, target, "_list")
+    items = expect(b, target, "_list")
     kind = holding(items, *[element_hint(b, b.look(value)) for value in added])
     return items, kind, packing_for(b, types.element_of(kind))
+
+
+def _proved(b: Builder, items: Value, packing: Packing, may_be_empty: bool = False) -> Operand:
+    """A tail is cut off only after the last guard, whose way out would keep the whole list shared."""
+    is_tail = isinstance(items, Group) and items.tag is Form.REST
+    whole = on_heap(b, items.parts[0] if isinstance(items, Group) and is_tail else items).operand
+    if packing != "WORDS":
+        require_packing(b, whole, packing, may_be_empty)
+    return box(b, items) if is_tail else whole
 
 
 def _store(b: Builder, target: Value, position: Value, value: Value) -> Value:
     (items, kind, packing), index = _changed(b, target, value), as_int(b, position)
     if packing is None:
         return call_named(b, "store", kind, items, index, value)
-    return _overwritten(b, Single(kind, items.operand), index, value, packing)
+    return Single(kind, _overwritten(b, items, index, value, packing))
 
 
-def _overwritten(b: Builder, items: Single, index: Single, value: Value, packing: Packing) -> Single:
-    old, fields = items.operand, fields_of(b, value, packing)
-    if packing != "WORDS":
-        require_packing(b, old, packing)
+def _overwritten(b: Builder, items: Value, index: Single, value: Value, packing: Packing) -> Var:
+    fields = fields_of(b, value, packing)
+    old = _proved(b, items, packing)
     length, word = b.pure(LENGTH, "length", old), box(b, value) if packing == "WORDS" else 0
     result = b.op(Rep.HEAP, "writable", old, packing, consumed=(0,))
     if packing == "WORDS":
@@ -54,15 +62,15 @@ def _overwritten(b: Builder, items: Single, index: Single, value: Value, packing
     else:
         result = write(b, old, result, index.operand, fields, packing)
     note_written(b, result, index.operand, fields, packing, length)
-    return Single(items.type, result)
+    return result
 
 
 def _vacate(b: Builder, target: Value, position: Value) -> Value:
-    items, index = expect_single(b, target, "_list"), as_int(b, position)
-    packing = packing_for(b, types.element_of(items.type))
+    items, index = expect(b, target, "_list"), as_int(b, position)
+    kind, packing = holding(items), packing_for(b, types.element_of(items.type))
     if packing == "WORDS":
-        return _overwritten(b, items, index, number(0.0), packing)
-    return items if packing else call_named(b, "vacate", items.type, items, index)
+        return Single(kind, _overwritten(b, items, index, number(0.0), packing))
+    return items if packing else call_named(b, "vacate", kind, items, index)
 
 
 def push(b: Builder, target: Value, *added: Value) -> Value:
@@ -72,21 +80,19 @@ def push(b: Builder, target: Value, *added: Value) -> Value:
             items = call_named(b, "push", kind, items, value)
         return items
     rows = [fields_of(b, Single(types.ANY, box(b, each)) if packing == "WORDS" else each, packing) for each in added]
-    if packing != "WORDS":
-        require_packing(b, items.operand, packing, may_be_empty=True)
+    word = _proved(b, items, packing, may_be_empty=True)
     for fields in rows:
-        index = b.pure(LENGTH, "length", items.operand).operand
+        index = b.pure(LENGTH, "length", word).operand
         length = b.op(Rep.INT, "int_add", index, 1)
-        result = b.op(Rep.HEAP, "extensible", items.operand, packing, 1, consumed=(0,))
-        result = b.op(Rep.HEAP, "lengthened", write(b, 0, result, index, fields, packing), length, consumed=(0,))
-        note_written(b, result, index, fields, packing, Single(Int(1, LENGTH.high), length))
-        items = Single(kind, result)
-    return items
+        ready = b.op(Rep.HEAP, "extensible", word, packing, 1, consumed=(0,))
+        word = b.op(Rep.HEAP, "lengthened", write(b, 0, ready, index, fields, packing), length, consumed=(0,))
+        note_written(b, word, index, fields, packing, Single(Int(1, LENGTH.high), length))
+    return Single(kind, word)
 
 
 def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:
     (items, kind, packing), index = _changed(b, target, value), as_int(b, position)
-    old = items.operand
+    old = on_heap(b, items).operand
     if packing is None:
         return call_named(b, "fill", kind, items, index, value)
     if packing == "WORDS":
