@@ -1,10 +1,10 @@
-"""Packs a constant list as the runtime would: see `runtime/values/elements.py` and `rows.py`."""
+"""Packs a constant list, and marks a constant object, as `elements`, `rows` and `regularity` in the runtime would."""
 
 from collections.abc import Iterable
 
 from fxjit.core.literals import Truth
+from fxjit.specialize.ir import member_kinds, types, values
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.nodes import Rep, RowFormat
 
 
@@ -14,6 +14,21 @@ def packing_of(elements: list[ir.Static], formats: Iterable[RowFormat]) -> str |
     if all(_has_form(each, Rep.FLAG) for each in elements):
         return "BOOLS"
     return next((row for row in formats if all(_has_form(each, row) for each in elements)), "WORDS")
+
+
+def is_of_kind(member: ir.Static, kind: ir.MemberKind) -> bool:
+    match member.value:
+        case float(number):
+            given = member_kinds.kind_of(values.number(number).type)
+        case Truth.TRUE | Truth.FALSE:
+            given = member_kinds.FLAG
+        case str():
+            given = member_kinds.TEXT
+        case ir.Aggregate(shape):
+            given = shape or member_kinds.LIST
+        case _:
+            given = member_kinds.ANYTHING
+    return member_kinds.includes(kind, given)
 
 
 def _is_small(number: ir.Static) -> bool:

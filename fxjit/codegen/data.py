@@ -4,7 +4,7 @@ import os
 from itertools import cycle
 from typing import NamedTuple
 
-from fxjit.codegen.constant_lists import packing_of, scalars_in
+from fxjit.codegen.constant_lists import is_of_kind, packing_of, scalars_in
 from fxjit.codegen.native import (
     LONGEST_NAMED_TEXT,
     c_string_definition,
@@ -121,7 +121,9 @@ class Data:
             return self._list(self._name(key, "list"), value.parts)
         words = [f"i64 {self._word(part)}" for part in value.parts]
         name = self._name(key, value.shape.type_name + ".object")
-        return self._struct(name, [*_header(self._kind(value.shape), len(words)), *words])
+        kinds = self.unit.member_kinds.get(value.shape)
+        size = len(words) + self.constants["REGULAR"] * bool(kinds and all(map(is_of_kind, value.parts, kinds)))
+        return self._struct(name, [*_header(self._kind(value.shape), size), *words])
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)
@@ -193,11 +195,23 @@ class Data:
             self.overridable[name] = any(each.place for each in overloads.values())
         return self._struct(name, fields)
 
+    def _shape(self, shape: Shape) -> str:
+        orders = [f"i64 {index}" for order in shape.orders for index in order]
+        kinds = [f"i64 {self.spell(kind)}" for kind in self.unit.member_kinds.get(shape, ())]
+        fields = [
+            f"i64 {self.numbering.types[shape.type_name]}",
+            self._table("members", [*map(self._text, shape.members)]),
+            f"i64 {len(shape.members) - bool(shape.orders)}",
+            self._table("orders", orders) if orders else "ptr null",
+            self._table("member_kinds", kinds) if kinds else "ptr null",
+        ]
+        return self._table("shape", fields)
+
     def _guard_table(self) -> str:
         texts = []
         for lines in (
             [guard.remedy for guard in self.guards],
-            sorted({*self.unit.advice, *self.numbering.format_lines()}),
+            sorted({*self.unit.advice, *self.unit.handed_on, *self.numbering.format_lines()}),
         ):
             texts.append(name := self._name(object(), "advice"))
             self.definitions[name] = c_string_definition(name, os.fsencode("".join(line + "\n" for line in lines)))
@@ -213,20 +227,7 @@ class Data:
         replaced = self.unit.entries if self.unit.advice and not stands_alone else {}
         codes = {self.numbering.functions[each]: self.spell(each) for each in replaced}
         count = max(codes, default=-1) + 1
-        shapes = [
-            self._table(
-                "shape",
-                [
-                    f"i64 {self.numbering.types[shape.type_name]}",
-                    self._table("members", [*map(self._text, shape.members)]),
-                    f"i64 {len(shape.members) - bool(shape.orders)}",
-                    self._table("orders", [f"i64 {index}" for order in shape.orders for index in order])
-                    if shape.orders
-                    else "ptr null",
-                ],
-            )
-            for shape in self.numbering.shapes
-        ]
+        shapes = [self._shape(shape) for shape in self.numbering.shapes]
         files = [self._name(source, "file") for source in self.numbering.files]
         for name, source in zip(files, self.numbering.files, strict=True):
             self.definitions[name] = c_string_definition(name, os.fsencode(source.name))

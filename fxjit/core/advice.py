@@ -16,7 +16,11 @@ LONG = "long"  # A whole number that is stored in a list here may not fit 32 bit
 TYPES = "types"  # Any value from the heap may also be an error, and any number _nan.
 ALL_TYPES = "all-types"  # No hint is to be believed.
 ENTRY = "entry"  # One more clone is to take whatever the others do not.
-ROWS = "rows"  # No doubt, but the number of a format that lists in the run may have.
+IRREGULAR = "irregular"  # Objects of this type are not to be expected to be regular.
+
+# No doubts, but what a module hands on to the next, since values in the run depend on it.
+ROWS = "rows"  # The number of a format that lists may have.
+MEMBERS = "members"  # What the mark of a regular object says about the members of a shape.
 
 NO_SMALL_LISTS = "no-small-lists"  # A whole piece: LONG, everywhere.
 

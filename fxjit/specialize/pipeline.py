@@ -23,6 +23,7 @@ from fxjit.specialize.passes.if_conversion import remove_branches
 from fxjit.specialize.passes.implied_guards import drop_implied_guards
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
+from fxjit.specialize.passes.marking import settle_marks
 from fxjit.specialize.passes.object_reuse import reuse_objects
 from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
@@ -49,11 +50,16 @@ def _on_each(transform: Callable[[ir.Routine], None], plain_too: bool = False) -
     return run
 
 
+def _settle_marks(routines: Routines) -> None:
+    _on_each(lambda routine: settle_marks(routine, routines.member_kinds), plain_too=True)(routines)
+
+
 PASSES = (
     Pass("specialisation", Routines.write_clones),
     Pass("recursion", lambda routines: prepare_recursion(routines.specialised)),
     Pass("generic-code", Routines.write_generic_code),
     Pass("entries", Routines.write_entries),
+    Pass("marking", _settle_marks),
     Pass("implied-guards", _on_each(drop_implied_guards), is_optional=True),
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),

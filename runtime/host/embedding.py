@@ -25,6 +25,7 @@ from ..machine.subset import (
     inline,
     size_of,
 )
+from ..memory.blocks import member_count_in
 from ..run.interrupts import let_interrupt
 from ..run.program import Code, Form, Guards, Program
 from ..run.session import Input, Session
@@ -234,7 +235,7 @@ def described(run: Run, script: Word, value: Word) -> Word:
     if not is_heap(value):
         return with_row(run, script, SCALAR, value, 0)
     check_stack(run)
-    kind, count = header(value).kind, header(value).size
+    kind, count = header(value).kind, member_count_in(header(value))
     if kind <= WIDE or is_numeric(kind):
         return with_row(run, script, kind, items_of(value), length(value))
     if kind == ERROR:

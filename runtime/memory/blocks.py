@@ -7,9 +7,10 @@ A count of 0 or less makes a value immortal: constants are, and so is whatever w
 while what threads share.
 """
 
-from ..machine.subset import I32, U16, Array, Struct, Word
+from ..machine.subset import I32, U16, Array, Struct, Word, inline
 
 POISON = 0xDD
+REGULAR = 1 << 14  # Added to the size of an object whose members are as expected: see `values/regularity.py`.
 
 # This much can always be read after the end of a sequence: strings are read eight bytes at a time.
 PADDING = 8
@@ -25,6 +26,11 @@ class Object(Header):
     """Also a cell, which has one member, and a free block, whose first member links to the next."""
 
     members: Array[Word]
+
+
+@inline
+def member_count_in(block: Header) -> int:
+    return block.size & REGULAR - 1
 
 
 class Large(Struct):

@@ -25,6 +25,7 @@ class Shape(Struct):
     names: Ptr[Word]
     member_count: int
     orders: Ptr[int]
+    member_kinds: Ptr[int]  # Of a regular object, if any is: see `values/regularity.py`.
 
 
 class Form(Struct):

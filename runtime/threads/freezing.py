@@ -13,7 +13,7 @@ from typing import cast
 from ..machine.subset import Ptr, Word, address, cold, count_down, inline, set_bytes
 from ..machine.system import nanoseconds
 from ..machine.vectors import Vector, has_room, popped, record
-from ..memory.blocks import Header, Object
+from ..memory.blocks import Header, Object, member_count_in
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
@@ -33,7 +33,7 @@ def part_count(block: Header) -> int:
     """At most."""
     if block.kind <= WORDS:
         return cast(Sequence, block).length + 1 if block.kind == WORDS else 1
-    return 2 * cast(Dict, block).used if block.kind == DICT else block.size + 1
+    return 2 * cast(Dict, block).used if block.kind == DICT else member_count_in(block) + 1
 
 
 @inline
@@ -54,7 +54,7 @@ def added_parts(pending: Vector, block: Header) -> bool:
     if not has_room(pending, part_count(block)):
         return False
     if block.kind >= CELL:
-        add_heap_words(pending, cast(Object, block).members, block.size)
+        add_heap_words(pending, cast(Object, block).members, member_count_in(block))
     else:
         add_builtin_parts(pending, block)
     return True

@@ -12,7 +12,7 @@ from typing import cast
 
 from ..machine.subset import Word, address, cold, copy_bytes, size_of
 from ..memory.allocator import allocate, start_life
-from ..memory.blocks import Header
+from ..memory.blocks import Header, member_count_in
 from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict, empty_dict, insert, locate, value_at
@@ -72,11 +72,11 @@ def moved(run: Run, word: Word, copies: Word) -> Word:
         return character(run, code_at(word, 0)) if block.kind <= WIDE and length(word) == 1 else word
     check_stack(run)
     if block.count == 1:
-        return copied(run, word, block.kind, block.size, copies)
+        return copied(run, word, block.kind, member_count_in(block), copies)
     entry = locate(run, copies, box_int(address(block)))
     if entry >= 0:
         return retained(value_at(copies, entry))
-    copy = copied(run, word, block.kind, block.size, copies)
+    copy = copied(run, word, block.kind, member_count_in(block), copies)
     insert(run, copies, box_int(address(block)), retained(copy))
     return copy
 

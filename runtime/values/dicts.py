@@ -20,6 +20,7 @@ from ..machine.subset import (
 )
 from ..machine.system import GOLDEN
 from ..memory.allocator import allocate, deallocate, start_life
+from ..memory.blocks import member_count_in
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import Run
 from ..run.termination import check_stack, out_of_memory
@@ -102,7 +103,7 @@ def is_key(run: Run, key: Word) -> bool:
         return are_keys(run, key)
     if FUNCTION <= kind <= CELL:
         return False
-    for index in range(length(key) if kind <= WORDS else header(key).size):
+    for index in range(length(key) if kind <= WORDS else member_count_in(header(key))):
         if not is_key(run, element_at(key, index) if kind <= WORDS else member_at(key, index)):
             return False
     return True

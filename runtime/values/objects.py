@@ -4,7 +4,7 @@ from typing import cast
 
 from ..machine.subset import Word, choose, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life, take_block
-from ..memory.blocks import Object
+from ..memory.blocks import Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
 from .elements import length
 from .errors import error
@@ -63,8 +63,8 @@ def recycled(run: Run, owner: Word, member_count: int, kept: int, taken: int) ->
 
 
 def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
-    made = new_object(run, header(owner).kind, header(owner).size)
-    for index in range(header(owner).size):
+    made = new_object(run, header(owner).kind, member_count_in(header(owner)))
+    for index in range(header(made).size):
         value = member_at(owner, index)
         if (kept | taken) >> index & 1:
             retain(value)

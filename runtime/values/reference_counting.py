@@ -7,7 +7,7 @@ from typing import cast
 
 from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, size_of, unlikely
 from ..memory.allocator import allocate, deallocate, deallocate_large, give_block
-from ..memory.blocks import Header, Object
+from ..memory.blocks import Header, Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
 from .layout import CELL, DICT, ERROR, FUNCTION, WORDS, Dict, Entry, Error, Function, Sequence
 from .words import header, is_heap, word_of
@@ -67,17 +67,17 @@ def destroy(run: Run, word: Word) -> None:
     if block.kind < CELL:
         destroy_whole(run, block)
         return
-    for index in range(block.size):
+    for index in range(member_count_in(block)):
         part = cast(Object, block).members[index]
         if is_heap(part) and was_last(part):
             destroy_whole(run, header(part))
-    free_object(run, cast(Object, block), block.size)
+    free_object(run, cast(Object, block), member_count_in(block))
 
 
 @inline
 def freed_as_leaf(run: Run, block: Header) -> bool:
     """Frees a small object that points to nothing, as points and vectors are, without a call or a loop."""
-    count = block.size
+    count = member_count_in(block)
     if block.kind < CELL or count > 3:
         return False
     members = cast(Object, block).members
@@ -103,9 +103,9 @@ def dismantle(run: Run, block: Header, depth: int) -> None:
     elif block.kind < CELL:
         dismantle_builtin(run, block, depth)
     else:
-        for index in range(block.size):
+        for index in range(member_count_in(block)):
             let_go(run, cast(Object, block).members[index], depth)
-        free_object(run, cast(Object, block), block.size)
+        free_object(run, cast(Object, block), member_count_in(block))
 
 
 @cold

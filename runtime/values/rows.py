@@ -9,7 +9,7 @@ into one here. The compiler lists the formats that its code expects, and a list 
 
 from typing import cast
 
-from ..machine.subset import Ptr, Raw, Word, inline, size_of, truncated
+from ..machine.subset import Ptr, Raw, Word, inline, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import Object
 from ..run.program import Form
@@ -28,7 +28,8 @@ from .elements import (
 )
 from .layout import INTS, LITERAL, NUMBERS, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
-from .unboxed import LARGEST_WHOLE, is_between, is_exactly, is_flag
+from .regularity import classify, is_integer
+from .unboxed import is_flag
 from .words import (
     as_object,
     box_int,
@@ -39,7 +40,6 @@ from .words import (
     is_num,
     sequence,
     unbox_int,
-    unbox_num,
     word_of,
 )
 
@@ -69,12 +69,6 @@ def part_of(whole: Word, index: int) -> Word:
 def is_literal_of(value: Word, count: int) -> bool:
     """A list that only happens to be so long, as a row of a matrix may, is not expected in a row."""
     return is_list(value) and header(value).size == LITERAL and length(value) == count
-
-
-@inline
-def is_integer(value: Word) -> bool:
-    whole = truncated(unbox_num(value))
-    return is_exactly(unbox_num(value), whole) & is_between(whole, -LARGEST_WHOLE, LARGEST_WHOLE - 1)
 
 
 def has_form(value: Word, form: Form) -> bool:
@@ -151,6 +145,7 @@ def built(run: Run, form: Form, row: Ptr[Word]) -> Word:
     for position in range(form.count):
         made.members[position] = built(run, part, row) if part.count else scalar_in(row, part)
         part = part.next_part
+    classify(run, word_of(made))
     return word_of(made)
 
 

@@ -17,8 +17,9 @@ from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.expectations import expected_errors
 from fxjit.specialize.analysis.flat import Step
 from fxjit.specialize.analysis.flats import MAX_POINTS
+from fxjit.specialize.evaluator.expected_members import ExpectedMembers
+from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import NEVER, Spread, Type
 from fxjit.specialize.ir.values import Path, Value
 
@@ -60,6 +61,7 @@ class Clones:
         self.expects_some_errors = any(each.startswith(ERRORS) for each in self.advice)
         self.graph = graph
         self.inlines_named = inlines_named
+        self.members = ExpectedMembers(graph.shapes, advice)
         self.wished_joins: dict[Step, set[Path]] = {}
         self.generics: dict[core.Function, ir.Routine] = {}
         self._specialise = specialise
@@ -142,11 +144,21 @@ class Clones:
             self.set_result(clone, NEVER)
             self.mark(clone)
 
-    def hint(self, key: Subject, reader: Clone) -> Type:
+    def hint(self, key: Subject, reader: Clone | None) -> Type:
         """What has been stored in a member of objects of a shape, or assigned to a global. A shape is ANY once its
         objects are to stay out of rows, and a column once it has had doubles."""
-        self._hint_readers.setdefault(key, {})[reader] = None
+        if reader:
+            self._hint_readers.setdefault(key, {})[reader] = None
         return self._hints.get(key, NEVER)
+
+    def inferred_kind(self, shape: Shape, index: int, reader: Clone | None = None) -> ir.MemberKind:
+        """A host may bring objects of any sort, at any time."""
+        if self.graph.host:
+            return member_kinds.ANYTHING
+        hint = self.hint((shape, index), reader)
+        if hint in types.WHOLES and self.hint(("doubles", shape, index), reader) is NEVER:
+            return member_kinds.WHOLE
+        return member_kinds.kind_of(hint)
 
     def add_hint(self, key: Subject, kind: Type) -> None:
         old = self._hints.get(key, NEVER)

@@ -99,6 +99,11 @@ class Flow(Builder):
     def member_hints(self, shape: Shape) -> list[Type]:
         return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
 
+    def member_kind(self, shape: Shape, index: int) -> ir.MemberKind:
+        if self.doubts_hints or self.doubts_all_hints:
+            return super().member_kind(shape, index)
+        return self.clones.members.of_member(shape, index, partial(self.clones.inferred_kind, reader=self.clone))
+
     def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
         if (name, *operands) not in self._first_guards:
             self._first_guards.add((name, *operands))

@@ -39,6 +39,7 @@ from fxjit.specialize.rules.boxing import (
     test_for,
     without_errors,
 )
+from fxjit.specialize.rules.members import read_member
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
@@ -301,7 +302,7 @@ class Evaluator(Flow):
                     key = ("member_at", word, index)
                     if key not in self.facts:
                         hint = self.clones.hint((shape, index), self.clone)
-                        self.learn(key, loaded(self, self.member(word, shape, index), hint))
+                        self.learn(key, read_member(self, word, shape, index, hint))
                     self.deliver(self.facts[key], continuation)
                 case Single(types.ERR):
                     self.deliver(value, continuation)

@@ -2,6 +2,7 @@
 
 from fxjit.core import nodes as core
 from fxjit.core.advice import ENTRY, Advice, piece
+from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.effects import Effects
@@ -27,12 +28,14 @@ class Routines:
         self._library_is_prebuilt = library_is_prebuilt
         self._table = Clones(graph, inline, advice, specialise_clone)
         self._entered: set[Clone] = set()
+        self.member_kinds: dict[Shape, ir.MemberKinds] = {}
 
     def write_clones(self) -> None:
         starts = [self._table.root(step) for step in self.graph.program.steps]
         starts += self._clones_for_unknown_calls(self._table.settle(starts))
         starts += self._fallbacks(self._table.settle(starts))
         self.clones = self._table.settle(starts)
+        self.member_kinds = self._table.members.of_all(self._table.inferred_kind)
         self._entered = {*starts, *[used for clone in self.clones if clone.is_root for used in clone.uses]}
         for clone in self.clones:
             if not clone.is_root:
@@ -110,10 +113,12 @@ class Routines:
             self.effects().functions if self.clones else set(),
             graph.initialisers,
             [*graph.shapes],
+            self.member_kinds,
             _formats_in(self.specialised),
             [*graph.dispatches],
             graph.program,
             self._advice,
+            self._table.members.to_hand_on(self.member_kinds),
         )
 
 

@@ -7,8 +7,8 @@ from typing import NoReturn
 
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
+from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.ir.values import Group, Single, Value, assemble, flag
@@ -88,6 +88,10 @@ class Builder:
 
     def member_hints(self, shape: Shape) -> list[Type]:
         return [types.ANY] * len(shape.members)
+
+    def member_kind(self, shape: Shape, index: int) -> ir.MemberKind:
+        """What it is in a regular object."""
+        return member_kinds.ANYTHING
 
     def variable(self, rep: Rep, name: str = "") -> Var:
         return Var(next(_numbers), rep, name)

@@ -4,7 +4,7 @@ A routine is a graph of blocks in SSA form, where a block's parameters stand for
 machine value, and nearly every operation is a function of the runtime, named as it is there.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import field
 from enum import Enum
 from typing import NamedTuple
@@ -97,6 +97,9 @@ class RowFormat(NamedTuple):
     def width(self) -> int:
         return len(self.leaves)
 
+
+MemberKind = str | Shape  # See `member_kinds`.
+MemberKinds = tuple[MemberKind, ...]
 
 # A str names a constant of the runtime, a Place is its site, a Shape its kind, and a RowFormat that of its lists. A
 # Function, a Global and a Dispatch stand for their descriptions in the program's data.
@@ -237,6 +240,9 @@ class Block:
     instructions: list[Instruction] = field(default_factory=list)
     end: Terminator = field(init=False)
 
+    def ops(self) -> list[Op]:
+        return [each for each in self.instructions if isinstance(each, Op)]
+
     def successors(self) -> list["Block"]:
         """The rare ones last."""
         found = targets(self.end)
@@ -244,6 +250,11 @@ class Block:
             if not isinstance(instruction, Op):
                 found += targets(instruction)
         return found
+
+
+def definitions_in(blocks: Iterable[Block]) -> dict[Operand, Op]:
+    """The operation that gives each variable, if one does."""
+    return {op.result: op for block in blocks for op in block.ops() if op.result}
 
 
 @record
@@ -327,7 +338,9 @@ class Unit:
     with_effects: set[core.Function]
     initialisers: dict[core.Global, core.Function]
     shapes: list[Shape]
+    member_kinds: dict[Shape, MemberKinds]
     formats: list[RowFormat]
     dispatches: list[Dispatch]
     program: core.Program
     advice: Advice
+    handed_on: Advice  # To a module that replaces this one.

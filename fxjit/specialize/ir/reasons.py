@@ -1,6 +1,7 @@
 """Why a guard fails, in words for the user. `profile` and `explain` show them."""
 
 from fxjit.core import advice
+from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 
 OTHER_TYPE = "a value is of another type than expected"
@@ -18,6 +19,11 @@ NO_CLONE = "the arguments fit no specialisation"
 UNREADY = "a list is shared, full or too narrow"
 ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 _ERROR = " gives an error"
+_IRREGULAR = "a member is of another type than expected, in an object of type "
+
+
+def irregular(shape: Shape) -> str:
+    return _IRREGULAR + shape.type_name
 
 
 def error_in(name: str) -> str:
@@ -38,6 +44,8 @@ def remedy(reason: str, place: Place | None, family: str) -> str | None:
         return advice.piece(advice.ERRORS, place or family)
     if reason in (NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE):
         return advice.piece(advice.NUMBERS, place or family)
+    if reason.startswith(_IRREGULAR):
+        return advice.piece(advice.IRREGULAR, reason.removeprefix(_IRREGULAR))
     if reason == NOT_SMALL:
         return advice.piece(advice.LONG, place or family)
     if reason == NOT_INTS:

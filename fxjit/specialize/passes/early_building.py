@@ -12,8 +12,9 @@ from itertools import takewhile
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.passes.marking import MARKING
 
-BUILDING = ("box_num", "box_int", "box_flag", "new_object", "set_member")
+BUILDING = ("box_num", "box_int", "box_flag", "new_object", "set_member", *MARKING)
 MOST_BRANCHES = 6
 
 

@@ -7,12 +7,11 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand
-from fxjit.specialize.passes.list_versions import ops_in
 
 
 def drop_implied_guards(routine: ir.Routine) -> None:
     blocks = [block for block in routine.blocks() if not block.is_cold]
-    tests: dict[Operand, ir.Op] = {op.result: op for block in blocks for op in ops_in(block) if op.result}
+    tests = ir.definitions_in(blocks)
     for block in blocks:
         _drop_in(block, tests)
 

@@ -21,10 +21,6 @@ GETTING_READY = ("writable", "extensible", "fillable")
 IN_PLACE = (*GETTING_READY, "put_packed", "put_field", "replace_word", "lengthened")
 
 
-def ops_in(block: Block) -> list[ir.Op]:
-    return [each for each in block.instructions if isinstance(each, ir.Op)]
-
-
 def leading_to(blocks: list[Block], targets: set[Block]) -> set[Block]:
     """The targets, and the blocks from which one is reached in the same turn of the loop."""
     found = set(targets)
@@ -78,7 +74,7 @@ class Versions:
 
     def quiet_jumps(self) -> list[ir.Jump]:
         """Those that hand on the most of the lists that are read, so that the others can go round an outer loop."""
-        read = {self.of.get(op.operands[0]) for block in self.blocks for op in ops_in(block) if op.name in HEADER_READS}
+        read = {self.of.get(op.operands[0]) for block in self.blocks for op in block.ops() if op.name in HEADER_READS}
         kept = [
             sum(
                 each in read and self.of.get(new) is each
@@ -105,7 +101,7 @@ class Versions:
         """The parameters that may get a second reference while the loop goes on."""
         blocks, liveness = self.blocks, self._liveness
         goes_on = leading_to(blocks, {b for b in blocks if b.end in self.jumps})
-        goes_on |= leading_to(blocks, {b for b in blocks if any(op.name in GETTING_READY for op in ops_in(b))})
+        goes_on |= leading_to(blocks, {b for b in blocks if any(op.name in GETTING_READY for op in b.ops())})
         shared: list[Operand] = []
         for block in blocks:
             for instruction, after in zip(block.instructions, liveness.before[block][1:], strict=True):

@@ -21,7 +21,7 @@ from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.passes.dead_code import has_effect
-from fxjit.specialize.passes.list_versions import HEADER_READS, Versions, leading_to, ops_in
+from fxjit.specialize.passes.list_versions import HEADER_READS, Versions, leading_to
 
 MOST_RESERVED = 1 << 16
 
@@ -43,7 +43,7 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     hoisted: dict[tuple[Operand, ...], ir.Op] = {}
     repeated: dict[Operand, Var] = {}
     for block in versions.blocks:
-        for op in ops_in(block):
+        for op in block.ops():
             whole = versions.of.get(op.operands[0]) if op.name in HEADER_READS else None
             if whole and whole in steady and not (op.name == "length" and whole in growing):
                 block.instructions.remove(op)
@@ -66,7 +66,7 @@ def _of_quiet_turns(routine: ir.Routine) -> Versions:
     """A turn that replaces a list, as by a call, need not keep the others from having its header read only once."""
     versions = Versions(routine, routine.back_edges())
     read = {
-        versions.of.get(op.operands[0]) for block in versions.blocks for op in ops_in(block) if op.name in HEADER_READS
+        versions.of.get(op.operands[0]) for block in versions.blocks for op in block.ops() if op.name in HEADER_READS
     }
     if read - {None} <= versions.steady():
         return versions
@@ -88,7 +88,7 @@ def _end_turns_apart(blocks: list[Block]) -> None:
 
 def _guard_outside(head: Block, b: Builder, way_out: Block | None) -> None:
     """Moves the guards at the head whose tests have been hoisted. Their way out is then one for both loops."""
-    tests = {op.result for op in ops_in(b.block)}
+    tests = {op.result for op in b.block.ops()}
     first = takewhile(lambda each: isinstance(each, ir.Guard) or not has_effect(each), head.instructions)
     guards = [each for each in first if isinstance(each, ir.Guard) and each.reason in reasons.ABOUT_KINDS]
     guards = [each for each in guards if each.condition in tests and each.failure is way_out]
@@ -107,7 +107,7 @@ def _guard_outside(head: Block, b: Builder, way_out: Block | None) -> None:
     for guard in guards:
         head.instructions.remove(guard)
         guard.failure = outside
-        test = next(op for op in ops_in(b.block) if op.result is guard.condition)
+        test = next(op for op in b.block.ops() if op.result is guard.condition)
         b.block.instructions.insert(b.block.instructions.index(test) + 1, guard)
 
 
@@ -141,7 +141,7 @@ class Readiness:
         """A turn can start again only while it has done nothing for good, so that is where the guard goes."""
         head, blocks, again = self._head, self._blocks, self._getting_ready()
         changes = [op for ops in self._changes.values() for op in ops]
-        before_change = leading_to(blocks, {block for block in blocks if any(op in changes for op in ops_in(block))})
+        before_change = leading_to(blocks, {block for block in blocks if any(op in changes for op in block.ops())})
         under_way: set[Block] = set()
         for block in blocks:
             first = next((index for index, each in enumerate(block.instructions) if _is_final(each)), None)
@@ -179,13 +179,13 @@ class Readiness:
         """For all the turns that are left, if they are counted and each of them pushes."""
         head, least = self._head, _pushes(changes)
         condition = head.end.condition if isinstance(head.end, ir.Branch) else None
-        test = next((op for op in ops_in(head) if op.result is condition and op.name == "int_less"), None)
-        known = {*head.parameters, *[op.result for op in ops_in(self._outer)]}
+        test = next((op for op in head.ops() if op.result is condition and op.name == "int_less"), None)
+        known = {*head.parameters, *[op.result for op in self._outer.ops()]}
         if not test or not all(each in known or isinstance(each, int) for each in test.operands):
             return least
         idle = {head}
         for block in self._blocks:
-            if block in idle and not any(op in changes and op.name == "extensible" for op in ops_in(block)):
+            if block in idle and not any(op in changes and op.name == "extensible" for op in block.ops()):
                 if head in block.successors():
                     return least
                 idle.update(block.successors())

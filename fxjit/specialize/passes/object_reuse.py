@@ -21,12 +21,11 @@ from fxjit.specialize.ir.nodes import Block, Operand, Var
 from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.early_building import build_before_joins
-from fxjit.specialize.passes.list_versions import ops_in
 from fxjit.specialize.passes.vacating import replaces, vacate
 
 MOST_MEMBERS = 32
 MOST_REUSES = 60
-UNBOXERS = {"box_num": "unbox_num", "box_flag": "is_true"}
+UNBOXERS = {"box_num": "unbox_num", "box_int": "unbox_int", "box_flag": "is_true"}
 TYPE_TESTS = ("is_ordinary_number", "is_num", "is_flag")
 TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments", "set_member")
 
@@ -45,7 +44,7 @@ class Position(NamedTuple):
 def reuse_objects(routine: ir.Routine) -> None:
     blocks = routine.blocks()
     build_before_joins(blocks)
-    made = [(block, op) for block in blocks if not block.is_cold for op in ops_in(block) if op.name == "new_object"]
+    made = [(block, op) for block in blocks if not block.is_cold for op in block.ops() if op.name == "new_object"]
     if made and routine.is_repeated:
         reuser = Reuser(blocks)
         for block, creation in made[:MOST_REUSES]:
@@ -60,7 +59,7 @@ def _nodes(block: Block) -> list[Node]:
 class Reuser:
     def __init__(self, blocks: list[Block]) -> None:
         self._blocks = blocks
-        self._definitions: dict[Operand, ir.Op] = {op.result: op for b in blocks for op in ops_in(b) if op.result}
+        self._definitions = ir.definitions_in(blocks)
         unboxing = [op for op in self._definitions.values() if op.name in UNBOXERS.values()]
         self._examined = {op.operands[0] for op in unboxing if op.result and op.result.is_examined}
         self._before: dict[Block, list[Block]] = {}
@@ -71,7 +70,7 @@ class Reuser:
 
     def reuse(self, block: Block, creation: ir.Op) -> None:
         new, shape = creation.result, creation.operands[0]
-        stores = [op for op in ops_in(block) if op.name == "set_member" and op.operands[0] is new]
+        stores = [op for op in block.ops() if op.name == "set_member" and op.operands[0] is new]
         members = [self._member_behind(op.operands[2]) for op in stores]
         unchanged = {index: each for index, each in enumerate(members) if each and each.member == (index, shape)}
         owners = Counter(each.lender for each in unchanged.values() if each.lender)
@@ -87,11 +86,13 @@ class Reuser:
             block.instructions.remove(each)
         creation.name, creation.consumed = "recycled", (0,)
         creation.operands = [old, len(stores), sum(1 << index for index in kept), 0]
-        start.instructions.insert(offset, creation)
+        is_marked = any(op.name == "mark_regular" and op.operands[0] is new for op in block.ops())
+        unmarking = [] if is_marked else [ir.Op(None, "unmark", [new], origin=creation.origin)]
+        start.instructions[offset:offset] = [creation, *unmarking]
         exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
         later = [each for each, count in exits.items() if count == len(self._before[each])]
         prune(self._blocks)
-        self._leave_untested(list(kept.values()))
+        self._leave_untested(list(kept.values()), is_marked)
         for member in kept.values():
             for way_out in later:
                 _read_again(way_out, member, new)
@@ -141,13 +142,14 @@ class Reuser:
 
     def _vacate(self, old: Var, start: Position, new: Var) -> bool:
         block = start.block
-        store = next((op for op in ops_in(block) if op.name == "replace_word" and op.operands[3] is new), None)
+        store = next((op for op in block.ops() if op.name == "replace_word" and op.operands[3] is new), None)
         if not store or old.lender in self._live_in(block)[block.instructions.index(store)]:
             return False
         return replaces(store, old, self._definitions) and vacate(block, store, start.node, old, self._definitions)
 
-    def _leave_untested(self, members: list[Var]) -> None:
-        """If a scalar is unboxed only for ways out to box it again, they may as well take the word."""
+    def _leave_untested(self, members: list[Var], is_marked: bool) -> None:
+        """If a scalar is unboxed only for ways out to box it again, they may as well take the word. Its test can go
+        too, unless the mark on the new object relies on it."""
         users: dict[Var | None, list[Position]] = {}
         for block in self._blocks:
             for node in _nodes(block):
@@ -157,18 +159,21 @@ class Reuser:
         def uses_of(variables: list[Var | None]) -> list[Position]:
             return [use for each in variables for use in users.get(each, ())]
 
-        for member in (each for each in members if each not in self._examined):
+        for member in members:
             direct = uses_of([member])
             tests, scalars = _results(direct, TYPE_TESTS), _results(direct, (*UNBOXERS.values(),))
             words = _results(boxing := uses_of(scalars), (*UNBOXERS,))
             taking, guards = uses_of(words), uses_of(tests)
             is_only_boxed = len(direct) == len(tests + scalars) and len(words) == len(boxing)
             is_only_left = all(b.is_cold and getattr(node, "name", "") in TAKING_ANY_WORD for b, node in taking)
-            if is_only_boxed and is_only_left and len(guards) == 1 and isinstance(guard := guards[0].node, ir.Guard):
+            if not (is_only_boxed and is_only_left):
+                continue
+            for _, node in taking:
+                ir.substitute(node, {word: member for word in words if word})
+            is_relied_on = is_marked or member in self._examined
+            if not is_relied_on and len(guards) == 1 and isinstance(guard := guards[0].node, ir.Guard):
                 guards[0].block.instructions.remove(guard)
                 self._before[guard.failure].remove(guards[0].block)
-                for _, node in taking:
-                    ir.substitute(node, {word: member for word in words if word})
 
 
 def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
@@ -176,7 +181,7 @@ def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | No
 
 
 def _read_again(way_out: Block, member: Var, new: Var) -> None:
-    users = [op for op in ops_in(way_out) if member in op.operands]
+    users = [op for op in way_out.ops() if member in op.operands]
     if users and member.member:
         b = Builder(Block(), users[0].origin)
         again = b.member(new, member.member[1], member.member[0])

@@ -9,16 +9,16 @@ retain %x                          %ys = writable %xs!
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS, uses
-from fxjit.specialize.passes.list_versions import READS, ops_in, stays
+from fxjit.specialize.passes.list_versions import READS, stays
 
 CHANGING = ("put_packed", "put_field", "replace_word", "exchange_word", "lengthened", "unchanged")
 
 
 def remove_spare_counts(routine: ir.Routine) -> None:
     blocks = [block for block in routine.blocks() if stays(block)]
-    definitions: dict[Operand, ir.Op] = {op.result: op for block in blocks for op in ops_in(block) if op.result}
+    definitions = ir.definitions_in(blocks)
     for block in blocks:
-        for op in ops_in(block):
+        for op in block.ops():
             if op.name == "recycled":
                 _take_members(block, op)
             elif op.name == "replace_word":
@@ -79,7 +79,7 @@ def _skip_proved_tests(blocks: list[Block]) -> None:
         for parameter in block.parameters if block not in heads else ():
             if len(found := arriving.get(parameter, set())) == 1 and (kind := found.pop()):
                 kinds[parameter] = kind
-        for op in ops_in(block):
+        for op in block.ops():
             known = None if not op.operands or op.operands[0] in lent else kinds.get(op.operands[0])
             if op.name == "writable" and known == op.operands[1]:
                 op.name = "unchanged"

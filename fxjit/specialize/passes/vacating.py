@@ -7,19 +7,16 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Static, Var
 from fxjit.specialize.ir.ownership import Liveness, uses
-from fxjit.specialize.passes.list_versions import ops_in
 
 Definitions = dict[Operand, ir.Op]
 
 
 def vacate_early(routine: ir.Routine) -> None:
     blocks = routine.blocks()
-    stores = [
-        (block, op) for block in blocks for op in ops_in(block) if op.name == "replace_word" and not block.is_cold
-    ]
+    stores = [(block, op) for block in blocks for op in block.ops() if op.name == "replace_word" and not block.is_cold]
     if not stores:
         return
-    definitions: Definitions = {op.result: op for block in blocks for op in ops_in(block) if op.result}
+    definitions = ir.definitions_in(blocks)
     liveness = Liveness(blocks)
     outliving = {store: liveness.before[block][block.instructions.index(store)] for block, store in stores}
     for block, store in stores:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
-from fxjit.specialize.ir import reasons, types, values
+from fxjit.specialize.ir import member_kinds, reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Aggregate, Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import LONGEST_TUPLE, Form, Int, Mixed, Spread, Tag, Type
@@ -87,6 +87,8 @@ def _boxed(b: Builder, value: Value) -> Operand:
             return Static(float(operand))
         return Static(Int32(int(operand)) if kind is types.INT32 else Truth(int(operand)))
     # The word points to nothing, so it is an integer as far as counting goes.
+    if double := _known_double(b, operand):
+        return b.op(Rep.INT, "box_num", double)
     return b.op(Rep.INT, "box_int" if isinstance(kind, Int) else BOXERS.get(kind, "box_num"), operand)
 
 
@@ -111,6 +113,7 @@ def _build(b: Builder, group: Group) -> Operand:
     made = b.op(Rep.HEAP, "new_object", shape, len(words))
     for index, word in enumerate(words):
         b.do("set_member", made, index, word, consumed=(2,))
+    b.do("classify", made, shape, *[member_kinds.kind_of(part.type) for part in group.parts])
     return made
 
 
@@ -169,8 +172,7 @@ def as_float(b: Builder, value: Single) -> Operand:
         return value.operand
     if isinstance(value.operand, int):
         return float(value.operand)
-    known = b.facts.get(("double", value.operand))
-    match None if known else b.origins.get(value.operand):
+    match None if _known_double(b, value.operand) else b.origins.get(value.operand):
         case "int_add" | "int_subtract" as name, [Single(_, Var()) as start, Single(_, int(step))]:
             # It is as exact, and `i` and `i+1` then share one conversion.
             return b.op(Rep.FLOAT, name.removeprefix("int_"), _converted(b, start), float(step))
@@ -178,8 +180,13 @@ def as_float(b: Builder, value: Single) -> Operand:
 
 
 def _converted(b: Builder, whole: Single) -> Operand:
-    known = b.facts.get(("double", whole.operand))
-    return _operand(known) if known else b.op(Rep.FLOAT, "int_to_float", whole.operand)
+    return _known_double(b, whole.operand) or b.op(Rep.FLOAT, "int_to_float", whole.operand)
+
+
+def _known_double(b: Builder, whole: Operand) -> Operand | None:
+    """The double that an integer was made from."""
+    known = b.facts.get(("double", whole))
+    return _operand(known) if known else None
 
 
 def coerce(b: Builder, value: Value, kind: Type) -> list[Operand]:
