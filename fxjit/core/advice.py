@@ -16,13 +16,16 @@ LONG = "long"  # A whole number that is stored in a list here may not fit 32 bit
 TYPES = "types"  # Any value from the heap may also be an error, and any number _nan.
 ALL_TYPES = "all-types"  # No hint is to be believed.
 ENTRY = "entry"  # One more clone is to take whatever the others do not.
+SHARED = "shared"  # The long lists that it is given are often held elsewhere too.
 IRREGULAR = "irregular"  # Objects of this type are not to be expected to be regular.
 
 # No doubts, but what a module hands on to the next, since values in the run depend on it.
 ROWS = "rows"  # The number of a format that lists may have.
 MEMBERS = "members"  # What the mark of a regular object says about the members of a shape.
 
-NO_SMALL_LISTS = "no-small-lists"  # A whole piece: LONG, everywhere.
+# Whole pieces, without a subject.
+NO_SMALL_LISTS = "no-small-lists"  # LONG, everywhere.
+FINAL = "final"  # The program cannot be compiled again, so a guess is to be made only if it cannot keep failing.
 
 MOST_LONG_PLACES = 6
 LEAST_SHARE = 100  # A guard that has failed one part in so many as often as the worst is doubted with it.

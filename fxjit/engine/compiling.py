@@ -8,7 +8,7 @@ from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.module import ModuleWriter
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
-from fxjit.core.advice import NO_ADVICE, NO_SMALL_LISTS, Advice
+from fxjit.core.advice import FINAL, NO_ADVICE, NO_SMALL_LISTS, Advice
 from fxjit.core.nodes import Program
 from fxjit.core.stages import stage
 from fxjit.core.store import STORE
@@ -68,7 +68,7 @@ def executable_object(
     program: Program, level: int, cpu: str | None, limits: Sequence[int], switches: Switches, debug: DebugInfo
 ) -> bytes:
     """An object file with a `main`. A `cpu` of None is this one. It cannot learn that a list has outgrown 32 bits."""
-    routines = specialise(program, level > 0, switches=switches, advice=frozenset([NO_SMALL_LISTS]))
+    routines = specialise(program, level > 0, switches=switches, advice=frozenset([FINAL, NO_SMALL_LISTS]))
     with stage(WRITING):
         text = ModuleWriter(routines.unit(), runtime(False), debug=debug).executable(limits)
     return llvm.object_file(text, level, cpu)

@@ -18,6 +18,7 @@ from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.passes.borrowed_globals import lend_globals
 from fxjit.specialize.passes.borrowed_parameters import mark_borrowed
+from fxjit.specialize.passes.contracts import apply_contracts
 from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
 from fxjit.specialize.passes.implied_guards import drop_implied_guards
@@ -70,6 +71,7 @@ PASSES = (
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
     Pass("spare-counts", _on_each(remove_spare_counts), is_optional=True),
+    Pass("contracts", apply_contracts, is_optional=True),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
 )

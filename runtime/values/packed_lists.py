@@ -21,6 +21,7 @@ from ..machine.subset import (
     eight_bytes,
     from_bits,
     inline,
+    literal,
     set_bytes,
     unlikely,
 )
@@ -29,10 +30,11 @@ from ..run.termination import NEEDS_ORDER, leave
 from .elements import is_numeric, is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, was_last
-from .sequences import FIRST_GROWTH, convert_elements, with_room
-from .words import check, header, kind_is, sequence, word_of
+from .sequences import FIRST_GROWTH, convert_elements, is_writable, with_room
+from .words import check, header, is_heap, kind_is, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
+LONGEST_IDLE_COPY = 64  # In elements.
 
 
 @inline
@@ -48,6 +50,11 @@ def can_become(word: Word, kind: int) -> bool:
         return True
     is_narrower = (kind == NUMBERS) & (header(word).kind == INTS)
     return (kind != NO_ROWS) & (is_narrower | is_vacant(sequence(word)) | (kind == WORDS))
+
+
+@inline
+def sequence_or_empty(word: Word) -> Word:
+    return word if is_heap(word) and header(word).kind <= WORDS else literal("")
 
 
 @inline
@@ -95,6 +102,12 @@ def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word
 def is_own(word: Word, kind: int) -> bool:
     items = sequence(word)
     return not (unlikely(items.kind != kind) or unlikely(items.count != 1) or unlikely(not items.limit))
+
+
+@inline
+def is_cheap_to_own(word: Word, kind: int) -> bool:
+    """Whether little is lost if it is made writable, and then not changed after all."""
+    return can_become(word, kind) and (is_writable(sequence(word)) or length(word) <= LONGEST_IDLE_COPY)
 
 
 @inline

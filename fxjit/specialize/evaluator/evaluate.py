@@ -275,11 +275,13 @@ class Evaluator(Flow):
         hint = types.stored(root.result)
         if hint is ANY and (promised := self.clones.hint(target, self.clone)) is not types.NEVER:
             hint = promised
-        # The first use fails the guard, and the generic code computes the value.
-        word = self.op(Rep.WORD, "global_slot", target)
-        word.is_eternal = True
-        self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
-        return loaded(self, word, hint)
+        if target not in self.facts:
+            # The first use fails the guard, and the generic code computes the value.
+            word = self.op(Rep.WORD, "global_slot", target)
+            word.is_eternal = True
+            self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
+            self.learn(target, loaded(self, word, hint))
+        return self.look(self.facts[target])
 
     def _member_once(self, owner: Value, node: core.Member, then: Continuation) -> Value:
         """A scalar that several shapes have is remembered past the branches that tell them apart."""

@@ -1,7 +1,7 @@
 """All the routines of a program: the clones that it needs, and the generic code and entries around them."""
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ENTRY, Advice, piece
+from fxjit.core.advice import ENTRY, FINAL, SHARED, Advice, piece
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
@@ -10,6 +10,7 @@ from fxjit.specialize.analysis.flat import Step
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.entries import EntryWriter
 from fxjit.specialize.evaluator.evaluate import specialise_clone
+from fxjit.specialize.evaluator.gates import Requirement, write_gate
 from fxjit.specialize.evaluator.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
@@ -98,6 +99,15 @@ class Routines:
         for function, candidates in by_function.items():
             self._entries[function] = EntryWriter(candidates, self._entries[function]).routine
             self.plain.append(self._entries[function])
+
+    def may_require_own(self, routine: ir.Routine) -> bool:
+        """Whether it may count on being given lists that nothing else holds."""
+        return self._advice.isdisjoint([FINAL, piece(SHARED, routine.family)])
+
+    def add_gate(self, routine: ir.Routine, requirements: list[Requirement]) -> ir.Routine:
+        clone = next(each for each in self.clones if each.routine is routine)
+        self.specialised.append(write_gate(clone, self._table.generic(clone.function), requirements))
+        return self.specialised[-1]
 
     def effects(self) -> Effects:
         return Effects(self.graph, self._table.constant_roots())

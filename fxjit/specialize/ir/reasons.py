@@ -17,6 +17,7 @@ UNDEFINED = "an operator is undefined for its operands"
 NO_MEMBER = "a value lacks a member"
 NO_CLONE = "the arguments fit no specialisation"
 UNREADY = "a list is shared, full or too narrow"
+SHARED = "a long list that is to be changed is shared, or holds other values than expected"
 ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 _ERROR = " gives an error"
 _IRREGULAR = "a member is of another type than expected, in an object of type "
@@ -46,6 +47,8 @@ def remedy(reason: str, place: Place | None, family: str) -> str | None:
         return advice.piece(advice.NUMBERS, place or family)
     if reason.startswith(_IRREGULAR):
         return advice.piece(advice.IRREGULAR, reason.removeprefix(_IRREGULAR))
+    if reason == SHARED:
+        return advice.piece(advice.SHARED, family)
     if reason == NOT_SMALL:
         return advice.piece(advice.LONG, place or family)
     if reason == NOT_INTS:

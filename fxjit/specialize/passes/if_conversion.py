@@ -13,6 +13,7 @@ from collections import Counter
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, RowFormat, Var
+from fxjit.specialize.passes.list_versions import HEADER_READS
 
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
 LOADS = {"number_at": 2, "any_number_at": 2, "int_at": 2, "bool_at": 2, "code_in": 3}
@@ -22,8 +23,6 @@ CHEAP = {
     *("unbox_num", "is_true", "int_absolute"),
     *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
-# Harmless on a value that is known to be a sequence.
-HEADER_READS = {"length", "items_of", "kind_is", "is_narrow", "holds_ints", "holds_numbers", "is_packed_as"}
 WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", "put_field", "lengthened"}
 LONGEST_ARM = 32
 

@@ -72,9 +72,14 @@ class Versions:
                 if op.name in GETTING_READY:
                     self.changes.setdefault(whole, []).append(op)
 
+    def read(self) -> set[Var]:
+        """The parameters whose headers are read."""
+        lists = [op.operands[0] for block in self.blocks for op in block.ops() if op.name in HEADER_READS]
+        return {self.of[each] for each in lists if each in self.of}
+
     def quiet_jumps(self) -> list[ir.Jump]:
         """Those that hand on the most of the lists that are read, so that the others can go round an outer loop."""
-        read = {self.of.get(op.operands[0]) for block in self.blocks for op in block.ops() if op.name in HEADER_READS}
+        read = self.read()
         kept = [
             sum(
                 each in read and self.of.get(new) is each

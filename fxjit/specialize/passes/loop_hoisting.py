@@ -21,6 +21,7 @@ from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.passes.dead_code import has_effect
+from fxjit.specialize.passes.global_hoisting import hoist_globals
 from fxjit.specialize.passes.list_versions import HEADER_READS, Versions, leading_to
 
 MOST_RESERVED = 1 << 16
@@ -52,6 +53,7 @@ def hoist_from_loop(routine: ir.Routine) -> None:
                 if first is not op and op.result and first.result:
                     repeated[op.result] = first.result
     b.block.instructions += hoisted.values()
+    repeated |= hoist_globals(versions.blocks, b)
     for node in routine.nodes() if repeated else ():
         ir.substitute(node, repeated)
     _guard_outside(head, b, routine.first_exit)
@@ -65,10 +67,7 @@ def hoist_from_loop(routine: ir.Routine) -> None:
 def _of_quiet_turns(routine: ir.Routine) -> Versions:
     """A turn that replaces a list, as by a call, need not keep the others from having its header read only once."""
     versions = Versions(routine, routine.back_edges())
-    read = {
-        versions.of.get(op.operands[0]) for block in versions.blocks for op in block.ops() if op.name in HEADER_READS
-    }
-    if read - {None} <= versions.steady():
+    if versions.read() <= versions.steady():
         return versions
     _end_turns_apart(versions.blocks)
     versions = Versions(routine, routine.back_edges())

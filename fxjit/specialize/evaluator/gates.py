@@ -1,0 +1,44 @@
+"""A gate: the way into a clone for a caller that has not proved what the clone assumes of its lists."""
+
+from typing import NamedTuple
+
+from fxjit.specialize.evaluator.clones import Clone
+from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons, values
+from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.nodes import Block, Operand, Rep
+from fxjit.specialize.ir.values import Group
+from fxjit.specialize.rules.boxing import box, pass_arguments
+
+
+class Requirement(NamedTuple):
+    parameter: int
+    test: str
+    kind: Operand
+
+
+def write_gate(clone: Clone, generic: ir.Routine, requirements: list[Requirement]) -> ir.Routine:
+    """If a test fails, the generic code makes the call. Its next call or turn comes back through here."""
+    inner, b, way_out = clone.routine, Builder(Block()), Builder(Block(is_cold=True))
+    gate = ir.Routine(f"{inner.name}.gate", True, inner.is_users, inner.function, results=inner.results)
+    gate.start, gate.family, gate.caller, gate.called_from = b.block, inner.family, inner.caller, inner.called_from
+    for each in inner.parameters:
+        gate.parameters.append(b.variable(each.rep, each.name))
+        gate.parameters[-1].is_eternal = each.is_eternal
+    operands = list[Operand](gate.parameters)
+
+    arguments = values.assemble(clone.parameters, iter(operands))
+    assert isinstance(arguments, Group)
+    pass_arguments(way_out, [box(way_out, each) for each in arguments.parts])
+    result = way_out.variable(Rep.WORD)
+    way_out.add(ir.Invoke([result], generic, [0 if clone.function.place else operands[-1], 0], None))
+    way_out.end(ir.ReturnOdd(result))
+
+    for index, test, kind in requirements:
+        reason = reasons.SHARED if test == "is_cheap_to_own" else reasons.other_kind(kind)
+        b.add(ir.Guard(b.test(test, operands[index], kind), way_out.block, reason))
+    for index, test, kind in requirements:
+        if test == "is_cheap_to_own":
+            operands[index] = b.op(Rep.HEAP, "writable", operands[index], kind, consumed=(0,))
+    b.end(ir.TailInvoke(inner, operands))
+    return gate
