@@ -4,12 +4,13 @@ The loop times each pass, names it if it fails, and on request verifies or print
 """
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.limits import VERIFYING_VARIABLE
+from fxjit.core.literals import Shape
 from fxjit.core.operators import Operators
 from fxjit.core.stages import blame, stage
 from fxjit.core.terminal import complain
@@ -51,8 +52,10 @@ def _on_each(transform: Callable[[ir.Routine], None], plain_too: bool = False) -
     return run
 
 
-def _settle_marks(routines: Routines) -> None:
-    _on_each(lambda routine: settle_marks(routine, routines.member_kinds), plain_too=True)(routines)
+def _with_members(
+    transform: Callable[[ir.Routine, Mapping[Shape, ir.MemberKinds]], None], plain_too: bool = False
+) -> Callable[[Routines], None]:
+    return lambda routines: _on_each(lambda each: transform(each, routines.member_kinds), plain_too)(routines)
 
 
 PASSES = (
@@ -60,7 +63,7 @@ PASSES = (
     Pass("recursion", lambda routines: prepare_recursion(routines.specialised)),
     Pass("generic-code", Routines.write_generic_code),
     Pass("entries", Routines.write_entries),
-    Pass("marking", _settle_marks),
+    Pass("marking", _with_members(settle_marks, plain_too=True)),
     Pass("implied-guards", _on_each(drop_implied_guards), is_optional=True),
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),
@@ -70,7 +73,7 @@ PASSES = (
     Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
-    Pass("spare-counts", _on_each(remove_spare_counts), is_optional=True),
+    Pass("spare-counts", _with_members(remove_spare_counts), is_optional=True),
     Pass("contracts", apply_contracts, is_optional=True),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),

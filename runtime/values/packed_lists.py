@@ -29,8 +29,8 @@ from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
 from .elements import is_numeric, is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
-from .reference_counting import release, release_heap, was_last
-from .sequences import FIRST_GROWTH, convert_elements, is_writable, with_room
+from .reference_counting import release, release_heap, retain, was_last
+from .sequences import FIRST_GROWTH, convert_elements, is_writable, section, with_room
 from .words import check, header, is_heap, kind_is, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
@@ -225,6 +225,31 @@ def put_field(word: Word, items: int, index: int, value: Word, kind: int, column
 def lengthened(word: Word, count: int) -> Word:
     sequence(word).length = count
     return word
+
+
+@inline
+def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hands_over: bool) -> Word:
+    """Drops the first or the last element, which has this index. With `hands_over`, that is a word in a list of them,
+    and the caller gets a count on it."""
+    items = sequence(word)
+    if unlikely(items.count != 1) or unlikely(items.kind != kind):
+        return without_end_slowly(run, word, index, is_last, hands_over)
+    if kind == WORDS and hands_over and not items.limit:
+        retain(words_of(items)[index])
+    elif kind == WORDS and not hands_over and items.limit:
+        release(run, words_of(items)[index])
+    items.length -= 1
+    if items.length == 0 and items.limit:
+        items.items = items.base
+    elif not is_last:
+        items.items += width_of(kind)
+    return word
+
+
+def without_end_slowly(run: Run, word: Word, index: int, is_last: bool, hands_over: bool) -> Word:
+    if hands_over:
+        retain(words_of(sequence(word))[index])
+    return section(run, word, int(not is_last), length(word) - int(is_last))
 
 
 def save_ints(run: Run, word: Word, start: int, count: int) -> None:

@@ -33,7 +33,8 @@ def is_of_kind(value: Word, kind: int) -> bool:
 
 
 @inline
-def is_regular(owner: Word) -> bool:
+def is_regular(owner: Word, kind: int) -> bool:
+    """For an object that is known to be of this kind."""
     return header(owner).size >= REGULAR
 
 

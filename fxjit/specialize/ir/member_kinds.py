@@ -11,6 +11,7 @@ from fxjit.specialize.ir.types import Form, Int, Spread, Type
 
 # The runtime's constants for the kinds of list stand for their elements here: see `runtime/values/regularity.py`.
 ANYTHING, WHOLE, NUMBER, FLAG, LIST, TEXT, DICT = "BLANK", "INTS", "NUMBERS", "BOOLS", "WORDS", "NARROW", "DICT"
+SCALARS = (WHOLE, NUMBER, FLAG)
 _BY_TYPE_NAME = {"_num": NUMBER, "_list": LIST, "_str": TEXT, "_dict": DICT}
 
 

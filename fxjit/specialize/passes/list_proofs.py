@@ -29,7 +29,8 @@ class Level(IntEnum):
 # What each test proves if it passes, and what each step that gets a list ready leaves proved.
 TESTS = {"is_packed_as": Level.PACKED, "kind_is": Level.EXACT, "has_kind": Level.EXACT, "is_own": Level.OWN}
 READYING = ("writable", "extensible", "unchanged")
-KEEPING = ("put_packed", "put_field", "replace_word", "exchange_word", "lengthened", "unchanged_blank")
+RESIZING = ("lengthened", "without_end")
+KEEPING = ("put_packed", "put_field", "replace_word", "exchange_word", "unchanged_blank", *RESIZING)
 HARMLESS = {*READS, *RELEASES, *TESTS, "is_list", "capacity_of", "keep"}
 
 
@@ -198,4 +199,4 @@ def _note_result(op: ir.Op, operands: list[Proof], known: Proofs) -> None:
     if op.result and op.name in READYING:
         known[op.result] = operands[0]._replace(kind=op.operands[1], level=Level.OWN, is_shared=False)
     elif op.result and op.name in KEEPING:
-        known[op.result] = operands[0]._replace(has_same_length=operands[0].has_same_length and op.name != "lengthened")
+        known[op.result] = operands[0]._replace(has_same_length=operands[0].has_same_length and op.name not in RESIZING)

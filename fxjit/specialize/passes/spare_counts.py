@@ -1,25 +1,37 @@
-"""Once the counts are in place, removes those that cancel.
+"""Once the counts are in place, removes those that cancel, and those of words that are known to point to nothing.
 
 retain %x                          %ys = writable %xs!
 %ys = writable %xs!         ->     %zs = exchange_word %ys!, %i, 0      (%x is the old element)
 %zs = replace_word %ys!, %i, 0
 """
 
+from collections.abc import Mapping
+
+from fxjit.core.literals import Shape
+from fxjit.specialize.ir import member_kinds
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.ir.nodes import Block, MemberKinds, Operand, Static, Var
 from fxjit.specialize.ir.ownership import RETAINS
 from fxjit.specialize.passes.list_versions import stays
 
+Definitions = dict[Operand, ir.Op]
 
-def remove_spare_counts(routine: ir.Routine) -> None:
+
+def remove_spare_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
     blocks = [block for block in routine.blocks() if stays(block)]
     definitions = ir.definitions_in(blocks)
     for block in blocks:
         for op in block.ops():
             if op.name == "recycled":
                 _take_members(block, op)
+            elif op.name == "replace_word" and _fills_gap(op, definitions):
+                op.name = "exchange_word"
             elif op.name == "replace_word":
                 _take_element(block, op, definitions)
+            elif op.name == "without_end":
+                _take_end(block, op, definitions)
+    if expected:
+        _pass_over_scalars(blocks, definitions, expected)
 
 
 def _retains_before(block: Block, op: ir.Op) -> list[ir.Op]:
@@ -43,7 +55,7 @@ def _take_members(block: Block, op: ir.Op) -> None:
     op.operands[3] = taken
 
 
-def _take_element(block: Block, store: ir.Op, definitions: dict[Operand, ir.Op]) -> None:
+def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
     """Likewise for the element that a store replaces."""
     own, _, index, value = store.operands
     ready = definitions.get(own)
@@ -59,3 +71,40 @@ def _take_element(block: Block, store: ir.Op, definitions: dict[Operand, ir.Op])
             block.instructions.remove(retain)
             store.name, store.heirs = "exchange_word", (element,)
             return
+
+
+def _take_end(block: Block, cut: ir.Op, definitions: Definitions) -> None:
+    """Likewise for the element that `tail` or `pop` drops."""
+    items, index, *_ = cut.operands
+    for retain in _retains_before(block, cut):
+        read = definitions.get(retain.operands[0])
+        if read and read.result and read.name == "word_at" and read.operands[::2] == [items, index]:
+            block.instructions.remove(retain)
+            cut.heirs, cut.operands[-1] = (read.result,), True
+            return
+
+
+def _fills_gap(store: ir.Op, definitions: Definitions) -> bool:
+    """Whether the last change to the list was to put a number in that place."""
+    ready = definitions.get(store.operands[0])
+    before = definitions.get(ready.operands[0]) if ready and ready.name in ("writable", "unchanged") else None
+    if not (before and before.name in ("replace_word", "exchange_word") and before.operands[2] == store.operands[2]):
+        return False
+    return isinstance(filler := before.operands[3], Static) and isinstance(filler.value, float)
+
+
+def _pass_over_scalars(blocks: list[Block], definitions: Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
+    """When a regular object is taken apart, its numbers and booleans may as well count as kept."""
+    entering: dict[Block, dict[Operand, int]] = {}
+    for block in blocks:
+        scalars = dict(entering.get(block, {}))
+        for node in (*block.instructions, block.end):
+            for target in ir.targets(node):
+                known = entering.get(target, scalars)
+                entering[target] = {owner: mask for owner, mask in known.items() if owner in scalars}
+            match definitions.get(node.condition) if isinstance(node, ir.Guard) else node:
+                case ir.Op(_, "is_regular", [owner, Shape() as shape]) if isinstance(node, ir.Guard):
+                    kinds = expected[shape]
+                    scalars[owner] = sum(1 << i for i, kind in enumerate(kinds) if kind in member_kinds.SCALARS)
+                case ir.Op(_, "recycled" | "dissolve", [owner, _, int(kept), *_]) as op:
+                    op.operands[2] = kept | scalars.get(owner, 0)

@@ -162,10 +162,24 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     is_tail = isinstance(first.operand, int) and last.operand is _length(b, items).operand
     if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
         return Group(Form.REST, [whole, Single(LENGTH, index)])
-    items = on_heap(b, items)
-    return call_named(
-        b, "section", List(items.type.element) if isinstance(items.type, List) else items.type, items, first, last
-    )
+    original, items = items, on_heap(b, items)
+    if not isinstance(items.type, List):
+        return call_named(b, "section", items.type, items, first, last)
+    kind, packing = List(items.type.element), packing_for(b, items.type.element)
+    is_pop = first.operand == 0 and _is_one_less(b, last, _length(b, items))
+    if not (packing and (is_pop or (is_tail and first.operand == 1 and whole is original))):
+        return call_named(b, "section", kind, items, first, last)
+    dropped = last.operand if is_pop else 0
+    result = b.op(Rep.HEAP, "without_end", items.operand, dropped, is_pop, packing, False, consumed=(0,))
+    b.commit()
+    return Single(kind, result)
+
+
+def _is_one_less(b: Builder, less: Single, whole: Single) -> bool:
+    match b.origins.get(less.operand):
+        case "int_subtract", [Single(_, start), Single(_, 1)]:
+            return start is whole.operand
+    return False
 
 
 def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:

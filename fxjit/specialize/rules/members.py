@@ -13,8 +13,9 @@ def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type
     kind = b.member_kind(shape, index)
     if kind == member_kinds.ANYTHING:
         return loaded(b, b.member(owner, shape, index), hint)
-    b.guard(b.test("is_regular", owner), reasons.irregular(shape))
+    b.guard(b.test("is_regular", owner, shape), reasons.irregular(shape))
     word = b.member(owner, shape, index)
+    word.rep = Rep.INT if kind in member_kinds.SCALARS else Rep.HEAP
     if kind == member_kinds.FLAG:
         return flag(b.op(Rep.FLAG, "is_true", word))
     if kind == member_kinds.NUMBER:
@@ -23,7 +24,6 @@ def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type
         whole = Single(Int(), b.op(Rep.INT, "unbox_int", word))
         b.learn(("double", whole.operand), Single(hint, b.op(Rep.FLOAT, "unbox_num", word)))
         return whole
-    word.rep = Rep.HEAP
     if isinstance(hint, Spread):
         return Single(types.List(types.element_of(hint), hint.parts) if hint.tag is Form.TUPLE else types.STR, word)
     return Single(hint, word)

@@ -146,8 +146,9 @@ def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_
     if _size(exact) >= 1 << 63:
         b.guard(b.test("product_fits", x.operand, y.operand), reasons.OUT_OF_RANGE)
         exact = Int(max(exact.low, LEAST), min(exact.high, MOST))
-    result = b.op(Rep.INT, "int_" + name, x.operand, y.operand)
-    b.origins[result] = "int_" + name, [x, y]
+    result = b.pure(Int(), "int_" + name, x.operand, y.operand).operand
+    if isinstance(result, Var):
+        b.origins[result] = "int_" + name, [x, y]
     if name == "multiply" and x.operand is y.operand:
         exact = Int(max(exact.low, 0), exact.high)
     elif name == "multiply" and zero_has_sign and _may_be_negative_zero(left, right):
