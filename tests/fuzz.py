@@ -13,6 +13,7 @@ from pathlib import Path
 
 from harness import FORCED, in_child, run, warm_up
 from programs import generate, generate_counted
+from state_programs import generate_stateful
 
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE
 
@@ -47,7 +48,9 @@ def computes_something(outcome):
 
 
 def program(seed):
-    return (generate if seed % 10 else generate_counted)(random.Random(seed))
+    return {0: generate_counted, 3: generate_stateful, 6: generate_stateful}.get(seed % 10, generate)(
+        random.Random(seed)
+    )
 
 
 def verdict(seed, isolated, levels):

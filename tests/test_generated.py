@@ -11,6 +11,7 @@ from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from programs import generate, generate_counted, generate_endless
+from state_programs import generate_stateful
 
 import fxjit
 from fxjit.cli import run_command
@@ -27,6 +28,13 @@ def test_the_engines_agree(source):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_loop_with_its_range_split(seed):
     expected, differences = compare(generate_counted(random.Random(seed)))
+    assert expected.code == 0
+    assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_state_threaded_through_recursion(seed):
+    expected, differences = compare(generate_stateful(random.Random(seed)))
     assert expected.code == 0
     assert not differences, expected
 
