@@ -6,6 +6,7 @@ fused. LEVEL picks one of the two. Each program on which the engines differ is k
 """
 
 import mmap
+import os
 import random
 import sys
 from collections import Counter
@@ -15,7 +16,7 @@ from harness import FORCED, in_child, run, warm_up
 from programs import generate, generate_counted
 from state_programs import generate_stateful
 
-from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE
+from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, VERIFYING_VARIABLE
 
 LIMITS = ("--max-memory", "200M")
 LEVELS = ("-O0", "-O3")
@@ -78,6 +79,7 @@ def verdicts(seeds, levels):
 
 def main(first, count, levels):
     warm_up()
+    os.environ[VERIFYING_VARIABLE] = "last"
     tally = Counter()
     for start in range(first, first + count, BATCH):
         seeds = range(start, min(start + BATCH, first + count))

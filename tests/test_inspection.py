@@ -172,3 +172,20 @@ def test_gdb_names_functions_and_lines(tmp_path):
         out = stopped_in_fib(*words)
         assert re.search(r"#0 .*fib \(\) at examples/fib.fx:5\n", out), out
         assert "n>=2: fib(n-1)+fib(n-2)" in out
+
+
+def test_a_recursion_does_not_test_its_list_again():
+    source = 'f: ?(xs,n){n=0: xs, set(f(set(xs,n,n),n-1),0,n)}; f(repeat(1,num("9")),3)'
+
+    def tests_in_clone(*options):
+        clone = run(source, "--emit-core", "--only", "f", *options).out.partition(".gate")[0]
+        return clone.count("= writable") + clone.count("= kind_is")
+
+    assert tests_in_clone() == 0 < tests_in_clone("--pass", "contracts=off")
+
+
+def test_one_test_proves_all_members():
+    source = 'f: ?(p){p.x*p.y+len(p.s)}; sum(map(tabulate(num("9"),?(i){p{x:i/2,y:i/3,s:str(i)}}),f))'
+    listing = run(source, "--emit-core", "--only", "f").out
+    assert "is_regular" in listing
+    assert not any(test in listing for test in ("is_ordinary_number", "is_str"))

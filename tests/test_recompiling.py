@@ -15,6 +15,10 @@ PROGRAMS = {
     "past 32 bits": "for(0,90,repeat(1,3),?(xs,i){set(xs,mod(i,3),at(xs,mod(i+1,3))+at(xs,mod(i+2,3)))})",
     "rows made before": "?(ps){{for(0,60,0,?(ps,a,i){or_else(a+at(ps,mod(i,9)).x,1)+head(ps).y}(ps)),ps}}"
     '(tabulate(num("5"),?(i){p{x:i,y:i/2}}))',
+    "irregular objects": "xs: tabulate(9,?(i){p{n:i,k:at({1,2,3,4},i),s:str(i)}});"
+    "for(0,60,{},?(out,i){push(out,at(xs,mod(i,9)).n+len(at(xs,mod(i,9)).s))})",
+    "a long list that stays shared": "f: ?(xs,n){n=0: xs, n>7: f(set(xs,0,n),0), f(f(xs,n-1),0)};"
+    'for(0,60,0,?(xs,a,i){a+head(f(xs,mod(i,9)))}(range(0,num("99"))))',
     "infinity in a bit operation": "f: ?(i,a){i<9: f(i+1,bit_or(2,div(7,0))), a}; {f(0,0),f(1,0)}",
     "output on the way": "for(0,30,0,?(a,i){right(print({at({1},i)+a}),a+1)})",
     "functions made before": "?(f){{for(0,60,0,?(f,a,i){right(print({f(i)}),a)}(f)),same(f,g({1}))}}(g({1}));"

@@ -18,7 +18,11 @@ FLOAT_ARGUMENT_REGISTERS = 8
 TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
 FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
-METADATA = f'{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}\n'
+WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
+METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
+!1001 = !{{!"branch_weights", i32 200, i32 1}}
+!1002 = !{{!"branch_weights", i32 1, i32 200}}
+"""
 
 
 def _result_type(routine: ir.Routine) -> str:
@@ -214,10 +218,9 @@ class RoutineWriter:
             case ir.Jump(target, operands):
                 self.incoming.setdefault(target, []).append((self.label, [self._spell(each) for each in operands]))
                 self._line(f"br label {self._go_to(target, end)}")
-            case ir.Branch(condition, if_true, if_false):
-                self._line(
-                    f"br i1 {self._spell(condition)}, label {self._go_to(if_true)}, label {self._go_to(if_false)}"
-                )
+            case ir.Branch(condition, if_true, if_false, likely):
+                labels = f"label {self._go_to(if_true)}, label {self._go_to(if_false)}"
+                self._line(f"br i1 {self._spell(condition)}, {labels}{WEIGHTS[likely]}")
             case ir.Return(operands):
                 self._return([self._spell(operand) for operand in operands])
             case ir.ReturnOdd(word):

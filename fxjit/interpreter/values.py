@@ -210,7 +210,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
     **dict.fromkeys(("rare", "generic", "specialised", "up_to", "loop_bound"), lambda value: value),
-    # The reference has one thread. Every loop is light to it, so the library never calls the other two.
+    # The reference has one thread. Every loop is light to it, so the library never calls `spread` or `sift`.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,

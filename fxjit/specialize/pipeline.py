@@ -117,7 +117,7 @@ def generalise_library(program: core.Program) -> Routines:
 
 
 def _run_passes(routines: Routines, switches: Switches) -> Routines:
-    always_verifies = bool(os.environ.get(VERIFYING_VARIABLE))
+    checking = os.environ.get(VERIFYING_VARIABLE)
     for each in PASSES:
         if each.is_optional and each.name in switches.skipped:
             continue
@@ -125,10 +125,10 @@ def _run_passes(routines: Routines, switches: Switches) -> Routines:
             each.run(routines)
             if each.name in switches.printed:
                 _print(routines, each.name, switches.is_shown)
-            if always_verifies or each.name in switches.verified:
+            if each.name in switches.verified or (checking and (checking != "last" or each is PASSES[-1])):
                 from fxjit.specialize.ir.verifier import verify
 
-                _on_each(verify, plain_too=each.name in ("entries", "reference-counting"))(routines)
+                _on_each(verify, plain_too=each.name in ("entries", "reference-counting", PASSES[-1].name))(routines)
     return routines
 
 

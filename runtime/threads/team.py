@@ -38,7 +38,7 @@ class Helper(Struct):
     start: int
     stop: int
     pace: int  # The elements that it can do in the time that a batch should take.
-    kept: Vector  # For each batch of a filter, how many elements passed, and then those.
+    kept: Vector  # For each batch of a filter, the kind and the length of what passed, and then its raw elements.
     kept_read: int
 
     tallied: Annotated[Array[Header], TALLIES]

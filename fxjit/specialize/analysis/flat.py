@@ -4,6 +4,7 @@ Specialised and generic code are both made from this form, and a point is where 
 that guessed wrong hands the variables that are `live` at a point to the generic code, which goes on from there.
 """
 
+from collections.abc import Collection
 from dataclasses import field
 from enum import Enum
 
@@ -97,6 +98,12 @@ def successors(point: Point) -> list[Point]:
 
 def own_place(point: Point) -> Place | None:
     return getattr(point.node, "place", None) if isinstance(point, Step | TailCall) else None
+
+
+def calls_library(node: core.Expression, names: Collection[str]) -> bool:
+    """Whether it is a call of one of these functions of the library."""
+    target = node.callee.target if isinstance(node, core.Call) and isinstance(node.callee, core.Read) else None
+    return bool(target and not target.place and target.name in names)
 
 
 def called_by(point: Point) -> core.Function | None:

@@ -9,8 +9,8 @@ from collections import Counter
 from fxjit.core import nodes as core
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
-from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, own_place
-from fxjit.specialize.analysis.pipelines import SOURCES, Stage, fused_function
+from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
+from fxjit.specialize.analysis.pipelines import SOURCES, PipelineWriter, Stage
 from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
 from fxjit.specialize.ir.nodes import Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
@@ -72,7 +72,7 @@ class Fuser(Editor):
             Stage(str(library_name(each)), [core.Variable("") for _ in atoms], own_place(each))
             for each, atoms in zip(chain, given, strict=True)
         ]
-        function = fused_function(stages, self.function, self.workshop.lifting, self.workshop.library_function)
+        function = PipelineWriter(stages, self.function, self.workshop.lifting, self.workshop.library_function).whole()
         self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]
 
@@ -89,11 +89,7 @@ class Fuser(Editor):
     def _producer_within(self, trace: Trace, call: Step) -> Step | None:
         """A function of the user's may be no more than the first part of a pipeline."""
         function, following = called_by(call), len(trace.steps) - trace.steps.index(call)
-        body = function.body if function else None
-        callee = body.callee if isinstance(body, core.Call) else None
-        if not (
-            isinstance(callee, core.Read) and not callee.target.place and callee.target.name in (*SOURCES, *STAGES)
-        ):
+        if not (function and calls_library(function.body, (*SOURCES, *STAGES))):
             return None
         return self._producer(trace, trace.steps[-following].target) if self.inline(trace, call) else None
 
@@ -111,8 +107,6 @@ class Fuser(Editor):
 
 def _is_cheap(node: core.Expression) -> bool:
     """Whether it calls no more than arithmetic and reads of elements."""
-    if isinstance(node, core.Call):
-        target = node.callee.target if isinstance(node.callee, core.Read) else None
-        if not target or target.place or target.name not in (*GIVE_NUMBERS, "at"):
-            return False
+    if isinstance(node, core.Call) and not calls_library(node, (*GIVE_NUMBERS, "at")):
+        return False
     return all([_is_cheap(each) for each in children(node)])

@@ -34,10 +34,6 @@ class Stage(NamedTuple):
         return self.given[-1] if self.name in ("map", "filter", "tabulate", "fold") else None
 
 
-def fused_function(stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library) -> core.Function:
-    return PipelineWriter(stages, outer, lifting, library).whole()
-
-
 def _primitive(name: str, *operands: Expression, place: Place | None = None) -> core.Primitive:
     return core.Primitive(PRIMITIVES[name], list(operands), place)
 

@@ -19,7 +19,7 @@ from collections.abc import Hashable, Iterator
 
 from fxjit.core import nodes as core
 from fxjit.specialize.analysis.editing import Editor, points_in
-from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, own_place
+from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.summaries import ELEMENT, Path, arguments, library_name, selection
 from fxjit.specialize.ir.nodes import Static
 
@@ -237,5 +237,4 @@ def _is_cheap(step: Step) -> bool:
 
 
 def _names_element_read(call: core.Call) -> bool:
-    target = call.callee.target if isinstance(call.callee, core.Read) else None
-    return bool(target and not target.place and target.name in ("at", "get", "head", "last", "or_else"))
+    return calls_library(call, ("at", "get", "head", "last", "or_else"))

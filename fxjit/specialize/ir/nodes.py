@@ -173,6 +173,7 @@ class Branch(Node):
     condition: Operand
     if_true: "Block"
     if_false: "Block"
+    likely: bool | None = None
 
 
 @record

@@ -8,6 +8,7 @@ would remove it too, but not across guards, or across a push that has a slow pat
     b2: %q = push %out!, %y  ...          %p = push %out!, %z
 """
 
+import operator
 from collections import Counter
 
 from fxjit.specialize.ir import nodes as ir
@@ -38,7 +39,7 @@ def remove_branches(routine: ir.Routine) -> None:
     if not from_data:
         return
     ways_in = Counter(successor for block in blocks for successor in block.successors())
-    carried = set[Operand](blocks[1].parameters if routine.back_edges() else ())
+    carried = list[Operand](blocks[1].parameters if routine.back_edges() else ())
     for block in reversed(blocks):
         branch = block.end
         if (
@@ -80,7 +81,7 @@ def _is_sure(read: ir.Op) -> bool:
     return not isinstance(read.operands[0], Var) or read.operands[0].rep is Rep.HEAP
 
 
-def _merge(block: Block, branch: ir.Branch, carried: set[Operand]) -> Block | None:
+def _merge(block: Block, branch: ir.Branch, carried: list[Operand]) -> Block | None:
     """Gives the block that both arms went to, if they could be made one."""
     jumps, parts = (branch.if_true.end, branch.if_false.end), (_parts(branch.if_true), _parts(branch.if_false))
     if not (isinstance(jumps[0], ir.Jump) and isinstance(jumps[1], ir.Jump) and parts[0] and parts[1]):
@@ -90,7 +91,10 @@ def _merge(block: Block, branch: ir.Branch, carried: set[Operand]) -> Block | No
         return None
     # The index of the best so far seldom changes, and a select would make each turn wait for a load through it.
     choices = [{*pair} for pair in zip(jumps[0].operands, jumps[1].operands, strict=True)]
-    if not writes[0] and any(len(pair) == 2 and pair <= carried for pair in choices):
+    if not writes[0] and any(len(pair) == 2 and pair.issubset(carried) for pair in choices):
+        unchanged = [sum(map(operator.is_, jump.operands, carried)) for jump in (jumps[0], jumps[1])]
+        if jumps[0].target.parameters == carried and unchanged[0] != unchanged[1]:
+            branch.likely = unchanged[0] > unchanged[1]
         return None
     b = Builder(Block(), branch.origin)
     other_way = b.op(Rep.FLAG, "flag_not", branch.condition)
