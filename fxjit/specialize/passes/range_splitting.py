@@ -22,6 +22,7 @@ from functools import reduce
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.types import SMALL
 from fxjit.specialize.passes import counted_loops as counted
 from fxjit.specialize.passes.counted_loops import Bound, CountedLoop, Demand, Holds, IsSmall, NotNegative
 from fxjit.specialize.passes.dead_code import prune
@@ -96,16 +97,19 @@ class Middle:
         self._twins: dict[Block, Block] = {}
         self._start = self._twin_block(loop.head)
         self._stores: list[ir.Op] = []
-        self._fitting: list[Operand] = []
+        self._may_misfit = False
         for block in body:
             if twin := self._twins.get(block):
                 twin.instructions = [op for each in block.instructions if (op := self._copy(each))]
                 twin.end = self._copy_end(block.end)
         is_straight = not any(isinstance(twin.end, ir.Branch) for twin in self._twins.values())
-        if self._fitting and not (
+        if self._may_misfit and not (
             is_straight and [op.operands[4] for op in self._stores] == ["INTS"] and self._stored_range()
         ):
             raise Unsplittable
+        # What is stored may be read in the next turn, as in a dynamic program.
+        for op in [op for twin in self._twins.values() for op in twin.ops()] if self._stores else ():
+            op.name = "select_blindly" if op.name == "select_int" and op.operands[0] is not True else op.name
 
     def _stored_range(self) -> tuple[int, counted.Terms] | None:
         """Which parameter the one store goes into, and what to add to the counter to get its index."""
@@ -127,15 +131,15 @@ class Middle:
                 jump.target = head
         self._early.update(zip(old.parameters, head.parameters, strict=True))
         position = old.parameters.index(counter)
-        first, stretch = head.parameters[position], "TRIAL_LENGTH" if self._fitting else counted.LONGEST_STRETCH
+        first, stretch = head.parameters[position], "TRIAL_LENGTH" if self._may_misfit else counted.LONGEST_STRETCH
         stop = self._stop(b.op(Rep.INT, "int_add", first, stretch))
         tests = [self._test(each, first) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
-        shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._fitting else SHORTEST_MIDDLE)
+        shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._may_misfit else SHORTEST_MIDDLE)
         tests.append(b.op(Rep.FLAG, "int_at_most", shortest, stop))
         is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
         inwards, onwards = self._jump(self._start, head.parameters), self._jump(head, latch.parameters)
         again = self._jump(self._start, latch.parameters)
-        if self._fitting:
+        if self._may_misfit:
             onwards = self._as_trial(head, first, stop, inwards, again, onwards)
         head.instructions = b.block.instructions
         head.end = ir.Branch(is_inside, inwards, self._jump(old, head.parameters), origin=b.origin)
@@ -145,7 +149,7 @@ class Middle:
         prune([*[self._twins[each] for each in self._body if each in self._twins], latch, again, onwards])
 
     def _as_trial(self, head: Block, first: Var, stop: Operand, inwards: Block, again: Block, onwards: Block) -> Block:
-        """Has the middle carry a flag that all has fitted so far. Gives the block that looks at it in the end."""
+        """Has the middle gather the bits of all that it stores. Gives the block that looks at them in the end."""
         b, latch, stored = self._b, self._latch, self._stored_range()
         assert stored and isinstance(inwards.end, ir.Jump) and isinstance(again.end, ir.Jump)
         position, items = stored[0], head.parameters[stored[0]]
@@ -157,16 +161,18 @@ class Middle:
         else:
             count = 0
 
-        self._start.parameters.append(so_far := b.variable(Rep.FLAG))
+        self._start.parameters.append(so_far := b.variable(Rep.INT))
         at_end = Builder(latch, b.origin)
-        all_fit = reduce(lambda left, right: at_end.op(Rep.FLAG, "flag_and", left, right), self._fitting, so_far)
-        inwards.end.operands.append(True)
-        again.end.operands.append(all_fit)
+        unsigned = at_end.op(Rep.INT, "int_subtract", self._copied(self._stores[0].operands[3]), SMALL.low)
+        bits = at_end.op(Rep.INT, "bit_or", so_far, unsigned)
+        inwards.end.operands.append(0)
+        again.end.operands.append(bits)
 
         pairs = zip(head.parameters, latch.parameters, strict=True)
         undoing = self._jump(self._loop.head, [now if now.is_counted else then for then, now in pairs])
         Builder(undoing, b.origin).do("restore_ints", latch.parameters[position], start, count, length)
         verdict = Block()
+        all_fit = Builder(verdict, b.origin).op(Rep.FLAG, "unsigned_less", bits, 1 << 32)
         verdict.end = ir.Branch(all_fit, onwards, undoing, origin=b.origin)
         return verdict
 
@@ -228,7 +234,7 @@ class Middle:
     def _copy(self, node: ir.Instruction) -> ir.Op | None:
         if isinstance(node, ir.Guard):
             if self._is_fit_test(node.condition) and self._loop.demands(node.condition, True) is None:
-                self._fitting.append(self._copied(node.condition))
+                self._may_misfit = True
             else:
                 self._require(node.condition, True)
             return None
