@@ -28,7 +28,7 @@ class Emulated:
     def __init__(self, objects):
         self.objects = objects
 
-    def run(self, arguments, limits, _recompile):
+    def run(self, arguments, limits, *_hooks):
         given = ", ".join(f"i64 {each}" for each in (limits.stack_size, limits.max_memory, limits.threads))
         main = llvm.object_file(DECLARATIONS + MAIN.format(program=PROGRAM, limits=given), 0)
         with tempfile.TemporaryDirectory() as folder:
@@ -41,4 +41,4 @@ class Emulated:
 
 def pytest_configure():
     llvm._machine = machine
-    CachedProgram.save = lambda _entry, objects, _warnings: Emulated(objects)
+    CachedProgram.save = lambda _entry, _level, objects, _text: Emulated(objects)

@@ -21,7 +21,7 @@ import fxjit.engine.linking
 import fxjit.interpreter.evaluator
 import fxjit.specialize.ir.verifier  # noqa: F401
 from fxjit.cli import run_command
-from fxjit.core.limits import CHECKING_VARIABLE, VERIFYING_VARIABLE
+from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.engine.compiling import compile_program
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
@@ -41,8 +41,9 @@ class Outcome(NamedTuple):
 
 def warm_up():
     """Loads the compiler and builds the base, so that no child has to. Every pass is verified, and all native
-    runs check their memory."""
+    runs check their memory and start in optimised code."""
     os.environ[CHECKING_VARIABLE] = os.environ[VERIFYING_VARIABLE] = "1"
+    os.environ[SWITCH_VARIABLE] = "0"
     compile_program(load_program(decode("warm-up", b"1")), 0, checking=True)
     gc.freeze()
 

@@ -12,6 +12,7 @@ from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
 from fxjit.core.files import read_source
 from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, REFUSED, VERIFYING_VARIABLE
 from fxjit.core.nodes import Program
+from fxjit.core.progress import LINE, waiting
 from fxjit.core.stages import InternalError, stage, timings
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
@@ -44,8 +45,9 @@ def load_sparing(name: str, source: bytes, options: Options) -> Program:
 def refusing() -> Iterator[None]:
     """For a stage of compiling. It makes many objects and little garbage, so the collector rests meanwhile."""
     gc.disable()
+    LINE.is_wanted = True
     try:
-        with deep_recursion():
+        with deep_recursion(), waiting():
             yield
     except CompileError as error:
         if isinstance(error, InternalError) and os.environ.get(VERIFYING_VARIABLE):

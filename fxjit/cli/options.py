@@ -21,7 +21,7 @@ Options may stand before or after FILE. Whatever follows -- is for the program.
 
 running:
   --interpret        use the reference interpreter
-  -O0 -O1 -O2 -O3    how hard to optimise (default: -O3)
+  -O0 -O1 -O2 -O3    optimise so hard before starting (default: start at once, and use -O3 if it runs long)
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G, less on a small machine)
   --max-memory SIZE  the limit on the heap (default: half of the machine's or container's memory)
   --threads N        how many cores map, tabulate and filter may use (default: all; 1 turns it off)
@@ -107,6 +107,7 @@ class Options:
     files: list[str]  # The same words, as paths.
     interprets = False
     level = 3
+    has_level = False  # One was given.
     emit: str | None = None
     output: str | None = None
     encoding: str | None = None
@@ -269,7 +270,7 @@ def _apply(options: Options, name: str, value: str) -> None:
             if not 0 < options.timeout < 1e9:
                 raise UsageError(f"--timeout takes a positive number of seconds, not {value!r}")
         case _ if name in LEVELS:
-            options.level = LEVELS.index(name)
+            options.level, options.has_level = LEVELS.index(name), True
         case _:
             options.emit = name.removeprefix("--emit-")
 

@@ -22,7 +22,7 @@ def profile(options: Options) -> int:
     _check_output(options)
     program = load_sparing(name, source, options)
     with refusing():
-        advice = NativeProgram(options, name, source).learnt()
+        advice = NativeProgram(options, name, source).learnt(program)
         profiler = Profiler(program, name, options.level, switches(options, program), advice)
     report_timings(options)
     summary = Summary(program, profiler.run(options.arguments, options.limits()))

@@ -5,7 +5,7 @@ in the source. In library code, and for the other doubts, it is a family of clon
 given as arguments.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 Advice = frozenset[str]
 NO_ADVICE: Advice = frozenset()
@@ -34,6 +34,15 @@ MOST_ROUNDS = 6
 
 def piece(doubt: str, subject: object) -> str:
     return f"{doubt} {subject}".replace("\n", " ")
+
+
+def moved(advice: Advice, moves: Mapping[tuple[str, int, int], tuple[str, int, int]]) -> Advice:
+    """For the same program in another layout. Each place is a file's name, a line and a column."""
+    import re
+
+    spelt = {":".join(map(str, old)): ":".join(map(str, new)) for old, new in moves.items()}
+    place = re.compile(rf"(?:{'|'.join({re.escape(name) for name, _, _ in moves})}):\d+:\d+")
+    return frozenset(place.sub(lambda found: spelt.get(found[0], found[0]), line) for line in advice)
 
 
 def revised(advice: Advice, failures: Iterable[tuple[str, int]]) -> Advice:

@@ -20,14 +20,21 @@ MOST_THREADS = 1024
 CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 # Likewise, it has typed core verified after every pass, and a failure of the compiler shown with its traceback.
 VERIFYING_VARIABLE = "FXJIT_VERIFY"
+# A run switches to optimised code after exactly so many calls, however long they take. With 0, it starts in it.
+SWITCH_VARIABLE = "FXJIT_SWITCH_AFTER"
 PATIENCE_VARIABLE = "FXJIT_PATIENCE"
 PATIENCE = 500_000  # So many failures of a guard take about a tenth of a second.
 
 
 def patience() -> int:
     """How often a guard may fail before the program is compiled again without it."""
-    setting = os.environ.get(PATIENCE_VARIABLE, "")
-    return min(int(setting), LARGEST_SIZE) if setting.isdecimal() else PATIENCE
+    setting = count_in(PATIENCE_VARIABLE)
+    return PATIENCE if setting is None else setting
+
+
+def count_in(variable: str) -> int | None:
+    setting = os.environ.get(variable, "")
+    return min(int(setting), LARGEST_SIZE) if setting.isdecimal() else None
 
 
 class Limits:

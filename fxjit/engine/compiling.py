@@ -10,11 +10,13 @@ from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.core.advice import FINAL, NO_ADVICE, NO_SMALL_LISTS, Advice
 from fxjit.core.nodes import Program
+from fxjit.core.progress import PREPARING, waiting
 from fxjit.core.stages import stage
 from fxjit.core.store import STORE
 from fxjit.engine import llvm
 from fxjit.specialize.analysis.call_graph import Host
-from fxjit.specialize.pipeline import NO_SWITCHES, Switches, generalise_library, specialise
+from fxjit.specialize.ir.nodes import Unit
+from fxjit.specialize.pipeline import NO_SWITCHES, Switches, generalise, generalise_library, specialise
 
 BASE_LEVEL = 2
 WRITING = "writing LLVM IR"
@@ -26,7 +28,8 @@ def runtime(checking: bool, profiling: bool = False) -> Runtime:
     def translate() -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 
-        return translate_runtime(checking, profiling)
+        with waiting(PREPARING, 0):
+            return translate_runtime(checking, profiling)
 
     with stage("loading the runtime"):
         return STORE.remembered(f"runtime {checking} {profiling}", translate)
@@ -37,12 +40,39 @@ def base_object(program: Program, checking: bool, profiling: bool = False, is_ne
     key = f"base {checking} {profiling}".encode()
     base = STORE.read(key) or _BASES.get(key)
     if base is None and (is_needed or STORE.is_writable()):
-        with stage("building the base"):
-            text = ModuleWriter(generalise_library(program).unit(), runtime(checking, profiling)).base()
+        native = runtime(checking, profiling)
+        with stage("building the base"), waiting(PREPARING, 0):
+            text = ModuleWriter(generalise_library(program).unit(), native).base()
             base = llvm.object_file(text, BASE_LEVEL)
         if not STORE.write(key, base):
             _BASES[key] = base
     return base
+
+
+def prepare(program: Program, checking: bool) -> None:
+    """Does what is the same for every program, so that the rest can be timed."""
+    runtime(checking)
+    base_object(program, checking, is_needed=False)
+
+
+def compile_quickly(program: Program, checking: bool) -> list[bytes]:
+    """Object files with generic code alone."""
+    base = base_object(program, checking, is_needed=False)
+    return _objects(generalise(program, base is not None).unit(), 0, base, checking)
+
+
+def _objects(
+    unit: Unit,
+    level: int,
+    base: bytes | None,
+    checking: bool,
+    numbering: Numbering | None = None,
+    debug: DebugInfo | None = None,
+) -> list[bytes]:
+    with stage(WRITING):
+        writer = ModuleWriter(unit, runtime(checking), numbering, debug)
+        text = writer.program() if base else writer.whole()
+    return [llvm.object_file(text, level), *filter(None, [base])]
 
 
 def compile_program(
@@ -59,9 +89,8 @@ def compile_program(
     base = None if debug else base_object(program, checking, is_needed=host is not None)
     routines = specialise(program, level > 0, base is not None, host, switches, advice)
     with stage(WRITING):
-        writer = ModuleWriter(routines.unit(), runtime(checking), numbering, debug)
-        text = writer.program() if base else writer.whole()
-    return [llvm.object_file(text, level), *filter(None, [base])]
+        unit = routines.unit()
+    return _objects(unit, level, base, checking, numbering, debug)
 
 
 def executable_object(

@@ -107,6 +107,13 @@ def specialise(
     return _run_passes(routines, switches)
 
 
+def generalise(program: core.Program, library_is_prebuilt: bool) -> Routines:
+    """Generic code alone, as quickly as it can be had."""
+    with stage("the call graph"):
+        routines = Routines(CallGraph(program, is_hasty=True), False, library_is_prebuilt, NO_ADVICE)
+    return _run_passes(routines, NO_SWITCHES, PASSES[1:])
+
+
 def generalise_library(program: core.Program) -> Routines:
     """The generic code of the whole library, for any program's clones to hand over to."""
     definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
@@ -116,9 +123,9 @@ def generalise_library(program: core.Program) -> Routines:
     return _run_passes(Routines(graph, False, False, NO_ADVICE), NO_SWITCHES)
 
 
-def _run_passes(routines: Routines, switches: Switches) -> Routines:
+def _run_passes(routines: Routines, switches: Switches, passes: tuple[Pass, ...] = PASSES) -> Routines:
     checking = os.environ.get(VERIFYING_VARIABLE)
-    for each in PASSES:
+    for each in passes:
         if each.is_optional and each.name in switches.skipped:
             continue
         with stage(f"the pass {each.name}"):

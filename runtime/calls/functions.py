@@ -12,6 +12,7 @@ from ..memory.allocator import allocate, deallocate, start_life
 from ..run.program import Code
 from ..run.state import Run
 from ..run.termination import check_stack
+from ..run.warming import burn_fuel
 from ..values.errors import error
 from ..values.layout import FUNCTION, PENDING, Function
 from ..values.reference_counting import release, release_all, release_heap, retained
@@ -85,6 +86,7 @@ def call(run: Run, callee: Word, count: int, site: int) -> Word:
 @inline
 def begin_call(run: Run, callee: Word, count: int, site: int) -> Word:
     check_stack(run)
+    burn_fuel(run)
     if not is_func(callee):
         return call_non_function(run, callee, count, site)
     code = current_code(run, as_function(callee).code)

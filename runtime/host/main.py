@@ -1,11 +1,16 @@
-"""One run of a whole program, for the command or as an executable of its own."""
+"""A whole program from start to end, for the command or as an executable of its own.
+
+One that starts in quickly compiled code and proves hot is dropped, and run again in optimised code (`io/journal.py`).
+"""
 
 from typing import cast
 
 from ..calls.functions import call
 from ..calls.recompiling import change_over
 from ..io.files import forget_files
+from ..io.journal import forget_outcome
 from ..machine import libc
+from ..machine.quotas import usable_cores
 from ..machine.subset import (
     CHECKING,
     PROFILING,
@@ -25,61 +30,41 @@ from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import SITE_BITS, Program
 from ..run.sampling import start_sampling, stop_sampling
-from ..run.session import Input, Session
+from ..run.session import Input, Session, Warming
 from ..run.state import Run
-from ..run.termination import EXHAUSTED, INTERRUPTED, flush, leave, write_pending
+from ..run.termination import EXHAUSTED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
+from ..run.warming import start_warming
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
 from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
 
 SIGPIPE = 13
+START_AGAIN = -1
 
 
 class Settings(Struct):
-    """`recompile` is given a `Guards`, and gives a program to change over to, or 0 for none, or -1 to end the run."""
+    """The host's functions give a program to go on with, or 0 for none, or -1 to end the run."""
 
     stack_size: int
     max_memory: int
     threads: int
     patience: int
-    recompile: object
+    recompile: object  # It is given the `Guards` that keep failing.
+    relocate: object  # It is given a `Position`, and may move it: the text may have a new layout.
+    warming: Warming  # Only for a program in quickly compiled code.
+    argument_count: int
+    argument_texts: Ptr[Bytes]
+
+
+class Position(Struct):
+    file_name: Bytes
+    line: int
+    column: int
 
 
 @exported
-def fx_run(program: Program, count: int, texts: Ptr[Bytes], settings: Settings) -> int:
-    return run_whole(program, count, texts, settings)
-
-
-def run_whole(program: Program, count: int, texts: Ptr[Bytes], settings: Settings) -> int:
-    """Runs the program with `count` command-line arguments, and gives its exit code."""
-    tune_malloc()
-    session = cast(Session, scratch(size_of(Session)))
-    set_bytes(session, 0, size_of(Session))
-    session.input = the(Input)
-    run = open_run(session, program, program.global_count, settings.max_memory, settings.threads)
-    run = with_stack(run, settings.stack_size, fx_steps)
-    if not run:
-        complain(program, 0, cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
-        return EXHAUSTED
-    run.argument_count = count
-    run.argument_texts = texts
-    if PROFILING:
-        start_sampling(run)
-    run.patience = settings.patience
-    resume(run, True)
-    while run.failing_guards and goes_on_with(run, call_host_function(settings.recompile, run.failing_guards)):
-        resume(run, True)
-    if PROFILING:
-        stop_sampling()
-    if not run.has_ended:
-        run.exit_code = INTERRUPTED
-    write_pending(run)
-    if run.complaint:
-        complain(program, run.complaint_site, run.complaint, run.complaint_size)
-    exit_code = run.exit_code
-    close_run(run)
-    forget_files(session)
-    return exit_code
+def fx_run(program: Program, settings: Settings) -> int:
+    return run_whole(program, settings)
 
 
 @exported
@@ -87,14 +72,92 @@ def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, ma
     """`fx_run` for an executable, which has no compiler to turn to."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
     settings = cast(Settings, scratch(size_of(Settings)))
-    settings.stack_size, settings.max_memory, settings.threads, settings.patience = stack_size, max_memory, threads, 0
-    return run_whole(program, max(count - 1, 0), texts + 1, settings)
+    set_bytes(settings, 0, size_of(Settings))
+    settings.stack_size, settings.max_memory, settings.threads = stack_size, max_memory, threads
+    settings.argument_count, settings.argument_texts = max(count - 1, 0), texts + 1
+    return run_whole(program, settings)
 
 
-def goes_on_with(run: Run, program: int) -> bool:
+def run_whole(program: Program, settings: Settings) -> int:
+    """Gives the exit code."""
+    tune_malloc()
+    session = cast(Session, scratch(size_of(Session)))
+    set_bytes(session, 0, size_of(Session))
+    session.input, session.warming = the(Input), settings.warming
+    exit_code = run_once(session, program, settings)
+    if exit_code == START_AGAIN:
+        session.warming = cast(Warming, 0)
+        better = call_host_function(settings.warming.optimised, settings.warming)
+        exit_code = (
+            INTERRUPTED if better < 0 else run_once(session, cast(Program, better) if better else program, settings)
+        )
+    while session.first_outcome:
+        forget_outcome(session)
+    forget_files(session)
+    return exit_code
+
+
+def run_once(session: Session, program: Program, settings: Settings) -> int:
+    run = open_run(session, program, program.global_count, settings.max_memory, settings.threads)
+    run = with_stack(run, settings.stack_size, fx_steps)
+    if not run:
+        complain(cast(Position, 0), cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
+        return EXHAUSTED
+    run.argument_count, run.argument_texts = settings.argument_count, settings.argument_texts
+    run.patience = settings.patience
+    if session.warming:
+        start_warming(run)
+    if PROFILING:
+        start_sampling(run)
+    resume(run, True)
+    while is_answered(run, settings):
+        resume(run, True)
+    if PROFILING:
+        stop_sampling()
+    exit_code = report_end(run, settings)
+    close_run(run)
+    return exit_code
+
+
+def is_answered(run: Run, settings: Settings) -> bool:
+    """Whether the run has stopped only to ask something of the host, and is now to go on."""
+    if run.has_news:
+        run.has_news = 0
+        warming = settings.warming
+        is_beside = warming.may_compile_beside != 0 and settings.threads != 1 and usable_cores() > 1
+        started = call_host_function(warming.start_compiling, warming) if is_beside else 0
+        warming.is_ready |= int(started == 0)
+        return started >= 0
+    if not run.failing_guards:
+        return False
+    program = call_host_function(settings.recompile, run.failing_guards)
     if program > 0:
         change_over(run, cast(Program, program))
     return program >= 0
+
+
+def report_end(run: Run, settings: Settings) -> int:
+    """Generic code takes more stack and more memory, so only optimised code can be said to have run out."""
+    if not run.has_ended:
+        run.exit_code = INTERRUPTED
+    write_pending(run)
+    is_cut_short = run.exit_code == SUPERSEDED or (run.exit_code == EXHAUSTED and not run.session.is_in_effect)
+    if is_cut_short and run.session.warming and not run.chose_exit:
+        return START_AGAIN
+    if run.complaint:
+        position = cast(Position, scratch(size_of(Position)))
+        if run.complaint_site:
+            find_position(run.program, run.complaint_site, position, settings)
+        complain(position if run.complaint_site else cast(Position, 0), run.complaint, run.complaint_size)
+    return run.exit_code
+
+
+def find_position(program: Program, site: int, position: Position, settings: Settings) -> None:
+    mask = (1 << SITE_BITS) - 1
+    position.file_name = program.file_names[site >> (2 * SITE_BITS)]
+    position.line, position.column = (site >> SITE_BITS) & mask, site & mask
+    if settings.relocate:
+        call_host_function(settings.relocate, position)
 
 
 @exported
@@ -123,14 +186,13 @@ def wants_colour() -> bool:
     return libc.isatty(STDERR) != 0
 
 
-def complain(program: Program, site: int, message: Bytes, size: int) -> None:
+def complain(position: Position, message: Bytes, size: int) -> None:
     """A size of -1 is that of a C string."""
-    colour, position = wants_colour(), scratch(64)
+    colour, numbers = wants_colour(), scratch(64)
     say(b"\x1b[1m" if colour else b"")
-    if site:
-        mask = (1 << SITE_BITS) - 1
-        say(cast(bytes, program.file_names[site >> (2 * SITE_BITS)]))
-        write_all(STDERR, position, libc.snprintf(position, 64, b":%ld:%ld:", (site >> SITE_BITS) & mask, site & mask))
+    if position:
+        say(cast(bytes, position.file_name))
+        write_all(STDERR, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
     else:
         say(b"fxjit:")
     say(b"\x1b[0m \x1b[1;31merror:\x1b[0m " if colour else b" error: ")

@@ -22,6 +22,7 @@ from ..values.sequences import with_room
 from ..values.strings import search, text_equal
 from ..values.unicode import decoded, encoded
 from ..values.words import sequence, word_of
+from .journal import begin_effect, recorded, replayed
 from .streams import READ_BYTES, file_error, read_standard_input
 
 EBADF = 9
@@ -72,6 +73,14 @@ def close_file(run: Run, file: int) -> int:
 
 
 def read_file(run: Run, path: Word, site: int) -> Word:
+    return recorded(run, read_now(run, path, site)) if begin_effect(run) else replayed(run, site)
+
+
+def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
+    return recorded(run, write_now(run, path, text, site)) if begin_effect(run) else replayed(run, site)
+
+
+def read_now(run: Run, path: Word, site: int) -> Word:
     if text_equal(path, literal("stdin")):
         return read_standard_input(run, site)
     file = open_path(run, path, O_RDONLY)
@@ -89,7 +98,7 @@ def read_file(run: Run, path: Word, site: int) -> Word:
     return file_error(run, literal("fgets: "), path, -size, site) if text == UNSET else text
 
 
-def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
+def write_now(run: Run, path: Word, text: Word, site: int) -> Word:
     flush(run)
     failure = write_text(run, STDERR, text) if text_equal(path, literal("stderr")) else write_path(run, path, text)
     return file_error(run, literal("fputs: "), path, failure, site) if failure else literal("")

@@ -13,6 +13,7 @@ from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_i
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
 from ..run.termination import FAILED, flush, leave, out_of_memory
+from ..run.warming import insist_on_optimised_code
 from ..values.elements import element, empty_list, length
 from ..values.errors import error, message, site_of
 from ..values.layout import UNSET, WORDS
@@ -22,6 +23,7 @@ from ..values.sequences import concatenate
 from ..values.strings import followed_by, search
 from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from ..values.words import is_err, sequence
+from .journal import begin_effect, recorded, replayed, was_emitted
 
 READ_BYTES = 1 << 16
 # A run that waits for input looks up this often, since another thread may have read its line for it.
@@ -39,11 +41,15 @@ def arguments(run: Run) -> Word:
     return result
 
 
-def clock() -> float:
+def clock(run: Run) -> float:
+    """A program that times itself means to time its best."""
+    insist_on_optimised_code(run)
     return float(nanoseconds()) / 1e9
 
 
 def emit(run: Run, word: Word) -> Word:
+    if was_emitted(run.session):
+        return literal("")
     text = sequence(word)
     for index in range(text.length):
         if run.output_length > OUTPUT_BYTES - LONGEST_ENCODING:
@@ -129,10 +135,12 @@ def read_standard_input(run: Run, site: int) -> Word:
 
 
 def read_line(run: Run, site: int) -> Word:
+    if not begin_effect(run):
+        return replayed(run, site)
     flush(run)
     line = next_line(run, lock_input(run), site)
     unlock_input(run)
-    return line
+    return recorded(run, line)
 
 
 def next_line(run: Run, source: Input, site: int) -> Word:

@@ -14,6 +14,7 @@ SA_SIGINFO = 4
 SA_NODEFER = 0x40000000
 ACTION_BYTES = 256
 CLOCK_MONOTONIC = 1
+CLOCK_THREAD_CPUTIME_ID = 3
 GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio. Multiplying by it scatters the bits of a number.
 SC_PAGE_SIZE = 30
 STDIN = 0
@@ -61,9 +62,19 @@ def forget_pages(start: int, size: int) -> None:
     libc.madvise(start, size, MADV_DONTNEED)
 
 
+@inline
 def nanoseconds() -> int:
+    return time_on(CLOCK_MONOTONIC)
+
+
+@inline
+def thread_nanoseconds() -> int:
+    return time_on(CLOCK_THREAD_CPUTIME_ID)
+
+
+def time_on(clock_id: int) -> int:
     time = cast(Ptr[int], scratch(16))
-    libc.clock_gettime(CLOCK_MONOTONIC, time)
+    libc.clock_gettime(clock_id, time)
     return time[0] * 1_000_000_000 + time[1]
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from ..machine.subset import Array, Bytes, Struct
+from ..machine.subset import U8, Array, Bytes, Struct
 from ..machine.system import SYNC_WORDS
 
 if TYPE_CHECKING:
@@ -23,6 +23,31 @@ class Input(Struct):
     searched: int  # So many bytes from the start hold no line feed.
 
 
+class Warming(Struct):
+    """The host's terms for a run in quickly compiled code, and then its progress. Times are in nanoseconds."""
+
+    is_ready: int  # Optimised code is waiting, or is to be waited for. Another thread may set this.
+    first_fuel: int
+    hot_after: int
+    may_compile_beside: int
+    start_compiling: object  # Gives 1 if that goes on in another thread.
+    optimised: object  # Waits for the program.
+    is_hot: int
+    hot_at: int
+    next_look: int
+    heap_size: int
+
+
+class Outcome(Struct):
+    """What a read or a write of a file gave: a string, or the message of an error."""
+
+    next: "Outcome"
+    is_error: int
+    kind: int
+    length: int
+    data: Array[U8]
+
+
 class Session(Struct):
     """What the runs of one program share. The host fills in the first three fields, and zeroes the rest."""
 
@@ -30,4 +55,10 @@ class Session(Struct):
     shares_globals: int  # Its runs take turns, and are linked from `first_run`.
     patience: int
     first_run: "Run"
+    warming: Warming
+    # The journal: see `io/journal.py`.
+    emitted: int
+    first_outcome: Outcome
+    last_outcome: Outcome
+    is_in_effect: int
     written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.

@@ -42,6 +42,8 @@ class Run(Struct):
     replacements: Ptr[Code]
     patience: int  # How often a guard may fail before the host hears of it; 0 for ever.
     failing_guards: Guards
+    fuel: int  # See `warming`.
+    has_news: int  # It has stopped to say that it is hot.
 
     chunk: Bytes
     chunk_left: int

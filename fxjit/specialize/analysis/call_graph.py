@@ -27,11 +27,13 @@ class Host(NamedTuple):
 
 
 class CallGraph:
-    def __init__(self, program: core.Program, also: Iterable[core.Global] = (), host: Host | None = None) -> None:
+    def __init__(
+        self, program: core.Program, also: Iterable[core.Global] = (), host: Host | None = None, is_hasty: bool = False
+    ) -> None:
         self.host = host
         self.program = program
         self.steps = set(program.steps)
-        self.flats = Flats(program)
+        self.flats = Flats(program, is_hasty)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}

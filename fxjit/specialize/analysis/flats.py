@@ -29,8 +29,9 @@ MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
 
 
 class Flats:
-    def __init__(self, program: core.Program) -> None:
-        self.program = program
+    def __init__(self, program: core.Program, is_hasty: bool = False) -> None:
+        """In haste, steps stay in the order in which they were written."""
+        self.program, self._is_hasty = program, is_hasty
         self.lifting = Lifting(program)
         self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
@@ -68,7 +69,7 @@ class Flats:
     def _ordered(self, function: core.Function) -> Trace:
         """The library is written in its best order, and its generic code is the same for every program."""
         trace = self._trace(function)
-        if function.place and sum(len(each.steps) + 1 for each in trace.traces()) <= MAX_POINTS:
+        if function.place and not self._is_hasty and sum(len(each.steps) + 1 for each in trace.traces()) <= MAX_POINTS:
             self.summaries.of(function)
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()

@@ -73,12 +73,13 @@ class Routines:
         return found
 
     def write_generic_code(self) -> None:
-        """It can be resumed at the points where a clone may hand over to it. Without clones, that is at any step."""
+        """It can be resumed at the points where a clone may hand over to it. The library by itself has no steps of
+        its own, and must be ready for that at any point."""
         resumed: dict[ir.Routine, set[int]] = {}
         for call in (call for routine in self.specialised for call in routine.calls()):
             if not call.callee.is_specialised:
                 resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
-        operators = OperatorRoutines(self.graph)
+        operators, has_steps = OperatorRoutines(self.graph), bool(self.graph.steps)
         for function in self.graph.functions:
             routine, flat = self._table.generic(function), self.graph.flats[function]
             self._entries[function] = routine
@@ -86,7 +87,7 @@ class Routines:
                 self._prebuilt.append(routine)
             else:
                 steps = (point.next.number for point in flat.points if isinstance(point, Step))
-                GenericWriter(routine, flat, resumed.get(routine, set()) if self.clones else set(steps), operators)
+                GenericWriter(routine, flat, resumed.get(routine, set()) if has_steps else set(steps), operators)
                 self.plain.append(routine)
         self.plain += operators.routines.values()
 
