@@ -2,7 +2,8 @@
 
 Every loop that may run on several threads is made to, and memory is checked. At -O0 a third of the programs are
 compiled again in mid-run as soon as a guard has failed three times. At -O3 half get one thread, on which pipelines are
-fused. LEVEL picks one of the two. Each program on which the engines differ is kept in the current folder.
+fused. LEVEL picks one of the two. A fifth start in quick code, and switch to that level after some number of calls.
+Each program on which the engines differ is kept in the current folder.
 """
 
 import mmap
@@ -16,11 +17,12 @@ from harness import FORCED, in_child, run, warm_up
 from programs import generate, generate_counted
 from state_programs import generate_stateful
 
-from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, VERIFYING_VARIABLE
+from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 
 LIMITS = ("--max-memory", "200M")
 LEVELS = ("-O0", "-O3")
 BATCH = 50
+LATEST_SWITCH = 120
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 
 
@@ -33,8 +35,9 @@ def compare(source, isolated=True, levels=LEVELS):
     if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
         return None, {}
     assert expected.code in (0, FAILED), expected.err
+    forced = FORCED | {SWITCH_VARIABLE: str(0 if len(source) % 5 else 1 + len(source) // 5 % LATEST_SWITCH)}
     outcomes = {
-        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=FORCED | env, isolated=isolated)
+        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=forced | env, isolated=isolated)
         for level, threads, env in (
             ("-O0", 3, {PATIENCE_VARIABLE: "" if len(source) % 3 else "3"}),
             ("-O3", 1 + len(source) % 2, {PATIENCE_VARIABLE: ""}),

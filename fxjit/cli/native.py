@@ -44,7 +44,9 @@ class NativeProgram:
         warnings = cached.recall_text() if reads_cache else None
         complain((warnings or self._read_text())[wants_colour()])
         executable = cached.load(options.level) if reads_cache else None
-        if not (executable or options.has_level or is_inspected or self._has_lines or count_in(SWITCH_VARIABLE) == 0):
+        switch = count_in(SWITCH_VARIABLE)
+        may_start_quickly = not (options.has_level or is_inspected or self._has_lines) if switch is None else switch > 0
+        if may_start_quickly and not executable:
             quick = (cached.load(QUICK) if reads_cache else None) or self._compile_quickly()
             if cached.hot_after:
                 return self._warm_up(quick, limits)

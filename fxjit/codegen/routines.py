@@ -186,7 +186,9 @@ class RoutineWriter:
         result = self._fresh()
         target = f"{_convention(callee)} {_result_type(callee)} {self.data.routine(callee)}"
         # Inlining into code that runs a few times would gain nothing, and compile the callee twice.
-        suffix = " noinline" if self.routine.is_specialised and not self.routine.is_repeated else ""
+        suffix = (
+            " noinline" if self.routine.is_specialised and (callee.is_too_deep or not self.routine.is_repeated) else ""
+        )
         if callee.is_inner_loop and self.routine.is_repeated:
             suffix = " alwaysinline"
         self._line(f"{result} = {prefix}call {target}({arguments}){suffix}")

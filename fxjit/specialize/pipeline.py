@@ -53,9 +53,9 @@ def _on_each(transform: Callable[[ir.Routine], None], plain_too: bool = False) -
 
 
 def _with_members(
-    transform: Callable[[ir.Routine, Mapping[Shape, ir.MemberKinds]], None], plain_too: bool = False
+    transform: Callable[[ir.Routine, Mapping[Shape, ir.MemberKinds]], None],
 ) -> Callable[[Routines], None]:
-    return lambda routines: _on_each(lambda each: transform(each, routines.member_kinds), plain_too)(routines)
+    return lambda routines: _on_each(lambda each: transform(each, routines.member_kinds))(routines)
 
 
 PASSES = (
@@ -63,7 +63,7 @@ PASSES = (
     Pass("recursion", lambda routines: prepare_recursion(routines.specialised)),
     Pass("generic-code", Routines.write_generic_code),
     Pass("entries", Routines.write_entries),
-    Pass("marking", _with_members(settle_marks, plain_too=True)),
+    Pass("marking", _with_members(settle_marks)),
     Pass("implied-guards", _on_each(drop_implied_guards), is_optional=True),
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),

@@ -8,7 +8,7 @@ from .elements import element, is_rows, is_vacant, list_of_words, width_of, word
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
 from .reference_counting import release, retain
-from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, put_value, row_at
+from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, packed, put_value, row_at
 from .sequences import is_writable, with_room
 from .strings import character
 from .words import header, is_heap, sequence, unbox_int, unbox_num, word_of
@@ -83,6 +83,14 @@ def set_int(word: Word, index: int, value: int) -> None:
 @inline
 def mark_literal(word: Word) -> None:
     header(word).size = LITERAL
+
+
+def literal_of_arguments(run: Run, count: int) -> Word:
+    """A short list, not an empty one. It takes over so many of the run's arguments."""
+    made = list_of_words(run, WORDS, count)
+    for index in range(count):
+        set_word(made, index, run.arguments[index])
+    return packed(run, made, LITERAL)
 
 
 def repeat(run: Run, value: Word, count: int) -> Word:

@@ -10,6 +10,7 @@ from .elements import length
 from .errors import error
 from .layout import CELL, FIRST_SHAPE
 from .reference_counting import free_object, release, retain, retained, was_last
+from .regularity import classify
 from .strings import followed_by, text_equal
 from .words import as_object, header, is_err, is_heap, shape_of, type_name, unbox_int, word_of
 
@@ -21,6 +22,15 @@ def new_object(run: Run, kind: int, member_count: int) -> Word:
     made = take_block(run, size) if size <= LARGEST_POOLED else cast(Object, allocate(run, size))
     start_life(made, kind, member_count)
     return word_of(made)
+
+
+def object_of_arguments(run: Run, kind: int, member_count: int) -> Word:
+    """Takes over so many of the run's arguments."""
+    made = new_object(run, kind, member_count)
+    for index in range(member_count):
+        set_member(made, index, run.arguments[index])
+    classify(run, made)
+    return made
 
 
 @inline

@@ -43,6 +43,7 @@ class CallGraph:
         self.mentioned: dict[Mention, list[Mention]] = {}
         self.acts: dict[Mention, core.Primitive | core.Assign] = {}  # An effect that a function has by itself.
         self.callees: dict[core.Function, list[core.Function]] = {}
+        self.weights: dict[core.Function, int] = {}  # For the inliner to fill in.
         for step in program.steps:
             self._mention(step)
         for target in also:

@@ -25,6 +25,9 @@ from fxjit.specialize.ir.values import Path, Value
 
 MAX_SKELETONS = 12
 MAX_CLONES = 600
+# The instructions that may be written in all, drafts included, and so many more for each point of the program.
+BASIC_ALLOWANCE = 60_000
+ALLOWANCE_PER_POINT = 150
 
 Inlined = tuple[core.Function, tuple[Type, ...]]
 Subject = tuple[Shape, int] | core.Global | Shape | tuple[str, Shape | int, int]
@@ -50,6 +53,7 @@ class Clone:
     boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
     loops: list[tuple[Place | None, Type]] = field(default_factory=list)
     callers: dict["Place | Clone", None] = field(default_factory=dict)  # A clone, for a call in library code.
+    size: int = 0  # In instructions, without its ways out.
     is_under_way: bool = False
 
 
@@ -68,6 +72,9 @@ class Clones:
         self._roots: dict[core.Function, Clone] = {}
         self._families: dict[Hashable, dict[Hashable, Clone]] = {}
         self._count = 0
+        own_points = sum(len(graph.flats[each].points) for each in graph.functions if each.place)
+        self._allowance = BASIC_ALLOWANCE + ALLOWANCE_PER_POINT * own_points
+        self.left_generic: set[core.Function] = set()  # A clone of each has proved too large.
         self._stale: dict[Clone, None] = {}
         self._hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
@@ -94,7 +101,7 @@ class Clones:
         if key not in members and len(members) >= MAX_SKELETONS:
             key = None
         if key not in members:
-            if self._count >= MAX_CLONES or self.is_too_long(function):
+            if self._count >= MAX_CLONES or self.is_over_budget or self.is_too_long(function):
                 return None
             self._count += 1
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
@@ -106,7 +113,12 @@ class Clones:
         return [function for function, root in self._roots.items() if root.constant]
 
     def is_too_long(self, function: core.Function) -> bool:
-        return len(self.graph.flats[function].points) > MAX_POINTS
+        return len(self.graph.flats[function].points) > MAX_POINTS or function in self.left_generic
+
+    @property
+    def is_over_budget(self) -> bool:
+        """Then there are no new clones, and the drafts that are still due inline as little as they can."""
+        return self._allowance < 0
 
     def _new(self, function: core.Function, parameters: Spread, family: Hashable) -> Clone:
         clone = Clone(
@@ -177,6 +189,7 @@ class Clones:
         clone.is_under_way = True
         self._specialise(self, clone)
         clone.is_under_way = False
+        self._allowance -= clone.size
         return True
 
     def settle(self, starts: list[Clone]) -> list[Clone]:

@@ -8,7 +8,7 @@ from fxjit.core import advice
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
-from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, leave, waiting
+from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Exits, waiting
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.builder import Builder, Unreachable
@@ -18,6 +18,12 @@ from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.list_updates import prepare_blanks
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
+
+LARGEST_CLONE = 20_000  # In instructions.
+
+
+class OverBudget(Exception):
+    """The clone being written is too large to be worth compiling."""
 
 
 class Flow(Builder):
@@ -30,6 +36,7 @@ class Flow(Builder):
         self.clone = clone
         self.checkpoint: Checkpoint | None = None
         self.first_checkpoint: Checkpoint | None = None
+        self._exits = Exits(clones.generic)
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
         self._loops = False
@@ -71,7 +78,13 @@ class Flow(Builder):
     def failure(self) -> Block:
         assert self.checkpoint
         self.is_pure = False
-        return Block() if self.clone.is_root else self.checkpoint.way_out(self.clones.generic, self.origin)
+        return Block() if self.clone.is_root else self._exits.way_out(self.checkpoint, self.origin)
+
+    def add(self, instruction: ir.Instruction) -> None:
+        self.clone.size += 1
+        if self.clone.size > LARGEST_CLONE and not self.clone.is_root:
+            raise OverBudget
+        super().add(instruction)
 
     def commit(self) -> None:
         self.checkpoint = None
@@ -108,7 +121,7 @@ class Flow(Builder):
         if (name, *operands) not in self._first_guards:
             self._first_guards.add((name, *operands))
             assert self.first_checkpoint
-            first, failure = Builder(Block(), self.origin), self.first_checkpoint.way_out(self.clones.generic, None)
+            first, failure = Builder(Block(), self.origin), self._exits.way_out(self.first_checkpoint, None)
             first.add(ir.Guard(first.test(name, *operands), failure, reason))
             self.head.instructions[:0] = first.block.instructions
 
@@ -116,6 +129,7 @@ class Flow(Builder):
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
         function, routine = self.clone.function, self.clone.routine
         self.clone.uses, self.clone.inlined, self.clone.boxed, self.clone.loops = {}, {}, [], []
+        self.clone.size, routine.first_exit = 0, None
         registers, arguments = self.variables(self.clone.parameters)
         assert isinstance(arguments, Group)
         pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
@@ -296,12 +310,17 @@ class Flow(Builder):
             self.block = joined
             return Single(kind, joined.parameters[0])
         word = odd.op(Rep.WORD, "odd_result") if continuation else None
-        leave(odd, word, waiting(self, continuation), self.clones.generic)
+        self._exits.go_on(odd, word, waiting(self, continuation))
         if kind is NEVER:
             self.end(ir.Jump(odd.block, []))
             raise Unreachable
         call.results, result = self.variables(kind)
         return result
+
+    def hand_over(self, checkpoint: Checkpoint) -> None:
+        """Leaves the whole call to generic code."""
+        self._result = types.ANY
+        self.end(ir.Jump(self._exits.way_out(checkpoint, None), []))
 
     def return_pending(self, word: Operand) -> None:
         self._result = types.ANY
@@ -310,7 +329,7 @@ class Flow(Builder):
     def close(self) -> None:
         clone = self.clone
         if self._loops and self.first_checkpoint and not clone.is_root:
-            clone.routine.first_exit = self.first_checkpoint.way_out(self.clones.generic, None)
+            clone.routine.first_exit = self._exits.way_out(self.first_checkpoint, None)
         kind = types.widen(clone.result, self._result)
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]

@@ -17,6 +17,8 @@ from fxjit.specialize.rules.boxing import box, coerce, narrow, pass_arguments, t
 class EntryWriter(Builder):
     number_test = "is_num"  # The quicker test would keep a loop that holds _nan out of its clone for good.
 
+    is_rare = True
+
     def __init__(self, clones: list[Clone], generic: ir.Routine) -> None:
         super().__init__(Block())
         function = clones[0].function

@@ -16,9 +16,9 @@ from fxjit.core.stages import blame
 from fxjit.specialize.analysis.call_graph import dispatch_of
 from fxjit.specialize.analysis.flat import Choice, Fate, Point, Step, TailCall, origin_of, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
-from fxjit.specialize.evaluator.control_flow import Flow
+from fxjit.specialize.evaluator.control_flow import Flow, OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
-from fxjit.specialize.evaluator.inlining import Inlining, inlining, is_unrolled
+from fxjit.specialize.evaluator.inlining import BUDGET, Inlining, inlining, is_unrolled
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
@@ -57,11 +57,15 @@ def specialise_clone(clones: Clones, clone: Clone) -> None:
         arguments, site = evaluator.open()
         with evaluator.within(evaluator.head):
             if clones.is_too_long(clone.function):
+                frame = Frame.of(clone.function, arguments, site, None, (), None)
                 evaluator.commit()
-                evaluator.deliver(evaluator.variables(ANY)[1], None)
+                evaluator.hand_over(Checkpoint.before(evaluator, clones.graph.flats[clone.function].start, frame))
             else:
                 evaluator.enter(clone.function, arguments, site, None, ())
         evaluator.close()
+    except OverBudget:
+        clones.left_generic.add(clone.function)
+        specialise_clone(clones, clone)
     except Exception as failure:
         blame(failure, evaluator.origin.function if evaluator.origin else clone.function)
         raise
@@ -71,7 +75,7 @@ class Evaluator(Flow):
     def __init__(self, clones: Clones, clone: Clone) -> None:
         super().__init__(clones, clone)
         self.graph = clones.graph
-        self.points_written = 0
+        self.points_written = BUDGET + 1 if clones.is_over_budget else 0
 
     def enter(
         self,
@@ -82,8 +86,7 @@ class Evaluator(Flow):
         inlined: tuple[core.Function, ...],
         how: Inlining = Inlining.WHOLE,
     ) -> None:
-        bound = dict(zip(function.parameters, arguments, strict=True))
-        frame = Frame(function, bound, 0 if function.place else site, continuation, (*inlined, function), self.origin)
+        frame = Frame.of(function, arguments, site, continuation, inlined, self.origin)
         frame.is_given_errors = not function.place and self._has_errors(arguments)
         if how is Inlining.BASE_CASES:
             frame.untouched = self.checkpoint
@@ -422,7 +425,7 @@ class Evaluator(Flow):
         if row := function.primitive:
             return self.deliver(self._primitive(row, arguments), then)
         how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
-        how = Inlining.WHOLE if is_unrolled(self.clones, function, arguments, self.points_written) else how
+        how = Inlining.WHOLE if is_unrolled(self.clones, function, arguments, frame, self.points_written) else how
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
             return self._call_generic(Group(function, []), arguments, site, then, Mixed((types.ERR,)))
         if how is Inlining.NONE:

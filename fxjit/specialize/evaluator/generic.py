@@ -60,6 +60,8 @@ class OperatorRoutines:
 class GenericWriter(Builder):
     """Fills in `routine`. It starts at point 0 with the parameters, or at one of `resumed` with what is live."""
 
+    is_rare = True
+
     def __init__(self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines) -> None:
         super().__init__(Block())
         self.function, self.operators = flat.function, operators

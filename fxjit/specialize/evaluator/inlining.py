@@ -3,6 +3,7 @@
 from enum import Enum
 
 from fxjit.core import nodes as core
+from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
@@ -13,8 +14,10 @@ TINY = 12
 SMALL_RECURSION = 24
 SMALL = 40
 ONLY_CALL = 250
+HEAVY = 150  # With its callees inlined, it is worth a call, and too much to have several copies of.
 BUDGET = 2500
 DEEPEST = 24
+MOST_UNROLLED = 8  # The turns of a fold, and of those around it.
 
 
 class Inlining(Enum):
@@ -59,12 +62,26 @@ def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: F
     # What a top-level expression calls by name is compiled on its own, so that `--emit-llvm` shows it.
     if is_users and frame.function.place and (clone.function in graph.steps or not clones.inlines_named):
         return False
-    return size <= (ONLY_CALL if cycle or graph.mentions[function] == 1 else SMALL)
+    if cycle or graph.mentions[function] == 1:
+        return size <= ONLY_CALL
+    return size <= SMALL and (not is_users or weight(graph, function) <= HEAVY)
 
 
-def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], written: int) -> bool:
+def weight(graph: CallGraph, function: core.Function) -> int:
+    """The size of a function of the user's, with those of theirs that would be inlined into it."""
+    if function not in graph.weights:
+        graph.weights[function] = len(graph.flats[function].points)
+        given = [each for each in graph.mentioned[function] if isinstance(each, core.Function) and each.place]
+        inner = [(each, weight(graph, each)) for each in given if each not in graph.cycles]
+        graph.weights[function] += sum([size for each, size in inner if size <= HEAVY or graph.mentions[each] == 1])
+    return graph.weights[function]
+
+
+def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], frame: Frame, written: int) -> bool:
     """A fold over a short list in registers has no need of a loop, or of picking elements by an index."""
     match arguments if function.name == "_fold" and not function.place else ():
         case Group(Form.TUPLE), Single(_, int()), _, Group(core.Function() as step):
-            return clones.inlines_named and written < BUDGET // 2 and len(clones.graph.flats[step].points) <= SMALL
+            is_small = len(clones.graph.flats[step].points) <= SMALL and weight(clones.graph, step) <= HEAVY
+            is_shallow = frame.inlined.count(function) < MOST_UNROLLED
+            return clones.inlines_named and written < BUDGET // 4 and is_small and is_shallow
     return False

@@ -43,6 +43,11 @@ class Builder:
         """Whether a double may be guessed to be a whole number here."""
         return True
 
+    @property
+    def is_rare(self) -> bool:
+        """Whether what is written here had better be short than quick."""
+        return self.block.is_cold
+
     def doubted(self, hint: Type) -> Type:
         """A hint about the heap, with whatever else a run has shown to be there."""
         return hint

@@ -275,6 +275,7 @@ class Routine:
     comes_round: bool = False  # It is a loop or a recursion.
     is_repeated: bool = False  # It comes round, or is called from a routine that does.
     is_inner_loop: bool = False  # It is a small loop, to be made a part of the loops that call it.
+    is_too_deep: bool = False  # It has so many loops within loops that it is to be a part of no other.
     has_counts: bool = False
     family: str = ""  # What advice calls it.
     caller: core.Function | None = None  # The first of the user's functions to call it.

@@ -56,12 +56,12 @@ class Liveness:
         self.before: dict[Block, list[Live]] = {}
         # The head of the loop has every value as a parameter, so nothing is live round it and one pass does.
         for block in reversed(blocks):
-            self._find_live(block)
+            self.find_live(block)
 
     def entering(self, block: Block | None) -> Live:
         return self.live_in.get(block, NOTHING) if block else NOTHING
 
-    def _find_live(self, block: Block) -> None:
+    def find_live(self, block: Block) -> None:
         live, before = NOTHING, []
         for node in (block.end, *reversed(block.instructions)):
             if gone := counted(ir.variables_defined(node)):

@@ -30,7 +30,6 @@ from fxjit.specialize.passes.list_proofs import (
     find_only_read,
     without_ways_out,
 )
-from fxjit.specialize.passes.marking import settle_marks
 from fxjit.specialize.passes.reference_counting import insert_counts
 
 Call = ir.Invoke | ir.TailInvoke
@@ -56,7 +55,6 @@ def apply_contracts(routines: Routines) -> None:
 def _gate(routines: Routines, callee: ir.Routine, needs: list[Proof]) -> ir.Routine:
     tests = [Requirement(index, TEST_FOR[each.level], each.kind) for index, each in enumerate(needs) if each.kind]
     gate = routines.add_gate(callee, tests)
-    settle_marks(gate, routines.member_kinds)
     insert_counts(gate)
     return gate
 

@@ -9,6 +9,8 @@ EFFECTS = {
     "list_of_words",
     "blank_of",
     "new_closure",
+    "object_of_arguments",
+    "literal_of_arguments",
     "read_global",
     "take_global",
     *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],

@@ -11,12 +11,13 @@ from fxjit.specialize.ir import nodes as ir
 
 LARGEST_INNER = 260
 MOST_COPIED = 600
+DEEPEST_NEST = 3  # LLVM's analysis of a loop nest takes far more than linear time in its depth.
 
 
 def mark_inner_loops(routines: list[ir.Routine]) -> None:
     callees = {routine: [call.callee for call in routine.calls() if call.callee.is_specialised] for routine in routines}
     calls = Counter(callee for routine in routines if routine.is_repeated for callee in callees[routine])
-    recursive, sizes = cycles(callees), dict[ir.Routine, int]()
+    recursive, sizes, depths = cycles(callees), dict[ir.Routine, int](), Counter[ir.Routine]()
 
     def size_of(routine: ir.Routine) -> int:
         """With what goes into it; and 0 if it does not itself go into its callers."""
@@ -25,8 +26,11 @@ def mark_inner_loops(routines: list[ir.Routine]) -> None:
             if routine not in recursive:
                 own = sum([len(block.instructions) + 1 for block in routine.blocks() if not block.is_cold])
                 size = own + sum([size_of(callee) for callee in callees[routine]])
-                routine.is_inner_loop = size <= LARGEST_INNER and size * calls[routine] <= MOST_COPIED
-                sizes[routine] = size * routine.is_inner_loop
+                depth = routine.comes_round + max([depths[callee] for callee in callees[routine]], default=0)
+                routine.is_too_deep = depth > DEEPEST_NEST
+                is_small = size <= LARGEST_INNER and size * calls[routine] <= MOST_COPIED
+                routine.is_inner_loop = is_small and not routine.is_too_deep
+                sizes[routine], depths[routine] = (size, depth) if routine.is_inner_loop else (0, 0)
         return sizes[routine]
 
     for routine in calls:

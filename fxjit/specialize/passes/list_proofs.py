@@ -159,7 +159,7 @@ class Prover:
             if isinstance(node, ir.Jump):
                 passed = zip(node.target.parameters, proofs, strict=True)
                 known |= {each: proof.lent() if each.is_eternal else proof for each, proof in passed if each.is_counted}
-            for target in ir.targets(node):
+            for target in self._inside.intersection(ir.targets(node)):
                 self._arrive(target, known)
             if isinstance(node, ir.Guard):
                 self._note_test(node.condition, known)
@@ -171,7 +171,7 @@ class Prover:
     def _account_for(self, node: Node, known: Proofs) -> None:
         is_retain = isinstance(node, ir.Op) and node.name in RETAINS
         for each, borrower in _loans(node, self._inside):
-            if isinstance(node, ir.Jump) or borrower not in self._only_read:
+            if (each in known or is_retain) and (isinstance(node, ir.Jump) or borrower not in self._only_read):
                 proof = known.get(each, UNKNOWN)
                 known[each] = proof.lent()._replace(is_shared=proof.is_shared or is_retain)
 

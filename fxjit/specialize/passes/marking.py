@@ -1,9 +1,8 @@
 """Settles how each new object comes to be marked as regular, now that it is known what its members should be.
 
-The evaluator notes what it can tell of the members. Those that it could not vouch for are tested; on a rare path the
-runtime tests them all.
+The evaluator notes what it can tell of the members. Those that it could not vouch for are tested.
 
-    classify %new, @task, INTS, BLANK     ->     mark_regular %new, 2
+    members_are %new, @task, INTS, BLANK  ->     mark_regular %new, 2
                                                  check_member %new, 1, WORDS
 """
 
@@ -14,23 +13,20 @@ from fxjit.specialize.ir import member_kinds
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import MemberKinds
 
-MARKING = ("classify", "mark_regular", "check_member")
+MARKING = ("mark_regular", "check_member")
 
 
 def settle_marks(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
     for block in routine.blocks():
-        is_rare, written = block.is_cold or not routine.is_specialised, list[ir.Instruction]()
+        written: list[ir.Instruction] = []
         for each in block.instructions:
-            is_note = isinstance(each, ir.Op) and each.name == "classify"
-            written += _marking(each, expected, is_rare) if is_note and isinstance(each, ir.Op) else [each]
+            written += _marking(each, expected) if isinstance(each, ir.Op) and each.name == "members_are" else [each]
         block.instructions = written
 
 
-def _marking(note: ir.Op, expected: Mapping[Shape, MemberKinds], is_rare: bool) -> list[ir.Op]:
+def _marking(note: ir.Op, expected: Mapping[Shape, MemberKinds]) -> list[ir.Op]:
     made, shape, *given = note.operands
     assert isinstance(shape, Shape)
-    if is_rare:  # The run may have changed over to a module that expects more.
-        return [ir.Op(None, "classify", [made], origin=note.origin)]
     if shape not in expected:
         return []
     ops = [ir.Op(None, "mark_regular", [made, len(given)], origin=note.origin)]

@@ -27,7 +27,7 @@ MOST_MEMBERS = 32
 MOST_REUSES = 60
 UNBOXERS = {"box_num": "unbox_num", "box_int": "unbox_int", "box_flag": "is_true"}
 TYPE_TESTS = ("is_ordinary_number", "is_num", "is_flag")
-TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments", "set_member")
+TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments")
 
 Node = ir.Instruction | ir.Terminator
 
@@ -41,6 +41,13 @@ class Position(NamedTuple):
         return _nodes(self.block).index(self.node)
 
 
+class Reuse(NamedTuple):
+    new: Var
+    kept: list[Var]
+    is_marked: bool
+    later_exits: list[Block]  # The ways out that are taken only after the old object has been recycled.
+
+
 def reuse_objects(routine: ir.Routine) -> None:
     blocks = routine.blocks()
     build_before_joins(blocks)
@@ -49,7 +56,7 @@ def reuse_objects(routine: ir.Routine) -> None:
         reuser = Reuser(blocks)
         for block, creation in made[:MOST_REUSES]:
             reuser.reuse(block, creation)
-        prune(blocks)
+        reuser.finish()
 
 
 def _nodes(block: Block) -> list[Node]:
@@ -66,7 +73,8 @@ class Reuser:
         for block in blocks:
             for successor in block.successors():
                 self._before.setdefault(successor, []).append(block)
-        self._liveness: Liveness | None = None
+        self._liveness = Liveness(blocks)
+        self._reuses: list[Reuse] = []
 
     def reuse(self, block: Block, creation: ir.Op) -> None:
         new, shape = creation.result, creation.operands[0]
@@ -91,12 +99,20 @@ class Reuser:
         start.instructions[offset:offset] = [creation, *unmarking]
         exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
         later = [each for each, count in exits.items() if count == len(self._before[each])]
+        self._reuses.append(Reuse(new, list(kept.values()), is_marked, later))
+        # Elsewhere it may now be a little out, which can cost a reuse but not a result.
+        for changed in dict.fromkeys(each.block for each in reversed(way)):
+            self._liveness.find_live(changed)
+
+    def finish(self) -> None:
         prune(self._blocks)
-        self._leave_untested(list(kept.values()), is_marked)
-        for member in kept.values():
-            for way_out in later:
-                _read_again(way_out, member, new)
-        self._liveness = None
+        marked = {member for each in self._reuses if each.is_marked for member in each.kept}
+        self._leave_untested(list(dict.fromkeys(member for each in self._reuses for member in each.kept)), marked)
+        for new, kept, _, exits in self._reuses:
+            for way_out in exits:
+                for member in kept:
+                    _read_again(way_out, member, new)
+        prune(self._blocks)
 
     def _member_behind(self, word: Operand) -> Var | None:
         if (boxing := self._definitions.get(word)) and boxing.name in UNBOXERS:
@@ -105,7 +121,6 @@ class Reuser:
         return word if isinstance(word, Var) and word.member else None
 
     def _live_in(self, block: Block) -> list[Live]:
-        self._liveness = self._liveness or Liveness(self._blocks)
         return self._liveness.before[block]
 
     def _way_from_death(self, old: Var, creation: Position) -> list[Position]:
@@ -147,7 +162,7 @@ class Reuser:
             return False
         return replaces(store, old, self._definitions) and vacate(block, store, start.node, old, self._definitions)
 
-    def _leave_untested(self, members: list[Var], is_marked: bool) -> None:
+    def _leave_untested(self, members: list[Var], marked: set[Var]) -> None:
         """If a scalar is unboxed only for ways out to box it again, they may as well take the word. Its test can go
         too, unless the mark on the new object relies on it."""
         users: dict[Var | None, list[Position]] = {}
@@ -170,10 +185,9 @@ class Reuser:
                 continue
             for _, node in taking:
                 ir.substitute(node, {word: member for word in words if word})
-            is_relied_on = is_marked or member in self._examined
+            is_relied_on = member in marked or member in self._examined
             if not is_relied_on and len(guards) == 1 and isinstance(guard := guards[0].node, ir.Guard):
                 guards[0].block.instructions.remove(guard)
-                self._before[guard.failure].remove(guards[0].block)
 
 
 def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:

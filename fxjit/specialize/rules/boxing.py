@@ -43,8 +43,9 @@ def from_static(b: Builder, constant: Static) -> Value:
 def grouped(b: Builder, tag: Tag, parts: list[Value], boxed: Operand | None = None) -> Group:
     """A part that is too deep or too large goes to the heap, so no walk over a value or its type takes long."""
     parts = [as_word(b, part) for part in parts]
-    is_heavy = [isinstance(part, Group) and part.weight > HEAVIEST_PART for part in parts]
-    return Group(tag, [on_heap(b, part) if heavy else part for part, heavy in zip(parts, is_heavy, strict=True)], boxed)
+    heavy = dict.fromkeys([part for part in parts if isinstance(part, Group) and part.weight > HEAVIEST_PART])
+    moved: dict[Value, Value] = {part: on_heap(b, part) for part in heavy}
+    return Group(tag, [moved.get(part, part) for part in parts], boxed)
 
 
 def as_word(b: Builder, value: Value) -> Value:
@@ -60,7 +61,8 @@ def noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
     if isinstance(value, Single) or value.tag in (Form.CHAR, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
-    hints = [noted(b, part) for part in value.parts]
+    found = {part: noted(b, part) for part in dict.fromkeys(value.parts)}
+    hints = [found[part] for part in value.parts]
     for index, part in enumerate(value.parts if not isinstance(value.tag, core.Function) else ()):
         if not isinstance(part.type, Int) and types.name_of(hints[index]) == "_num":
             b.note_double(value.tag if isinstance(value.tag, Shape) else len(hints), index)
@@ -98,7 +100,8 @@ def _build(b: Builder, group: Group) -> Operand:
         return b.op(Rep.HEAP, "character", _operand(group.parts[0])) if text is None else Static(text)
     if group.tag is Form.REST:
         return b.op(Rep.HEAP, "rest", *[_operand(part) for part in group.parts], consumed=(0,))
-    words = [_boxed(b, part) for part in group.parts]
+    built = {part: _boxed(b, part) for part in dict.fromkeys(group.parts)}
+    words = [built[part] for part in group.parts]
     if group.tag is Form.FALLIBLE:
         return b.op(Rep.WORD, "error_or", *words, consumed=(0,))
     if isinstance(group.tag, core.Function):
@@ -110,15 +113,21 @@ def _build(b: Builder, group: Group) -> Operand:
         return Static(Aggregate(shape, constants))
     if not shape:
         return _build_list(b, group.parts, words)
+    if b.is_rare:
+        pass_arguments(b, words)
+        return b.op(Rep.HEAP, "object_of_arguments", shape, len(words))
     made = b.op(Rep.HEAP, "new_object", shape, len(words))
     for index, word in enumerate(words):
         b.do("set_member", made, index, word, consumed=(2,))
-    b.do("classify", made, shape, *[member_kinds.kind_of(part.type) for part in group.parts])
+    b.do("members_are", made, shape, *[member_kinds.kind_of(part.type) for part in group.parts])
     return made
 
 
 def _build_list(b: Builder, items: list[Value], words: list[Operand]) -> Var:
     packing, is_short = _packing_of(items), len(items) <= LONGEST_TUPLE
+    if b.is_rare and is_short:
+        pass_arguments(b, words)
+        return b.op(Rep.HEAP, "literal_of_arguments", len(words))
     made = b.op(Rep.HEAP, "list_of_words", packing or "WORDS", len(words))
     for index, (item, word) in enumerate(zip(items, words, strict=True)):
         if packing == "INTS":
