@@ -43,9 +43,9 @@ def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: F
     if not any(isinstance(point, Step) and called_by(point) is function for point in flat.points):
         return Inlining.NONE  # It is a loop, within another of its kind.
     depth = frame.inlined.count(function)
-    if depth == 1:
+    if depth == 1 and weight(clones.graph, function) <= SMALL:
         return Inlining.WHOLE
-    return Inlining.BASE_CASES if depth == 2 and not flat.start.recurses else Inlining.NONE
+    return Inlining.BASE_CASES if depth <= 2 and not flat.start.recurses else Inlining.NONE
 
 
 def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: Frame, written: int) -> bool:
