@@ -27,7 +27,7 @@ def main() -> None:
     rows = []
     for name, (path, size) in PROGRAMS.items():
         command = [*FXJIT, ROOT / "bench/programs" / path]
-        measure([*command, 4])  # Warms the cache.
+        measure([*command, "-O3", 4])  # Warms the cache.
         runs = []
         for placing in placings * options.rounds:
             os.sched_setaffinity(0, placing)

@@ -45,7 +45,7 @@ def main() -> None:
     prepare()
     rows = []
     for name, idiom in IDIOMS.items():
-        command = [*FXJIT, "-e", program(idiom)]
+        command = [*FXJIT, "-O3", "-e", program(idiom)]
         floor = [measure([*command, 1]) for _ in range(2)][-1].megabytes
         runs = [
             min((float(run.output), run.megabytes - floor) for run in [measure([*command, n]) for _ in range(3)])
@@ -57,7 +57,7 @@ def main() -> None:
             [f"`{name}`" if " " not in name else name, f"{1000 * seconds:.1f}", f"{1000 * more_seconds:.1f}", *growth]
         )
     text = table(["idiom", "ms at n", "ms at 10n", "ratio", "MB at n", "MB at 10n"], rows)
-    _, short, long = [measure([*FXJIT, "-e", CHURN, steps]) for steps in (1, N, 100 * N)]
+    _, short, long = [measure([*FXJIT, "-O3", "-e", CHURN, steps]) for steps in (1, N, 100 * N)]
     text += (
         f"\nA tail loop that makes and drops a string, a list and an object in each step peaks at"
         f" {short.megabytes:.1f} MB over 10^6 steps\n"

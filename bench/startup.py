@@ -8,21 +8,19 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from bench.measuring import FXJIT, machine, measure, prepare, publish, table
-from bench.suite import SUITE, source
+from bench.long_program import long_program
+from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, table
+from bench.suite import ALL, source
 
-TEN_LINES = """\
-// The sum of the squares of the primes below a limit.
-divides: ?(n,d){mod(n,d)=0};
-prime_from: ?(n,d){
-  d*d>n: _true,
-  divides(n,d): _false,
-  prime_from(n,d+1)};
-prime: ?(n){prime_from(n,2)};
-square: ?(x){x*x};
-squares: ?(limit){map(filter(range(2,limit),prime),square)};
-print(sum(squares(100)))
-"""
+SHORT = 4  # The size of a short run, for any of the programs.
+LONG = {"fib": 46, "nbody": 40_000_000, "scheduler": 60_000_000, "sudoku": 15_000_000, "interp": 400_000}
+SHORT_RUNS = {
+    "of a new program": 35,
+    "from the cache": 2,
+    "after a comment was added": "",
+    "fully optimised first": 100,
+}
+LENGTHS = (250, 500, 1000, 2000)
 GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
     "definitions": (5000, lambda n: "".join(f"f{i}: ?(x){{f{i + 1}(x)+1}};\n" for i in range(n)) + f"f{n}: id; f0(0)"),
     "numbers in a list": (100_000, lambda n: "sum({" + ",".join(map(str, range(n))) + "})"),
@@ -38,41 +36,100 @@ print(min(timeit.repeat("program.fib(1)", globals=globals(), number=20000, repea
 """
 
 
+class Stopwatch:
+    """Its cache holds the runtime, and of programs only the last that was run."""
+
+    def __init__(self, folder: str) -> None:
+        os.environ["XDG_CACHE_HOME"] = folder
+        self.path, self._cache = Path(folder, "program.fx"), Path(folder, "fxjit")
+        self.path.write_text("1", encoding="utf-8")
+        self.first = self.again()
+        self._kept = set(self._cache.iterdir())
+
+    def new(self, text: str, *words: object) -> float:
+        for entry in set(self._cache.iterdir()) - self._kept:
+            entry.unlink()
+        self.path.write_text(text, encoding="utf-8")
+        return self.again(*words)
+
+    def again(self, *words: object) -> float:
+        return measure([*FXJIT, self.path, *words]).seconds
+
+    def edited(self, *words: object) -> float:
+        self.path.write_text("// A comment.\n" + self.path.read_text(encoding="utf-8"), encoding="utf-8")
+        return self.again(*words)
+
+
+def python_seconds() -> float:
+    return measure([sys.executable, "-c", "pass"]).seconds
+
+
+def short_runs(watch: Stopwatch, paths: list[Path]) -> str:
+    rounds: dict[str, list[list[float]]] = {path.stem: [] for path in paths}
+    for path in paths * 3:
+        text = path.read_text(encoding="utf-8")
+        times = [python_seconds(), watch.new(text, SHORT), watch.again(SHORT), watch.edited(SHORT)]
+        rounds[path.stem].append([*times, watch.new(text, "-O3", SHORT)])
+    best = {name: list(map(min, zip(*each, strict=True))) for name, each in rounds.items()}
+    python = median(times[0] for times in best.values())
+    rows: list[list[object]] = []
+    for column, (what, target) in enumerate(SHORT_RUNS.items(), 1):
+        ratios = {name: times[column] / python for name, times in best.items()}
+        worst = max(ratios, key=ratios.__getitem__)
+        rows.append([what, f"{median(ratios.values()):.1f}", f"{ratios[worst]:.1f} ({worst})", target])
+    rows.append(["the first after installing", f"{watch.first / python:.0f}", "", ""])
+    method = f"\nRatios to `python -c pass`, which took {1000 * python:.0f} ms. {len(paths)} programs, best of 3.\n"
+    return table(["a short run", "median", "worst", "target"], rows) + method
+
+
+def long_runs(watch: Stopwatch, placings: list[set[int]]) -> str:
+    rows = []
+    for name, size in LONG.items():
+        text, row = source(name, "fx").read_text(encoding="utf-8"), [name]
+        for placing in placings:
+            os.sched_setaffinity(0, placing)
+            pairs = [(watch.new(text, "-O3", size), watch.new(text, size)) for _ in range(3)]
+            whole, warming = map(min, zip(*pairs, strict=True))
+            row += [f"{whole:.2f}", f"{warming / whole:.2f}"]
+        rows.append(row)
+    os.sched_setaffinity(0, placings[0])
+    heading = [
+        "a long first run",
+        "`-O3` on one core, s",
+        "default ÷ that",
+        f"on {len(placings[1])}, s",
+        "default ÷ that",
+    ]
+    return table(heading, rows) + "\nBest of 3. The target is 1.1.\n"
+
+
+def growth(watch: Stopwatch) -> str:
+    python, rows = min(python_seconds() for _ in range(9)), []
+    for lines in LENGTHS:
+        text = long_program(lines)
+        quick, whole = watch.new(text), watch.new(text, "-O3")
+        rows.append([f"{lines:,}", f"{quick:.2f}", f"{whole:.2f}", f"{whole / python / (lines / 100):.0f}"])
+    text = table(["lines of the suites' programs", "a short run, s", "`-O3`, s", "÷ Python, for 100 lines"], rows)
+    rows = [
+        [what, f"{n:,}", *[f"{watch.new(make(size), '-O3'):.2f}" for size in (n // 2, n)]]
+        for what, (n, make) in GROWING.items()
+    ]
+    return text + "\n" + table(["`-O3` on a program of", "n", "s at n/2", "s at n"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     options = parser.parse_args()
+    cores = os.sched_getaffinity(0)
     prepare()
+    paths = [source(name, "fx") for name in ALL] + sorted((ROOT / "bench/programs/drafts").iterdir())
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["XDG_CACHE_HOME"] = folder
-        path = Path(folder, "program.fx")
-
-        def new(text: str, *arguments: object) -> float:
-            path.write_text(f"{text}\n// {os.urandom(8).hex()}", encoding="utf-8")
-            return measure([*FXJIT, path, *arguments]).seconds
-
-        first = new(TEN_LINES)
-        rounds = [
-            (measure([sys.executable, "-c", "pass"]).seconds, new(TEN_LINES), measure([*FXJIT, path]).seconds)
-            for _ in range(15)
-        ]
-        python, fresh, cached = map(median, zip(*rounds, strict=True))
-        slowest, name = max((median(new(source(each, "fx").read_text(), 4) for _ in range(3)), each) for each in SUITE)
+        watch = Stopwatch(folder)
+        parts = [short_runs(watch, paths), long_runs(watch, [os.sched_getaffinity(0), cores]), growth(watch)]
         call = float(measure([sys.executable, "-c", WARM_CALL]).output)
-        growth = [
-            [what, f"{n:,}", *[f"{new(make(size)):.2f}" for size in (n // 2, n)]] for what, (n, make) in GROWING.items()
-        ]
-
-    times = [
-        ("a cached program", cached, "3"),
-        ("a new ten-line program", fresh, "25"),
-        (f"the suite's slowest to compile ({name})", slowest, "100"),
-        ("the first run with an empty cache", first, ""),
-    ]
-    rows = [[what, f"{1000 * seconds:.0f}", f"{seconds / python:.1f}", target] for what, seconds, target in times]
-    text = table(["run", "ms", "÷ `python -c pass`", "target"], rows) + f"\nMedians. {machine()}.\n\n"
-    text += f"A warm call from Python, `program.fib(1)`, takes {call * 1e6:.1f} µs at best; the target is 3.\n\n"
-    publish("startup", text + table(["a new program of", "n", "s at n/2", "s at n"], growth), options.write)
+    parts.append(f"A warm call from Python, `program.fib(1)`, takes {call * 1e6:.1f} µs at best; the target is 3.\n")
+    publish("startup", "\n".join([*parts, machine() + ".\n"]), options.write)
 
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ WITH_STATE = {
     "ray": (2500, 20),
     "interp": (70_000, 40),
 }
+ALL = SUITE | FURTHER | WITH_STATE
 GROUPS = {"the kernels": SUITE, "the further kernels": FURTHER, "the programs with state": WITH_STATE}
 PEERS = {"C": "clang", "LuaJIT": "luajit", "Node": "node"}
 C_FLAGS = "-O3 -march=native -ffp-contract=off"
@@ -68,7 +69,7 @@ def run_program(name: str, size: int, peers: list[str], c_flags: str, rounds: in
     peers = [who for who in peers if who != "LuaJIT" or source(name, "lua").exists()]
     if "C" in peers:
         subprocess.run(["clang", *shlex.split(c_flags), source(name, "c"), "-o", Path(folder, name), "-lm"], check=True)
-    measure([*commands["fxjit"], 4])  # Warms the cache.
+    measure([*commands["fxjit"], "-O3", 4])  # Warms the cache.
     runs = [{who: measure([*commands[who], size]) for who in ("fxjit", *peers)} for _ in range(rounds)]
     results = {who: min(run[who] for run in runs) for who in runs[0]}
     if len({each.output for each in results.values()}) > 1:
@@ -117,11 +118,10 @@ def main() -> None:
     parser.add_argument("--c-flags", default=C_FLAGS)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
     options = parser.parse_args()
-    known = SUITE | FURTHER | WITH_STATE
-    chosen = [word.partition("=") for word in options.programs or known]
-    if unknown := [name for name, _, _ in chosen if name not in known]:
-        parser.error(f"no program {unknown[0]}; there are {', '.join(known)}")
-    sizes = {name: int(size or known[name][0]) for name, _, size in chosen}
+    chosen = [word.partition("=") for word in options.programs or ALL]
+    if unknown := [name for name, _, _ in chosen if name not in ALL]:
+        parser.error(f"no program {unknown[0]}; there are {', '.join(ALL)}")
+    sizes = {name: int(size or ALL[name][0]) for name, _, size in chosen}
     peers = [who for who, program in PEERS.items() if shutil.which(program)]
     for who in PEERS.keys() - peers:
         print(f"skipping {who}: {PEERS[who]} is not installed", file=sys.stderr)
@@ -132,7 +132,7 @@ def main() -> None:
         for name, size in sizes.items():
             print(f"{name}...", file=sys.stderr, flush=True)
             results[name] = run_program(name, size, peers, options.c_flags, options.rounds, folder)
-            speedups[name] = against_interpreter(name, known[name][1])
+            speedups[name] = against_interpreter(name, ALL[name][1])
     base = "C" if "C" in peers else "fxjit"
     versions = "; ".join([machine(), *[f"{who}: {version(PEERS[who])}" for who in peers]])
     method = f"\nBest of {options.rounds}. {versions}.\n"

@@ -36,7 +36,7 @@ def profiling_cost(name: str, report: Path) -> float:
     """The profiler's own figure for the run, against a plain run less its start-up."""
     plain, profiled = [], []
     for _ in range(3):
-        plain.append(measure([*FXJIT, source(name, "fx"), SUITE[name][0]]).seconds)
+        plain.append(measure([*FXJIT, "-O3", source(name, "fx"), SUITE[name][0]]).seconds)
         measure([*FXJIT, "profile", "--json", "-o", report, source(name, "fx"), SUITE[name][0]])
         profiled.append(json.loads(report.read_text())["wall_seconds"])
     return float(min(profiled) / (min(plain) - best([*FXJIT, source(name, "fx"), 2])))

@@ -35,11 +35,11 @@ def compiles(tmp_path, monkeypatch):
     return lambda: len(log.read_text())
 
 
-def new_entry(cache):
+def new_entry(cache, words=("main.fx",), result="11\n"):
+    """That of the code. The other one, of the text, is smaller."""
     before = set(cache.iterdir())
-    assert command("main.fx").out == "11\n"
-    (entry,) = set(cache.iterdir()) - before
-    return entry
+    assert command(*words).out == result
+    return max(set(cache.iterdir()) - before, key=lambda entry: entry.stat().st_size)
 
 
 @pytest.mark.parametrize("path", [os.environ["PATH"], ""], ids=["with a linker", "without"])
@@ -124,10 +124,7 @@ def test_every_file_damaged_and_two_runs_at_once(cache):
 
 def test_an_entry_under_another_name_is_not_used(cache):
     entry = new_entry(cache)
-    before = set(cache.iterdir())
-    command("-e", "7")
-    (other,) = set(cache.iterdir()) - before
-    shutil.copy(other, entry)
+    shutil.copy(new_entry(cache, ("-e", "7"), "7\n"), entry)
     assert command("main.fx").out == "11\n"
 
 

@@ -25,6 +25,7 @@ from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
 from fxjit.core.locks import compiling
 from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.progress import waiting
 from fxjit.core.record import record
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
@@ -97,7 +98,7 @@ class Session:
         return self._compile(Request(replace(self.program, steps=steps), hints, shapes))
 
     def _compile(self, request: Request, advice: Advice = NO_ADVICE) -> Module:
-        with compiling():
+        with compiling(), waiting():
             program = request.program
             host = Host({program.steps[0]: request.hints}, self.hints, [*self.numbering.shapes, *request.shapes])
             objects = compile_program(program, LEVEL, self._checking, host, self.numbering, NO_SWITCHES, None, advice)

@@ -19,6 +19,7 @@ from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.workspace import Workspace
 from fxjit.core.diagnostics import CompileError, closest
 from fxjit.core.files import make_private_folder, read_source, user_folder
+from fxjit.core.progress import LINE
 from fxjit.core.source import Source
 from fxjit.core.terminal import complain, error_line, wants_colour
 from fxjit.frontend.fx import syntax
@@ -39,6 +40,7 @@ COMMANDS = {
 
 
 def repl(options: Options) -> int:
+    LINE.is_wanted = True
     write_output(f"fxjit {__version__}. Type Fx, or :help.\n")
     shell = Shell(Workspace(options.limits(), options.encoding), options.encoding)
     prompt: PromptSession[str] = PromptSession(

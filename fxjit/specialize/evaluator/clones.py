@@ -24,7 +24,7 @@ from fxjit.specialize.ir.types import NEVER, Spread, Type
 from fxjit.specialize.ir.values import Path, Value
 
 MAX_SKELETONS = 12
-MAX_CLONES = 600
+MAX_CLONES = 1000
 # The instructions that may be written in all, drafts included, and so many more for each point of the program.
 BASIC_ALLOWANCE = 60_000
 ALLOWANCE_PER_POINT = 150
