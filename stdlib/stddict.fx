@@ -29,6 +29,23 @@ get(the value under the key k; an error if there is none):
 _get(the value of the entry found):
   ?(d,k,entry){entry>=0: __value_at(d,entry), _absent("get",k)};
 
+get_or(the value under the key k, or default if there is none; likewise for an index into a list):
+  ?(d,k,default){
+    __is_list(d)&__is_num(k): _item_or(d,k,default),
+    -_takes_key(d,k): _bad_key("get_or",d,k),
+    entry: __locate(d,k);
+    entry>=0: __value_at(d,entry),
+    default};
+_item_or(get_or, for a list): ?(xs,i,default){__has_index(xs,i): __item(xs,i), default};
+
+update_or(the dict with f(get_or(d,k,default)) under the key k. As with update, the old value is handed over unshared):
+  ?(d,k,default,f){
+    -__is_func(f): _expected("update_or","a dict, a key and a function",{d,k,f}),
+    -_takes_key(d,k): _bad_key("update_or",d,k),
+    entry: __locate(d,k);
+    entry>=0: _put_value_back(__value_at(d,entry),__vacate_at(d,entry),entry,f),
+    __insert(d,k,f(default))};
+
 has(whether d has the key k):
   ?(d,k){_takes_key(d,k): __locate(d,k)>=0, _bad_key("has",d,k)};
 

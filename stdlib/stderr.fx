@@ -23,5 +23,5 @@ _err=?(the error): left;  ?=_err(the error): right;  _err=_err(both errors, by b
 _err/=?(the error): left;  ?/=_err(the error): right;  _err/=_err(both errors, by bind_err): bind_err;
 _err<=?(the error): left;  ?<=_err(the error): right;  _err<=_err(both errors, by bind_err): bind_err;
 _err>=?(the error): left;  ?>=_err(the error): right;  _err>=_err(both errors, by bind_err): bind_err;
-_err&?(the error): left;  ?&_err(the error): right;  _err&_err(both errors, by bind_err): bind_err;
+_err&?(the error): left;  ?&_err(the error): ?(x,e){__excuse(x,e)};  _err&_err(both errors, by bind_err): bind_err;
 _err|?(the error): left;  ?|_err(the error): right;  _err|_err(both errors, by bind_err): bind_err;

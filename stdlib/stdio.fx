@@ -19,6 +19,9 @@ gets(fgets("stdin"), read on first use): fgets("stdin");
 read_line(writes and flushes the prompt, and gives the next line of input without its end, or 'end of input'):
   ?(prompt){__is_err(prompt): prompt, right(__emit(str(prompt)),__read_line(0))};
 
+trace(x itself, after writing str(label) and show(x) as a line to standard error; x may be an error):
+  ?(label,x){right(__write_file("stderr",or_else(str(label),show(label))+": "+show(x)+nl), x)};
+
 clock(seconds on a monotonic clock; ignores x): ?(x){__clock(0)};
 
 exit(flushes the output and ends the run with a code from 0 to 255):

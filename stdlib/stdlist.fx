@@ -174,6 +174,68 @@ _sum(the sum of a list):
   ?(xs){__length(xs)>0: _fold(xs,1,__item(xs,0),_plus), 0};
 _plus(a+b): ?(a,b){a+b};
 
+minimum(the first of the least elements, by <; an error for {}):
+  ?(xs){__is_list(xs)&__has_index(xs,0): _fold(xs,1,__item(xs,0),min), _bad_extreme("minimum",xs)};
+maximum(the first of the greatest elements, by <; an error for {}):
+  ?(xs){__is_list(xs)&__has_index(xs,0): _fold(xs,1,__item(xs,0),max), _bad_extreme("maximum",xs)};
+_bad_extreme(refuses what has no least or greatest element):
+  ?(name,xs){__is_list(xs): _bad_end(name,xs), _expected(name,"a list",{xs})};
+
+scan(the list of what acc becomes in fold(xs,acc,f), after each element):
+  ?(xs,acc,f){_walks(xs,f): _scan(xs,0,acc,f,__blank(__length(xs))), _bad_walk("scan",xs,f)};
+_scan(fills out from index i on):
+  ?(xs,i,acc,f,out){i>=__length(xs): out, next: f(acc,__item(xs,i)); _scan(xs,i+1,next,f,__fill(out,i,next))};
+
+flatten(the elements of each of a list of lists, one after another):
+  ?(lists){__is_list(lists): _flatten(lists,0,{}), _expected("flatten","a list of lists",{lists})};
+_flatten(appends to out the lists from index i on):
+  ?(lists,i,out){
+    i>=__length(lists): out,
+    xs: __item(lists,i);
+    __is_list(xs): _flatten(lists,i+1,__concatenate(out,xs)),
+    _expected("flatten","only lists in the list",{xs})};
+
+heap_push(the heap h with x in it, in O(log n). A heap is a list whose head is the least by less(a,b); {} is one):
+  ?(h,x,less){_walks(h,less): _rise(__push(h,x),x,less), _bad_walk("heap_push",h,less)};
+_rise(moves the last element, x, up to its place): ?(h,x,less){_rise_from(__length(h)-1,h,x,less)};
+_rise_from(moves parents down into the gap at i, until x belongs there):
+  ?(i,h,x,less){
+    i<=0: __store(h,0,x),
+    up: __shift_right(i-1,1);
+    parent: __item(h,up);
+    first: less(x,parent);
+    first: _rise_from(up,__store(h,i,parent),x,less),
+    __is_err(first): first,
+    __store(h,i,x)};
+heap_pop(the heap without its head, in O(log n); an error for {}):
+  ?(h,less){
+    _walks(h,less)&__has_index(h,1): _sink(0,__item(h,__length(h)-1),__section(h,0,__length(h)-1),less),
+    _walks(h,less)&__has_index(h,0): __section(h,0,0),
+    _walks(h,less): _bad_end("heap_pop",h),
+    _bad_walk("heap_pop",h,less)};
+_sink(moves the lesser child up into the gap at i, down to a leaf. x then rises from there, which is seldom far):
+  ?(i,x,h,less){
+    child: 2*i+1;
+    child>=__length(h): _rise_from(i,h,x,less),
+    child+1=__length(h): _rise_from(child,_moved_up(__item(h,child),h,i),x,less),
+    second: less(__item(h,child+1),__item(h,child));
+    second: _sink(child+1,x,_moved_up(__item(h,child+1),h,i),less),
+    __is_err(second): second,
+    _sink(child,x,_moved_up(__item(h,child),h,i),less)};
+_moved_up(stores an element that has been read): ?(x,h,i){__store(h,i,x)};
+
+sort_by(the elements in the order of their keys, by <. Stable, and key(x) is called once for each):
+  ?(xs,key){
+    -_walks(xs,key): _bad_walk("sort_by",xs,key),
+    ks: map(xs,key);
+    failure: __leftmost_error(ks);
+    __is_err(failure): failure,
+    order: _sorted(_listed_by(id,__length(xs)),0,__length(xs),_is_lower(ks));
+    __is_err(order): order,
+    _listed_by(_item_by(xs,order),__length(xs))};
+_is_lower(whether the key at i is less than that at j): ?(ks,i,j){__item(ks,i)<__item(ks,j)};
+_item_by(the element that is i-th in the order): ?(xs,order,i){__item(xs,__item(order,i))};
+
 sort(the elements in order, where less(a,b) says that a comes before b. Stable, and O(n log n)):
   ?(xs,less){_walks(xs,less): _sorted(xs,0,__length(xs),less), _bad_walk("sort",xs,less)};
 _sorted(the part from low up to high, by merge sort):

@@ -54,13 +54,37 @@ mod(the exact remainder of a by b, with the sign of b; _nan if b is 0):
 div(floor(a/b)):
   ?(a,b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div","two numbers",{a,b})};
 
+gcd(the greatest common divisor of two whole numbers of at most 2^53 in size; 0 if both are 0):
+  ?(a,b){__is_whole(a)&__is_whole(b): _gcd(__absolute(a),__absolute(b)), _bad_bits("gcd",a,b)};
+_gcd(Euclid's algorithm): ?(a,b){b>0: _gcd(b,__modulo(a,b)), a};
+mul_mod(mod(a*b,m), exactly, for whole numbers of at most 2^53 in size and an m from 1 up):
+  ?(a,b,m){
+    __is_whole(a)&__is_whole(b)&_is_modulus(m): __product_modulo(a,b,m),
+    _expected("mul_mod","three whole numbers of at most 2^53 in size, the last from 1 up",{a,b,m})};
+pow_mod(mod(a^n,m), exactly, for such an a and m, and a whole n from 0 to 2^53):
+  ?(a,n,m){
+    __is_whole(a)&_is_count(n)&_is_modulus(m): _pow_mod(__product_modulo(a,1,m),n,m,__product_modulo(1,1,m)),
+    _expected("pow_mod","three whole numbers of at most 2^53 in size, the second from 0 and the last from 1 up",{a,n,m})};
+_pow_mod(mod(so_far*(a^n),m), by squaring):
+  ?(a,n,m,so_far){
+    n=0: so_far,
+    __bit_and(n,1)=0: _pow_mod(__product_modulo(a,a,m),__shift_right(n,1),m,so_far),
+    _pow_mod(__product_modulo(a,a,m),__shift_right(n,1),m,__product_modulo(so_far,a,m))};
+_is_modulus(whether m is a whole number from 1 up): ?(m){__is_within(m,1,9007199254740992)};
+mul32(the low 32 bits of a*b, from 0 to 2^32-1, for whole numbers of at most 2^53 in size):
+  ?(a,b){__is_whole(a)&__is_whole(b): __low_product(a,b), _bad_bits("mul32",a,b)};
+
+random(the i-th number of the seed's sequence, from 0 up to but without 1. Both are whole and at most 2^53 in size.
+       It is the first 53 bits of Philox4x32-10 with that key and counter, the same on every engine and thread):
+  ?(seed,i){__is_whole(seed)&__is_whole(i): __philox(seed,i), _bad_bits("random",seed,i)};
+
 bit_and(the bits set in both; two's complement, on whole numbers of at most 2^53 in size):
   ?(a,b){__is_whole(a)&__is_whole(b): __bit_and(a,b), _bad_bits("bit_and",a,b)};
 bit_or(the bits set in either):
   ?(a,b){__is_whole(a)&__is_whole(b): __bit_or(a,b), _bad_bits("bit_or",a,b)};
 bit_xor(the bits set in just one):
   ?(a,b){__is_whole(a)&__is_whole(b): __bit_xor(a,b), _bad_bits("bit_xor",a,b)};
-_bad_bits(refuses the operands of a bit operation):
+_bad_bits(refuses operands that are not whole):
   ?(name,a,b){_expected(name,"two whole numbers of at most 2^53 in size",{a,b})};
 
 shl(a*2^n, for a whole a of at most 2^53 in size and a whole n from 0 to 63):

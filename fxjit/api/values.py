@@ -21,8 +21,8 @@ class Object:
 
     def __init__(self, type_name: str, /, **members: Any) -> None:
         names = (type_name, *members)
-        if not members or not all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names):
-            raise ValueError("an Fx object has a member, and its names are ASCII identifiers that do not start with _")
+        if not all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names):
+            raise ValueError("the names in an Fx object are ASCII identifiers that do not start with _")
         vars(self).update(members, _type=type_name, _members=MappingProxyType(members))
 
     def __getattr__(self, name: str) -> Any:

@@ -1,6 +1,7 @@
 """`fxjit check`: every error and warning in some files. Nothing runs, and a file need have nothing to run."""
 
 import json
+from functools import partial
 
 from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
@@ -11,10 +12,11 @@ from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
+from fxjit.frontend.fx.additions import additions
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import link
 from fxjit.frontend.reading import decode
-from fxjit.specialize.reports.undefined import always_undefined
+from fxjit.specialize.reports.slips import proved_slips
 
 
 def check(options: Options) -> int:
@@ -39,8 +41,12 @@ def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
     try:
         entry = decode(name, source, options.encoding)
         if languages.language_of(entry, options.dialect) != "fx":
-            return languages.load(entry, options.encoding, options.dialect).warnings
-        program = Files(options.encoding).program(entry, options.dialect, link)
+            return languages.load(entry, options.encoding, options.dialect).warnings * options.warns
+        files = Files(options.encoding)
+        program = files.program(entry, options.dialect, partial(link, is_checked=True))
     except CompileError as error:
         return list(error.diagnostics)
-    return sorted(program.warnings + always_undefined(program), key=position)
+    found = [each for each in program.warnings + proved_slips(program) if options.warns or each.severity == "error"]
+    if options.lists_additions:
+        found += [each for source in files.read_as("fx3") for each in additions(source)]
+    return sorted(found, key=position)

@@ -8,15 +8,16 @@ from contextlib import contextmanager
 from fxjit.cli.options import Options, UsageError
 from fxjit.cli.reporting import Refusal
 from fxjit.core.depth import deep_recursion
-from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge
+from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge, position
 from fxjit.core.files import read_source
 from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, REFUSED, VERIFYING_VARIABLE
-from fxjit.core.nodes import Program
+from fxjit.core.nodes import OnSlip, Program
 from fxjit.core.progress import LINE, waiting
 from fxjit.core.stages import InternalError, stage, timings
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
 from fxjit.frontend.reading import decode
+from fxjit.specialize.reports.slips import proved_slips
 
 MOST_SHOWN = 20
 
@@ -25,7 +26,12 @@ def load(
     name: str, source: bytes, options: Options, read: Callable[[str], bytes] = read_source, warns: bool = True
 ) -> Program:
     with refusing(), stage("the front end", UsageError):
-        program = languages.load(decode(name, source, options.encoding), options.encoding, options.dialect, read)
+        text = decode(name, source, options.encoding)
+        program = languages.load(text, options.encoding, options.dialect, read)
+        if options.warns and languages.language_of(text, options.dialect) == "fx":
+            program.warnings += proved_slips(program)
+    program.warnings = sorted(program.warnings, key=position) if options.warns else []
+    program.on_slip = OnSlip.STOP if options.is_strict else OnSlip.WARN if options.warns else OnSlip.IGNORE
     complain(rendered(program.warnings if warns else [], wants_colour()))
     return program
 

@@ -32,7 +32,7 @@ class NativeProgram:
         self._options, self._name = options, name
         self._checking = bool(os.environ.get(CHECKING_VARIABLE))
         self._has_lines = options.has_lines or is_under_a_tool()
-        settings = options.encoding, options.dialect, self._checking, options.passes
+        settings = options.encoding, options.dialect, self._checking, options.passes, options.is_strict, options.warns
         self._cached = CachedProgram(name, source, settings, self._has_lines)
         self._programs: dict[Text, Program] = {}
         self._tutor: Tutor | None = None

@@ -28,6 +28,9 @@ running:
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
   --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
   --no-cache         compile afresh, and write nothing to the cache
+  --strict           stop at the first guard that slips, where a run would warn and go on
+  --trace            show the calls that led to a slip, an error or the end of the stack (runs on the interpreter)
+  --no-warnings      warn of nothing, before the run or during it
   -g                 give the code source lines, for a debugger to attach to (under gdb or perf, it has them)
 
 inspecting (these run nothing):
@@ -45,6 +48,7 @@ looking into the compiler:
 for the other commands:
   --cpu native       build: use all of this CPU's instructions (default: baseline)
   --timeout SECONDS  bench: give up on the interpreter after this long (default: 30)
+  --standard         check: also list each use of an addition to the standard's syntax
   --json             bench, check, profile: print JSON
 
   -h, --help         print this text
@@ -79,7 +83,10 @@ TAKE_A_VALUE = (
 REPEATABLE = ("--only", "--pass")
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
-SWITCHES = ("--interpret", "--no-cache", "--json", "-g", "--timings", "-h", "--help", "--version", *LEVELS, *EMITTERS)
+SWITCHES = (
+    *("--interpret", "--no-cache", "--strict", "--trace", "--no-warnings", "--standard", "--json", "-g", "--timings"),
+    *("-h", "--help", "--version", *LEVELS, *EMITTERS),
+)
 DIALECTS = ("fx3", "fx2", "fx1", "cyx", "fms")
 COMMANDS = ("bench", "check", "explain", "build", "profile")
 # What each of these options needs beside it.
@@ -88,6 +95,7 @@ COMPANIONS = {
     "--json": ("bench", "check", "profile"),
     "--timeout": ("bench",),
     "--cpu": ("build",),
+    "--standard": ("check",),
     "--only": (*EMITTERS, "--pass"),
 }
 PASS_ACTIONS = ("off", "print", "verify")
@@ -115,6 +123,10 @@ class Options:
     max_memory: int | None = None
     threads: int | None = None
     uses_cache = True
+    is_strict = False
+    is_traced = False
+    warns = True
+    lists_additions = False
     timeout = 30.0
     as_json = False
     cpu = "baseline"
@@ -211,6 +223,7 @@ def _unknown(name: str) -> str:
 
 def _check_combination(given: dict[str, list[str]], command: str) -> None:
     modes = [command] * (command != "run") + [name for name in (*EMITTERS, "--interpret") if name in given]
+    modes += ["--trace"] * ("--trace" in given and modes != ["--interpret"])
     if len(modes) > 1:
         raise UsageError(f"{modes[0]} and {modes[1]} cannot be used together")
     for name, companions in COMPANIONS.items():
@@ -218,7 +231,7 @@ def _check_combination(given: dict[str, list[str]], command: str) -> None:
             raise UsageError(
                 f"{name} goes with {' or '.join(c if c not in COMMANDS else 'fxjit ' + c for c in companions)}"
             )
-    if "--pass" in given and modes[:1] in (["--interpret"], ["check"], ["bench"]):
+    if "--pass" in given and modes[:1] in (["--interpret"], ["--trace"], ["check"], ["bench"]):
         raise UsageError(f"{modes[0]} and --pass cannot be used together")
     if command == "build" and "-o" not in given:
         raise UsageError("fxjit build needs -o and a name for the executable")
@@ -232,6 +245,14 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.output = value
         case "--interpret":
             options.interprets = True
+        case "--trace":
+            options.interprets = options.is_traced = True
+        case "--strict":
+            options.is_strict = True
+        case "--no-warnings":
+            options.warns = False
+        case "--standard":
+            options.lists_additions = True
         case "--no-cache":
             options.uses_cache = False
         case "--dialect":

@@ -39,6 +39,10 @@ def run(options: Options) -> int:
 
     program = load(name, source, options)
     report_timings(options)
+    if options.is_traced:
+        from fxjit.interpreter.tracing import TracingEvaluator
+
+        return interpret(program, options.arguments, limits, TracingEvaluator)
     return interpret(program, options.arguments, limits)
 
 

@@ -19,6 +19,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.source import Place
+from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
@@ -170,7 +171,11 @@ class Data:
         if function in self.unit.library_functions:
             self.overridable[name] = has_effect or entry not in self._prebuilt
         numbers = len(function.parameters), int(has_effect), self.numbering.functions[function]
-        return self._struct(name, [f"ptr {self.routine(entry)}", *[f"i64 {each}" for each in numbers]])
+        origin = [
+            self._text(written_name(function) if function.place else ""),
+            f"i64 {self.spell(function.place or 0)}",
+        ]
+        return self._struct(name, [f"ptr {self.routine(entry)}", *[f"i64 {each}" for each in numbers], *origin])
 
     def _global(self, target: core.Global) -> str:
         initialiser = self._word(ir.Static(self.unit.initialisers[target]))

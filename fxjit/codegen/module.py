@@ -75,7 +75,7 @@ class ModuleWriter:
         definitions |= {name: _imported(text) for name, text in self.runtime.definitions.items()} | data.definitions
         for name, is_overridden in data.overridable.items():
             own = definitions[name].replace(PRIVATE, " = constant ", 1)
-            definitions[name] = own if is_overridden else f"{name} = external constant [32 x i8], align 8\n"
+            definitions[name] = own if is_overridden else f"{name} = external constant [48 x i8], align 8\n"
         overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
         return self._gathered([PROGRAM, *overrides], definitions)
 

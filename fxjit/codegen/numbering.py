@@ -9,7 +9,7 @@ from typing import Any
 from fxjit.core import nodes as core
 from fxjit.core.advice import ROWS, piece
 from fxjit.core.diagnostics import Diagnostic, TooLarge
-from fxjit.core.literals import Shape
+from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
 from fxjit.core.source import Place, Source
 from fxjit.specialize.ir import nodes as ir
@@ -19,10 +19,10 @@ MAX_SHAPES = 65_000
 
 class Numbering:
     def __init__(self) -> None:
-        self.shapes: dict[Shape, int] = {}
+        self.shapes: dict[Shape, int] = {NONE: 0}  # The base has it, so every program must agree.
         self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
         self.retired: set[ir.RowFormat] = set()  # Lists may still have these, but no code expects them.
-        self.types = {name: index for index, name in enumerate(BUILTIN_TYPES)}
+        self.types = {name: index for index, name in enumerate((*BUILTIN_TYPES, NONE.type_name))}
         self.globals: dict[core.Global, int] = {}
         self.global_count = 0
         self.functions: dict[core.Function, int] = {}

@@ -5,7 +5,7 @@ from fxjit.core.source import Place
 from fxjit.core.store import digest
 
 Position = tuple[str, int, int]  # A file's name, a line and a column.
-NODES = (*core.Expression.__args__, core.Global)
+NODES = (*core.Expression.__args__, core.Global, core.Watch)
 
 
 def identify(program: core.Program) -> tuple[str, list[Position]]:

@@ -37,6 +37,9 @@ class Shape(NamedTuple):
     orders: tuple[tuple[int, ...], ...] = ()
 
 
+NONE = Shape("none", ())  # The one object that the library makes.
+
+
 def spell(value: Scalar) -> str:
     if isinstance(value, str):
         return quoted(value, '"')

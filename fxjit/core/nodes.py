@@ -4,11 +4,12 @@ A node that can give rise to an error has a `place`. In library code the place i
 the place of the user's expression that called into the library. So an error always points at the user's
 own text, on every engine.
 
-Fx needs only a part of core. `Let`, `Join`, `Assign`, and the cell and 32-bit primitives are there for
+Fx needs only a part of core. `Join`, `Assign`, and the cell and 32-bit primitives are there for
 imperative front ends.
 """
 
 from dataclasses import field
+from enum import Enum
 
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Scalar, Shape
@@ -140,13 +141,39 @@ class Member:
 
 
 @record
+class Change:
+    """A copy of an object, with other values for some of its members."""
+
+    owner: "Expression"
+    names: tuple[str, ...]
+    values: list["Expression"]
+    place: Place | None
+
+
+@record
+class Watch:
+    """A guard that is meant to be a boolean. Anything else is a slip, which is reported once for each `key`."""
+
+    key: int
+    text: str
+    place: Place
+
+
+class OnSlip(Enum):
+    WARN = 0
+    STOP = 1
+    IGNORE = 2
+
+
+@record
 class Cases:
     """The result of the first guard that is `_true`; else `otherwise`; else the first guard that was an
-    error; else the error NO_GUARD."""
+    error; else the error NO_GUARD. A guard that is a `Let` binds its variable for all that follows it here."""
 
     clauses: list[tuple["Expression", "Expression"]]
     otherwise: "Expression | None"
     place: Place | None
+    watches: list[Watch] = field(default_factory=list)  # One for each clause, or none.
 
 
 @record
@@ -185,6 +212,7 @@ Expression = (
     | MakeList
     | MakeObject
     | Member
+    | Change
     | Cases
     | Let
     | Join
@@ -208,6 +236,12 @@ class Program:
     names: dict[str, Global]
     warnings: list[Diagnostic]
     validators: dict[str, Global] = field(default_factory=dict)  # By the type of object that each tests.
+    on_slip: OnSlip = OnSlip.WARN
+
+    def watches(self, cases: Cases) -> list[Watch | None]:
+        """For each clause."""
+        is_watched = cases.watches and self.on_slip is not OnSlip.IGNORE
+        return [*cases.watches] if is_watched else [None] * len(cases.clauses)
 
     def operators(self, use: Operate) -> Operators[Global]:
         return self.user_operators if use.place else self.library_operators

@@ -15,6 +15,8 @@ and so may change in place. After the result come the row's traits:
 
 `error_about` makes an error whose message is the pattern with what `show` gives for a detail in place of each `%`.
 
+`excuse` marks an error as no slip, if it is the right side of an `&` whose left side is a boolean other than `_true`.
+
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
 The last five rows give back their argument, and speak only to the compiler:
@@ -48,6 +50,7 @@ leftmost_error  list -> any             lends
 or_error        any! str! -> err        placed fails
 first_error     any! any! -> any
 bind            err! err! -> err
+excuse          any err! -> err
 message         err -> str              lends
 
 bool_not        bool -> bool
@@ -87,6 +90,9 @@ bit_or          int int -> int
 bit_xor         int int -> int
 shift_left      num int -> num
 shift_right     num int -> num
+product_modulo  int int int -> int
+low_product     int int -> int
+philox          int int -> num
 is_numeral      str -> flag
 parse_number    str -> num
 fixed           num int -> str
@@ -120,6 +126,7 @@ insert          dict! any! any! -> dict
 remove_at       dict! int -> dict
 dict_keys       dict -> list
 dict_values     dict -> list
+member_table    any -> dict
 
 arguments       -> list
 emit            str -> str              effect world

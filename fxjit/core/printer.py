@@ -53,6 +53,8 @@ def _text(node: core.Expression, depth: int) -> str:
             return f"{node.shape.type_name}{{{paired(list(node.shape.members), node.values)}}}"
         case core.Member():
             return f"{_text(node.owner, depth)}.{node.name}"
+        case core.Change():
+            return f"{_text(node.owner, depth)}.{{{paired(list(node.names), node.values)}}}"
         case core.Cases():
             return _cases(node, depth)
         case core.Let():

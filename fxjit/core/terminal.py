@@ -23,6 +23,11 @@ def complain(text: str) -> None:
         return
 
 
-def error_line(message: str, place: object = None) -> str:
+def report_line(severity: str, message: str, place: object = None) -> str:
     colour = wants_colour()
-    return f"{paint(str(place or 'fxjit') + ':', 'place', colour)} {paint('error:', 'error', colour)} {message}\n"
+    where = paint(f"{place or 'fxjit'}:", "place", colour)
+    return f"{where} {paint(severity + ':', severity, colour)} {message}\n"
+
+
+def error_line(message: str, place: object = None) -> str:
+    return report_line("error", message, place)

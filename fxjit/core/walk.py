@@ -22,6 +22,8 @@ def children(node: core.Expression) -> list[core.Expression]:
             return node.values
         case core.Member():
             return [node.owner]
+        case core.Change():
+            return [node.owner, *node.values]
         case core.Assign():
             return [node.value]
         case core.Cases():

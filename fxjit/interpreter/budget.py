@@ -7,6 +7,7 @@ heap is how far the process has grown, less what its calls take.
 from collections.abc import Iterator
 from itertools import chain, count, repeat
 
+from fxjit.core import nodes as core
 from fxjit.core.limits import EXHAUSTED, Limits
 from fxjit.core.system import resident_bytes
 
@@ -15,7 +16,7 @@ PYTHON_BYTES_PER_CALL = 1200
 CALLS_BETWEEN_CHECKS = 1 << 14
 LARGE_REQUEST = 1 << 16
 
-OUT_OF_STACK = "out of stack: the recursion is too deep or endless; --stack-size raises the limit"
+OUT_OF_STACK = "out of stack{}: the recursion is too deep or endless; --stack-size raises the limit"
 OUT_OF_MEMORY = "out of memory; --max-memory raises the limit"
 
 
@@ -27,6 +28,21 @@ class Stop(Exception):
         self.code = code
         self.message = message
         self.place = place
+        self.calls: object = None  # Those that led to it, if the run is traced.
+
+
+class OutOfStack(Stop):
+    """On its way out it passes each call, and blames the first function of the user's that it meets twice."""
+
+    def __init__(self) -> None:
+        super().__init__(EXHAUSTED, OUT_OF_STACK.format(""))
+        self._passed: set[core.Function] = set()
+
+    def passes(self, function: core.Function) -> None:
+        if function.place and not self.place:
+            if function in self._passed:
+                self.message, self.place = OUT_OF_STACK.format(f" in {function.name}"), function.place
+            self._passed.add(function)
 
 
 class Budget:
@@ -39,7 +55,7 @@ class Budget:
     def reach_depth(self, depth: int) -> None:
         self.deepest = depth
         if depth > self.max_depth:
-            raise Stop(EXHAUSTED, OUT_OF_STACK)
+            raise OutOfStack
 
     def ticks(self) -> Iterator[None]:
         """Each call takes one, and every so often that checks the memory."""

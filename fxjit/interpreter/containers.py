@@ -47,6 +47,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "insert": lambda table, key, value: table.inserted(Entry(fingerprint(key), key, value)),
     "remove_at": Dict.removed,
     "dict_keys": lambda table: List.of([entry.key for entry in table.live()]),
+    "member_table": lambda owner: Dict.of([*map(Entry, owner.shape.members, owner.shape.members, owner.values)]),
     "dict_values": lambda table: List.of([entry.value for entry in table.live()]),
 }
 

@@ -10,19 +10,20 @@ from operator import ge, gt
 
 from fxjit.core import nodes as core
 from fxjit.core.depth import deep_recursion
-from fxjit.core.limits import EXHAUSTED, INTERRUPTED, Limits
+from fxjit.core.limits import EXHAUSTED, FAILED, INTERRUPTED, Limits
 from fxjit.core.literals import Truth
 from fxjit.core.operators import signature
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.terminal import complain, error_line
 from fxjit.interpreter import containers, numbers, values
-from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, Stop
+from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, OutOfStack, Stop
 from fxjit.interpreter.containers import TAKE_TEXTS
+from fxjit.interpreter.reports import is_slip, slip_report
 from fxjit.interpreter.streams import Streams
 from fxjit.interpreter.texts import string
-from fxjit.interpreter.translation import Frame, translate
-from fxjit.interpreter.values import Closure, Code, Error, Value, type_name
+from fxjit.interpreter.translation import Frame, Run, Slots, translate
+from fxjit.interpreter.values import Closure, Code, Error, Value, excuse, type_name
 
 TRUE, FALSE = Truth.TRUE, Truth.FALSE
 MIRRORED = {"less": gt, "at_most": ge}
@@ -30,12 +31,13 @@ BEING_EVALUATED = object()
 PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES
 
 
-def interpret(program: core.Program, arguments: list[str], limits: Limits) -> int:
+def interpret(
+    program: core.Program, arguments: list[str], limits: Limits, kind: "type[Evaluator] | None" = None
+) -> int:
     """Runs the program, and gives its exit code."""
     budget = Budget(limits)
     streams = Streams(arguments, budget)
-    primitives = PURE_PRIMITIVES | containers.budgeted_primitives(budget) | streams.primitives()
-    evaluator = Evaluator(program, primitives, budget)
+    evaluator = (kind or Evaluator)(program, streams, budget)
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)  # Collections would spend their time walking deep recursions.
     try:
@@ -45,7 +47,7 @@ def interpret(program: core.Program, arguments: list[str], limits: Limits) -> in
         gc.set_threshold(*thresholds)
     stop = _attempt(streams.flush) or stop
     if stop and stop.message is not None:
-        complain(error_line(stop.message, stop.place))
+        complain(error_line(stop.message, stop.place) + evaluator.chain(stop.calls))
     return stop.code if stop else 0
 
 
@@ -90,9 +92,11 @@ def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
 
 
 class Evaluator:
-    def __init__(self, program: core.Program, primitives: dict[str, Callable[..., Value]], budget: Budget) -> None:
+    def __init__(self, program: core.Program, streams: Streams, budget: Budget) -> None:
         self.program = program
-        self.primitives = primitives
+        self.streams = streams
+        self.primitives = PURE_PRIMITIVES | containers.budgeted_primitives(budget) | streams.primitives()
+        self.slipped: set[int] = set()
         self.budget = budget
         self.globals: dict[core.Global, Value] = {}
         self.closures: dict[core.Function, Closure] = {}
@@ -127,6 +131,8 @@ class Evaluator:
         except BaseException as stop:
             # A traceback through millions of calls would take gigabytes.
             stop.__traceback__ = None
+            if type(stop) is OutOfStack:
+                stop.passes(code.function)
             raise
         finally:
             self.depth -= 1
@@ -143,8 +149,22 @@ class Evaluator:
         types = tuple([type_name(operand) for operand in operands])
         definition = self.program.operators(use).resolve(use.symbol, types)
         if definition is None:
-            return Error(f"{signature(use.symbol, types)} is undefined.", place)
+            error = Error(f"{signature(use.symbol, types)} is undefined.", place)
+            return excuse(operands[0], error) if use.symbol == "&" else error
         return self.call(self.read(definition, place), operands, place)
+
+    def pass_over(self, verdict: Value, watch: core.Watch) -> None:
+        if watch.key not in self.slipped and is_slip(verdict):
+            self.slipped.add(watch.key)
+            self.streams.flush()
+            stops = self.program.on_slip is core.OnSlip.STOP
+            complain(slip_report(verdict, watch, stops) + self.chain(None))
+            if stops:
+                raise Stop(FAILED)
+
+    def chain(self, calls: object) -> str:
+        """The report of some calls, or with None of those under way. Only a traced run knows them."""
+        return ""
 
     def on_numbers(self, use: core.Operate) -> tuple[Callable[..., Value], bool] | None:
         """The primitive that an operator on two numbers comes to, if there is one, and whether it is a test."""
@@ -161,12 +181,15 @@ class Evaluator:
     def primitive(self, row: Row) -> Callable[..., Value]:
         return adapted(row, self.primitives[row.name])
 
+    def translated(self, function: core.Function, slots: Slots) -> Run:
+        return translate(self, function.body, slots)
+
     def closure(self, function: core.Function) -> Closure:
         def first_run(frame: Frame) -> Value:
             slots = {parameter: slot for slot, parameter in enumerate(function.parameters)}
-            code.run = translate(self, function.body, slots)
+            code.run = self.translated(function, slots)
             code.spare_slots = [None] * (len(slots) - code.arity)
             return code.run([*frame[:-1], *code.spare_slots, frame[-1]])
 
-        code = Code(len(function.parameters), first_run, [])
+        code = Code(function, len(function.parameters), first_run, [])
         return self.closures.setdefault(function, Closure(code, []))

@@ -9,6 +9,7 @@ from fxjit.core.literals import Int32, spell_number
 from fxjit.interpreter.values import Value
 
 LARGEST_WHOLE = 2.0**53
+LOW_WORD = 2**32 - 1
 NUMERAL = re.compile(r"\s*([-+]?)(?:_(nan|inf)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))\s*", re.ASCII)
 
 
@@ -55,6 +56,17 @@ def _parse_number(text: str) -> float:
     return float(text.replace("_", ""))
 
 
+def _philox(seed: int, index: int) -> float:
+    """As in `runtime/values/integers.py`."""
+    a, b, c, d = index & LOW_WORD, index >> 32 & LOW_WORD, 0, 0
+    for turn in range(10):
+        first, second = 0xD2511F53 * a, 0xCD9E8D57 * c
+        a = second >> 32 ^ b ^ (seed + turn * 0x9E3779B9 & LOW_WORD)
+        c = first >> 32 ^ d ^ ((seed >> 32) + turn * 0xBB67AE85 & LOW_WORD)
+        b, d = second & LOW_WORD, first & LOW_WORD
+    return (a << 21 | b >> 11) / LARGEST_WHOLE
+
+
 def _wrapped(number: int) -> Int32:
     return Int32((number + 2**31) % 2**32 - 2**31)
 
@@ -87,6 +99,9 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bit_xor": operator.xor,
     "shift_left": lambda x, count: x * 2.0**count,
     "shift_right": lambda x, count: _floor(x / 2.0**count),
+    "product_modulo": lambda a, b, modulus: a * b % modulus,
+    "low_product": lambda a, b: a * b & LOW_WORD,
+    "philox": _philox,
     "is_numeral": lambda text: NUMERAL.fullmatch(text) is not None,
     "parse_number": _parse_number,
     "fixed": lambda x, digits: f"{x:.{digits}f}" if math.isfinite(x) else spell_number(x),

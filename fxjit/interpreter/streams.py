@@ -13,6 +13,7 @@ from fxjit.core.source import Place
 from fxjit.core.system import BINARY
 from fxjit.interpreter.budget import Budget, Stop
 from fxjit.interpreter.lists import List
+from fxjit.interpreter.reports import with_remark
 from fxjit.interpreter.texts import string
 from fxjit.interpreter.values import Error, Value
 
@@ -142,7 +143,9 @@ def _finish(code: int) -> str:
 
 
 def _give_up(error: Error) -> str:
-    raise Stop(FAILED, error.message, error.place)
+    stop = Stop(FAILED, with_remark(error), error.place)
+    stop.calls = error.calls
+    raise stop
 
 
 def _open(path: str, flags: int) -> int:

@@ -22,7 +22,7 @@ from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.interpreter.lists import List
 from fxjit.interpreter.texts import string
-from fxjit.interpreter.values import Closure, Error, Object, Value, member
+from fxjit.interpreter.values import Closure, Error, Object, Value, changed, member
 
 Frame = list[Value]  # The arguments, the locals, and last the place that library code takes for its own.
 Run = Callable[[Frame], Value]
@@ -41,6 +41,7 @@ class Machine(Protocol):
     def call(self, callee: Value, arguments: list[Value], place: Place | None) -> Value: ...
     def read(self, target: core.Global, place: Place | None) -> Value: ...
     def operate(self, use: core.Operate, operands: list[Value], place: Place | None) -> Value: ...
+    def pass_over(self, verdict: Value, watch: core.Watch) -> None: ...
 
 
 @record
@@ -88,7 +89,8 @@ class Writer:
         self.indent = ""
         self.names: dict[str, Any] = {"TRUE": Truth.TRUE, "FALSE": Truth.FALSE, "globals": machine.globals}
         self.names |= {"call": machine.call, "read": machine.read, "operate": machine.operate}
-        self.names |= {each.__name__: each for each in (List, Object, Jumped, member, _no_guard)}
+        self.names |= {"pass_over": machine.pass_over}
+        self.names |= {each.__name__: each for each in (List, Object, Jumped, member, changed, _no_guard)}
 
     def finish(self, node: core.Expression, indent: str) -> None:
         """Writes what returns the node's value."""
@@ -105,11 +107,13 @@ class Writer:
 
     def _cases(self, node: core.Cases) -> None:
         verdicts, indent = [], self.indent
-        for guard, result in node.clauses:
+        for (guard, result), watch in zip(node.clauses, self.machine.program.watches(node), strict=True):
             verdicts.append(self._value(guard))
             self._line(f"if {verdicts[-1]} is TRUE:")
             self.finish(result, indent + "    ")
             self.indent = indent
+            if watch:
+                self._line(f"if {verdicts[-1]} is not FALSE: pass_over({verdicts[-1]}, {self._constant(watch)})")
         if node.otherwise:
             self.finish(node.otherwise, indent)
         else:
@@ -155,6 +159,8 @@ class Writer:
                 return f"Object({self._constant(shape)}, {self._values(values)})"
             case core.Member(owner, name):
                 return f"member({self._value(owner)}, {name!r}, {node.complaint!r}, {self._place(node)})"
+            case core.Change(owner, names, values):
+                return f"changed({self._value(owner)}, {names!r}, {self._values(values)}, {self._place(node)})"
             case core.Jump(join, values):
                 return f"Jumped({self._constant(join)}, {self._values(values)})"
         return f"{self._constant(translate(self.machine, node, self.slots, is_tail=False))}(frame)"

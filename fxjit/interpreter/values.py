@@ -5,8 +5,10 @@ have their own modules, and the rest are the classes here.
 """
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
+from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth, quoted, spell
 from fxjit.core.record import record
 from fxjit.core.source import Place
@@ -22,8 +24,13 @@ PARTS_BETWEEN_CHECKS = 1 << 12
 
 @record
 class Error:
+    """Only a report shows the `remark`, or the `calls` that were under way when it arose."""
+
     message: str
     place: Place | None
+    remark: str = ""
+    is_excused: bool = False  # It was the right side of an & whose left side was not true.
+    calls: object = None
 
 
 @record
@@ -36,6 +43,7 @@ class Object:
 class Code:
     """A compiled function. It runs on a frame: the arguments, room for locals, and the place to blame."""
 
+    function: core.Function
     arity: int
     run: Callable[[list[Value]], Value]
     spare_slots: list[None]
@@ -73,8 +81,26 @@ def type_name(value: Value) -> str:
 def member(owner: Value, name: str, complaint: str, place: Place | None) -> Value:
     if type(owner) is Object and name in owner.shape.members:
         return owner.values[owner.shape.members.index(name)]
-    text = complaint + type_name(owner) if complaint and type(owner) is Object else "undefined"
-    return owner if type(owner) is Error else Error(text, place)
+    if complaint and type(owner) is Object:
+        return Error(complaint + type_name(owner), place)
+    return owner if type(owner) is Error else Error("undefined", place, _lack_of(name, owner))
+
+
+def changed(owner: Value, names: tuple[str, ...], values: list[Value], place: Place | None) -> Value:
+    members = owner.shape.members if type(owner) is Object else ()
+    if lacking := next((name for name in names if name not in members), None):
+        return owner if type(owner) is Error else Error(_lack_of(lacking, owner), place)
+    new = dict(zip(names, values, strict=True))
+    return Object(owner.shape, [new.get(name, old) for name, old in zip(members, owner.values, strict=True)])
+
+
+def _lack_of(name: str, owner: Value) -> str:
+    members = ", ".join(owner.shape.members) if type(owner) is Object else ""
+    return f"no member {name}: this {type_name(owner)} has {members or 'no members'}"
+
+
+def excuse(left: Value, error: Error) -> Error:
+    return replace(error, is_excused=True) if type(left) is Truth and left is not Truth.TRUE else error
 
 
 def show(value: Value, now_and_then: Callable[[], None] = lambda: None) -> str:
@@ -86,6 +112,13 @@ def show(value: Value, now_and_then: Callable[[], None] = lambda: None) -> str:
             now_and_then()
         parts.append(_opening(pending.pop(), pending))
     return "".join(parts)
+
+
+def abridged(value: Value, length: int) -> str:
+    text, pending = "", [value]
+    while pending and len(text) <= length:
+        text += _opening(pending.pop(), pending)
+    return text if len(text) <= length else text[: length - 3] + "..."
 
 
 def _opening(value: Value, pending: list[Value]) -> str:
@@ -173,7 +206,8 @@ def _error_about(pattern: str, first: Value, second: Value, place: Place | None)
 def _bind(first: Error, second: Error) -> Error:
     lines = first.message.split("\n")
     known = set(lines)
-    return Error("\n".join(lines + [line for line in second.message.split("\n") if line not in known]), first.place)
+    lines += [line for line in second.message.split("\n") if line not in known]
+    return replace(first, message="\n".join(lines))
 
 
 def _write_cell(cell: Cell, content: Value) -> bool:
@@ -204,6 +238,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "or_error": lambda value, text, place: value if type(value) is Error else Error(text, place),
     "first_error": lambda first, second: first if type(first) is Error else second,
     "bind": _bind,
+    "excuse": excuse,
     "message": lambda error: error.message,
     "bool_not": lambda truth: Truth(truth.value ^ 1),
     "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),

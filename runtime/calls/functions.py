@@ -11,7 +11,6 @@ from ..machine.subset import PROFILING, Ptr, Word, call_entry, cold, copy_bytes,
 from ..memory.allocator import allocate, deallocate, start_life
 from ..run.program import Code
 from ..run.state import Run
-from ..run.termination import check_stack
 from ..run.warming import burn_fuel
 from ..values.errors import error
 from ..values.layout import FUNCTION, PENDING, Function
@@ -19,6 +18,7 @@ from ..values.reference_counting import release, release_all, release_heap, reta
 from ..values.strings import followed_by
 from ..values.words import as_function, header, is_err, is_func, type_name, word_of
 from .recompiling import current_code
+from .stack import check_stack_before
 
 
 @inline
@@ -85,7 +85,7 @@ def call(run: Run, callee: Word, count: int, site: int) -> Word:
 
 @inline
 def begin_call(run: Run, callee: Word, count: int, site: int) -> Word:
-    check_stack(run)
+    check_stack_before(run, callee)
     burn_fuel(run)
     if not is_func(callee):
         return call_non_function(run, callee, count, site)

@@ -5,10 +5,10 @@ from typing import cast
 from ..machine.subset import Word, cold, inline, literal
 from ..run.program import ANY_TYPE, NO_OPERAND, Operator, Overload
 from ..run.state import Run
-from ..values.errors import error
+from ..values.errors import error, excuse
 from ..values.layout import UNSET
 from ..values.reference_counting import release
-from ..values.strings import followed_by
+from ..values.strings import followed_by, text_equal
 from ..values.words import type_name, type_of
 from .functions import call
 from .globals import read_global
@@ -52,6 +52,9 @@ def undefined(run: Run, operator: Operator, left: Word, right: Word, site: int) 
         text = followed_by(run, operator.symbol, type_name(run, left))
     else:
         text = followed_by(run, followed_by(run, type_name(run, left), operator.symbol), type_name(run, right))
+    made = error(run, followed_by(run, text, literal(" is undefined.")), site)
+    if text_equal(operator.symbol, literal("&")):
+        made = excuse(run, left, made)
     release(run, left)
     release(run, right)
-    return error(run, followed_by(run, text, literal(" is undefined.")), site)
+    return made

@@ -45,10 +45,10 @@ from ..values.elements import (
     words_of,
 )
 from ..values.errors import error, message, site_of
-from ..values.layout import CELL, DICT, ERROR, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Sequence
+from ..values.layout import CELL, DICT, ERROR, FIRST_SHAPE, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Sequence
 from ..values.lists import element_at, push
 from ..values.numerals import NAN_BITS
-from ..values.objects import member_at, new_object, set_member
+from ..values.objects import member_at, new_empty_object, new_object, set_member
 from ..values.reference_counting import entry_of, release, retained
 from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import append
@@ -311,6 +311,8 @@ def composed(run: Run, kind: int, detail: int, parts: Ptr[Word], count: int) -> 
         return call(run, detail, count, 0) if kind == APPLY else new_closure(run, cast(Code, detail), count)
     if kind == ERROR:
         return error(run, parts[0], detail)
+    if kind >= FIRST_SHAPE and count == 0:
+        return new_empty_object(run, kind)
     made = (
         empty_dict(run)
         if kind == DICT

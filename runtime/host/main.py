@@ -9,6 +9,7 @@ from ..calls.functions import call
 from ..calls.recompiling import change_over
 from ..io.files import forget_files
 from ..io.journal import forget_outcome
+from ..io.reports import complain, position_of
 from ..machine import libc
 from ..machine.quotas import usable_cores
 from ..machine.subset import (
@@ -18,6 +19,7 @@ from ..machine.subset import (
     Ptr,
     Struct,
     Word,
+    address,
     call_host_function,
     exported,
     scratch,
@@ -25,10 +27,10 @@ from ..machine.subset import (
     size_of,
     the,
 )
-from ..machine.system import STDERR, write_all
+from ..machine.system import STDERR
 from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
-from ..run.program import SITE_BITS, Program
+from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling
 from ..run.session import Input, Session, Warming
 from ..run.state import Run
@@ -56,12 +58,6 @@ class Settings(Struct):
     argument_texts: Ptr[Bytes]
 
 
-class Position(Struct):
-    file_name: Bytes
-    line: int
-    column: int
-
-
 @exported
 def fx_run(program: Program, settings: Settings) -> int:
     return run_whole(program, settings)
@@ -84,6 +80,7 @@ def run_whole(program: Program, settings: Settings) -> int:
     session = cast(Session, scratch(size_of(Session)))
     set_bytes(session, 0, size_of(Session))
     session.input, session.warming = the(Input), settings.warming
+    session.may_have_moved = int(address(settings.relocate) != 0)
     exit_code = run_once(session, program, settings)
     if exit_code == START_AGAIN:
         session.warming = cast(Warming, 0)
@@ -128,6 +125,8 @@ def is_answered(run: Run, settings: Settings) -> bool:
         started = call_host_function(warming.start_compiling, warming) if is_beside else 0
         warming.is_ready |= int(started == 0)
         return started >= 0
+    if run.to_relocate:
+        return call_host_function(settings.relocate, run.to_relocate) >= 0
     if not run.failing_guards:
         return False
     program = call_host_function(settings.recompile, run.failing_guards)
@@ -145,19 +144,11 @@ def report_end(run: Run, settings: Settings) -> int:
     if is_cut_short and run.session.warming and not run.chose_exit:
         return START_AGAIN
     if run.complaint:
-        position = cast(Position, scratch(size_of(Position)))
-        if run.complaint_site:
-            find_position(run.program, run.complaint_site, position, settings)
-        complain(position if run.complaint_site else cast(Position, 0), run.complaint, run.complaint_size)
+        position = position_of(run, run.complaint_site, cast(Position, scratch(size_of(Position))))
+        if position and settings.relocate:
+            call_host_function(settings.relocate, position)
+        complain(position, run.complaint, run.complaint_size)
     return run.exit_code
-
-
-def find_position(program: Program, site: int, position: Position, settings: Settings) -> None:
-    mask = (1 << SITE_BITS) - 1
-    position.file_name = program.file_names[site >> (2 * SITE_BITS)]
-    position.line, position.column = (site >> SITE_BITS) & mask, site & mask
-    if settings.relocate:
-        call_host_function(settings.relocate, position)
 
 
 @exported
@@ -176,29 +167,3 @@ def check_for_leaks(run: Run) -> None:
     if run.live_blocks:
         libc.dprintf(STDERR, b"fxjit: runtime check failed: %ld blocks leaked\n", run.live_blocks)
         leave(run, CHECK_FAILED)
-
-
-def wants_colour() -> bool:
-    """As in fxjit.core.terminal."""
-    refusal, terminal = libc.getenv(b"NO_COLOR"), libc.getenv(b"TERM")
-    if (refusal and refusal[0]) or (terminal and libc.strcmp(terminal, b"dumb") == 0):
-        return False
-    return libc.isatty(STDERR) != 0
-
-
-def complain(position: Position, message: Bytes, size: int) -> None:
-    """A size of -1 is that of a C string."""
-    colour, numbers = wants_colour(), scratch(64)
-    say(b"\x1b[1m" if colour else b"")
-    if position:
-        say(cast(bytes, position.file_name))
-        write_all(STDERR, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
-    else:
-        say(b"fxjit:")
-    say(b"\x1b[0m \x1b[1;31merror:\x1b[0m " if colour else b" error: ")
-    write_all(STDERR, message, libc.strlen(message) if size < 0 else size)
-    say(b"\n")
-
-
-def say(text: bytes) -> None:
-    write_all(STDERR, cast(Bytes, text), libc.strlen(cast(Bytes, text)))

@@ -12,10 +12,10 @@ from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failur
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
-from ..run.termination import FAILED, flush, leave, out_of_memory
+from ..run.termination import flush, out_of_memory
 from ..run.warming import insist_on_optimised_code
 from ..values.elements import element, empty_list, length
-from ..values.errors import error, message, site_of
+from ..values.errors import error
 from ..values.layout import UNSET, WORDS
 from ..values.lists import push
 from ..values.reference_counting import release_heap
@@ -58,13 +58,6 @@ def emit(run: Run, word: Word) -> Word:
     if run.by_line and search(run, word, literal("\n"), 0) >= 0:
         flush(run)
     return literal("")
-
-
-@cold
-def give_up(run: Run, failure: Word) -> Word:
-    text = sequence(encoded(run, message(run, failure)))
-    run.complaint, run.complaint_size, run.complaint_site = text.items, text.length, site_of(failure)
-    leave(run, FAILED)
 
 
 @cold

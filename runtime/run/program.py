@@ -9,6 +9,12 @@ NO_OPERAND = -2
 SITE_BITS = 25
 
 
+class Position(Struct):
+    file_name: Bytes
+    line: int
+    column: int
+
+
 class Code(Struct):
     """`entry` takes the run, the caller's site and the point to start at. Its arguments are in the run."""
 
@@ -16,6 +22,8 @@ class Code(Struct):
     arity: int
     has_effect: int
     number: int  # The same in every module that is compiled from one program.
+    name: Word
+    site: int  # 0 for a function of the library's.
 
 
 class Shape(Struct):

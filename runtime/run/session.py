@@ -8,6 +8,8 @@ from ..machine.system import SYNC_WORDS
 if TYPE_CHECKING:
     from .state import Run
 
+MOST_SLIPS = 1024
+
 
 class Input(Struct):
     """What has been read from standard input, but not by a program yet. All runs in a process share it.
@@ -61,4 +63,6 @@ class Session(Struct):
     first_outcome: Outcome
     last_outcome: Outcome
     is_in_effect: int
+    may_have_moved: int  # Its text may have a new layout, which the host knows.
+    slips: Annotated[Array[int], MOST_SLIPS]  # A hash table of the keys of the guards that have been reported.
     written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
-from .program import Code, Guards, Program, RowFormat
+from .program import Code, Guards, Position, Program, RowFormat
 from .session import Session
 
 # These are forward declarations: only the parts that define them look inside.
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 LARGEST_POOLED = 512
 SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 OUTPUT_BYTES = 1 << 16
+COMPLAINT_BYTES = 256
 ACCOUNT_BITS = 10
 TRIAL_LENGTH = 1024
 
@@ -44,6 +45,7 @@ class Run(Struct):
     failing_guards: Guards
     fuel: int  # See `warming`.
     has_news: int  # It has stopped to say that it is hot.
+    to_relocate: Position  # It has stopped to ask where this is in today's text.
 
     chunk: Bytes
     chunk_left: int
@@ -70,6 +72,9 @@ class Run(Struct):
     complaint: Bytes
     complaint_size: int
     complaint_site: int
+    complaint_room: Annotated[Array[U8], COMPLAINT_BYTES]
+    suspect: Code  # See `calls/stack.py`.
+    suspect_depth: int
 
     threads: int  # 0 until the default has been looked up.
     eagerness: int  # Positive if every loop goes to the team, however light; 0 until that has been looked up.

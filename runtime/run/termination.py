@@ -5,9 +5,10 @@ from typing import NoReturn, cast
 from ..machine import libc
 from ..machine.subset import Bytes, cold, inline, stack_pointer, unlikely
 from ..machine.system import STDOUT, last_failure, write_all
-from .state import OUTPUT_BYTES, Run
+from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Run
 
 EPIPE = 32
+LONGEST_NAME = 120
 
 # As in fxjit.core.limits.
 FAILED = 1
@@ -68,7 +69,16 @@ def out_of_memory(run: Run) -> NoReturn:
 
 @cold
 def out_of_stack(run: Run) -> NoReturn:
-    exhausted(run, b"out of stack: the recursion is too deep or endless; --stack-size raises the limit")
+    out_of_stack_in(run, cast(Bytes, b""), 0, 0)
+
+
+@cold
+def out_of_stack_in(run: Run, name: Bytes, size: int, site: int) -> NoReturn:
+    run.holds = 1
+    pattern = b"out of stack%s%.*s: the recursion is too deep or endless; --stack-size raises the limit"
+    libc.snprintf(run.complaint_room, COMPLAINT_BYTES, pattern, b" in " if size else b"", min(size, LONGEST_NAME), name)
+    run.complaint_site = site
+    exhausted(run, cast(bytes, run.complaint_room))
 
 
 @inline

@@ -29,7 +29,7 @@ from .errors import message
 from .hashing import hash_of, number_hash, packed_wholes
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
-from .objects import member_at, member_count_of, member_index
+from .objects import member_at, member_count_of, member_index, written_at
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
 from .rows import list_item
 from .strings import first_bytes, spelled_out, text_equal
@@ -331,3 +331,12 @@ def column(run: Run, table: Dict, of_keys: bool) -> Word:
         if entry.key != UNSET:
             result = push(run, result, retained(entry.key if of_keys else entry.value))
     return result
+
+
+def member_table(run: Run, owner: Word) -> Word:
+    """An object's members by their names, in the order written."""
+    table = empty_dict(run)
+    for position in range(member_count_of(run, owner)):
+        index = written_at(run, owner, position)
+        table = insert(run, table, retained(shape_of(run, owner).names[index]), retained(member_at(owner, index)))
+    return table

@@ -7,13 +7,13 @@ from ..memory.allocator import allocate, start_life
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
 from .elements import length
-from .layout import ERROR, FALSE, UNSET, Error
+from .layout import ERROR, EXCUSED, FALSE, LACK_DETAILS, TRUE, UNSET, Error
 from .lists import element_at
 from .printing import show
 from .reference_counting import release, release_heap, retained
 from .sequences import concatenate, section
 from .strings import append_code, code_at, followed_by, search
-from .words import header, is_err, word_of
+from .words import header, is_bool, is_err, word_of
 
 
 def error(run: Run, text: Word, site: int) -> Word:
@@ -31,6 +31,41 @@ def error_about(run: Run, pattern: Word, first: Word, second: Word, site: int) -
     start_life(made, ERROR, 2)
     made.message, made.site, made.details[0], made.details[1] = pattern, site, first, second
     return word_of(made)
+
+
+def error_of_lack(run: Run, name: Word, type: Word, layout: Word, site: int) -> Word:
+    made = cast(Error, allocate(run, size_of(Error) + 8 * LACK_DETAILS))
+    start_life(made, ERROR, LACK_DETAILS)
+    made.message, made.site = literal("undefined"), site
+    made.details[0], made.details[1], made.details[2], made.details[3] = UNSET, retained(name), type, layout
+    return word_of(made)
+
+
+def reworded(run: Run, word: Word, text: Word) -> Word:
+    """A copy of an error, with this message."""
+    old = cast(Error, header(word))
+    made = cast(Error, allocate(run, size_of(Error) + 8 * old.size))
+    start_life(made, ERROR, old.size)
+    made.message, made.site = text, old.site
+    for index in range(old.size):
+        made.details[index] = retained(old.details[index])
+    return word_of(made)
+
+
+def excuse(run: Run, left: Word, word: Word) -> Word:
+    if not is_bool(left) or left == TRUE:
+        return word
+    own = word
+    if header(word).count != 1:
+        own = reworded(run, word, retained(cast(Error, header(word)).message))
+        release_heap(run, word)
+    cast(Error, header(own)).site |= EXCUSED
+    return own
+
+
+@inline
+def is_excused(word: Word) -> bool:
+    return cast(Error, header(word)).site & EXCUSED != 0
 
 
 @inline
@@ -72,7 +107,7 @@ def leftmost_error(values: Word) -> Word:
 
 @inline
 def site_of(word: Word) -> int:
-    return cast(Error, header(word)).site
+    return cast(Error, header(word)).site & EXCUSED - 1
 
 
 def or_error(run: Run, value: Word, text: Word, site: int) -> Word:
@@ -103,7 +138,7 @@ def bind(run: Run, first: Word, second: Word) -> Word:
             text = concatenate(run, text, section(run, retained(offered), start, end))
         release_heap(run, line)
         start = end
-    result = error(run, text, site_of(first))
+    result = reworded(run, first, text)
     release_heap(run, known)
     release_heap(run, offered)
     release_heap(run, first)

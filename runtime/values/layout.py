@@ -63,6 +63,9 @@ LIST_TYPE = 4
 
 SMALL_BYTES = 24
 
+EXCUSED = 1 << 62  # Added to the site of an error that is no slip in a guard.
+LACK_DETAILS = 4
+
 # The `size` of a list is 0, or says that it was written out as a short one, or that it is a helper's window.
 LITERAL = 1
 PINNED = 2
@@ -83,7 +86,10 @@ class Sequence(Header):
 
 
 class Error(Header):
-    """One with a `size` has so many details. Until the first is UNSET, its message is a pattern for them to go into."""
+    """One with a `size` has so many details. Until the first is UNSET, its message is a pattern for them to go into.
+
+    One about a missing member has four: UNSET, the member's name, and the type and the layout of what lacks it.
+    """
 
     message: Word
     site: int

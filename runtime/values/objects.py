@@ -2,17 +2,19 @@
 
 from typing import cast
 
-from ..machine.subset import Word, choose, inline, literal, size_of, unlikely
+from ..machine.subset import Word, choose, cold, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
 from .elements import length
-from .errors import error
+from .errors import error, error_of_lack
 from .layout import CELL, FIRST_SHAPE
 from .reference_counting import free_object, release, retain, retained, was_last
-from .regularity import classify
+from .regularity import classify, unmark
 from .strings import followed_by, text_equal
-from .words import as_object, header, is_err, is_heap, shape_of, type_name, unbox_int, word_of
+from .words import as_object, box_int, header, is_err, is_heap, shape_of, type_name, type_of, unbox_int, word_of
+
+KIND_BITS = 16
 
 
 @inline
@@ -22,6 +24,13 @@ def new_object(run: Run, kind: int, member_count: int) -> Word:
     made = take_block(run, size) if size <= LARGEST_POOLED else cast(Object, allocate(run, size))
     start_life(made, kind, member_count)
     return word_of(made)
+
+
+def new_empty_object(run: Run, kind: int) -> Word:
+    """No block is without a member, so it gets one that its shape knows nothing of. Compiled code has constants."""
+    made = new_object(run, kind, 1)
+    set_member(made, 0, 0)
+    return made
 
 
 def object_of_arguments(run: Run, kind: int, member_count: int) -> Word:
@@ -76,9 +85,10 @@ def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
     made = new_object(run, header(owner).kind, member_count_in(header(owner)))
     for index in range(header(made).size):
         value = member_at(owner, index)
-        if (kept | taken) >> index & 1:
+        bit = min(index, 63)
+        if (kept | taken) >> bit & 1:
             retain(value)
-        set_member(made, index, choose(kept >> index & 1 != 0, value, 0))
+        set_member(made, index, choose(kept >> bit & 1 != 0, value, 0))
     was_last(owner)
     return made
 
@@ -114,7 +124,60 @@ def member(run: Run, owner: Word, name: Word, complaint: Word, site: int) -> Wor
         return retained(member_at(owner, index))
     if length(complaint) and is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
         return error(run, followed_by(run, complaint, type_name(run, owner)), site)
-    return retained(owner) if is_err(owner) else error(run, literal("undefined"), site)
+    if is_err(owner):
+        return retained(owner)
+    return error_of_lack(run, name, box_int(type_of(run, owner)), box_int(layout_of(run, owner)), site)
+
+
+def layout_of(run: Run, value: Word) -> int:
+    """An object's kind, and above its bits the number of the order that it was written in. 0 for anything else."""
+    if not is_heap(value) or header(value).kind < FIRST_SHAPE:
+        return 0
+    shape = shape_of(run, value)
+    return header(value).kind | (unbox_int(member_at(value, shape.member_count)) << KIND_BITS if shape.orders else 0)
+
+
+def lack_of(run: Run, name: Word, type: int, layout: int) -> Word:
+    """Says that a member is missing, and which there are."""
+    text = followed_by(run, followed_by(run, literal("no member "), name), literal(": this "))
+    text = followed_by(run, followed_by(run, text, run.program.type_names[type]), literal(" has "))
+    shape = run.program.shapes[max((layout & (1 << KIND_BITS) - 1) - FIRST_SHAPE, 0)]
+    count = shape.member_count if layout else 0
+    for position in range(count):
+        index = shape.orders[(layout >> KIND_BITS) * count + position] if shape.orders else position
+        text = followed_by(run, followed_by(run, text, literal(", ") if position else literal("")), shape.names[index])
+    return text if count else followed_by(run, text, literal("no members"))
+
+
+def without_member(run: Run, owner: Word, name: Word) -> Word:
+    """Lets go of a member that is about to be changed, if nothing else can see that."""
+    index = member_index(run, owner, name)
+    if index >= 0 and header(owner).count == 1:
+        release(run, member_at(owner, index))
+        set_member(owner, index, 0)
+        unmark(owner)
+    return owner
+
+
+def with_member(run: Run, owner: Word, name: Word, value: Word, site: int) -> Word:
+    """Takes over the owner and the value."""
+    index = member_index(run, owner, name)
+    if index < 0:
+        release(run, value)
+        return owner if is_err(owner) else refusal_of_change(run, owner, name, site)
+    own = owner if header(owner).count == 1 else partial_copy(run, owner, -1, 0)
+    release(run, member_at(own, index))
+    set_member(own, index, value)
+    unmark(own)
+    classify(run, own)
+    return own
+
+
+@cold
+def refusal_of_change(run: Run, owner: Word, name: Word, site: int) -> Word:
+    refusal = error(run, lack_of(run, name, type_of(run, owner), layout_of(run, owner)), site)
+    release(run, owner)
+    return refusal
 
 
 def new_cell(run: Run, content: Word) -> Word:

@@ -69,10 +69,11 @@ def with_list(run: Run, text: Word, items: Word) -> Word:
 
 
 def with_object(run: Run, text: Word, owner: Word) -> Word:
-    text = followed_by(run, text, type_name(run, owner))
+    text = with_code(run, followed_by(run, text, type_name(run, owner)), ord("{"))
     for position in range(member_count_of(run, owner)):
         index = written_at(run, owner, position)
-        text = with_code(run, text, ord(",") if position else ord("{"))
+        if position:
+            text = with_code(run, text, ord(","))
         text = with_code(run, followed_by(run, text, shape_of(run, owner).names[index]), ord(":"))
         text = with_value(run, text, member_at(owner, index))
     return with_code(run, text, ord("}"))

@@ -19,6 +19,7 @@ FOREIGN_EVERYWHERE = {
 }
 NO_ESCAPES = "Fx has no backslash escapes: double a quote to write it, and use nl for a line feed"
 SLASHES = "a comment starts with // and runs to the end of the line"
+LOCAL_NAMES = "a local name is written {name}: value; before a clause, as in ?(x){{{name}: x*2; {name}+1}}"
 QUERY_FUNCTIONS = "a function is written ?(x){x+1}"
 ARROW_FUNCTIONS = "a function is written (x)=>{x+1}"
 OLD_LOGIC = {**dict.fromkeys(("&&", "&"), "this edition spells 'and' /\\"), "||": "this edition spells 'or' \\/"}

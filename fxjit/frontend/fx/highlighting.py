@@ -16,6 +16,7 @@ from fxjit.frontend.parsing import Token
 
 STYLES = {
     "NUMBER": Number,
+    "HEXADECIMAL": Number.Hex,
     "STRING": String,
     "ERROR": String.Other,
     "KEYWORD": Keyword.Constant,

@@ -51,6 +51,9 @@ class Files:
                 diagnostic.message = diagnostic.message.removesuffix(f" (read as {edition})") + f" (read as {edition})"
         return program
 
+    def read_as(self, edition: str) -> list[Source]:
+        return [source for source, chosen in self._chosen.items() if chosen == edition]
+
     def _candidates(self, source: Source) -> list[str]:
         named = _NAMED_EDITION.match(source.text)
         fixed = self._fixed.get(source) or (named and named.group(1))

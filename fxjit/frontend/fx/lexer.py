@@ -1,8 +1,9 @@
 """Fx text as tokens.
 
-Two things make this more than a list of patterns. Blanks mean nothing even inside a token, so the patterns
-allow them between any two characters. And a note is raw text that can only be told from an argument list by
-the colon after it, so each item starts with a look ahead; a definition is announced by a DEFINE token.
+Three things make this more than a list of patterns. Blanks mean nothing even inside a token, so the patterns
+allow them between any two characters. A note is raw text that can only be told from an argument list by
+the colon after it, so each item starts with a look ahead; a definition is announced by a DEFINE token. And a
+semicolon ends an item, even with a bracket open, unless it ends a local name.
 """
 
 import re
@@ -22,6 +23,7 @@ COMMENT = r"//[^\n]*+"
 WORD = r"[A-Za-z_](?>(?: [A-Za-z0-9_])*)"
 DIGITS = r"[0-9](?>(?: [0-9])*)"
 NUMBER = rf"(?:{DIGITS}(?: \.(?: {DIGITS})?)?|\. {DIGITS})(?: [eE] (?:(?:\+|{MINUS}) )?{DIGITS})?"
+HEXADECIMAL = r"0 [xX] [0-9A-Fa-f](?>(?: [0-9A-Fa-f])*)"
 PARAMETERS = rf"\( {WORD}(?: , {WORD})* \)"
 PUNCTUATION = {
     "(": "LPAREN",
@@ -46,6 +48,7 @@ _FX2_PATH = re.compile(r"\$\s*+([^|;\n]*[^|;\s])")
 _PARENTHESIS = re.compile(r"[()]")
 _HIDES_PARENTHESES = re.compile(r"""["'“‘]|//""")
 _GROUPS_OF_THREE = re.compile(r"(\d*|\d{1,3}( \d{3})+)(\.(\d*|(\d{3} )+\d{1,3}))?([eE][-+]?\d+)?")
+_GROUPS_OF_BYTES = re.compile(r"0[xX]\w+( \w\w(\w\w)?)+")
 
 
 class Patterns:
@@ -59,6 +62,7 @@ class Patterns:
         patterns = {
             "BLANKS": blank + "+",
             "NAME": WORD,
+            **({"HEXADECIMAL": HEXADECIMAL} if edition is FX3 else {}),
             "NUMBER": NUMBER,
             "STRING": r'"(?>(?:[^"]++|"")*)"|“(?>(?:[^”]++|””)*)”',
             "ERROR": r"'(?>(?:[^']++|'')*)'|‘(?>(?:[^’]++|’’)*)’",
@@ -151,18 +155,44 @@ class Lexer:
         """The tokens from `start` up to `end`, or to the first separator."""
         scanner = self._patterns.scanner.clone()
         scanner.input(self.source.text)
-        scanner.lexpos = start
+        scanner.lexpos, brackets = start, Brackets()
         while scanner.lexpos < end:
             raw = scanner.token()
             if raw.type != "BLANKS":
                 token = _token(raw.type, raw.value, Place(self.source, raw.lexpos, len(raw.value)))
                 if token.text == "\\" and token.type == "OPERATOR" and self.edition is FX1:
                     token.text = FILTER
-                if len(token.text) < len(raw.value) and raw.type in ("NAME", "NUMBER"):
+                if len(token.text) < len(raw.value) and raw.type in ("NAME", "NUMBER", "HEXADECIMAL"):
                     warnings += _split_warnings(token, raw.value)
+                if self.edition is FX3:
+                    brackets.follow(token)
                 yield token
                 if token.type == "SEPARATOR":
                     return
+
+
+class Brackets:
+    """Keeps the first two tokens of the line that is being read in each open function body; None for other brackets."""
+
+    def __init__(self) -> None:
+        self._open: list[list[str] | None] = []
+        self._previous = ""
+
+    def follow(self, token: Token) -> None:
+        """Gives a semicolon its true type. One after `name=value` is wrong, but is taken to be within the item."""
+        line = self._open[-1] if self._open else None
+        if token.type == "SEPARATOR" and line in (["NAME", ":"], ["NAME", "="]):
+            token.type = "END_OF_LOCAL" if line[1] == ":" else "END_OF_ASSIGNMENT"
+            line.clear()
+        elif line and token.type == "COMMA":
+            line.clear()
+        elif line is not None and len(line) < 2:
+            line.append(token.text if token.type in ("COLON", "OPERATOR") else token.type)
+        if token.type in ("LPAREN", "LBRACE"):
+            self._open.append([] if (self._previous, token.type) == ("RPAREN", "LBRACE") else None)
+        elif token.type in ("RPAREN", "RBRACE"):
+            del self._open[-1:]
+        self._previous = token.type
 
 
 def _token(kind: str, spelling: str, place: Place) -> Token:
@@ -180,9 +210,10 @@ def _plain(spelling: str, blank: str) -> str:
 
 
 def _split_warnings(token: Token, spelling: str) -> list[Diagnostic]:
-    if token.type == "NUMBER" and _GROUPS_OF_THREE.fullmatch(_plain(spelling, " ")):
+    groups = {"NUMBER": _GROUPS_OF_THREE, "HEXADECIMAL": _GROUPS_OF_BYTES}.get(token.type)
+    if groups and groups.fullmatch(_plain(spelling, " ")):
         return []
-    what = "number" if token.type == "NUMBER" else "name"
+    what = "number" if groups else "name"
     message = f"blanks mean nothing in Fx, so this is the one {what} {token.text}"
     separator = "';'" if "\n" in spelling else "comma or an operator"
     return [Diagnostic(message, token.place, f"is a {separator} missing?", "warning")]

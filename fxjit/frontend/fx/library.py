@@ -14,7 +14,7 @@ from fxjit.frontend.fx.lower import lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
 from fxjit.frontend.reading import decode
 
-LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stdio")
+LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stddata", "stdio")
 
 # Definitions that the other files and lowered programs call, and that no user imports.
 SUPPORT_FILE = "support"

@@ -11,8 +11,10 @@ from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import MAIN, Files
 from fxjit.frontend.fx.library import load_library
+from fxjit.frontend.fx.lints import misreadings
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
+from fxjit.frontend.fx.trees import bodies
 
 
 class Steps(Enum):
@@ -39,18 +41,24 @@ def accepted(program: core.Program) -> core.Program:
 
 
 def link(
-    file: syntax.File, externals: Mapping[str, core.Expression] | None = None, how: Steps = Steps.RUN
+    file: syntax.File,
+    externals: Mapping[str, core.Expression] | None = None,
+    how: Steps = Steps.RUN,
+    is_checked: bool = False,
 ) -> core.Program:
     """`externals` are the values for declarations without a body. Errors are among the program's warnings."""
     library = load_library()
     namespace = Namespace(library, externals)
     namespace.diagnostics += file.diagnostics
+    namespace.items = file.items if externals is None and how is Steps.RUN else None
     namespace.excused = None if file.is_cut_short else file.unparsed_names
     for item in file.items:
         if isinstance(item, syntax.Defining):
             namespace.define(item)
     lower_definitions(namespace)
     steps = _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)
+    for body in bodies(file.items):
+        namespace.diagnostics += misreadings(body, lambda name: (name, ()) not in namespace.globals, is_checked)
     diagnostics = sorted(namespace.diagnostics, key=position)
     own, theirs = namespace.operators(), library.operators()
     names = {target.name: target for target in namespace.globals.values()}

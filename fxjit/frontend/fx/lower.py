@@ -1,21 +1,26 @@
 """From syntax to core: names are resolved, and what Fx implies is spelled out.
 
-Law A makes resolution simple. A name is a parameter of the innermost function or else a global, and the
+Law A makes resolution simple. A name is a parameter or a local of the innermost function or else a global, and the
 enclosing functions matter only for telling the user why a name did not mean what they thought.
 
 Library files have two privileges: `_name` is a definition that users cannot see, and `__name(...)` calls a
 primitive.
 """
 
+from binascii import crc32
 from collections.abc import Iterable
+from dataclasses import field
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.literals import Shape
 from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.editions import LOCAL_NAMES
 from fxjit.frontend.fx.namespace import Namespace, defined_twice
+from fxjit.frontend.fx.trees import descendants, spelled, start_of
 from fxjit.frontend.limits import check_depth, check_width
 from fxjit.frontend.parsing import Token
 
@@ -26,6 +31,15 @@ HABITS = {
 }
 
 
+@record
+class Scope:
+    """A function that is being lowered, and the names in it so far."""
+
+    function: syntax.Function
+    variables: dict[str, core.Variable]
+    locals: set[str] = field(default_factory=set)
+
+
 class Lowering:
     """Lowers one item. Mistakes are added to the namespace's diagnostics, and lowering goes on."""
 
@@ -33,9 +47,9 @@ class Lowering:
         self.namespace = namespace
         self.note = note
         self.name = name
-        self.scopes: list[dict[str, core.Variable]] = []
-        self.captures: bool | None = None
+        self.scopes: list[Scope] = []
         self.inner_functions = 0
+        self.watched = 0
         self.depth = 0
 
     def definition(self, body: syntax.Expression) -> core.Expression:
@@ -77,6 +91,8 @@ class Lowering:
                 return core.MakeList(self._each(node.items))
             case syntax.Object():
                 return self._object(node)
+            case syntax.Change():
+                return self._change(node)
             case syntax.Function():
                 self.inner_functions += 1
                 return self._function(node, f"{self.name[:MAX_NAME_LENGTH]}.{self.inner_functions}")
@@ -95,22 +111,48 @@ class Lowering:
     def _function(self, node: syntax.Function, name: str) -> core.Expression:
         """What an fx1 function captures becomes its first parameters, and it is applied to them at once."""
         self._check_names(node.parameters, "parameter", node.place)
-        scope = {token.text: core.Variable(token.text) for token in node.parameters}
-        parameters = list(scope.values())
-        self.scopes.append(scope)
-        self.captures = node.captures
-        clauses = [(self.expression(guard), self.expression(result)) for guard, result in node.clauses]
-        otherwise = self.expression(node.otherwise) if node.otherwise else None
+        variables = {token.text: core.Variable(token.text) for token in node.parameters}
+        parameters, place = list(variables.values()), self._blamed(node.place)
+        self.scopes.append(Scope(node, variables))
+        body = self._body(node)
         self.scopes.pop()
-        place = self._blamed(node.place)
-        body = otherwise if otherwise and not clauses else core.Cases(clauses, otherwise, place)
-        captured = list(scope.values())[len(parameters) :]
-        check_width(len(scope), "parameters and captured names", node.place)
+        captured = list(variables.values())[len(parameters) :] if node.captures else []
+        check_width(len(variables), f"parameters and {'captured' if captured else 'local'} names", node.place)
         function = core.Function(name, captured + parameters, body, place)
         return core.Call(function, [self._captured(each.name) for each in captured], place) if captured else function
 
+    def _body(self, node: syntax.Function) -> core.Expression:
+        """Locals are bound around the guard that follows them, or around all if they come first."""
+        cases, first = core.Cases([], None, self._blamed(node.place)), list[Binding]()
+        waiting = first
+        for line in node.lines:
+            if isinstance(line, syntax.Local):
+                waiting.append(self._local(line))
+                continue
+            guard = _within([] if waiting is first else waiting, self.expression(line[0]))
+            cases.clauses.append((guard, self.expression(line[1])))
+            waiting = []
+            if node.otherwise and cases.place:
+                cases.watches.append(self._watch(line[0]))
+        if node.otherwise:
+            cases.otherwise = _within(waiting, self.expression(node.otherwise))
+        return cases.otherwise if cases.otherwise and not cases.clauses else _within(first, cases)
+
+    def _local(self, local: syntax.Local) -> "Binding":
+        name, value, scope = local.name.text, self.expression(local.value), self.scopes[-1]
+        self.namespace.check_name(name, local.name.place)
+        scope.variables[name] = core.Variable(name)
+        scope.locals.add(name)
+        return scope.variables[name], value
+
+    def _watch(self, guard: syntax.Expression) -> core.Watch:
+        """Its key depends neither on the layout of the text, nor on the other definitions."""
+        self.watched += 1
+        text, place = spelled(guard), start_of(guard)
+        return core.Watch(crc32(ascii((self.name, text)).encode()) << 16 | self.watched, text, place)
+
     def _captured(self, name: str) -> core.Variable:
-        return self.scopes[-1].setdefault(name, core.Variable(name))
+        return self.scopes[-1].variables.setdefault(name, core.Variable(name))
 
     def _object(self, node: syntax.Object) -> core.Expression:
         self.namespace.check_name(node.type_name, node.place)
@@ -123,6 +165,13 @@ class Lowering:
         arguments: list[core.Expression] = [made, core.Read(validator, node.place)]
         return core.Call(self.namespace.helper("_validated"), arguments, node.place)
 
+    def _change(self, node: syntax.Change) -> core.Expression:
+        self._check_names([name for name, _ in node.members], "member", node.place)
+        names, owner = tuple(name.text for name, _ in node.members), self.expression(node.owner)
+        changed = core.Change(owner, names, self._each([value for _, value in node.members]), self._blamed(node.place))
+        validator = self.namespace.validator_of_changes(names, node.place)
+        return core.Call(validator, [changed], node.place) if validator else changed
+
     def _check_names(self, tokens: list[Token], what: str, place: Place) -> None:
         check_width(len(tokens), f"{what}s", place)
         first: dict[str, Token] = {}
@@ -132,8 +181,8 @@ class Lowering:
                 self._report(defined_twice(f"the {what} '{token.text}'", token.place, first[token.text].place))
 
     def _name(self, node: syntax.Name) -> core.Expression:
-        is_parameter = not node.in_library and any(node.text in scope for scope in reversed(self.scopes))
-        if is_parameter and (self.captures or node.text in self.scopes[-1]):
+        is_parameter = not node.in_library and any(node.text in scope.variables for scope in reversed(self.scopes))
+        if is_parameter and (self.scopes[-1].function.captures or node.text in self.scopes[-1].variables):
             return self._captured(node.text)
         target = self.namespace.in_library(node.text) if node.in_library else self.namespace.lookup(node.text)
         if is_parameter:
@@ -147,14 +196,16 @@ class Lowering:
         return core.Read(target, self._blamed(node.place))
 
     def _not_captured(self, node: syntax.Name, is_global: bool) -> Diagnostic:
-        name = node.text
-        parameters = f"({','.join([name, *self.scopes[-1]])})"
-        passed = f"{f'?{parameters}' if self.captures is None else f'{parameters}=>'}{{...}}({name})"
+        name, function = node.text, self.scopes[-1].function
+        owner = next(scope for scope in reversed(self.scopes) if name in scope.variables)
+        what = "local name" if name in owner.locals else "parameter"
+        parameters = f"({','.join([name, *[each.text for each in function.parameters]])})"
+        passed = f"{f'?{parameters}' if function.captures is None else f'{parameters}=>'}{{...}}({name})"
         hint = f"Law A: functions capture nothing. Pass it in by partial application: {passed}"
         if is_global:
-            message = f"the global '{name}' is used here, not the enclosing function's parameter"
+            message = f"the global '{name}' is used here, not the enclosing function's {what}"
             return Diagnostic(message, node.place, hint, "warning")
-        message = f"'{name}' is a parameter of an enclosing function, not of this one"
+        message = f"'{name}' is a {what} of an enclosing function, not of this one"
         return Diagnostic(message, node.place, hint, is_unresolved=True)
 
     def _unknown_hint(self, node: syntax.Name) -> str:
@@ -174,12 +225,40 @@ class Lowering:
             return (
                 f"what stands in parentheses before the ':' is a note; write {self.name}: ?({','.join(noted)}){{...}}"
             )
-        parameters: Iterable[str] = self.scopes[-1] if self.scopes else ()
+        if hint := next(filter(None, (_local_hint(scope.function, node.text) for scope in self.scopes[::-1])), None):
+            return hint
+        parameters: Iterable[str] = self.scopes[-1].variables if self.scopes else ()
         near = self.namespace.nearest(node.text, parameters)
         return f"did you mean '{near}'?" if near else f"define it with {node.text}: ..., or import its file"
 
     def _report(self, diagnostic: Diagnostic) -> None:
         self.namespace.diagnostics.append(diagnostic)
+
+
+Binding = tuple[core.Variable, core.Expression]
+
+
+def _within(bindings: list[Binding], body: core.Expression) -> core.Expression:
+    for variable, value in reversed(bindings):
+        body = core.Let(variable, value, body)
+    return body
+
+
+def _local_hint(function: syntax.Function, name: str) -> str | None:
+    """If an unknown name looks like a local one of this function's."""
+    for line in function.lines if function.captures is None else ():
+        match line:
+            case syntax.Local() if line.name.text == name:
+                return "a local name is known only after its own ';', so a function that calls itself must be a global"
+            case syntax.Name(text) as guard, result if text == name and _is_used_elsewhere(guard, result, function):
+                return LOCAL_NAMES.format(name=name)
+    return None
+
+
+def _is_used_elsewhere(guard: syntax.Name, result: syntax.Expression, function: syntax.Function) -> bool:
+    """Otherwise it is more likely a misspelt guard."""
+    others = set(descendants(function)) - {guard, *descendants(result)}
+    return any(isinstance(each, syntax.Name) and each.text == guard.text for each in others)
 
 
 def lower_definitions(namespace: Namespace) -> None:

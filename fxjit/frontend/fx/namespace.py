@@ -1,6 +1,7 @@
 """The globals and operators of the library, or of a user's files with the library behind them."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import MAX_SUGGESTIONS, Diagnostic, closest
@@ -10,6 +11,7 @@ from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import KEYWORDS
+from fxjit.frontend.fx.trees import bodies, descendants
 
 FX_TYPES = ("_num", "_str", "_err", "_bool", "_list", "_func", "_dict")
 
@@ -32,6 +34,7 @@ class Namespace:
         self.globals: dict[Key, core.Global] = {}
         self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
+        self.items: list[syntax.Item] | None = None  # All that can make an object, if none comes from outside.
         self._validators: dict[str, Key] = {}
         self._places: dict[Key, Place] = {}
 
@@ -95,14 +98,34 @@ class Namespace:
             value = core.Variable("value")
             clauses: list[tuple[core.Expression, core.Expression]] = [(core.primitive("is_err", value), value)]
             for type_name, validator in self._validators.items():
-                is_of_type = core.primitive("text_equal", core.primitive("type_name", value), core.Constant(type_name))
                 verdict = core.Call(core.Read(self.globals[validator], place), [value], place)
-                clauses.append((is_of_type, verdict))
+                clauses.append((_is_of_type(value, type_name), verdict))
             self.globals[key] = core.Global(syntax.VALIDATOR, place)
             self.globals[key].body = core.Function(
                 "validate", [value], core.Cases(clauses, core.Constant(Truth.TRUE), place), place
             )
         return self.globals[key]
+
+    def validator_of_changes(self, names: tuple[str, ...], place: Place) -> core.Function | None:
+        """What an object must go through once these members have been changed, if its type may have a validator."""
+        value, clauses = core.Variable("changed"), list[tuple[core.Expression, core.Expression]]()
+        for type_name, validator in self.validators().items():
+            if self.items is None or any(each.issuperset(names) for each in self._made.get(type_name, ())):
+                validated = core.Call(self.helper("_validated"), [value, core.Read(validator, place)], place)
+                clauses.append((_is_of_type(value, type_name), validated))
+        return core.Function("validate", [value], core.Cases(clauses, value, place), place) if clauses else None
+
+    @cached_property
+    def _made(self) -> dict[str, list[set[str]]]:
+        """The members that objects of each type are written with."""
+        made: dict[str, list[set[str]]] = {}
+        for node in (node for body in bodies(self.items or ()) for node in descendants(body)):
+            if isinstance(node, syntax.Object):
+                made.setdefault(node.type_name, []).append({name.text for name, _ in node.members})
+        for item in self.items or ():
+            if isinstance(item, syntax.Constructor):
+                made.setdefault(item.name.text, []).append({name.text for name in item.test.parameters})
+        return made
 
     def in_library(self, name: str) -> core.Global | None:
         return self.library.lookup(name) if self.library and not name.startswith("_") else None
@@ -152,6 +175,10 @@ class Namespace:
                 near = closest(token.text, FX_TYPES)
                 hint = f"did you mean '{near}'?" if near else f"the built-in types are {', '.join(FX_TYPES)}"
                 self.diagnostics.append(Diagnostic(f"unknown type '{token.text}'", token.place, hint))
+
+
+def _is_of_type(value: core.Variable, type_name: str) -> core.Expression:
+    return core.primitive("text_equal", core.primitive("type_name", value), core.Constant(type_name))
 
 
 def defined_twice(what: str, place: Place, first: Place) -> Diagnostic:

@@ -6,7 +6,7 @@ import math
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.literals import Scalar, Truth, spell
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.parsing import Action, Token, same, separated
+from fxjit.frontend.parsing import Action, Token, grown, same, separated
 
 KEYWORD_VALUES: dict[str, Scalar] = {"_nan": math.nan, "_inf": math.inf, **{spell(t): t for t in Truth}}
 
@@ -19,6 +19,19 @@ def imported(sign: str, whence: syntax.Whence) -> dict[str, Action]:
         return syntax.Import(name.text, whence, name.place)
 
     return {f"item: {sign} NAME": action, f"item: {sign} NAME DOT NAME": action}
+
+
+def _parenthesised(_: Token, inner: syntax.Expression, __: Token) -> syntax.Expression:
+    if isinstance(inner, syntax.Operation):
+        inner.is_parenthesised = True
+    return inner
+
+
+def _hexadecimal(number: Token) -> syntax.Literal:
+    try:
+        return syntax.Literal(float.fromhex(number.text), number.place)
+    except OverflowError:
+        return syntax.Literal(math.inf, number.place)
 
 
 COMMON: dict[str, Action] = {
@@ -43,7 +56,7 @@ COMMON: dict[str, Action] = {
     "atom: KEYWORD": lambda keyword: syntax.Literal(KEYWORD_VALUES[keyword.text], keyword.place),
     "atom: ERROR": lambda error: syntax.ErrorLiteral(error.text, error.place),
     "atom: NAME": lambda name: syntax.Name(name.text, name.place),
-    "atom: LPAREN expression RPAREN": lambda _, inner, __: inner,
+    "atom: LPAREN expression RPAREN": _parenthesised,
     "atom: LBRACE RBRACE": lambda brace, _: syntax.List([], brace.place),
     "atom: LBRACE expressions RBRACE": lambda brace, items, _: syntax.List(items, brace.place),
     "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(name.text, parts, name.place),
@@ -55,11 +68,11 @@ COMMON: dict[str, Action] = {
 
 # Clauses as fx2 and fx3 write them.
 GUARD_FIRST: dict[str, Action] = {
-    "cases: LBRACE expression RBRACE": lambda _, otherwise, __: ([], otherwise),
-    "cases: LBRACE clauses RBRACE": lambda _, clauses, __: (clauses, None),
-    "cases: LBRACE clauses COMMA expression RBRACE": lambda _, clauses, __, last, ___: (clauses, last),
+    "cases: LBRACE lines expression RBRACE": lambda _, lines, otherwise, __: (lines, otherwise),
+    "cases: LBRACE lines clause RBRACE": lambda _, lines, last, __: (grown(lines, last), None),
+    "lines: ": list,
+    "lines: lines clause COMMA": lambda lines, clause, _: grown(lines, clause),
     "clause: expression COLON expression": lambda guard, _, result: (guard, result),
-    **separated("clauses", "clause"),
 }
 
 FX3_RULES: dict[str, Action] = {
@@ -77,4 +90,9 @@ FX3_RULES: dict[str, Action] = {
     "note: NOTE": lambda note: note.text,
     "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
     "parameters: LPAREN names RPAREN": lambda _, names, __: names,
+    # The lexer gives this token only where the guard is a name.
+    "lines: lines clause END_OF_LOCAL": lambda lines, clause, _: grown(lines, syntax.Local(*clause)),
+    "chain: chain DOT LBRACE members RBRACE": lambda owner, dot, _, parts, __: syntax.Change(owner, parts, dot.place),
+    "atom: NAME LBRACE RBRACE": lambda name, _, __: syntax.Object(name.text, [], name.place),
+    "atom: HEXADECIMAL": _hexadecimal,
 }

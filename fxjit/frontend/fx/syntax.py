@@ -35,6 +35,7 @@ class Operation:
     symbol: str
     operands: list["Expression"]
     place: Place
+    is_parenthesised: bool = False
 
 
 @record
@@ -74,15 +75,33 @@ class Object:
 
 
 @record
+class Change:
+    """`s.{count: 0}`."""
+
+    owner: "Expression"
+    members: list[tuple[Token, "Expression"]]
+    place: Place
+
+
+@record
+class Local:
+    name: Name
+    value: "Expression"
+
+
+Clause = tuple["Expression", "Expression"]
+
+
+@record
 class Function:
     parameters: list[Token]
-    clauses: list[tuple["Expression", "Expression"]]
+    lines: list[Clause | Local]
     otherwise: "Expression | None"
     place: Place
     captures: bool | None = None  # True in fx1, False in fx2, which writes it alike, and None in fx3.
 
 
-Expression = Literal | ErrorLiteral | Name | Operation | Call | Member | Validation | List | Object | Function
+Expression = Literal | ErrorLiteral | Name | Operation | Call | Member | Validation | List | Object | Change | Function
 
 
 # Before a type's name, it names the validator that fx2 or fx1 has defined.

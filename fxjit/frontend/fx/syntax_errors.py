@@ -8,13 +8,14 @@ import re
 
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.source import Place
-from fxjit.frontend.fx.editions import FX1, FX3, NO_ESCAPES, Edition
+from fxjit.frontend.fx.editions import FX1, FX3, LOCAL_NAMES, NO_ESCAPES, Edition
 from fxjit.frontend.parsing import Token, stray_character
 
 CLOSERS = {"(": ")", "{": "}"}
 QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
-ENDS_OPERAND = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "RPAREN", "RBRACE")
-STARTS_ITEM = ("NAME", "NUMBER", "STRING", "ERROR", "KEYWORD", "LBRACE", "QUERY", "DOLLAR", "AT", "PARAMETERS")
+ATOMS = ("NAME", "NUMBER", "HEXADECIMAL", "STRING", "ERROR", "KEYWORD")
+ENDS_OPERAND = (*ATOMS, "RPAREN", "RBRACE")
+STARTS_ITEM = (*ATOMS, "LBRACE", "QUERY", "DOLLAR", "AT", "PARAMETERS")
 
 
 def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
@@ -33,6 +34,9 @@ def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
         return stray_character(token)
     if token.type == "SEPARATOR":
         return _unfinished(before, f"'{token.text}'", token.place)
+    if token.type == "END_OF_ASSIGNMENT":
+        name = _line_in_body(before)[0].place.text.split()[-1]  # Of `let y`, it is y.
+        return Diagnostic("unexpected ';': = compares, and names nothing", token.place, LOCAL_NAMES.format(name=name))
     return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token, edition))
 
 
@@ -67,10 +71,14 @@ def _hint(before: list[Token], token: Token, edition: Edition) -> str:
             return f"a '{CLOSERS[opener.text]}' is missing for the '{opener.text}' at {opener.place}"
         if previous.type == "LPAREN":
             return "a function has at least one parameter, and a call at least one argument"
+    if previous.type == "END_OF_LOCAL":
+        return "a clause must follow a local name, to give the function's result"
     if edition is FX1 and opener and opener.type == "LBRACE" and token.type in ("COLON", "COMMA"):
         return "clauses are written value,guard and separated by |"
     if previous.type == "QUERY" or token.type == "ARROW" or (token.type == "LBRACE" and _looks_like_a_header(before)):
         return edition.function_hint
+    if opener and [each.type for each in before[before.index(opener) - 1 :]] == ["DOT", "LBRACE"]:
+        return "a changed copy is written s.{name: value}"
     if previous.type in ("DOT", "DOLLAR", "AT"):
         return f"a name must follow '{previous.text}'"
     if before[0].type in ("DOLLAR", "AT") and _after(previous).line == token.place.line:
@@ -78,18 +86,30 @@ def _hint(before: list[Token], token: Token, edition: Edition) -> str:
     if previous.type == "STRING" and previous.text.endswith("\\"):
         return NO_ESCAPES
     if previous.type == "NUMBER" and token.type == "NAME" and _after(previous).offset == token.place.offset:
-        return "numbers are decimal, as in 1 000 or 1.5e3, and a product needs its *"
+        return f"numbers are written like 1 000{', 0xFF' * (edition is FX3)} or 1.5e3, and a product needs its *"
     if previous.type not in ENDS_OPERAND:
         return f"a value is missing after {_described(previous)}"
     if not opener and token.type in (*STARTS_ITEM, "COLON"):
         return f"a '{edition.separator}' is missing {_where_item_ends(before, token)}"
     if token.type in STARTS_ITEM:
         return "a comma or an operator is missing before it"
+    if token.type == "COLON" and edition is FX3 and previous.type == "NAME" and before[-2].type == "COLON":
+        return "a local name stands before a clause, not after its guard"
     if token.type == "COLON":
-        return "a ':' follows a member's name or a function's guard; is a comma or a bracket missing?"
+        return "a ':' follows a guard or the name of a member or a local; is a comma, a ';' or a bracket missing?"
     if opener and opener.type == "LBRACE":
         return "an object's members are written name: value, and only a function's last clause has no guard"
     return f"items are separated by '{edition.separator}'"
+
+
+def _line_in_body(before: list[Token]) -> list[Token]:
+    """The tokens since the last clause or local name of the function that is open."""
+    depth = 0
+    for index, token in reversed(list(enumerate(before))):
+        depth += (token.type in ("RPAREN", "RBRACE")) - (token.type in ("LPAREN", "LBRACE"))
+        if depth < 0 or (depth == 0 and token.type in ("COMMA", "END_OF_LOCAL")):
+            return before[index + 1 :]
+    return before
 
 
 def _looks_like_a_header(before: list[Token]) -> bool:
@@ -125,5 +145,6 @@ def _after(token: Token) -> Place:
 
 
 def _described(token: Token) -> str:
-    kinds = {"STRING": "string", "ERROR": "error literal", "NUMBER": "number", "NAME": f"name '{token.text}'"}
+    kinds = {"STRING": "string", "ERROR": "error literal", "NAME": f"name '{token.text}'"}
+    kinds |= dict.fromkeys(("NUMBER", "HEXADECIMAL"), "number")
     return kinds.get(token.type, f"'{token.text.strip()}'")

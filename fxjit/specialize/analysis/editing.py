@@ -58,7 +58,7 @@ class Editor(Body):
             return atom.value if isinstance(atom.value, Aggregate | core.Function) else repr(atom.value)
         step = self.definitions.get(atom)
         if atom not in self._identities and step and Conduct.EFFECT not in self.conduct(step):
-            detail = [getattr(step.node, name, None) for name in ("symbol", "name", "row", "shape", "target")]
+            detail = [getattr(step.node, name, None) for name in ("symbol", "name", "names", "row", "shape", "target")]
             key = type(step.node).__name__, *detail, *[self.identity(each) for each in step.operands]
             self._identities[atom] = self._numbers.setdefault(key, len(self._numbers))
         return self._identities.get(atom, atom)

@@ -28,6 +28,8 @@ def follow_errors(flat: Flat, operators_hand_on: bool, callee_of: Callee) -> Non
             fate = point.fate = fates.get(point.target, Fate.READ) if uses[point.target] == 1 else Fate.READ
         uses.update(point.operands)
         caught.update(_caught(point, callee_of))
+        if isinstance(point, Choice) and point.watch:
+            continue
         if isinstance(point, Choice | Result) or (flat.function.place and _hands_on(point, operators_hand_on)):
             fates.update(dict.fromkeys(arguments(point), fate))
             if isinstance(point, Step) and point.target in caught:

@@ -42,6 +42,16 @@ class Inlined:
 
 
 @record
+class Remainder(core.Member):
+    """An object that may have let go of the members that are about to be changed; anything else as it is.
+
+    It stands before a `Change`. To the passes it is the read of one more member, so they move it before an update.
+    """
+
+    changed: tuple[str, ...] = ()
+
+
+@record
 class Point:
     """A point is cold if every way on from it ends in an error. It recurses if every other way calls the
     function itself. One whose expression has no place takes that of the point before it."""
@@ -70,6 +80,7 @@ class Step(Point):
 class Choice(Point):
     """Asks whether its operand is `_true`."""
 
+    watch: core.Watch | None = None
     if_true: Point = field(init=False)
     if_false: Point = field(init=False)
 

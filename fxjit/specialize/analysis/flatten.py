@@ -13,6 +13,7 @@ from fxjit.core.walk import FreeNames, children
 from fxjit.specialize.analysis.flat import (
     Atom,
     Choice,
+    Remainder,
     Result,
     Step,
     TailCall,
@@ -26,10 +27,16 @@ MOST_WAITING = 8
 LIFTED = r"/(part|join|loop)\d+$"
 
 
+def written_name(function: core.Function) -> str:
+    """Of the function itself, or of the one that it was lifted out of."""
+    return re.sub(LIFTED, "", function.name)
+
+
 class Lifting:
     """What the functions of one program share while they are flattened."""
 
     def __init__(self, program: core.Program) -> None:
+        self.program = program
         self.free = FreeNames()
         self.layouts = Layouts(program)
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
@@ -40,7 +47,7 @@ class Lifting:
         self, outer: core.Function, kind: str, parameters: list[core.Variable], body: core.Expression
     ) -> core.Function:
         self._count += 1
-        return core.Function(f"{re.sub(LIFTED, '', outer.name)}/{kind}{self._count}", parameters, body, outer.place)
+        return core.Function(f"{written_name(outer)}/{kind}{self._count}", parameters, body, outer.place)
 
 
 class Flattener:
@@ -79,9 +86,9 @@ class Flattener:
 
     def _cases(self, trace: Trace, node: core.Cases) -> None:
         failed: list[Atom] = []
-        for guard, result in node.clauses:
+        for (guard, result), watch in zip(node.clauses, self.lifting.program.watches(node), strict=True):
             verdict = self._atom(guard)
-            trace.end = Choice([verdict])
+            trace.end = Choice([verdict], watch)
             trace.branches = [self.trace(result), self._begin()]
             trace = trace.branches[1]
             if node.otherwise is None:
@@ -122,6 +129,9 @@ class Flattener:
             node, operands = core.MakeObject(shape, []), [*operands, *map(Static, hidden)]
             if (parts := _constants(operands)) is not None:
                 return Static(Aggregate(shape, parts))
+        elif isinstance(node, core.Change):
+            remainder = Remainder(node.owner, f"all but {node.names}", node.place, changed=node.names)
+            operands[0] = self._step(remainder, operands[:1])
         return self._step(node, operands)
 
     def _list(self, node: core.MakeList) -> Atom:

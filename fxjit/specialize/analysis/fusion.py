@@ -41,7 +41,7 @@ class Fuser(Editor):
             isinstance(count, Static) and count.value in SHORT_LENGTHS and isinstance(count.value, float) and known
         ):
             return
-        if known[0].place and not self.conduct(call) and _is_cheap(known[0].body):
+        if known[0].place and not self.conduct(call).binds_order and _is_cheap(known[0].body):
             given = core.Variable("f")
             items: list[core.Expression] = [
                 core.Call(given, [core.Constant(float(index))], own_place(call)) for index in range(int(count.value))
@@ -78,7 +78,7 @@ class Fuser(Editor):
 
     def _producer(self, trace: Trace, atom: Atom) -> Step | None:
         step = self.definitions.get(atom)
-        if not step or step not in trace.steps or self.conduct(step):
+        if not step or step not in trace.steps or self.conduct(step).binds_order:
             return None
         if Counter(each for point in points_in(trace) for each in point.operands)[atom] != 1:
             return None
@@ -94,7 +94,7 @@ class Fuser(Editor):
         return self._producer(trace, trace.steps[-following].target) if self.inline(trace, call) else None
 
     def _may_join(self, trace: Trace, producer: Step, consumer: Point) -> bool:
-        if library_name(producer) == "filter" and self.conduct(consumer):
+        if library_name(producer) == "filter" and self.conduct(consumer).binds_order:
             return False
         # What the producer holds now lives until the consumer is done, and an update on the way would copy it.
         last = trace.steps.index(consumer) if isinstance(consumer, Step) else len(trace.steps)

@@ -6,9 +6,10 @@ any call that might change a value; `scheduling` does much more, before those th
 """
 
 from bisect import bisect_right
+from itertools import pairwise
 
 from fxjit.core import nodes as core
-from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace
+from fxjit.specialize.analysis.flat import Atom, Point, Remainder, Step, Trace
 
 COMPARISONS = ("<", ">", "=", "/=", "<=", ">=")
 
@@ -19,6 +20,16 @@ def read_members_early(first: Trace) -> None:
         mover = Mover(traces)
         for trace in traces:
             mover.reorder(trace)
+            _drop_idle_remainders(trace)
+
+
+def _drop_idle_remainders(trace: Trace) -> None:
+    """One that has not been moved before anything is of no use."""
+    for step, following in pairwise(list(trace.steps)):
+        is_changed_next = isinstance(following.node, core.Change) and following.operands[0] is step.target
+        if is_changed_next and isinstance(step.node, Remainder):
+            following.operands = [step.operands[0], *following.operands[1:]]
+            trace.steps.remove(step)
 
 
 class Mover:

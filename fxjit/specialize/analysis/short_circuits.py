@@ -7,6 +7,8 @@ is wanted after all, it is computed then.
     a = i<len(xs)               a = i<len(xs)
     b = at(xs,i)>0       ->     c = part(a,xs,i)        part: ?(a,xs,i){a: at(xs,i)>0, _false}
     choose by a&b               choose by c
+
+A watched guard must also show a slip on either side, so its part is `?(a,xs,i){a: _true&(at(xs,i)>0), a&_true}`.
 """
 
 from copy import copy
@@ -18,16 +20,20 @@ from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
 from fxjit.specialize.analysis.summaries import ELEMENT_READS, library_name
 from fxjit.specialize.ir.nodes import Static
 
+TRUE: Atom = Static(Truth.TRUE)
 NEVER_FAILING = {"len", "abs", "mod", "div", "min", "max", "floor", "sqrt", "type", "is_err", "same", "has"}
 
 
 class ShortCircuiter(Editor):
+    _is_watched = False
+
     def short_circuit(self) -> None:
         for trace in self.first.traces():
             if isinstance(trace.end, Choice):
                 self._inline_test(trace)
                 if (step := self._conjunction(trace.end.operands[0], trace)) and self._is_protected(step, trace):
                     verdict, earlier = step.target, list(trace.steps)
+                    self._is_watched = trace.end.watch is not None
                     trace.end.operands = [self._verdict(step, trace)]
                     self._put_off(trace, verdict, earlier)
 
@@ -88,6 +94,10 @@ class ShortCircuiter(Editor):
         taken.steps = self.needed_by(taken.end, taken.steps)
         self.definitions.update({each.target: each for each in skipped})
         part = Trace([], branches=[taken, giving(Static(Truth.FALSE), [])])
+        if self._is_watched:
+            for arm, sides in zip(part.branches, ([TRUE, right], [left, TRUE]), strict=True):
+                arm.steps.append(self.new_step(step, step.node, sides))
+                arm.end.operands = [arm.steps[-1].target]
         part.end = Choice([left])
         part.end.inlined = step.inlined
         trace.steps.append(self.call_of(part, step))

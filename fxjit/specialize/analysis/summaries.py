@@ -10,7 +10,7 @@ from fxjit.core import nodes as core
 from fxjit.core.operators import ANY_TYPE
 from fxjit.core.record import record
 from fxjit.specialize.analysis.cycles import cycles
-from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall
+from fxjit.specialize.analysis.flat import Atom, Choice, Point, Step, TailCall
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
 Path = tuple[str, ...]  # From a value to a part of it: names of members, and ELEMENT.
@@ -33,11 +33,16 @@ class Conduct(IntFlag):
     MAY_SPIN = 2
     MAY_OVERFLOW = 4
     EFFECT = 8
+    MAY_WARN = 16  # It must not be skipped, but its place in the order does not matter.
+
+    @property
+    def binds_order(self) -> bool:
+        return bool(self & ~Conduct.MAY_WARN)
 
 
 def commute(first: Conduct, second: Conduct) -> bool:
     if Conduct.EFFECT in first | second:
-        return not first or not second
+        return not (first.binds_order and second.binds_order)
     return not any(Conduct.MAY_SPIN in a and Conduct.MAY_OVERFLOW in b for a, b in ((first, second), (second, first)))
 
 
@@ -109,6 +114,8 @@ class Body:
 
     def behaviour(self, point: Point) -> "Behaviour":
         found = Behaviour()
+        if isinstance(point, Choice) and point.watch:
+            found.conduct = Conduct.EFFECT if self.summaries.program.on_slip is core.OnSlip.STOP else Conduct.MAY_WARN
         match point.node if isinstance(point, Step | TailCall) else None:
             case core.Call():
                 self._add_call(found, point.operands[0], point.operands[1:], is_made=True)

@@ -14,7 +14,7 @@ from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.call_graph import dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Fate, Point, Step, TailCall, origin_of, own_place
+from fxjit.specialize.analysis.flat import Choice, Fate, Point, Remainder, Step, TailCall, origin_of, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import Flow, OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
@@ -23,7 +23,7 @@ from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
-from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops
+from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops, slips
 from fxjit.specialize.rules.boxing import (
     as_word,
     assume_type,
@@ -33,13 +33,15 @@ from fxjit.specialize.rules.boxing import (
     grouped,
     is_fallible,
     loaded,
+    noted,
     on_heap,
     pass_arguments,
     settled,
     test_for,
     without_errors,
 )
-from fxjit.specialize.rules.members import read_member
+from fxjit.specialize.rules.conditions import UNREAD_ERROR
+from fxjit.specialize.rules.members import change_by_name, read_member, vacate_by_name
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
@@ -47,8 +49,7 @@ RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
 MOST_CASES = 6
 # To these an error is a value like any other, so their loops are not to be written twice for it.
 PASSING_THROUGH = ("for", "fold", "while", "left", "right", "id", "flip", "compose", "repeat")
-HANDING_ON = core.MakeObject | core.Call
-UNREAD_ERROR = Static(Failure("", None))
+HANDING_ON = core.MakeObject | core.Change | core.Call
 
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:
@@ -143,12 +144,23 @@ class Evaluator(Flow):
             taken = point.if_true if condition else point.if_false
             if taken.is_cold and not expects_errors and not self.clone.is_root:
                 self.give_up(_failing(frame))
-            return taken
+            return taken if condition else self._passed_over(point, verdict)
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
             conditions.require(self, condition, point.if_false.is_cold, _failing(frame))
-            return point.if_true if point.if_false.is_cold else point.if_false
-        self._both(condition, lambda: self._follow(point.if_true, frame), lambda: self._follow(point.if_false, frame))
+            return point.if_true if point.if_false.is_cold else self._passed_over(point, verdict)
+        self._both(
+            condition,
+            lambda: self._follow(point.if_true, frame),
+            lambda: self._follow(self._passed_over(point, verdict), frame),
+        )
         return None
+
+    def _passed_over(self, point: Choice, verdict: Value) -> Point:
+        """To report a slip twice is to report it once, so the checkpoint stays good."""
+        if point.watch and slips.may_slip(self, verdict):
+            self.do("pass_over", box(self, self.look(verdict)), *slips.about(point.watch, self.graph.program))
+            self.is_pure = False
+        return point.if_false
 
     def _both(self, condition: Operand, if_true: Callable[[], None], if_false: Callable[[], None]) -> None:
         if isinstance(condition, bool):
@@ -230,8 +242,14 @@ class Evaluator(Flow):
                 self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
                 self.commit()
                 return flag(True)
+            case Remainder():
+                return self._remainder(operands[0], node.changed)
             case core.Member():
                 return self._member_once(operands[0], node, continuation)
+            case core.Change():
+                self._apart_from_errors(
+                    operands[:1], lambda known: self._change(node, known[0], operands[1:], continuation), continuation
+                )
             case core.Operate():
                 self._apart_from_errors(operands, lambda known: self._operate(node, known, continuation), continuation)
             case core.Call():
@@ -303,12 +321,7 @@ class Evaluator(Flow):
                 case Group(Shape(_, names), parts) if node.name in names:
                     self.deliver(parts[names.index(node.name)], continuation)
                 case Single(types.Object(shape), word) if node.name in shape.members:
-                    index = shape.members.index(node.name)
-                    key = ("member_at", word, index)
-                    if key not in self.facts:
-                        hint = self.clones.hint((shape, index), self.clone)
-                        self.learn(key, read_member(self, word, shape, index, hint))
-                    self.deliver(self.facts[key], continuation)
+                    self.deliver(self._member_at(word, shape, shape.members.index(node.name)), continuation)
                 case Single(types.ERR):
                     self.deliver(value, continuation)
                 case _ if may_fail and _is_unread(continuation):
@@ -338,6 +351,67 @@ class Evaluator(Flow):
             return look_up(owner, ANY)
         is_complete = len(kinds) == len(types.alternatives(owner.type))
         return self._split(owner, kinds, read, reasons.OTHER_TYPE if is_complete else reasons.NO_MEMBER)
+
+    def _member_at(self, word: Operand, shape: Shape, index: int) -> Value:
+        key = ("member_at", word, index)
+        if key not in self.facts:
+            self.learn(key, read_member(self, word, shape, index, self.clones.hint((shape, index), self.clone)))
+        return self.facts[key]
+
+    def _with_members(self, owner: Value, new: dict[str, Value]) -> Group | None:
+        """The object in registers, if it is known to be one that has these members."""
+        match owner:
+            case Group(Shape(_, names) as shape, parts) if new.keys() <= set(names):
+                return grouped(self, shape, [new.get(name, part) for name, part in zip(names, parts, strict=True)])
+            case Single(types.Object(shape), word) if new.keys() <= set(shape.members):
+                members = enumerate(shape.members)
+                return grouped(self, shape, [new.get(name) or self._member_at(word, shape, i) for i, name in members])
+        return None
+
+    def _is_changed_by_name(self, owner: Value, names: tuple[str, ...]) -> bool:
+        """Of an object that may have several shapes, the runtime must vacate whatever is updated in place."""
+        shapes = _shapes_with(owner.type, names)
+        hints = [self.clones.hint((each, each.members.index(name)), self.clone) for each in shapes for name in names]
+        are_scalars = all(hint is types.NEVER or types.name_of(hint) in ("_num", "_bool") for hint in hints)
+        return owner.type is ANY or len(shapes) > 2 * MOST_CASES or (len(shapes) > 1 and not are_scalars)
+
+    def _remainder(self, owner: Value, names: tuple[str, ...]) -> Value:
+        if self._is_changed_by_name(owner, names):
+            return Single(owner.type, vacate_by_name(self, names, owner))
+        shapes = _shapes_with(owner.type, names)
+        if len(shapes) != 1 or (types.may_be_error(owner.type) and self._follows_errors):
+            return owner
+        if isinstance(owner, Single) and types.is_unsure(owner.type):
+            if self.is_advised(ERRORS, self.place):
+                return Single(owner.type, vacate_by_name(self, names, owner))
+            owner = assume_type(self, owner, types.Object(shapes[0]))
+        return self._with_members(owner, dict.fromkeys(names, flag(False))) or owner
+
+    def _change(self, node: core.Change, owner: Value, values: list[Value], continuation: Continuation) -> None:
+        def rebuild(known: Value) -> None:
+            if made := self._with_members(known, dict(zip(node.names, values, strict=True))):
+                self.deliver(made, continuation)
+            elif known.type is types.ERR:
+                self.deliver(known, continuation)
+            elif may_fail or self.clone.is_root:
+                by_name(known, Mixed((types.ERR,)))
+            else:
+                self.give_up(reasons.NO_MEMBER)
+
+        def by_name(known: Value, kind: Type) -> None:
+            site = node.place or continuation.frame.site
+            self.deliver(Single(kind, change_by_name(self, node, [known, *values], site)), continuation)
+
+        may_fail, owner = self._expects_errors(continuation, [owner]), settled(self, owner)
+        if not isinstance(owner, Single) or not types.is_unsure(owner.type):
+            return rebuild(owner)
+        shapes = _shapes_with(owner.type, node.names)
+        if not (may_fail or self._is_changed_by_name(owner, node.names)):
+            return self._split(owner, [types.Object(each) for each in shapes], rebuild, reasons.NO_MEMBER)
+        for name, value in zip(node.names, values, strict=True):
+            for shape in shapes:
+                self.clones.add_hint((shape, shape.members.index(name)), noted(self, value))
+        return by_name(owner, types.join_hints(owner.type, types.ERR) if may_fail else owner.type)
 
     def _operate(self, node: core.Operate, operands: list[Value], continuation: Continuation) -> None:
         operands = [settled(self, operand) for operand in operands]
@@ -480,6 +554,11 @@ class Evaluator(Flow):
             return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
+
+
+def _shapes_with(kind: Type, names: tuple[str, ...]) -> list[Shape]:
+    tags = [getattr(each, "shape", None) or getattr(each, "tag", None) for each in types.alternatives(kind)]
+    return [each for each in tags if isinstance(each, Shape) and set(names) <= set(each.members)]
 
 
 def _examine(operands: list[Value]) -> None:

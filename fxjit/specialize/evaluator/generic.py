@@ -6,7 +6,7 @@ guessed wrong. So besides its start it can be entered at other points, with the 
 
 from fxjit.core import nodes as core
 from fxjit.specialize.analysis.call_graph import CallGraph, dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Flat, Point, Step, TailCall, origin_of
+from fxjit.specialize.analysis.flat import Choice, Flat, Point, Remainder, Step, TailCall, origin_of
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
@@ -14,7 +14,9 @@ from fxjit.specialize.ir.nodes import Block, Dispatch, Operand, Rep, Static
 from fxjit.specialize.ir.types import Form
 from fxjit.specialize.ir.values import Group, Single, Value
 from fxjit.specialize.rules.boxing import box, pass_arguments
+from fxjit.specialize.rules.members import change_by_name, vacate_by_name
 from fxjit.specialize.rules.runtime_calls import call_primitive
+from fxjit.specialize.rules.slips import about
 
 Values = dict[core.Variable, Value]
 
@@ -98,7 +100,7 @@ class GenericWriter(Builder):
                 values[point.target] = self._step(point.node, operands)
                 point = point.next
             elif isinstance(point, Choice):
-                self.block, otherwise = self.branch(self._is_true(operands[0]))
+                self.block, otherwise = self.branch(self._is_true(operands[0], point.watch))
                 self._follow(point.if_true, values)
                 self.block, point = otherwise, point.if_false
             elif isinstance(point, TailCall):
@@ -106,9 +108,11 @@ class GenericWriter(Builder):
             else:
                 return self.end(ir.Return([box(self, operands[0])]))
 
-    def _is_true(self, value: Value) -> Operand:
+    def _is_true(self, value: Value, watch: core.Watch | None) -> Operand:
         if isinstance(value, Single) and value.type is types.FLAG:
             return value.operand
+        if watch:
+            return self.op(Rep.FLAG, "passes_guard", box(self, value), *about(watch, self.operators.graph.program))
         return self.op(Rep.FLAG, "is_true", box(self, value))
 
     def _step(self, node: core.Expression, operands: list[Value]) -> Value:
@@ -129,6 +133,10 @@ class GenericWriter(Builder):
             case core.Assign():
                 self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
                 return Single(types.FLAG, True)
+            case Remainder():
+                return word(vacate_by_name(self, node.changed, operands[0]))
+            case core.Change():
+                return word(change_by_name(self, node, operands, node.place or self.site))
             case core.Member():
                 owner = box(self, operands[0])
                 return word(

@@ -13,6 +13,7 @@ EFFECTS = {
     "literal_of_arguments",
     "read_global",
     "take_global",
+    "passes_guard",
     *[row.name for row in PRIMITIVES.values() if "effect" in row.traits],
 }
 

@@ -3,7 +3,9 @@
 A call on a cycle checks the stack first, unless it is a tail call on a cycle of them, which becomes a jump.
 """
 
+from fxjit.core import nodes as core
 from fxjit.specialize.analysis.cycles import cycles
+from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
 
 Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
@@ -33,8 +35,14 @@ def _check_stack(routine: ir.Routine, recursive: dict[ir.Routine, ir.Routine]) -
                 continue
             is_jump = isinstance(node, ir.TailInvoke) and routine.jumps_to(node.callee)
             if recursive.get(node.callee) is recursive[routine] and not is_jump:
-                block.instructions.insert(index, ir.Op(None, "check_stack", [], origin=node.origin))
+                block.instructions.insert(index, _check(node.origin.function if node.origin else None, node.origin))
                 break
+
+
+def _check(function: core.Function | None, origin: ir.Origin | None) -> ir.Op:
+    if function and function.place:
+        return ir.Op(None, "check_stack_in", [ir.Static(written_name(function)), function.place], origin=origin)
+    return ir.Op(None, "check_stack", [], origin=origin)
 
 
 def _mark_repeated(pending: list[ir.Routine], calls: Calls) -> None:

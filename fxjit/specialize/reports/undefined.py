@@ -5,6 +5,7 @@ simple one: the set of type names that an expression can have, whatever path was
 error, and an operator hands that on, so errors are left out of the sets.
 """
 
+from collections import OrderedDict
 from itertools import product
 
 from fxjit.core import nodes as core
@@ -14,6 +15,7 @@ from fxjit.core.operators import ANY_TYPE, signature
 from fxjit.core.walk import children, descendants
 
 Names = frozenset[str]
+Root = core.Function | core.Global
 NONE: Names = frozenset()
 UNKNOWN: Names = frozenset([ANY_TYPE])
 CONSTANTS = {float: "_num", str: "_str", Truth: "_bool", Int32: "_int32"}
@@ -63,15 +65,22 @@ class Inference:
         self.program = program
         self.known: dict[object, Names] = {}
         self.operands: dict[core.Operate, list[Names]] = {}
-        self.has_grown = True
         self._results: dict[tuple[object, ...], Names] = {}
         self._open_up_callbacks()
-        while self.has_grown:
-            self.has_grown, self._results = False, {}
-            for target in program.names.values():
-                self._grow(target, self._names(target.body, self.known, 0))
-            for step in program.steps:
-                self._names(step, self.known, 0)
+        # Each definition or step is gone through again whenever a set that it has read grows.
+        self._readers: dict[object, dict[Root, None]] = {}
+        roots: list[Root] = [*program.steps, *program.names.values()]
+        self._pending = OrderedDict((root, None) for root in roots)
+        self._has_operators = any(each.place for each in program.library_operators.definitions.values())
+        while self._pending:
+            self._root = root = self._pending.popitem(last=False)[0]
+            if self._has_operators:
+                self._results = {}
+            self._grow(root, self._names(root.body, self.known, 0))
+
+    def _read(self, key: object) -> Names:
+        self._readers.setdefault(key, {})[self._root] = None
+        return self.known.get(key, NONE)
 
     def _open_up_callbacks(self) -> None:
         """A function may be given anything, unless it is called, and only ever called, with all of its arguments."""
@@ -101,25 +110,30 @@ class Inference:
     def _grow(self, key: object, names: Names) -> None:
         if not names <= self.known.get(key, NONE):
             self.known[key] = self.known.get(key, NONE) | names
-            self.has_grown = True
+            self._pending.update(self._readers.get(key, {}))
 
     def _names(self, node: core.Expression, variables: dict[object, Names], depth: int) -> Names:
+        if isinstance(node, core.Let):
+            variables[node.variable] = self._names(node.value, variables, depth)
+            return self._names(node.body, variables, depth)
         parts = [self._names(child, variables, depth) for child in children(node)]
         match node:
             case core.Constant(value):
                 return frozenset([CONSTANTS[type(value)]])
             case core.Variable():
-                return variables.get(node, NONE)
+                return self._read(node) if variables is self.known else variables.get(node, NONE)
             case core.Function():
                 if node.place:
                     self._grow(node, self._names(node.body, self.known, 0))
                 return frozenset(["_func"])
             case core.Read(target):
-                return self.known.get(target, NONE) if target.place else self._names(target.body, {}, depth)
+                return self._read(target) if target.place else self._names(target.body, {}, depth)
             case core.MakeList():
                 return frozenset(["_list"])
             case core.MakeObject(shape):
                 return frozenset([shape.type_name])
+            case core.Change():
+                return parts[0]
             case core.Cases(clauses):
                 results = [parts[2 * i + 1] for i, clause in enumerate(clauses) if not _hands_on_error(*clause)]
                 return NONE.union(*results, *parts[2 * len(clauses) :])
@@ -162,7 +176,7 @@ class Inference:
         if function.place:
             for parameter, names in zip(function.parameters, arguments, strict=True):
                 self._grow(parameter, names)
-            return self.known.get(function, NONE)
+            return self._read(function)
         # The library is looked into afresh for each call, so that one call's types do not spoil another's.
         if depth > DEEPEST_LIBRARY_CALL:
             return UNKNOWN

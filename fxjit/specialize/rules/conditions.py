@@ -6,7 +6,7 @@ from fxjit.core.literals import Shape, Truth
 from fxjit.interpreter.values import PRIMITIVES as REFERENCE
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Operand, Rep, Var
+from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import FLAG, Mixed
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
@@ -14,6 +14,7 @@ from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_falli
 from fxjit.specialize.rules.numbers import Rule
 
 TYPE_TEST = "type:"
+UNREAD_ERROR = Static(Failure("", None))
 
 
 def has_succeeded(b: Builder, fallible: Group) -> Operand:
@@ -169,6 +170,10 @@ def _or_error(b: Builder, value: Value, _text: Value) -> Value | None:
     return value if value.type is types.ERR else None
 
 
+def _excuse(b: Builder, _left: Value, error: Value) -> Value | None:
+    return error if isinstance(error, Single) and error.operand is UNREAD_ERROR else None
+
+
 def _rare(b: Builder, value: Value) -> Value | None:
     return value if types.alternatives(value.type) == (types.ERR,) or not types.is_unsure(value.type) else None
 
@@ -176,6 +181,7 @@ def _rare(b: Builder, value: Value) -> Value | None:
 RULES: dict[str, Rule] = {
     "leftmost_error": _leftmost_error,
     "or_error": _or_error,
+    "excuse": _excuse,
     "rare": _rare,
     **{test: _type_test(name) for name, test in TESTS.items()},
     **{"bool_" + name: _logic(name) for name in ("not", "and", "or", "equal")},

@@ -416,6 +416,18 @@ def _int32_of(b: Builder, value: Value) -> Value:
     return Single(types.INT32, b.op(Rep.INT, "int32_of", as_int(b, value).operand))
 
 
+def _on_integers(name: str, result: Callable[[Int], Type]) -> Rule:
+    """`result` gives the type, from the range of the last operand."""
+
+    def apply(b: Builder, *operands: Value) -> Value | None:
+        if not (b.guesses_whole or all(isinstance(b.look(each).type, Int) for each in operands)):
+            return None
+        wholes = [as_int(b, each) for each in operands]
+        return b.pure(result(range_of(wholes[-1])), name, *[each.operand for each in wholes])
+
+    return apply
+
+
 RULES: dict[str, Rule] = dict(
     [
         *[_on_numbers(name, _arithmetic, True) for name in ("add", "subtract", "multiply")],
@@ -432,3 +444,6 @@ RULES: dict[str, Rule] = dict(
     ]
 )
 RULES |= {"loop_bound": _loop_bound, "int32_value": _int32_value, "int32_of": _int32_of}
+RULES["low_product"] = _on_integers("low_product", lambda _: Int(0, 2**32 - 1))
+RULES["product_modulo"] = _on_integers("product_modulo", lambda modulus: Int(0, max(modulus.high - 1, 0)))
+RULES["philox"] = _on_integers("philox", lambda _: FLOAT)

@@ -1,0 +1,62 @@
+"""Warnings about text that is good Fx, but reads as something else. A false warning is worse than none."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.literals import spell
+from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.trees import COMPARISON, SCHOOL_PRIORITIES, defies_school, descendants, spelled
+
+NO_PRIORITY = "operators have no priority and group from the left; write the parentheses that you mean"
+TAKE_STRINGS = {"split", "join", "replace", "words", "lines", "trim", "upper", "lower", "chars", "ord", "num", "fgets"}
+TAKE_STRINGS |= {"find", "parse_csv", "parse_csv_with", "parse_json"}
+_ESCAPE = re.compile(r"\\[nt]")
+# A Windows path, JSON, TeX or a pattern.
+_MEANS_BACKSLASHES = re.compile(r"""\\[^ntr]|\\$|^([A-Za-z]:|\.\.?)\\|["{]|\.\w{1,4}$""")
+
+
+def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_checked: bool) -> Iterator[Diagnostic]:
+    """For `fxjit check`, every grouping that differs from school's counts."""
+    nodes = list(descendants(body))
+    for node in nodes:
+        match node:
+            case syntax.Operation(_, [syntax.Operation() as left, _]) if defies_school(node):
+                if _is_spaced(left) and not _is_spaced(node):
+                    yield _warning(f"despite its blanks, this is {spelled(node, True)}", node, NO_PRIORITY)
+                elif is_checked:
+                    yield _warning(f"this is {spelled(node, True)}", node, NO_PRIORITY)
+            case syntax.Operation(symbol, [_, syntax.ErrorLiteral(text) as literal]) if len(text) == 1:
+                if SCHOOL_PRIORITIES.get(symbol) == COMPARISON:
+                    yield _no_string(literal)
+            case syntax.Call(syntax.Name(name), arguments) if name in TAKE_STRINGS and is_librarys(name):
+                literals = [each for each in arguments if isinstance(each, syntax.ErrorLiteral)]
+                yield from [_no_string(each) for each in literals if len(each.message) <= 1 or _is_separator(each)]
+            case syntax.Literal(str(text)) if (escape := _ESCAPE.search(text)) and not _means_escapes(text, nodes):
+                name, what = ("nl", "line feed") if escape[0] == "\\n" else ("tab", "tab")
+                message = f"strings have no escapes, so {escape[0]} is a backslash and a letter"
+                yield _warning(message, node, f'{name} is a {what}, as in "one"+{name}+"two"')
+
+
+def _is_spaced(node: syntax.Operation) -> bool:
+    text, start = node.place.source.text, node.place.offset
+    return len(node.operands) == 2 and (text[start - 1].isspace() or text[start + node.place.length].isspace())
+
+
+def _is_separator(literal: syntax.ErrorLiteral) -> bool:
+    """As opposed to the words of a real error."""
+    return not any(map(str.isalpha, literal.message.replace("\\n", "").replace("\\t", "")))
+
+
+def _no_string(literal: syntax.ErrorLiteral) -> Diagnostic:
+    return _warning("single quotes make an error, not a string", literal, f"write {spell(literal.message)}")
+
+
+def _means_escapes(text: str, beside: list[syntax.Expression]) -> bool:
+    """Whoever names nl or tab in the same definition knows the difference."""
+    names = {each.text for each in beside if isinstance(each, syntax.Name)}
+    return bool(_MEANS_BACKSLASHES.search(text) or names & {"nl", "tab"})
+
+
+def _warning(message: str, node: syntax.Expression, hint: str) -> Diagnostic:
+    return Diagnostic(message, node.place, hint, "warning")

@@ -1,0 +1,169 @@
+"""What a run says on standard error about slips and errors. `fxjit.interpreter.reports` says the same.
+
+A slip is reported once for each guard, also if the run starts again, or several threads meet it.
+"""
+
+from typing import cast
+
+from ..machine import libc
+from ..machine.subset import Bytes, Word, cold, inline, literal, scratch, size_of, unlikely
+from ..machine.system import STDERR, write_all
+from ..run.interrupts import hold_interrupt, let_interrupt, switch_out
+from ..run.program import SITE_BITS, Position
+from ..run.session import MOST_SLIPS
+from ..run.state import Run
+from ..run.termination import FAILED, NEEDS_ORDER, flush, leave
+from ..values.elements import length
+from ..values.errors import is_excused, message, site_of
+from ..values.layout import LACK_DETAILS, TRUE, Error
+from ..values.objects import lack_of
+from ..values.printing import with_quoted, with_value
+from ..values.reference_counting import release_heap, retained
+from ..values.sequences import concatenate, section
+from ..values.strings import followed_by, search
+from ..values.unicode import encoded
+from ..values.words import header, is_bool, is_err, is_num, is_str, sequence, type_name, unbox_int
+
+LONGEST_SHOWN = 40
+ERROR_LINE = 0
+WARNING_LINE = 1
+NOTE_LINE = 2
+
+
+def passes_guard(run: Run, verdict: Word, key: int, text: Word, site: int, stops: bool) -> bool:
+    """`is_true`, for a guard that is watched."""
+    pass_over(run, verdict, key, text, site, stops)
+    return verdict == TRUE
+
+
+@inline
+def pass_over(run: Run, verdict: Word, key: int, text: Word, site: int, stops: bool) -> None:
+    if unlikely(not is_bool(verdict)):
+        note_slip(run, verdict, key, text, site, stops)
+
+
+def note_slip(run: Run, verdict: Word, key: int, text: Word, site: int, stops: bool) -> None:
+    if is_err(verdict) and is_excused(verdict):
+        return
+    for probe in range(MOST_SLIPS):
+        slot = (key >> 16) + probe & MOST_SLIPS - 1
+        if run.session.slips[slot] == key:
+            return
+        if not run.session.slips[slot]:
+            if run.owner:
+                leave(run, NEEDS_ORDER)
+            report_slip(run, verdict, text, site, stops)
+            run.session.slips[slot] = key
+            return
+
+
+@cold
+def report_slip(run: Run, verdict: Word, guard: Word, site: int, stops: bool) -> None:
+    """All of it is put together first, so that a run which ends meanwhile has said nothing."""
+    opening = followed_by(run, followed_by(run, literal("the guard "), guard), literal(" is "))
+    finding, remark = encoded_in_place(run, with_verdict(run, opening, verdict)), remark_on(run, verdict)
+    flush(run)
+    hold_interrupt(run)
+    report_at(run, ERROR_LINE if stops else WARNING_LINE, site, finding)
+    if not is_err(verdict):
+        say(b"hint: only _true picks a clause, so compare the value with something\n")
+    else:
+        if site_of(verdict):
+            report_at(run, NOTE_LINE, site_of(verdict), remark if length(remark) else literal("the error arose here"))
+        say(b"hint: if its clause is meant to be passed over, give the last clause the guard _true\n")
+    let_interrupt(run)
+    release_heap(run, finding)
+    release_heap(run, remark)
+    if stops:
+        leave(run, FAILED)
+
+
+def with_verdict(run: Run, text: Word, verdict: Word) -> Word:
+    if is_err(verdict):
+        whole = message(run, verdict)
+        end = search(run, whole, literal("\n"), 0)
+        line = section(run, retained(whole), 0, length(whole) if end < 0 else end)
+        text = with_quoted(run, followed_by(run, text, literal("the error ")), line, ord("'"))
+        release_heap(run, line)
+        return text
+    if is_num(verdict) or (is_str(verdict) and length(verdict) <= LONGEST_SHOWN):
+        text = with_value(run, text, verdict)
+    else:
+        text = followed_by(run, followed_by(run, text, literal("of type ")), type_name(run, verdict))
+    return followed_by(run, text, literal(", not a boolean"))
+
+
+def remark_on(run: Run, value: Word) -> Word:
+    """What an error has to say besides its message; most have nothing."""
+    if not is_err(value) or header(value).size != LACK_DETAILS:
+        return literal("")
+    details = cast(Error, header(value)).details
+    return encoded_in_place(run, lack_of(run, details[1], unbox_int(details[2]), unbox_int(details[3])))
+
+
+def encoded_in_place(run: Run, text: Word) -> Word:
+    data = encoded(run, text)
+    release_heap(run, text)
+    return data
+
+
+@cold
+def give_up(run: Run, failure: Word) -> Word:
+    data, remark = encoded(run, message(run, failure)), remark_on(run, failure)
+    if length(remark):
+        data = concatenate(run, followed_by(run, data, literal("\nnote: ")), remark)
+    run.complaint, run.complaint_size, run.complaint_site = sequence(data).items, length(data), site_of(failure)
+    leave(run, FAILED)
+
+
+def report_at(run: Run, severity: int, site: int, data: Word) -> None:
+    position = position_of(run, site, cast(Position, scratch(size_of(Position))))
+    if run.session.may_have_moved:
+        run.to_relocate = position
+        switch_out(run)
+        run.to_relocate = cast(Position, 0)
+    write_line(severity, position, sequence(data).items, length(data))
+
+
+def position_of(run: Run, site: int, position: Position) -> Position:
+    """Fills it in and gives it, or gives null for no site."""
+    if not site:
+        return cast(Position, 0)
+    mask = (1 << SITE_BITS) - 1
+    position.file_name = run.program.file_names[site >> (2 * SITE_BITS)]
+    position.line, position.column = (site >> SITE_BITS) & mask, site & mask
+    return position
+
+
+def complain(position: Position, text: Bytes, size: int) -> None:
+    """A size of -1 is that of a C string."""
+    write_line(ERROR_LINE, position, text, libc.strlen(text) if size < 0 else size)
+
+
+def write_line(severity: int, position: Position, text: Bytes, size: int) -> None:
+    colour, numbers = wants_colour(), scratch(64)
+    say(b"\x1b[1m" if colour else b"")
+    if position:
+        say(cast(bytes, position.file_name))
+        write_all(STDERR, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
+    else:
+        say(b"fxjit:")
+    say(b"\x1b[0m " if colour else b" ")
+    if colour:
+        say(b"\x1b[1;31m" if severity == ERROR_LINE else b"\x1b[1;35m" if severity == WARNING_LINE else b"\x1b[1;36m")
+    say(b"error:" if severity == ERROR_LINE else b"warning:" if severity == WARNING_LINE else b"note:")
+    say(b"\x1b[0m " if colour else b" ")
+    write_all(STDERR, text, size)
+    say(b"\n")
+
+
+def wants_colour() -> bool:
+    """As in fxjit.core.terminal."""
+    refusal, terminal = libc.getenv(b"NO_COLOR"), libc.getenv(b"TERM")
+    if (refusal and refusal[0]) or (terminal and libc.strcmp(terminal, b"dumb") == 0):
+        return False
+    return libc.isatty(STDERR) != 0
+
+
+def say(text: bytes) -> None:
+    write_all(STDERR, cast(Bytes, text), libc.strlen(cast(Bytes, text)))
