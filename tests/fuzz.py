@@ -44,7 +44,12 @@ def compare(source, isolated=True, levels=LEVELS):
         )
         if level in levels
     }
-    return expected, {level: outcome for level, outcome in outcomes.items() if outcome != expected}
+    return expected, {level: outcome for level, outcome in outcomes.items() if in_any_order(outcome) != in_any_order(expected)}
+
+
+def in_any_order(outcome):
+    """The order in which two guards are found to slip is no effect."""
+    return outcome._replace(err=sorted(outcome.err.splitlines()))
 
 
 def computes_something(outcome):

@@ -52,7 +52,7 @@ EDGES = [
     "3037000500",
 ]
 LITERALS = {
-    "int": ["0", "1", "1", "2", "2", "3", "5", "7", "10", "64", "1000", "65537", "(-1)", "(-3)"],
+    "int": ["0", "1", "1", "2", "2", "3", "5", "7", "10", "64", "1000", "65537", "0xFF", "(-1)", "(-3)"],
     "num": ["0.5", "1.5", "0.1", "2", "(-2.25)", "1e-3", "pi"],
     "bool": ["_true", "_false", "_true", "_false", "_true", "_false", "_possible", "_illegal"],
     "str": [
@@ -91,7 +91,7 @@ LITERALS = {
     "state": ["st{g:repeat(0,6),n:0}", "st{g:{1,2,3},n:2}"],
     "pair": ["{1,2}", "{0,5}"],
     "dict": ["dict({})", "dict({{1,2},{3,4},{0,1}})", 'dict({{"a",1},{{1,2},2},{2,7}})'],
-    "any": ["1", '"s"', "'oops'", "{}", "_possible", "other{v:1}", "id", "2.5"],
+    "any": ["1", '"s"', "'oops'", "{}", "_possible", "other{v:1}", "none{}", "id", "2.5"],
     "func": ["id", "abs", "max(2)", "?(x){x+1}", "?(k,x){k*x}(3)"],
 }
 
@@ -119,13 +119,15 @@ FORMS = {
         fold(map(<ints>,<int:int>),<int>,<int,int:int>) fold(filter(<ints>,<int:bool>),<int>,<int,int:int>)
         sum(tabulate(<small>,<int:int>)) sum(map(zip(<ints>,<ints>),<pair:int>))
         fold(range(<int>,<small>),0,<int,int:int>)
+        gcd(<int>,<int>) mul_mod(<int>,<int>,<int>) pow_mod(<int>,<small>,1000003) mul32(<int>,<int>) minimum(<ints>)
+        maximum(<ints>) get_or(<dict>,<key>,<int>) get_or(<ints>,<int>,<int>) parse_json(to_json(<int>))
         len(map(<any>,<int:int>)) sum(range(<num>,<small>)) sum(filter(map(<ints>,<int:any>),<any:any>))
     """,
     "num": """
         (<num>+<num>) (<num>-<num>) (<num>*<num>) (<num>/<num>) (<int>/<int>) (<int>*<num>) (-<num>) <int> (1/<int>)
         sqrt(<num>) (<num>^<num>) (8^<num>) (<num>^-1) mod(<num>,<num>) abs(<num>) sin(<num>) exp(<num>) log(<num>)
         atan2(<num>,<int>) <vec>.x <vec>.y (<vec>*<vec>) num(show(<num>)) num(fixed(<num>,<small>))
-        at(<nums>,<index>) sum(<nums>) <body>.at.x at(<vecs>,<index>).y sum(map(<vecs>,<vec:num>))
+        random(<int>,<int>) at(<nums>,<index>) sum(<nums>) <body>.at.x at(<vecs>,<index>).y sum(map(<vecs>,<vec:num>))
     """,
     "bool": """
         (<int><<int>) (<int>=<int>) (<int>>=<int>) (<int>/=<int>) (<int><=<num>) (<num>><num>) (mod(<int>,2)=0)
@@ -141,7 +143,7 @@ FORMS = {
     "str": """
         (<str>+<str>) (<str>+"x") show(<any>) str(<int>) str(<num>) at(<str>,<index>) tail(<str>) reverse(<str>)
         slice(<str>,<int>,<int>) upper(<str>) trim(<str>) join(<strs>,<str>) type(<any>) chr(<small>+97) chr(<int>+40)
-        at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2)
+        at(<strs>,<index>) replace(<str>,"a",<str>) message(error(<str>)+'e') fixed(<num>,2) to_json(<any>)
     """,
     "ints": """
         set(<ints>,<index>,<int>) set(<ints>,<index>,<int>) push(<ints>,<int>) merged(<ints>,0,<ints>,0,{})
@@ -159,7 +161,8 @@ FORMS = {
         noted(push(<@ints>,<int>),<@ints>) or_else(get(put(dict({}),1,<@ints>),<index>),<@ints>)
         map(filter(<ints>,<int:bool>),<int:int>) map(zip(<ints>,<ints>),<pair:int>) map(range(<small>,7),<int:int>)
         map(map(<ints>,<int:int>),<int:int>) filter(range(0,<small>),<int:bool>)
-        map(tabulate(<small>,<int:vec>),<vec:int>)
+        map(tabulate(<small>,<int:vec>),<vec:int>) heap_push(<ints>,<int>,<int,int:bool>) flatten(<grid>)
+        heap_pop(<ints>,<int,int:bool>) sort_by(<ints>,<int:any>) scan(<ints>,<int>,<int,int:int>)
     """,
     "bools": "set(<bools>,<index>,<bool>) push(<bools>,<bool>) map(<ints>,<int:bool>) tail(<bools>) (<bools>+<bools>)",
     "strs": 'push(<strs>,<str>) split(<str>,",") chars(<str>) map(<ints>,<int:str>) sort(<strs>,<str,str:bool>)',
@@ -177,6 +180,8 @@ FORMS = {
         swap(<vecs>,<index>,<index>) sort(<vecs>,<vec,vec:bool>) (<vecs>+<vecs>) ({<vec>}+<vecs>) tail(<vecs>)
         filter(<vecs>,<vec:bool>) repeat(<vec>,<small>) map(<bodies>,<body:vec>) reverse(<vecs>)
         set(set(<@vecs>,<@index>,vec{x:<num>,y:at(<@vecs>,<@index>).y}),0,vec{x:head(<@vecs>).x,y:<num>})
+        set(<@vecs>,<@index>,at(<@vecs>,<@index>).{y:<num>}) sort_by(<vecs>,<vec:num>)
+        heap_pop(heap_push(<vecs>,<vec>,<vec,vec:bool>),<vec,vec:bool>)
     """,
     "pairs": """
         zip(<ints>,<ints>) push(<pairs>,<pair>) sort(<pairs>,<pair,pair:bool>) swap(<pairs>,<index>,<index>)
@@ -191,6 +196,7 @@ FORMS = {
     "body": """
         placed(<int>) at(<bodies>,<index>) body{at:<vec>,on:<bool>,link:<pair>}
         body{at:<@body>.at,on:<bool>,link:<@body>.link} body{at:<@body>.at+<vec>,on:<@body>.on,link:<@body>.link}
+        <body>.{on:<bool>} <@body>.{at:<@body>.at.{x:<num>},link:reverse(<@body>.link)}
     """,
     "bodies": """
         push(<bodies>,<body>) set(<bodies>,<index>,<body>) update(<bodies>,<index>,<body:body>)
@@ -208,25 +214,29 @@ FORMS = {
     """,
     "vec": """
         vec{x:<num>,y:<num>} vec{x:<int>,y:<int>} (<vec>+<vec>) (<vec>*<num>) (-<vec>) at(<vecs>,<index>) sum(<vecs>)
-        vec{y:<num>,x:<int>} vec{y:say(<@vec>.x),x:<@vec>.y}
+        vec{y:<num>,x:<int>} vec{y:say(<@vec>.x),x:<@vec>.y} <vec>.{x:<num>} <@vec>.{y:<@vec>.x,x:<@vec>.y}
     """,
     "tree": """leaf{v:<int>} node{l:<tree>,v:<int>,r:<tree>} grow(<tree>,<int>) grow(<tree>,<int>)
-        or_else(<tree>.l,<tree>)""",
+        or_else(<tree>.l,<tree>) <@tree>.{v:<@tree>.v+<int>} or_else(<@tree>.{l:grow(<@tree>.l,<int>)},<@tree>)""",
     "state": """
         st{g:<ints>,n:<int>} bump(<state>,<index>) bump(<state>,<index>) st{n:<int>,g:<ints>}
         st{g:push(<@state>.g,<int>),n:len(<@state>.g)} st{g:poke(<@state>.g,<index>),n:peek(<@state>.g,<index>)}
         at(<states>,<index>) st{g:<@state>.g,n:<int>} st{g:tail(<@state>.g),n:<@state>.n}
-        st{n:say(<@state>.n),g:set(<@state>.g,<index>,<@state>.n)}
+        st{n:say(<@state>.n),g:set(<@state>.g,<index>,<@state>.n)} <state>.{n:<int>}
+        <@state>.{g:push(<@state>.g,<int>)} <@state>.{g:poke(<@state>.g,<index>),n:len(<@state>.g)}
+        head({<@state>.{g:set(<@state>.g,<index>,<int>)},say(<@state>)})
     """,
     "pair": "{<int>,<int>} {<int>,<int>} at(<pairs>,<index>) reverse(<pair>)",
     "dict": """
         put(<dict>,<key>,<int>) put(<dict>,<key>,<int>) count(<dict>,<key>) remove(<dict>,<key>) dict(<pairs>)
         update(<dict>,<index>,<int:int>) put(put(<@dict>,<key>,<int>),<key>,len(<@dict>))
+        update_or(<dict>,<key>,<int>,<int:int>)
         filed(<dict>,<key>,<int>) put(<@dict>,<@index>,or_else(get(<@dict>,<@index>),<int>)+say(len(<@dict>)))
     """,
     "any": """
         <int> <num> <str> <bool> <ints> <vec> <tree> <dict> <func> <anys> <pairs> <vecs> <body> at(<anys>,<index>)
         (<any>+<any>)
+        <any>.{v:<any>} <@any>.{v:push(or_else(<@any>.v+{},{}),1)} parse_csv(<str>) parse_json(<str>) odd{n:1}.{n:<int>}
         walked(<ints>,0) walked(<str>,0) tail(tail(<bools>))
         (<any>*<int>) (-<any>) <any>.v box{v:<any>} left(<any>,<any>) id(<any>)(<int>) right(<int>)(<func>,<int>)
     """,
@@ -356,16 +366,17 @@ class Generator:
             parameters = ["start", "stop", *parameters]
             scope = {**scope, "i": "int", "n": "int"}
             going, done = pick.choice([("i<n", "i>=n"), ("n>i", "n<=i"), ("i+1<=n", "i+1>n")])
+            named = self.locals(scope, self.depth)
             step, head = self.carried(result, scope, self.depth), f"?(i,n,{own}{others})"
             again = f"{name}(i+1,n,{step}{others})"
             text = ""
             if shape == "recursion":
                 again = self.bound(f"{name}(i+1,n,{own}{others})", result, result, scope, 2, carried=True)
             elif shape == "mutual":
-                text = f"{name}b: {head}{{{self.expression('bool', scope, 1)}: {name}(i,n,{own}{others}), {again}}};\n"
+                text = f"{name}b: {head}{{{named}{self.expression('bool', scope, 1)}: {name}(i,n,{own}{others}), {again}}};\n"
                 again = f"{name}b(i+1,n,{self.carried(result, scope, 2)}{others})"
             early = f"{self.expression('bool', scope, 2)}&(i>2): {own}, " if pick.random() < 0.2 else ""
-            text += f"{name}: {head}{{{early}{going}: {again}, {pick.choice([done + ': ', ''])}{own}}};"
+            text += f"{name}: {head}{{{named}{early}{going}: {again}, {pick.choice([done + ': ', ''])}{own}}};"
         self.functions.append(Function(name, parameters, result, self.cost))
         self.cost, self.repeats = 0, 1
         return text
@@ -376,13 +387,24 @@ class Generator:
 
     def clauses(self, kind, scope, depth):
         count = self.random.choice([0, 0, 1, 1, 2])
-        clauses = [
-            f"{self.expression('bool', scope, min(depth, 2))}: {self.expression(kind, scope, depth)}"
-            for _ in range(count)
-        ]
+        scope, clauses = dict(scope), []
+        for _ in range(count):
+            named, guard = self.locals(scope, depth), self.expression("bool", scope, min(depth, 2))
+            clauses.append(f"{named}{guard}: {self.expression(kind, scope, depth)}")
         if not count or self.random.random() > 4 * self.slips:
-            clauses.append(self.expression(kind, scope, depth))
+            clauses.append(self.locals(scope, depth) + self.expression(kind, scope, depth))
         return ", ".join(clauses)
+
+    def locals(self, scope, depth):
+        """Adds them to the scope. Some hide an earlier name."""
+        text = ""
+        while self.random.random() < 0.2:
+            hidden = [name for name in scope if name.startswith("v")]
+            name = self.random.choice(hidden) if hidden and self.random.random() < 0.3 else self.name()
+            kind = scope.get(name) or self.random.choice(TYPES)
+            text += f"{name}: {self.expression(kind, scope, depth - 1)}; "
+            scope[name] = kind
+        return text
 
     def carried(self, kind, scope, depth):
         value = self.expression(kind, scope, depth, leaves=0)

@@ -35,6 +35,9 @@ REBUILT = [
     "job(t.n+1,spoilt(t.n+{how},t.cost),t.on,spoilt(t.n,t.todo),t.owner)",
     "job(t.n+1,t.cost,spoilt(t.n+{how},t.on),t.todo,spoilt(t.n,t.owner))",
     "job(t.n+1,t.cost,t.on,t.todo,who{{id:mod(t.owner.id,9)+spoilt(t.n,1),name:spoilt(t.n+{how},t.owner.name)}})",
+    "t.{{n:t.n+1,on:-t.on}}",
+    "t.{{todo:push(t.todo,t.n),cost:spoilt(t.n+{how},t.cost)}}",
+    't.{{owner:t.owner.{{id:odd({how},t.n),name:t.owner.name+"y"}}}}',
     "job(mod(t.n,3)*-3e15*{how}+t.n,t.cost,t.on,t.todo,t.owner)",
 ]
 CHANGES = {
@@ -85,6 +88,9 @@ class Parts(dict):
 
 def state(random):
     changed = random.sample(MEMBERS, random.choice([1, 1, 2, 3]))
+    if random.random() < 0.4:
+        members = ",".join(f"{name}:{random.choice(CHANGES[name])}" for name in changed)
+        return "s.{" + members.format_map(Parts(random)) + "}"
     parts = [random.choice(CHANGES[name]) if name in changed else f"s.{name}" for name in MEMBERS]
     return "st{" + ",".join(map(":".join, zip(MEMBERS, parts, strict=True))).format_map(Parts(random)) + "}"
 
