@@ -2,8 +2,7 @@
 
 is_frac(a fraction is valid unless it divides by zero): ?(f){f.den/=0};
 
-gcd: ?(a,b){b=0: abs(a), gcd(b, mod(a,b))};
-over(a/b in lowest terms): ?(a,b){frac{num:a/gcd(a,b), den:b/gcd(a,b)}};
+over(a/b in lowest terms): ?(a,b){common: gcd(a,b); frac{num:a/common, den:b/common}};
 
 frac+frac: ?(x,y){over(x.num*y.den+(y.num*x.den), x.den*y.den)};
 frac<frac(the other five comparisons follow from this one): ?(x,y){x.num*y.den<(y.num*x.den)};

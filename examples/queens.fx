@@ -2,15 +2,16 @@
 // A board is the list of the queens' columns, row by row.
 
 attacks(whether the queen in this row attacks the column in the next free row): ?(board,column,row){
-  at(board,row)=column | (abs(at(board,row)-column)=(len(board)-row))};
+  apart: abs(at(board,row)-column);
+  apart=0 | (apart=(len(board)-row))};
 
 safe: ?(board,column){-any(range(0,len(board)), attacks(board,column))};
 
 completions(every full board that starts like this one): ?(n,board){
   len(board)=n: {board},
   // Functions capture nothing, so n and board are handed in by partial application.
-  fold(filter(range(0,n), safe(board)), {},
-       ?(n,board,found,column){found+completions(n, push(board,column))}(n,board))};
+  longer: map(filter(range(0,n), safe(board)), push(board));
+  flatten(map(longer, completions(n)))};
 
 picture: ?(board){join(map(board, ?(n,column){join(set(repeat(".",n),column,"Q"), " ")}(len(board))), nl)};
 

@@ -3,11 +3,10 @@
 letter_or_blank: ?(c){c>="a"&(c<="z"): c, " "};
 plain_words: ?(text){words(join(map(chars(lower(text)), letter_or_blank), ""))};
 
-// Nothing else holds the old dict, so put changes it in place.
-count: ?(counts,word){put(counts, word, or_else(get(counts,word),0)+1)};
-
-ranking: ?(counts){sort(zip(values(counts), keys(counts)), ?(a,b){head(a)>head(b)})};
+// Nothing else holds the old dict, so it is changed in place.
+count: ?(counts,word){update_or(counts, word, 0, ?(n){n+1})};
 
 main: ?(args){
-  each(slice(ranking(fold(plain_words(gets), dict({}), count)), 0, or_else(num(at(args,0)), 10)),
-       ?(entry){print(str(head(entry))+" "+last(entry))})}
+  counts: fold(plain_words(gets), dict({}), count);
+  ranking: sort_by(zip(values(counts), keys(counts)), ?(entry){-head(entry)});
+  each(slice(ranking, 0, or_else(num(at(args,0)), 10)), ?(entry){print(str(head(entry))+" "+last(entry))})}

@@ -44,7 +44,9 @@ def compare(source, isolated=True, levels=LEVELS):
         )
         if level in levels
     }
-    return expected, {level: outcome for level, outcome in outcomes.items() if in_any_order(outcome) != in_any_order(expected)}
+    return expected, {
+        level: outcome for level, outcome in outcomes.items() if in_any_order(outcome) != in_any_order(expected)
+    }
 
 
 def in_any_order(outcome):

@@ -24,9 +24,18 @@ last. Unless a row says otherwise:
 """
 
 
-def row(definition):
-    note = " ".join(definition.note.split()).replace("*", "\\*").replace("_", "\\_").replace("<", "&lt;")
-    return "| `{}` | {} |".format(*[text.replace("|", "\\|") for text in (definition.heading, note)])
+def row(heading, note):
+    note = " ".join(note.split()).replace("*", "\\*").replace("_", "\\_").replace("<", "&lt;")
+    return "| `{}` | {} |".format(*[text.replace("|", "\\|") for text in (heading, note)])
+
+
+def rows(definitions):
+    """One stands for all the operators that hand on an error."""
+    on_errors = [each for each in definitions if "_err" in each.head.key[1]]
+    symbols = " ".join(dict.fromkeys(each.head.text for each in on_errors))
+    handing_on = f"the error, or with two of them bind_err of both, where # is any of {symbols}"
+    others = [row(each.heading, each.note) for each in definitions if each not in on_errors]
+    return others + [row("-_err, _err#?, ?#_err", handing_on)] * bool(on_errors)
 
 
 def reference():
@@ -35,9 +44,7 @@ def reference():
         lines = Path(bundled("stdlib"), name + ".fx").read_text(encoding="utf-8").splitlines()
         summary = "\n".join(line[3:] for line in takewhile(lambda line: line.startswith("//"), lines))
         public = public_definitions((name,))
-        parts.append(
-            "\n".join([f"## {name}\n", summary.replace("_", "\\_"), "\n| | |\n|---|---|", *map(row, public), ""])
-        )
+        parts.append("\n".join([f"## {name}\n", summary.replace("_", "\\_"), "\n| | |\n|---|---|", *rows(public), ""]))
     return "\n".join(parts)
 
 

@@ -373,7 +373,8 @@ class Generator:
             if shape == "recursion":
                 again = self.bound(f"{name}(i+1,n,{own}{others})", result, result, scope, 2, carried=True)
             elif shape == "mutual":
-                text = f"{name}b: {head}{{{named}{self.expression('bool', scope, 1)}: {name}(i,n,{own}{others}), {again}}};\n"
+                test = self.expression("bool", scope, 1)
+                text = f"{name}b: {head}{{{named}{test}: {name}(i,n,{own}{others}), {again}}};\n"
                 again = f"{name}b(i+1,n,{self.carried(result, scope, 2)}{others})"
             early = f"{self.expression('bool', scope, 2)}&(i>2): {own}, " if pick.random() < 0.2 else ""
             text += f"{name}: {head}{{{named}{early}{going}: {again}, {pick.choice([done + ': ', ''])}{own}}};"

@@ -32,6 +32,13 @@ EXAMPLES = {
     "fib.fx": (["20"], "", "6765\n"),
     "queens.fx": (["4"], "", ". Q . .\n. . . Q\nQ . . .\n. . Q .\n2 solutions\n"),
     "fractions.fx": ([], "", "7381/2520\n1/3 1/2 3/4\n'Create object error'\n"),
+    "maze.fx": (["4", "3"], "", "o o o #\n    o o\n#     o\n    # o\n6 steps\n"),
+    "summary.fx": (
+        ["town", "sum"],
+        'town,sum\r\n"a,b",1\r\nc,5\r\n"a,b",2\r\n',
+        '[{"name":"c","count":1,"total":5,"least":5,"median":5,"most":5},'
+        '{"name":"a,b","count":2,"total":3,"least":1,"median":1.5,"most":2}]\n',
+    ),
     "wordcount.fx": (["2"], "To be, or not to be.\nBe quick!", "3 be\n2 to\n"),
 }
 
@@ -53,6 +60,11 @@ def test_every_option_is_documented():
 def test_a_sample_prints_what_it_says(sample, engine):
     code, out, err = run(sample, engine)
     assert (code, out.splitlines(), err) == (0, re.findall(r"// => (.*)", sample), "")
+
+
+@pytest.mark.parametrize("sample", samples("fx"))
+def test_a_sample_passes_check(sample):
+    assert command("check", "-e", sample) == (0, "", "")
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,16 @@ IDIOMS = {
     "a row of a member stored back": f"head(for(0,9,st{{m:{{{LIST},{{}}}}}},?(s,i){{st{{m:set(s.m,0,set(at(s.m,0),i,2))}}}}).m)",
     "a dict's value stored back": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{put(d,1,set(or_else(get(d,1),{{}}),i,2))}}),1)",
     "a sum that a pipeline reads": f"?(xs){{fold(map({{0,1}},at(xs)),xs,?(ys,x){{ys+tail({{x}})+id({{x}})}})}}(pop(pop({LIST})))",
+    "a local, read after the update": f"?(xs){{ys: set(xs,0,2); n: len(xs); n>0: ys, {{}}}}({LIST})",
+    "a local that is a row": f"head(for(0,9,{{{LIST},{{}}}},?(m,i){{row: at(m,0); new: set(row,i,2); set(m,0,new)}}))",
+    "a changed copy": f"for(0,9,st{{g:{LIST},n:0}},?(s,i){{s.{{g:set(s.g,i,2),n:at(s.g,i)}}}}).g",
+    "a changed copy that runs once": f"?(s){{s.{{g:set(s.g,0,2)}}}}(head(repeat(st{{g:{LIST},n:0}},1))).g",
+    "a changed copy in another": f"for(0,9,a{{b:b{{g:{LIST},k:1}},n:0}},?(s,i){{s.{{b:s.b.{{g:set(s.b.g,i,2)}}}}}}).b.g",
+    "a changed copy after a local": f"for(0,9,st{{g:{LIST},n:0}},?(s,i){{g: set(s.g,i,2); i>99: s.{{g:{{}}}}, s.{{g:g}}}}).g",
+    "a changed copy in a list": f"head(for(0,9,repeat(st{{g:{LIST},n:0}},1),?(ss,i){{s: head(ss); set(ss,0,s.{{g:set(s.g,i,2)}})}})).g",
+    "a changed copy of several shapes": f"head(for(0,9,{{a{{g:{LIST}}},b{{n:0,g:{{1}}}}}},?(ss,i){{update(ss,mod(i,2),?(s){{s.{{g:set(s.g,0,2)}}}})}})).g",
+    "a heap": f"for(0,9,pop({LIST}),?(h,i){{heap_pop(heap_push(h,i/2,?(a,b){{a<b}}),?(a,b){{a<b}})}})",
+    "update_or": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{update_or(d,1,{{}},pop)}}),1)",
     "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",
 }
 

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
-from fxjit.core.literals import Shape, Truth
+from fxjit.core.literals import Shape, Truth, lack_of
+from fxjit.core.operators import BUILTIN_TYPES
 from fxjit.core.source import Place, Source
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
@@ -259,7 +260,10 @@ class Reader:
             case "WORDS":
                 return parts
             case "ERROR":
-                return Error(parts[0], self._place_of(detail))
+                error = Error(parts[0], self._place_of(detail))
+                if parts[1:]:
+                    error.add_note(self._lack(parts[1], int(parts[2]), int(parts[3])))
+                return error
             case "FUNCTION":
                 return self._closure(detail, parts)
             case "DICT":
@@ -268,8 +272,16 @@ class Reader:
                     raise ValueError("the dict has two keys that are equal in Python, such as 1 and _true")
                 return table
         shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
-        order = shape.orders[int(parts[-1])] if shape.orders else range(len(parts))
+        order = shape.orders[int(parts[-1])] if shape.orders else range(len(shape.members))
         return Object(shape.type_name, **{shape.members[index]: parts[index] for index in order})
+
+    def _lack(self, name: str, type_number: int, layout: int) -> str:
+        if not layout:
+            return lack_of(name, BUILTIN_TYPES[type_number], ())
+        order, kind = divmod(layout, 1 << self._constants["KIND_BITS"])
+        shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
+        members = [shape.members[index] for index in shape.orders[order]] if shape.orders else shape.members
+        return lack_of(name, shape.type_name, members)
 
 
 def _bytes_at(address: int, size: int) -> bytes:

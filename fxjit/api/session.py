@@ -236,7 +236,8 @@ class Session:
                 rows = self._numbered(script, compiled)
                 answer = self._send(run, compiled.module, rows)
             if answer == kinds["HAS_ENDED"]:
-                _raise_ending(run.answer(), names_keywords=not self._is_repl)
+                *ending, site = run.ending()
+                _raise_ending(ending, self._place(site), names_keywords=not self._is_repl)
         except BaseException:
             self._pool.replace(run)
             raise
@@ -291,13 +292,13 @@ def _validator(test: core.Global) -> core.Function:
     return core.Function("validate", [value], core.Cases([(verdict, value)], refusal, PYTHON), PYTHON)
 
 
-def _raise_ending(answer: tuple[int, ...], names_keywords: bool) -> NoReturn:
+def _raise_ending(answer: list[int], place: str | None, names_keywords: bool) -> NoReturn:
     """A code is negative if it was not the program that chose it."""
     complaint, size, code = answer
     text = ctypes.string_at(complaint, size).decode(errors="replace") if complaint else None
     if text and code == -EXHAUSTED:
         keywords = text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory")
-        raise LimitError(keywords if names_keywords else text)
+        raise LimitError((keywords if names_keywords else text) + (f" ({place})" if place else ""))
     if text:
         raise OSError(text)
     if code == -PIPE_CLOSED:

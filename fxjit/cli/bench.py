@@ -38,9 +38,9 @@ class Outcome(NamedTuple):
 def bench(options: Options) -> int:
     name, source = read_entry(options)
     limits = options.limits()
-    _progress("compiling")
     started = time.perf_counter()
     program = load(name, source, options)
+    _progress("compiling")
     with refusing():
         executable = load_objects(compile_program(program, options.level))
     compile_seconds = time.perf_counter() - started

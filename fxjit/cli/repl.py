@@ -110,7 +110,8 @@ class Shell:
         except CompileError as error:
             complain(rendered(error.diagnostics, wants_colour()))
         except Error as error:
-            complain(error_line(error.message, error.place))
+            notes = "".join(f"note: {each}\n" for each in getattr(error, "__notes__", ()))
+            complain(error_line(error.message, error.place) + notes)
         except LimitError as error:
             complain(error_line(str(error)))
         except (OSError, MemoryError) as error:

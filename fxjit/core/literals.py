@@ -1,6 +1,7 @@
 """The values that a program can spell out, and their spelling."""
 
 import math
+from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
 
@@ -48,6 +49,11 @@ def spell(value: Scalar) -> str:
     if isinstance(value, Int32):
         return str(value.value)
     return spell_number(value)
+
+
+def lack_of(name: str, type_name: str, members: Iterable[str]) -> str:
+    """What is said of a missing member."""
+    return f"no member {name}: this {type_name} has {', '.join(members) or 'no members'}"
 
 
 def quoted(text: str, quote: str) -> str:

@@ -131,5 +131,8 @@ class Run:
     def answer(self) -> tuple[int, ...]:
         return _ANSWER.unpack_from(self.message)
 
+    def ending(self) -> tuple[int, ...]:
+        return struct.unpack_from("4q", self.message)
+
     def retire(self) -> None:
         self._module.retire(self.address)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fxjit.core import nodes as core
-from fxjit.core.literals import Int32, Shape, Truth, quoted, spell
+from fxjit.core.literals import Int32, Shape, Truth, lack_of, quoted, spell
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.interpreter.dicts import Dict
@@ -95,8 +95,7 @@ def changed(owner: Value, names: tuple[str, ...], values: list[Value], place: Pl
 
 
 def _lack_of(name: str, owner: Value) -> str:
-    members = ", ".join(owner.shape.members) if type(owner) is Object else ""
-    return f"no member {name}: this {type_name(owner)} has {members or 'no members'}"
+    return lack_of(name, type_name(owner), owner.shape.members if type(owner) is Object else ())
 
 
 def excuse(left: Value, error: Error) -> Error:

@@ -45,7 +45,20 @@ from ..values.elements import (
     words_of,
 )
 from ..values.errors import error, message, site_of
-from ..values.layout import CELL, DICT, ERROR, FIRST_SHAPE, FUNCTION, NUMBERS, UNSET, WIDE, WORDS, Sequence
+from ..values.layout import (
+    CELL,
+    DICT,
+    ERROR,
+    FIRST_SHAPE,
+    FUNCTION,
+    LACK_DETAILS,
+    NUMBERS,
+    UNSET,
+    WIDE,
+    WORDS,
+    Error,
+    Sequence,
+)
 from ..values.lists import element_at, push
 from ..values.numerals import NAN_BITS
 from ..values.objects import member_at, new_empty_object, new_object, set_member
@@ -74,6 +87,15 @@ WANTS_CODE = 5
 
 INPUT_BYTES = size_of(Input)
 SESSION_BYTES = size_of(Session)
+
+
+class Ending(Struct):
+    """In place of an answer."""
+
+    complaint: Bytes
+    size: int
+    code: int
+    site: int
 
 
 class Message(Struct):
@@ -167,10 +189,9 @@ def go_on(run: Run, heeds_ctrl_c: bool) -> int:
     if not run.has_ended:
         return WANTS_CODE if run.failing_guards else run.answer
     write_pending(run)
-    note = cast(Message, run)
-    note.subject = address(run.complaint)
-    note.count = run.complaint_size
-    note.request = run.exit_code if run.chose_exit else -run.exit_code
+    ending = cast(Ending, run)
+    ending.complaint, ending.size, ending.site = run.complaint, run.complaint_size, run.complaint_site
+    ending.code = run.exit_code if run.chose_exit else -run.exit_code
     return HAS_ENDED
 
 
@@ -239,7 +260,11 @@ def described(run: Run, script: Word, value: Word) -> Word:
     if kind <= WIDE or is_numeric(kind):
         return with_row(run, script, kind, items_of(value), length(value))
     if kind == ERROR:
-        return with_row(run, described(run, script, message(run, value)), kind, site_of(value), 1)
+        script = described(run, script, message(run, value))
+        count = LACK_DETAILS if count == LACK_DETAILS else 1
+        for detail in range(1, count):
+            script = described(run, script, cast(Error, header(value)).details[detail])
+        return with_row(run, script, kind, site_of(value), count)
     if kind == DICT:
         for index in range(as_dict(value).used):
             entry = entry_of(as_dict(value), index)
