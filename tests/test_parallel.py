@@ -24,7 +24,7 @@ CHURN = """
 make: ?(d,x){d=0: leaf{v:x}, node{l:make(d-1,x), r:make(d-1,{x,"s"+str(d)}), big:repeat(d,d*9)}};
 size: ?(t){type(t)="leaf": 1, size(t.l)+size(t.r)};
 shared: make(3,"g");
-passes: ?(k,new,i){i=mod(k,17)+2: error("x"), size(make(4,at(new,i)))>0};
+passes: ?(k,new,i){i=(mod(k,17)+2): error("x"), size(make(4,at(new,i)))>0};
 spoil: ?(k,new){right(filter(range(0,20), passes(k,new)), new)};
 round: ?(old,k){spoil(k, tabulate(24, ?(old,i){{make(mod(i,6),shared), head(at(old,mod(i*5,len(old))))}}(old)))};
 sum(map(for(0,300,{{shared}},round), ?(p){size(head(p))+size(last(p))}))

@@ -147,7 +147,8 @@ APP = """
 deep: ?(n){n=0: {}, {len(deep(n-1))}};
 main: ?(args){
   head(args)="deep": deep(1e6), head(args)="big": repeat(0,1e7), head(args)="exit": print(2^0.5)+exit(7),
-  head(args)="input": upper(gets)+last(args), head(args)="many": each(range(0,1e6),print), print(floor(-1.5))+(1+"a")}
+  head(args)="input": upper(gets)+last(args), head(args)="many": each(range(0,1e6),print),
+  print(floor(-1.5))+(1+head(args))}
 """
 
 

@@ -15,8 +15,8 @@ from fxjit.frontend import languages
 from fxjit.frontend.fx.additions import additions
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import link
+from fxjit.frontend.fx.slips import proved_slips
 from fxjit.frontend.reading import decode
-from fxjit.specialize.reports.slips import proved_slips
 
 
 def check(options: Options) -> int:

@@ -16,8 +16,8 @@ from fxjit.core.progress import LINE, waiting
 from fxjit.core.stages import InternalError, stage, timings
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend import languages
+from fxjit.frontend.fx.slips import proved_slips
 from fxjit.frontend.reading import decode
-from fxjit.specialize.reports.slips import proved_slips
 
 MOST_SHOWN = 20
 

@@ -10,7 +10,7 @@ from fxjit.frontend.fx.trees import COMPARISON, SCHOOL_PRIORITIES, defies_school
 
 NO_PRIORITY = "operators have no priority and group from the left; write the parentheses that you mean"
 TAKE_STRINGS = {"split", "join", "replace", "words", "lines", "trim", "upper", "lower", "chars", "ord", "num", "fgets"}
-TAKE_STRINGS |= {"find", "parse_csv", "parse_csv_with", "parse_json"}
+TAKE_STRINGS |= {"parse_csv", "parse_csv_with", "parse_json"}
 _ESCAPE = re.compile(r"\\[nt]")
 # A Windows path, JSON, TeX or a pattern.
 _MEANS_BACKSLASHES = re.compile(r"""\\[^ntr]|\\$|^([A-Za-z]:|\.\.?)\\|["{]|\.\w{1,4}$""")

@@ -135,13 +135,16 @@ class Reuser:
             is_aside |= block is not creation.block and any(not (s.is_cold or s in passed) for s in block.successors())
             passed.add(block)
             nodes = _nodes(block)[: creation.offset + 1 if block is creation.block else None]
+            # A call's odd result may go round the rest of its block, and come back.
+            forks = [node for node in nodes[:-1] if not passed.isdisjoint(ir.targets(node))]
             for node, live in reversed(list(zip(nodes, self._live_in(block), strict=False))):
+                forks = [each for each in forks if each is not node]
                 if old in live:
                     is_aside = True
                     break
                 way.append(Position(block, node))
                 if uses(node)[0] or not length:
-                    length = 0 if is_aside or pending else len(way)
+                    length = 0 if is_aside or pending or forks else len(way)
             else:
                 pending.update(self._before.get(block, ()))
         return way[:length][::-1]

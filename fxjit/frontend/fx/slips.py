@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic, closest
 from fxjit.core.walk import children, descendants, reachable
-from fxjit.specialize.reports.undefined import always_undefined
+from fxjit.frontend.fx.undefined import always_undefined
 
 ASK_ABOUT_ERRORS = {"is_err", "or_else", "message", "type"}
 ONLY_PRINT = {"print", "puts", "_report"}
