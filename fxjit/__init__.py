@@ -23,7 +23,8 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fxjit.api.program import Function, Program, compile, load
+    from fxjit.api.functions import Function
+    from fxjit.api.program import Program, compile, load
     from fxjit.api.values import ILLEGAL, POSSIBLE, Error, LimitError, Object
     from fxjit.core.diagnostics import CompileError
     from fxjit.core.literals import Truth
@@ -43,3 +44,10 @@ else:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """For `%load_ext fxjit`."""
+    from fxjit.api.notebook import Cells
+
+    Cells(shell).register()

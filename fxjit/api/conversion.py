@@ -1,20 +1,18 @@
-"""Python values as scripts for the runtime's stack machine (see `runtime/host/embedding.py`), and back.
+"""Python values as scripts for the runtime's stack machine (see `runtime/host/scripts.py`).
 
-Both ways work without recursion, so a value may be nested as deep as it likes.
+It works without recursion, so a value may be nested as deep as it likes.
 """
 
-import ctypes
 import numbers
-import struct
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import islice
 from typing import Any, NamedTuple
 
+from fxjit.api.arrays import HostArray, address_of, unwrapped
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
-from fxjit.core.literals import Shape, Truth, lack_of
-from fxjit.core.operators import BUILTIN_TYPES
+from fxjit.core.literals import Shape, Truth
 from fxjit.core.source import Place, Source
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
@@ -22,8 +20,6 @@ from fxjit.specialize.ir.types import Type
 
 SAMPLED = 12
 PYTHON = Place(Source("<python>", ""), 0)  # The place of what the host does.
-TRUTHS = (False, True, Truth.POSSIBLE, Truth.ILLEGAL)
-_DOUBLE, _WORD = struct.Struct("d"), struct.Struct("q")
 
 
 class Closure:
@@ -52,6 +48,10 @@ class NamedFunction:
         raise NotImplementedError
 
 
+COMMON = {float, int, str, bool, list, tuple, dict}
+OWN_KINDS = (numbers.Real, str, list, tuple, range, Mapping, Truth, Object, Error, Closure, NamedFunction)
+
+
 class Row(NamedTuple):
     """An object's kind is its shape, until that has a number."""
 
@@ -61,9 +61,16 @@ class Row(NamedTuple):
 
 
 class Script:
-    """The rows that make some values. It keeps alive the buffers that they point into."""
+    """The rows that make some values. It keeps alive the buffers that they point into.
 
-    def __init__(self, constants: Mapping[str, int], owner: object, layouts: Layouts, values: Iterable[Any]) -> None:
+    If it `lends` arrays, the values that the run makes of them must not outlive it.
+    """
+
+    def __init__(
+        self, constants: Mapping[str, int], owner: object, layouts: Layouts, values: Iterable[Any], lends: bool
+    ) -> None:
+        self._lends = lends
+        self._stand_ins: dict[int, Any] = {}  # By the identity of what is none of Python's own values.
         self.rows: list[Row] = []
         self._constants, self._owner, self._layouts = constants, owner, layouts
         self._buffers: list[object] = []
@@ -87,8 +94,11 @@ class Script:
 
     def _add(self, value: Any) -> tuple[Row, list[Any]] | None:
         """Adds a value's row; or gives it, with the parts that must come first."""
-        kinds = self._constants
-        if (truth := _truth(value)) is not None:
+        kinds, value = self._constants, self._plain(value)
+        if type(value) is HostArray:
+            self._buffers.append(description := value.described(kinds, self._lends))
+            self.rows.append(Row(kinds["ARRAY"], description.buffer_info()[0], 0))
+        elif (truth := _truth(value)) is not None:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["BOOL_TAG"] + truth), 0))
         elif isinstance(value, numbers.Real):
             self.rows.append(Row(kinds["SCALAR"], float_bits(float(value)), 0))
@@ -103,6 +113,14 @@ class Script:
             kind, detail, parts = self._container(value)
             return Row(kind, detail, len(parts)), parts
         return None
+
+    def _plain(self, value: Any) -> Any:
+        if type(value) in COMMON or (isinstance(value, OWN_KINDS) and type(value).__name__ != "timedelta64"):
+            return value
+        if id(value) not in self._stand_ins:
+            self._buffers.append(value)
+            self._stand_ins[id(value)] = unwrapped(value)
+        return self._stand_ins[id(value)]
 
     def _container(self, value: Any) -> tuple[int | Shape, int, list[Any]]:
         kinds = self._constants
@@ -120,59 +138,56 @@ class Script:
             for key in value:
                 _check_key(key)
             return kinds["DICT"], 0, [part for pair in value.items() for part in pair]
-        if isinstance(value, list | tuple | range) or _is_array(value):
+        if isinstance(value, list | tuple | range):
             return kinds["WORDS"], 0, [*value]
         advice = "; give a Python function to a declaration with externals=" if callable(value) else ""
         raise TypeError(f"{type(value).__name__} cannot be converted to Fx{advice}")
 
     def _block(self, kind: str, data: bytes | memoryview, count: int) -> None:
         self._buffers.append(data)
-        self.rows.append(Row(self._constants[kind], _address(data), count))
+        self.rows.append(Row(self._constants[kind], address_of(data), count))
 
+    def hint_for(self, value: Any, members: dict[Hashable, Type], depth: int = types.MAX_DEPTH) -> Type:
+        """What one of the values is like, judged by its first few parts. Hints for members go into `members`."""
 
-class _Buffer(ctypes.Structure):
-    """The start of a Py_buffer, and room for the rest."""
+        def joined(parts: Iterable[Any]) -> Type:
+            hint: Type = types.NEVER
+            for part in islice(parts, SAMPLED):
+                hint = types.join_hints(hint, self.hint_for(part, members, depth - 1))
+            return hint
 
-    _fields_ = (("address", ctypes.c_size_t), ("rest", ctypes.c_size_t * 15))
-
-
-# Prototypes of our own: other libraries set theirs on the attributes of `ctypes.pythonapi`.
-_GET_BUFFER = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.POINTER(_Buffer), ctypes.c_int)(
-    ("PyObject_GetBuffer", ctypes.pythonapi)
-)
-_RELEASE_BUFFER = ctypes.PYFUNCTYPE(None, ctypes.POINTER(_Buffer))(("PyBuffer_Release", ctypes.pythonapi))
-
-
-def _address(data: bytes | memoryview) -> int:
-    """It stays good while `data` lives. ctypes has a plainer way, but only for memory that can be written."""
-    buffer = _Buffer()
-    _GET_BUFFER(data, buffer, 0)
-    address = int(buffer.address)
-    _RELEASE_BUFFER(buffer)
-    return address
+        value = self._plain(value)
+        if (truth := _truth(value)) is not None:
+            return types.FLAG if truth < 2 else types.BOOL
+        if isinstance(value, numbers.Real):
+            return types.LONG if isinstance(value, numbers.Integral) else types.FLOAT
+        if isinstance(value, str):
+            return types.STR
+        if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
+            return types.ANY
+        if type(value) is HostArray:
+            return value.hint()
+        if isinstance(value, Object):
+            shape, parts = _arranged(value, self._layouts)
+            for index, part in enumerate(parts):
+                hint = joined([part])
+                members[shape, index] = types.join_hints(members.get((shape, index), types.NEVER), hint)
+            return types.Object(shape)
+        return (
+            types.Dict(joined(value), joined(value.values()))
+            if isinstance(value, Mapping)
+            else types.List(joined(value))
+        )
 
 
 def _truth(value: Any) -> int | None:
-    if isinstance(value, Truth):
-        return value.value
-    # NumPy's booleans are not Python's, and NumPy is not imported to find out.
-    return int(value) if type(value).__name__ in ("bool", "bool_") else None
-
-
-def _is_array(value: Any) -> bool:
-    return isinstance(value, array | memoryview) or getattr(value, "ndim", 0) > 0
+    return value.value if isinstance(value, Truth) else int(value) if isinstance(value, bool) else None
 
 
 def _doubles(value: Any) -> memoryview | None:
-    """The value as one block of doubles: itself if it is one, or else a copy if it holds only numbers."""
-    if isinstance(value, list | tuple):
-        return memoryview(array("d", value)) if value and set(map(type, value)) <= {int, float} else None
-    if not _is_array(value) or getattr(getattr(value, "dtype", None), "kind", "f") != "f":
-        return None
-    view = memoryview(value)
-    if view.ndim != 1 or view.format not in ("d", "@d", "=d") or not view:
-        return None
-    return view if view.c_contiguous else memoryview(array("d", view.tobytes()))
+    """A plain sequence as one block of doubles, if it holds only numbers."""
+    is_numeric = type(value) is range or (isinstance(value, list | tuple) and set(map(type, value)) <= {int, float})
+    return memoryview(array("d", value)) if is_numeric and value else None
 
 
 def _arranged(value: Object, layouts: Layouts) -> tuple[Shape, list[Any]]:
@@ -188,105 +203,3 @@ def _check_key(key: Any) -> None:
             pending += part._members.values() if isinstance(part, Object) else part
         elif isinstance(part, Closure | NamedFunction | Mapping) or part != part or isinstance(key, Error):
             raise ValueError(f"{key!r} cannot be a key in Fx")
-
-
-def hint_for(value: Any, layouts: Layouts, members: dict[Hashable, Type], depth: int = types.MAX_DEPTH) -> Type:
-    """What a value is like, judged by its first few parts. The hints for members of objects go into `members`."""
-
-    def joined(parts: Iterable[Any]) -> Type:
-        hint: Type = types.NEVER
-        for part in islice(parts, SAMPLED):
-            hint = types.join_hints(hint, hint_for(part, layouts, members, depth - 1))
-        return hint
-
-    if (truth := _truth(value)) is not None:
-        return types.FLAG if truth < 2 else types.BOOL
-    if isinstance(value, numbers.Real):
-        return types.LONG if isinstance(value, numbers.Integral) else types.FLOAT
-    if isinstance(value, str):
-        return types.STR
-    if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
-        return types.ANY
-    if isinstance(value, Object):
-        shape, parts = _arranged(value, layouts)
-        for index, part in enumerate(parts):
-            hint = joined([part])
-            members[shape, index] = types.join_hints(members.get((shape, index), types.NEVER), hint)
-        return types.Object(shape)
-    return (
-        types.Dict(joined(value), joined(value.values())) if isinstance(value, Mapping) else types.List(joined(value))
-    )
-
-
-class Reader:
-    """Makes Python values from the runtime's scripts, with what only the session knows."""
-
-    def __init__(
-        self,
-        constants: Mapping[str, int],
-        shape_of: Callable[[int], Shape],
-        place_of: Callable[[int], str | None],
-        closure: Callable[[int, list[Any]], Closure],
-    ) -> None:
-        self._constants, self._shape_of, self._place_of, self._closure = constants, shape_of, place_of, closure
-        self._kinds = {
-            constants[name]: name
-            for name in ("SCALAR", "NARROW", "WIDE", "INTS", "NUMBERS", "WORDS", "ERROR", "FUNCTION", "DICT")
-        }
-
-    def read(self, address: int, size: int) -> Any:
-        cells = iter(array("q", _bytes_at(address, 8 * size)))
-        stack: list[Any] = []
-        for kind, detail, count in zip(cells, cells, cells, strict=True):
-            match self._kinds.get(kind):
-                case "SCALAR":
-                    truth = detail - signed(self._constants["BOOL_TAG"])
-                    stack.append(TRUTHS[truth] if 0 <= truth < len(TRUTHS) else _DOUBLE.unpack(_WORD.pack(detail))[0])
-                case "NARROW":
-                    stack.append(_bytes_at(detail, count).decode("latin-1"))
-                case "WIDE":
-                    stack.append(_bytes_at(detail, 4 * count).decode("utf-32-le"))
-                case "INTS":
-                    stack.append([*map(float, array("i", _bytes_at(detail, 4 * count)))])
-                case "NUMBERS":
-                    stack.append(array("d", _bytes_at(detail, 8 * count)).tolist())
-                case name:
-                    first = len(stack) - count
-                    stack[first:] = [self._composed(name, kind, detail, stack[first:])]
-        return stack[0]
-
-    def _composed(self, name: str | None, kind: int, detail: int, parts: list[Any]) -> Any:
-        match name:
-            case "WORDS":
-                return parts
-            case "ERROR":
-                error = Error(parts[0], self._place_of(detail))
-                if parts[1:]:
-                    error.add_note(self._lack(parts[1], int(parts[2]), int(parts[3])))
-                return error
-            case "FUNCTION":
-                return self._closure(detail, parts)
-            case "DICT":
-                table = dict(zip(map(_hashable, parts[::2]), parts[1::2], strict=True))
-                if 2 * len(table) < len(parts):
-                    raise ValueError("the dict has two keys that are equal in Python, such as 1 and _true")
-                return table
-        shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
-        order = shape.orders[int(parts[-1])] if shape.orders else range(len(shape.members))
-        return Object(shape.type_name, **{shape.members[index]: parts[index] for index in order})
-
-    def _lack(self, name: str, type_number: int, layout: int) -> str:
-        if not layout:
-            return lack_of(name, BUILTIN_TYPES[type_number], ())
-        order, kind = divmod(layout, 1 << self._constants["KIND_BITS"])
-        shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
-        members = [shape.members[index] for index in shape.orders[order]] if shape.orders else shape.members
-        return lack_of(name, shape.type_name, members)
-
-
-def _bytes_at(address: int, size: int) -> bytes:
-    return bytes((ctypes.c_char * size).from_address(address))
-
-
-def _hashable(key: Any) -> Any:
-    return tuple(map(_hashable, key)) if isinstance(key, list) else key

@@ -1,20 +1,17 @@
 """`fxjit.compile` and `fxjit.load`, and the programs and functions that they give."""
 
-import inspect
 import os
 import uuid
 import warnings
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from fxjit.api.conversion import PYTHON, Closure, NamedFunction
-from fxjit.core import nodes as core
+from fxjit.api.functions import Function, external, value_of
 from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
-from fxjit.core.literals import Truth
 from fxjit.core.locks import compiling
 from fxjit.core.system import require_native
 from fxjit.frontend.fx.imports import Files
@@ -38,6 +35,9 @@ class Recipe:
     threads: int | None = None
     imports: dict[str, bytes | OSError] = field(default_factory=dict)
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+    # A pickle from before these existed gets their defaults from the class.
+    arrays: bool = False
+    dialect: str | None = None
 
     def read(self, path: str) -> bytes:
         if path not in self.imports:
@@ -61,9 +61,7 @@ class Program:
         if recipe.threads is not None and not (isinstance(recipe.threads, int) and 1 <= recipe.threads <= MOST_THREADS):
             raise ValueError(f"threads is a whole number from 1 to {MOST_THREADS}, not {recipe.threads!r}")
         self._recipe = recipe
-        externals = {
-            name: _external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())
-        }
+        externals = {name: external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())}
         with compiling():
             from fxjit.api.session import Session  # It loads LLVM, which another system may lack.
 
@@ -73,6 +71,8 @@ class Program:
             )
             limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
             self._session = Session(self._core, limits, [*recipe.externals.values()])
+        if recipe.arrays:
+            self._session.give_arrays()
         for name, value in recipe.externals.items():
             target = self._core.names.get(name)
             if target and target.body is externals[name] and not callable(value):
@@ -82,15 +82,9 @@ class Program:
         target = None if name.startswith("_") else self._core.names.get(name)
         if target is None:
             raise AttributeError(f"the Fx program has no global {name!r}", name=name, obj=self)
-        if not target.function and not isinstance(value := self._session.call(target, ()), Closure):
-            return value
-        function = vars(self)[name] = Function(self, target)
-        return function
-
-    def _call(self, target: core.Global, *arguments: Any) -> Any:
-        if not arguments:
-            raise TypeError(f"{target.name} is an Fx function, and so takes at least one argument")
-        return self._session.call(target, arguments)
+        if isinstance(value := value_of(self, self._session, target), Function):
+            vars(self)[name] = value
+        return value
 
     def __dir__(self) -> list[str]:
         return sorted(name for name in self._core.names if name.isidentifier())
@@ -100,57 +94,6 @@ class Program:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self._recipe,)
-
-
-class Function(NamedFunction):
-    """A global function. It is compiled on the first call with each combination of argument types."""
-
-    # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
-    __slots__ = ("__call__", "__name__", "__signature__", "__weakref__", "_closure", "_program", "_target")
-    __call__: Callable[..., Any]
-
-    def __init__(self, program: Program, target: core.Global) -> None:
-        self.__name__, self._program, self._target = target.name, program, target
-        self._closure: Closure | None = None
-        self.__call__ = program._session.caller(target, partial(program._call, target))
-        self.__signature__ = inspect.signature(self.__call__)
-
-    def _as_closure(self, session: object) -> Closure | None:
-        if session is not self._program._session:
-            return None
-        self._closure = self._closure or self._program._session.call(self._target, ())
-        return self._closure
-
-    def __repr__(self) -> str:
-        return f"<Fx function {self.__name__}>"
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return getattr, (self._program, self.__name__)
-
-
-def _external(name: str, value: Any, index: int) -> core.Expression:
-    if isinstance(value, bool):
-        return core.Constant(Truth(int(value)))
-    if isinstance(value, int | float):
-        return core.Constant(float(value))
-    if not callable(value):
-        return core.primitive("host_value", core.Constant(float(index)))
-    parameters = [core.Variable(f"argument{number}") for number in range(_arity(value))]
-    call = core.primitive("call_host", core.Constant(float(index)), core.MakeList([*parameters]))
-    return core.Function(f"python.{name}", parameters, call, PYTHON)
-
-
-def _arity(function: Callable[..., Any]) -> int:
-    """How many arguments it requires, and at least one."""
-    if isinstance(function, Function) and function._target.function:
-        return len(function._target.function.parameters)
-    if isinstance(count := getattr(function, "nin", None), int):  # A NumPy ufunc.
-        return count
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return 1
-    return max(1, sum(each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD for each in parameters))
 
 
 def _unpickle(recipe: Recipe) -> Program:
@@ -178,23 +121,15 @@ def compile(
     stack_size: int | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
+    arrays: bool = False,
 ) -> Program:
     """The program that this Fx text defines. Its top-level expressions are not run.
 
     `externals` gives values and callables to declarations without a body. The limits are in bytes. `threads` is
-    how many cores one call may spread a loop over.
+    how many cores one call may spread a loop over. With `arrays`, lists of numbers or booleans come back as NumPy's.
     """
-    return _made(
-        Recipe(
-            "<string>",
-            source.encode(errors="surrogatepass"),
-            None,
-            dict(externals or {}),
-            stack_size,
-            max_memory,
-            threads,
-        )
-    )
+    text = source.encode(errors="surrogatepass")
+    return _made(Recipe("<string>", text, None, dict(externals or {}), stack_size, max_memory, threads, arrays=arrays))
 
 
 def load(
@@ -205,7 +140,9 @@ def load(
     stack_size: int | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
+    arrays: bool = False,
 ) -> Program:
     """The program that this file and its imports define; otherwise as `compile`."""
     name = os.fspath(path)
-    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), stack_size, max_memory, threads))
+    limits = stack_size, max_memory, threads
+    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), *limits, arrays=arrays))

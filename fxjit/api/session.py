@@ -8,15 +8,16 @@ import ctypes
 import errno
 import os
 import struct
-import sys
 from array import array
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, NoReturn
 
-from fxjit.api.conversion import PYTHON, Closure, Reader, Script, hint_for
+from fxjit.api.arrays import numpy
+from fxjit.api.conversion import PYTHON, Closure, Script
 from fxjit.api.pool import Pool
+from fxjit.api.results import Reader
+from fxjit.api.streams import captures_output, write
 from fxjit.api.values import Error, LimitError
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
@@ -87,11 +88,18 @@ class Session:
         self.program, self._layouts = program, Layouts(program)
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
+        # Nothing may keep an argument past its call, or change it meanwhile.
+        self._lends = not any(map(callable, self._hosted)) and not any(
+            each.assignable for each in program.names.values()
+        )
+
+    def give_arrays(self) -> None:
+        numpy()
+        self._reader.gives_arrays = True
 
     def expect(self, target: core.Global, value: Any) -> None:
         """Notes what a global from outside will be like, and refuses now what cannot be converted."""
-        self._script([value])
-        self.hints[target] = hint_for(value, self._layouts, self.hints)
+        self.hints[target] = self._script([value]).hint_for(value, self.hints)
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
@@ -121,20 +129,28 @@ class Session:
 
     def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
         """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
-        script = self._script(arguments)
-        return self.perform(self._specialised(target, arguments, script.shapes), script, len(arguments))
+        script = self._script(arguments, self._lends)
+        return self.perform(self._specialised(target, arguments, script), script, len(arguments))
 
-    def _script(self, values: Sequence[Any]) -> Script:
-        return Script(self._constants, self, self._layouts, values)
+    def as_if_called(self, target: core.Global, arguments: Sequence[Any]) -> tuple[core.Program, Host]:
+        """What such a call would be compiled from."""
+        script, members = self._script(arguments), dict(self.hints)
+        step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
+        return replace(self.program, steps=[step]), Host(
+            {step: hints}, members, [*self.numbering.shapes, *script.shapes]
+        )
+
+    def _script(self, values: Sequence[Any], lends: bool = False) -> Script:
+        return Script(self._constants, self, self._layouts, values, lends)
 
     def _call_value(self, *arguments: Any) -> Any:
         return self.call(None, arguments)
 
-    def _specialised(self, target: core.Global | None, arguments: Sequence[Any], shapes: list[Shape]) -> Compiled:
+    def _specialised(self, target: core.Global | None, arguments: Sequence[Any], script: Script) -> Compiled:
         if len(arguments) > MAX_WIDTH:
             raise TypeError(f"an Fx function takes at most {MAX_WIDTH:,} arguments")
         members: dict[Hashable, Type] = {}
-        hints = tuple([hint_for(argument, self._layouts, members) for argument in arguments])
+        hints, shapes = tuple([script.hint_for(argument, members) for argument in arguments]), script.shapes
         known = self._compiled.setdefault(target, {})
         key = hints, frozenset(shapes), frozenset(members.items())
         if key not in known and len(known) >= MAX_SPECIALISATIONS:
@@ -167,7 +183,7 @@ class Session:
         def first_call(arguments: tuple[Any, ...]) -> Any:
             kinds = tuple(map(type, arguments))
             if may_hurry and kinds and all(kind is int or issubclass(kind, float) for kind in kinds):
-                module = self._specialised(target, arguments, []).module.latest()
+                module = self._specialised(target, arguments, self._script(())).module.latest()
                 header = module.header(self._constants["CALL_ON_NUMBERS"], module.steps[0], len(kinds))
                 shortcuts[kinds] = struct.Struct(f"{len(header)}s{len(kinds)}d").pack_into, header, module
             return otherwise(*arguments)
@@ -215,23 +231,27 @@ class Session:
         return rows
 
     def _send(self, run: Run, module: Module, rows: "array[int]") -> int:
-        if self._has_effects and sys.stdout:
-            with suppress(OSError, ValueError):
-                sys.stdout.flush()
-        return run.request(module, self._constants["RUN_SCRIPT"], *rows.buffer_info())
+        address, size = rows.buffer_info()
+        return run.request(
+            module, self._constants["RUN_SCRIPT"], address, size, self._has_effects and captures_output()
+        )
 
     def _see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any:
         """Serves the run until its call is over, and gives the result."""
         kinds = self._constants
         try:
             answer = start()
-            while answer in (kinds["ASKS_HOST"], kinds["WANTS_CODE"]):
+            while answer in (kinds["ASKS_HOST"], kinds["WANTS_CODE"], kinds["HAS_OUTPUT"]):
+                if answer == kinds["HAS_OUTPUT"]:
+                    write(*run.take_output())
+                    answer = run.go_on_with(None)
+                    continue
                 if answer == kinds["WANTS_CODE"]:
                     answer = run.go_on_with(self._recompiled(run.failing_guards()))
                     continue
                 address, size, index = run.answer()
-                script = self._script([self._serve(index, self._reader.read(address, size))])
-                compiled = self._specialised(None, [0], script.shapes) if script.shapes else Compiled(module, {})
+                script = self._script([self._serve(index, self._reader.read(address, size, run.give_away))])
+                compiled = self._specialised(None, [0], script) if script.shapes else Compiled(module, {})
                 # Kept until the run has read it, which it does before it answers again.
                 rows = self._numbered(script, compiled)
                 answer = self._send(run, compiled.module, rows)
@@ -239,10 +259,17 @@ class Session:
                 *ending, site = run.ending()
                 _raise_ending(ending, self._place(site), names_keywords=not self._is_repl)
         except BaseException:
+            rest = run.take_output()
             self._pool.replace(run)
+            write(*rest)
             raise
+        if answer == kinds["GIVES_NUMBER"]:
+            result = run.numbers[0]
+            self._pool.idle.append(run)
+            return result
         try:
-            result = run.numbers[0] if answer == kinds["GIVES_NUMBER"] else self._reader.read(*run.answer()[:2])
+            address, size, _ = run.answer()
+            result = self._reader.read(address, size, run.give_away)
         finally:
             self._put_back(run, module)
         if isinstance(result, Error):

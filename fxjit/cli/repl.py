@@ -13,10 +13,10 @@ from prompt_toolkit.lexers import PygmentsLexer
 
 from fxjit import __version__
 from fxjit.api.values import Error, LimitError
+from fxjit.api.workspace import Workspace
 from fxjit.cli.front import rendered
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
-from fxjit.cli.workspace import Workspace
 from fxjit.core.diagnostics import CompileError, closest
 from fxjit.core.files import make_private_folder, read_source, user_folder
 from fxjit.core.progress import LINE

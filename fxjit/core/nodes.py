@@ -236,6 +236,7 @@ class Program:
     names: dict[str, Global]
     warnings: list[Diagnostic]
     validators: dict[str, Global] = field(default_factory=dict)  # By the type of object that each tests.
+    notes: dict[str, str] = field(default_factory=dict)  # By the name that each is about.
     on_slip: OnSlip = OnSlip.WARN
 
     def watches(self, cases: Cases) -> list[Watch | None]:

@@ -105,6 +105,8 @@ concatenate     seq! seq! -> seq
 store           list! int any! -> list
 vacate          list! int -> list
 push            list! any! -> list
+has_many_wholes list -> flag
+sum_of_wholes   list -> num
 repeat          any int -> list
 blank           int -> list             effect
 fill            list! int any! -> list  effect

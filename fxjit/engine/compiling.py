@@ -12,7 +12,7 @@ from fxjit.core.advice import FINAL, NO_ADVICE, NO_SMALL_LISTS, Advice
 from fxjit.core.nodes import Program
 from fxjit.core.progress import PREPARING, waiting
 from fxjit.core.stages import stage
-from fxjit.core.store import STORE
+from fxjit.core.store import STORE, digest
 from fxjit.engine import llvm
 from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.ir.nodes import Unit
@@ -69,10 +69,16 @@ def _objects(
     numbering: Numbering | None = None,
     debug: DebugInfo | None = None,
 ) -> list[bytes]:
+    """A module for a host, which has a `numbering`, depends on all that went before it. So it is cached by its text."""
     with stage(WRITING):
         writer = ModuleWriter(unit, runtime(checking), numbering, debug)
         text = writer.program() if base else writer.whole()
-    return [llvm.object_file(text, level), *filter(None, [base])]
+    if numbering is None:
+        return [llvm.object_file(text, level), *filter(None, [base])]
+    key = f"module {level} {digest(text.encode(errors='surrogateescape'))}".encode()
+    if (code := STORE.read(key)) is None:
+        STORE.write(key, code := llvm.object_file(text, level))
+    return [code, *filter(None, [base])]
 
 
 def compile_program(

@@ -17,26 +17,31 @@ SYMBOLS = (
     "fx_enter",
     "fx_go_on",
     "fx_failing_guards",
+    "fx_outgoing",
+    "fx_give_away",
     "fx_retire",
     "fx_disown",
     "fx_close",
     "fx_forget",
 )
 _INT = ctypes.c_int64
-_MESSAGE, _ANSWER = struct.Struct("6q"), struct.Struct("3q")
+_MESSAGE, _ANSWER = struct.Struct("7q"), struct.Struct("3q")
 
 
 class Module:
     """Compiled code in this process. `steps` are the words of its program's steps, which are functions."""
 
     def __init__(self, objects: list[bytes], generation: int) -> None:
-        self._owner, (self.program, opener, entry, going_on, failing, *others) = link_objects(objects, SYMBOLS)
+        self._owner, addresses = link_objects(objects, SYMBOLS)
+        self.program, opener, entry, going_on, failing, outgoing, giving, *others = addresses
         self.generation = generation
         self.open = ctypes.CFUNCTYPE(_INT, *[_INT] * 6)(opener)
         self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
         self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
         self.go_on = ctypes.CFUNCTYPE(_INT, *[_INT] * 4)(going_on)
         self.failing_guards = ctypes.CFUNCTYPE(_INT, _INT)(failing)
+        self.outgoing = ctypes.CFUNCTYPE(_INT, _INT)(outgoing)
+        self.give_away = ctypes.CFUNCTYPE(_INT, _INT, _INT)(giving)
         self.successor: Module | None = None  # The same, compiled again.
         self.retire, self.disown, self.close, self.forget = map(ctypes.CFUNCTYPE(None, _INT), others)
         count, table = (_INT * 2).from_address(self.program)
@@ -45,9 +50,10 @@ class Module:
     def latest(self) -> "Module":
         return self.successor.latest() if self.successor else self
 
-    def header(self, request: int, subject: int, count: int) -> bytes:
+    def header(self, request: int, subject: int, count: int, captures_output: bool = False) -> bytes:
         """The start of a message. As in Python, Ctrl-C concerns the main thread alone."""
-        return _MESSAGE.pack(subject, count, request, threading.main_thread().ident, self.program, self.generation)
+        main_thread = threading.main_thread().ident
+        return _MESSAGE.pack(subject, count, request, main_thread, self.program, self.generation, captures_output)
 
 
 @cache
@@ -108,9 +114,9 @@ class Run:
         self.numbers = self.message.cast("d")
         self.enter, self.pointer = module.enter, ctypes.byref(ctypes.c_char.from_address(address))
 
-    def request(self, module: Module, request: int, subject: int, count: int) -> int:
+    def request(self, module: Module, request: int, subject: int, count: int, captures_output: bool = False) -> int:
         """Lets the run work, without the GIL, and gives the kind of its answer."""
-        self.message[: _MESSAGE.size] = module.header(request, subject, count)
+        self.message[: _MESSAGE.size] = module.header(request, subject, count, captures_output)
         return self.past_pauses(self.enter(self.pointer))
 
     def past_pauses(self, answer: int) -> int:
@@ -127,6 +133,15 @@ class Run:
         is_main = threading.current_thread() is threading.main_thread()
         replacement = (better.program, better.generation) if better else (0, 0)
         return self.past_pauses(self._module.go_on(self.address, is_main, *replacement))
+
+    def take_output(self) -> tuple[int, bytes]:
+        """The number of a standard stream, and what the run has for it."""
+        outgoing = (_INT * 3).from_address(self._module.outgoing(self.address))
+        stream, outgoing[0] = outgoing[0], 0
+        return stream, ctypes.string_at(outgoing[1], outgoing[2]) if stream else b""
+
+    def give_away(self, sequence: int) -> int:
+        return int(self._module.give_away(self.address, sequence))
 
     def answer(self) -> tuple[int, ...]:
         return _ANSWER.unpack_from(self.message)

@@ -14,6 +14,7 @@ from fxjit.codegen.text import unescaped
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.stages import stage
+from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir.printer import print_routine
 from fxjit.specialize.pipeline import Switches, specialise
@@ -46,9 +47,11 @@ class Block(NamedTuple):
         return bool(located) and all(line.file == RARE_FILE for _, line in calls or located)
 
 
-def listing(program: core.Program, level: int, switches: Switches, selection: Selection, form: str) -> str:
+def listing(
+    program: core.Program, level: int, switches: Switches, selection: Selection, form: str, host: Host | None = None
+) -> str:
     """`form` is "core", "llvm" or "asm"."""
-    routines = specialise(program, level > 0, True, switches=switches)
+    routines = specialise(program, level > 0, True, host, switches)
     if form == "core":
         shown = [(each.name, [f.name for f in each.functions() if f.place]) for each in routines.specialised]
         texts = {each.name: print_routine(each, folds_rare_paths=True) for each in routines.specialised}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError, Diagnostic, closest
-from fxjit.core.walk import users_functions
+from fxjit.core.walk import reachable_globals, users_functions
 
 EVERYTHING = "user"
 
@@ -28,6 +28,13 @@ class Selection:
 
     def has(self, function: core.Function) -> bool:
         return function.place is not None and self.has_name(function.name)
+
+
+def reached(program: core.Program) -> Selection:
+    """The functions that its steps lead to."""
+    return Selection(
+        program, [each.name for each in reachable_globals(program, program.steps) if each.place and each.function]
+    )
 
 
 def is_within(name: str, outer: str) -> bool:

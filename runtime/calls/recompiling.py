@@ -8,10 +8,10 @@ call each time, so it changes over at once.
 from typing import cast
 
 from ..machine.subset import PROFILING, cold, inline, unlikely
-from ..run.interrupts import hold_interrupt, let_interrupt, switch_out
+from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code, Guards, Program
 from ..run.state import Run
-from ..run.termination import NEEDS_ORDER, leave
+from ..run.termination import NEEDS_ORDER, leave, switch_out
 
 
 def note_failed_guard(run: Run, guards: Guards, number: int) -> None:

@@ -24,10 +24,11 @@ from ..machine.system import (
     page_size,
 )
 from ..memory.allocator import free_large_blocks
-from ..run.interrupts import heed_interrupt, let_interrupt, switch_out
+from ..run.interrupts import heed_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
 from ..run.state import Run
+from ..run.termination import switch_out
 from ..threads.pool import disband
 from ..threads.team import Team
 from ..values.layout import UNSET

@@ -1,13 +1,11 @@
 """A run that serves a Python program, call after call.
 
-They talk through the start of the run, a `Message`. Values cross as scripts for a stack machine: rows of three
-numbers, each of which makes one value from those before it. A row's first number is a kind of heap value, SCALAR or
-APPLY. So neither side knows how the other lays values out, and neither recurses on the host's stack.
+They talk through the start of the run, a `Message`, and values cross as `scripts`.
 """
 
 from typing import cast
 
-from ..calls.functions import call, new_closure
+from ..calls.functions import call
 from ..calls.recompiling import change_over
 from ..io.files import forget_files
 from ..machine import libc
@@ -17,59 +15,30 @@ from ..machine.subset import (
     Ptr,
     Struct,
     Word,
-    address,
-    choose,
-    copy_bytes,
     exported,
-    from_bits,
     inline,
     size_of,
 )
-from ..memory.blocks import member_count_in
+from ..machine.system import STDERR, STDOUT
 from ..run.interrupts import let_interrupt
-from ..run.program import Code, Form, Guards, Program
+from ..run.program import Guards, Program
 from ..run.session import Input, Session
-from ..run.state import Run
-from ..run.termination import check_stack, flush, write_pending
+from ..run.state import Outgoing, Run
+from ..run.termination import flush, write_pending
 from ..values.copying import siblings_global, take_globals_from
-from ..values.dicts import as_dict, empty_dict, insert, locate, replace_at
 from ..values.elements import (
     empty_list,
-    is_numeric,
-    is_rows,
     items_of,
     length,
-    list_of_words,
-    new_sequence,
-    width_of,
-    words_of,
 )
-from ..values.errors import error, message, site_of
 from ..values.layout import (
-    CELL,
-    DICT,
-    ERROR,
-    FIRST_SHAPE,
-    FUNCTION,
-    LACK_DETAILS,
     NUMBERS,
-    UNSET,
-    WIDE,
-    WORDS,
-    Error,
-    Sequence,
 )
-from ..values.lists import element_at, push
-from ..values.numerals import NAN_BITS
-from ..values.objects import member_at, new_empty_object, new_object, set_member
-from ..values.reference_counting import entry_of, release, retained
-from ..values.rows import form_of, row_at, scalar_in
-from ..values.sequences import append
-from ..values.words import as_function, header, is_heap, is_num, sequence, word_of
+from ..values.reference_counting import release, retained
+from ..values.words import is_num
+from .arrays import plain_number
 from .coroutines import SIGINT, close_run, open_run, resume, retire_run, wait_for_host, with_stack
-
-SCALAR = -1
-APPLY = -2
+from .scripts import described, described_arguments, perform
 
 # What the host asks for.
 CALL_ON_NUMBERS = 0
@@ -84,6 +53,7 @@ ASKS_HOST = 2
 HAS_ENDED = 3
 IS_PAUSED = 4
 WANTS_CODE = 5
+HAS_OUTPUT = 6
 
 INPUT_BYTES = size_of(Input)
 SESSION_BYTES = size_of(Session)
@@ -107,6 +77,7 @@ class Message(Struct):
     main_thread: int
     program: Program
     generation: int
+    captures_output: int
     numbers: Array[Word]
 
 
@@ -115,7 +86,7 @@ def fx_open(session: Session, program: Program, count: int, stack_size: int, max
     """A run with room for `count` globals, or null."""
     run = with_stack(open_run(session, program, count, max_memory, threads), stack_size, fx_serve)
     if run:
-        run.patience = session.patience
+        run.patience, run.captured = session.patience, 1 << STDERR
     if run and session.shares_globals:
         run.next_run, session.first_run = session.first_run, run
         run.find_global = siblings_global
@@ -156,6 +127,7 @@ def fx_forget(session: Session) -> None:
 @exported
 def fx_enter(run: Run) -> int:
     note = cast(Message, run)
+    run.captured = 1 << STDERR | note.captures_output << STDOUT
     # A later program's tables hold all that an earlier one's do.
     if note.generation > run.generation:
         run.program = note.program
@@ -177,6 +149,16 @@ def fx_failing_guards(run: Run) -> Guards:
     return run.failing_guards
 
 
+@exported
+def fx_outgoing(run: Run) -> Outgoing:
+    """What the run has stopped to have written; or else, once it has been stopped for good, the rest of its output."""
+    outgoing = cast(Outgoing, run.outgoing)
+    if not outgoing.stream and run.captured & 1 << STDOUT:
+        outgoing.stream, outgoing.data, outgoing.size = STDOUT, run.output, run.output_length
+        run.output_length = 0
+    return outgoing
+
+
 @inline
 def go_on(run: Run, heeds_ctrl_c: bool) -> int:
     resume(run, heeds_ctrl_c)
@@ -187,7 +169,7 @@ def go_on(run: Run, heeds_ctrl_c: bool) -> int:
         run.is_interrupted = 0
         libc.pthread_kill(libc.pthread_self(), SIGINT)
     if not run.has_ended:
-        return WANTS_CODE if run.failing_guards else run.answer
+        return HAS_OUTPUT if cast(Outgoing, run.outgoing).stream else WANTS_CODE if run.failing_guards else run.answer
     write_pending(run)
     ending = cast(Ending, run)
     ending.complaint, ending.size, ending.site = run.complaint, run.complaint_size, run.complaint_site
@@ -214,16 +196,11 @@ def fx_serve(run: Run) -> None:
         answer(run, result, GIVES_NUMBER if is_num(result) else GIVES_SCRIPT, 0)
 
 
-@inline
-def plain_number(bits: int) -> Word:
-    """A NaN from outside may have any bits, and must not pass for another kind of word."""
-    return choose(from_bits(bits) == from_bits(bits), bits, NAN_BITS)
-
-
 def let_go_of_answer(run: Run) -> None:
     release(run, run.answered)
     release(run, run.script)
-    run.answered = run.script = 0
+    release(run, run.flattened)
+    run.answered = run.script = run.flattened = 0
 
 
 def answer(run: Run, value: Word, how: int, index: int) -> None:
@@ -234,7 +211,10 @@ def answer(run: Run, value: Word, how: int, index: int) -> None:
     note[0] = value
     if how != GIVES_NUMBER:
         run.answered = value
-        run.script = described(run, empty_list(run, NUMBERS, 3), value)
+        script = empty_list(run, NUMBERS, 3)
+        run.script = (
+            described_arguments(run, script, value) if how == ASKS_HOST else described(run, script, value, True)
+        )
         note[0], note[1], note[2] = items_of(run.script), length(run.script), index
     run.answer = how
     wait_for_host(run)
@@ -250,115 +230,3 @@ def call_host(run: Run, index: int, arguments: Word) -> Word:
 
 def host_value(run: Run, index: int) -> Word:
     return call_host(run, index, 0)
-
-
-def described(run: Run, script: Word, value: Word) -> Word:
-    if not is_heap(value):
-        return with_row(run, script, SCALAR, value, 0)
-    check_stack(run)
-    kind, count = header(value).kind, member_count_in(header(value))
-    if kind <= WIDE or is_numeric(kind):
-        return with_row(run, script, kind, items_of(value), length(value))
-    if kind == ERROR:
-        script = described(run, script, message(run, value))
-        count = LACK_DETAILS if count == LACK_DETAILS else 1
-        for detail in range(1, count):
-            script = described(run, script, cast(Error, header(value)).details[detail])
-        return with_row(run, script, kind, site_of(value), count)
-    if kind == DICT:
-        for index in range(as_dict(value).used):
-            entry = entry_of(as_dict(value), index)
-            if entry.key != UNSET:
-                script = described(run, described(run, script, entry.key), entry.value)
-        return with_row(run, script, kind, 0, 2 * as_dict(value).live)
-    if kind <= WORDS:
-        for position in range(length(value)):
-            if is_rows(kind):
-                script = described_part(run, script, form_of(run, kind), row_at(sequence(value), position))
-            else:
-                script = described(run, script, element_at(value, position))
-        return with_row(run, script, WORDS, 0, length(value))
-    for part in range(count):
-        script = described(run, script, member_at(value, part) if kind >= CELL else as_function(value).held[part])
-    return with_row(run, script, kind, address(as_function(value).code) if kind == FUNCTION else 0, count)
-
-
-def described_part(run: Run, script: Word, form: Form, words: Ptr[Word]) -> Word:
-    """For what lies in a list itself."""
-    part = form.first_part
-    while part:
-        script, part = described_part(run, script, part, words), part.next_part
-    return (
-        with_row(run, script, form.kind, 0, form.count)
-        if form.count
-        else with_row(run, script, SCALAR, scalar_in(words, form), 0)
-    )
-
-
-def with_row(run: Run, script: Word, kind: int, detail: int, count: int) -> Word:
-    return append(run, append(run, append(run, script, kind, NUMBERS), detail, NUMBERS), count, NUMBERS)
-
-
-def perform(run: Run, script: Ptr[int], size: int) -> Word:
-    room = list_of_words(run, NUMBERS, size // 3)
-    stack = words_of(sequence(room))
-    height = 0
-    for row in range(size // 3):
-        kind, detail, count = script[3 * row], script[3 * row + 1], script[3 * row + 2]
-        if kind == SCALAR:
-            stack[height] = detail
-        elif 0 <= kind <= NUMBERS:
-            stack[height] = word_of(copied_in(run, kind, cast(Bytes, detail), count))
-        else:
-            height -= count
-            stack[height] = composed(run, kind, detail, stack + height, count)
-        height += 1
-    result = stack[0]
-    release(run, room)
-    return result
-
-
-def copied_in(run: Run, kind: int, data: Bytes, count: int) -> Sequence:
-    made = new_sequence(run, kind, count)
-    made.length = count
-    if kind != NUMBERS:
-        copy_bytes(made.items, data, count * width_of(kind))
-        return made
-    for index in range(count):
-        words_of(made)[index] = plain_number(cast(Ptr[Word], data)[index])
-    return made
-
-
-def composed(run: Run, kind: int, detail: int, parts: Ptr[Word], count: int) -> Word:
-    """Takes over the parts."""
-    if kind == APPLY or kind == FUNCTION:
-        copy_bytes(run.arguments, parts, 8 * count)
-        return call(run, detail, count, 0) if kind == APPLY else new_closure(run, cast(Code, detail), count)
-    if kind == ERROR:
-        return error(run, parts[0], detail)
-    if kind >= FIRST_SHAPE and count == 0:
-        return new_empty_object(run, kind)
-    made = (
-        empty_dict(run)
-        if kind == DICT
-        else empty_list(run, NUMBERS, count)
-        if kind == WORDS
-        else new_object(run, kind, count)
-    )
-    for index in range(count):
-        if kind == WORDS:
-            made = push(run, made, parts[index])
-        elif kind != DICT:
-            set_member(made, index, parts[index])
-        elif index & 1:
-            made = with_entry(run, made, parts[index - 1], parts[index])
-    return made
-
-
-def with_entry(run: Run, table: Word, key: Word, value: Word) -> Word:
-    """Two keys that differ in Python, such as 2**53 and 2**53+1, may be the same here."""
-    index = locate(run, table, key)
-    if index < 0:
-        return insert(run, table, key, value)
-    release(run, key)
-    return replace_at(run, table, index, value)

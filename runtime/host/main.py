@@ -98,7 +98,9 @@ def run_once(session: Session, program: Program, settings: Settings) -> int:
     run = open_run(session, program, program.global_count, settings.max_memory, settings.threads)
     run = with_stack(run, settings.stack_size, fx_steps)
     if not run:
-        complain(cast(Position, 0), cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1)
+        complain(
+            run, cast(Position, 0), cast(Bytes, b"out of memory for a stack of this size; --stack-size sets it"), -1
+        )
         return EXHAUSTED
     run.argument_count, run.argument_texts = settings.argument_count, settings.argument_texts
     run.patience = settings.patience
@@ -147,7 +149,7 @@ def report_end(run: Run, settings: Settings) -> int:
         position = position_of(run, run.complaint_site, cast(Position, scratch(size_of(Position))))
         if position and settings.relocate:
             call_host_function(settings.relocate, position)
-        complain(position, run.complaint, run.complaint_size)
+        complain(run, position, run.complaint, run.complaint_size)
     return run.exit_code
 
 

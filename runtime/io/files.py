@@ -14,7 +14,7 @@ from ..machine.system import EINTR, O_CLOEXEC, STDERR, last_failure, write_all
 from ..run.interrupts import lock_input, unlock_input
 from ..run.session import Session
 from ..run.state import Run
-from ..run.termination import flush, out_of_memory
+from ..run.termination import flush, out_of_memory, write_stream
 from ..values.elements import length, new_sequence
 from ..values.layout import NARROW, UNSET
 from ..values.reference_counting import release_heap
@@ -106,7 +106,9 @@ def write_now(run: Run, path: Word, text: Word, site: int) -> Word:
 
 def write_text(run: Run, file: int, text: Word) -> int:
     data = encoded(run, text)
-    failure = 0 if write_all(file, sequence(data).items, length(data)) else last_failure()
+    items, size = sequence(data).items, length(data)
+    is_written = write_stream(run, file, items, size) if file == STDERR else write_all(file, items, size)
+    failure = 0 if is_written else last_failure()
     release_heap(run, data)
     return failure
 

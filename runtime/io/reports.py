@@ -8,11 +8,11 @@ from typing import cast
 from ..machine import libc
 from ..machine.subset import Bytes, Word, cold, inline, literal, scratch, size_of, unlikely
 from ..machine.system import STDERR, write_all
-from ..run.interrupts import hold_interrupt, let_interrupt, switch_out
+from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import SITE_BITS, Position
 from ..run.session import MOST_SLIPS
 from ..run.state import Run
-from ..run.termination import FAILED, NEEDS_ORDER, flush, leave
+from ..run.termination import FAILED, NEEDS_ORDER, flush, leave, switch_out, write_stream
 from ..values.elements import length
 from ..values.errors import is_excused, message, site_of
 from ..values.layout import LACK_DETAILS, TRUE, Error
@@ -66,11 +66,11 @@ def report_slip(run: Run, verdict: Word, guard: Word, site: int, stops: bool) ->
     hold_interrupt(run)
     report_at(run, ERROR_LINE if stops else WARNING_LINE, site, finding)
     if not is_err(verdict):
-        say(b"hint: only _true picks a clause, so compare the value with something\n")
+        say(run, b"hint: only _true picks a clause, so compare the value with something\n")
     else:
         if site_of(verdict):
             report_at(run, NOTE_LINE, site_of(verdict), remark if length(remark) else literal("the error arose here"))
-        say(b"hint: if its clause is meant to be passed over, give the last clause the guard _true\n")
+        say(run, b"hint: if its clause is meant to be passed over, give the last clause the guard _true\n")
     let_interrupt(run)
     release_heap(run, finding)
     release_heap(run, remark)
@@ -122,7 +122,7 @@ def report_at(run: Run, severity: int, site: int, data: Word) -> None:
         run.to_relocate = position
         switch_out(run)
         run.to_relocate = cast(Position, 0)
-    write_line(severity, position, sequence(data).items, length(data))
+    write_line(run, severity, position, sequence(data).items, length(data))
 
 
 def position_of(run: Run, site: int, position: Position) -> Position:
@@ -135,26 +135,29 @@ def position_of(run: Run, site: int, position: Position) -> Position:
     return position
 
 
-def complain(position: Position, text: Bytes, size: int) -> None:
-    """A size of -1 is that of a C string."""
-    write_line(ERROR_LINE, position, text, libc.strlen(text) if size < 0 else size)
+def complain(run: Run, position: Position, text: Bytes, size: int) -> None:
+    """The run may be null. A size of -1 is that of a C string."""
+    write_line(run, ERROR_LINE, position, text, libc.strlen(text) if size < 0 else size)
 
 
-def write_line(severity: int, position: Position, text: Bytes, size: int) -> None:
+def write_line(run: Run, severity: int, position: Position, text: Bytes, size: int) -> None:
     colour, numbers = wants_colour(), scratch(64)
-    say(b"\x1b[1m" if colour else b"")
+    say(run, b"\x1b[1m" if colour else b"")
     if position:
-        say(cast(bytes, position.file_name))
-        write_all(STDERR, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
+        say(run, cast(bytes, position.file_name))
+        write_error(run, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
     else:
-        say(b"fxjit:")
-    say(b"\x1b[0m " if colour else b" ")
+        say(run, b"fxjit:")
+    say(run, b"\x1b[0m " if colour else b" ")
     if colour:
-        say(b"\x1b[1;31m" if severity == ERROR_LINE else b"\x1b[1;35m" if severity == WARNING_LINE else b"\x1b[1;36m")
-    say(b"error:" if severity == ERROR_LINE else b"warning:" if severity == WARNING_LINE else b"note:")
-    say(b"\x1b[0m " if colour else b" ")
-    write_all(STDERR, text, size)
-    say(b"\n")
+        say(
+            run,
+            b"\x1b[1;31m" if severity == ERROR_LINE else b"\x1b[1;35m" if severity == WARNING_LINE else b"\x1b[1;36m",
+        )
+    say(run, b"error:" if severity == ERROR_LINE else b"warning:" if severity == WARNING_LINE else b"note:")
+    say(run, b"\x1b[0m " if colour else b" ")
+    write_error(run, text, size)
+    say(run, b"\n")
 
 
 def wants_colour() -> bool:
@@ -165,5 +168,12 @@ def wants_colour() -> bool:
     return libc.isatty(STDERR) != 0
 
 
-def say(text: bytes) -> None:
-    write_all(STDERR, cast(Bytes, text), libc.strlen(cast(Bytes, text)))
+def say(run: Run, text: bytes) -> None:
+    write_error(run, cast(Bytes, text), libc.strlen(cast(Bytes, text)))
+
+
+def write_error(run: Run, data: Bytes, size: int) -> None:
+    if run:
+        write_stream(run, STDERR, data, size)
+    else:
+        write_all(STDERR, data, size)

@@ -8,11 +8,11 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import Bytes, Word, address, cold, copy_bytes, inline, literal
-from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failure, nanoseconds
+from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, STDOUT, is_ready, last_failure, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
-from ..run.termination import flush, out_of_memory
+from ..run.termination import flush, is_captured, out_of_memory
 from ..run.warming import insist_on_optimised_code
 from ..values.elements import element, empty_list, length
 from ..values.errors import error
@@ -55,7 +55,7 @@ def emit(run: Run, word: Word) -> Word:
         if run.output_length > OUTPUT_BYTES - LONGEST_ENCODING:
             flush(run)
         run.output_length += encode_code(element(text, index), run.output + run.output_length)
-    if run.by_line and search(run, word, literal("\n"), 0) >= 0:
+    if (run.by_line or is_captured(run, STDOUT)) and search(run, word, literal("\n"), 0) >= 0:
         flush(run)
     return literal("")
 

@@ -119,6 +119,14 @@ def deallocate_large(run: Run, block: object, size: int) -> None:
     let_interrupt(run)
 
 
+def disown_large(run: Run, block: object, size: int) -> Bytes:
+    """Gives it as malloc gave it."""
+    if CHECKING:
+        run.live_blocks -= 1
+    run.memory_left += size
+    return cast(Bytes, unlink(run, block))
+
+
 @inline
 def start_life(block: Header, kind: int, size: int) -> None:
     block.count = 1

@@ -4,7 +4,7 @@ from ..machine import libc
 from ..machine.subset import cold
 from .session import Input
 from .state import Run
-from .termination import INTERRUPTED, leave
+from .termination import INTERRUPTED, leave, switch_out
 
 
 def hold_interrupt(run: Run) -> None:
@@ -33,12 +33,6 @@ def heed_interrupt(run: Run) -> None:
         switch_out(run)
         run.is_paused = 0
         run.holds = 0
-
-
-def switch_out(run: Run) -> None:
-    run.is_waiting = 1
-    if libc._setjmp(run.guest) == 0:
-        libc._longjmp(run.host, 1)
 
 
 def lock(run: Run) -> None:

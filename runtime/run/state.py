@@ -28,6 +28,14 @@ JUMP_WORDS = 64
 CONTEXT_WORDS = 640
 
 
+class Outgoing(Struct):
+    """Bytes for the host to write, to a standard stream. That is 0 if there are none."""
+
+    stream: int
+    data: Bytes
+    size: int
+
+
 class Run(Struct):
     arguments: Annotated[Array[Word], MAX_ARGUMENTS]
     stack_limit: int
@@ -58,6 +66,8 @@ class Run(Struct):
     argument_count: int
     argument_texts: Ptr[Bytes]
     by_line: int
+    captured: int  # A bit for each standard stream that the host writes.
+    outgoing: Annotated[Array[int], 3]
     session: Session
     next_run: "Run"
     holds_input: int
@@ -109,6 +119,7 @@ class Run(Struct):
     answer: int
     answered: Word
     script: Word
+    flattened: Word  # The lists that it points into, besides.
 
     # If there is one, it is asked for a global by its index before that is computed, and may give UNSET.
     find_global: object

@@ -5,7 +5,7 @@ from typing import NoReturn, cast
 from ..machine import libc
 from ..machine.subset import Bytes, cold, inline, stack_pointer, unlikely
 from ..machine.system import STDOUT, last_failure, write_all
-from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Run
+from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run
 
 EPIPE = 32
 LONGEST_NAME = 120
@@ -22,7 +22,9 @@ SUPERSEDED = 256  # A run of quickly compiled code is to start again in better.
 
 
 def write_pending(run: Run) -> bool:
-    """If it fails, that is how the run ends."""
+    """If it fails, that is how the run ends. What is captured stays, for the host to fetch."""
+    if is_captured(run, STDOUT):
+        return True
     # Emptied first, so that it is not written again after Ctrl-C in the middle.
     size = run.output_length
     run.output_length = 0
@@ -39,9 +41,36 @@ def write_pending(run: Run) -> bool:
     return False
 
 
+@inline
+def is_captured(run: Run, stream: int) -> bool:
+    return run.captured & 1 << stream != 0
+
+
+def write_stream(run: Run, stream: int, data: Bytes, size: int) -> bool:
+    if not is_captured(run, stream):
+        return write_all(stream, data, size)
+    outgoing = cast(Outgoing, run.outgoing)
+    run.holds += 1
+    outgoing.stream, outgoing.data, outgoing.size = stream, data, size
+    switch_out(run)
+    run.holds -= 1
+    return True
+
+
 def flush(run: Run) -> None:
-    if not write_pending(run):
+    size = run.output_length
+    if size and is_captured(run, STDOUT):
+        run.output_length = 0
+        write_stream(run, STDOUT, run.output, size)
+    elif not write_pending(run):
         leave(run, run.exit_code)
+
+
+def switch_out(run: Run) -> None:
+    """Unlike `leave`, it comes back if the host says so."""
+    run.is_waiting = 1
+    if libc._setjmp(run.guest) == 0:
+        libc._longjmp(run.host, 1)
 
 
 @cold

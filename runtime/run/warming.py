@@ -6,10 +6,10 @@ up. Optimised code runs with none to begin with, and so never comes to the end o
 
 from ..machine.subset import cold, inline, unlikely
 from ..machine.system import nanoseconds, thread_nanoseconds
-from .interrupts import hold_interrupt, let_interrupt, switch_out
+from .interrupts import hold_interrupt, let_interrupt
 from .session import Warming
 from .state import Run
-from .termination import SUPERSEDED, leave
+from .termination import SUPERSEDED, leave, switch_out
 
 CALLS_PER_LOOK = 64
 

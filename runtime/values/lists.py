@@ -7,11 +7,14 @@ from ..run.state import LARGEST_POOLED, Run
 from .elements import element, is_rows, is_vacant, list_of_words, width_of, words_of, zeros
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
-from .reference_counting import release, retain
+from .reference_counting import release, retain, retained
 from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, packed, put_value, row_at
 from .sequences import is_writable, with_room
 from .strings import character
 from .words import header, is_heap, sequence, unbox_int, unbox_num, word_of
+
+FEWEST_SUMMED = 32
+MOST_SUMMED = 1 << 22
 
 
 @inline
@@ -56,6 +59,11 @@ def store(run: Run, word: Word, index: int, value: Word) -> Word:
     items.size = 0
     release(run, old)
     return word_of(items)
+
+
+def without_rows(run: Run, word: Word) -> Word:
+    items = sequence(retained(word))
+    return word_of(with_room(run, items, WORDS, 0, 0)) if is_rows(items.kind) else word
 
 
 def vacate(run: Run, word: Word, index: int) -> Word:
@@ -113,6 +121,22 @@ def repeat(run: Run, value: Word, count: int) -> Word:
         for _ in range(count):
             retain(value)
     return word_of(items)
+
+
+@inline
+def has_many_wholes(word: Word) -> bool:
+    """So many that `sum_of_wholes` is worth a call, and so few that no partial sum can need rounding."""
+    return (header(word).kind == INTS) & unsigned_less(
+        sequence(word).length - FEWEST_SUMMED, MOST_SUMMED - FEWEST_SUMMED
+    )
+
+
+def sum_of_wholes(word: Word) -> float:
+    """Integers add in any order, so this vectorises, as a sum of doubles may not."""
+    wholes, total = cast(Ptr[I32], sequence(word).items), 0
+    for index in range(sequence(word).length):
+        total += wholes[index]
+    return float(total)
 
 
 def blank(run: Run, count: int) -> Word:

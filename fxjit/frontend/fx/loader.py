@@ -63,7 +63,8 @@ def link(
     own, theirs = namespace.operators(), library.operators()
     names = {target.name: target for target in namespace.globals.values()}
     tables = Operators(theirs | own), Operators(own | theirs)
-    return core.Program(steps, *tables, [*library.globals.values()], names, diagnostics, namespace.validators())
+    notes = {item.head.name: item.note for item in file.items if isinstance(item, syntax.Definition) and item.note}
+    return core.Program(steps, *tables, [*library.globals.values()], names, diagnostics, namespace.validators(), notes)
 
 
 def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Steps) -> list[core.Function]:

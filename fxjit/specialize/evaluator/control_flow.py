@@ -18,6 +18,7 @@ from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.list_updates import prepare_blanks
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
+from fxjit.specialize.rules.packing import out_of_rows
 
 LARGEST_CLONE = 20_000  # In instructions.
 
@@ -288,7 +289,8 @@ class Flow(Builder):
             assert isinstance(passed, Group)
             self.clones.widen_parameters(callee, passed.type)
             if not self.clones.refresh(callee):
-                return coerce(self, passed, callee.parameters)
+                parts = [out_of_rows(self, *pair) for pair in zip(passed.parts, callee.parameters.parts, strict=True)]
+                return coerce(self, Group(passed.tag, parts), callee.parameters)
 
     def _wants_more_ints(self, kind: Type) -> bool:
         if kind is NEVER or not self.clone.wished_results or not self.guesses_whole:

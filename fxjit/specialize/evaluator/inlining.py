@@ -7,7 +7,7 @@ from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
-from fxjit.specialize.ir.types import Form
+from fxjit.specialize.ir.types import LONGEST_TUPLE, Form
 from fxjit.specialize.ir.values import Group, Single, Value
 
 TINY = 12
@@ -17,7 +17,7 @@ ONLY_CALL = 250
 HEAVY = 150  # With its callees inlined, it is worth a call, and too much to have several copies of.
 BUDGET = 2500
 DEEPEST = 24
-MOST_UNROLLED = 8  # The turns of a fold, and of those around it.
+MOST_UNROLLED = 8  # The turns of a loop, and of those around it.
 
 
 class Inlining(Enum):
@@ -78,10 +78,18 @@ def weight(graph: CallGraph, function: core.Function) -> int:
 
 
 def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], frame: Frame, written: int) -> bool:
-    """A fold over a short list in registers has no need of a loop, or of picking elements by an index."""
-    match arguments if function.name == "_fold" and not function.place else ():
-        case Group(Form.TUPLE), Single(_, int()), _, Group(core.Function() as step):
-            is_small = len(clones.graph.flats[step].points) <= SMALL and weight(clones.graph, step) <= HEAVY
-            is_shallow = frame.inlined.count(function) < MOST_UNROLLED
-            return clones.inlines_named and written < BUDGET // 4 and is_small and is_shallow
-    return False
+    """A few turns, as over a short list in registers, have no need of a loop, or of picking elements by an index."""
+    if not (clones.inlines_named and written < BUDGET // 4 and frame.inlined.count(function) < MOST_UNROLLED):
+        return False
+    graph = clones.graph
+    match "pipeline" if function in graph.flats.lifting.fused else not function.place and function.name, arguments:
+        case "_fold", [Group(Form.TUPLE), Single(_, int()), *_]:
+            pass
+        case "_for" | "pipeline", [Single(_, int(start)), Single(_, int(stop)), *_] if stop - start <= LONGEST_TUPLE:
+            if function not in graph.callees[function]:
+                return False
+        case _:
+            return False
+    steps = [each.tag for each in arguments if isinstance(each, Group) and isinstance(each.tag, core.Function)]
+    is_known = bool(steps) or function in graph.flats.lifting.fused
+    return is_known and all(len(graph.flats[each].points) <= SMALL and weight(graph, each) <= HEAVY for each in steps)

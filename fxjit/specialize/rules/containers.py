@@ -327,7 +327,15 @@ def _changed_dict(name: str) -> Rule:
     return apply
 
 
+def _has_many_wholes(b: Builder, value: Value) -> Value:
+    items = settled(b, value)
+    is_likely = isinstance(items, Single) and items.type == List(types.WHOLE) and b.packs_ints
+    return flag(is_likely and b.op(Rep.FLAG, "has_many_wholes", box(b, items)))
+
+
 RULES: dict[str, Rule] = {
+    "has_many_wholes": _has_many_wholes,
+    "sum_of_wholes": lambda b, items: call_named(b, "sum_of_wholes", types.WHOLE, items),
     "length": _length,
     "has_index": _has_index,
     "item": _item,

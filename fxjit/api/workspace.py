@@ -1,12 +1,15 @@
-"""The state of the REPL: the definitions so far, and a session that runs inputs against them.
+"""The state of the REPL or a notebook: the definitions so far, and a session that runs inputs against them.
 
 Every input links all definitions afresh, so a redefinition reaches everything that names it. A global that has
 been computed keeps its value, unless it depends on something redefined and can be computed again without an effect.
 """
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
+from fxjit.api.functions import external
 from fxjit.api.session import LEVEL, Compiled, Session
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
@@ -22,39 +25,50 @@ from fxjit.frontend.fx.namespace import Key
 
 
 class Workspace:
-    def __init__(self, limits: Limits, encoding: str | None) -> None:
+    """A declaration without a body takes the value that its name has in `outside` at that time, if it has one."""
+
+    def __init__(self, limits: Limits, encoding: str | None, outside: Mapping[str, Any] = {}) -> None:
+        self.changed: list[str] = []  # The names whose values the last input may have changed.
+        self._outside, self._hosted = outside, list[Any]()
+        self._externals: dict[str, core.Expression] = {}
         self.definitions: dict[Key, syntax.Defining] = {}
         self.compile_seconds = self.run_seconds = 0.0
         self._encoding = encoding
-        self._session = Session(link(syntax.File([], [], set())), limits, is_repl=True)
+        self.session = Session(link(syntax.File([], [], set())), limits, self._hosted, is_repl=True)
 
     def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
         """Takes an input's definitions, if it has no mistake, and gives its warnings. `run` then runs the rest
         of what was typed; a file's expressions are left out."""
         with compiling():
-            program, fresh = self._linked(source, is_typed)
+            externals = dict(self._externals)
+            program, fresh = self._linked(source, is_typed, externals)
+            for name, body in externals.items():
+                if body is not self._externals.get(name) and not callable(self._outside[name]):
+                    self.session.expect(program.names[name], self._outside[name])
             self._carry_values_over(program, fresh)
-            self.definitions |= fresh
-            self._session.adopt(program)
+            self.definitions, self._externals = self.definitions | fresh, externals
+            self.session.adopt(program)
         new_sources = {source, *[each.head.place.source for each in fresh.values()]}
         return [each for each in program.warnings if each.place and each.place.source in new_sources]
 
     def run(self) -> None:
         """Prints the value of each expression of the last input. An error or a limit is raised."""
-        steps = self._session.program.steps
+        steps = self.session.program.steps
         started = time.perf_counter()
-        compiled = Compiled(self._session.compile(steps), {}) if steps else None
+        compiled = Compiled(self.session.compile(steps), {}) if steps else None
         self.compile_seconds, started = time.perf_counter() - started, time.perf_counter()
         for index in range(len(steps)):
             assert compiled
-            self._session.perform(compiled, step=index)
+            self.session.perform(compiled, step=index)
         self.run_seconds = time.perf_counter() - started
 
     def llvm(self, source: Source) -> str:
         with compiling():
-            return own_llvm_text(self._linked(source, True)[0], LEVEL)
+            return own_llvm_text(self._linked(source, True, dict(self._externals))[0], LEVEL)
 
-    def _linked(self, source: Source, is_typed: bool) -> tuple[core.Program, dict[Key, syntax.Defining]]:
+    def _linked(
+        self, source: Source, is_typed: bool, externals: dict[str, core.Expression]
+    ) -> tuple[core.Program, dict[Key, syntax.Defining]]:
         fresh: dict[Key, syntax.Defining] = {}
 
         def with_earlier(file: syntax.File) -> core.Program:
@@ -62,17 +76,23 @@ class Workspace:
             fresh.update({item.head.key: item for item in file.items if isinstance(item, syntax.Defining)})
             kept: list[syntax.Item] = [each for key, each in self.definitions.items() if key not in fresh]
             added = [item for item in file.items if is_typed or isinstance(item, syntax.Defining)]
-            return link(replace(file, items=kept + added), how=Steps.ECHO)
+            for item in fresh.values():
+                if isinstance(item, syntax.Definition) and not item.body and (name := item.head.name) in self._outside:
+                    externals[name] = external(name, self._outside[name], len(self._hosted))
+                    self._hosted.append(self._outside[name])
+            return link(replace(file, items=kept + added), externals, Steps.ECHO)
 
         return accepted(Files(self._encoding).program(source, "fx3" if is_typed else None, with_earlier)), fresh
 
     def _carry_values_over(self, program: core.Program, fresh: dict[Key, syntax.Defining]) -> None:
-        indexes, old = self._session.numbering.globals, self._session.program.names
+        indexes, old = self.session.numbering.globals, self.session.program.names
         places = {each.head.place for each in fresh.values()}
+        self.changed = []
         for name, target in program.names.items():
             index = indexes.pop(old[name], None) if name in old else None
-            if index is None or target.place in places:
-                continue
             is_outdated = any(each.place in places for each in reachable_globals(program, [target.body]))
-            if not is_outdated or reaches_world(program, [target.body]):
+            is_kept = not is_outdated or (index is not None and reaches_world(program, [target.body]))
+            if target.place in places or not is_kept:
+                self.changed.append(name)
+            elif index is not None:
                 indexes[target] = index

@@ -1,0 +1,116 @@
+"""A program's global functions as Python callables, and Python's values as the program's externals."""
+
+import inspect
+import keyword
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from fxjit.api.conversion import PYTHON, Closure, NamedFunction
+from fxjit.core import nodes as core
+from fxjit.core.literals import Truth
+from fxjit.core.locks import compiling
+
+if TYPE_CHECKING:
+    from fxjit.api.session import Session
+
+
+class Function(NamedFunction):
+    # A global function. It is compiled on the first call with each combination of argument types.
+    # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
+    __slots__ = (
+        *("__call__", "__doc__", "__name__", "__signature__", "__weakref__"),
+        *("_closure", "_owner", "_session", "_target"),
+    )
+    __call__: Callable[..., Any]
+
+    def __init__(self, owner: object, session: "Session", target: core.Global) -> None:
+        """It is pickled as an attribute of its `owner`."""
+        self.__name__, self._owner, self._session, self._target = target.name, owner, session, target
+        self._closure: Closure | None = None
+        self.__call__ = session.caller(target, partial(_call, session, target))
+        note = session.program.notes.get(target.name)
+        self.__doc__ = note and " ".join(note.split())
+        self.__signature__ = _signature(target.function) if target.function else inspect.signature(self.__call__)
+
+    def __get__(self, _instance: object, _owner: type | None = None) -> "Function":
+        """This makes it a routine to `inspect`, so `help` shows its signature."""
+        return self
+
+    def llvm(self, *arguments: Any) -> str:
+        """The optimised LLVM IR of a call with arguments like these, with its source lines. Nothing is run."""
+        from fxjit.specialize.pipeline import NO_SWITCHES
+        from fxjit.tools.listing import listing
+        from fxjit.tools.selection import reached
+
+        with compiling():
+            program, host = self._session.as_if_called(self._target, arguments)
+            return listing(program, 3, NO_SWITCHES, reached(program), "llvm", host)
+
+    def explain(self, *arguments: Any) -> str:
+        """What `fxjit explain` would say of a call with arguments like these. Nothing is run."""
+        from fxjit.specialize.pipeline import specialise
+        from fxjit.tools.explanation import explanation
+
+        with compiling():
+            program, host = self._session.as_if_called(self._target, arguments)
+            return explanation(specialise(program, True, True, host), lists_unused=False)
+
+    def _as_closure(self, session: object) -> Closure | None:
+        if session is not self._session:
+            return None
+        self._closure = self._closure or self._session.call(self._target, ())
+        return self._closure
+
+    def __repr__(self) -> str:
+        return f"<Fx function {self.__name__}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (self._owner, self.__name__)
+
+
+def value_of(owner: object, session: "Session", target: core.Global) -> Any:
+    if not target.function and not isinstance(value := session.call(target, ()), Closure):
+        return value
+    return Function(owner, session, target)
+
+
+def _call(session: "Session", target: core.Global, *arguments: Any) -> Any:
+    if not arguments:
+        raise TypeError(f"{target.name} is an Fx function, and so takes at least one argument")
+    return session.call(target, arguments)
+
+
+def _signature(function: core.Function) -> inspect.Signature:
+    names: list[str] = []
+    for parameter in function.parameters:
+        names.append(parameter.name)
+        while keyword.iskeyword(names[-1]) or names[-1] in names[:-1]:
+            names[-1] += "_"
+    return inspect.Signature([inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in names])
+
+
+def external(name: str, value: Any, index: int) -> core.Expression:
+    """`index` is its place among what the session hosts."""
+    if isinstance(value, bool):
+        return core.Constant(Truth(int(value)))
+    if isinstance(value, int | float):
+        return core.Constant(float(value))
+    if not callable(value):
+        return core.primitive("host_value", core.Constant(float(index)))
+    parameters = [core.Variable(f"argument{number}") for number in range(_arity(value))]
+    call = core.primitive("call_host", core.Constant(float(index)), core.MakeList([*parameters]))
+    return core.Function(f"python.{name}", parameters, call, PYTHON)
+
+
+def _arity(function: Callable[..., Any]) -> int:
+    """How many arguments it requires, and at least one."""
+    if isinstance(function, Function) and function._target.function:
+        return len(function._target.function.parameters)
+    if isinstance(count := getattr(function, "nin", None), int):  # A NumPy ufunc.
+        return count
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return 1
+    return max(1, sum(each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD for each in parameters))

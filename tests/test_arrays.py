@@ -1,0 +1,184 @@
+"""Buffers go in and arrays come out, whatever their layout, and neither side sees the other's changes."""
+
+import ctypes
+import datetime
+import gc
+import pickle
+import struct
+from array import array
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as npst
+
+import fxjit
+
+SOURCE = """
+same_again: ?(x){x};
+shown: ?(x){show(x)};
+spoil: ?(xs){for(0, len(xs), xs, ?(xs,i){set(xs,i,7)})};
+spoil_rows: ?(m){for(0, len(m), m, ?(m,i){set(m,i,set(at(m,i),0,7))})};
+parts: ?(xs){{tail(xs), pop(xs)+xs, push(xs,1), sum(xs)}};
+halves: ?(n){tabulate(n, ?(i){i/2})};
+table: tabulate(1000, sqrt);
+kept: ?(n){table};
+twice: ?(n){xs: halves(n); {p{a:xs}, xs, "", slice(xs,1,n)}};
+pairs: ?(n){tabulate(n, ?(i){{i, i/2}})};
+mixed: ?(n){{{}, {{},{}}, {{1},{1,2}}, {1,_true}, {_true,_false}, p{v:{1,2}}, dict({{{1,2},range(0,n)}}), {{{n}}}}};
+"""
+NUMERIC = npst.boolean_dtypes() | npst.integer_dtypes() | npst.unsigned_integer_dtypes() | npst.floating_dtypes()
+
+
+@pytest.fixture(scope="module")
+def lists():
+    return fxjit.compile(SOURCE)
+
+
+@pytest.fixture(scope="module")
+def arrays():
+    return fxjit.compile(SOURCE, arrays=True)
+
+
+def as_fx_has_it(values):
+    return values if values.dtype == bool else values.astype(float)
+
+
+@st.composite
+def laid_out_anyhow(draw):
+    values = draw(npst.arrays(NUMERIC, npst.array_shapes(min_dims=1, max_dims=3, min_side=0, max_side=9)))
+    values = values.transpose(draw(st.permutations(range(values.ndim))))
+    return values[tuple(slice(None, None, draw(st.sampled_from([1, 1, 1, 2, -1]))) for _ in values.shape)]
+
+
+@settings(max_examples=300)
+@given(laid_out_anyhow())
+@pytest.mark.filterwarnings("ignore:invalid value")
+def test_any_array_goes_in_and_comes_back(lists, arrays, values):
+    expected = as_fx_has_it(values)
+    assert repr(lists.same_again([0, values])[1]) == repr(expected.tolist())
+    found = arrays.same_again(["", values])[1]
+    assert found.tolist() == expected.tolist() or np.array_equal(found, expected, equal_nan=True)
+    assert found.dtype == expected.dtype or not values.size
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        (np.array(2.5), "2.5"),
+        (np.array(-3, ">i8"), "-3"),
+        (np.array(True), "_true"),
+        (np.True_, "_true"),
+        (np.array([[1, 2], [3, 4]]).view(np.matrix), "{{1,2},{3,4}}"),
+        (np.array([1.5], np.longdouble), "{1.5}"),
+        (np.array([0, 2**40, 0, 0, 0]), "{0,1099511627776,0,0,0}"),
+        (np.array([0, 2**31, 0, 0, 0], "u4"), "{0,2147483648,0,0,0}"),
+        (np.array([0, 2**64 - 1, 0, 0, 0], "u8"), "{0,18446744073709552000,0,0,0}"),
+        (np.frombuffer(b"x" + struct.pack("5d", *range(5)), offset=1), "{0,1,2,3,4}"),
+        (np.frombuffer(bytes([0, 2, 1, 0, 4]), bool), "{_false,_true,_true,_false,_true}"),
+        (np.array([0xFFFC << 48, 0xFFF4 << 48, 0, 0, 0], "u8").view(float), "{_nan,_nan,0,0,0}"),
+        (np.broadcast_to(1.0, (2, 2)), "{{1,1},{1,1}}"),
+        (np.array(["a", "b"]), '{"a","b"}'),
+        (np.array([1, "a"], object), '{1,"a"}'),
+        (np.ma.array([1, 2], mask=False), "{1,2}"),
+        (memoryview(b"ab"), "{97,98}"),
+        (memoryview(bytes(range(4))).cast("b", [2, 2]), "{{0,1},{2,3}}"),
+        (array("h", [-1, 2]), "{-1,2}"),
+        ((ctypes.c_float * 2 * 2)((1, 2), (3, 4)), "{{1,2},{3,4}}"),
+        ((ctypes.c_long * 2)(1, -2), "{1,-2}"),
+        ((ctypes.c_longdouble * 1)(0.5), "{0.5}"),
+        (pd.Series([0.5, np.nan], index=[7, 3]), "{0.5,_nan}"),
+        (pd.Series([1, 2], dtype="Int64"), "{1,2}"),
+        (pd.Series([True], dtype="boolean"), "{_true}"),
+        (pd.Series(["a"]), '{"a"}'),
+        (pd.DataFrame({"a": [1, 2], "b": [0.5, 1]}), "{{1,0.5},{2,1}}"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_what_goes_in(lists, value, expected):
+    assert lists.shown([value, ""]) == f'{{{expected},""}}'
+
+
+@pytest.mark.parametrize(
+    ("value", "advice"),
+    [
+        (np.ma.array([1, -9999], mask=[0, 1]), r"\.filled\("),
+        (np.ma.masked, r"\.filled\("),
+        (np.array([1j]), "complex"),
+        (1j, "complex"),
+        (np.array(["2020-01-01"], "M8[D]"), "dates"),
+        (np.timedelta64(1, "D"), "dates"),
+        (datetime.date(2020, 1, 1), "dates"),
+        (pd.Series(pd.date_range("2020", periods=2, tz="UTC")), "dates"),
+        (pd.Series([1.5, None], dtype="Float64"), r"\.fillna\("),
+        (pd.DataFrame({"a": pd.array([1, None])}), r"\.fillna\("),
+        ([pd.NA], r"\.fillna\("),
+        (np.zeros(1, "i4,f8"), "cannot be converted"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_what_is_refused(lists, value, advice):
+    with pytest.raises(TypeError, match=advice):
+        lists.shown(value)
+
+
+@pytest.mark.parametrize("kind", ["f8", "i4", "i8"])
+def test_the_callers_array_is_never_written(arrays, kind):
+    for shape in ([300], [100, 3], [30, 10]):
+        values = np.arange(300, dtype=kind).reshape(shape)
+        expected = values.astype(float)
+        expected[(slice(None), 0)[: values.ndim]] = 7
+        assert np.array_equal((arrays.spoil if values.ndim == 1 else arrays.spoil_rows)(values), expected)
+        arrays.same_again(values)[...] = 0
+        assert values.ravel().tolist() == list(range(300))
+    rest, joined, longer, total = arrays.parts(values.ravel())
+    assert (rest[0], len(joined), longer[-1], total) == (1, 599, 1, 44850)
+
+
+def test_an_array_is_read_where_it_lies():
+    program = fxjit.compile("total: ?(xs){sum(xs)}; rows: ?(m){fold(m, 0, ?(s,row){s+at(row,1)})}", max_memory=1 << 20)
+    assert program.total(np.ones(10**6)) == program.total(np.ones(10**6, "i4")) == 10**6
+    assert program.rows(np.ones((10**6, 2))) == program.rows(np.ones((10**3, 10**3))) * 1000 == 10**6
+    with pytest.raises(fxjit.LimitError):
+        program.total(np.ones(10**6, "f4"))
+
+
+def test_an_external_array_is_copied():
+    values = np.ones(100)
+    program = fxjit.compile("xs:; total: ?(k){k*sum(xs)}", {"xs": values})
+    assert program.total(1) == 100
+    values[:] = 0
+    assert program.total(2) == 200
+
+
+def test_a_result_leaves_the_heap_without_a_copy():
+    program = fxjit.compile(SOURCE, arrays=True, max_memory=12 << 20)
+    results = [program.halves(10**6) for _ in range(3)]
+    del program
+    gc.collect()
+    assert all(np.array_equal(each, np.arange(10**6) / 2) and not each.flags.owndata for each in results)
+
+
+def test_a_result_that_is_shared_is_copied(arrays):
+    arrays.kept(0)[:] = 0
+    assert arrays.kept(0)[4] == 2
+    owner, plain, _, part = arrays.twice(500)
+    plain[:] = 0
+    assert owner.a[2] == part[1] == 1
+
+
+def test_which_lists_become_arrays(arrays, lists):
+    assert arrays.pairs(200).tolist() == lists.pairs(200) == [[i, i / 2] for i in range(200)]
+    empty, empties, ragged, unlike, flags, owner, table, cube = arrays.mixed(99)
+    assert [each.shape for each in (empty, empties, *ragged, owner.v, table[1, 2], cube)] == [
+        *[(0,), (2, 0), (1,), (2,), (2,), (99,), (1, 1, 1)]
+    ]
+    assert (type(ragged), unlike, flags.dtype) == (list, [1, True], bool)
+    assert isinstance(pickle.loads(pickle.dumps(arrays.halves))(3), np.ndarray)
+
+
+def test_an_external_is_given_arrays():
+    program = fxjit.compile("dot:; f: ?(n){dot(range(0,n), range(0,n))}", {"dot": lambda a, b: a @ b}, arrays=True)
+    assert program.f(100) == 328350
