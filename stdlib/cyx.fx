@@ -110,6 +110,8 @@ _cyx_bad_index(ends the run):
 _cyx_print(print(x)): ?(x){__emit(_cyx_text(x))};
 _cyx_println(println(x)): ?(x){right(_cyx_print(x),__emit(nl))};
 
+_cyx_echo(shows a value at the prompt, unless it is null): ?(x){__same(x,_possible): x, _cyx_println(x)};
+
 _cyx_text(a value as it is printed):
   ?(x){
     __is_str(x): x,

@@ -5,11 +5,12 @@ _json_escaped(the characters that have a short escape): """\/"+__character(8)+__
 _json_escapes(what follows the backslash for each): """\/bfnrt";
 _json_hex(the hexadecimal digits): "0123456789abcdef";
 
-_json_text(x js): ?(x){_json_with("",x)};
+_json_text(x js): ?(x){__specialised(_json_with)("",x)};
 _json_with(appends a value to out):
   ?(out,x){
     __is_num(x): out+__show(x),
-    _big_is(x): out+_big_text(x),
+    _big_is(x): out+__generic(_big_text)(x),
+    _fms_are_numbers(x): out+"["+_fms_joined(x,",")+"]",
     __is_list(x): _json_with_items(out+"[",x,0),
     _fms_is_function(x): _json_quoted(out,x.source),
     _json_quoted(out,_fms_plain(x))};
@@ -29,20 +30,20 @@ _json_escape(what follows the backslash for a character):
     or_else(at(_json_escapes,find(_json_escaped,c)), "u00"+at(_json_hex,div(ord(c),16))+at(_json_hex,mod(ord(c),16)))};
 
 // A reading function gives read{value,end}, or an error that says where the text stops being JSON.
-_json_parse(x jp): ?(x){_fms_is_text(x): _json_or_fail(_json_value(_fms_plain(x))), _fms_refuse_one("jp",x)};
+_json_parse(x jp): ?(x){_fms_is_text(x): _json_or_fail(__specialised(_json_value)(_fms_plain(x))), _fms_refuse_one("jp",x)};
 _json_or_fail(a value, unless it is an error): ?(x){is_err(x): _fms_fail("jp: "+message(x)), x};
-_json_value(the value that a whole string spells, or an error): ?(s){_json_all(s,_json_read(s,0))};
+_json_value(the value that a whole string spells, or an error): ?(s){__is_str(s): _json_all(s,_json_read(s,0))};
 _json_all(the value that was read, if nothing follows it):
   ?(s,r){is_err(r): r, _json_skip(s,r.end)<__length(s): _json_wrong(s,_json_skip(s,r.end)), r.value};
 _json_wrong(the error for the character at i):
   ?(s,i){i<__length(s): __error("the text is not JSON at character "+__show(i+1)), __error("the JSON ends too soon")};
 
-_json_at(the character at i, or "" after the end): ?(s,i){slice(s,i,i+1)};
+_json_at(the character at i, or "" after the end): ?(s,i){i<__length(s): __item(s,i), ""};
 _json_is_among(whether there is a character at i, and it is one of these):
   ?(chars,s,i){i<__length(s): __search(chars,__item(s,i),0)>=0, _false};
-_json_after(the first index from i on that holds none of these characters):
-  ?(chars,s,i){_json_is_among(chars,s,i): _json_after(chars,s,i+1), i};
-_json_skip(the first index from i on that holds no blank): ?(s,i){_json_after(" "+tab+nl+__character(13),s,i)};
+_json_code(the code point at i, or -1 after the end): ?(s,i){i<__length(s): __code_at(s,i), -1};
+_json_skip(the first index from i on that holds no blank):
+  ?(s,i){code: _json_code(s,i); code=32|(code=9)|(code=10)|(code=13): _json_skip(s,i+1), i};
 
 _json_read(reads a value, after any blanks): ?(s,i){_json_read_at(s,_json_skip(s,i))};
 _json_read_at(reads the value that starts at i):
@@ -50,6 +51,7 @@ _json_read_at(reads the value that starts at i):
     _json_at(s,i)="""": _json_string(s,i+1,""),
     _json_at(s,i)="[": _json_open(s,_json_skip(s,i+1),"]"),
     _json_at(s,i)="{": _json_open(s,_json_skip(s,i+1),"}"),
+    _json_is_digit(s,i): _json_number(s,i,_json_exponent(s,_json_fraction(s,_json_whole(s,i)))),
     slice(s,i,i+4)="true": read{value:1,end:i+4},
     slice(s,i,i+4)="null": read{value:0,end:i+4},
     slice(s,i,i+5)="false": read{value:0,end:i+5},
@@ -74,12 +76,14 @@ _json_member(reads the value after a key):
 _json_pair(a key and the value that was read): ?(key,r){is_err(r): r, read{value:{key,r.value},end:r.end}};
 
 _json_digits(the index after one digit or more):
-  ?(s,i){_json_is_among("0123456789",s,i): _json_after("0123456789",s,i), _json_wrong(s,i)};
+  ?(s,i){_json_is_digit(s,i): _json_after_digits(s,i+1), _json_wrong(s,i)};
+_json_after_digits(the first index from i on that holds none): ?(s,i){_json_is_digit(s,i): _json_after_digits(s,i+1), i};
+_json_is_digit(whether there is one at i): ?(s,i){code: _json_code(s,i); code>=48&(code<=57)};
 _json_whole(the index after a number's whole part): ?(s,i){_json_at(s,i)="0": i+1, _json_digits(s,i)};
 _json_fraction(the index after its fraction, if it has one):
   ?(s,i){is_err(i): i, _json_at(s,i)=".": _json_digits(s,i+1), i};
 _json_exponent(the index after its exponent, if it has one):
-  ?(s,i){is_err(i): i, _json_is_among("eE",s,i): _json_digits(s,i+1+_fms_bit(_json_is_among("+-",s,i+1))), i};
+  ?(s,i){is_err(i): i, _json_code(s,i)=69|(_json_code(s,i)=101): _json_digits(s,i+1+_fms_bit(_json_is_among("+-",s,i+1))), i};
 _json_number(reads the number from start up to end):
   ?(s,start,end){is_err(end): end, _json_finite(_fms_numeral(slice(s,start,end)),end)};
 _json_finite(the number that was read, if a double can hold it):

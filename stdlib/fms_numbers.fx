@@ -14,7 +14,10 @@ _fms_finite(a number, unless it is a double that has gone wrong):
     is_nan(x): _fms_fail("the result is not a real number"),
     _fms_fail("the number is too large for a double")};
 _fms_numeral(the number that a numeral spells: exactly, if it has neither point nor exponent):
-  ?(s){__search(s,".",0)+__search(s,"e",0)+__search(s,"E",0)=-3: _big_parse(s), __parse_number(s)};
+  ?(s){
+    __length(s)<16: __parse_number(s),
+    __search(s,".",0)+__search(s,"e",0)+__search(s,"E",0)=-3: __generic(_big_parse)(s),
+    __parse_number(s)};
 
 _fms_sum(a+b): ?(a,b){_fms_integers(a,b): _big_add(a,b), _fms_finite(_fms_double(a)+_fms_double(b))};
 _fms_product(a*b): ?(a,b){_fms_integers(a,b): _big_multiply(a,b), _fms_finite(_fms_double(a)*_fms_double(b))};

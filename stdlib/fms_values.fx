@@ -34,10 +34,13 @@ _fms_print(x p): ?(x){right(print(_fms_to_string(x)),x)};
 
 _fms_plain(a character as a string, and anything else as it is): ?(x){_fms_is_char(x): x.text, x};
 _fms_key(what is the same for two values exactly if they are eq):
-  ?(x){__is_list(x): map(x,_fms_key), _fms_is_function(x): function{source:x.source}, _fms_plain(x)};
+  ?(x){__is_list(x): __generic(_fms_keys)(x), _fms_is_function(x): function{source:x.source}, _fms_plain(x)};
+_fms_keys(the same for an array): ?(xs){__holds_numbers(xs): xs, __specialised(_fms_each_key)(xs)};
+_fms_each_key(likewise): ?(xs){map(xs,_fms_key)};
 
-_fms_to_string(x ts: text as it is, and anything else as JSON): ?(x){_fms_is_text(x): _fms_plain(x), _json_with("",x)};
-_fms_to_array(x ta): ?(x){__is_list(x): x, __is_str(x): tabulate(__length(x),_fms_char_at(x)), {x}};
+_fms_to_string(x ts: text as it is, and anything else as JSON): ?(x){_fms_is_text(x): _fms_plain(x), __is_num(x): __show(x), __generic(_json_with)("",x)};
+_fms_to_array(x ta): ?(x){__is_list(x): x, __is_str(x): __specialised(_fms_chars)(x), {x}};
+_fms_chars(the characters of a string): ?(s){__is_str(s): tabulate(__length(s),_fms_char_at(s))};
 _fms_char_at(the character at i): ?(s,i){char{text:__item(s,i)}};
 _fms_to_number(x tn):
   ?(x){
@@ -59,6 +62,13 @@ _fms_to_char(x tc):
     _fms_to_char(__item(x,0))};
 _fms_to_function(x tf): ?(x){_fms_is_function(x): x, _fms_function(left(x),_json_with("{",x)+"}")};
 _fms_char_or_code(x ch):
+  ?(x){
+    _fms_is_char(x): __code_at(x.text,0),
+    __is_num(x): _fms_char_of(x),
+    __generic(_fms_any_char_or_code)(x)};
+_fms_char_of(the same for a number):
+  ?(n){n>=0&(n<0xD800)&(floor(n)=n): char{text:chr(n)}, __rare(__generic(_fms_any_char_or_code)(n))};
+_fms_any_char_or_code(the same for anything):
   ?(x){
     _fms_is_number(x): _fms_char(or_else(chr(x),""),x),
     _fms_is_text(x): _fms_code(_fms_plain(x)),

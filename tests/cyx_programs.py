@@ -60,6 +60,9 @@ class Generator:
             lambda: f"{self.element()} = {self.number(2)};",
             lambda: f"{choice(('xs = xs', 'grid[1] = grid[1]', 'grid[0] = grid[1]'))} + {self.number(1)};",
             lambda: choice(("xs = grid[1];", "grid[0] = xs;", "var xs = xs + a;", "var grid = grid;")),
+            lambda: choice(("xs = [a] + xs;", "xs = turned(xs, 0, 1);", "xs = turned(turned(xs, 1, 0) + b, 0, 2);")),
+            lambda: choice(("ints = seen(ints);", "ints = ints + n;", "ints[1] = ints[0] * 65537;", "xs = ints;")),
+            lambda: f"ints[n & 1] = {self.number(1)};",
             lambda: f"println({choice((self.number(2), 'xs - a', 'grid', repr('t') + ' + b'))});",
             lambda: f"if ({self.test()}) {choice(('break', 'continue')) if in_loop else 'return a'};",
         )
@@ -76,6 +79,8 @@ class Generator:
 def generate(random):
     generator = Generator(random)
     lines = ["var a = 1; var b = 2; var c = 3; var n = 1; var xs = [4, 5]; var grid = [[1, 2], [3, 4.5]];"]
+    lines += ["list ints = [6, -7]; fun seen(v) { v[0] = v[0] + 1; return v + ints[0] }"]
+    lines += ["fun turned(v, i, j) { var t = v[i] v[i] = v[j] v[j] = t return v }"]
     lines += [generator.function(2) for _ in range(2)]
     lines += [generator.statement(2, False) for _ in range(4)]
-    return "\n".join([*lines, "println(a, b, c, xs, grid, f1(a, xs));"])
+    return "\n".join([*lines, "println(a, b, c, xs, grid, ints, f1(a, xs));"])

@@ -20,6 +20,35 @@ def test_the_engines_agree(seed):
     assert native == [reference, reference]
 
 
+@pytest.mark.parametrize(
+    ("source", "column", "text"),
+    [
+        ("float x=1.5 println(x)", 1, "write double"),
+        ("String s", 1, "write string"),
+        ("function f(a) { return a }", 1, "write fun"),
+        ("int x if x {} elif x > 2 {} else {}", 15, "write else if"),
+        ("if (1 and 2) {}", 7, "write &&"),
+        ("println 1", 1, "need parentheses"),
+        ("println(1<<2)", 10, "no '<<'"),
+        ("fun f(x) return x", 10, "needs braces"),
+        ("println(“a”)", 9, "curly quote"),
+        ("int str = 1 str y", 17, "declare it first"),
+    ],
+)
+def test_a_mistake_is_given_its_true_cause(source, column, text):
+    code, _, err = run(source, "--dialect", "cyx")
+    assert (code, err.count("error:"), f":1:{column}: error" in err, text in err) == (2, 1, True, True), err
+
+
+@pytest.mark.parametrize("step", ["a = swap(a, 0, i)", "a = swap(swap(a, 0, i), 1, 2)"])
+@pytest.mark.parametrize("level", ["-O0", "-O3"])
+def test_a_global_list_goes_through_a_call_in_place(step, level):
+    source = f"""fun swap(a, i, j) {{ var t = a[i] a[i] = a[j] a[j] = t return a }}
+        list a for (int i = 0; i < 1000000; i++) a = a + 0.5
+        for (int i = 0; i < 9; i++) {step} println(a[0])"""
+    assert run(source, "--dialect", "cyx", level, "--max-memory", "12M") == (0, "0.5\n", "")
+
+
 def test_a_damaged_program_gets_a_diagnostic():
     chance = random.Random(0)
     refused = 0

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from fms_programs import generate
 from harness import ENGINES, ROOT, command, needs_cc, run
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -116,8 +117,10 @@ def test_large_primes(level):
         ("1+'", 3, "a character must follow"),
         ("1~2", 2, "an operator or a variable must follow"),
         ("[1,2]", 1, "1.2.3"),
-        ("1 foo", 3, "unknown word 'foo'"),
-        ("1 szz", 3, "unknown word 'szz'"),
+        ("1 foo", 3, "the built-in words are"),
+        ("1 szz", 3, "the built-in words are"),
+        ("row=[];rowsz", 8, "put a blank after row"),
+        ("{U+…}", 4, "{N/~+}"),
         ("1 $", 3, "unexpected character"),
         ("TOTAL=1;TOTL", 9, "did you mean 'TOTAL'"),
     ],
@@ -152,6 +155,40 @@ def test_a_mistake_is_explained(source, column, text):
 def test_a_run_ends_with_the_place_and_the_cause(source, column, text, engine):
     code, out, err = fms(source, engine)
     assert (code, out, err.startswith(f"<command line>:1:{column}: error: "), text in err) == (1, "", True, True), err
+
+
+@pytest.mark.parametrize(("source", "finding"), [("5<=5", "<= assigns to U"), ("A=1;A>=2", ">= assigns to A")])
+def test_what_looks_like_a_comparison(source, finding):
+    code, out, err = fms(source)
+    assert (code, out, f"warning: this {finding}" in err) == (0, "0\n", True)
+
+
+def test_lower_case_names(engine):
+    assert fms("x=5; add={+2}; pi=3; my_row=1.2; (x+1).(5~add).pi.(my_row rvsz)", engine) == (0, "[6,7,3,2]\n", "")
+
+
+def test_the_commenter_that_works():
+    sample = re.search(r"`(S=/'\|;S%.*?)`", (ROOT / "docs/fms.md").read_text(encoding="utf-8"))[1]
+    assert fms(sample, "ab|c|def").out == "ab     0\n  c    1\n   def 2\n"
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_engines_agree(seed):
+    source = generate(random.Random(seed))
+    reference = fms(source, "--interpret", 5)
+    assert reference.code in (0, 1), reference.err
+    assert fms(source, ("-O0", "-O3")[seed % 3 == 0], 5) == reference
+
+
+@pytest.mark.parametrize("limbs", [2, 47, 48, 97, 1500, 23_000])
+def test_long_products_and_quotients(limbs):
+    """Nines carry most, and a divisor that starts with 1 misleads the guess of a quotient most."""
+    source = """nines=10^(7*U)-1; mixed=7^(8*U); low=10^(7*U-7)+1
+        check={((U*V+W)%V eq W).(U*V/V eq U).(U*V%999999999989)}
+        [].(nines~check nines 5).(mixed~check low 1).(nines*mixed~check mixed (mixed-1))"""
+    nines, mixed, low = 10 ** (7 * limbs) - 1, 7 ** (8 * limbs), 10 ** (7 * limbs - 7) + 1
+    products = nines * nines, mixed * low, nines * mixed * mixed
+    assert json.loads(fms(source, "-O0", limbs).out) == [[1, 1, each % 999999999989] for each in products]
 
 
 def soup(chance):

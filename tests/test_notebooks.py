@@ -34,7 +34,10 @@ def test_output_reaches_a_replaced_stream(capfd):
 
 def test_output_before_a_limit_is_not_lost():
     program = fxjit.compile('f: ?(n){right(puts("so far"), g(n))}; g: ?(n){1+g(n)}', stack_size=1 << 20)
-    with contextlib.redirect_stdout(io.StringIO()) as out, pytest.raises(fxjit.LimitError, match=r"in g.*<string>:1:42"):
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        pytest.raises(fxjit.LimitError, match=r"in g.*<string>:1:42"),
+    ):
         program.f(1)
     assert out.getvalue() == "so far"
 

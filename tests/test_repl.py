@@ -26,7 +26,8 @@ class Terminal:
             *words, stdin=theirs, stdout=theirs, stderr=theirs, env=variables, cwd=folder, preexec_fn=_take_terminal
         )
         os.close(theirs)
-        self.wait(lambda: self.lines()[-1:] == ["fx>"])
+        self.prompt = words[1] + ">" if words[:1] == ("--dialect",) else "fx>"
+        self.wait(lambda: self.lines()[-1:] == [self.prompt])
 
     def lines(self):
         rows = [self.screen.buffer[row] for row in range(self.screen.cursor.y + 1)]
@@ -47,7 +48,7 @@ class Terminal:
         """Types some lines, and gives what is shown between them and the next prompt."""
         start = len(self.lines()) + text.count("\r")
         self.type(text + "\r")
-        self.wait(lambda: len(self.lines()) > start and self.lines()[-1] == "fx>")
+        self.wait(lambda: len(self.lines()) > start and self.lines()[-1] == self.prompt)
         return "\n".join(self.lines()[start:-1])
 
 
@@ -119,3 +120,27 @@ def test_completion_highlighting_and_history(terminal, tmp_path):
     later.wait(lambda: later.lines()[-1] == "fx> 40+2")
     later.process.kill()
     later.process.wait()
+
+
+TALKS = {
+    "fx2": [("half: (n)=>{n/2} |", ""), ("half(7\\4)", "1.5")],
+    "fx1": [("half: (n)=>{\rn/2};", ""), ("{2,4}$half<-max", "2")],
+    "cyx": [
+        ("list xs int step = 2", ""),
+        ("fun grow(n) {\rxs = xs + n * step }", ""),
+        ("for (int i = 1; i < 3; i++) grow(i)", ""),
+        ("xs[5]", "<input 4>:1:3: error: no index 5 in a list of length 2"),
+        ("fun grow(n) { xs = xs + 0.5 } grow(1) xs", "[2,4,0.5,]"),
+    ],
+    "fms": [("g={\r+1}", ""), ("f={U~g*2}; A=1.2", ""), ("g={+L}", ""), ("L=5; A%f", "[12,14]")],
+}
+
+
+@pytest.mark.parametrize("dialect", TALKS)
+def test_the_other_languages(dialect, tmp_path):
+    terminal = Terminal(tmp_path, "--dialect", dialect)
+    try:
+        assert [terminal.enter(text) for text, _ in TALKS[dialect]] == [answer for _, answer in TALKS[dialect]]
+    finally:
+        terminal.process.kill()
+        terminal.process.wait()

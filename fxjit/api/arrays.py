@@ -62,6 +62,10 @@ class HostArray:
             hint = types.bounded(types.List(hint))
         return hint
 
+    def as_list(self) -> Any:
+        owner: Any = self._view.obj
+        return owner.tolist() if hasattr(owner, "tolist") else [*owner]
+
     def described(self, constants: Mapping[str, int], is_lent: bool) -> "array[int]":
         """As the runtime's `HostArray`."""
         element = constants[self._sort], self._view.itemsize, self._is_swapped, constants[self._kind]

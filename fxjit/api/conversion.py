@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from fxjit.api.arrays import HostArray, address_of, unwrapped
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
-from fxjit.core.literals import Shape, Truth
+from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.core.source import Place, Source
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
@@ -42,6 +42,7 @@ class NamedFunction:
     """A function that is a global of some program."""
 
     __slots__ = ()
+    __name__: str
 
     def _as_closure(self, session: object) -> Closure | None:
         """None if the program is not that session's."""
@@ -100,6 +101,8 @@ class Script:
             self.rows.append(Row(kinds["ARRAY"], description.buffer_info()[0], 0))
         elif (truth := _truth(value)) is not None:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["BOOL_TAG"] + truth), 0))
+        elif type(value) is Int32:
+            self.rows.append(Row(kinds["SCALAR"], signed(kinds["INT32_TAG"] + value.value % 2**32), 0))
         elif isinstance(value, numbers.Real):
             self.rows.append(Row(kinds["SCALAR"], float_bits(float(value)), 0))
         elif isinstance(value, str):
@@ -161,8 +164,8 @@ class Script:
             return types.FLAG if truth < 2 else types.BOOL
         if isinstance(value, numbers.Real):
             return types.LONG if isinstance(value, numbers.Integral) else types.FLOAT
-        if isinstance(value, str):
-            return types.STR
+        if isinstance(value, str | Int32):
+            return types.STR if isinstance(value, str) else types.INT32
         if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
             return types.ANY
         if type(value) is HostArray:

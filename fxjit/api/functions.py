@@ -2,17 +2,19 @@
 
 import inspect
 import keyword
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from fxjit.api.conversion import PYTHON, Closure, NamedFunction
+from fxjit.api.dialects import Dialect, Fms
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.locks import compiling
 
 if TYPE_CHECKING:
     from fxjit.api.session import Session
+    from fxjit.specialize.analysis.call_graph import Host
 
 
 class Function(NamedFunction):
@@ -20,18 +22,27 @@ class Function(NamedFunction):
     # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
     __slots__ = (
         *("__call__", "__doc__", "__name__", "__signature__", "__weakref__"),
-        *("_closure", "_owner", "_session", "_target"),
+        *("_closure", "_dialect", "_owner", "_session", "_target"),
     )
     __call__: Callable[..., Any]
 
-    def __init__(self, owner: object, session: "Session", target: core.Global) -> None:
+    def __init__(self, owner: object, session: "Session", target: core.Global, dialect: Dialect | None = None) -> None:
         """It is pickled as an attribute of its `owner`."""
         self.__name__, self._owner, self._session, self._target = target.name, owner, session, target
+        self._dialect = dialect
         self._closure: Closure | None = None
-        self.__call__ = session.caller(target, partial(_call, session, target))
+        self.__call__ = (
+            partial(_call_in, dialect, session, target)
+            if dialect
+            else session.caller(target, partial(_call, session, target))
+        )
         note = session.program.notes.get(target.name)
         self.__doc__ = note and " ".join(note.split())
-        self.__signature__ = _signature(target.function) if target.function else inspect.signature(self.__call__)
+        self.__signature__ = (
+            _signature(target.function)
+            if target.function and not isinstance(dialect, Fms)
+            else inspect.signature(self.__call__)
+        )
 
     def __get__(self, _instance: object, _owner: type | None = None) -> "Function":
         """This makes it a routine to `inspect`, so `help` shows its signature."""
@@ -44,7 +55,7 @@ class Function(NamedFunction):
         from fxjit.tools.selection import reached
 
         with compiling():
-            program, host = self._session.as_if_called(self._target, arguments)
+            program, host = self._as_if_called(arguments)
             return listing(program, 3, NO_SWITCHES, reached(program), "llvm", host)
 
     def explain(self, *arguments: Any) -> str:
@@ -53,8 +64,12 @@ class Function(NamedFunction):
         from fxjit.tools.explanation import explanation
 
         with compiling():
-            program, host = self._session.as_if_called(self._target, arguments)
+            program, host = self._as_if_called(arguments)
             return explanation(specialise(program, True, True, host), lists_unused=False)
+
+    def _as_if_called(self, arguments: Sequence[Any]) -> tuple[core.Program, "Host"]:
+        given = self._dialect.arguments(self._target.function, arguments) if self._dialect else arguments
+        return self._session.as_if_called(self._target, given)
 
     def _as_closure(self, session: object) -> Closure | None:
         if session is not self._session:
@@ -69,10 +84,14 @@ class Function(NamedFunction):
         return getattr, (self._owner, self.__name__)
 
 
-def value_of(owner: object, session: "Session", target: core.Global) -> Any:
+def value_of(owner: object, session: "Session", target: core.Global, dialect: Dialect | None = None) -> Any:
     if not target.function and not isinstance(value := session.call(target, ()), Closure):
-        return value
-    return Function(owner, session, target)
+        return dialect.taken(value) if dialect else value
+    return Function(owner, session, target, dialect)
+
+
+def _call_in(dialect: Dialect, session: "Session", target: core.Global, *arguments: Any) -> Any:
+    return dialect.taken(session.call(target, dialect.arguments(target.function, arguments)))
 
 
 def _call(session: "Session", target: core.Global, *arguments: Any) -> Any:

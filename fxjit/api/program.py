@@ -9,13 +9,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from fxjit.api.dialects import DIALECTS
 from fxjit.api.functions import Function, external, value_of
 from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 from fxjit.core.locks import compiling
 from fxjit.core.system import require_native
+from fxjit.frontend.fx.editions import EDITIONS
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import accepted, link
+from fxjit.frontend.languages import Purpose, language_of, load_other
 from fxjit.frontend.reading import decode
 
 REMEMBERED_PROGRAMS = 16
@@ -60,17 +63,32 @@ class Program:
                 raise ValueError(f"a limit is a number of bytes from {SMALLEST_SIZE} to {LARGEST_SIZE}, not {size}")
         if recipe.threads is not None and not (isinstance(recipe.threads, int) and 1 <= recipe.threads <= MOST_THREADS):
             raise ValueError(f"threads is a whole number from 1 to {MOST_THREADS}, not {recipe.threads!r}")
+        if recipe.dialect not in (None, *EDITIONS, *DIALECTS):
+            raise ValueError(f"dialect is one of {', '.join([*EDITIONS, *DIALECTS])}, not {recipe.dialect!r}")
         self._recipe = recipe
         externals = {name: external(name, value, index) for index, (name, value) in enumerate(recipe.externals.items())}
         with compiling():
             from fxjit.api.session import Session  # It loads LLVM, which another system may lack.
 
             entry = decode(recipe.name, recipe.source, recipe.encoding)
-            self._core = accepted(
-                Files(recipe.encoding, recipe.read).program(entry, None, partial(link, externals=externals))
+            language = language_of(entry, recipe.dialect)
+            self._dialect = DIALECTS.get(language)
+            if self._dialect and (externals or recipe.arrays):
+                raise ValueError(f"externals and arrays are for Fx, not {self._dialect.name}")
+            self._core = (
+                load_other(language, entry, Purpose.EMBED)
+                if self._dialect
+                else accepted(
+                    Files(recipe.encoding, recipe.read).program(
+                        entry, recipe.dialect, partial(link, externals=externals)
+                    )
+                )
             )
+            self._globals = self._core.names if self._core.exports is None else self._core.exports
             limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
             self._session = Session(self._core, limits, [*recipe.externals.values()])
+        if self._dialect:
+            self._session.run_steps()
         if recipe.arrays:
             self._session.give_arrays()
         for name, value in recipe.externals.items():
@@ -79,15 +97,15 @@ class Program:
                 self._session.expect(target, value)
 
     def __getattr__(self, name: str) -> Any:
-        target = None if name.startswith("_") else self._core.names.get(name)
+        target = None if name.startswith("_") else self._globals.get(name)
         if target is None:
             raise AttributeError(f"the Fx program has no global {name!r}", name=name, obj=self)
-        if isinstance(value := value_of(self, self._session, target), Function):
+        if isinstance(value := value_of(self, self._session, target, self._dialect), Function):
             vars(self)[name] = value
         return value
 
     def __dir__(self) -> list[str]:
-        return sorted(name for name in self._core.names if name.isidentifier())
+        return sorted(name for name in self._globals if name.isidentifier())
 
     def __repr__(self) -> str:
         return f"<Fx program {self._recipe.name}>"
@@ -122,14 +140,28 @@ def compile(
     max_memory: int | None = None,
     threads: int | None = None,
     arrays: bool = False,
+    dialect: str | None = None,
 ) -> Program:
     """The program that this Fx text defines. Its top-level expressions are not run.
 
     `externals` gives values and callables to declarations without a body. The limits are in bytes. `threads` is
     how many cores one call may spread a loop over. With `arrays`, lists of numbers or booleans come back as NumPy's.
+    `dialect` is fx3, fx2, fx1, cyx or fms, as for the command.
     """
     text = source.encode(errors="surrogatepass")
-    return _made(Recipe("<string>", text, None, dict(externals or {}), stack_size, max_memory, threads, arrays=arrays))
+    return _made(
+        Recipe(
+            "<string>",
+            text,
+            None,
+            dict(externals or {}),
+            stack_size,
+            max_memory,
+            threads,
+            arrays=arrays,
+            dialect=dialect,
+        )
+    )
 
 
 def load(
@@ -141,8 +173,11 @@ def load(
     max_memory: int | None = None,
     threads: int | None = None,
     arrays: bool = False,
+    dialect: str | None = None,
 ) -> Program:
     """The program that this file and its imports define; otherwise as `compile`."""
     name = os.fspath(path)
     limits = stack_size, max_memory, threads
-    return _made(Recipe(name, read_source(name), encoding, dict(externals or {}), *limits, arrays=arrays))
+    return _made(
+        Recipe(name, read_source(name), encoding, dict(externals or {}), *limits, arrays=arrays, dialect=dialect)
+    )

@@ -42,6 +42,7 @@ class Reader:
     ) -> None:
         self._constants, self._shape_of, self._place_of, self._closure = constants, shape_of, place_of, closure
         self._kinds = {constants[name]: name for name in KINDS}
+        self._bool_tag, self._int32_tag = signed(constants["BOOL_TAG"]), signed(constants["INT32_TAG"])
         self.gives_arrays = False
 
     def read(self, address: int, size: int, give_away: Callable[[int], int]) -> Any:
@@ -51,8 +52,7 @@ class Reader:
         for kind, detail, count in zip(cells, cells, cells, strict=True):
             match name := self._kinds.get(kind):
                 case "SCALAR":
-                    truth = detail - signed(self._constants["BOOL_TAG"])
-                    stack.append(TRUTHS[truth] if 0 <= truth < len(TRUTHS) else _DOUBLE.unpack(_WORD.pack(detail))[0])
+                    stack.append(self._scalar(detail))
                 case "NARROW":
                     stack.append(str(memory_at(detail, count), "latin-1"))
                 case "WIDE":
@@ -69,6 +69,13 @@ class Reader:
                     else:
                         stack[first:] = [self._composed(name, kind, detail, parts)]
         return stack[0]
+
+    def _scalar(self, word: int) -> Any:
+        if 0 <= (truth := word - self._bool_tag) < len(TRUTHS):
+            return TRUTHS[truth]
+        if 0 <= (bits := word - self._int32_tag) < 2**32:
+            return (bits ^ 2**31) - 2**31
+        return _DOUBLE.unpack(_WORD.pack(word))[0]
 
     def _line(self, scalars: list[Any]) -> Any:
         return numpy().array(scalars) if self.gives_arrays and len(set(map(type, scalars))) < 2 else scalars

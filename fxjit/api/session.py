@@ -73,14 +73,15 @@ class Session:
             self._constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
         )
         self._modules: list[Module] = []
-        self._global_count = len(program.names) + SPARE_GLOBALS
+        self._global_count = len(program.names) + len(program.variables) + SPARE_GLOBALS
         self._is_repl = is_repl
         self._requests: dict[int, tuple[Module, Request]] = {}  # By the address of a module's guards.
         self._shortcuts: list[dict[Any, Any]] = []
         self._tutor = Tutor()
+        self._context: list[core.Function] = []
         self.adopt(program)
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
-        takes_turns = is_repl or reaches_world(program, computed)
+        takes_turns = is_repl or bool(program.variables) or reaches_world(program, computed)
         self._pool = Pool(self._modules, self._constants, self._global_count, limits, takes_turns)
 
     def adopt(self, program: core.Program) -> None:
@@ -89,9 +90,15 @@ class Session:
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
         # Nothing may keep an argument past its call, or change it meanwhile.
-        self._lends = not any(map(callable, self._hosted)) and not any(
-            each.assignable for each in program.names.values()
-        )
+        self._lends = not any(map(callable, self._hosted)) and not program.variables
+
+    def run_steps(self) -> None:
+        """From then on they are compiled along with every call, for the types that they give to variables."""
+        compiled = Compiled(self.compile(self.program.steps), {}) if self.program.steps else None
+        for index in range(len(self.program.steps)):
+            assert compiled
+            self.perform(compiled, step=index)
+        self._context = self.program.steps
 
     def give_arrays(self) -> None:
         numpy()
@@ -103,7 +110,7 @@ class Session:
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
-        return self._compile(Request(replace(self.program, steps=steps), hints, shapes))
+        return self._compile(Request(replace(self.program, steps=steps + self._context), hints, shapes))
 
     def _compile(self, request: Request, advice: Advice = NO_ADVICE) -> Module:
         with compiling(), waiting():
@@ -136,7 +143,7 @@ class Session:
         """What such a call would be compiled from."""
         script, members = self._script(arguments), dict(self.hints)
         step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
-        return replace(self.program, steps=[step]), Host(
+        return replace(self.program, steps=[step, *self._context]), Host(
             {step: hints}, members, [*self.numbering.shapes, *script.shapes]
         )
 
@@ -309,7 +316,8 @@ def _caller(target: core.Global | None, count: int) -> core.Function:
     parameters = [core.Variable(f"argument{index}") for index in range(count)]
     operands: list[core.Expression] = [core.Read(target, PYTHON), *parameters] if target else [*parameters]
     callee, *arguments = operands
-    return core.Function("python", parameters, core.Call(callee, arguments, PYTHON) if arguments else callee, PYTHON)
+    is_called = arguments or (target and target.function and not target.function.parameters)
+    return core.Function("python", parameters, core.Call(callee, arguments, PYTHON) if is_called else callee, PYTHON)
 
 
 def _validator(test: core.Global) -> core.Function:
@@ -327,7 +335,7 @@ def _raise_ending(answer: list[int], place: str | None, names_keywords: bool) ->
         keywords = text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory")
         raise LimitError((keywords if names_keywords else text) + (f" ({place})" if place else ""))
     if text:
-        raise OSError(text)
+        raise OSError(text) if text.startswith("cannot write to standard output") else Error(text, place)
     if code == -PIPE_CLOSED:
         raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))
     raise SystemExit(code)

@@ -22,12 +22,17 @@ from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import Steps, accepted, link
 from fxjit.frontend.fx.namespace import Key
+from fxjit.frontend.languages import Purpose, load_other
+from fxjit.specialize.ir.types import ANY
 
 
 class Workspace:
     """A declaration without a body takes the value that its name has in `outside` at that time, if it has one."""
 
-    def __init__(self, limits: Limits, encoding: str | None, outside: Mapping[str, Any] = {}) -> None:
+    def __init__(
+        self, limits: Limits, encoding: str | None, outside: Mapping[str, Any] = {}, dialect: str = "fx3"
+    ) -> None:
+        self.dialect = dialect
         self.changed: list[str] = []  # The names whose values the last input may have changed.
         self._outside, self._hosted = outside, list[Any]()
         self._externals: dict[str, core.Expression] = {}
@@ -50,6 +55,9 @@ class Workspace:
             self.session.adopt(program)
         new_sources = {source, *[each.head.place.source for each in fresh.values()]}
         return [each for each in program.warnings if each.place and each.place.source in new_sources]
+
+    def names(self) -> list[str]:
+        return [*self.session.program.names]
 
     def run(self) -> None:
         """Prints the value of each expression of the last input. An error or a limit is raised."""
@@ -82,7 +90,7 @@ class Workspace:
                     self._hosted.append(self._outside[name])
             return link(replace(file, items=kept + added), externals, Steps.ECHO)
 
-        return accepted(Files(self._encoding).program(source, "fx3" if is_typed else None, with_earlier)), fresh
+        return accepted(Files(self._encoding).program(source, self.dialect if is_typed else None, with_earlier)), fresh
 
     def _carry_values_over(self, program: core.Program, fresh: dict[Key, syntax.Defining]) -> None:
         indexes, old = self.session.numbering.globals, self.session.program.names
@@ -96,3 +104,30 @@ class Workspace:
                 self.changed.append(name)
             elif index is not None:
                 indexes[target] = index
+
+
+class Transcript(Workspace):
+    """For CYX and FMS, whose inputs are statements. Each is lowered as the sequel to all before it."""
+
+    def __init__(self, limits: Limits, dialect: str) -> None:
+        super().__init__(limits, None, dialect=dialect)
+        self._inputs: list[Source] = []
+
+    def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
+        with compiling():
+            program = load_other(self.dialect, source, Purpose.PROMPT if is_typed else Purpose.EMBED, self._inputs)
+            indexes, old = self.session.numbering.globals, self.session.program.variables
+            indexes |= {new: indexes[old[name]] for name, new in program.variables.items() if old.get(name) in indexes}
+            # What earlier inputs have left in a variable or an object is not among these steps' types.
+            shapes = [(shape, index) for shape in self.session.numbering.shapes for index in range(len(shape.members))]
+            self.session.hints = dict.fromkeys([*program.variables.values(), *shapes], ANY)
+            self.session.adopt(program)
+            self._inputs.append(source)
+        return program.warnings
+
+    def names(self) -> list[str]:
+        return [*(self.session.program.exports or ())]
+
+    def llvm(self, source: Source) -> str:
+        with compiling():
+            return own_llvm_text(load_other(self.dialect, source, Purpose.PROMPT, self._inputs), LEVEL)

@@ -14,7 +14,7 @@ from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, REFUSED, VERIFYING_VAR
 from fxjit.core.nodes import OnSlip, Program
 from fxjit.core.progress import LINE, waiting
 from fxjit.core.stages import InternalError, stage, timings
-from fxjit.core.terminal import complain, wants_colour
+from fxjit.core.terminal import complain, report_line, wants_colour
 from fxjit.frontend import languages
 from fxjit.frontend.fx.slips import proved_slips
 from fxjit.frontend.reading import decode
@@ -34,6 +34,23 @@ def load(
     program.on_slip = OnSlip.STOP if options.is_strict else OnSlip.WARN if options.warns else OnSlip.IGNORE
     complain(rendered(program.warnings if warns else [], wants_colour()))
     return program
+
+
+def note_on_edition(name: str, source: bytes, options: Options) -> str:
+    """For a run that has failed: "" unless another edition would fit too."""
+    from fxjit.frontend.fx.imports import Files
+    from fxjit.frontend.fx.loader import link
+
+    with refusing():
+        text = decode(name, source, options.encoding)
+        is_fx = languages.language_of(text, None) == "fx"
+        chosen, others = Files(options.encoding).rivals(text, link) if is_fx else ("", [])
+    if not others:
+        return ""
+    message = (
+        f"this was read as {chosen}, but fits {' and '.join(others)} too; if that is meant, add --dialect {others[-1]}"
+    )
+    return report_line("note", message, name)
 
 
 def load_sparing(name: str, source: bytes, options: Options) -> Program:

@@ -13,7 +13,7 @@ from prompt_toolkit.lexers import PygmentsLexer
 
 from fxjit import __version__
 from fxjit.api.values import Error, LimitError
-from fxjit.api.workspace import Workspace
+from fxjit.api.workspace import Transcript, Workspace
 from fxjit.cli.front import rendered
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
@@ -23,10 +23,10 @@ from fxjit.core.progress import LINE
 from fxjit.core.source import Source
 from fxjit.core.terminal import complain, error_line, wants_colour
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.grammar import is_unfinished
-from fxjit.frontend.fx.highlighting import FxLexer
 from fxjit.frontend.fx.lexer import KEYWORDS
 from fxjit.frontend.fx.library import public_definitions
+from fxjit.frontend.highlighting import LEXERS
+from fxjit.frontend.languages import OTHER_LANGUAGES, is_unfinished
 from fxjit.frontend.reading import decode
 
 COMMANDS = {
@@ -41,17 +41,23 @@ COMMANDS = {
 
 def repl(options: Options) -> int:
     LINE.is_wanted = True
-    write_output(f"fxjit {__version__}. Type Fx, or :help.\n")
-    shell = Shell(Workspace(options.limits(), options.encoding), options.encoding)
+    dialect, limits = options.dialect or "fx3", options.limits()
+    is_fx = dialect not in OTHER_LANGUAGES
+    write_output(
+        f"fxjit {__version__}. Type {'Fx' if dialect == 'fx3' else dialect if is_fx else dialect.upper()}, or :help.\n"
+    )
+    shell = Shell(
+        Workspace(limits, options.encoding, dialect=dialect) if is_fx else Transcript(limits, dialect), options.encoding
+    )
     prompt: PromptSession[str] = PromptSession(
-        "fx> ",
+        "fx> " if dialect == "fx3" else dialect + "> ",
         multiline=True,
-        prompt_continuation="... ",
-        lexer=PygmentsLexer(FxLexer),
+        prompt_continuation="... ".rjust(4 + (dialect != "fx3")),
+        lexer=PygmentsLexer(LEXERS[dialect]),
         completer=NameCompleter(shell),
         complete_while_typing=False,
-        history=_history(),
-        key_bindings=_keys(),
+        history=_history(dialect),
+        key_bindings=_keys(dialect),
     )
     while True:
         try:
@@ -64,7 +70,7 @@ def repl(options: Options) -> int:
             return int(ending.code or 0)
 
 
-def _keys() -> KeyBindings:
+def _keys(dialect: str) -> KeyBindings:
     keys = KeyBindings()
 
     @keys.add("enter")
@@ -72,7 +78,7 @@ def _keys() -> KeyBindings:
         """Input goes on while it is unfinished. An empty line ends it all the same."""
         buffer = event.current_buffer
         text = re.sub(r"^\s*:(llvm|time)\b|^\s*:.*", "", buffer.text)
-        if is_unfinished(text) and not text.endswith("\n"):
+        if is_unfinished(text, dialect) and not text.endswith("\n"):
             buffer.insert_text("\n")
         else:
             buffer.validate_and_handle()
@@ -80,11 +86,11 @@ def _keys() -> KeyBindings:
     return keys
 
 
-def _history() -> History:
+def _history(dialect: str) -> History:
     folder = user_folder("XDG_STATE_HOME", "~/.local/state")
     try:
         make_private_folder(folder)
-        with open(os.path.join(folder, "history"), "a") as file:
+        with open(os.path.join(folder, "history" if dialect == "fx3" else f"history-{dialect}"), "a") as file:
             return FileHistory(file.name)
     except OSError:
         return InMemoryHistory()
@@ -97,6 +103,8 @@ class Shell:
         self._inputs = 0
 
     def definitions(self) -> dict[str, syntax.Definition]:
+        if isinstance(self.workspace, Transcript):
+            return {}
         own = [
             each for each in self.workspace.definitions.values() if isinstance(each, syntax.Definition) and each.body
         ]
@@ -128,6 +136,8 @@ class Shell:
             raise EOFError
         elif command and not rest.strip():
             complain(error_line(f"usage: {command} {COMMANDS[command].split()[0]}"))
+        elif command == ":doc" and isinstance(self.workspace, Transcript):
+            complain(error_line("only Fx has notes; the manual has a page for this language"))
         elif command == ":doc":
             self._document("".join(rest.split()))
         elif command == ":llvm":
@@ -150,9 +160,12 @@ class Shell:
             source = decode(path, read_source(path), self._encoding)
         except OSError as failure:
             raise OSError(f"cannot read {path}: {failure.strerror}") from None
-        before = dict(self.workspace.definitions)
+        before, known = dict(self.workspace.definitions), set(self.workspace.names())
         complain(rendered(self.workspace.define(source, is_typed=False), wants_colour()))
         names = [each.head.name for key, each in self.workspace.definitions.items() if each is not before.get(key)]
+        if isinstance(self.workspace, Transcript):
+            self.workspace.run()
+            names = [each for each in self.workspace.names() if each not in known]
         write_output(f"defined {', '.join(names) or 'nothing'}\n")
 
     def _document(self, name: str) -> None:
@@ -174,7 +187,8 @@ class NameCompleter(Completer):
             yield from PathCompleter(expanduser=True).get_completions(Document(before[6:].lstrip()), complete_event)
             return
         word = re.split(r"(?!^:)[^A-Za-z0-9_]", before)[-1]
-        names = COMMANDS if word.startswith(":") else [*self._shell.definitions(), *KEYWORDS]
+        in_fx = self._shell.definitions()
+        names = COMMANDS if word.startswith(":") else [*in_fx, *KEYWORDS] if in_fx else self._shell.workspace.names()
         for name in sorted(names):
             if word and name.startswith(word) and name.lstrip(":").isidentifier():
                 yield Completion(name, -len(word))

@@ -5,8 +5,8 @@ import os
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal
 from fxjit.core.files import read_source
-from fxjit.core.limits import Limits
-from fxjit.core.terminal import error_line
+from fxjit.core.limits import FAILED, Limits
+from fxjit.core.terminal import complain, error_line
 
 
 def read_entry(options: Options) -> tuple[str, bytes]:
@@ -32,8 +32,23 @@ def run(options: Options) -> int:
 
         emit(options, name, source)
         return 0
-    if not options.interprets:
-        return _run_native(options, name, source, limits)
+    exit_code = (_interpret if options.interprets else _run_native)(options, name, source, limits)
+    if exit_code == FAILED and options.warns and not options.dialect:
+        _name_edition(options, name, source)
+    return exit_code
+
+
+def _name_edition(options: Options, name: str, source: bytes) -> None:
+    """A text that can fit several editions, with different meanings, has one of those signs."""
+    import re
+
+    if re.search(rb"<\s*-|[-=]\s*>|\\", source.replace(b"\0", b"")):
+        from fxjit.cli.front import note_on_edition
+
+        complain(note_on_edition(name, source, options))
+
+
+def _interpret(options: Options, name: str, source: bytes, limits: Limits) -> int:
     from fxjit.cli.front import load, report_timings
     from fxjit.interpreter.evaluator import interpret
 

@@ -237,6 +237,8 @@ class Program:
     warnings: list[Diagnostic]
     validators: dict[str, Global] = field(default_factory=dict)  # By the type of object that each tests.
     notes: dict[str, str] = field(default_factory=dict)  # By the name that each is about.
+    variables: dict[str, Global] = field(default_factory=dict)  # The assignable globals, which a prompt must keep.
+    exports: dict[str, Global] | None = None  # What a host sees, if that is not `names`.
     on_slip: OnSlip = OnSlip.WARN
 
     def watches(self, cases: Cases) -> list[Watch | None]:

@@ -17,13 +17,16 @@ and so may change in place. After the result come the row's traits:
 
 `excuse` marks an error as no slip, if it is the right side of an `&` whose left side is a boolean other than `_true`.
 
+`holds_numbers` may miss a list of numbers, and so only picks a quicker way.
+
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
-The last five rows give back their argument, and speak only to the compiler:
+The last six rows give back their argument, and speak only to the compiler:
 
     rare         a branch that ends in it is left to generic code
     generic      the function is called as an unknown one, so nothing is specialised for the call
     specialised  likewise, but the function gets one clone, for any arguments
+    as_numbers   the list holds only numbers
     up_to        a clone that is given this count should take any smaller one too
     loop_bound   a whole number here is probably no larger than a length can be
 """
@@ -105,6 +108,7 @@ concatenate     seq! seq! -> seq
 store           list! int any! -> list
 vacate          list! int -> list
 push            list! any! -> list
+holds_numbers   list -> flag
 has_many_wholes list -> flag
 sum_of_wholes   list -> num
 repeat          any int -> list
@@ -152,6 +156,10 @@ int32_subtract  int32 int32 -> int32
 int32_multiply  int32 int32 -> int32
 int32_remainder int32 int32 -> int32
 
+limbs_sum       list int list -> list
+limbs_product   list list -> list
+limbs_division  list list -> list
+
 is_light        any int -> flag         placed
 has_one_core    -> flag
 spread          any int -> list         effect placed
@@ -160,6 +168,7 @@ sift            any int -> any          effect placed
 rare            any! -> any             fails
 generic         any -> any              lends
 specialised     any -> any              lends
+as_numbers      list -> list            lends
 up_to           int -> int
 loop_bound      num -> num
 """

@@ -31,8 +31,8 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "store": List.stored,
     "vacate": lambda items, _index: items,
     "push": lambda items, value: items.extended([], [value]),
-    # The reference does not know how a list is held, so the library never calls `sum_of_wholes`.
-    **dict.fromkeys(("has_many_wholes", "sum_of_wholes"), lambda _items: False),
+    # The reference does not know how a list is held, so the library takes the general way.
+    **dict.fromkeys(("holds_numbers", "has_many_wholes", "sum_of_wholes"), lambda _items: False),
     "fill": List.stored,
     "text_less": texts.is_less,
     "text_equal": texts.is_equal,

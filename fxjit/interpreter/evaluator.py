@@ -16,7 +16,7 @@ from fxjit.core.operators import signature
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.terminal import complain, error_line
-from fxjit.interpreter import containers, numbers, values
+from fxjit.interpreter import containers, limbs, numbers, values
 from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, OutOfStack, Stop
 from fxjit.interpreter.containers import TAKE_TEXTS
 from fxjit.interpreter.reports import is_slip, slip_report
@@ -28,7 +28,7 @@ from fxjit.interpreter.values import Closure, Code, Error, Value, excuse, type_n
 TRUE, FALSE = Truth.TRUE, Truth.FALSE
 MIRRORED = {"less": gt, "at_most": ge}
 BEING_EVALUATED = object()
-PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES
+PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES | limbs.PRIMITIVES
 
 
 def interpret(

@@ -7,11 +7,11 @@ the chain until it comes round again, so a loop takes one link.
 from fxjit.core import nodes as core
 from fxjit.core.record import record
 from fxjit.core.source import Place
-from fxjit.interpreter.budget import Budget, OutOfStack
+from fxjit.interpreter.budget import Budget, Stop
 from fxjit.interpreter.evaluator import Evaluator
 from fxjit.interpreter.streams import Streams
 from fxjit.interpreter.translation import Frame, Run, Slots
-from fxjit.interpreter.values import Error, Value, abridged
+from fxjit.interpreter.values import Cell, Error, Value, abridged
 
 LONGEST_ARGUMENT = 30
 SHOWN_AT_EACH_END = 10
@@ -26,7 +26,8 @@ class Link:
     caller: "Link | None"
 
     def __str__(self) -> str:
-        given = ", ".join(abridged(each, LONGEST_ARGUMENT).replace("\n", " ") for each in self.arguments)
+        written = [each for each in self.arguments if type(each) is not Cell]  # CYX passes those behind the scenes.
+        given = ", ".join(abridged(each, LONGEST_ARGUMENT).replace("\n", " ") for each in written)
         return f"  {self.place or self.function.place}: {self.function.name}{f'({given})' if given else ''}\n"
 
 
@@ -45,8 +46,8 @@ class TracingEvaluator(Evaluator):
             return result
         except BaseException as stop:
             stop.__traceback__ = None
-            if type(stop) is OutOfStack:
-                stop.calls = stop.calls or self._innermost
+            if isinstance(stop, Stop) and stop.calls is None and stop.message:
+                stop.calls = self._innermost or ()
             raise
         finally:
             self._innermost = outer

@@ -243,7 +243,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
-    **dict.fromkeys(("rare", "generic", "specialised", "up_to", "loop_bound"), lambda value: value),
+    **dict.fromkeys(("rare", "generic", "specialised", "as_numbers", "up_to", "loop_bound"), lambda value: value),
     # The reference has one thread. Every loop is light to it, so the library never calls `spread` or `sift`.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
     "new_cell": Cell,

@@ -14,6 +14,11 @@ def generic(function: Word) -> Word:
 
 
 @inline
+def as_numbers(items: Word) -> Word:
+    return items
+
+
+@inline
 def specialised(function: Word) -> Word:
     return function
 

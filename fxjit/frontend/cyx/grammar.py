@@ -172,6 +172,22 @@ def parse(source: Source) -> Block:
         raise CompileError(_mistake(lexer)) from None
 
 
+def is_unfinished(text: str) -> bool:
+    lexer = Lexer(Source("", text))
+    try:
+        GRAMMAR.parse(lexer.tokens())
+    except (UnexpectedToken, CompileError):
+        return lexer.at_end
+    return False
+
+
+def _ends_a_heading(tokens: list[Token]) -> bool:
+    kinds = [token.type for token in tokens]
+    opening = len(kinds) - 1 - kinds[::-1].index("LPAREN") if "LPAREN" in kinds else 0
+    is_closed = kinds[-1:] == ["RPAREN"] and kinds[opening:].count("RPAREN") == 1
+    return is_closed and kinds[max(opening - 2, 0) : opening] in (["FUN", "NAME"], ["VOID", "NAME"], ["TYPE", "NAME"])
+
+
 def _mistake(lexer: Lexer) -> Diagnostic:
     last, opener = lexer.read[-1], lexer.open_brackets[-1] if lexer.open_brackets else None
     unclosed = opener and f"the '{opener.text}' at {opener.place} is not closed"
@@ -181,6 +197,11 @@ def _mistake(lexer: Lexer) -> Diagnostic:
     before = [token.type for token in lexer.read[-3:-1]]
     if last.type == "ASSIGN" and before[-1:] in (["SIGN"], ["PRODUCT"]):
         hint = "CYX has no += and its like; write x = x + 1"
+    elif last.text in ("<", ">") and last.place.source.text[last.place.offset - 1 : last.place.offset] == last.text:
+        shift = Place(last.place.source, last.place.offset - 1, 2)
+        return Diagnostic(f"CYX has no '{shift.text}'", shift, "multiply or divide by a power of 2 instead of shifting")
+    elif _ends_a_heading(lexer.read[:-1]):
+        hint = "a function's body needs braces, as in fun f(x) { return x }"
     elif before == ["FOR", "LPAREN"]:
         hint = "the first part of a for is a declaration or an assignment, and cannot be left out"
     elif before == ["FUN", "LPAREN"]:

@@ -82,6 +82,8 @@ def _token(kind: str, spelling: str, place: Place) -> Token:
     if kind == "UNCLOSED":
         what, closer = ("comment", "*/") if spelling == "/*" else ("string", spelling)
         raise CompileError(Diagnostic(f"this {what} is never closed", place, f"a {closer} is missing"))
+    if spelling in ("“", "”", "‘", "’"):
+        raise CompileError(Diagnostic(f"unexpected curly quote {spelling}", place, "write a straight one, \" or '"))
     if kind == "OTHER":
         raise CompileError(stray_character(Token(kind, spelling, place)))
     if kind == "STRING":

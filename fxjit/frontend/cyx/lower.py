@@ -4,7 +4,8 @@ A statement that cannot jump out of itself becomes a value, from which the varia
 One that can is lowered together with what follows it, which becomes a join point.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
@@ -14,10 +15,12 @@ from fxjit.core.nodes import primitive
 from fxjit.core.source import Place, Source
 from fxjit.frontend.cyx import syntax
 from fxjit.frontend.cyx.grammar import parse
+from fxjit.frontend.cyx.habits import with_true_cause
 from fxjit.frontend.cyx.nesting import check_nesting
 from fxjit.frontend.cyx.scopes import Scope, Slot, new_scope
 from fxjit.frontend.cyx.variables import NOTHING, UNDECLARED, Build, Variables
 from fxjit.frontend.fx.library import load_extension, program_on_library
+from fxjit.frontend.languages import Purpose
 from fxjit.frontend.limits import check_width
 
 ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "%": "remainder"}
@@ -33,6 +36,9 @@ DEFAULTS: dict[str, core.Expression] = {
     "var": NOTHING,
 }
 
+PRINTING = ("print", "println")
+ECHO = " echo"  # No name has a blank in it.
+
 Path = list[tuple[core.Expression, Place]]
 
 
@@ -43,14 +49,37 @@ class Loop(NamedTuple):
     on_continue: Build
 
 
-def load_program(source: Source) -> core.Program:
-    tree = parse(source)
-    check_nesting(tree)
-    lowering = Lowering(load_extension("cyx"), new_scope(None, 0, tree, []), tree.summary.declared)
-    steps = lowering.steps(tree)
-    if lowering.diagnostics:
-        raise CompileError(*sorted(lowering.diagnostics.values(), key=position))
-    return program_on_library(steps, {f"{each.name}@{each.place}": each for each in lowering.functions})
+def load_program(source: Source, purpose: Purpose = Purpose.RUN, earlier: Sequence[Source] = ()) -> core.Program:
+    """`earlier` are the inputs that a prompt has run already."""
+    try:
+        tree, past = parse(source), [statement for each in earlier for statement in parse(each).statements]
+        if purpose is Purpose.EMBED:
+            tree.statements = [each for each in tree.statements if not _prints(each)]
+        tree.statements = past + [_echoed(each) if purpose is Purpose.PROMPT else each for each in tree.statements]
+        check_nesting(tree)
+        lowering = Lowering(load_extension("cyx"), new_scope(None, 0, tree, []), tree.summary.declared)
+        steps = lowering.steps(tree)[len(past) :]
+        if lowering.diagnostics:
+            raise CompileError(*sorted(lowering.diagnostics.values(), key=position))
+    except CompileError as error:
+        raise with_true_cause(error, source) from None
+    program = program_on_library(steps, {f"{each.name}@{each.place}": each for each in lowering.functions})
+    slots = lowering.scope.slots
+    program.variables = {name: slot.home for name, slot in slots.items() if isinstance(slot.home, core.Global)}
+    program.exports = {name: each for name, each in program.variables.items() if not slots[name].functions}
+    program.exports |= {node.name: target for slot in slots.values() for node, target in slot.functions}
+    return program
+
+
+def _prints(node: syntax.Node) -> bool:
+    return isinstance(node, syntax.Call) and node.name in PRINTING
+
+
+def _echoed(node: syntax.Node) -> syntax.Node:
+    is_shown = isinstance(
+        node, syntax.Literal | syntax.Name | syntax.List | syntax.Index | syntax.Operation | syntax.Call | syntax.Lambda
+    )
+    return syntax.Call(node.place, ECHO, [node]) if is_shown else node
 
 
 class Lowering(Variables):
@@ -59,6 +88,7 @@ class Lowering(Variables):
     def steps(self, tree: syntax.Block) -> list[core.Function]:
         """One for each statement, since a `return` ends only the statement that it is in."""
         self.functions: list[core.Global] = []
+        self.reach = syntax.reach_of_functions(tree)
         for slot in self.scope.slots.values():
             assert isinstance(slot.home, core.Global)
             slot.home.body = core.Call(self.library.helper("_cyx_undeclared"), [core.Constant(slot.name)], None)
@@ -106,6 +136,8 @@ class Lowering(Variables):
                     self._block(statement, lambda: NOTHING)
                 case syntax.If() | syntax.While():
                     self._compound(statement)
+                case syntax.Assignment(_, syntax.Name() as name, value) if self._may_hand_over(name, value):
+                    self.renew(name, partial(self._value, value))
                 case syntax.Assignment() if _is_extension(statement):
                     self._extension(statement)
                 case _:
@@ -249,6 +281,20 @@ class Lowering(Variables):
 
         return self.meeting(node.operands[1], build)
 
+    def _may_hand_over(self, name: syntax.Name, value: syntax.Node) -> bool:
+        """Whether `a = swap(a,i,j)` or `s = [x] + s` can have the old value to itself: nothing else looks meanwhile."""
+        summary, calls = value.summary, [each for each in value.summary.mentioned if each in self.reach]
+        if name.text not in summary.mentioned or name.text in summary.assigned | summary.captured:
+            return False
+        homes = [slot.home for _, slot in self.candidates(name.text)]
+        may_be_list = isinstance(value, syntax.Call) or any(isinstance(each, syntax.List) for each in _terms(value))
+        return (
+            may_be_list
+            and len(homes) == 1
+            and bool(homes[0])
+            and all(name.text not in self.reach[each] for each in calls)
+        )
+
     def _extension(self, node: syntax.Assignment) -> None:
         """`a[i] = a[i] + x + y`. The target lets go of its value before adding, so that a list grows in place."""
         path = self._path(node.target)
@@ -294,9 +340,9 @@ class Lowering(Variables):
 
     def _call(self, node: syntax.Call) -> core.Expression:
         key, place, arguments = syntax.function_key(node.name), node.place, self._values(node.arguments)
-        if node.name in ("print", "println") and not self.candidates(key):
+        if node.name in (*PRINTING, ECHO) and not self.candidates(key):
             for argument in arguments or [core.Constant("")]:
-                self.bind(self.call(node.name, place, argument))
+                self.bind(self.call(node.name.strip(), place, argument))
             return NOTHING
 
         def action(scope: Scope, slot: Slot) -> core.Expression:

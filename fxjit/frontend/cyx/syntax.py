@@ -7,6 +7,8 @@ from fxjit.core.literals import Scalar
 from fxjit.core.record import record
 from fxjit.core.source import Place
 
+MOST_FOLLOWED = 1000  # Functions. To follow the calls of more would take quadratic time.
+
 
 @record
 class Node:
@@ -173,3 +175,27 @@ def _summarise(node: Node) -> Summary:
             own.declared.update([function_key(node.name)] if isinstance(node, Function) else [])
             own.leaves = set()
     return own
+
+
+def reach_of_functions(tree: Block) -> dict[str, set[str]]:
+    """By a function's key: the outer names that a call of it may come to mention."""
+    reach: dict[str, set[str]] = {}
+    nodes: list[Node] = [tree]
+    for node in nodes:
+        nodes += node.children()
+        if isinstance(node, Function):
+            outer = node.body.summary.mentioned - {each.text for each in node.parameters}
+            reach.setdefault(function_key(node.name), set()).update(outer)
+    return (
+        {key: _closed(key, reach) for key in reach}
+        if len(reach) <= MOST_FOLLOWED
+        else dict.fromkeys(reach, tree.summary.captured)
+    )
+
+
+def _closed(first: str, reach: dict[str, set[str]]) -> set[str]:
+    found, pending = {first}, [first]
+    for key in pending:
+        pending += [each for each in reach.get(key, ()) if each not in found]
+        found.update(reach.get(key, ()))
+    return found

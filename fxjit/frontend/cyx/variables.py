@@ -30,6 +30,7 @@ class Variables:
         self.declared_anywhere = declared_anywhere
         self.diagnostics: dict[Place, Diagnostic] = {}
         self.values: dict[Slot, core.Expression] = {}  # Has every slot that is sure to be declared.
+        self._handed_over: dict[Slot, core.Expression] = {}
         self._bindings: list[tuple[core.Variable, core.Expression]] = []
 
     def call(self, name: str, place: Place, *arguments: core.Expression) -> core.Expression:
@@ -127,6 +128,8 @@ class Variables:
         return self.bind(result, name.removesuffix("()"))
 
     def value_of(self, slot: Slot, place: Place) -> core.Expression:
+        if slot in self._handed_over:
+            return self._handed_over[slot]
         if isinstance(slot.home, core.Variable):
             return primitive("read_cell", slot.home)
         return core.Read(slot.home, place) if slot.home else self.values[slot]
@@ -154,6 +157,21 @@ class Variables:
             return core.Let(old, primitive("read_cell", slot.home), emptied)
 
         self.access(name.text, name.place, action)
+
+    def renew(self, name: syntax.Name, build: Build) -> None:
+        """Assigns a variable that has a home, and that lets go of its old value while the new one is built."""
+        slot = self.candidates(name.text)[0][1]
+        old = self.read(name)
+        assert slot.home
+        self.bind(
+            core.Read(slot.home, name.place, takes=True)
+            if isinstance(slot.home, core.Global)
+            else _written(slot.home, NOTHING)
+        )
+        self._handed_over[slot] = old
+        new = build()
+        del self._handed_over[slot]
+        self.bind(_written(slot.home, new))
 
     def _report_unknown(self, name: str, place: Place) -> None:
         is_function = name.endswith("()")

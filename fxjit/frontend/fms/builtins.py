@@ -40,8 +40,8 @@ POSTFIX = {
     "p": "_fms_print",
 }
 OPERATORS = SEPARATORS | BINARY | POSTFIX
-# The words, and fractions, are not worth the time that specialising them would take.
-GENERIC = {"\\", *filter(str.isalpha, OPERATORS)} - {"eq", "sz"}
+# Most words, and fractions, are not worth the time that specialising them would take.
+GENERIC = {"\\", *filter(str.isalpha, OPERATORS)} - {"eq", "sz", "ch", "ts"}
 
 PRESET: dict[str, Scalar] = {"L": 100.0, "N": "\n", "S": " ", "X": 0.0, "Z": 0.0}
 IDENTITY = "I"

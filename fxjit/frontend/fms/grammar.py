@@ -1,5 +1,7 @@
 """The grammar of FMS. An assignment takes all that it can on its right, and so does `a ~F`."""
 
+from contextlib import suppress
+
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fms import syntax
@@ -62,12 +64,22 @@ RULES: dict[str, Action] = {
 GRAMMAR = Grammar("fms", "sequence", RULES, is_greedy=True)
 
 
-def parse(source: Source) -> syntax.Sequence:
+def parse(source: Source, warnings: list[Diagnostic]) -> syntax.Sequence:
     lexer = Lexer(source)
     try:
-        return syntax.Sequence(Place(source, 0), GRAMMAR.parse(lexer.tokens()))
+        expressions = GRAMMAR.parse(lexer.tokens())
     except UnexpectedToken:
         raise CompileError(_mistake(lexer)) from None
+    warnings += lexer.warnings
+    return syntax.Sequence(Place(source, 0), expressions)
+
+
+def is_unfinished(text: str) -> bool:
+    """Whether a bracket is open. Without one, a line end ends an expression."""
+    lexer = Lexer(Source("", text))
+    with suppress(UnexpectedToken, CompileError):
+        GRAMMAR.parse(lexer.tokens())
+    return lexer.at_end and bool(lexer.open_brackets)
 
 
 def _mistake(lexer: Lexer) -> Diagnostic:
@@ -79,6 +91,10 @@ def _mistake(lexer: Lexer) -> Diagnostic:
         return Diagnostic("this '?' has no ':'", question.place, "write test?then:otherwise")
     if last.type in CLOSERS:
         hint = f"the '{opener.text}' at {opener.place} is still open" if opener else "it closes nothing"
+    elif last.type == "NAME" and last.text.islower():
+        hint = (
+            f"it is read as a variable, since the built-in words are {' '.join(sorted(filter(str.isalpha, OPERATORS)))}"
+        )
     elif last.type == "COLON":
         hint = "it belongs to no '?'"
     elif last.type == "ASSIGN":

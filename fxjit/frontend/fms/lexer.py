@@ -7,7 +7,6 @@ What a token means depends on whether a primary is due, and that is settled here
 import json
 import re
 from collections.abc import Iterator
-from string import ascii_lowercase
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
@@ -15,7 +14,8 @@ from fxjit.frontend.fms.builtins import BINARY, IDENTITY, OPERATORS, POSTFIX, SE
 from fxjit.frontend.parsing import Token, make_scanner, stray_character
 
 BLANK = r"[^\S\n]"
-NAME = r"[A-Z][A-Z_]*"
+WORDS = "|".join(filter(str.isalpha, OPERATORS))
+NAME = rf"[A-Z][A-Z_]*|(?!(?:{WORDS})++(?![a-z_]))[a-z][a-z_]*"
 OPERATOR = "|".join(map(re.escape, OPERATORS))
 PATTERNS = {
     "BLANKS": rf"(?:{BLANK}++|[\u200b\ufeff]|\#[^\n]*+)+",
@@ -28,7 +28,6 @@ PATTERNS = {
     "FUNCTION": rf"~{BLANK}*+(?:{NAME}|{OPERATOR})",
     "OPERATOR": OPERATOR,
     "MARK": r"[=?:;(){}]",
-    "WORD": r"[a-z]+",
     "OTHER": r"[\s\S]",
 }
 MARKS = "ASSIGN QUESTION COLON SEMICOLON LPAREN RPAREN LBRACE RBRACE"
@@ -45,6 +44,7 @@ MISTAKES = {
     '"': ("this string is never closed", 'a " is missing'),
     "'": ("a character must follow this '", "'a is the character a"),
     "~": ("an operator or a variable must follow this ~", "~+ and ~F are functions"),
+    "…": ("unexpected character '…'", "to take any number of arguments use N, the array of them all, as in {N/~+}"),
     **dict.fromkeys("[]", ("the only array that can be written out is []", "build others with '.', as in 1.2.3")),
 }
 SCANNER = make_scanner(PATTERNS)
@@ -56,6 +56,7 @@ class Lexer:
         self.read = [Token("START", "", Place(source, 0))]
         self.open_brackets: list[Token] = []
         self.at_end = False
+        self.warnings: list[Diagnostic] = []
 
     def tokens(self) -> Iterator[Token]:
         scanner = SCANNER.clone()
@@ -75,6 +76,8 @@ class Lexer:
             elif token.type in ("SEPARATOR", "BINARY") and self._assigns(scanner.lexpos):
                 scanner.lexpos += 1
                 token.type = "ASSIGN"
+            if token.text in ("<", ">") and token.type in ("SEPARATOR", "ASSIGN"):
+                self._warn_of_comparison(token)
             self.read.append(token)
             yield token
             if token.type in OPENERS:
@@ -84,6 +87,13 @@ class Lexer:
         if not self._follows("SEMICOLON"):
             yield from self._missing_primary(len(self.source.text))
         self.at_end = True
+
+    def _warn_of_comparison(self, token: Token) -> None:
+        if self.source.text.startswith("=", token.place.offset + 1):
+            sign, name = token.text, self.read[-1].text if token.type == "ASSIGN" else "U"
+            hint = f"FMS has no {sign}=; write (a{'<' if sign == '>' else '>'}b)!"
+            place = Place(self.source, token.place.offset, 2)
+            self.warnings.append(Diagnostic(f"this {sign}= assigns to {name}", place, hint, "warning"))
 
     def _follows(self, *types: str) -> bool:
         return self.read[-1].type in types
@@ -114,17 +124,10 @@ def _token(kind: str, spelling: str, place: Place) -> Token:
             return Token(kind, spelling[1] if kind == "CHARACTER" else spelling[1:].strip(), place)
         case "LINE_END":
             return Token("SEMICOLON", spelling, place)
-        case "WORD":
-            words = " ".join(sorted(filter(str.isalpha, OPERATORS)))
-            hint = f"variables are upper case, and the built-in words are {words}"
-            before = place.source.text[: place.offset]
-            letters = before[len(before.rstrip(ascii_lowercase)) :] + spelling
-            whole = Place(place.source, place.offset + len(spelling) - len(letters), len(letters))
-            raise CompileError(Diagnostic(f"unknown word '{letters}'", whole, hint))
         case "OTHER" if spelling in MISTAKES:
             raise CompileError(Diagnostic(MISTAKES[spelling][0], place, MISTAKES[spelling][1]))
         case "OTHER":
-            raise CompileError(stray_character(Token(kind, spelling, place), "upper-case ASCII letters and _"))
+            raise CompileError(stray_character(Token(kind, spelling, place), "ASCII letters of one case, and _"))
     return Token(TYPES.get(spelling, kind), spelling, place)
 
 

@@ -5,8 +5,10 @@ registers. Whatever a program never assigns is a constant or an argument; the re
 function's own arguments in cells. The last value is kept only by a program that mentions `X`.
 """
 
+import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeGuard
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import MAX_SUGGESTIONS, CompileError, Diagnostic, closest
@@ -16,7 +18,9 @@ from fxjit.core.source import Place, Source
 from fxjit.frontend.fms import syntax
 from fxjit.frontend.fms.builtins import ARGUMENT_LIST, GENERIC, IDENTITY, LAST_VALUE, OPERATORS, PRESET, argument_index
 from fxjit.frontend.fms.grammar import parse
+from fxjit.frontend.fms.lexer import WORDS
 from fxjit.frontend.fx.library import load_extension, program_on_library
+from fxjit.frontend.languages import Purpose
 from fxjit.frontend.limits import check_depth, check_width
 
 LIBRARY = ("fms_values", "fms_numbers", "fms_integers", "fms_json", "fms_sequences", "fms_operators")
@@ -26,13 +30,33 @@ MACHINE_DIGITS = 15
 EXTENDING = ("+", "-", ".")
 
 
-def load_program(source: Source) -> core.Program:
-    tree = parse(source)
-    lowering = Lowering(tree)
-    steps = lowering.steps()
+def load_program(source: Source, purpose: Purpose = Purpose.RUN, earlier: Sequence[Source] = ()) -> core.Program:
+    """`earlier` are the inputs that a prompt has run already."""
+    warnings: list[Diagnostic] = []
+    tree, past = parse(source, warnings), [node for each in earlier for node in parse(each, []).expressions]
+    if purpose is Purpose.EMBED:
+        tree.expressions = [each for each in tree.expressions if _assigned_in(each)]
+    replaced = {each.name for each in tree.expressions if _is_definition(each)}
+    past = [each for each in _latest(past) if not (_is_definition(each) and each.name in replaced)]
+    lowering = Lowering(syntax.Sequence(tree.place, past + tree.expressions))
+    steps = lowering.steps(purpose, past)
     if lowering.unknown:
-        raise CompileError(*lowering.unknown.values())
-    return program_on_library(steps, lowering.globals)
+        raise CompileError(*warnings, *lowering.unknown.values())
+    program = program_on_library(steps, lowering.globals)
+    program.warnings = warnings
+    program.variables = {name: each for name, each in lowering.globals.items() if each.assignable}
+    program.exports = {name: lowering.globals.get("~" + name, each) for name, each in program.variables.items()}
+    return program
+
+
+def _is_definition(node: syntax.Node) -> TypeGuard[syntax.Assignment]:
+    return isinstance(node, syntax.Assignment) and isinstance(node.value, syntax.Function)
+
+
+def _latest(nodes: list[syntax.Node]) -> list[syntax.Node]:
+    """Without the functions that have been defined again."""
+    last = {each.name: each for each in nodes if _is_definition(each)}
+    return [each for each in nodes if not _is_definition(each) or last[each.name] is each]
 
 
 def _after(first: core.Expression, then: core.Expression) -> core.Expression:
@@ -48,8 +72,17 @@ def _is_constant(value: core.Expression) -> bool:
     return isinstance(value, core.Constant | core.MakeObject)
 
 
+def _is_words(text: str) -> bool:
+    return bool(re.fullmatch(f"(?:{WORDS})+", text))
+
+
 def _is_local(name: str) -> bool:
     return name == ARGUMENT_LIST or argument_index(name) is not None
+
+
+def _is_silent(node: syntax.Node) -> bool:
+    """At a prompt."""
+    return isinstance(node, syntax.Assignment) or (isinstance(node, syntax.Operation) and node.symbol == "p")
 
 
 def _assigned_in(root: syntax.Node) -> list[str]:
@@ -80,20 +113,29 @@ class Lowering:
         if self.keeps_last:
             self.assignments[LAST_VALUE] += 2  # Every primary assigns it, so no assignment is its only one.
 
-    def steps(self) -> list[core.Function]:
-        """One for each expression, after one for each variable that starts with a value and may get another."""
+    def steps(self, purpose: Purpose, past: list[syntax.Node]) -> list[core.Function]:
+        """One for each expression, after one for each variable that starts with a value and may get another.
+
+        Of those that are `past`, a variable's only function is assigned again, so that it sees today's definitions.
+        """
         assigned = [*+self.assignments]
         for name in assigned:
             target = self.globals[name] = core.Global(name, self.tree.place, assignable=True)
             target.body = self._call("_fms_unassigned", None, core.Constant(name))
+            if purpose is Purpose.PROMPT:
+                target.body = self._preset(name, self.tree.place) or target.body
         bodies: list[tuple[core.Expression, Place]] = [
             (core.Assign(self.globals[name], first), self.tree.place)
             for name in assigned
-            if (first := self._preset(name, self.tree.place))
+            if purpose is not Purpose.PROMPT and (first := self._preset(name, self.tree.place))
         ]
-        bodies += [(self._top_level(node), node.place) for node in self.tree.expressions]
-        last, place = bodies.pop()
-        bodies.append((self._call_generic(OPERATORS["p"], place, last), place))
+        for index, node in enumerate(self.tree.expressions):
+            body = self._top_level(node)
+            if index >= len(past) or (_is_definition(node) and node.name in self.functions):
+                bodies.append((body, node.place))
+        if purpose is Purpose.RUN or (purpose is Purpose.PROMPT and not _is_silent(self.tree.expressions[-1])):
+            last, place = bodies.pop()
+            bodies.append((self._call_generic(OPERATORS["p"], place, last), place))
         return [core.Function(f"top.{number}", [], *body) for number, body in enumerate(bodies, 1)]
 
     def _top_level(self, node: syntax.Node) -> core.Expression:
@@ -236,6 +278,8 @@ class Lowering:
     def _unknown(self, node: syntax.Name) -> core.Expression:
         near = closest(node.text, +self.assignments) if len(self.unknown) < MAX_SUGGESTIONS else None
         hint = f"did you mean '{near}'?" if near else f"give it a value with {node.text}=..."
+        if stem := next((each for each in +self.assignments if _is_words(node.text.removeprefix(each))), None):
+            hint = f"put a blank after {stem}, if the rest is meant as built-in words"
         self.unknown[node.text] = Diagnostic(f"'{node.text}' is never assigned", node.place, hint, is_unresolved=True)
         return core.Constant(0.0)
 

@@ -47,18 +47,18 @@ def parse(source: Source, edition: Edition = FX3) -> syntax.File:
     return file
 
 
-def is_unfinished(text: str) -> bool:
+def is_unfinished(text: str, edition: Edition = FX3) -> bool:
     """Whether more lines could mend the text: it stops in the middle of an item or a literal, or after a colon."""
-    lexer = Lexer(Source("", text), parses)
+    lexer = Lexer(Source("", text), parses, edition)
     for tokens in lexer.items():
-        if not parses(tokens):
+        if not parses(tokens, edition):
             return lexer.at_end or (lexer.item[-1].type == "OTHER" and lexer.item[-1].text in QUOTES)
     return bool(lexer.item) and lexer.item[-1].type == "COLON"
 
 
-def parses(tokens: Iterator[Token]) -> bool:
+def parses(tokens: Iterator[Token], edition: Edition = FX3) -> bool:
     try:
-        _grammar(FX3.name).parse(tokens)
+        _grammar(edition.name).parse(tokens)
     except (UnexpectedToken, CompileError):
         return False
     return True

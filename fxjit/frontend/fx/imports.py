@@ -13,7 +13,7 @@ from fxjit.core.files import read_source
 from fxjit.core.nodes import Program
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.editions import EDITIONS, FX3
+from fxjit.frontend.fx.editions import EDITIONS, FX1, FX3
 from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.library import LIBRARY_FILES
 from fxjit.frontend.reading import decode
@@ -50,6 +50,18 @@ class Files:
             if edition and edition != FX3.name:
                 diagnostic.message = diagnostic.message.removesuffix(f" (read as {edition})") + f" (read as {edition})"
         return program
+
+    def rivals(self, entry: Source, link: Callable[[syntax.File], Program]) -> tuple[str, list[str]]:
+        """The edition that a program was read as, and the others in which its text fits and may mean something else."""
+        self.program(entry, None, link)
+        chosen, found = self._chosen[entry], []
+        for edition in self._editions(entry):
+            # Only fx1's arrows can be taken for operators of fx3's.
+            may_differ = chosen != FX3.name or (edition == FX1.name and re.search(r"<\s*-|-\s*>", entry.text))
+            self._chosen[entry] = edition
+            if edition != chosen and may_differ and entry not in _unresolved(link(self._gather(entry))):
+                found.append(edition)
+        return chosen, found
 
     def read_as(self, edition: str) -> list[Source]:
         return [source for source, chosen in self._chosen.items() if chosen == edition]

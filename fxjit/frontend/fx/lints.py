@@ -38,6 +38,18 @@ def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_
                 yield _warning(message, node, f'{name} is a {what}, as in "one"+{name}+"two"')
 
 
+def hidden_constructors(items: list[syntax.Item]) -> Iterator[Diagnostic]:
+    """In fx1, `pair+o: pair(…)` calls its left operand, which is named after its type."""
+    constructors = {item.name.text for item in items if isinstance(item, syntax.Constructor)}
+    for item in items:
+        if isinstance(item, syntax.Definition) and item.head.types and isinstance(item.body, syntax.Function):
+            name = item.head.types[0].text
+            for node in descendants(item.body) if item.body.captures and name in constructors else ():
+                if isinstance(node, syntax.Call) and isinstance(node.callee, syntax.Name) and node.callee.text == name:
+                    hint = f"write {name}{{...}} with its members' names, or call the constructor from a function"
+                    yield _warning(f"{name} is the left operand here, and hides the constructor", node, hint)
+
+
 def _is_spaced(node: syntax.Operation) -> bool:
     text, start = node.place.source.text, node.place.offset
     return len(node.operands) == 2 and (text[start - 1].isspace() or text[start + node.place.length].isspace())

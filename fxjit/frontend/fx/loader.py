@@ -11,7 +11,7 @@ from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import MAIN, Files
 from fxjit.frontend.fx.library import load_library
-from fxjit.frontend.fx.lints import misreadings
+from fxjit.frontend.fx.lints import hidden_constructors, misreadings
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
 from fxjit.frontend.fx.trees import bodies
@@ -59,6 +59,7 @@ def link(
     steps = _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)
     for body in bodies(file.items):
         namespace.diagnostics += misreadings(body, lambda name: (name, ()) not in namespace.globals, is_checked)
+    namespace.diagnostics += hidden_constructors(file.items)
     diagnostics = sorted(namespace.diagnostics, key=position)
     own, theirs = namespace.operators(), library.operators()
     names = {target.name: target for target in namespace.globals.values()}

@@ -333,7 +333,17 @@ def _has_many_wholes(b: Builder, value: Value) -> Value:
     return flag(is_likely and b.op(Rep.FLAG, "has_many_wholes", box(b, items)))
 
 
+def _as_numbers(b: Builder, value: Value) -> Value:
+    items = expect_single(b, value, "_list")
+    return (
+        items
+        if types.name_of(types.element_of(items.type)) == "_num"
+        else Single(List(types.FLOAT), b.op(Rep.HEAP, "retained", items.operand))
+    )
+
+
 RULES: dict[str, Rule] = {
+    "as_numbers": _as_numbers,
     "has_many_wholes": _has_many_wholes,
     "sum_of_wholes": lambda b, items: call_named(b, "sum_of_wholes", types.WHOLE, items),
     "length": _length,

@@ -1,0 +1,113 @@
+"""The values of CYX and FMS as Python's. Both are Fx values underneath, with integers of their own."""
+
+import numbers
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from fxjit.api.arrays import HostArray, unwrapped
+from fxjit.api.conversion import Closure, NamedFunction
+from fxjit.api.values import Object
+from fxjit.core import nodes as core
+from fxjit.core.literals import Int32, Truth
+
+LIMB_BASE = 10**7
+LARGEST_SMALL = 2**53 - 1
+
+
+class Dialect:
+    """Python's values go through `given` on their way in, and results through `taken`."""
+
+    name: str
+
+    def arguments(self, function: core.Function | None, values: Sequence[Any]) -> list[Any]:
+        raise NotImplementedError
+
+    def given(self, value: Any) -> Any:
+        if isinstance(value, list | tuple | range):
+            return [self.given(each) for each in value]
+        if value is None or isinstance(value, numbers.Real | str):
+            return self._scalar(value)
+        if isinstance(plain := unwrapped(value), HostArray):
+            return self.given(plain.as_list())
+        if plain is value:
+            raise TypeError(f"{type(value).__name__} cannot be converted to {self.name}")
+        return self.given(plain)
+
+    def _scalar(self, value: Any) -> Any:
+        raise NotImplementedError
+
+    def taken(self, value: Any) -> Any:
+        return [self.taken(each) for each in value] if isinstance(value, list) else value
+
+
+class Cyx(Dialect):
+    name = "CYX"
+
+    def arguments(self, function: core.Function | None, values: Sequence[Any]) -> list[Any]:
+        if function and len(values) != (wanted := len(function.parameters)):
+            raise TypeError(f"{function.name} takes {wanted} argument{'s' * (wanted != 1)}, not {len(values)}")
+        return [self.given(each) for each in values]
+
+    def _scalar(self, value: Any) -> Any:
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+            return Truth.POSSIBLE if value is None else value
+        if not -(2**31) <= int(value) < 2**31:
+            raise OverflowError(f"{value} is too large for an int of CYX's; pass a float")
+        return Int32(int(value))
+
+    def taken(self, value: Any) -> Any:
+        return None if value is Truth.POSSIBLE else super().taken(value)
+
+
+class Fms(Dialect):
+    name = "FMS"
+
+    def arguments(self, function: core.Function | None, values: Sequence[Any]) -> list[Any]:
+        return [self.given(values)]
+
+    def given(self, value: Any) -> Any:
+        if isinstance(value, NamedFunction):
+            return Object("function", code=value, source="~" + value.__name__)
+        return value.args[0] if isinstance(value, partial) and value.func == self._call else super().given(value)
+
+    def _scalar(self, value: Any) -> Any:
+        if isinstance(value, numbers.Integral) and abs(int(value)) > LARGEST_SMALL:
+            return Object("big", sign=-1 if int(value) < 0 else 1, limbs=_limbs(abs(int(value))))
+        if not isinstance(value, str) and not abs(float(value or 0)) < float("inf"):
+            raise ValueError(f"FMS has no {value}")
+        return value if isinstance(value, str | float) else int(value or 0) if value in (None, True, False) else value
+
+    def taken(self, value: Any) -> Any:
+        if isinstance(value, float):
+            return int(value) if value.is_integer() and abs(value) <= LARGEST_SMALL else value
+        if not isinstance(value, Object):
+            return super().taken(value)
+        if value._type == "big":
+            return int(value.sign) * _magnitude(value.limbs)
+        return value.text if value._type == "char" else partial(self._call, value)
+
+    def _call(self, function: Object, *values: Any) -> Any:
+        code: Closure = function.code
+        return self.taken(code(self.given(values)))
+
+
+def _limbs(magnitude: int, count: int = 0) -> list[int]:
+    """By halves, as is the way back: a limb at a time would be quadratic with a far larger constant."""
+    if not count:
+        found = _limbs(magnitude, magnitude.bit_length() // 23 + 1)
+        while not found[-1]:
+            found.pop()
+        return found
+    if count == 1:
+        return [magnitude]
+    high, low = divmod(magnitude, LIMB_BASE ** (count // 2))
+    return _limbs(low, count // 2) + _limbs(high, count - count // 2)
+
+
+def _magnitude(limbs: list[float]) -> int:
+    half = len(limbs) // 2
+    return _magnitude(limbs[half:]) * int(LIMB_BASE**half) + _magnitude(limbs[:half]) if half else int(limbs[0])
+
+
+DIALECTS = {"cyx": Cyx(), "fms": Fms()}
