@@ -74,17 +74,16 @@ _cyx_positive(+x): ?(x){_cyx_is_number(x): x, _cyx_refuse_one("+",x)};
 _cyx_step(x after ++ or --, for a step of 1 or -1):
   ?(x,step){__is_int32(x): __int32_add(x,step), __is_num(x): x+__int32_value(step), _cyx_refuse_one("++ or --",x)};
 
-_cyx_equal(a==b):
-  ?(a,b){
-    _cyx_ints(a,b): __int32_value(a)=__int32_value(b),
-    _cyx_numbers(a,b): abs(_cyx_double(a)-_cyx_double(b))<1e-12,
-    __is_list(a)&__is_list(b): _cyx_equal_from(a,b,0),
-    __same(a,b)};
+_cyx_equal(a==b): ?(a,b){_cyx_numbers(a,b): _cyx_close(a,b), _cyx_alike(a,b)};
+_cyx_close(a==b for numbers):
+  ?(a,b){_cyx_ints(a,b): __int32_value(a)=__int32_value(b), abs(_cyx_double(a)-_cyx_double(b))<1e-12};
+_cyx_alike(a==b for anything. It recurses, so _cyx_equal stays apart from it, to be inlined):
+  ?(a,b){_cyx_numbers(a,b): _cyx_close(a,b), __is_list(a)&__is_list(b): _cyx_equal_from(a,b,0), __same(a,b)};
 _cyx_equal_from(whether two lists are equal from index i on):
   ?(xs,ys,i){
     __length(xs)/=__length(ys): _false,
     i=__length(xs): _true,
-    _cyx_equal(__item(xs,i),__item(ys,i)): _cyx_equal_from(xs,ys,i+1),
+    _cyx_alike(__item(xs,i),__item(ys,i)): _cyx_equal_from(xs,ys,i+1),
     _false};
 _cyx_differs(a!=b): ?(a,b){-_cyx_equal(a,b)};
 

@@ -30,9 +30,12 @@ _json_escape(what follows the backslash for a character):
     or_else(at(_json_escapes,find(_json_escaped,c)), "u00"+at(_json_hex,div(ord(c),16))+at(_json_hex,mod(ord(c),16)))};
 
 // A reading function gives read{value,end}, or an error that says where the text stops being JSON.
-_json_parse(x jp): ?(x){_fms_is_text(x): _json_or_fail(__specialised(_json_value)(_fms_plain(x))), _fms_refuse_one("jp",x)};
+_json_parse(x jp. Only a program that has this gets a specialised reader):
+  ?(x){
+    _fms_is_text(x): _json_or_fail(_json_all(_fms_plain(x),__specialised(_json_read_from)(_fms_plain(x),0))),
+    _fms_refuse_one("jp",x)};
 _json_or_fail(a value, unless it is an error): ?(x){is_err(x): _fms_fail("jp: "+message(x)), x};
-_json_value(the value that a whole string spells, or an error): ?(s){__is_str(s): _json_all(s,_json_read(s,0))};
+_json_value(the value that a whole string spells, or an error): ?(s){_json_all(s,_json_read(s,0))};
 _json_all(the value that was read, if nothing follows it):
   ?(s,r){is_err(r): r, _json_skip(s,r.end)<__length(s): _json_wrong(s,_json_skip(s,r.end)), r.value};
 _json_wrong(the error for the character at i):
@@ -45,17 +48,22 @@ _json_code(the code point at i, or -1 after the end): ?(s,i){i<__length(s): __co
 _json_skip(the first index from i on that holds no blank):
   ?(s,i){code: _json_code(s,i); code=32|(code=9)|(code=10)|(code=13): _json_skip(s,i+1), i};
 
-_json_read(reads a value, after any blanks): ?(s,i){_json_read_at(s,_json_skip(s,i))};
+_json_read(reads a value, after any blanks. Inlined at each use, that would take seconds to compile):
+  ?(s,i){__generic(_json_read_from)(s,i)};
+_json_read_from(likewise): ?(s,i){__is_str(s)&__is_whole(i): _json_read_at(s,_json_skip(s,i))};
 _json_read_at(reads the value that starts at i):
   ?(s,i){
     _json_at(s,i)="""": _json_string(s,i+1,""),
     _json_at(s,i)="[": _json_open(s,_json_skip(s,i+1),"]"),
     _json_at(s,i)="{": _json_open(s,_json_skip(s,i+1),"}"),
-    _json_is_digit(s,i): _json_number(s,i,_json_exponent(s,_json_fraction(s,_json_whole(s,i)))),
+    _json_at(s,i)>="a": __generic(_json_word)(s,i),
+    _json_number(s,i,_json_exponent(s,_json_fraction(s,_json_whole(s,i+_fms_bit(_json_at(s,i)="-")))))};
+_json_word(reads true, false or null):
+  ?(s,i){
     slice(s,i,i+4)="true": read{value:1,end:i+4},
     slice(s,i,i+4)="null": read{value:0,end:i+4},
     slice(s,i,i+5)="false": read{value:0,end:i+5},
-    _json_number(s,i,_json_exponent(s,_json_fraction(s,_json_whole(s,i+_fms_bit(_json_at(s,i)="-")))))};
+    _json_wrong(s,i)};
 
 _json_open(reads an array or an object, from its first entry):
   ?(s,i,closer){_json_at(s,i)=closer: read{value:{},end:i+1}, _json_entries(s,_json_entry(s,i,closer),closer,{})};

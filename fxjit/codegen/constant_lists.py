@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fxjit.core.literals import Truth
+from fxjit.core.literals import Int32, Truth
 from fxjit.specialize.ir import member_kinds, types, values
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Rep, RowFormat
@@ -13,6 +13,8 @@ def packing_of(elements: list[ir.Static], formats: Iterable[RowFormat]) -> str |
         return "INTS" if elements and all(map(_is_small, elements)) else "NUMBERS"
     if all(_has_form(each, Rep.FLAG) for each in elements):
         return "BOOLS"
+    if all(isinstance(each.value, Int32) for each in elements):
+        return "WRAPPING"
     return next((row for row in formats if all(_has_form(each, row) for each in elements)), "WORDS")
 
 

@@ -128,7 +128,7 @@ class Data:
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)
-        bits = 8 if packing == "BOOLS" else 32 if packing == "INTS" else 64
+        bits = 8 if packing == "BOOLS" else 32 if packing in ("INTS", "WRAPPING") else 64
         reps = packing.leaves if isinstance(packing, ir.RowFormat) else [ir.Rep.INT if bits < 64 else ir.Rep.WORD]
         scalars = elements if packing == "WORDS" else scalars_in(elements)
         cells = [_integer(each) if rep is ir.Rep.INT else self._word(each) for each, rep in zip(scalars, cycle(reps))]
@@ -257,6 +257,8 @@ def _qualified(name: str, is_users: bool) -> str:
 
 
 def _integer(constant: ir.Static) -> str:
+    if isinstance(constant.value, Int32):
+        return str(constant.value.value)
     return str(int(constant.value if isinstance(constant.value, float) else constant.value is Truth.TRUE))
 
 

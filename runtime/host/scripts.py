@@ -28,6 +28,7 @@ from ..values.layout import (
     UNSET,
     WIDE,
     WORDS,
+    WRAPPING,
     Error,
     Sequence,
 )
@@ -59,7 +60,7 @@ def described(run: Run, script: Word, value: Word, is_own: bool) -> Word:
     check_stack(run)
     kind, count = header(value).kind, member_count_in(header(value))
     is_own = is_own and header(value).count == 1
-    if kind <= WIDE or (kind <= NUMBERS and length(value) <= LONGEST_LINE):
+    if kind <= WIDE or (kind <= NUMBERS and kind != WRAPPING and length(value) <= LONGEST_LINE):
         return with_row(run, script, kind, items_of(value), length(value))
     if kind <= WORDS:
         return described_list(run, script, value, is_own)

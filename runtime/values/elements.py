@@ -17,12 +17,13 @@ from .layout import (
     SMALL_BYTES,
     WIDE,
     WORDS,
+    WRAPPING,
     Sequence,
 )
 from .unboxed import is_flag
-from .words import box_int, is_num, sequence, unbox_int, unbox_int32, unbox_num, word_of
+from .words import box_int, box_int32, is_int32, is_num, sequence, unbox_int, unbox_int32, unbox_num, word_of
 
-WIDTHS = 0x8484141  # In bytes, a digit for each kind.
+WIDTHS = 0x84844141  # In bytes, a digit for each kind.
 
 
 @inline
@@ -62,6 +63,8 @@ def element(items: Sequence, index: int) -> int:
         return box_int(cast(Ptr[I32], items.items)[index])
     if items.kind == BOOLS:
         return BOOL_TAG + items.items[index]
+    if items.kind == WRAPPING:
+        return box_int32(cast(Ptr[I32], items.items)[index])
     return cast(Ptr[U32], items.items)[index]
 
 
@@ -71,6 +74,8 @@ def put_element(items: Sequence, kind: int, index: int, value: int) -> None:
         words_of(items)[index] = value
     elif kind == INTS:
         cast(Ptr[I32], items.items)[index] = unbox_int(value)
+    elif kind == WRAPPING:
+        cast(Ptr[I32], items.items)[index] = value
     elif kind == WIDE:
         cast(Ptr[U32], items.items)[index] = value
     else:
@@ -87,7 +92,7 @@ def plain_kind(value: Word) -> int:
     """The tightest kind of list for a value, rows apart."""
     if is_num(value):
         return INTS if is_small_whole(value) else NUMBERS
-    return BOOLS if is_flag(value) else WORDS
+    return BOOLS if is_flag(value) else WRAPPING if is_int32(value) else WORDS
 
 
 @inline

@@ -108,9 +108,10 @@ def repeat(run: Run, value: Word, count: int) -> Word:
     words, wholes = words_of(items), cast(Ptr[I32], items.items)
     if items.kind == BOOLS:
         set_bytes(items.items, value, count)
-    elif items.kind == INTS:
+    elif items.kind <= INTS:
+        whole = unbox_int(value) if items.kind == INTS else value
         for position in range(count):
-            wholes[position] = unbox_int(value)
+            wholes[position] = whole
     elif is_rows(items.kind):
         for row in range(count):
             lay_out(value, form_of(run, items.kind), row_at(items, row))

@@ -1,7 +1,19 @@
 """Arithmetic, logic and 32-bit integers on unboxed values."""
 
 from ..machine import libc
-from ..machine.subset import Word, absolute, choose, floor, inline, truncated, unsigned_remainder, with_sign_of
+from ..machine.subset import (
+    Word,
+    absolute,
+    choose,
+    floor,
+    inline,
+    truncated,
+    unsigned_remainder,
+    with_sign_of,
+    wrapping_difference,
+    wrapping_product,
+    wrapping_sum,
+)
 from .words import is_num, unbox_num
 
 ILLEGAL = 3
@@ -178,17 +190,17 @@ def int32_value(number: int) -> int:
 
 @inline
 def int32_add(left: int, right: int) -> int:
-    return int32_of(left + right)
+    return wrapping_sum(left, right)
 
 
 @inline
 def int32_subtract(left: int, right: int) -> int:
-    return int32_of(left - right)
+    return wrapping_difference(left, right)
 
 
 @inline
 def int32_multiply(left: int, right: int) -> int:
-    return int32_of(left * right)
+    return wrapping_product(left, right)
 
 
 @inline

@@ -193,7 +193,7 @@ def put_packed(word: Word, items: int, index: int, value: Word, kind: int) -> Wo
     """Takes over the value, which for INTS is an integer, and overlooks what was there."""
     if kind == BOOLS:
         cast(Bytes, items)[index] = value
-    elif kind == INTS:
+    elif kind <= INTS:
         cast(Ptr[I32], items)[index] = value
     else:
         cast(Ptr[Word], items)[index] = value

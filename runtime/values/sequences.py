@@ -35,7 +35,7 @@ from .elements import (
     words_of,
     zeros,
 )
-from .layout import INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
+from .layout import BOOLS, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
 from .reference_counting import free_buffer, release, release_all, release_heap, retain_heap, retained
 from .rows import kind_to_hold, put_value, row_value
 from .words import box_int, sequence, word_of
@@ -126,7 +126,7 @@ def widened_sparsely(run: Run, items: Sequence, kind: int) -> Sequence:
 
 def move_to_new_buffer(run: Run, items: Sequence, size: int, front: int, back: int) -> None:
     old_total = address(items.limit) - address(items.base)
-    total = max(front + size + back, FIRST_GROWTH if items.kind >= INTS else 2 * SMALL_BYTES)
+    total = max(front + size + back, FIRST_GROWTH if items.kind > BOOLS else 2 * SMALL_BYTES)
     if old_total > LARGEST_POOLED and items.items == items.base + front:
         buffer = enlarge(run, items.base, old_total, total)
     else:

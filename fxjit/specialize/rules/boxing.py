@@ -148,7 +148,7 @@ def _packing_of(items: list[Value]) -> str | None:
         return "INTS"
     if all(types.name_of(each.type) == "_num" for each in items):
         return None if all(types.stored(each.type) is types.WHOLE for each in items) else "NUMBERS"
-    return "WORDS" if len(names) > 1 or names & {"_str", "_func", "_dict", "_err", "_int32"} else None
+    return "WORDS" if len(names) > 1 or names & {"_str", "_func", "_dict", "_err"} else None
 
 
 def _operand(value: Value) -> Operand:

@@ -43,8 +43,8 @@ def _load(b: Builder, word: Operand, index: Operand, packing: str, hint: Type) -
     items = items_of(b, word)
     if packing == "WORDS":
         return loaded(b, b.part("word_at", word, items, index), hint)
-    if packing == "INTS":
-        return Single(types.SMALL, b.op(Rep.INT, "int_at", word, items, index))
+    if packing in ("INTS", "WRAPPING"):
+        return Single(types.SMALL if packing == "INTS" else types.INT32, b.op(Rep.INT, "int_at", word, items, index))
     if packing == "BOOLS":
         return flag(b.op(Rep.FLAG, "bool_at", word, items, index))
     if is_proved(b, word, packing):
@@ -84,6 +84,8 @@ def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
         return [value if isinstance(value.type, Int) else narrow(b, box(b, value), Int())]
     if packing in ("NUMBERS", Rep.FLOAT):
         return [expect_single(b, value, "_num")]
+    if packing == "WRAPPING":
+        return [expect_single(b, value, "_int32")]
     if packing in ("BOOLS", Rep.FLAG):
         return [value if value.type is FLAG else narrow(b, box(b, value), FLAG)]
     return [_as_small(b, value) if packing == "INTS" else value]

@@ -22,6 +22,8 @@ def packing_for(b: Builder, hint: Type) -> Packing | None:
     options = types.alternatives(hint)
     if b.doubts_hints or any(each in (types.ANY, types.NEVER, types.BOOL) for each in options):
         return None
+    if types.INT32 in options:
+        return "WRAPPING" if len(options) == 1 else None
     if len(options) == 1:
         return _plain(b, options[0]) or row_format(b, options[0]) or "WORDS"
     if any(_plain(b, each) or (isinstance(each, Spread) and row_format(b, each)) for each in options):
