@@ -1,8 +1,11 @@
 "use strict";
 
-const { setImmediate } = require("node:timers/promises");
+const { setImmediate, setTimeout } = require("node:timers/promises");
 const vscode = require("vscode");
 const { CloseAction, ErrorAction, LanguageClient, State } = require("vscode-languageclient/node");
+
+// A command that never answers would otherwise hold up every restart.
+const START_LIMIT_MS = 30_000;
 
 const documentSelector = ["fx", "cyx", "fms"].flatMap((language) =>
   ["file", "untitled"].map((scheme) => ({ language, scheme })),
@@ -47,8 +50,10 @@ async function start() {
   const command = vscode.workspace.getConfiguration("fxjit").get("path") || "fxjit";
   client = new Client(command, output);
   // The client has logged the cause of any failure.
-  await client.start().catch(() => {});
-  if (!client.isRunning()) void reportFailure(command);
+  await Promise.race([client.start().catch(() => {}), setTimeout(START_LIMIT_MS, undefined, { ref: false })]);
+  if (client.isRunning()) return;
+  void reportFailure(command);
+  await stop();
 }
 
 async function stop() {

@@ -33,6 +33,7 @@ const workspace = {
 };
 const vscode = stub({
   version: "1.82.0",
+  env: { appName: "test", language: "en" },
   workspace: stub(workspace),
   window: stub({ showErrorMessage: async (text) => void messages.push(text), tabGroups: stub({ all: [] }) }),
   commands: { registerCommand: (name, action) => (commands[name] = action) },
