@@ -6,58 +6,61 @@
 
 _big_is(whether x is a big integer): ?(x){__type_name(x)="big"};
 _big_sign(-1 for a negative number, and otherwise 1): ?(x){_big_is(x): x.sign, x<0: -1, 1};
-_big_limbs(an integer's magnitude): ?(x){_big_is(x): x.limbs, _limbs_of(abs(x),{})};
+_big_limbs(an integer's magnitude): ?(x){_big_is(x): x.limbs, _limbs_of(abs(x), {})};
 _big_make(the integer of this sign and magnitude):
-  ?(sign,xs){__length(xs)<4&(_limbs_value(xs)<(2^53)): sign*_limbs_value(xs), big{sign:sign,limbs:xs}};
+  ?(sign, xs){__length(xs)<4&(_limbs_value(xs)<(2^53)): sign*_limbs_value(xs), big{sign: sign, limbs: xs}};
 
-_big_negate(-x): ?(x){_big_is(x): big{sign:-x.sign,limbs:x.limbs}, 0-x};
-_big_add(a+b): ?(a,b){_big_signed_sum(_big_sign(a),_big_limbs(a),_big_sign(b),_big_limbs(b))};
+_big_negate(-x): ?(x){_big_is(x): big{sign: -x.sign, limbs: x.limbs}, 0-x};
+_big_add(a+b): ?(a, b){_big_signed_sum(_big_sign(a), _big_limbs(a), _big_sign(b), _big_limbs(b))};
 _big_signed_sum(the sum of two magnitudes with their signs):
-  ?(s,xs,t,ys){_limbs_order(xs,ys)<0: _big_signed_sum(t,ys,s,xs), _big_make(s,__limbs_sum(xs,s*t,ys))};
-_big_multiply(a*b): ?(a,b){_big_make(_big_sign(a)*_big_sign(b),__limbs_product(_big_limbs(a),_big_limbs(b)))};
+  ?(s, xs, t, ys){_limbs_order(xs, ys)<0: _big_signed_sum(t, ys, s, xs), _big_make(s, __limbs_sum(xs, s*t, ys))};
+_big_multiply(a*b): ?(a, b){_big_make(_big_sign(a)*_big_sign(b), __limbs_product(_big_limbs(a), _big_limbs(b)))};
 _big_order(-1, 0 or 1 as a is below, at or above b):
-  ?(a,b){_big_sign(a)=_big_sign(b): _big_sign(a)*_limbs_order(_big_limbs(a),_big_limbs(b)), _big_sign(a)};
+  ?(a, b){_big_sign(a)=_big_sign(b): _big_sign(a)*_limbs_order(_big_limbs(a), _big_limbs(b)), _big_sign(a)};
 _big_log(about the decimal logarithm of the size of x):
   ?(x){_big_is(x): 7*(__length(x.limbs)-1)+(log(last(x.limbs))/log(10)), log(abs(x))/log(10)};
 
-_big_modulo(a%b, with the sign of b): ?(a,b){_big_floored(_limbs_divide(_big_limbs(a),_big_limbs(b)).rest,a,b)};
-_big_floored(the same, from the remainder of the magnitudes):
-  ?(rest,a,b){
-    __length(rest)=0|(_big_sign(a)=_big_sign(b)): _big_make(_big_sign(b),rest),
-    _big_make(_big_sign(b),__limbs_sum(_big_limbs(b),-1,rest))};
+_big_modulo(a%b, with the sign of b): ?(a, b){_big_floored(_limbs_divide(_big_limbs(a), _big_limbs(b)).rest, a, b)};
+_big_floored(the same, from the remainder of the magnitudes): ?(rest, a, b){
+  __length(rest)=0|(_big_sign(a)=_big_sign(b)): _big_make(_big_sign(b), rest),
+  _big_make(_big_sign(b), __limbs_sum(_big_limbs(b), -1, rest))};
 
 _big_ratio(a/b: an integer if b divides a, and otherwise the nearest double):
-  ?(a,b){_big_exact_or_near(_big_sign(a)*_big_sign(b),_limbs_divide(_big_limbs(a),_big_limbs(b)),_big_limbs(b))};
-_big_exact_or_near(the same, from the division of the magnitudes):
-  ?(sign,whole,ys){
-    __length(whole.rest)=0: _big_make(sign,whole.quotient),
-    sign*_big_rounded(whole.quotient,_limbs_divide(repeat(0,154)+whole.rest,ys))};
-_big_rounded(the nearest double. Halfway between two, a number has at most 1,075 decimals, so 154 limbs decide):
-  ?(whole,fraction){
-    __parse_number(_limbs_padded(fraction.quotient,154,_limbs_text(whole)+".")+__show(min(1,len(fraction.rest))))};
+  ?(a, b){_big_exact_or_near(_big_sign(a)*_big_sign(b), _limbs_divide(_big_limbs(a), _big_limbs(b)), _big_limbs(b))};
+_big_exact_or_near(the same, from the division of the magnitudes): ?(sign, whole, ys){
+  __length(whole.rest)=0: _big_make(sign, whole.quotient),
+  sign*_big_rounded(whole.quotient, _limbs_divide(repeat(0, 154)+whole.rest, ys))};
+_big_rounded(the nearest double. Halfway between two, a number has at most 1,075 decimals, so 154 limbs decide): ?(
+  whole, fraction){
+    __parse_number(_limbs_padded(fraction.quotient, 154, _limbs_text(whole)+".")+__show(min(1, len(fraction.rest))))};
 
 _big_text(a big integer in decimal): ?(x){x.sign<0: "-"+_limbs_text(x.limbs), _limbs_text(x.limbs)};
-_big_parse(the integer that digits spell, with or without a sign):
-  ?(s){
-    head(s)="-": _big_negate(_big_parse(tail(s))),
-    head(s)="+": _big_parse(tail(s)),
-    _big_make(1,_limbs_parse(s,__length(s),{}))};
+_big_parse(the integer that digits spell, with or without a sign): ?(s){
+  head(s)="-": _big_negate(_big_parse(tail(s))),
+  head(s)="+": _big_parse(tail(s)),
+  _big_make(1, _limbs_parse(s, __length(s), {}))};
 
-_limb(the limb at index i, which is 0 beyond the ends): ?(xs,i){i>=0&(i<__length(xs)): __item(xs,i), 0};
-_limbs_of(adds to out the limbs of a machine integer): ?(n,out){n>0: _limbs_of(div(n,1e7),__push(out,mod(n,1e7))), out};
-_limbs_value(the lowest three limbs as a double): ?(xs){_limb(xs,2)*1e14+(_limb(xs,1)*1e7+_limb(xs,0))};
+_limb(the limb at index i, which is 0 beyond the ends): ?(xs, i){i>=0&(i<__length(xs)): __item(xs, i), 0};
+_limbs_of(adds to out the limbs of a machine integer):
+  ?(n, out){n>0: _limbs_of(div(n, 1e7), __push(out, mod(n, 1e7))), out};
+_limbs_value(the lowest three limbs as a double): ?(xs){_limb(xs, 2)*1e14+(_limb(xs, 1)*1e7+_limb(xs, 0))};
 _limbs_trimmed(the first n limbs, without the zeros at the top):
-  ?(xs,n){n>0&(_limb(xs,n-1)=0): _limbs_trimmed(xs,n-1), __section(xs,0,n)};
+  ?(xs, n){n>0&(_limb(xs, n-1)=0): _limbs_trimmed(xs, n-1), __section(xs, 0, n)};
 _limbs_order(-1, 0 or 1 as xs is below, at or above ys):
-  ?(xs,ys){_limbs_order_below(xs,ys,max(__length(xs),__length(ys)))};
-_limbs_order_below(the same, by the first n limbs):
-  ?(xs,ys,n){n=0: 0, _limb(xs,n-1)<_limb(ys,n-1): -1, _limb(xs,n-1)>_limb(ys,n-1): 1, _limbs_order_below(xs,ys,n-1)};
+  ?(xs, ys){_limbs_order_below(xs, ys, max(__length(xs), __length(ys)))};
+_limbs_order_below(the same, by the first n limbs): ?(xs, ys, n){
+  n=0: 0,
+  _limb(xs, n-1)<_limb(ys, n-1): -1,
+  _limb(xs, n-1)>_limb(ys, n-1): 1,
+  _limbs_order_below(xs, ys, n-1)};
 
-_limbs_divide(the quotient and the rest):
-  ?(xs,ys){both: __limbs_division(xs,ys); division{quotient:head(both), rest:last(both)}};
+_limbs_divide(the quotient and the rest): ?(xs, ys){
+  both: __limbs_division(xs, ys);
+  division{quotient: head(both), rest: last(both)}};
 
-_limbs_text(a magnitude in decimal): ?(xs){_limbs_padded(xs,__length(xs)-1,__show(_limb(xs,__length(xs)-1)))};
+_limbs_text(a magnitude in decimal): ?(xs){_limbs_padded(xs, __length(xs)-1, __show(_limb(xs, __length(xs)-1)))};
 _limbs_padded(appends the first n limbs from the top, with seven digits each):
-  ?(xs,n,out){n>0: _limbs_padded(xs,n-1,out+tail(__show(1e7+_limb(xs,n-1)))), out};
-_limbs_parse(adds to out the limbs that the first n digits spell):
-  ?(s,n,out){n>0: _limbs_parse(s,n-7,__push(out,__parse_number(slice(s,n-7,n)))), _limbs_trimmed(out,__length(out))};
+  ?(xs, n, out){n>0: _limbs_padded(xs, n-1, out+tail(__show(1e7+_limb(xs, n-1)))), out};
+_limbs_parse(adds to out the limbs that the first n digits spell): ?(s, n, out){
+  n>0: _limbs_parse(s, n-7, __push(out, __parse_number(slice(s, n-7, n)))),
+  _limbs_trimmed(out, __length(out))};

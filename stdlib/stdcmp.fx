@@ -1,10 +1,10 @@
 // Comparisons for any type that defines <.
 
-?>?(y<x): ?(x,y){y<x};
-?<=?(-(x>y)): ?(x,y){-(x>y)};
-?>=?(-(x<y)): ?(x,y){-(x<y)};
-?=?(x<=y&(y<=x), so 1="a" is an error): ?(x,y){x<=y&(y<=x)};
-?/=?(-(x=y)): ?(x,y){-(x=y)};
+?>?(y<x): ?(x, y){y<x};
+?<=?(-(x>y)): ?(x, y){-(x>y)};
+?>=?(-(x<y)): ?(x, y){-(x<y)};
+?=?(x<=y&(y<=x), so 1="a" is an error): ?(x, y){x<=y&(y<=x)};
+?/=?(-(x=y)): ?(x, y){-(x=y)};
 
-min(y if y<x, and otherwise x. An error from < is the result): ?(x,y){_either(y<x,y,x)};
-max(y if x<y, and otherwise x. An error from < is the result): ?(x,y){_either(x<y,y,x)};
+min(y if y<x, and otherwise x. An error from < is the result): ?(x, y){_either(y<x, y, x)};
+max(y if x<y, and otherwise x. An error from < is the result): ?(x, y){_either(x<y, y, x)};

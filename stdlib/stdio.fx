@@ -2,27 +2,26 @@
 // error, they write nothing and give it. A file is "stdin", "stdout", "stderr" or a path. A failure is an error
 // that names the path and the cause.
 
-print(writes str(x) and a line feed):
-  ?(x){__is_err(x): x, right(__emit(str(x)),__emit(nl))};
+print(writes str(x) and a line feed): ?(x){__is_err(x): x, right(__emit(str(x)), __emit(nl))};
 
-fputs(writes str(x) to a file. A run's first write to a file replaces it, and later ones append, by any path):
-  ?(file,x){
-    -__is_str(file)|__is_err(x): _refuse("fputs",{file,x},"expected a file name, got "+_described(file)),
+fputs(writes str(x) to a file. A run's first write to a file replaces it, and later ones append, by any path): ?(
+  file, x){
+    -__is_str(file)|__is_err(x): _refuse("fputs", {file, x}, "expected a file name, got "+_described(file)),
     file="stdout": __emit(str(x)),
-    __write_file(file,str(x))};
+    __write_file(file, str(x))};
 puts(fputs("stdout")): fputs("stdout");
 
 fgets(the whole text of a file; for "stdin", what is left. It is UTF-8, or UTF-16 with a byte-order mark):
-  ?(file){__is_str(file): __read_file(file), _expected("fgets","a file name",{file})};
+  ?(file){__is_str(file): __read_file(file), _expected("fgets", "a file name", {file})};
 gets(fgets("stdin"), read on first use): fgets("stdin");
 
 read_line(writes and flushes the prompt, and gives the next line of input without its end, or 'end of input'):
-  ?(prompt){__is_err(prompt): prompt, right(__emit(str(prompt)),__read_line(0))};
+  ?(prompt){__is_err(prompt): prompt, right(__emit(str(prompt)), __read_line(0))};
 
 trace(x itself, after writing str(label) and show(x) as a line to standard error; x may be an error):
-  ?(label,x){right(__write_file("stderr",or_else(str(label),show(label))+": "+show(x)+nl), x)};
+  ?(label, x){right(__write_file("stderr", or_else(str(label), show(label))+": "+show(x)+nl), x)};
 
 clock(seconds on a monotonic clock; ignores x): ?(x){__clock(0)};
 
 exit(flushes the output and ends the run with a code from 0 to 255):
-  ?(code){__is_within(code,0,255): __finish(code), _expected("exit","a whole number from 0 to 255",{code})};
+  ?(code){__is_within(code, 0, 255): __finish(code), _expected("exit", "a whole number from 0 to 255", {code})};

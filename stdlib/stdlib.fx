@@ -1,7 +1,7 @@
 // Functions on any value, and loops.
 
-left(x, even if y is an error): ?(x,y){x};
-right(y, even if x is an error): ?(x,y){y};
+left(x, even if y is an error): ?(x, y){x};
+right(y, even if x is an error): ?(x, y){y};
 id(x itself): ?(x){x};
 
 type(the name of x's type, as a string: "_num", "pair", "_err"): ?(x){__type_name(x)};
@@ -10,26 +10,20 @@ str(a string or an error as it is, and otherwise show(x)): ?(x){__is_str(x)|__is
 
 same(whether x and y have the same structure; never an error. The order of members and of dict keys does not
      count, and _nan and functions are the same as nothing):
-  ?(x,y){__same(x,y)};
+  ?(x, y){__same(x, y)};
 
-compose(f(g(x))):
-  ?(f,g,x){__is_func(f)&__is_func(g): f(g(x)), _expected("compose","two functions",{f,g})};
+compose(f(g(x))): ?(f, g, x){__is_func(f)&__is_func(g): f(g(x)), _expected("compose", "two functions", {f, g})};
 
-flip(f(y,x)):
-  ?(f,x,y){__is_func(f): f(y,x), _expected("flip","a function",{f})};
+flip(f(y,x)): ?(f, x, y){__is_func(f): f(y, x), _expected("flip", "a function", {f})};
 
-for(acc, after it has become f(acc,i) for i = from, from+1, ... below to):
-  ?(from,to,acc,f){
-    __is_num(from)&__is_num(to)&__is_func(f): _for(from,__loop_bound(to),acc,f),
-    _expected("for","two numbers and a function",{from,to,f})};
-_for(the loop of for):
-  ?(i,to,acc,f){i<to: _for(i+1,to,f(acc,i),f), acc};
+for(acc, after it has become f(acc,i) for i = from, from+1, ... below to): ?(from, to, acc, f){
+  __is_num(from)&__is_num(to)&__is_func(f): _for(from, __loop_bound(to), acc, f),
+  _expected("for", "two numbers and a function", {from, to, f})};
+_for(the loop of for): ?(i, to, acc, f){i<to: _for(i+1, to, f(acc, i), f), acc};
 
-while(state, after it has become f(state) for as long as test(state) passes):
-  ?(state,test,f){
-    __is_func(test)&__is_func(f): _while(state,test,f),
-    _expected("while","two functions",{test,f})};
-_while(the loop of while):
-  ?(state,test,f){_while_passed(test(state),state,test,f)};
+while(state, after it has become f(state) for as long as test(state) passes): ?(state, test, f){
+  __is_func(test)&__is_func(f): _while(state, test, f),
+  _expected("while", "two functions", {test, f})};
+_while(the loop of while): ?(state, test, f){_while_passed(test(state), state, test, f)};
 _while_passed(goes round again if the test passed):
-  ?(passed,state,test,f){passed: _while(f(state),test,f), __is_err(passed): passed, state};
+  ?(passed, state, test, f){passed: _while(f(state), test, f), __is_err(passed): passed, state};

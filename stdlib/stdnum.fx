@@ -1,111 +1,87 @@
 // Numbers are IEEE 754 doubles. Every engine and optimisation level gives the same bits.
 
-_num+_num(the sum): ?(x,y){__add(x,y)};
-_num-_num(the difference): ?(x,y){__subtract(x,y)};
-_num*_num(the product): ?(x,y){__multiply(x,y)};
-_num/_num(the quotient; 1/0 is _inf): ?(x,y){__divide(x,y)};
-_num^_num(x*x where y is 2, and otherwise C's pow): ?(x,y){__power(x,y)};
+_num+_num(the sum): ?(x, y){__add(x, y)};
+_num-_num(the difference): ?(x, y){__subtract(x, y)};
+_num*_num(the product): ?(x, y){__multiply(x, y)};
+_num/_num(the quotient; 1/0 is _inf): ?(x, y){__divide(x, y)};
+_num^_num(x*x where y is 2, and otherwise C's pow): ?(x, y){__power(x, y)};
 -_num(x with the other sign): ?(x){__negate(x)};
 
-_num<_num(less; _false with _nan): ?(x,y){__less(x,y)};
-_num>_num(greater; _false with _nan): ?(x,y){__less(y,x)};
-_num<=_num(at most; _false with _nan): ?(x,y){__at_most(x,y)};
-_num>=_num(at least; _false with _nan): ?(x,y){__at_most(y,x)};
-_num=_num(equal; _false with _nan): ?(x,y){__equal(x,y)};
-_num/=_num(not equal; _true with _nan): ?(x,y){__bool_not(__equal(x,y))};
+_num<_num(less; _false with _nan): ?(x, y){__less(x, y)};
+_num>_num(greater; _false with _nan): ?(x, y){__less(y, x)};
+_num<=_num(at most; _false with _nan): ?(x, y){__at_most(x, y)};
+_num>=_num(at least; _false with _nan): ?(x, y){__at_most(y, x)};
+_num=_num(equal; _false with _nan): ?(x, y){__equal(x, y)};
+_num/=_num(not equal; _true with _nan): ?(x, y){__bool_not(__equal(x, y))};
 
 pi(3.141592653589793): 3.141592653589793;
 
-abs(x without its sign):
-  ?(x){__is_num(x): __absolute(x), _expected("abs","a number",{x})};
-floor(the greatest whole number not above x):
-  ?(x){__is_num(x): __floor(x), _expected("floor","a number",{x})};
-ceil(the least whole number not below x):
-  ?(x){__is_num(x): __ceil(x), _expected("ceil","a number",{x})};
-trunc(x without its fraction):
-  ?(x){__is_num(x): __trunc(x), _expected("trunc","a number",{x})};
+abs(x without its sign): ?(x){__is_num(x): __absolute(x), _expected("abs", "a number", {x})};
+floor(the greatest whole number not above x): ?(x){__is_num(x): __floor(x), _expected("floor", "a number", {x})};
+ceil(the least whole number not below x): ?(x){__is_num(x): __ceil(x), _expected("ceil", "a number", {x})};
+trunc(x without its fraction): ?(x){__is_num(x): __trunc(x), _expected("trunc", "a number", {x})};
 round(the nearest whole number; halves go away from zero):
-  ?(x){__is_num(x): __nearest(x), _expected("round","a number",{x})};
-sqrt(the square root; _nan below 0):
-  ?(x){__is_num(x): __sqrt(x), _expected("sqrt","a number",{x})};
-exp(e to the power x):
-  ?(x){__is_num(x): __exp(x), _expected("exp","a number",{x})};
-log(the natural logarithm):
-  ?(x){__is_num(x): __log(x), _expected("log","a number",{x})};
-sin(the sine of x radians):
-  ?(x){__is_num(x): __sin(x), _expected("sin","a number",{x})};
-cos(the cosine of x radians):
-  ?(x){__is_num(x): __cos(x), _expected("cos","a number",{x})};
-tan(the tangent of x radians):
-  ?(x){__is_num(x): __tan(x), _expected("tan","a number",{x})};
-asin(the arc sine, in radians):
-  ?(x){__is_num(x): __asin(x), _expected("asin","a number",{x})};
-acos(the arc cosine, in radians):
-  ?(x){__is_num(x): __acos(x), _expected("acos","a number",{x})};
-atan(the arc tangent, in radians):
-  ?(x){__is_num(x): __atan(x), _expected("atan","a number",{x})};
+  ?(x){__is_num(x): __nearest(x), _expected("round", "a number", {x})};
+sqrt(the square root; _nan below 0): ?(x){__is_num(x): __sqrt(x), _expected("sqrt", "a number", {x})};
+exp(e to the power x): ?(x){__is_num(x): __exp(x), _expected("exp", "a number", {x})};
+log(the natural logarithm): ?(x){__is_num(x): __log(x), _expected("log", "a number", {x})};
+sin(the sine of x radians): ?(x){__is_num(x): __sin(x), _expected("sin", "a number", {x})};
+cos(the cosine of x radians): ?(x){__is_num(x): __cos(x), _expected("cos", "a number", {x})};
+tan(the tangent of x radians): ?(x){__is_num(x): __tan(x), _expected("tan", "a number", {x})};
+asin(the arc sine, in radians): ?(x){__is_num(x): __asin(x), _expected("asin", "a number", {x})};
+acos(the arc cosine, in radians): ?(x){__is_num(x): __acos(x), _expected("acos", "a number", {x})};
+atan(the arc tangent, in radians): ?(x){__is_num(x): __atan(x), _expected("atan", "a number", {x})};
 atan2(the angle of the point (x,y), from -pi to pi):
-  ?(y,x){__is_num(y)&__is_num(x): __atan2(y,x), _expected("atan2","two numbers",{y,x})};
-is_nan(whether the number x is _nan):
-  ?(x){__is_num(x): x/=x, _expected("is_nan","a number",{x})};
+  ?(y, x){__is_num(y)&__is_num(x): __atan2(y, x), _expected("atan2", "two numbers", {y, x})};
+is_nan(whether the number x is _nan): ?(x){__is_num(x): x/=x, _expected("is_nan", "a number", {x})};
 
 mod(the exact remainder of a by b, with the sign of b; _nan if b is 0):
-  ?(a,b){__is_num(a)&__is_num(b): __modulo(a,b), _expected("mod","two numbers",{a,b})};
-div(floor(a/b)):
-  ?(a,b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div","two numbers",{a,b})};
+  ?(a, b){__is_num(a)&__is_num(b): __modulo(a, b), _expected("mod", "two numbers", {a, b})};
+div(floor(a/b)): ?(a, b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div", "two numbers", {a, b})};
 
 gcd(the greatest common divisor of two whole numbers of at most 2^53 in size; 0 if both are 0):
-  ?(a,b){__is_whole(a)&__is_whole(b): _gcd(__absolute(a),__absolute(b)), _bad_bits("gcd",a,b)};
-_gcd(Euclid's algorithm): ?(a,b){b>0: _gcd(b,__modulo(a,b)), a};
-mul_mod(mod(a*b,m), exactly, for whole numbers of at most 2^53 in size and an m from 1 up):
-  ?(a,b,m){
-    __is_whole(a)&__is_whole(b)&_is_modulus(m): __product_modulo(a,b,m),
-    _expected("mul_mod","three whole numbers of at most 2^53 in size, the last from 1 up",{a,b,m})};
-pow_mod(mod(a^n,m), exactly, for such an a and m, and a whole n from 0 to 2^53):
-  ?(a,n,m){
-    __is_whole(a)&_is_count(n)&_is_modulus(m): _pow_mod(__product_modulo(a,1,m),n,m,__product_modulo(1,1,m)),
-    _expected("pow_mod","three whole numbers of at most 2^53 in size, the second from 0 and the last from 1 up",{a,n,m})};
-_pow_mod(mod(so_far*(a^n),m), by squaring):
-  ?(a,n,m,so_far){
-    n=0: so_far,
-    __bit_and(n,1)=0: _pow_mod(__product_modulo(a,a,m),__shift_right(n,1),m,so_far),
-    _pow_mod(__product_modulo(a,a,m),__shift_right(n,1),m,__product_modulo(so_far,a,m))};
-_is_modulus(whether m is a whole number from 1 up): ?(m){__is_within(m,1,9007199254740992)};
+  ?(a, b){__is_whole(a)&__is_whole(b): _gcd(__absolute(a), __absolute(b)), _bad_bits("gcd", a, b)};
+_gcd(Euclid's algorithm): ?(a, b){b>0: _gcd(b, __modulo(a, b)), a};
+mul_mod(mod(a*b,m), exactly, for whole numbers of at most 2^53 in size and an m from 1 up): ?(a, b, m){
+  __is_whole(a)&__is_whole(b)&_is_modulus(m): __product_modulo(a, b, m),
+  _expected("mul_mod", "three whole numbers of at most 2^53 in size, the last from 1 up", {a, b, m})};
+pow_mod(mod(a^n,m), exactly, for such an a and m, and a whole n from 0 to 2^53): ?(a, n, m){
+  __is_whole(a)&_is_count(n)&_is_modulus(m): _pow_mod(__product_modulo(a, 1, m), n, m, __product_modulo(1, 1, m)),
+  _expected("pow_mod", "three whole numbers of at most 2^53 in size, the second from 0 and the last from 1 up", {
+    a, n, m})};
+_pow_mod(mod(so_far*(a^n),m), by squaring): ?(a, n, m, so_far){
+  n=0: so_far,
+  __bit_and(n, 1)=0: _pow_mod(__product_modulo(a, a, m), __shift_right(n, 1), m, so_far),
+  _pow_mod(__product_modulo(a, a, m), __shift_right(n, 1), m, __product_modulo(so_far, a, m))};
+_is_modulus(whether m is a whole number from 1 up): ?(m){__is_within(m, 1, 9007199254740992)};
 mul32(the low 32 bits of a*b, from 0 to 2^32-1, for whole numbers of at most 2^53 in size):
-  ?(a,b){__is_whole(a)&__is_whole(b): __low_product(a,b), _bad_bits("mul32",a,b)};
+  ?(a, b){__is_whole(a)&__is_whole(b): __low_product(a, b), _bad_bits("mul32", a, b)};
 
 random(the i-th number of the seed's sequence, from 0 up to but without 1. Both are whole and at most 2^53 in size.
        It is the first 53 bits of Philox4x32-10 with that key and counter, the same on every engine and thread):
-  ?(seed,i){__is_whole(seed)&__is_whole(i): __philox(seed,i), _bad_bits("random",seed,i)};
+  ?(seed, i){__is_whole(seed)&__is_whole(i): __philox(seed, i), _bad_bits("random", seed, i)};
 
 bit_and(the bits set in both; two's complement, on whole numbers of at most 2^53 in size):
-  ?(a,b){__is_whole(a)&__is_whole(b): __bit_and(a,b), _bad_bits("bit_and",a,b)};
-bit_or(the bits set in either):
-  ?(a,b){__is_whole(a)&__is_whole(b): __bit_or(a,b), _bad_bits("bit_or",a,b)};
-bit_xor(the bits set in just one):
-  ?(a,b){__is_whole(a)&__is_whole(b): __bit_xor(a,b), _bad_bits("bit_xor",a,b)};
+  ?(a, b){__is_whole(a)&__is_whole(b): __bit_and(a, b), _bad_bits("bit_and", a, b)};
+bit_or(the bits set in either): ?(a, b){__is_whole(a)&__is_whole(b): __bit_or(a, b), _bad_bits("bit_or", a, b)};
+bit_xor(the bits set in just one): ?(a, b){__is_whole(a)&__is_whole(b): __bit_xor(a, b), _bad_bits("bit_xor", a, b)};
 _bad_bits(refuses operands that are not whole):
-  ?(name,a,b){_expected(name,"two whole numbers of at most 2^53 in size",{a,b})};
+  ?(name, a, b){_expected(name, "two whole numbers of at most 2^53 in size", {a, b})};
 
 shl(a*2^n, for a whole a of at most 2^53 in size and a whole n from 0 to 63):
-  ?(a,n){__is_whole(a)&__is_within(n,0,63): __shift_left(a,n), _bad_shift("shl",a,n)};
+  ?(a, n){__is_whole(a)&__is_within(n, 0, 63): __shift_left(a, n), _bad_shift("shl", a, n)};
 shr(floor(a/2^n), for such an a and n):
-  ?(a,n){__is_whole(a)&__is_within(n,0,63): __shift_right(a,n), _bad_shift("shr",a,n)};
+  ?(a, n){__is_whole(a)&__is_within(n, 0, 63): __shift_right(a, n), _bad_shift("shr", a, n)};
 _bad_shift(refuses the operands of a shift):
-  ?(name,a,n){_expected(name,"a whole number of at most 2^53 in size and one from 0 to 63",{a,n})};
+  ?(name, a, n){_expected(name, "a whole number of at most 2^53 in size and one from 0 to 63", {a, n})};
 
 num(the number that the text spells, with a sign and surrounding blanks allowed; a number as it is):
-  ?(text){
-    __is_str(text): _parsed(text),
-    __is_num(text): text,
-    _expected("num","a string or a number",{text})};
-_parsed(the number that a string spells):
-  ?(text){
-    __is_numeral(text): __parse_number(text),
-    _is_brief(text): __error_about("num: % is not a number", text, 0),
-    __error("num: "+__generic(_abridged)(text)+" is not a number")};
+  ?(text){__is_str(text): _parsed(text), __is_num(text): text, _expected("num", "a string or a number", {text})};
+_parsed(the number that a string spells): ?(text){
+  __is_numeral(text): __parse_number(text),
+  _is_brief(text): __error_about("num: % is not a number", text, 0),
+  __error("num: "+__generic(_abridged)(text)+" is not a number")};
 
-fixed(x as a string with that many decimals (0 to 100); _nan and the infinities as show gives them):
-  ?(x,digits){
-    __is_num(x)&__is_within(digits,0,100): __fixed(x,digits),
-    _expected("fixed","a number and a whole number from 0 to 100",{x,digits})};
+fixed(x as a string with that many decimals (0 to 100); _nan and the infinities as show gives them): ?(x, digits){
+  __is_num(x)&__is_within(digits, 0, 100): __fixed(x, digits),
+  _expected("fixed", "a number and a whole number from 0 to 100", {x, digits})};

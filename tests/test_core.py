@@ -117,8 +117,9 @@ def test_every_primitive_has_a_function_on_both_engines():
 
 
 LAYERS = {
-    "fxjit": "core frontend interpreter specialize codegen engine tools api cli",
+    "fxjit": "core frontend interpreter specialize codegen engine tools lsp api cli",
     "fxjit/specialize": "ir analysis rules evaluator passes pipeline reports",
+    "fxjit/lsp": "names project renaming fixes suggestions inference positions session server",
     "runtime": "machine run memory values calls io threads host",
 }
 

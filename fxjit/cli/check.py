@@ -1,7 +1,6 @@
 """`fxjit check`: every error and warning in some files. Nothing runs, and a file need have nothing to run."""
 
 import json
-from functools import partial
 
 from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
@@ -11,11 +10,10 @@ from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
-from fxjit.frontend import languages
+from fxjit.frontend.checking import objections
 from fxjit.frontend.fx.additions import additions
+from fxjit.frontend.fx.editions import FX3
 from fxjit.frontend.fx.imports import Files
-from fxjit.frontend.fx.loader import link
-from fxjit.frontend.fx.slips import proved_slips
 from fxjit.frontend.reading import decode
 
 
@@ -40,13 +38,11 @@ def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
         return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
     try:
         entry = decode(name, source, options.encoding)
-        if languages.language_of(entry, options.dialect) != "fx":
-            return languages.load(entry, options.encoding, options.dialect).warnings * options.warns
-        files = Files(options.encoding)
-        program = files.program(entry, options.dialect, partial(link, is_checked=True))
     except CompileError as error:
         return list(error.diagnostics)
-    found = [each for each in program.warnings + proved_slips(program) if options.warns or each.severity == "error"]
+    files = Files(options.encoding)
+    found = [each for each in objections(entry, options.dialect, files) if options.warns or each.severity == "error"]
     if options.lists_additions:
-        found += [each for source in files.read_as("fx3") for each in additions(source)]
-    return sorted(found, key=position)
+        found += [each for source, edition, _ in files.gathered if edition is FX3 for each in additions(source)]
+        found.sort(key=position)
+    return found

@@ -11,6 +11,8 @@ usage: fxjit [OPTIONS] FILE [ARGS]      compile a program to native code and run
        fxjit [OPTIONS] - [ARGS]         the same for code on standard input
        fxjit                            open the REPL
        fxjit check FILE...              report every error and warning, and run nothing
+       fxjit fmt FILE...                give fx3 files the one layout; - is standard input
+       fxjit lsp                        serve an editor, by the Language Server Protocol
        fxjit explain FILE               show what is compiled, what may be slow, and what runs in parallel
        fxjit profile FILE [ARGS]        run it, and report where time, copies and allocations go
        fxjit build FILE -o APP          make a stand-alone executable
@@ -48,6 +50,8 @@ looking into the compiler:
 for the other commands:
   --cpu native       build: use all of this CPU's instructions (default: baseline)
   --timeout SECONDS  bench: give up on the interpreter after this long (default: 30)
+  --check            fmt: change nothing, name the files that would change, and exit with 1 if any would
+  --stdio            lsp: use standard input and output, as it always does
   --standard         check: also list each use of an addition to the standard's syntax
   --json             bench, check, profile: print JSON
 
@@ -85,10 +89,12 @@ LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = (
     *("--interpret", "--no-cache", "--strict", "--trace", "--no-warnings", "--standard", "--json", "-g", "--timings"),
-    *("-h", "--help", "--version", *LEVELS, *EMITTERS),
+    *("--check", "--stdio", "-h", "--help", "--version", *LEVELS, *EMITTERS),
 )
 DIALECTS = ("fx3", "fx2", "fx1", "cyx", "fms")
-COMMANDS = ("bench", "check", "explain", "build", "profile")
+# A program in a file of one of these names has always been run by that name, so such a file comes first.
+YIELDING_COMMANDS = ("fmt", "lsp")
+COMMANDS = ("bench", "check", "explain", "build", "profile", *YIELDING_COMMANDS)
 # What each of these options needs beside it.
 COMPANIONS = {
     "-o": (*EMITTERS, "build", "profile"),
@@ -96,6 +102,8 @@ COMPANIONS = {
     "--timeout": ("bench",),
     "--cpu": ("build",),
     "--standard": ("check",),
+    "--check": ("fmt",),
+    "--stdio": ("lsp",),
     "--only": (*EMITTERS, "--pass"),
 }
 PASS_ACTIONS = ("off", "print", "verify")
@@ -127,6 +135,7 @@ class Options:
     is_traced = False
     warns = True
     lists_additions = False
+    only_checks = False
     timeout = 30.0
     as_json = False
     cpu = "baseline"
@@ -137,7 +146,7 @@ class Options:
     passes: tuple[tuple[str, str], ...] = ()  # Each is a name, and what to do about it.
 
     def needs_native_code(self) -> bool:
-        return not (self.interprets or self.emit == "core" or self.command in ("check", "explain"))
+        return not (self.interprets or self.emit == "core" or self.command in ("check", "explain", "fmt", "lsp"))
 
     def limits(self) -> Limits:
         return Limits(self.stack_size, self.max_memory, self.threads)
@@ -158,13 +167,17 @@ def parse_options(words: list[str]) -> Options:
         options.command = "cache clear"
         return options
     first = positionals[0] if literal_from else ""
-    if first in COMMANDS and ("-e" not in given or words.index(first) < words.index("-e")):
+    is_program = first in YIELDING_COMMANDS and os.path.isfile(first) and not {"--check", "--stdio"} & {*given}
+    if first in COMMANDS and not is_program and ("-e" not in given or words.index(first) < words.index("-e")):
         options.command = positionals.pop(0)
     _check_combination(given, options.command)
     for name, values in given.items():
         for value in values:
             _apply(options, name, value)
-    if options.code is None and positionals:
+    if options.command == "lsp":
+        if positionals or options.code is not None:
+            raise UsageError("fxjit lsp takes no FILE: an editor starts it, and sends it the text")
+    elif options.code is None and positionals:
         options.file = positionals.pop(0)
     elif options.code is None:
         if (
@@ -174,7 +187,8 @@ def parse_options(words: list[str]) -> Options:
             or options.passes
             or not (os.isatty(0) and os.isatty(1))
         ):
-            raise UsageError(f"nothing to {options.command}: give a FILE, -e CODE, or - for standard input")
+            verb = options.command.replace("fmt", "format")
+            raise UsageError(f"nothing to {verb}: give a FILE, -e CODE, or - for standard input")
         options.command = "repl"
     if positionals and options.command in ("explain", "build"):
         raise UsageError(f"fxjit {options.command} takes one FILE, and no arguments for it")
@@ -231,7 +245,7 @@ def _check_combination(given: dict[str, list[str]], command: str) -> None:
             raise UsageError(
                 f"{name} goes with {' or '.join(c if c not in COMMANDS else 'fxjit ' + c for c in companions)}"
             )
-    if "--pass" in given and modes[:1] in (["--interpret"], ["--trace"], ["check"], ["bench"]):
+    if "--pass" in given and modes[:1] in (["--interpret"], ["--trace"], ["check"], ["bench"], ["fmt"], ["lsp"]):
         raise UsageError(f"{modes[0]} and --pass cannot be used together")
     if command == "build" and "-o" not in given:
         raise UsageError("fxjit build needs -o and a name for the executable")
@@ -253,6 +267,10 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.warns = False
         case "--standard":
             options.lists_additions = True
+        case "--check":
+            options.only_checks = True
+        case "--stdio":
+            pass  # Some editors add it unasked.
         case "--no-cache":
             options.uses_cache = False
         case "--dialect":

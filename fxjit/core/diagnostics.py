@@ -14,6 +14,16 @@ MAX_SUGGESTIONS = 50
 
 
 @record
+class Remedy:
+    """A hint that an editor can carry out: replace the text at the place, put parentheses by the operator there, or
+    pass the name there to the function that it is in."""
+
+    kind: Literal["replace", "group", "pass"]
+    place: Place
+    text: str = ""
+
+
+@record
 class Diagnostic:
     message: str
     place: Place | None = None
@@ -21,9 +31,10 @@ class Diagnostic:
     severity: Literal["error", "warning", "note"] = "error"
     note: "Diagnostic | None" = None
     is_unresolved: bool = False  # It is about a name or an import that leads nowhere.
+    remedy: Remedy | None = None
 
     def as_json(self) -> dict[str, object]:
-        place, end = self.place, self.place and Place(self.place.source, self.place.offset + self.place.length)
+        place, end = self.place, self.place and Place(self.place.source, self.place.end)
         return {
             "severity": self.severity,
             "message": self.message,

@@ -72,13 +72,16 @@ def file_in_memory(data: bytes) -> int:
     return descriptor
 
 
-def write_whole(path: str, data: bytes, mode: int = 0o666) -> None:
-    """Replaces a file in one step, so that nobody ever sees half of it."""
+def write_whole(path: str, data: bytes, mode: int = 0o666, like: os.stat_result | None = None) -> None:
+    """Replaces a file in one step, so that nobody ever sees half of it. It gets the owner and mode of `like`."""
     temporary = f"{path}.{os.urandom(6).hex()}.tmp"
-    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, mode)
+    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, 0o600 if like else mode)
     try:
         try:
             write_all(descriptor, data)
+            if like:
+                _take_after(temporary, like)
+                os.fsync(descriptor)
         finally:
             os.close(descriptor)
         os.replace(temporary, path)
@@ -86,3 +89,12 @@ def write_whole(path: str, data: bytes, mode: int = 0o666) -> None:
         if os.path.lexists(temporary):
             os.unlink(temporary)
         raise
+
+
+def _take_after(path: str, like: os.stat_result) -> None:
+    from contextlib import suppress
+
+    for owner in (like.st_uid, -1):
+        with suppress(OSError, AttributeError):  # Only root may give a file away, and Windows has no owners.
+            os.chown(path, owner, like.st_gid)
+    os.chmod(path, like.st_mode & 0o7777)

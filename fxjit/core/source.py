@@ -32,6 +32,10 @@ class Place:
     length: int = 1
 
     @property
+    def end(self) -> int:
+        return self.offset + self.length
+
+    @property
     def line(self) -> int:
         return bisect_right(self.source.line_starts, self.offset)
 

@@ -22,8 +22,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     if len(data) > MAX_SOURCE_BYTES:
         message = f"{name} is past the limit of {MAX_SOURCE_BYTES >> 20} MiB for one source file"
         raise TooLarge(Diagnostic(message, hint="split it into imports, or read its data with fgets"))
-    marked = next((marked for mark, marked in MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_encoding(data)
+    encoding = _encoding_of(data, encoding)
     try:
         text = data.decode(encoding)
         text.encode()  # A few codecs let lone surrogates through.
@@ -37,6 +36,29 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     return _source(name, text)
 
 
+def encode_like(data: bytes, text: str, encoding: str | None = None) -> bytes:
+    """A new text for a file that held `data`, with its encoding, its byte-order mark and its usual line end."""
+    encoding = _encoding_of(data, encoding)
+    old = data.decode(encoding)
+    mark = "\ufeff" * old.startswith("\ufeff")
+    # Some codecs would add a mark of their own.
+    return (mark + text.replace("\n", line_end_of(old))).encode(encoding).removeprefix("".encode(encoding))
+
+
+def line_end_of(text: str) -> str:
+    both = text.count("\r\n")
+    counts = {"\n": text.count("\n") - both, "\r\n": both, "\r": text.count("\r") - both}
+    return max(counts, key=counts.__getitem__)
+
+
+def with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_of(data: bytes, named: str | None) -> str:
+    return next((marked for mark, marked in MARKS if data.startswith(mark)), None) or named or _unmarked_encoding(data)
+
+
 def _unmarked_encoding(data: bytes) -> str:
     """No program starts with NUL, so one beside the first character can only be UTF-16."""
     if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
@@ -45,4 +67,4 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 def _source(name: str, text: str) -> Source:
-    return Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+    return Source(name, with_line_feeds(text.removeprefix("\ufeff")))

@@ -47,6 +47,11 @@ def parse(source: Source, edition: Edition = FX3) -> syntax.File:
     return file
 
 
+def tokens_of(source: Source, edition: Edition = FX3) -> list[Token]:
+    """Whether or not they parse."""
+    return [token for tokens in Lexer(source, parses, edition).items() for token in tokens]
+
+
 def is_unfinished(text: str, edition: Edition = FX3) -> bool:
     """Whether more lines could mend the text: it stops in the middle of an item or a literal, or after a colon."""
     lexer = Lexer(Source("", text), parses, edition)

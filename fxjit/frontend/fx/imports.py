@@ -6,14 +6,14 @@ names resolve is known only once the whole program is linked, so a file that fai
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge, closest
 from fxjit.core.files import read_source
 from fxjit.core.nodes import Program
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.editions import EDITIONS, FX1, FX3
+from fxjit.frontend.fx.editions import EDITIONS, FX1, FX3, Edition
 from fxjit.frontend.fx.grammar import parse
 from fxjit.frontend.fx.library import LIBRARY_FILES
 from fxjit.frontend.reading import decode
@@ -23,10 +23,17 @@ _NAMED_EDITION = re.compile(r"#![ \t]*(fx[123])[^\S\n]*$", re.MULTILINE)
 
 
 class Files:
-    """Imports are looked for beside the name of the importing source, and fetched with `read`."""
+    """Imports are looked for beside the name of the importing source, and fetched with `read` unless `unsaved`
+    has them."""
 
-    def __init__(self, encoding: str | None = None, read: Callable[[str], bytes] = read_source) -> None:
-        self._encoding, self._read = encoding, read
+    def __init__(
+        self,
+        encoding: str | None = None,
+        read: Callable[[str], bytes] = read_source,
+        unsaved: Mapping[str, Source] | None = None,
+    ) -> None:
+        self._encoding, self._read, self._unsaved = encoding, read, unsaved or {}
+        self.gathered: list[tuple[Source, Edition, syntax.File]] = []  # The latest program's, the entry first.
         self._sources: dict[str, Source | OSError | CompileError] = {}
         self._parsed: dict[tuple[Source, str], syntax.File] = {}
         self._fixed: dict[Source, str] = {}
@@ -63,12 +70,13 @@ class Files:
                 found.append(edition)
         return chosen, found
 
-    def read_as(self, edition: str) -> list[Source]:
-        return [source for source, chosen in self._chosen.items() if chosen == edition]
+    @property
+    def paths(self) -> list[str]:
+        """All that have been looked for."""
+        return list(self._sources)
 
     def _candidates(self, source: Source) -> list[str]:
-        named = _NAMED_EDITION.match(source.text)
-        fixed = self._fixed.get(source) or (named and named.group(1))
+        fixed = self._fixed.get(source) or named_edition(source)
         return [fixed] if fixed else list(EDITIONS)
 
     def _file(self, source: Source, edition: str) -> syntax.File:
@@ -88,9 +96,11 @@ class Files:
     def _gather(self, entry: Source) -> syntax.File:
         whole = syntax.File([], [], set())
         sources, seen = [entry], {os.path.realpath(entry.name)}
+        self.gathered = []
         for source in sources:
             self._chosen[source] = self._chosen.get(source) or self._first_choice(source)
             file = self._file(source, self._chosen[source])
+            self.gathered.append((source, EDITIONS[self._chosen[source]], file))
             whole.diagnostics += file.diagnostics
             whole.unparsed_names |= file.unparsed_names
             whole.is_cut_short |= file.is_cut_short
@@ -106,7 +116,7 @@ class Files:
     def _source(self, path: str) -> Source | OSError | CompileError:
         if path not in self._sources:
             try:
-                self._sources[path] = decode(path, self._read(path), self._encoding)
+                self._sources[path] = self._unsaved.get(path) or decode(path, self._read(path), self._encoding)
             except TooLarge:
                 raise
             except (OSError, CompileError) as failure:
@@ -143,6 +153,10 @@ class Files:
         whole.diagnostics += mistakes
         whole.is_cut_short = True
         return None
+
+
+def named_edition(source: Source) -> str | None:
+    return named[1] if (named := _NAMED_EDITION.match(source.text)) else None
 
 
 def _unresolved(program: Program) -> list[Source]:

@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.operators import FILTER
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import EDITIONS, FX1, FX2, FX3, MINUS, RESPELLED, Edition
@@ -216,7 +216,14 @@ def _split_warnings(token: Token, spelling: str) -> list[Diagnostic]:
     what = "number" if groups else "name"
     message = f"blanks mean nothing in Fx, so this is the one {what} {token.text}"
     separator = "';'" if "\n" in spelling else "comma or an operator"
-    return [Diagnostic(message, token.place, f"is a {separator} missing?", "warning")]
+    remedy = Remedy("replace", end_of_first_line(token), ";") if "\n" in spelling else None
+    return [Diagnostic(message, token.place, f"is a {separator} missing?", "warning", remedy=remedy)]
+
+
+def end_of_first_line(token: Token) -> Place:
+    """Of a name or a number that has run on into the next line."""
+    first = re.split("\n|//", token.place.text)[0].rstrip()
+    return Place(token.place.source, token.place.offset + len(first), 0)
 
 
 def _closing(text: str, opening: int) -> int | None:

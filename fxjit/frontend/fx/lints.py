@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.literals import spell
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.trees import COMPARISON, SCHOOL_PRIORITIES, defies_school, descendants, spelled
@@ -22,10 +22,11 @@ def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_
     for node in nodes:
         match node:
             case syntax.Operation(_, [syntax.Operation() as left, _]) if defies_school(node):
+                remedy = Remedy("group", node.place)
                 if _is_spaced(left) and not _is_spaced(node):
-                    yield _warning(f"despite its blanks, this is {spelled(node, True)}", node, NO_PRIORITY)
+                    yield _warning(f"despite its blanks, this is {spelled(node, True)}", node, NO_PRIORITY, remedy)
                 elif is_checked:
-                    yield _warning(f"this is {spelled(node, True)}", node, NO_PRIORITY)
+                    yield _warning(f"this is {spelled(node, True)}", node, NO_PRIORITY, remedy)
             case syntax.Operation(symbol, [_, syntax.ErrorLiteral(text) as literal]) if len(text) == 1:
                 if SCHOOL_PRIORITIES.get(symbol) == COMPARISON:
                     yield _no_string(literal)
@@ -61,7 +62,8 @@ def _is_separator(literal: syntax.ErrorLiteral) -> bool:
 
 
 def _no_string(literal: syntax.ErrorLiteral) -> Diagnostic:
-    return _warning("single quotes make an error, not a string", literal, f"write {spell(literal.message)}")
+    remedy = Remedy("replace", literal.place, spell(literal.message))
+    return _warning("single quotes make an error, not a string", literal, f"write {remedy.text}", remedy)
 
 
 def _means_escapes(text: str, beside: list[syntax.Expression]) -> bool:
@@ -70,5 +72,5 @@ def _means_escapes(text: str, beside: list[syntax.Expression]) -> bool:
     return bool(_MEANS_BACKSLASHES.search(text) or names & {"nl", "tab"})
 
 
-def _warning(message: str, node: syntax.Expression, hint: str) -> Diagnostic:
-    return Diagnostic(message, node.place, hint, "warning")
+def _warning(message: str, node: syntax.Expression, hint: str, remedy: Remedy | None = None) -> Diagnostic:
+    return Diagnostic(message, node.place, hint, "warning", remedy=remedy)

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from dataclasses import field
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.literals import Shape
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.record import record
@@ -25,10 +25,7 @@ from fxjit.frontend.limits import check_depth, check_width
 from fxjit.frontend.parsing import Token
 
 MAX_NAME_LENGTH = 60
-HABITS = {
-    **{word: f"did you mean '_{word}'?" for word in ("true", "false", "nan", "inf")},
-    "if": "Fx chooses with guards: ?(x){x<0: -1, x>0: 1, 0}",
-}
+OFTEN_BARE = ("_true", "_false", "_nan", "_inf")
 
 
 @record
@@ -188,9 +185,8 @@ class Lowering:
         if is_parameter:
             self._report(self._not_captured(node, is_global=target is not None))
         elif target is None and not self.namespace.is_excused(node.text):
-            self._report(
-                Diagnostic(f"unknown name '{node.text}'", node.place, self._unknown_hint(node), is_unresolved=True)
-            )
+            hint, remedy = self._unknown_hint(node)
+            self._report(Diagnostic(f"unknown name '{node.text}'", node.place, hint, is_unresolved=True, remedy=remedy))
         if target is None:
             return core.Primitive(PRIMITIVES["error"], [core.Constant("unknown name")], node.place)
         return core.Read(target, self._blamed(node.place))
@@ -204,11 +200,22 @@ class Lowering:
         hint = f"Law A: functions capture nothing. Pass it in by partial application: {passed}"
         if is_global:
             message = f"the global '{name}' is used here, not the enclosing function's {what}"
-            return Diagnostic(message, node.place, hint, "warning")
+            return Diagnostic(message, node.place, hint, "warning", remedy=Remedy("pass", node.place))
         message = f"'{name}' is a {what} of an enclosing function, not of this one"
-        return Diagnostic(message, node.place, hint, is_unresolved=True)
+        return Diagnostic(message, node.place, hint, is_unresolved=True, remedy=Remedy("pass", node.place))
 
-    def _unknown_hint(self, node: syntax.Name) -> str:
+    def _unknown_hint(self, node: syntax.Name) -> tuple[str, Remedy | None]:
+        if hint := self._explanation(node):
+            return hint, None
+        if (near := "_" + node.text.lower()) not in OFTEN_BARE:
+            parameters: Iterable[str] = self.scopes[-1].variables if self.scopes else ()
+            near = self.namespace.nearest(node.text, parameters) or ""
+        if not near:
+            return f"define it with {node.text}: ..., or import its file", None
+        return f"did you mean '{near}'?", Remedy("replace", node.place, near)
+
+    def _explanation(self, node: syntax.Name) -> str | None:
+        """Why a name is unknown, if not by a slip in its spelling."""
         place = node.place
         spelling = place.text
         if node.in_library:
@@ -217,19 +224,15 @@ class Lowering:
             return f"a ';' is missing at the end of line {place.line}"
         if spelling != node.text:
             return "blanks mean nothing in Fx: is a comma or an operator missing?"
-        if node.text.lower() in HABITS:
-            return HABITS[node.text.lower()]
+        if node.text.lower() == "if":
+            return "Fx chooses with guards: ?(x){x<0: -1, x>0: 1, 0}"
         if node.text == "main":
             return "only the file that is run has a main; that of an imported file is ignored"
         if node.text in (noted := [word.strip() for word in (self.note or "").split(",")]):
             return (
                 f"what stands in parentheses before the ':' is a note; write {self.name}: ?({','.join(noted)}){{...}}"
             )
-        if hint := next(filter(None, (_local_hint(scope.function, node.text) for scope in self.scopes[::-1])), None):
-            return hint
-        parameters: Iterable[str] = self.scopes[-1].variables if self.scopes else ()
-        near = self.namespace.nearest(node.text, parameters)
-        return f"did you mean '{near}'?" if near else f"define it with {node.text}: ..., or import its file"
+        return next(filter(None, (_local_hint(scope.function, node.text) for scope in self.scopes[::-1])), None)
 
     def _report(self, diagnostic: Diagnostic) -> None:
         self.namespace.diagnostics.append(diagnostic)

@@ -6,7 +6,7 @@ An error that the program asks about is no slip, so nothing is said of what `is_
 from collections.abc import Iterator
 
 from fxjit.core import nodes as core
-from fxjit.core.diagnostics import Diagnostic, closest
+from fxjit.core.diagnostics import Diagnostic, Remedy, closest
 from fxjit.core.walk import children, descendants, reachable
 from fxjit.frontend.fx.undefined import always_undefined
 
@@ -39,7 +39,9 @@ def _absent_members(nodes: list[core.Expression]) -> Iterator[Diagnostic]:
                     near = closest(name, known)
                     listed = f"they have {', '.join(sorted(known)[:MOST_LISTED])}" if known else "it makes none"
                     hint = f"did you mean '{near}'?" if near else listed
-                    yield Diagnostic(f"no object in this program has a member {name}", node.place, hint, "warning")
+                    remedy = Remedy("replace", node.place, near) if near and isinstance(node, core.Member) else None
+                    message = f"no object in this program has a member {name}"
+                    yield Diagnostic(message, node.place, hint, "warning", remedy=remedy)
 
 
 def _unfinished_calls(program: core.Program, nodes: list[core.Expression]) -> Iterator[Diagnostic]:

@@ -6,11 +6,13 @@ this is: another language's operator, a bracket left open, a missing semicolon o
 
 import re
 
-from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.source import Place
 from fxjit.frontend.fx.editions import FX1, FX3, LOCAL_NAMES, NO_ESCAPES, Edition
+from fxjit.frontend.fx.lexer import end_of_first_line
 from fxjit.frontend.parsing import Token, stray_character
 
+FX3_SPELLINGS = {"==": "=", "!=": "/=", "<>": "/=", "**": "^", "&&": "&", "||": "|"}
 CLOSERS = {"(": ")", "{": "}"}
 QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
 ATOMS = ("NAME", "NUMBER", "HEXADECIMAL", "STRING", "ERROR", "KEYWORD")
@@ -37,7 +39,12 @@ def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
     if token.type == "END_OF_ASSIGNMENT":
         name = _line_in_body(before)[0].place.text.split()[-1]  # Of `let y`, it is y.
         return Diagnostic("unexpected ';': = compares, and names nothing", token.place, LOCAL_NAMES.format(name=name))
-    return Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token, edition))
+    diagnostic = Diagnostic(f"unexpected {_described(token)}", token.place, _hint(before, token, edition))
+    if diagnostic.hint is None:
+        where, end = _where_item_ends(before, token)
+        diagnostic.hint = f"a '{edition.separator}' is missing {where}"
+        diagnostic.remedy = Remedy("replace", end, edition.separator) if end else None
+    return diagnostic
 
 
 def _unfinished(before: list[Token], found: str, place: Place) -> Diagnostic:
@@ -52,15 +59,15 @@ def _foreign_spelling(token: Token, edition: Edition) -> Diagnostic | None:
     for spelling, hint in edition.foreign.items():
         for start in range(offset, max(-1, offset - len(spelling)), -1):
             if source.text.startswith(spelling, start):
-                return Diagnostic(
-                    f"{'Fx' if edition is FX3 else edition.name} has no '{spelling}'",
-                    Place(source, start, len(spelling)),
-                    hint,
-                )
+                place, ours = Place(source, start, len(spelling)), FX3_SPELLINGS.get(spelling)
+                remedy = Remedy("replace", place, ours) if ours and edition is FX3 else None
+                language = "Fx" if edition is FX3 else edition.name
+                return Diagnostic(f"{language} has no '{spelling}'", place, hint, remedy=remedy)
     return None
 
 
-def _hint(before: list[Token], token: Token, edition: Edition) -> str:
+def _hint(before: list[Token], token: Token, edition: Edition) -> str | None:
+    """None if the item should have ended before."""
     if not before:
         return "an item is a definition (name: value), an import or an expression"
     previous, opener = before[-1], _open_bracket(before)
@@ -90,7 +97,7 @@ def _hint(before: list[Token], token: Token, edition: Edition) -> str:
     if previous.type not in ENDS_OPERAND:
         return f"a value is missing after {_described(previous)}"
     if not opener and token.type in (*STARTS_ITEM, "COLON"):
-        return f"a '{edition.separator}' is missing {_where_item_ends(before, token)}"
+        return None
     if token.type in STARTS_ITEM:
         return "a comma or an operator is missing before it"
     if token.type == "COLON" and edition is FX3 and previous.type == "NAME" and before[-2].type == "COLON":
@@ -117,17 +124,19 @@ def _looks_like_a_header(before: list[Token]) -> bool:
     return bool(re.fullmatch(r"\w*:\([\w,]+\)", "".join(token.text for token in before)))
 
 
-def _where_item_ends(before: list[Token], token: Token) -> str:
+def _where_item_ends(before: list[Token], token: Token) -> tuple[str, Place | None]:
     """Blanks mean nothing, so the parser may have read on into the next line before it stumbled."""
     text = token.place.source.text
     for previous, current in zip(reversed(before), reversed([*before, token]), strict=False):
         if current.type == "NAME" and "\n" in text[current.place.offset : _after(current).offset]:
-            return f"at the end of line {current.place.line}"
+            return f"at the end of line {current.place.line}", end_of_first_line(current)
         if _after(previous).line < current.place.line and previous.type in ENDS_OPERAND:
-            return f"at the end of line {_after(previous).line}"
+            return f"at the end of line {_after(previous).line}", Place(token.place.source, previous.place.end, 0)
         if token.type != "COLON":
             break
-    return "before it" if token.type != "COLON" else "before this definition"
+    if token.type == "COLON":
+        return "before this definition", None
+    return "before it", Place(token.place.source, before[-1].place.end, 0)
 
 
 def _open_bracket(tokens: list[Token]) -> Token | None:
@@ -141,7 +150,7 @@ def _open_bracket(tokens: list[Token]) -> Token | None:
 
 
 def _after(token: Token) -> Place:
-    return Place(token.place.source, token.place.offset + token.place.length)
+    return Place(token.place.source, token.place.end)
 
 
 def _described(token: Token) -> str:

@@ -1,0 +1,1 @@
+"""The language server. Only `server`, `session` and `positions` know the protocol."""

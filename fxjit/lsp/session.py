@@ -1,0 +1,125 @@
+"""What the server holds between requests, and how it keeps an editor's diagnostics up with the text."""
+
+import asyncio
+import os
+
+from lsprotocol import types as lsp
+from pygls.lsp.server import LanguageServer
+from pygls.uris import from_fs_path, to_fs_path
+
+from fxjit import __version__
+from fxjit.core.diagnostics import Diagnostic
+from fxjit.core.source import Place
+from fxjit.frontend.languages import OTHER_LANGUAGES
+from fxjit.frontend.reading import with_line_feeds
+from fxjit.lsp.inference import Inferred, infer
+from fxjit.lsp.names import Role
+from fxjit.lsp.positions import Positions
+from fxjit.lsp.project import Analysis, Project
+
+PAUSE = 0.02  # Seconds without an edit before a check, so that edits that have queued up get only one.
+SEVERITIES = {
+    "error": lsp.DiagnosticSeverity.Error,
+    "warning": lsp.DiagnosticSeverity.Warning,
+    "note": lsp.DiagnosticSeverity.Information,
+}
+
+
+class Session(LanguageServer):
+    """A document's path is its name in the compiler. One that is not on disk has its URI for a path."""
+
+    def __init__(self, encoding: str | None) -> None:
+        super().__init__("fxjit", __version__, text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
+        self.project = Project(encoding)
+        self.was_shut_down = False
+        self._uris: dict[str, str] = {}  # Of the open documents, as the client spells them.
+        self._checks: dict[str, asyncio.TimerHandle] = {}
+        self._inferences: dict[str, asyncio.Task[Inferred]] = {}
+
+    @property
+    def positions(self) -> Positions:
+        encoding = self.workspace.position_encoding or "utf-16"
+        return Positions(getattr(encoding, "value", encoding))
+
+    def path(self, uri: str) -> str:
+        return os.path.normpath(path) if uri.startswith("file:") and (path := to_fs_path(uri)) else uri
+
+    def uri(self, path: str) -> str:
+        return self._uris.get(path) or from_fs_path(path) or path
+
+    def location(self, place: Place) -> lsp.Location:
+        return lsp.Location(self.uri(place.source.name), self.positions.range(place))
+
+    def analysis(self, uri: str) -> Analysis | None:
+        """Of an open document in Fx."""
+        if (path := self.path(uri)) not in self.project.opened:
+            return None
+        analysis = self.project.analysis(path)
+        return analysis if analysis.files else None
+
+    def open(self, document: lsp.TextDocumentItem) -> None:
+        path = self.path(document.uri)
+        self._uris[path] = document.uri
+        self.project.dialects[path] = document.language_id if document.language_id in OTHER_LANGUAGES else None
+        self.refresh(document.uri)
+
+    def close(self, uri: str) -> None:
+        self._uris.pop(self.path(uri), None)
+        self.refresh(uri)
+        self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, []))
+
+    def refresh(self, uri: str) -> None:
+        """After a file has changed, in the editor or on disk."""
+        path = self.path(uri)
+        text = with_line_feeds(self.workspace.get_text_document(self.uri(path)).source) if path in self._uris else None
+        self.stop_inferring()
+        for each in self.project.change(path, text):
+            if waiting := self._checks.get(each):
+                waiting.cancel()
+            self._checks[each] = asyncio.get_running_loop().call_later(PAUSE, self._publish, each)
+
+    def stop_inferring(self) -> None:
+        for task in self._inferences.values():
+            task.cancel()
+        self._inferences.clear()
+
+    def _publish(self, path: str) -> None:
+        if path in self.project.opened:
+            analysis, uri = self.project.analysis(path), self.uri(path)
+            shown = [self.shown(each, analysis) for each in analysis.diagnostics]
+            version = self.workspace.get_text_document(uri).version
+            self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, shown, version))
+
+    def shown(self, diagnostic: Diagnostic, analysis: Analysis) -> lsp.Diagnostic:
+        """One about another file is shown at its import."""
+        place, message, related = diagnostic.place, diagnostic.message, [diagnostic.note]
+        if place and place.source is not analysis.source:
+            name = os.path.basename(place.source.name)
+            imports = [each for names in analysis.files[:1] for each in names.mentions if each.role is Role.IMPORT]
+            imports.sort(key=lambda each: each.name + ".fx" != name)
+            message, related = f"{name}:{place.line}:{place.column}: {message}", [diagnostic, *related]
+            place = imports[0].place if imports else None
+        return lsp.Diagnostic(
+            range=self.positions.range(place or Place(analysis.source, 0, 0)),
+            message=message + (f"\nhint: {diagnostic.hint}" if diagnostic.hint else ""),
+            severity=SEVERITIES[diagnostic.severity],
+            source="fxjit",
+            related_information=[
+                lsp.DiagnosticRelatedInformation(self.location(each.place), each.message)
+                for each in related
+                if each and each.place
+            ],
+        )
+
+    async def inferred(self, analysis: Analysis, patience: float | None = None) -> Inferred:
+        """Nothing, if the text changes meanwhile. A file that only defines gets its types from an importer."""
+        path, nothing = analysis.source.name, Inferred(signatures=[], copies=[])
+        if any(each.severity == "error" for each in analysis.diagnostics):
+            return nothing
+        if path not in self._inferences:
+            programs = [analysis] if analysis.runs else self.project.around(path)
+            entry = next((each for each in programs if each.runs), analysis).source
+            self._inferences[path] = asyncio.create_task(infer(entry, self.project.opened, self.project.encoding))
+        task = self._inferences[path]
+        await asyncio.wait([task], timeout=patience)
+        return task.result() if task.done() and not task.cancelled() else nothing
