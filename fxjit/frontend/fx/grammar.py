@@ -22,11 +22,13 @@ def _grammar(name: str) -> Grammar:
     return Grammar(name, "terminated", FX1_RULES if name == "fx1" else FX2_RULES)
 
 
-def parse(source: Source, edition: Edition = FX3) -> syntax.File:
-    """An item with a mistake is left out, and parsing goes on with the next."""
+def parse(source: Source, edition: Edition = FX3, gives_up: bool = False) -> syntax.File:
+    """An item with a mistake is left out, and parsing goes on with the next, unless it `gives_up`."""
     lexer = Lexer(source, parses, edition)
     file = syntax.File([], lexer.warnings, set())
     for tokens in lexer.items():
+        if gives_up and file.offences:
+            break
         try:
             if item := _grammar(edition.name).parse(tokens):
                 file.items.append(item)

@@ -84,14 +84,23 @@ class Files:
             self._parsed[source, edition] = parse(source, EDITIONS[edition])
         return self._parsed[source, edition]
 
+    def _offences(self, source: Source, edition: str) -> list[int]:
+        """At least the first. Most texts are fx3, and reading one to its end as something else would only take time."""
+        if edition != FX3.name and (source, edition) not in self._parsed:
+            file = parse(source, EDITIONS[edition], gives_up=True)
+            if file.offences:
+                return file.offences
+            self._parsed[source, edition] = file
+        return self._file(source, edition).offences
+
     def _editions(self, source: Source) -> Iterator[str]:
         """Those under which it parses."""
-        return (each for each in self._candidates(source) if not self._file(source, each).offences)
+        return (each for each in self._candidates(source) if not self._offences(source, each))
 
     def _first_choice(self, source: Source) -> str:
         """If none parses, the one that gets furthest."""
         parsing = next(self._editions(source), None)
-        return parsing or max(self._candidates(source), key=lambda each: self._file(source, each).offences[0])
+        return parsing or max(self._candidates(source), key=lambda each: self._offences(source, each)[0])
 
     def _gather(self, entry: Source) -> syntax.File:
         whole = syntax.File([], [], set())

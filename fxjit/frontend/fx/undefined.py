@@ -65,20 +65,22 @@ class Inference:
         self.program = program
         self.known: dict[object, Names] = {}
         self.operands: dict[core.Operate, list[Names]] = {}
+        # Those of the library's calls. One that has reached a user's operator holds only for the present root.
         self._results: dict[tuple[object, ...], Names] = {}
+        self._passing_results: dict[tuple[object, ...], Names] = {}
+        self._reads = 0
         self._open_up_callbacks()
         # Each definition or step is gone through again whenever a set that it has read grows.
         self._readers: dict[object, dict[Root, None]] = {}
         roots: list[Root] = [*program.steps, *program.names.values()]
         self._pending = OrderedDict((root, None) for root in roots)
-        self._has_operators = any(each.place for each in program.library_operators.definitions.values())
         while self._pending:
             self._root = root = self._pending.popitem(last=False)[0]
-            if self._has_operators:
-                self._results = {}
+            self._passing_results = {}
             self._grow(root, self._names(root.body, self.known, 0))
 
     def _read(self, key: object) -> Names:
+        self._reads += 1
         self._readers.setdefault(key, {})[self._root] = None
         return self.known.get(key, NONE)
 
@@ -181,11 +183,15 @@ class Inference:
         if depth > DEEPEST_LIBRARY_CALL:
             return UNKNOWN
         key = (function, depth, *arguments)
-        if key not in self._results:
-            self._results[key] = self._names(
-                function.body, dict(zip(function.parameters, arguments, strict=True)), depth + 1
-            )
-        return self._results[key]
+        if key in self._results:
+            return self._results[key]
+        if key in self._passing_results:
+            self._reads += 1
+            return self._passing_results[key]
+        reads = self._reads
+        names = self._names(function.body, dict(zip(function.parameters, arguments, strict=True)), depth + 1)
+        (self._results if self._reads == reads else self._passing_results)[key] = names
+        return names
 
 
 def _callee(call: core.Call) -> core.Function | None:
