@@ -81,7 +81,9 @@ class RoutineWriter:
             parts.append(self.labels[block] + ":\n")
             for index, parameter in enumerate(block.parameters):
                 sources = ", ".join([f"[{values[index]}, %{label}]" for label, values in self.incoming[block]])
-                parts.append(f"  {self.names[parameter]} = phi {parameter.rep.register} {sources}\n")
+                name, kind = self.names[parameter], parameter.rep.register
+                phi = f"{name}.i32 = phi i32" if parameter.rep is Rep.INT32 else f"{name} = phi {kind}"
+                parts.append(f"  {phi} {sources}\n")
             parts += bodies[block]
         return "".join(parts) + "}\n"
 
@@ -111,6 +113,8 @@ class RoutineWriter:
         origin = self.origins.get(block)
         self._use_origin(block, origin)
         self._count_failure(block)
+        for name in (self.names[each] for each in block.parameters if each.rep is Rep.INT32):
+            self._line(f"{name} = sext i32 {name}.i32 to i64")
         if block is self.routine.start:
             for index, parameter in enumerate(self.routine.parameters):
                 if parameter not in self.names:
@@ -218,7 +222,9 @@ class RoutineWriter:
     def _end(self, end: ir.Terminator) -> None:
         match end:
             case ir.Jump(target, operands):
-                self.incoming.setdefault(target, []).append((self.label, [self._spell(each) for each in operands]))
+                self.incoming.setdefault(target, []).append(
+                    (self.label, list(map(self._passed, operands, target.parameters)))
+                )
                 self._line(f"br label {self._go_to(target, end)}")
             case ir.Branch(condition, if_true, if_false, likely):
                 labels = f"label {self._go_to(if_true)}, label {self._go_to(if_false)}"
@@ -235,6 +241,12 @@ class RoutineWriter:
                 for op in after:
                     self._op(op)
                 self._line(f"ret {_result_type(self.routine)} {returned}")
+
+    def _passed(self, operand: Operand, parameter: Var) -> str:
+        if parameter.rep is not Rep.INT32:
+            return self._spell(operand)
+        self._line(f"{(narrow := self._fresh())} = trunc i64 {self._spell(operand)} to i32")
+        return narrow
 
     def _return(self, results: list[str]) -> None:
         kind = _result_type(self.routine)

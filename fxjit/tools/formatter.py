@@ -24,7 +24,9 @@ ENDS_OPERAND = (*OPERATORS, *CLOSERS, "COMMA", "COLON", "END_OF_LOCAL", "SEPARAT
 def formatted(source: Source, language: str = FX3.name) -> str:
     language = (named_edition(source) or language) if language == FX3.name else language
     if language == FX3.name and (file := parse(source)).offences:
-        language = next((name for name, each in EDITIONS.items() if not parse(source, each, gives_up=True).offences), language)
+        language = next(
+            (name for name, each in EDITIONS.items() if not parse(source, each, gives_up=True).offences), language
+        )
     if language != FX3.name:
         raise CompileError(Diagnostic(f"{source.name} is {language}, and only fx3 can be formatted"))
     if file.offences:

@@ -10,6 +10,9 @@ from ..machine.subset import (
     truncated,
     unsigned_remainder,
     with_sign_of,
+    wrapping_difference,
+    wrapping_product,
+    wrapping_sum,
 )
 from .words import is_num, unbox_num
 
@@ -175,33 +178,31 @@ def bool_equal(left: int, right: int) -> bool:
     return left == right
 
 
-# In a register, the upper half of a 32-bit integer is anything. Wrapping at each step would make a counter's
-# increment three instructions long, and so it waits until the value is looked at.
 @inline
 def int32_of(number: int) -> int:
-    return number
-
-
-@inline
-def int32_value(number: int) -> int:
     return number << 32 >> 32
 
 
 @inline
+def int32_value(number: int) -> int:
+    return number
+
+
+@inline
 def int32_add(left: int, right: int) -> int:
-    return left + right
+    return wrapping_sum(left, right)
 
 
 @inline
 def int32_subtract(left: int, right: int) -> int:
-    return left - right
+    return wrapping_difference(left, right)
 
 
 @inline
 def int32_multiply(left: int, right: int) -> int:
-    return left * right
+    return wrapping_product(left, right)
 
 
 @inline
 def int32_remainder(left: int, right: int) -> int:
-    return int32_value(left) % int32_value(right)
+    return left % right

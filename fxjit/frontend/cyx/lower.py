@@ -36,6 +36,7 @@ DEFAULTS: dict[str, core.Expression] = {
     "var": NOTHING,
 }
 
+MOST_PROMOTED = 16  # More globals would not stay in registers anyway.
 PRINTING = ("print", "println")
 ECHO = " echo"  # No name has a blank in it.
 
@@ -58,7 +59,7 @@ def load_program(source: Source, purpose: Purpose = Purpose.RUN, earlier: Sequen
         tree.statements = past + [_echoed(each) if purpose is Purpose.PROMPT else each for each in tree.statements]
         check_nesting(tree)
         lowering = Lowering(load_extension("cyx"), new_scope(None, 0, tree, []), tree.summary.declared)
-        steps = lowering.steps(tree)[len(past) :]
+        steps = lowering.steps(tree, purpose is Purpose.RUN)[len(past) :]
         if lowering.diagnostics:
             raise CompileError(*sorted(lowering.diagnostics.values(), key=position))
     except CompileError as error:
@@ -85,9 +86,10 @@ def _echoed(node: syntax.Node) -> syntax.Node:
 class Lowering(Variables):
     loop: Loop | None = None
 
-    def steps(self, tree: syntax.Block) -> list[core.Function]:
+    def steps(self, tree: syntax.Block, ends_at_errors: bool) -> list[core.Function]:
         """One for each statement, since a `return` ends only the statement that it is in."""
         self.functions: list[core.Global] = []
+        self.ends_at_errors = ends_at_errors
         self.reach = syntax.reach_of_functions(tree)
         for slot in self.scope.slots.values():
             assert isinstance(slot.home, core.Global)
@@ -152,7 +154,19 @@ class Lowering(Variables):
         return self.branch(lambda: self._block(block, then))
 
     def _compound(self, statement: syntax.Node) -> None:
+        homes = self.promote(self._private_globals(statement), statement)
         self.meeting(statement, lambda packed: self._control(statement, lambda: packed(NOTHING)))
+        self.demote(homes, statement)
+
+    def _private_globals(self, node: syntax.Node) -> list[Slot]:
+        """Those that only this loop sees until it is over. A prompt or Python could look at them after an error."""
+        if not (isinstance(node, syntax.While) and self.ends_at_errors) or node.summary.captured:
+            return []
+        mentioned = node.summary.mentioned
+        reached = [self.reach[each] for each in mentioned if each in self.reach]
+        names = sorted(name for name in mentioned if not any(name in each for each in reached))
+        slots = [slot for name in names for _, slot in self.candidates(name) if not slot.functions]
+        return [slot for slot in slots if isinstance(slot.home, core.Global) and slot in self.values][:MOST_PROMOTED]
 
     def _control(self, node: syntax.Node, then: Build) -> core.Expression:
         """A statement in tail position, and after it `then`."""

@@ -173,6 +173,20 @@ class Variables:
         del self._handed_over[slot]
         self.bind(_written(slot.home, new))
 
+    def promote(self, slots: list[Slot], node: syntax.Node) -> dict[Slot, core.Global]:
+        """Makes plain values of globals for the length of a node, so that what is proved of them stays proved."""
+        homes = {slot: slot.home for slot in slots if isinstance(slot.home, core.Global)}
+        for slot, home in homes.items():
+            read = core.Read(home, node.place, takes=slot.name in node.summary.assigned)
+            self.values[slot], slot.home = self.bind(read, slot.name), None
+        return homes
+
+    def demote(self, homes: dict[Slot, core.Global], node: syntax.Node) -> None:
+        for slot, home in homes.items():
+            slot.home = home
+            if slot.name in node.summary.assigned:
+                self.bind(core.Assign(home, self.values[slot]))
+
     def _report_unknown(self, name: str, place: Place) -> None:
         is_function = name.endswith("()")
         alike = [

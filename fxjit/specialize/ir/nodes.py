@@ -20,6 +20,7 @@ class Rep(Enum):
     """How a variable is held. Words and heap words are the references that get counted."""
 
     INT = "int"
+    INT32 = "int32"  # An INT that is known to fit 32 bits, so that its phis can be that narrow.
     FLOAT = "float"
     FLAG = "flag"
     WORD = "word"
@@ -31,7 +32,7 @@ class Rep(Enum):
         return "double" if self is Rep.FLOAT else "i1" if self is Rep.FLAG else "i64"
 
 
-SELECTS = {Rep.INT: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
+SELECTS = {Rep.INT: "select_int", Rep.INT32: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
 
 
 @record

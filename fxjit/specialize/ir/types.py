@@ -133,7 +133,7 @@ _REPS: dict[object, Rep] = {
     **dict.fromkeys(DOUBLES, Rep.FLOAT),
     Int: Rep.INT,
     BOOL: Rep.INT,
-    INT32: Rep.INT,
+    INT32: Rep.INT32,
     FLAG: Rep.FLAG,
     ANY: Rep.WORD,
     Mixed: Rep.WORD,
@@ -242,7 +242,7 @@ def join_outcomes(left: Type, right: Type) -> Type:
     usual = [each.parts[1] if isinstance(each, Spread) and is_fallible(each) else each for each in (left, right)]
     scalar = join(*[NEVER if each is ERR else each for each in usual])
     may_fail = any(each is ERR or is_fallible(each) for each in (left, right))
-    if may_fail and not isinstance(scalar, Spread) and rep_of(scalar) in (Rep.INT, Rep.FLOAT, Rep.FLAG):
+    if may_fail and not isinstance(scalar, Spread) and rep_of(scalar) in (Rep.INT, Rep.INT32, Rep.FLOAT, Rep.FLAG):
         return Spread(Form.FALLIBLE, (ANY, scalar))
     return join(*[stored(each) if is_fallible(each) else each for each in (left, right)])
 

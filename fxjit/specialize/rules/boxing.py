@@ -294,7 +294,7 @@ def loaded(b: Builder, word: Var, hint: Type) -> Value:
     """A word just read from the heap. Unboxed at once if it is hinted to be a scalar; anything else waits until
     it is used, since it may only be passed on."""
     hint = b.doubted(hint)
-    if hint is types.NEVER or types.rep_of(hint) in (Rep.INT, Rep.FLOAT, Rep.FLAG):
+    if hint is types.NEVER or types.rep_of(hint) in (Rep.INT, Rep.INT32, Rep.FLOAT, Rep.FLAG):
         return narrow(b, word, hint)
     return Single(types.hinted(hint), word)
 
