@@ -82,6 +82,13 @@ def wrapping_integers():
     return core.MakeList([product, *rest, do("is_int32", Int32(0)), do("type_name", Int32(0))])
 
 
+def primitive_in_a_branch_that_is_never_taken():
+    """Its operand is known to be of the wrong type, but the test that rules that out is not one that folds."""
+    return counting(
+        i, 4.0, core.Constant(0.0), when(do("equal", total, 0.25), do("length", total), do("add", total, 0.5))
+    )
+
+
 WRAPPED = (31**40 + 7 * (31**40 - 1) // 30 + 2**31) % 2**32 - 2**31
 
 
@@ -91,6 +98,7 @@ WRAPPED = (31**40 + 7 * (31**40 - 1) // 30 + 2**31) % 2**32 - 2**31
         (nested_loops, "26"),
         (assigned_global, '"0123"'),
         (assigned_local, "7"),
+        (primitive_in_a_branch_that_is_never_taken, "2"),
         (wrapping_integers, f'{{{WRAPPED},2147483647,-1,_true,"_int32"}}'),
     ],
 )
