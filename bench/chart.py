@@ -4,7 +4,7 @@ from math import log2
 
 COLOURS = {"fxjit": "#d1495b", "LuaJIT": "#00798c", "Node": "#edae49"}
 TICKS = (0.25, 0.5, 1, 2, 4, 8, 16)
-LEFT, TOP, ROW, OCTAVE = 110, 56, 22, 95
+LEFT, TOP, ROW, OCTAVE = 140, 56, 22, 95
 
 
 def _x(ratio: float) -> float:

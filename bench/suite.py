@@ -106,6 +106,16 @@ def report(results: dict[str, Results], speedups: dict[str, float], sizes: dict[
     return table([*heading, f"peak MB, fxjit / {base}", "interpreter ÷ fxjit"], rows)
 
 
+def _means(ratios: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+    """For the README's chart."""
+    groups = {label.removeprefix("the "): [ratios[n] for n in group if n in ratios] for label, group in GROUPS.items()}
+    return {
+        label: {who: geometric_mean([each[who] for each in rows if who in each]) for who in rows[0]}
+        for label, rows in groups.items()
+        if rows
+    }
+
+
 def version(program: str) -> str:
     first = subprocess.run([program, "-v" if program == "luajit" else "--version"], capture_output=True, text=True)
     return first.stdout.splitlines()[0].partition(" --")[0]
@@ -140,6 +150,7 @@ def main() -> None:
     if options.write:
         ratios = {name: {who: each[who].seconds / each[base].seconds for who in each} for name, each in results.items()}
         PAGE.with_suffix(".svg").write_text(draw(ratios, base), encoding="utf-8")
+        PAGE.with_name("means.svg").write_text(draw(_means(ratios), base), encoding="utf-8")
 
 
 if __name__ == "__main__":
