@@ -90,7 +90,7 @@ def test_a_python_sample_prints_what_it_says(sample, capfd, monkeypatch):
 
 def test_the_commands_in_the_readme(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    expected = ["102334155", "5050", '@"fib(int)"', "agree", "copy:", "2680 solutions", "", "", ""]
+    expected = ["102334155", "5050", '@"fib(int)"', "agree", "copy:", "73712 solutions", "", "", ""]
     for line, shown in zip(README_COMMANDS, expected, strict=True):
         code, out, _ = command(*shlex.split(line), cwd=tmp_path)
         assert (code, shown in out) == (0, True), line

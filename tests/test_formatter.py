@@ -43,6 +43,7 @@ LAYOUTS = {
     f"{LONG}+{LONG}+{LONG}": f"{LONG}+{LONG}\n  +{LONG}\n",
     f"map({LONG},?(x){{x>0:{LONG},{LONG}}})": f"map({LONG}, ?(x){{\n  x>0: {LONG},\n  {LONG}}})\n",
     f"x:{{{LONG},{LONG},{LONG}}}": f"x: {{\n  {LONG}, {LONG},\n  {LONG}}}\n",
+    f"s.{{a:{LONG}}}.{{b:{LONG}}}.{{c:{LONG}}}": f"s.{{a: {LONG}}}.{{b: {LONG}}}\n  .{{c: {LONG}}}\n",
     " \n": "",
 }
 

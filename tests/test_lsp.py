@@ -235,6 +235,8 @@ async def test_references_and_renames_reach_the_files_that_import_this_one(opene
         ("‸a: 1", "_a", "no name"),
         ("‸a: 1; p{x:1}", "is_p", "validator"),
         ("‸main: 1", "a", "main"),
+        ("‸sqrt:; sqrt(4)", "root", "by its name"),
+        ("‸p{x:1}", "none", "built-in"),
     ],
 )
 async def test_a_rename_that_would_change_the_meaning_is_refused(opened, text, name, reason):
@@ -253,7 +255,7 @@ async def test_completion(opened):
     assert await labels("f: ?(s){s.‸};\np: p{count: 1, rest: 2}") == ["count", "rest"]
     assert await labels("p: p{count: 1}; p.{co‸") == ["count"]
     assert "stdio" in await labels("$‸")
-    assert await labels('"a.‸"') == await labels("1; // a.‸") == await labels("1.‸") == []
+    assert await labels('"a.‸"') == await labels("1; // a.‸") == await labels("1.‸") == await labels('"a‸') == []
 
 
 @in_one_loop

@@ -134,7 +134,7 @@ def test_explain_leads_with_what_is_in_loops_and_stays_short():
     source += f"wide: ?(f,x){{f({{x,{{x,x,x}},big{{{members}}}}})}};\n"
     source += "even: ?(n){n=0: _true, odd(n-1)}; odd: ?(n){n=0: _false, even(n-1)};\n"
     lines = explained(
-        source + "once(range(0,9)); for(0,2,range(0,9),turn); wide(wide(wide(id)),1); even(9)"
+        source + "once(range(0,9)); for(0,99,range(0,9),turn); wide(wide(wide(id)),1); even(9)"
     ).splitlines()
     assert lines[1].startswith("  1. <command line>:2:19: copy:")
     assert not any(":1:14" in line for line in lines[: lines.index("")])

@@ -63,7 +63,7 @@ examples:
   fxjit -e 'sum(map(range(1,11), ?(x){x*x}))'
   fxjit examples/queens.fx 8
   fxjit --emit-llvm --only fib examples/fib.fx
-  fxjit profile examples/queens.fx 11
+  fxjit profile examples/queens.fx 13
   fxjit bench examples/fib.fx 30
   fxjit build examples/queens.fx -o queens
 

@@ -59,6 +59,7 @@ class Entry:
     note: str | None
     parameters: list[str] | None
     body: int  # Its offset.
+    has_body: bool
 
     @property
     def heading(self) -> str:
@@ -123,7 +124,8 @@ class Names:
         place, extent = [self._place(head[0].place.offset, each[-1].place.end) for each in (head, item)]
         name = "".join(token.text for token in head)
         body = item[min(colon + 1, len(item) - 1)].place.offset
-        self.entries.append(Entry(name, place, extent, note, _parameters(item[colon + 1 :]), body))
+        has_body = not {*kinds[colon + 1 :]} <= {"QUERY", "SEPARATOR"}
+        self.entries.append(Entry(name, place, extent, note, _parameters(item[colon + 1 :]), body, has_body))
         return colon + 1
 
     def _read(self, tokens: list[Token]) -> None:

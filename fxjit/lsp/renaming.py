@@ -9,6 +9,7 @@ from fxjit.lsp.names import Mention, Role
 from fxjit.lsp.project import Analysis, Project
 
 VALIDATOR_PREFIX = "is_"
+NULL_TYPE = "none"  # The library makes it, for JSON.
 
 
 class Unsafe(Exception):
@@ -27,11 +28,13 @@ def check_renameable(analysis: Analysis, mention: Mention) -> None:
         raise Unsafe(f"{name} is the name of a file")
     if mention.role is Role.GLOBAL and name not in analysis.entries:
         raise Unsafe(f"{name} belongs to the library" if analysis.entry(name) else f"{name} is not defined")
+    if mention.role is Role.GLOBAL and not analysis.entries[name].has_body:
+        raise Unsafe(f"{name} gets its value from the library or from Python, by its name")
     if mention.role is Role.GLOBAL and name == MAIN:
         raise Unsafe("main is run because of its name")
     if mention.role is Role.GLOBAL and name in {VALIDATOR_PREFIX + each for each in types}:
         raise Unsafe(f"{name} is a validator because of its name: rename the type, and it follows")
-    if mention.role is Role.TYPE and (name.startswith("_") or name == "none"):
+    if mention.role is Role.TYPE and (name.startswith("_") or name == NULL_TYPE):
         raise Unsafe(f"{name} is a built-in type")
 
 
@@ -51,6 +54,8 @@ def renamed(project: Project, analysis: Analysis, mention: Mention, new: str) ->
         return [(each.place, new) for each in found]
     edits = _everywhere(programs, mention.role, mention.name, new)
     if mention.role is Role.TYPE:
+        if new == NULL_TYPE:
+            raise Unsafe(f"{new} is a built-in type")
         old, new = VALIDATOR_PREFIX + mention.name, VALIDATOR_PREFIX + new
         _check_free(new, [each for each in _mentions(programs, Role.GLOBAL, new) if each.defines])
         edits += _everywhere([each for each in programs if old in each.entries], Role.GLOBAL, old, new)

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from fxjit.frontend.fx.editions import FX3
 from fxjit.frontend.fx.lexer import KEYWORDS
 from fxjit.frontend.fx.library import LIBRARY_FILES
+from fxjit.frontend.fx.syntax_errors import QUOTES
 from fxjit.frontend.parsing import Token
 from fxjit.lsp.names import CLOSERS, OPENERS, Entry, Names, Role
 from fxjit.lsp.project import Analysis, library_entries
@@ -86,6 +87,8 @@ def _is_in_prose(names: Names, tokens: list[Token], offset: int) -> bool:
     """In a literal, a note or a comment."""
     last = tokens[-1] if tokens else None
     if last and last.type in ("STRING", "ERROR", "NOTE") and offset < last.place.end:
+        return True
+    if any(token.type == "OTHER" and token.text in QUOTES for token in tokens):
         return True
     start = 0 if not last else last.place.offset if offset <= last.place.end and last.type == "NAME" else last.place.end
     return "//" in names.source.text[start:offset].rpartition("\n")[2]

@@ -66,6 +66,11 @@ class Formatter:
     def _next(self) -> str:
         return self._tokens[self._index].type
 
+    @property
+    def _peek(self) -> str:
+        """The type of the token after the next."""
+        return self._tokens[min(self._index + 1, len(self._tokens) - 1)].type
+
     def _take(self) -> str:
         token = self._tokens[self._index]
         self._index += 1
@@ -111,8 +116,7 @@ class Formatter:
 
     def _opens_block(self) -> bool:
         """Whether a function, a list or an object is next."""
-        kinds = [token.type for token in self._tokens[self._index : self._index + 2]]
-        return kinds[0] in ("QUERY", "LBRACE") or kinds == ["NAME", "LBRACE"]
+        return self._next in ("QUERY", "LBRACE") or (self._next, self._peek) == ("NAME", "LBRACE")
 
     def _expression(self) -> Group:
         parts: list[Part] = [self._operand()]
@@ -132,7 +136,8 @@ class Formatter:
             parts.append(self._bracket() if self._next in ("LPAREN", "LBRACE") else self._take())
             if self._next in ENDS_OPERAND:
                 return Group(parts)
-            parts.append(self._gap())
+            is_link = self._next == "DOT" and self._tokens[self._index - 1].type in CLOSERS
+            parts.append(self._break(is_lazy=True) if is_link and self._peek == "LBRACE" else self._gap())
 
     def _bracket(self) -> Group:
         previous = self._tokens[self._index - 1].type if self._index else ""

@@ -15,7 +15,7 @@ from fxjit.frontend.parsing import Token, make_scanner, stray_character
 
 BLANK = r"[^\S\n]"
 WORDS = "|".join(filter(str.isalpha, OPERATORS))
-NAME = rf"[A-Z][A-Z_]*|(?!(?:{WORDS})++(?![a-z_]))[a-z][a-z_]*"
+NAME = rf"[A-Z][A-Z_]*|(?!(?>(?:{WORDS})+)(?![a-z_]))[a-z][a-z_]*"
 OPERATOR = "|".join(map(re.escape, OPERATORS))
 PATTERNS = {
     "BLANKS": rf"(?:{BLANK}++|[\u200b\ufeff]|\#[^\n]*+)+",

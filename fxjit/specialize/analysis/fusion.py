@@ -10,13 +10,13 @@ from fxjit.core import nodes as core
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
-from fxjit.specialize.analysis.pipelines import SOURCES, PipelineWriter, Stage
+from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage
 from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
 from fxjit.specialize.ir.nodes import Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 STAGES = ("map", "filter")
-CONSUMERS = (*STAGES, "sum", "fold", "len")
+CONSUMERS = (*STAGES, "sum", "fold", "len", *SEARCHES)
 LONGEST_PIPELINE = 6
 SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
 
@@ -94,6 +94,9 @@ class Fuser(Editor):
         return self._producer(trace, trace.steps[-following].target) if self.inline(trace, call) else None
 
     def _may_join(self, trace: Trace, producer: Step, consumer: Point) -> bool:
+        # A search stops early, and so would miss a later element's error or warning.
+        if library_name(consumer) in SEARCHES and library_name(producer) not in ("range", "zip"):
+            return False
         if library_name(producer) == "filter" and self.conduct(consumer).binds_order:
             return False
         # What the producer holds now lives until the consumer is done, and an update on the way would copy it.

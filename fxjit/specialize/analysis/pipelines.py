@@ -18,6 +18,7 @@ from fxjit.core.source import Place
 from fxjit.specialize.analysis.flatten import Lifting
 
 SOURCES = ("range", "zip", "tabulate")
+SEARCHES = ("any", "all")
 Library = Callable[[str], core.Function]
 Then = Callable[[Expression], Expression]
 
@@ -31,11 +32,15 @@ class Stage(NamedTuple):
 
     @property
     def function(self) -> Variable | None:
-        return self.given[-1] if self.name in ("map", "filter", "tabulate", "fold") else None
+        return self.given[-1] if self.name in ("map", "filter", "tabulate", "fold", *SEARCHES) else None
 
 
 def _primitive(name: str, *operands: Expression, place: Place | None = None) -> core.Primitive:
     return core.Primitive(PRIMITIVES[name], list(operands), place)
+
+
+def _truth(holds: bool) -> Expression:
+    return core.Constant(Truth.TRUE if holds else Truth.FALSE)
 
 
 def _if(condition: Expression, then: Expression, otherwise: Expression) -> Expression:
@@ -88,15 +93,17 @@ class PipelineWriter:
         light: list[Expression] = [
             _primitive("is_light", stage.function, self._count, place=stage.place)
             for stage in self._stages
-            if stage.function and stage.name != "fold"
+            if stage.function and stage.name not in ("fold", *SEARCHES)
         ]
         if not light:
             return self._start()
-        is_alone = _if(_primitive("has_one_core"), core.Constant(Truth.TRUE), _all(light))
+        is_alone = _if(_primitive("has_one_core"), _truth(True), _all(light))
         return _if(is_alone, self._start(), self._as_written())
 
     def _start(self) -> Expression:
         zero, last = core.Constant(0.0), self._last
+        if last.name in SEARCHES:
+            return self._go(self._loop(self._searching), zero, _truth(last.name == "all"))
         loop = self._loop(lambda again, x: self._go(again, self._next, self._taking(x)))
         if last.name == "sum":
             # It starts with the first element, which need not be a number.
@@ -118,6 +125,12 @@ class PipelineWriter:
         loop.body = _if(_primitive("less", self._index, self._count), turn, self._so_far)
         return loop
 
+    def _searching(self, loop: core.Function, x: Expression) -> Expression:
+        again = self._go(loop, self._next, self._so_far)
+        if_true, otherwise = (_truth(True), again) if self._last.name == "any" else (again, _truth(False))
+        outcome = core.Call(self._last.given[-1], [x], self._last.place)
+        return _let(outcome, lambda y: _if(y, if_true, _if(_primitive("is_err", y), y, otherwise)))
+
     def _taking(self, x: Expression) -> Expression:
         match self._last.name:
             case "sum":
@@ -132,7 +145,7 @@ class PipelineWriter:
         """Takes the element at the index through the stages."""
 
         def through(stages: list[Stage], x: Expression) -> Expression:
-            if not stages or stages[0].name in ("sum", "fold", "len"):
+            if not stages or stages[0].name in ("sum", "fold", "len", *SEARCHES):
                 return passed(x)
             stage, *later = stages
             if not stage.function:
