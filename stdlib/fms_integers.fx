@@ -30,8 +30,8 @@ _big_ratio(a/b: an integer if b divides a, and otherwise the nearest double):
 _big_exact_or_near(the same, from the division of the magnitudes): ?(sign, whole, ys){
   __length(whole.rest)=0: _big_make(sign, whole.quotient),
   sign*_big_rounded(whole.quotient, _limbs_divide(repeat(0, 154)+whole.rest, ys))};
-_big_rounded(the nearest double. Halfway between two, a number has at most 1,075 decimals, so 154 limbs decide): ?(
-  whole, fraction){
+_big_rounded(the nearest double. Halfway between two, a number has at most 1,075 decimals, so 154 limbs decide):
+  ?(whole, fraction){
     __parse_number(_limbs_padded(fraction.quotient, 154, _limbs_text(whole)+".")+__show(min(1, len(fraction.rest))))};
 
 _big_text(a big integer in decimal): ?(x){x.sign<0: "-"+_limbs_text(x.limbs), _limbs_text(x.limbs)};

@@ -106,8 +106,8 @@ _json_string(reads the rest of a string, which starts with out): ?(s, i, out){
   _json_is_among(_json_escapes, s, i+1):
     _json_string(s, i+2, out+at(_json_escaped, find(_json_escapes, __item(s, i+1)))),
   _json_unicode(s, i, _json_unit(s, i), _json_unit(s, i+6), out)};
-_json_unicode(goes on after the \u at i, and after the next too if they are a surrogate pair. Half of one is U+FFFD): ?(
-  s, i, unit, next, out){
+_json_unicode(goes on after the \u at i, and after the next too if they are a surrogate pair. Half of one is U+FFFD):
+  ?(s, i, unit, next, out){
     unit<0: _json_wrong(s, i),
     div(unit, 1024)=54&(div(next, 1024)=55): _json_string(s, i+12, out+chr(mod(unit, 1024)*1024+mod(next, 1024)+65536)),
     _json_string(s, i+6, out+or_else(chr(unit), chr(65533)))};

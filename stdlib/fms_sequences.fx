@@ -39,8 +39,8 @@ _fms_split(the parts between occurrences of sep; if that is empty, one for each 
   __length(sep)=0: __specialised(_fms_chunks)(xs, 1),
   __is_str(xs): split(xs, sep),
   _fms_split_from(xs, _fms_key(xs), _fms_key(sep), 0, 0, {})};
-_fms_split_from(adds to out the parts of an array from start on, searching its keys from index i): ?(
-  xs, keys, sep, start, i, out){
+_fms_split_from(adds to out the parts of an array from start on, searching its keys from index i):
+  ?(xs, keys, sep, start, i, out){
     i+__length(sep)>__length(xs): __push(out, slice(xs, start, __length(xs))),
     _fms_stands_at(keys, i, sep, 0):
       _fms_split_from(xs, keys, sep, i+__length(sep), i+__length(sep), __push(out, slice(xs, start, i))),
@@ -75,8 +75,9 @@ _fms_sorted(a sequence in the order of its keys; stable):
   ?(x, keys){_fms_like(x, __specialised(_fms_picked)(_fms_to_array(x), _fms_ranking(keys)))};
 _fms_ranking(the indexes of the keys, in their order):
   ?(keys){__holds_numbers(keys): __specialised(_fms_ranked_numbers)(keys), __specialised(_fms_ranked)(keys)};
-_fms_ranked_numbers(the same for numbers):
-  ?(keys){sort(range(0, len(keys)), ?(keys, i, j){at(keys, i)<at(keys, j)}(__as_numbers(keys)))};
+_fms_ranked_numbers(the same for numbers. Each moves with its index, since looking it up would miss the cache): ?(keys){
+  pairs: tabulate(len(keys), ?(keys, i){{at(keys, i), i}}(__as_numbers(keys)));
+  map(sort(pairs, ?(a, b){at(a, 0)<at(b, 0)}), ?(pair){at(pair, 1)})};
 _fms_ranked(the same for any): ?(keys){sort(range(0, len(keys)), _fms_comes_first(keys))};
 _fms_comes_first(whether the key at i is below that at j): ?(keys, i, j){_fms_is_below("^", at(keys, i), at(keys, j))};
 _fms_is_below(whether a comes before b): ?(symbol, a, b){

@@ -172,8 +172,8 @@ _with_entries(appends those from index i on): ?(out, ks, vs, i){
   __is_str(key)|__is_num(key):
     _with_entries(_with_json(_with_quoted(_with_comma(out, i)+"""", str(key), 0, 0)+":", __item(vs, i)), ks, vs, i+1),
   _expected("to_json", "keys that are strings or numbers", {key})};
-_with_quoted(appends a string from start on and its closing quote; up to index i it needs no escape): ?(
-  out, s, start, i){
+_with_quoted(appends a string from start on and its closing quote; up to index i it needs no escape):
+  ?(out, s, start, i){
     code: _code_or_end(s, i);
     code<0: out+__section(s, start, i)+"""",
     code>=32&(code/=34)&(code/=92): _with_quoted(out, s, start, i+1),

@@ -4,8 +4,8 @@
 
 print(writes str(x) and a line feed): ?(x){__is_err(x): x, right(__emit(str(x)), __emit(nl))};
 
-fputs(writes str(x) to a file. A run's first write to a file replaces it, and later ones append, by any path): ?(
-  file, x){
+fputs(writes str(x) to a file. A run's first write to a file replaces it, and later ones append, by any path):
+  ?(file, x){
     -__is_str(file)|__is_err(x): _refuse("fputs", {file, x}, "expected a file name, got "+_described(file)),
     file="stdout": __emit(str(x)),
     __write_file(file, str(x))};

@@ -37,8 +37,8 @@ _bad_end(refuses to take an end off xs): ?(name, xs){
   __is_str(xs): __error(name+": the string is empty"),
   _expected(name, "a list or a string", {xs})};
 
-slice(the part of a list or a string from index from up to, but without, index to; both are clamped to the ends): ?(
-  xs, from, to){
+slice(the part of a list or a string from index from up to, but without, index to; both are clamped to the ends):
+  ?(xs, from, to){
     _is_sequence(xs)&_is_bound(from)&_is_bound(to): _slice_from(xs, _clamped(from, 0, __length(xs)), to),
     _expected("slice", "a list or a string and two whole numbers", {xs, from, to})};
 _is_bound(whether x is a whole number, however large): ?(x){__is_num(x): __floor(x)=x, _false};
@@ -186,8 +186,8 @@ heap_pop(the heap without its head, in O(log n); an error for {}): ?(h, less){
   _walks(h, less)&__has_index(h, 0): __section(h, 0, 0),
   _walks(h, less): _bad_end("heap_pop", h),
   _bad_walk("heap_pop", h, less)};
-_sink(moves the lesser child up into the gap at i, down to a leaf. x then rises from there, which is seldom far): ?(
-  i, x, h, less){
+_sink(moves the lesser child up into the gap at i, down to a leaf. x then rises from there, which is seldom far):
+  ?(i, x, h, less){
     child: 2*i+1;
     child>=__length(h): _rise_from(i, h, x, less),
     child+1=__length(h): _rise_from(child, _moved_up(__item(h, child), h, i), x, less),
@@ -221,8 +221,8 @@ _merge(fills out with xs from i on and ys from j on): ?(xs, i, ys, j, out, less)
   i>=__length(xs): _copy_rest(ys, j, out, i+j),
   j>=__length(ys): _copy_rest(xs, i, out, i+j),
   _merge_next(less(__item(ys, j), __item(xs, i)), xs, i, ys, j, out, less)};
-_merge_next(takes from ys only if its element comes strictly first, which keeps the sort stable): ?(
-  y_first, xs, i, ys, j, out, less){
+_merge_next(takes from ys only if its element comes strictly first, which keeps the sort stable):
+  ?(y_first, xs, i, ys, j, out, less){
     y_first: _merge(xs, i, ys, j+1, __fill(out, i+j, __item(ys, j)), less),
     __is_err(y_first): y_first,
     _merge(xs, i+1, ys, j, __fill(out, i+j, __item(xs, i)), less)};
@@ -235,8 +235,8 @@ zip(two-element lists of an element from each, as many as the shorter list has):
 _listed_by(tabulate, for an f too cheap to be worth a second core): ?(f, n){_tabulate(f, 0, n, __blank(n))};
 _pair_at(the elements of both lists at i): ?(xs, ys, i){{__item(xs, i), __item(ys, i)}};
 
-find(the index of the first element that is the same as x, or in a string of the substring x; -1 if there is none): ?(
-  xs, x){
+find(the index of the first element that is the same as x, or in a string of the substring x; -1 if there is none):
+  ?(xs, x){
     __is_list(xs): _find(xs, 0, x),
     __is_str(xs)&__is_str(x): __search(xs, x, 0),
     _expected("find", "a list and a value, or two strings", {xs, x})};

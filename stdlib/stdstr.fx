@@ -45,8 +45,8 @@ split(the parts of s between occurrences of sep, which must not be empty): ?(s, 
   _expected("split", "a string and a separator that is not empty", {s, sep})};
 _split(adds to out the parts from start on):
   ?(s, sep, start, out){_add_part(s, sep, start, __search(s, sep, start), out)};
-_add_part(adds the part from start up to the separator at end, or the last one if end is -1): ?(
-  s, sep, start, end, out){
+_add_part(adds the part from start up to the separator at end, or the last one if end is -1):
+  ?(s, sep, start, end, out){
     end<0: __push(out, __section(s, start, __length(s))),
     _split(s, sep, end+__length(sep), __push(out, __section(s, start, end)))};
 
@@ -73,8 +73,8 @@ upper(s with its ASCII letters in upper case):
   ?(s){__is_str(s): _recased(s, 0, 97, -32, ""), _expected("upper", "a string", {s})};
 lower(s with its ASCII letters in lower case):
   ?(s){__is_str(s): _recased(s, 0, 65, 32, ""), _expected("lower", "a string", {s})};
-_recased(appends to out the characters from index i on, with the 26 letters from the code point a moved by shift): ?(
-  s, i, a, shift, out){
+_recased(appends to out the characters from index i on, with the 26 letters from the code point a moved by shift):
+  ?(s, i, a, shift, out){
     i<__length(s): _recased(s, i+1, a, shift, out+__character(_moved(__code_at(s, i), a, shift))),
     out};
 _moved(a code point, moved by shift if it is one of the 26 from a):

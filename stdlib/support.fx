@@ -17,8 +17,8 @@ _refuse(the leftmost error among values, or else a new one in the name of a libr
 
 _expected(refuses values that are not what a library function takes):
   ?(name, wanted, values){_expected_unless(__leftmost_error(values), name, wanted, values)};
-_expected_unless(hands on an error, which is often wanted, and leaves the making of a new one to generic code): ?(
-  found, name, wanted, values){
+_expected_unless(hands on an error, which is often wanted, and leaves the making of a new one to generic code):
+  ?(found, name, wanted, values){
     __is_err(found): __rare(found),
     __or_error(__generic(_unexpected)(name, wanted, values), "")};
 _unexpected(the error for values that are not what a library function takes):

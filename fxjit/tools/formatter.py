@@ -16,6 +16,7 @@ from fxjit.frontend.parsing import Token
 from fxjit.tools.pretty import Break, Group, Hug, Page, Part
 
 MOST_CLAUSES_IN_A_LINE = 3
+WIDEST_UNBROKEN_PARAMETERS = 80
 OPERATORS = ("OPERATOR", "MINUS")
 CLOSERS = ("RPAREN", "RBRACE")
 ENDS_OPERAND = (*OPERATORS, *CLOSERS, "COMMA", "COLON", "END_OF_LOCAL", "SEPARATOR", "END")
@@ -156,6 +157,8 @@ class Formatter:
         parts += [self._gap(), self._take()]
         if is_body:
             return Group(parts, is_tall=has_local or count > MOST_CLAUSES_IN_A_LINE)
+        if previous == "QUERY" and Group(parts).width <= WIDEST_UNBROKEN_PARAMETERS:
+            return Group([each.flat if isinstance(each, Break) else each for each in parts])
         if is_round or is_plain:
             parts[2:] = [each._replace(is_lazy=True) if isinstance(each, Break) else each for each in parts[2:]]
         return Group(parts, Hug.GLADLY if is_round and (ends_in_block or count == 1) else Hug.NEVER)

@@ -100,6 +100,8 @@ def limbs_product(run: Run, left: Word, right: Word) -> Word:
         choose(length(left) < length(right), left, right),
     )
     many, few = length(longer), length(shorter)
+    if few == 1 and sequence(longer).kind == INTS:
+        return times_limb(run, longer, unbox_int(element(sequence(shorter), 0)))
     size = min(few, MOST_PRODUCTS)
     count = many + few + 1 + (2 * size if size >= SHORTEST_SPLIT else 0)
     xs, ys, total = (
@@ -116,6 +118,23 @@ def limbs_product(run: Run, left: Word, right: Word) -> Word:
     deallocate(run, xs, 8 * (many + size + 1))
     deallocate(run, ys, 8 * (few + size + 1))
     return limbs_of(run, total, count)
+
+
+def times_limb(run: Run, limbs: Word, factor: int) -> Word:
+    """As in a factorial. No division waits for a carry, since that is only ever 0 or 1."""
+    count = length(limbs)
+    product = list_of_words(run, INTS, count + 1)
+    given, wholes = cast(Ptr[I32], sequence(limbs).items), cast(Ptr[I32], sequence(product).items)
+    below, carry = 0, 0
+    for index in range(count):
+        column = given[index] * factor
+        high = unsigned_quotient(column, BASE)
+        total = column - high * BASE + below + carry
+        below, carry = high, int(total >= BASE)
+        wholes[index] = total - carry * BASE
+    wholes[count] = below + carry
+    sequence(product).length -= int(below + carry == 0)
+    return product
 
 
 def add_products(run: Run, total: Ptr[Raw], xs: Ptr[Raw], many: int, ys: Ptr[Raw], few: int, size: int) -> None:
