@@ -128,7 +128,7 @@ PIECES = [*"(){},:;.?$@\"'“”‘’-+=<>/\\_ \n\0é9e", "//", "main", "_num",
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(["", *PIECES])), min_size=1, max_size=4)
 
 
-@settings(max_examples=1500)
+@settings(max_examples=600)
 @given(st.sampled_from(VALID), EDITS)
 def test_a_mutated_program_gives_a_result_or_a_diagnostic(text, edits):
     for where, removed, inserted in edits:

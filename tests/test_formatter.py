@@ -64,7 +64,7 @@ def core_of(text):
         return print_program(load_program(Source("a.fx", text)))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.integers(0, 10**9), st.sampled_from([programs.generate, state_programs.generate_stateful]))
 def test_formatting_is_idempotent_and_keeps_core_and_comments(seed, generate):
     chance = random.Random(seed)

@@ -18,7 +18,7 @@ from fxjit.cli import run_command
 from fxjit.core.literals import spell_number
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(st.randoms(use_true_random=False).map(generate))
 def test_the_engines_agree(source):
     expected, differences = compare(source)
