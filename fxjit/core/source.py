@@ -45,7 +45,7 @@ class Place:
 
     @property
     def text(self) -> str:
-        return self.source.text[self.offset : self.offset + self.length]
+        return self.source.text[self.offset : self.end]
 
     @property
     def excerpt(self) -> str:

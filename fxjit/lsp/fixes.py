@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from fxjit.core.diagnostics import Remedy
 from fxjit.core.source import Place
+from fxjit.frontend.fx.lexer import CLOSERS, OPENERS, OPERATORS
 from fxjit.frontend.fx.trees import POWER, SCHOOL_PRIORITIES
 from fxjit.frontend.parsing import Token
-from fxjit.lsp.names import CLOSERS, OPENERS, Names
+from fxjit.lsp.names import Names
 
-OPERATORS = ("OPERATOR", "MINUS")
 BOUNDS = ("COMMA", "COLON", "END_OF_LOCAL", "SEPARATOR", "BAR")
 
 

@@ -9,10 +9,9 @@ from fxjit.core.record import record
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import FX1, FX3, Edition
 from fxjit.frontend.fx.grammar import tokens_of
+from fxjit.frontend.fx.lexer import CLOSERS, OPENERS
 from fxjit.frontend.parsing import Token
 
-OPENERS = ("LPAREN", "PARAMETERS", "LBRACE")
-CLOSERS = ("RPAREN", "RBRACE")
 _BEFORE_DEFINITION = re.compile(r"(?://[^\n\"]*)?\n(?=[A-Za-z]\w*(?:\(.*\))? *:)")
 
 

@@ -5,11 +5,11 @@ import re
 from typing import Literal, NamedTuple
 
 from fxjit.frontend.fx.editions import FX3
-from fxjit.frontend.fx.lexer import KEYWORDS
+from fxjit.frontend.fx.lexer import CLOSERS, KEYWORDS, OPENERS
 from fxjit.frontend.fx.library import LIBRARY_FILES
 from fxjit.frontend.fx.syntax_errors import QUOTES
 from fxjit.frontend.parsing import Token
-from fxjit.lsp.names import CLOSERS, OPENERS, Entry, Names, Role
+from fxjit.lsp.names import Entry, Names, Role
 from fxjit.lsp.project import Analysis, library_entries
 
 

@@ -11,14 +11,12 @@ from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import EDITIONS, FX3
 from fxjit.frontend.fx.grammar import parse, tokens_of
 from fxjit.frontend.fx.imports import named_edition
-from fxjit.frontend.fx.lexer import COMMENT, SPACE
+from fxjit.frontend.fx.lexer import CLOSERS, COMMENT, OPERATORS, SPACE
 from fxjit.frontend.parsing import Token
 from fxjit.tools.pretty import Break, Group, Hug, Page, Part
 
 MOST_CLAUSES_IN_A_LINE = 3
 WIDEST_UNBROKEN_PARAMETERS = 80
-OPERATORS = ("OPERATOR", "MINUS")
-CLOSERS = ("RPAREN", "RBRACE")
 ENDS_OPERAND = (*OPERATORS, *CLOSERS, "COMMA", "COLON", "END_OF_LOCAL", "SEPARATOR", "END")
 
 

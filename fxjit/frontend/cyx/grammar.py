@@ -192,7 +192,7 @@ def _mistake(lexer: Lexer) -> Diagnostic:
     last, opener = lexer.read[-1], lexer.open_brackets[-1] if lexer.open_brackets else None
     unclosed = opener and f"the '{opener.text}' at {opener.place} is not closed"
     if lexer.at_end:
-        end = Place(last.place.source, last.place.offset + last.place.length)
+        end = Place(last.place.source, last.place.end)
         return Diagnostic("unexpected end of the file", end, unclosed or f"something must follow '{last.text}'")
     before = [token.type for token in lexer.read[-3:-1]]
     if last.type == "ASSIGN" and before[-1:] in (["SIGN"], ["PRODUCT"]):

@@ -52,7 +52,7 @@ def _in_tokens(tokens: list[Token]) -> Iterator[Use]:
 
 def _comments(source: Source, tokens: list[Token]) -> Iterator[Use]:
     raw = [token.place for token in tokens if token.type in ("STRING", "ERROR", "NOTE")]
-    starts, ends = [0, *[each.offset + each.length for each in raw]], [*[each.offset for each in raw], len(source.text)]
+    starts, ends = [0, *[each.end for each in raw]], [*[each.offset for each in raw], len(source.text)]
     for start, end in zip(starts, ends, strict=True):
         for found in re.compile(f"{COMMENT}|^#!.*").finditer(source.text, start, end):
             yield "a comment", Place(source, found.start(), len(found[0]))

@@ -50,7 +50,7 @@ class FxLexer(Lexer):
                 if token.type != "DEFINE":
                     yield from _between(text, position, token.place.offset)
                     yield token.place.offset, _style(tokens, index), token.place.text
-                    position = token.place.offset + token.place.length
+                    position = token.place.end
         yield from _between(text, position, len(text))
 
 

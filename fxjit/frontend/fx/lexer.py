@@ -39,6 +39,9 @@ PUNCTUATION = {
     "&": "AMPERSAND",
     "|": "BAR",
 }
+OPENERS = ("LPAREN", "PARAMETERS", "LBRACE")
+CLOSERS = ("RPAREN", "RBRACE")
+OPERATORS = ("OPERATOR", "MINUS")
 KEYWORDS = ("_true", "_false", "_possible", "_illegal", "_nan", "_inf")
 
 _BLANKS = re.compile(f"(?:{SPACE}++|{COMMENT})+")
@@ -190,7 +193,7 @@ class Brackets:
             line.append(token.text if token.type in ("COLON", "OPERATOR") else token.type)
         if token.type in ("LPAREN", "LBRACE"):
             self._open.append([] if (self._previous, token.type) == ("RPAREN", "LBRACE") else None)
-        elif token.type in ("RPAREN", "RBRACE"):
+        elif token.type in CLOSERS:
             del self._open[-1:]
         self._previous = token.type
 
