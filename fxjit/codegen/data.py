@@ -21,6 +21,7 @@ from fxjit.core.operators import ANY_TYPE
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.member_kinds import WHOLE
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
@@ -120,11 +121,19 @@ class Data:
             )
         if not value.shape:
             return self._list(self._name(key, "list"), value.parts)
-        words = [f"i64 {self._word(part)}" for part in value.parts]
-        name = self._name(key, value.shape.type_name + ".object")
-        kinds = self.unit.member_kinds.get(value.shape)
-        size = len(words) + self.constants["REGULAR"] * bool(kinds and all(map(is_of_kind, value.parts, kinds)))
-        return self._struct(name, [*_header(self._kind(value.shape), size), *words])
+        return self._object(self._name(key, value.shape.type_name + ".object"), value.shape, value.parts)
+
+    def _object(self, name: str, shape: Shape, members: list[ir.Static]) -> str:
+        kinds = self.unit.member_kinds.get(shape, ())
+        is_regular = bool(kinds) and all(map(is_of_kind, members, kinds))
+        slots = [
+            int(_integer(each)) + self.constants["LARGEST_WHOLE"]
+            if is_regular and kinds[index] == WHOLE
+            else self._word(each)
+            for index, each in enumerate(members)
+        ]
+        size = len(members) + self.constants["REGULAR"] * is_regular
+        return self._struct(name, [*_header(self._kind(shape), size), *[f"i64 {each}" for each in slots]])
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)

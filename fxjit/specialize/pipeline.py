@@ -26,7 +26,7 @@ from fxjit.specialize.passes.implied_guards import drop_implied_guards
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
 from fxjit.specialize.passes.marking import settle_marks
-from fxjit.specialize.passes.object_reuse import reuse_objects
+from fxjit.specialize.passes.object_reuse import reuse_blocks, reuse_objects
 from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.reference_counting import insert_counts
@@ -70,6 +70,7 @@ PASSES = (
     Pass("if-conversion", _on_each(remove_branches), is_optional=True),
     Pass("object-reuse", _on_each(reuse_objects), is_optional=True),
     Pass("vacating", _on_each(vacate_early), is_optional=True),
+    Pass("block-reuse", _on_each(reuse_blocks), is_optional=True),
     Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),

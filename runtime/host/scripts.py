@@ -33,8 +33,9 @@ from ..values.layout import (
     Sequence,
 )
 from ..values.lists import element_at, push
-from ..values.objects import member_at, new_empty_object, new_object, set_member
+from ..values.objects import new_empty_object, new_object, set_member
 from ..values.reference_counting import entry_of, release
+from ..values.regularity import member_value
 from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import append, is_writable
 from ..values.words import as_function, box_int, header, is_heap, sequence, word_of
@@ -77,7 +78,7 @@ def described(run: Run, script: Word, value: Word, is_own: bool) -> Word:
                 script = described(run, described(run, script, entry.key, False), entry.value, is_own)
         return with_row(run, script, kind, 0, 2 * as_dict(value).live)
     for part in range(count):
-        held = member_at(value, part) if kind >= CELL else as_function(value).held[part]
+        held = member_value(run, value, part) if kind >= CELL else as_function(value).held[part]
         script = described(run, script, held, is_own)
     return with_row(run, script, kind, address(as_function(value).code) if kind == FUNCTION else 0, count)
 

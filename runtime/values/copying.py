@@ -19,8 +19,9 @@ from .dicts import as_dict, empty_dict, insert, locate, value_at
 from .elements import length, new_sequence, width_of, words_of
 from .errors import error, error_about, is_unspelled
 from .layout import BEING_SET, CELL, DICT, ERROR, UNSET, WIDE, WORDS, Error, Function, Sequence
-from .objects import member_at, new_object, set_member
+from .objects import new_object, set_member
 from .reference_counting import entry_of, release_heap, retained
+from .regularity import member_value
 from .sequences import section
 from .strings import character, code_at
 from .words import as_function, box_int, header, is_heap, is_set, sequence, word_of
@@ -96,7 +97,7 @@ def copied(run: Run, word: Word, kind: int, size: int, copies: Word) -> Word:
     if kind >= CELL:
         made = new_object(run, kind, size)
         for position in range(size):
-            set_member(made, position, moved(run, member_at(word, position), copies))
+            set_member(made, position, moved(run, member_value(run, word, position), copies))
         return made
     function = cast(Function, allocate(run, size_of(Function) + 8 * size))
     start_life(function, kind, size)

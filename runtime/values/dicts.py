@@ -29,8 +29,9 @@ from .errors import message
 from .hashing import hash_of, number_hash, packed_wholes
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
-from .objects import member_at, member_count_of, member_index, written_at
+from .objects import member_count_of, member_index, written_at
 from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap, retain, retained
+from .regularity import member_value
 from .rows import list_item
 from .strings import first_bytes, spelled_out, text_equal
 from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
@@ -77,7 +78,7 @@ def same_lists(run: Run, left: Word, right: Word) -> bool:
 def same_objects(run: Run, left: Word, right: Word) -> bool:
     for index in range(member_count_of(run, left)):
         other = member_index(run, right, shape_of(run, left).names[index])
-        if other < 0 or not same(run, member_at(left, index), member_at(right, other)):
+        if other < 0 or not same(run, member_value(run, left, index), member_value(run, right, other)):
             return False
     return member_count_of(run, left) == member_count_of(run, right)
 
@@ -104,7 +105,7 @@ def is_key(run: Run, key: Word) -> bool:
     if FUNCTION <= kind <= CELL:
         return False
     for index in range(length(key) if kind <= WORDS else member_count_in(header(key))):
-        if not is_key(run, element_at(key, index) if kind <= WORDS else member_at(key, index)):
+        if not is_key(run, element_at(key, index) if kind <= WORDS else member_value(run, key, index)):
             return False
     return True
 
@@ -338,5 +339,7 @@ def member_table(run: Run, owner: Word) -> Word:
     table = empty_dict(run)
     for position in range(member_count_of(run, owner)):
         index = written_at(run, owner, position)
-        table = insert(run, table, retained(shape_of(run, owner).names[index]), retained(member_at(owner, index)))
+        table = insert(
+            run, table, retained(shape_of(run, owner).names[index]), retained(member_value(run, owner, index))
+        )
     return table

@@ -9,8 +9,9 @@ from .elements import length
 from .errors import message
 from .layout import ERROR, WORDS
 from .lists import element_at
-from .objects import member_at, member_count_of
+from .objects import member_count_of
 from .reference_counting import release
+from .regularity import member_value
 from .rows import list_item
 from .strings import mixed, text_hash
 from .words import header, is_heap, is_list, is_num, is_str, shape_of, unbox_num
@@ -66,5 +67,5 @@ def structure_hash(run: Run, key: Word) -> int:
         return state
     # A sum, since the order of members does not count.
     for position in range(member_count_of(run, key)):
-        state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_at(key, position)))
+        state += mixed(hash_of(run, shape_of(run, key).names[position]), hash_of(run, member_value(run, key, position)))
     return state

@@ -114,7 +114,7 @@ def repeat(run: Run, value: Word, count: int) -> Word:
             wholes[position] = whole
     elif is_rows(items.kind):
         for row in range(count):
-            lay_out(value, form_of(run, items.kind), row_at(items, row))
+            lay_out(run, value, form_of(run, items.kind), row_at(items, row))
     else:
         for index in range(count):
             words[index] = value

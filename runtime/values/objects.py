@@ -10,7 +10,7 @@ from .elements import length
 from .errors import error, error_of_lack
 from .layout import CELL, FIRST_SHAPE
 from .reference_counting import free_object, release, retain, retained, was_last
-from .regularity import classify, unmark
+from .regularity import classify, member_value, unmark
 from .strings import followed_by, text_equal
 from .words import as_object, box_int, header, is_err, is_heap, shape_of, type_name, type_of, unbox_int, word_of
 
@@ -49,27 +49,29 @@ def set_member(owner: Word, index: int, value: Word) -> None:
 
 @inline
 def member_at(owner: Word, index: int) -> Word:
+    """As it is held, which for a whole number may not be as a value."""
     return as_object(owner).members[index]
 
 
 @inline
-def dissolve(run: Run, owner: Word, member_count: int, kept: int) -> None:
-    """Releases an object, and retains the members whose bits are set in `kept`. Both are constants."""
-    if was_last(owner):
+def dissolve(run: Run, owner: Word, kind: int, member_count: int, kept: int) -> None:
+    """Releases an object, and retains the members whose bits are set in `kept`. All but the object are constants."""
+    if header(owner).count == 1:
         for index in range(member_count):
             if not kept >> index & 1:
                 release(run, member_at(owner, index))
         free_object(run, as_object(owner), member_count)
     else:
+        was_last(owner)
         for position in range(member_count):
             if kept >> position & 1:
                 retain(member_at(owner, position))
 
 
 @inline
-def recycled(run: Run, owner: Word, member_count: int, kept: int, taken: int) -> Word:
+def recycled(run: Run, owner: Word, kind: int, member_count: int, kept: int, taken: int) -> Word:
     """An unshared object with the same members where `kept` has a bit, and 0 in the others. Those in `taken` are
-    left with a count for the caller. All three are constants."""
+    left with a count for the caller. All but the object are constants."""
     if unlikely(header(owner).count != 1):
         return partial_copy(run, owner, kept, taken)
     for index in range(member_count):
@@ -89,6 +91,7 @@ def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
         if (kept | taken) >> bit & 1:
             retain(value)
         set_member(made, index, choose(kept >> bit & 1 != 0, value, 0))
+    header(made).size = header(owner).size
     was_last(owner)
     return made
 
@@ -102,7 +105,7 @@ def written_at(run: Run, owner: Word, position: int) -> int:
     shape = shape_of(run, owner)
     if not shape.orders:
         return position
-    return shape.orders[unbox_int(member_at(owner, shape.member_count)) * shape.member_count + position]
+    return shape.orders[unbox_int(member_value(run, owner, shape.member_count)) * shape.member_count + position]
 
 
 def member_index(run: Run, owner: Word, name: Word) -> int:
@@ -121,7 +124,7 @@ def member_index(run: Run, owner: Word, name: Word) -> int:
 def member(run: Run, owner: Word, name: Word, complaint: Word, site: int) -> Word:
     index = member_index(run, owner, name)
     if index >= 0:
-        return retained(member_at(owner, index))
+        return retained(member_value(run, owner, index))
     if length(complaint) and is_heap(owner) and header(owner).kind >= FIRST_SHAPE:
         return error(run, followed_by(run, complaint, type_name(run, owner)), site)
     if is_err(owner):
@@ -134,7 +137,9 @@ def layout_of(run: Run, value: Word) -> int:
     if not is_heap(value) or header(value).kind < FIRST_SHAPE:
         return 0
     shape = shape_of(run, value)
-    return header(value).kind | (unbox_int(member_at(value, shape.member_count)) << KIND_BITS if shape.orders else 0)
+    return header(value).kind | (
+        unbox_int(member_value(run, value, shape.member_count)) << KIND_BITS if shape.orders else 0
+    )
 
 
 def lack_of(run: Run, name: Word, type: int, layout: int) -> Word:
@@ -153,9 +158,9 @@ def without_member(run: Run, owner: Word, name: Word) -> Word:
     """Lets go of a member that is about to be changed, if nothing else can see that."""
     index = member_index(run, owner, name)
     if index >= 0 and header(owner).count == 1:
+        unmark(run, owner)
         release(run, member_at(owner, index))
         set_member(owner, index, 0)
-        unmark(owner)
     return owner
 
 
@@ -166,9 +171,9 @@ def with_member(run: Run, owner: Word, name: Word, value: Word, site: int) -> Wo
         release(run, value)
         return owner if is_err(owner) else refusal_of_change(run, owner, name, site)
     own = owner if header(owner).count == 1 else partial_copy(run, owner, -1, 0)
+    unmark(run, own)
     release(run, member_at(own, index))
     set_member(own, index, value)
-    unmark(own)
     classify(run, own)
     return own
 

@@ -8,8 +8,9 @@ from .elements import length
 from .errors import message
 from .layout import CELL, DICT, ERROR, FALSE, FUNCTION, TRUE, UNSET, WIDE, WORDS
 from .numerals import number_text, whole_text
-from .objects import member_at, member_count_of, written_at
+from .objects import member_count_of, written_at
 from .reference_counting import entry_of, release
+from .regularity import member_value
 from .rows import list_item
 from .sequences import concatenate
 from .strings import append_code, code_at, followed_by
@@ -75,7 +76,7 @@ def with_object(run: Run, text: Word, owner: Word) -> Word:
         if position:
             text = with_code(run, text, ord(","))
         text = with_code(run, followed_by(run, text, shape_of(run, owner).names[index]), ord(":"))
-        text = with_value(run, text, member_at(owner, index))
+        text = with_value(run, text, member_value(run, owner, index))
     return with_code(run, text, ord("}"))
 
 

@@ -28,10 +28,9 @@ from .elements import (
 )
 from .layout import INTS, LITERAL, NUMBERS, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
-from .regularity import classify, is_integer
+from .regularity import classify, is_integer, member_value
 from .unboxed import is_flag
 from .words import (
-    as_object,
     box_int,
     has_kind,
     header,
@@ -61,8 +60,8 @@ def row_at(items: Sequence, index: int) -> Ptr[Word]:
 
 
 @inline
-def part_of(whole: Word, index: int) -> Word:
-    return element(sequence(whole), index) if header(whole).kind <= WORDS else as_object(whole).members[index]
+def part_of(run: Run, whole: Word, index: int) -> Word:
+    return element(sequence(whole), index) if header(whole).kind <= WORDS else member_value(run, whole, index)
 
 
 @inline
@@ -71,7 +70,7 @@ def is_literal_of(value: Word, count: int) -> bool:
     return is_list(value) and header(value).size == LITERAL and length(value) == count
 
 
-def has_form(value: Word, form: Form) -> bool:
+def has_form(run: Run, value: Word, form: Form) -> bool:
     if not form.count:
         return is_num(value) if form.kind == NUMBERS else is_integer(value) if form.kind == INTS else is_flag(value)
     if not (is_literal_of(value, form.count) if form.kind == WORDS else has_kind(value, form.kind)):
@@ -79,7 +78,7 @@ def has_form(value: Word, form: Form) -> bool:
     if is_rows(header(value).kind):
         return False
     part, index = form.first_part, 0
-    while part and has_form(part_of(value, index), part):
+    while part and has_form(run, part_of(run, value, index), part):
         part, index = part.next_part, index + 1
     return not part
 
@@ -94,7 +93,7 @@ def kind_for(run: Run, value: Word) -> int:
     if not is_heap(value):
         return plain_kind(value)
     known = run.program.formats
-    while known and not (known.is_expected and has_form(value, known.form)):
+    while known and not (known.is_expected and has_form(run, value, known.form)):
         known = known.next
     return known.kind if known else WORDS
 
@@ -104,17 +103,19 @@ def kind_to_hold(run: Run, items: Sequence, value: Word) -> int:
     if is_vacant(items):
         return kind_for(run, value)
     if is_rows(items.kind):
-        return items.kind if has_form(value, form_of(run, items.kind)) else WORDS
+        return items.kind if has_form(run, value, form_of(run, items.kind)) else WORDS
     return WORDS if items.kind == WORDS else common_kind(items.kind, plain_kind(value))
 
 
-def lay_out(value: Word, form: Form, row: Ptr[Word]) -> None:
+def lay_out(run: Run, value: Word, form: Form, row: Ptr[Word]) -> None:
     part = form.first_part
     for index in range(form.count):
         if part.count:
-            lay_out(part_of(value, index), part, row)
+            lay_out(run, part_of(run, value, index), part, row)
         else:
-            row[part.offset] = unbox_int(part_of(value, index)) if part.kind == INTS else part_of(value, index)
+            row[part.offset] = (
+                unbox_int(part_of(run, value, index)) if part.kind == INTS else part_of(run, value, index)
+            )
         part = part.next_part
 
 
@@ -122,7 +123,7 @@ def lay_out(value: Word, form: Form, row: Ptr[Word]) -> None:
 def put_value(run: Run, items: Sequence, index: int, value: Word) -> None:
     """Takes over the value, which the list can hold, and overlooks what was there."""
     if is_rows(items.kind):
-        lay_out(value, form_of(run, items.kind), row_at(items, index))
+        lay_out(run, value, form_of(run, items.kind), row_at(items, index))
         release_heap(run, value)
     else:
         put_element(items, items.kind, index, value)
@@ -170,7 +171,7 @@ def packed(run: Run, word: Word, mark: int) -> Word:
     for index in range(1, count):
         if not is_rows(kind):
             kind = common_kind(kind, plain_kind(words[index]))
-        elif not has_form(words[index], form_of(run, kind)):
+        elif not has_form(run, words[index], form_of(run, kind)):
             kind = WORDS
     if is_rows(kind):
         rows = sequence(list_of_words(run, kind, count))

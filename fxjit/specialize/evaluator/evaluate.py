@@ -41,7 +41,7 @@ from fxjit.specialize.rules.boxing import (
     without_errors,
 )
 from fxjit.specialize.rules.conditions import UNREAD_ERROR
-from fxjit.specialize.rules.members import change_by_name, read_member, vacate_by_name
+from fxjit.specialize.rules.members import change_by_name, read_common_member, read_member, vacate_by_name
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
@@ -350,7 +350,13 @@ class Evaluator(Flow):
         if owner.type is ANY or len(kinds) > 2 * MOST_CASES:
             return look_up(owner, ANY)
         is_complete = len(kinds) == len(types.alternatives(owner.type))
-        return self._split(owner, kinds, read, reasons.OTHER_TYPE if is_complete else reasons.NO_MEMBER)
+        otherwise = reasons.OTHER_TYPE if is_complete else reasons.NO_MEMBER
+        shapes = _shapes_with(owner.type, (node.name,))
+        if 1 < len(shapes) == len(kinds) and (
+            common := read_common_member(self, owner.operand, shapes, node.name, otherwise)
+        ):
+            return self.deliver(common, continuation)
+        return self._split(owner, kinds, read, otherwise)
 
     def _member_at(self, word: Operand, shape: Shape, index: int) -> Value:
         key = ("member_at", word, index)

@@ -125,8 +125,8 @@ class Builder:
         result.is_eternal = result.lender is None
         return result
 
-    def member(self, owner: Operand, shape: Shape, index: int) -> Var:
-        result = self.part("member_at", owner, index)
+    def member(self, owner: Operand, shape: Shape, index: int, name: str = "member_at") -> Var:
+        result = self.part(name, owner, index)
         result.member = index, shape
         return result
 

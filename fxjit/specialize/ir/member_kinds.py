@@ -1,7 +1,7 @@
 """What the members of a shape's objects are expected to be.
 
 An object whose members all are as expected is regular, and says so in its header. One test of that then proves them
-all. The members are words like any others, so code that does not care never knows.
+all. Its whole numbers are held as integers, and its other members as words.
 """
 
 from fxjit.core.literals import Shape

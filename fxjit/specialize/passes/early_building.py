@@ -14,7 +14,7 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Var
 from fxjit.specialize.passes.marking import MARKING
 
-BUILDING = ("box_num", "box_int", "box_flag", "new_object", "set_member", *MARKING)
+BUILDING = ("box_num", "box_int", "box_flag", "whole_slot", "new_object", "set_member", *MARKING)
 MOST_BRANCHES = 6
 
 

@@ -1,8 +1,10 @@
 """Drops a guard where a stronger one follows it to the same way out, with nothing between that relies on it.
 
-An index that is in bounds is in the range of whole numbers, and a value of a list's kind is a list.
+An index that is in bounds is in the range of whole numbers, and a value of a list's kind is a list. An object's
+shape and its mark are tested as one.
 """
 
+from fxjit.core.literals import Shape
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
@@ -19,6 +21,7 @@ def drop_implied_guards(routine: ir.Routine) -> None:
 def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
     ranges: dict[Operand, list[ir.Guard]] = {}  # The guards on a number that nothing has relied on yet.
     lists: dict[Operand, ir.Guard] = {}
+    objects: dict[Operand, ir.Guard] = {}
     for each in list(block.instructions):
         if not isinstance(each, ir.Guard):
             is_test = isinstance(each, ir.Op) and each.name in (
@@ -41,11 +44,20 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
             case "is_list", [word] if each.reason == reasons.OTHER_TYPE:
                 lists[word] = each
             case "kind_is", [word, kind] if word in lists and lists[word].failure is each.failure:
-                first = lists.pop(word)
-                stronger = Builder(Block(), first.origin)
-                first.condition, first.reason = stronger.test("has_kind", word, kind), each.reason
-                block.instructions.insert(block.instructions.index(first), stronger.block.instructions[0])
-                block.instructions.remove(each)
+                _strengthen(block, lists[word], each, "has_kind", word, kind)
+                lists.pop(word).reason = each.reason
+            case "has_kind", [word, Shape()] if each.reason == reasons.OTHER_TYPE:
+                objects[word] = each
+            case "is_regular", [word, Shape() as shape] if word in objects and objects[word].failure is each.failure:
+                _strengthen(block, objects.pop(word), each, "has_regular_kind", word, shape, len(shape.members))
+
+
+def _strengthen(block: Block, first: ir.Guard, second: ir.Guard, test: str, *operands: Operand) -> None:
+    """Has the first guard make a test that does for both."""
+    b = Builder(Block(), first.origin)
+    first.condition = b.test(test, *operands)
+    block.instructions.insert(block.instructions.index(first), b.block.instructions[0])
+    block.instructions.remove(second)
 
 
 def _is_length(operand: Operand, tests: dict[Operand, ir.Op]) -> bool:

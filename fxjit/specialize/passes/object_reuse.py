@@ -10,14 +10,18 @@
 The old object is recycled before the first thing that could change a value, so it keeps nothing shared for longer than
 it did. One that is stored back where it was read is first taken out of its list. The members that stay are then read
 only by ways out, and need no test of their type.
+
+A new object that has nothing from an old one may still take the block of one that is being taken apart, as when a
+disk is moved from one linked stack to another.
 """
 
 from collections import Counter
+from itertools import takewhile
 from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.early_building import build_before_joins
@@ -25,7 +29,8 @@ from fxjit.specialize.passes.vacating import replaces, vacate
 
 MOST_MEMBERS = 32
 MOST_REUSES = 60
-UNBOXERS = {"box_num": "unbox_num", "box_int": "unbox_int", "box_flag": "is_true"}
+UNBOXERS = {"box_num": "unbox_num", "box_flag": "is_true"}
+UNDOING = UNBOXERS | {"whole_slot": "whole_in_slot"}
 TYPE_TESTS = ("is_ordinary_number", "is_num", "is_flag")
 TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments")
 
@@ -51,12 +56,31 @@ class Reuse(NamedTuple):
 def reuse_objects(routine: ir.Routine) -> None:
     blocks = routine.blocks()
     build_before_joins(blocks)
-    made = [(block, op) for block in blocks if not block.is_cold for op in block.ops() if op.name == "new_object"]
-    if made and routine.is_repeated:
+    if routine.is_repeated and (made := _creations(blocks)):
         reuser = Reuser(blocks)
-        for block, creation in made[:MOST_REUSES]:
+        for block, creation in made:
             reuser.reuse(block, creation)
         reuser.finish()
+
+
+def reuse_blocks(routine: ir.Routine) -> None:
+    blocks = routine.blocks()
+    if not (routine.is_repeated and (made := _creations(blocks))):
+        return
+    heirs = [each for block in blocks if not block.is_cold for each in _taken_in(_nodes(block)) if each.member]
+    if heirs:
+        reuser = Reuser(blocks)
+        for block, creation in made:
+            reuser.reuse_any(block, creation, heirs)
+
+
+def _creations(blocks: list[Block]) -> list[tuple[Block, ir.Op]]:
+    made = [(block, op) for block in blocks if not block.is_cold for op in block.ops() if op.name == "new_object"]
+    return made[:MOST_REUSES]
+
+
+def _taken_in(nodes: list[Node]) -> list[Var]:
+    return [each for node in nodes for each in uses(node)[0]]
 
 
 def _nodes(block: Block) -> list[Node]:
@@ -77,25 +101,53 @@ class Reuser:
         self._reuses: list[Reuse] = []
 
     def reuse(self, block: Block, creation: ir.Op) -> None:
-        new, shape = creation.result, creation.operands[0]
-        stores = [op for op in block.ops() if op.name == "set_member" and op.operands[0] is new]
-        members = [self._member_behind(op.operands[2]) for op in stores]
+        shape = creation.operands[0]
+        members = [self._member_behind(op.operands[2]) for op in _stores_into(creation.result, block)]
         unchanged = {index: each for index, each in enumerate(members) if each and each.member == (index, shape)}
         owners = Counter(each.lender for each in unchanged.values() if each.lender)
-        if not owners or not new or len(stores) > MOST_MEMBERS:
+        if owners:
+            old = owners.most_common(1)[0][0]
+            self._recycle(old, block, creation, {i: each for i, each in unchanged.items() if each.lender is old})
+
+    def reuse_any(self, block: Block, creation: ir.Op, heirs: list[Var]) -> None:
+        """`heirs` are the members that something takes over."""
+        alike = [each for each in heirs if each.member and each.member[1] == creation.operands[0]]
+        if not alike:
             return
-        old = owners.most_common(1)[0][0]
-        kept = {index: each for index, each in unchanged.items() if each.lender is old}
+        certain, possible = self._leading_up_to(Position(block, creation))
+        given_away = set(_taken_in(possible))
+        for member in reversed([each for node in certain for each in ir.variables_defined(node) if each in alike]):
+            if member.lender and member.lender not in given_away and self._recycle(member.lender, block, creation, {}):
+                return
+
+    def _leading_up_to(self, end: Position) -> tuple[list[Node], list[Node]]:
+        """What is sure to have run in this turn of the loop, and what may have."""
+        earlier = self._blocks[: self._blocks.index(end.block)]
+        pending, certain, possible = set(self._before[end.block]).intersection(earlier), list[Node](), list[Node]()
+        for block in reversed(earlier):
+            if block in pending:
+                pending.remove(block)
+                if not pending:  # A call's odd result may go round the rest of its block.
+                    certain[:0] = takewhile(lambda node: not isinstance(node, ir.Invoke), _nodes(block))
+                possible += _nodes(block)
+                pending.update(each for each in self._before.get(block, ()) if block is not self._blocks[1])
+        own = _nodes(end.block)[: end.offset]
+        return certain + own, possible + own
+
+    def _recycle(self, old: Var, block: Block, creation: ir.Op, kept: dict[int, Var]) -> bool:
+        new, shape = creation.result, creation.operands[0]
+        stores = _stores_into(new, block)
         way = self._way_from_death(old, Position(block, creation))
-        if not way or not self._make_unshared(old, way, new):
-            return
+        if not (way and new and len(stores) <= MOST_MEMBERS and self._make_unshared(old, way, new)):
+            return False
         start, offset = way[0].block, way[0].offset
         for each in (creation, *[stores[index] for index in kept]):
             block.instructions.remove(each)
         creation.name, creation.consumed = "recycled", (0,)
-        creation.operands = [old, len(stores), sum(1 << index for index in kept), 0]
+        creation.operands = [old, shape, len(stores), sum(1 << index for index in kept), 0]
         is_marked = any(op.name == "mark_regular" and op.operands[0] is new for op in block.ops())
-        unmarking = [] if is_marked else [ir.Op(None, "unmark", [new], origin=creation.origin)]
+        is_tested = any(op.name == "classify" and op.operands[0] is new for op in block.ops())
+        unmarking = [ir.Op(None, "unmark", [new], origin=creation.origin)] if is_tested else []
         start.instructions[offset:offset] = [creation, *unmarking]
         exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
         later = [each for each, count in exits.items() if count == len(self._before[each])]
@@ -103,21 +155,23 @@ class Reuser:
         # Elsewhere it may now be a little out, which can cost a reuse but not a result.
         for changed in dict.fromkeys(each.block for each in reversed(way)):
             self._liveness.find_live(changed)
+        return True
 
     def finish(self) -> None:
         prune(self._blocks)
         marked = {member for each in self._reuses if each.is_marked for member in each.kept}
         self._leave_untested(list(dict.fromkeys(member for each in self._reuses for member in each.kept)), marked)
+        wholes = {op.operands[0]: op.result for op in self._definitions.values() if op.name == "whole_in_slot"}
         for new, kept, _, exits in self._reuses:
             for way_out in exits:
                 for member in kept:
-                    _read_again(way_out, member, new)
+                    _read_again(way_out, member, wholes.get(member), new)
         prune(self._blocks)
 
     def _member_behind(self, word: Operand) -> Var | None:
-        if (boxing := self._definitions.get(word)) and boxing.name in UNBOXERS:
+        if (boxing := self._definitions.get(word)) and boxing.name in UNDOING:
             unboxing = self._definitions.get(boxing.operands[0])
-            word = unboxing.operands[0] if unboxing and unboxing.name == UNBOXERS[boxing.name] else word
+            word = unboxing.operands[0] if unboxing and unboxing.name == UNDOING[boxing.name] else word
         return word if isinstance(word, Var) and word.member else None
 
     def _live_in(self, block: Block) -> list[Live]:
@@ -193,15 +247,23 @@ class Reuser:
                 guards[0].block.instructions.remove(guard)
 
 
+def _stores_into(new: Var | None, block: Block) -> list[ir.Op]:
+    return [op for op in block.ops() if op.name == "set_member" and op.operands[0] is new]
+
+
 def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
     return [node.result for _, node in positions if isinstance(node, ir.Op) and node.name in names]
 
 
-def _read_again(way_out: Block, member: Var, new: Var) -> None:
-    users = [op for op in way_out.ops() if member in op.operands]
+def _read_again(way_out: Block, member: Var, whole: Var | None, new: Var) -> None:
+    """`whole` is the integer that the member holds, if it does."""
+    users = [op for op in way_out.ops() if (whole or member) in op.operands]
     if users and member.member:
         b = Builder(Block(), users[0].origin)
         again = b.member(new, member.member[1], member.member[0])
+        if whole:
+            again.rep = Rep.INT
+            again = b.op(Rep.INT, "whole_in_slot", again)
         way_out.instructions[:0] = b.block.instructions
         for op in users:
-            ir.substitute(op, {member: again})
+            ir.substitute(op, {whole or member: again})

@@ -68,8 +68,9 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
 
 
 def _dissolve(whole: Var, heirs: dict[int, Var]) -> ir.Op:
-    count = max(len(each.member[1].members) for each in heirs.values() if each.member)
-    return ir.Op(None, "dissolve", [whole, count, sum(1 << index for index in heirs)], heirs=tuple(heirs.values()))
+    shape = next(each.member[1] for each in heirs.values() if each.member)
+    operands: list[ir.Operand] = [whole, shape, len(shape.members), sum(1 << index for index in heirs)]
+    return ir.Op(None, "dissolve", operands, heirs=tuple(heirs.values()))
 
 
 def _count(change: str, variable: Var) -> ir.Op:

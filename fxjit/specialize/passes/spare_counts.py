@@ -14,6 +14,8 @@ from fxjit.specialize.ir.nodes import Block, MemberKinds, Operand, Static, Var
 from fxjit.specialize.ir.ownership import RETAINS
 from fxjit.specialize.passes.list_versions import stays
 
+TESTS_OF_MARKS = ("is_regular", "has_regular_kind")
+
 Definitions = dict[Operand, ir.Op]
 
 
@@ -31,7 +33,7 @@ def remove_spare_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKind
             elif op.name == "without_end":
                 _take_end(block, op, definitions)
     if expected:
-        _pass_over_scalars(blocks, definitions, expected)
+        _trust_marks(blocks, definitions, expected)
 
 
 def _retains_before(block: Block, op: ir.Op) -> list[ir.Op]:
@@ -45,14 +47,14 @@ def _retains_before(block: Block, op: ir.Op) -> list[ir.Op]:
 
 def _take_members(block: Block, op: ir.Op) -> None:
     """A member that is still needed takes over the object's count on it."""
-    owner, _, kept, taken = op.operands
+    owner, _, _, kept, taken = op.operands
     assert isinstance(kept, int) and isinstance(taken, int)
     for retain in _retains_before(block, op):
         match retain.operands:
             case [Var(member=(index, _)) as member] if member.lender is owner and not (kept | taken) >> index & 1:
                 block.instructions.remove(retain)
                 op.heirs, taken = (*op.heirs, member), taken | 1 << index
-    op.operands[3] = taken
+    op.operands[4] = taken
 
 
 def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
@@ -93,18 +95,26 @@ def _fills_gap(store: ir.Op, definitions: Definitions) -> bool:
     return isinstance(filler := before.operands[3], Static) and isinstance(filler.value, float)
 
 
-def _pass_over_scalars(blocks: list[Block], definitions: Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
-    """When a regular object is taken apart, its numbers and booleans may as well count as kept."""
-    entering: dict[Block, dict[Operand, int]] = {}
+def _trust_marks(blocks: list[Block], definitions: Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
+    """When a regular object is taken apart, its numbers and booleans may as well count as kept. One that is rebuilt
+    in its block still has its mark."""
+    entering: dict[Block, frozenset[Operand]] = {}
+    still_marked: set[Operand | None] = set()
     for block in blocks:
-        scalars = dict(entering.get(block, {}))
+        marked = entering.get(block, frozenset())
         for node in (*block.instructions, block.end):
             for target in ir.targets(node):
-                known = entering.get(target, scalars)
-                entering[target] = {owner: mask for owner, mask in known.items() if owner in scalars}
+                entering[target] = entering.get(target, marked) & marked
             match definitions.get(node.condition) if isinstance(node, ir.Guard) else node:
-                case ir.Op(_, "is_regular", [owner, Shape() as shape]) if isinstance(node, ir.Guard):
-                    kinds = expected[shape]
-                    scalars[owner] = sum(1 << i for i, kind in enumerate(kinds) if kind in member_kinds.SCALARS)
-                case ir.Op(_, "recycled" | "dissolve", [owner, _, int(kept), *_]) as op:
-                    op.operands[2] = kept | scalars.get(owner, 0)
+                case ir.Op(_, name, [owner, *_]) if name in TESTS_OF_MARKS and isinstance(node, ir.Guard):
+                    marked |= {owner}
+                case ir.Op(_, "note_marked", [owner]):
+                    marked |= {owner}
+                case ir.Op(_, "recycled" | "dissolve", [owner, Shape() as shape, _, int(kept), *_]) as op if (
+                    owner in marked
+                ):
+                    kinds = enumerate(expected.get(shape, ()))
+                    op.operands[3] = kept | sum(1 << index for index, kind in kinds if kind in member_kinds.SCALARS)
+                    still_marked.add(op.result)
+                case ir.Op(_, "mark_regular", [made, _]) as op if made in still_marked:
+                    block.instructions.remove(op)

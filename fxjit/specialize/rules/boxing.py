@@ -117,8 +117,11 @@ def _build(b: Builder, group: Group) -> Operand:
         pass_arguments(b, words)
         return b.op(Rep.HEAP, "object_of_arguments", shape, len(words))
     made = b.op(Rep.HEAP, "new_object", shape, len(words))
-    for index, word in enumerate(words):
-        b.do("set_member", made, index, word, consumed=(2,))
+    for index, (part, word) in enumerate(zip(group.parts, words, strict=True)):
+        if isinstance(part.type, Int):
+            b.do("set_whole_member", made, index, word, _operand(part))
+        else:
+            b.do("set_member", made, index, word, consumed=(2,))
     b.do("members_are", made, shape, *[member_kinds.kind_of(part.type) for part in group.parts])
     return made
 
@@ -271,16 +274,30 @@ def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
         if wanted != types.CODE_POINT:
             b.guard(b.test("is_between", code, wanted.low, wanted.high), reasons.OUT_OF_RANGE)
         return Group(Form.CHAR, [values.integer(wanted, code)], word)
-    parts = []
+    parts: list[Value] = []
     for index, part in enumerate(kind.parts):
         if isinstance(kind.tag, Shape):
-            held = b.member(word, kind.tag, index)
+            if part in types.DOUBLES and b.member_kind(kind.tag, index) == member_kinds.WHOLE:
+                parts.append(whole_member(b, word, kind.tag, index))
+                continue
+            held = b.member(word, kind.tag, index, "member_value")
         elif kind.tag is Form.TUPLE:
             held = b.op(Rep.WORD, "list_item", word, index)
         else:
             held = b.part("held_at", word, index)
         parts.append(narrow(b, held, part))
     return Group(kind.tag, parts, word)
+
+
+def regular_member(b: Builder, owner: Operand, shape: Shape, index: int, rep: Rep) -> Var:
+    b.guard(b.test("is_regular", owner, shape), reasons.irregular(shape))
+    slot = b.member(owner, shape, index)
+    slot.rep = rep
+    return slot
+
+
+def whole_member(b: Builder, owner: Operand, shape: Shape, index: int) -> Single:
+    return Single(Int(), b.op(Rep.INT, "whole_in_slot", regular_member(b, owner, shape, index, Rep.INT)))
 
 
 def exactly_whole(b: Builder, number: Operand, kind: Int) -> Single:

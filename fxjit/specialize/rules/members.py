@@ -1,33 +1,58 @@
 """Members of an object on the heap: read where its shape is known, and changed by their names where it is not."""
 
+from functools import partial, reduce
+
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
-from fxjit.specialize.ir import member_kinds, reasons, types
+from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Operand, Rep, Static
+from fxjit.specialize.ir.nodes import MemberKind, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Spread, Type
 from fxjit.specialize.ir.values import Single, Value, flag
-from fxjit.specialize.rules.boxing import box, loaded
+from fxjit.specialize.rules.boxing import box, loaded, regular_member
 
 
 def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type) -> Value:
     kind = b.member_kind(shape, index)
     if kind == member_kinds.ANYTHING:
-        return loaded(b, b.member(owner, shape, index), hint)
-    b.guard(b.test("is_regular", owner, shape), reasons.irregular(shape))
-    word = b.member(owner, shape, index)
-    word.rep = Rep.INT if kind in member_kinds.SCALARS else Rep.HEAP
-    if kind == member_kinds.FLAG:
-        return flag(b.op(Rep.FLAG, "is_true", word))
-    if kind == member_kinds.NUMBER:
-        return Single(hint, b.op(Rep.FLOAT, "unbox_num", word))
-    if kind == member_kinds.WHOLE:
-        whole = Single(Int(), b.op(Rep.INT, "unbox_int", word))
-        b.learn(("double", whole.operand), Single(hint, b.op(Rep.FLOAT, "unbox_num", word)))
-        return whole
+        return loaded(b, b.member(owner, shape, index, "member_value"), hint)
+    if kind in member_kinds.SCALARS:
+        return _scalar_in(b, regular_member(b, owner, shape, index, Rep.INT), kind, hint)
+    word = regular_member(b, owner, shape, index, Rep.HEAP)
     if isinstance(hint, Spread):
         return Single(types.List(types.element_of(hint), hint.parts) if hint.tag is Form.TUPLE else types.STR, word)
     return Single(hint, word)
+
+
+def _scalar_in(b: Builder, slot: Operand, kind: MemberKind, hint: Type) -> Single:
+    if kind == member_kinds.FLAG:
+        return flag(b.op(Rep.FLAG, "is_true", slot))
+    if kind == member_kinds.NUMBER:
+        return Single(hint, b.op(Rep.FLOAT, "unbox_num", slot))
+    return Single(Int(), b.op(Rep.INT, "whole_in_slot", slot))
+
+
+def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: str, reason: str) -> Value | None:
+    """A scalar that each of these shapes holds alike is read with no branch, as the height of a leaf or a node."""
+    indexes = [shape.members.index(name) for shape in shapes]
+    kind, *others = {b.member_kind(*each) for each in zip(shapes, indexes, strict=True)}
+    if others or kind not in member_kinds.SCALARS:
+        return None
+    tests = [b.test("has_regular_kind", owner, shape, len(shape.members)) for shape in shapes]
+    if not all(isinstance(test, Var) for test in tests):
+        return None
+    b.guard(reduce(partial(b.test, "flag_or"), tests), reason)
+    b.do("note_marked", owner)
+    for shape, test in zip(shapes, tests, strict=True):
+        b.learn(("has_kind", owner, shape), flag(test))
+        b.learn(("is_regular", owner, shape), flag(True))
+    chosen: Operand = indexes[0]
+    for test, index in zip(tests, indexes, strict=True):
+        chosen = chosen if index == indexes[0] else b.op(Rep.INT, "select_int", test, index, chosen)
+    hint = reduce(
+        types.join_hints, [b.member_hints(shape)[index] for shape, index in zip(shapes, indexes, strict=True)]
+    )
+    return _scalar_in(b, b.op(Rep.INT, "member_at", owner, chosen), kind, hint)
 
 
 def vacate_by_name(b: Builder, names: tuple[str, ...], owner: Value) -> Operand:

@@ -327,11 +327,23 @@ def _is_bound(b: Builder, value: Value) -> bool:
     return isinstance(value.type, Int) or value.operand in b.parameters
 
 
+def _unrounded(b: Builder, x: Single) -> Operand | None:
+    """A sum of two integers that may pass 2^53. Rounding never takes it across a number that is in range."""
+    match b.origins.get(x.operand):
+        case "add" | "subtract" as name, [Single(Int(), first), Single(Int(), second)]:
+            return b.pure(Int(), "int_" + name, first, second).operand
+    return None
+
+
 def compare(b: Builder, name: str, x: Single, y: Single) -> Single:
     for counter, bound in ((x, y), (y, x)):
         is_counter = isinstance(counter.type, Int) and isinstance(counter.operand, Var)
         if is_counter and b.guesses_whole and bound.type in WHOLES and _is_bound(b, bound):
             return compare(b, name, as_int(b, x), as_int(b, y))
+    for side, other in ((x, y), (y, x)):
+        if range_of(other).low > LEAST and (exact := _unrounded(b, side)):
+            pair = (exact, y.operand) if side is x else (x.operand, exact)
+            return b.pure(types.FLAG, "int_" + name, *pair)
     if not (isinstance(x.type, Int) and isinstance(y.type, Int)):
         return flag(b.op(Rep.FLAG, name, as_float(b, x), as_float(b, y)))
     left, right = x.type, y.type
