@@ -95,6 +95,12 @@ def int_absolute(number: int) -> int:
 
 
 @inline
+def choose_rarely(condition: bool, rare: int, usual: int) -> int:
+    """By a branch, so that a load through it need not wait for the condition."""
+    return rare if unlikely(condition) else usual
+
+
+@inline
 def int_clamped(number: int, low: int, high: int) -> int:
     return max(low, min(number, high))
 

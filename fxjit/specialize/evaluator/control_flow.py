@@ -17,6 +17,7 @@ from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.list_updates import prepare_blanks
+from fxjit.specialize.rules.members import across_call
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 from fxjit.specialize.rules.packing import out_of_rows
 
@@ -186,7 +187,7 @@ class Flow(Builder):
                 self.clone.inlined[call] = types.join_outcomes(self.clone.inlined[call], kind)
 
     def deliver(self, value: Value, continuation: Continuation | None) -> None:
-        value = self.look(value)
+        value = self.look(value) if continuation or self.clone.is_root else across_call(self, self.look(value))
         wished = self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
         if wished:
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))

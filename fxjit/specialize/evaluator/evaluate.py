@@ -41,7 +41,7 @@ from fxjit.specialize.rules.boxing import (
     without_errors,
 )
 from fxjit.specialize.rules.conditions import UNREAD_ERROR
-from fxjit.specialize.rules.members import change_by_name, read_common_member, read_member, vacate_by_name
+from fxjit.specialize.rules.members import across_call, change_by_name, read_common_member, read_member, vacate_by_name
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
@@ -521,7 +521,7 @@ class Evaluator(Flow):
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
     ) -> None:
         caught = self.graph.flats[function].caught
-        likely = [self.look(value) for value in arguments]
+        likely = [across_call(self, self.look(value)) for value in arguments]
         # An error that was an ordinary outcome here is a rare one in a callee that does not look for it.
         if not self._has_errors(likely):
             likely = [value if index in caught else without_errors(value) for index, value in enumerate(likely)]

@@ -16,6 +16,7 @@ disk is moved from one linked stack to another.
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -148,7 +149,7 @@ class Reuser:
         is_marked = any(op.name == "mark_regular" and op.operands[0] is new for op in block.ops())
         is_tested = any(op.name == "classify" and op.operands[0] is new for op in block.ops())
         unmarking = [ir.Op(None, "unmark", [new], origin=creation.origin)] if is_tested else []
-        start.instructions[offset:offset] = [creation, *unmarking]
+        start.instructions[offset:offset] = [creation, *unmarking, *_lent_anew(kept.values(), new, way)]
         exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
         later = [each for each, count in exits.items() if count == len(self._before[each])]
         self._reuses.append(Reuse(new, list(kept.values()), is_marked, later))
@@ -253,6 +254,24 @@ def _stores_into(new: Var | None, block: Block) -> list[ir.Op]:
 
 def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
     return [node.result for _, node in positions if isinstance(node, ir.Op) and node.name in names]
+
+
+def _lent_anew(kept: Iterable[Var], new: Var, way: list[Position]) -> list[ir.Instruction]:
+    """A member that stays is read again from the recycled object, or it would need a count of its own."""
+    b = Builder(Block(), way[0].node.origin)
+    for member in kept:
+        users = [
+            node for _, node in way if member in ir.variables_used(node) and getattr(node, "name", "") != "set_member"
+        ]
+        is_scalar = not member.is_counted or any(getattr(node, "name", "") in TYPE_TESTS for node in users)
+        if users and member.member and not is_scalar:
+            again = b.member(new, member.member[1], member.member[0])
+            again.rep = member.rep
+            for node in users:
+                ir.substitute(node, {member: again})
+                for part in ir.variables_defined(node):
+                    part.lender = again if part.lender is member else part.lender
+    return b.block.instructions
 
 
 def _read_again(way_out: Block, member: Var, whole: Var | None, new: Var) -> None:

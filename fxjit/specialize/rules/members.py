@@ -8,8 +8,8 @@ from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import MemberKind, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Spread, Type
-from fxjit.specialize.ir.values import Single, Value, flag
-from fxjit.specialize.rules.boxing import box, loaded, regular_member
+from fxjit.specialize.ir.values import Group, Single, Value, flag
+from fxjit.specialize.rules.boxing import box, loaded, on_heap, regular_member
 
 
 def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type) -> Value:
@@ -33,7 +33,8 @@ def _scalar_in(b: Builder, slot: Operand, kind: MemberKind, hint: Type) -> Singl
 
 
 def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: str, reason: str) -> Value | None:
-    """A scalar that each of these shapes holds alike is read with no branch, as the height of a leaf or a node."""
+    """A scalar that each of these shapes holds alike is read in one go, as the height of a leaf or a node."""
+    shapes = sorted(shapes, key=lambda shape: -len(shape.members))
     indexes = [shape.members.index(name) for shape in shapes]
     kind, *others = {b.member_kind(*each) for each in zip(shapes, indexes, strict=True)}
     if others or kind not in member_kinds.SCALARS:
@@ -48,11 +49,20 @@ def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: st
         b.learn(("is_regular", owner, shape), flag(True))
     chosen: Operand = indexes[0]
     for test, index in zip(tests, indexes, strict=True):
-        chosen = chosen if index == indexes[0] else b.op(Rep.INT, "select_int", test, index, chosen)
+        chosen = chosen if index == indexes[0] else b.op(Rep.INT, "choose_rarely", test, index, chosen)
     hint = reduce(
         types.join_hints, [b.member_hints(shape)[index] for shape, index in zip(shapes, indexes, strict=True)]
     )
     return _scalar_in(b, b.op(Rep.INT, "member_at", owner, chosen), kind, hint)
+
+
+def across_call(b: Builder, value: Value) -> Value:
+    """A node of a tree or a linked list is bound for the heap. Passed as a pointer, it can be rebuilt where it is."""
+    if isinstance(value, Group) and isinstance(shape := value.tag, Shape):
+        linked = types.Object(shape)
+        if any(linked in types.alternatives(hint) for hint in b.member_hints(shape)):
+            return on_heap(b, value)
+    return value
 
 
 def vacate_by_name(b: Builder, names: tuple[str, ...], owner: Value) -> Operand:
