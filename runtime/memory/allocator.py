@@ -183,8 +183,8 @@ def unlink(run: Run, block: object) -> Large:
 
 def tune_malloc() -> None:
     """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
-    libc.mallopt(M_TRIM_THRESHOLD, 32 << 20)
-    libc.mallopt(M_MMAP_THRESHOLD, 4 << 20)
+    libc.mallopt(M_TRIM_THRESHOLD, 64 << 20)
+    libc.mallopt(M_MMAP_THRESHOLD, 32 << 20)
 
 
 def free_large_blocks(run: Run) -> None:

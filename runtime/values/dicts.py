@@ -36,6 +36,7 @@ from .rows import list_item
 from .strings import first_bytes, spelled_out, text_equal
 from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
 
+SMALL_DICT = 256
 FIRST_CAPACITY = 4
 LARGEST_CAPACITY = 1 << 30
 
@@ -165,10 +166,20 @@ def locate_number(word: Word, number: float) -> int:
 
 
 def locate_text(run: Run, word: Word, key: Word) -> int:
-    text = sequence(key)
+    """A short string remembers, as its `size`, where in a small dict it was last found. Trying that first lets the
+    processor go on with the value while the guess is checked, as when an interpreter looks up a variable."""
+    text, table = sequence(key), as_dict(word)
     if unlikely(text.kind != NARROW or not 0 < text.length < 8):
         return locate(run, word, key)
-    return locate_spelled(word, spelled_out(first_bytes(text.items, text.length), text.length))
+    code = spelled_out(first_bytes(text.items, text.length), text.length)
+    if table.used > SMALL_DICT:
+        return locate_spelled(word, code)
+    if text.size < table.used and entry_of(table, text.size).hash == code:
+        return text.size
+    index = locate_spelled(word, code)
+    if text.count > 1 and index >= 0:
+        text.size = index
+    return index
 
 
 @inline
@@ -295,6 +306,7 @@ def remove_at(run: Run, word: Word, index: int) -> Word:
     release(run, entry_of(table, index).key)
     entry_of(table, index).key = UNSET
     free_slot(table, index)
+    entry_of(table, index).hash = 0  # No guess is to find it.
     table.live -= 1
     if 8 * table.live < table.capacity - FIRST_CAPACITY:
         rebuild(run, table)

@@ -121,10 +121,14 @@ def kind_with(items: Sequence, kind: int) -> int:
 @inline
 def new_sequence(run: Run, kind: int, capacity: int) -> Sequence:
     """An empty one with room for `capacity` elements."""
+    return sequence_with_room(run, kind, capacity * width_of(kind))
+
+
+@inline
+def sequence_with_room(run: Run, kind: int, size: int) -> Sequence:
     made = cast(Sequence, allocate(run, size_of(Sequence)))
     start_life(made, kind, 0)
     made.length = 0
-    size = capacity * width_of(kind)
     if size <= SMALL_BYTES:
         use_buffer(made, made.small, SMALL_BYTES)
     else:
@@ -143,9 +147,14 @@ def empty_list(run: Run, kind: int, capacity: int) -> Word:
     return word_of(new_sequence(run, kind, capacity))
 
 
+@inline
 def list_of_words(run: Run, kind: int, count: int) -> Word:
     """The caller sets every element next."""
-    items = new_sequence(run, kind, count)
+    return list_of_size(run, kind, count, count * width_of(kind))
+
+
+def list_of_size(run: Run, kind: int, count: int, size: int) -> Word:
+    items = sequence_with_room(run, kind, size)
     items.length = count
     return word_of(items)
 

@@ -148,9 +148,10 @@ def blank(run: Run, count: int) -> Word:
     return word
 
 
+@inline
 def blank_of(run: Run, count: int, kind: int) -> Word:
-    """Likewise, where the kind that it will have is expected."""
-    if kind == NO_ROWS or not count:
+    """Likewise, where the kind that it will have is expected. That is a constant."""
+    if kind == NO_ROWS or unlikely(not count):
         return blank(run, count)
     word = list_of_words(run, kind, count)
     set_bytes(sequence(word).items, 0, 8 * count if kind == WORDS else 8)  # `first_or_unset` may look.

@@ -200,14 +200,18 @@ def shared_section(run: Run, items: Sequence, start: int, stop: int) -> Word:
 
 
 def concatenate(run: Run, left: Word, right: Word) -> Word:
-    """Most joins add a little to a long sequence of the same kind, which has room."""
+    """Most joins add a little to a long sequence of the same kind, which has room or can double."""
     first, second = sequence(left), sequence(right)
     width = width_of(first.kind)
-    end, size = first.items + first.length * width, second.length * width
+    used, size = first.length * width, second.length * width
     is_alike = first.kind == second.kind and first.kind != WORDS and first.length >= second.length
-    if not (is_alike and first.count == 1 and address(end) + size <= address(first.limit)):
+    if not (is_alike and first.count == 1):
         return concatenate_anyhow(run, left, right)
-    copy_bytes(end, second.items, size)
+    if address(first.items) + used + size > address(first.limit):
+        if not first.limit or first.items != first.base:
+            return concatenate_anyhow(run, left, right)
+        move_to_new_buffer(run, first, used, 0, used)
+    copy_bytes(first.items + used, second.items, size)
     first.length += second.length
     release_heap(run, right)
     return left

@@ -47,6 +47,9 @@ class Clone:
     constant: Value | None = None
     wished_parameters: set[Path] = field(default_factory=set)
     wished_results: set[Path] = field(default_factory=set)
+    boxed_joins: set[Step] = field(
+        default_factory=set
+    )  # Where an integer that was wished for would only be boxed again.
     readers: dict["Clone", None] = field(default_factory=dict)
     uses: dict["Clone", None] = field(default_factory=dict)
     inlined: dict[Inlined, Type] = field(default_factory=dict)

@@ -189,7 +189,7 @@ class Flow(Builder):
     def deliver(self, value: Value, continuation: Continuation | None) -> None:
         value = self.look(value) if continuation or self.clone.is_root else across_call(self, self.look(value))
         wished = self.clones.wished_joins.get(continuation.step) if continuation else self.clone.wished_results
-        if wished:
+        if wished and not (continuation and continuation.step in self.clone.boxed_joins):
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
         self._note_result(value.type, continuation)
@@ -214,6 +214,9 @@ class Flow(Builder):
                 self.checkpoint = None
         self._keep_in_registers([value for _, value, _ in arrivals])
         kind, joined = types.bounded(kind), Block()
+        if types.is_unsure(kind) and continuation.step in self.clones.wished_joins.keys() - self.clone.boxed_joins:
+            self.clone.boxed_joins.add(continuation.step)
+            self.clones.mark(self.clone)
         joined.parameters, result = self.variables(kind)
         for block, value, _ in arrivals:
             with self.within(block):

@@ -142,6 +142,10 @@ class Builder:
     def test(self, name: str, *operands: Operand) -> Operand:
         return self.pure(types.FLAG, name, *operands).operand
 
+    def has_proved(self, name: str, *operands: Operand) -> bool:
+        known = self.facts.get((name, *operands))
+        return isinstance(known := known and self.look(known), Single) and known.operand is True
+
     def guard(self, condition: Operand, reason: str) -> None:
         """`reason` says what has happened if it fails."""
         if condition is False:

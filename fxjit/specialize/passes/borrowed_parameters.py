@@ -6,6 +6,7 @@ further out keeps alive.
 """
 
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Rep, Var
 from fxjit.specialize.ir.ownership import root_of
 
@@ -15,6 +16,7 @@ STORES = {
     **dict.fromkeys(("set_member", "set_word", "store", "fill", "fill_word", "replace_at"), 2),
     **dict.fromkeys(("put_packed", "replace_word"), 3),
 }
+SHAPE_TESTS = ("has_kind", "has_regular_kind")
 
 
 def mark_borrowed(routines: list[ir.Routine]) -> None:
@@ -32,9 +34,9 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
             if isinstance(end, ir.Jump) or (isinstance(end, ir.TailInvoke) and routine.jumps_to(end.callee)):
                 jumps += passed_on(end)
             if not block.is_cold:
-                if isinstance(block.end, ir.Jump) and block.end.target.is_cold:
+                if isinstance(end, ir.Jump) and end.target.is_cold and not reasons.is_error(end.reason):
                     # Leaving is the usual path here, and the generic code may change anything.
-                    needed.update(_changed(block.end.target))
+                    needed.update(_changed(end.target))
                 needed.update(_changed(block))
                 for each in (*block.instructions, block.end):
                     if isinstance(each, ir.Invoke | ir.TailInvoke):
@@ -71,7 +73,7 @@ def _reusable(blocks: list[ir.Block]) -> list[Var]:
     """Objects that are taken apart by a routine that makes others like them, and so can give it their memory."""
     ops = [op for block in blocks if not block.is_cold for op in block.instructions if isinstance(op, ir.Op)]
     made = {op.operands[0] for op in ops if op.name == "new_object"}
-    tested = [op.operands[0] for op in ops if op.name == "has_kind" and op.operands[1] in made]
+    tested = [op.operands[0] for op in ops if op.name in SHAPE_TESTS and op.operands[1] in made]
     return [each for each in tested if isinstance(each, Var) and each.lender is None]
 
 

@@ -253,7 +253,8 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
         usual = b.op(Rep.INT, "choose", b.test("is_err", word), box(b, _some(kind.parts[1])), word)
         return Group(kind.tag, [Single(types.ANY, b.part("error_in", word)), narrow(b, usual, kind.parts[1])])
     if types.name_of(kind) == "_num":
-        b.guard(b.test(b.number_test, word), reasons.OTHER_TYPE)
+        if not b.has_proved("is_num", word):
+            b.guard(b.test(b.number_test, word), reasons.OTHER_TYPE)
         number = b.op(Rep.FLOAT, "unbox_num", word)
         return exactly_whole(b, number, kind) if isinstance(kind, Int) else Single(kind, number)
     if kind is types.FLAG:

@@ -77,8 +77,7 @@ def out_of_rows(b: Builder, value: Value, parameter: Type) -> Value:
 
 
 def is_proved(b: Builder, word: Operand, packing: Packing) -> bool:
-    known = b.facts.get(("kind_is", word, packing))
-    return isinstance(known := known and b.look(known), Single) and known.operand is True
+    return b.has_proved("kind_is", word, packing)
 
 
 def require_packing(b: Builder, word: Operand, packing: Packing, may_be_empty: bool = False) -> None:
