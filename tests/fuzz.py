@@ -14,6 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from harness import FORCED, in_child, run, warm_up
+from linked_programs import generate_linked
 from programs import generate, generate_counted
 from state_programs import generate_stateful
 
@@ -21,6 +22,7 @@ from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIA
 
 LIMITS = ("--max-memory", "200M")
 LEVELS = ("-O0", "-O3")
+GENERATORS = {0: generate_counted, 3: generate_stateful, 6: generate_stateful, 8: generate_linked}
 BATCH = 50
 LATEST_SWITCH = 120
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
@@ -59,9 +61,7 @@ def computes_something(outcome):
 
 
 def program(seed):
-    return {0: generate_counted, 3: generate_stateful, 6: generate_stateful}.get(seed % 10, generate)(
-        random.Random(seed)
-    )
+    return GENERATORS.get(seed % 10, generate)(random.Random(seed))
 
 
 def verdict(seed, isolated, levels):

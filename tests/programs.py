@@ -526,6 +526,9 @@ COUNTED_LOOPS = [
     "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,{index},{number}+{large})}}(xs,k))",
     "tabulate({stop},?(xs,ys,k,i){{{ends}{number}+{large}}}(xs,ys,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
+    "for({start},{stop},.1,?(xs,ys,k,n,i){{n+(at(xs,{index})*{number})}}(xs,ys,k))",
+    "for({start},{stop},0,?(xs,ys,k,best,i){{at(xs,{index})<at(xs,best): i, best}}(xs,ys,k))",
+    "for({start},{stop},{{0,9}},?(xs,ys,k,b,i){{{number}<at(b,1): {{i,at(ys,{index})}}, b}}(xs,ys,k))",
 ]
 
 

@@ -10,6 +10,7 @@ from fuzz import compare, computes_something
 from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from linked_programs import generate_linked
 from programs import generate, generate_counted, generate_endless
 from state_programs import generate_stateful
 
@@ -35,6 +36,13 @@ def test_a_loop_with_its_range_split(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_state_threaded_through_recursion(seed):
     expected, differences = compare(generate_stateful(random.Random(seed)))
+    assert expected.code == 0
+    assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_linked_structures_that_are_rebuilt(seed):
+    expected, differences = compare(generate_linked(random.Random(seed)))
     assert expected.code == 0
     assert not differences, expected
 

@@ -184,8 +184,14 @@ def test_a_recursion_does_not_test_its_list_again():
     assert tests_in_clone() == 0 < tests_in_clone("--pass", "contracts=off")
 
 
+@pytest.mark.parametrize(("second", "is_narrow"), [("mod(i*7,9)-4", True), ("i*i*i", False), ("i/2", False)])
+def test_rows_are_narrow_where_their_ranges_prove_it(second, is_narrow):
+    source = f'f: ?(i){{p{{x:mod(i,5),y:{second}}}}}; tabulate(num("9"),f)'
+    assert ("put_narrow_field" in run(source, "--emit-core", "--only", "f").out) == is_narrow
+
+
 def test_one_test_proves_all_members():
     source = 'f: ?(p){p.x*p.y+len(p.s)}; sum(map(tabulate(num("9"),?(i){p{x:i/2,y:i/3,s:str(i)}}),f))'
     listing = run(source, "--emit-core", "--only", "f").out
-    assert "is_regular" in listing
+    assert listing.count("= has_regular_kind") == 1
     assert not any(test in listing for test in ("is_ordinary_number", "is_str"))

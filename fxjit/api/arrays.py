@@ -18,6 +18,7 @@ from fxjit.specialize.ir.types import Type
 
 SORTS = {"?": "BOOLEAN", **dict.fromkeys("bhilqn", "SIGNED"), **dict.fromkeys("BHILQN", "UNSIGNED")}
 SORTS |= dict.fromkeys("efd", "REAL")
+ELEMENTS = {"BOOLS": types.FLAG, "INTS": types.WHOLE, "NUMBERS": types.LONG}
 FOREIGN_ORDER = (">", "!") if sys.byteorder == "little" else ("<",)
 WITH_STRIDES = 0x1C  # PyBUF_RECORDS_RO
 MISSING = "pandas' missing values cannot be converted to Fx; use .fillna(value) or .dropna() first"
@@ -44,23 +45,20 @@ class HostArray:
     def _kind_of_wholes(self) -> str:
         """By a few of them. The runtime widens a list that turns out not to fit."""
         width, order = self._view.itemsize, "big" if self._is_swapped == (sys.byteorder == "little") else "little"
-        ends = [sum(stride * (count - 1 >> shift) for count, stride in self._axes) for shift in (0, 1, 63)]
-        samples = [ctypes.string_at(self._address + end, width) for end in ends if self._view.nbytes]
-        values = [int.from_bytes(each, order, signed=self._sort == "SIGNED") for each in samples]  # type: ignore[arg-type]
-        return "INTS" if all(-(2**31) <= each < 2**31 for each in values) else "NUMBERS"
+        middle = last = 0
+        for count, stride in self._axes:
+            middle, last = middle + stride * (count - 1 >> 1), last + stride * (count - 1)
+        for offset in (0, middle, last) if self._view.nbytes else ():
+            sample = ctypes.string_at(self._address + offset, width)
+            if not -(2**31) <= int.from_bytes(sample, order, signed=self._sort == "SIGNED") < 2**31:  # type: ignore[arg-type]
+                return "NUMBERS"
+        return "INTS"
 
     def hint(self) -> Type:
-        kinds = {
-            "BOOLS": types.FLAG,
-            "INTS": types.WHOLE,
-            "NUMBERS": types.FLOAT if self._sort == "REAL" else types.LONG,
-        }
-        element, width = kinds[self._kind], self._axes[-1][0]
+        element = types.FLOAT if self._sort == "REAL" else ELEMENTS[self._kind]
+        width = self._axes[-1][0]
         is_short = len(self._axes) > 1 and 0 < width <= types.LONGEST_TUPLE
-        hint: Type = types.Spread(types.Form.TUPLE, (element,) * width) if is_short else types.List(element)
-        for _ in self._axes[1:]:
-            hint = types.bounded(types.List(hint))
-        return hint
+        return _nested_hint(element, len(self._axes), width if is_short else 0)
 
     def as_list(self) -> Any:
         owner: Any = self._view.obj
@@ -72,8 +70,18 @@ class HostArray:
         return array("q", [self._address, *element, is_lent, len(self._axes), *sum(self._axes, ())])
 
 
+@cache
+def _nested_hint(element: Type, rank: int, short_width: int) -> Type:
+    hint: Type = types.Spread(types.Form.TUPLE, (element,) * short_width) if short_width else types.List(element)
+    for _ in range(1, rank):
+        hint = types.bounded(types.List(hint))
+    return hint
+
+
 def unwrapped(value: Any) -> Any:
     """What is none of Python's own values, as a `HostArray`, a scalar or a list; or else as it is."""
+    if _is_plain_array(type(value)) and value.dtype.char in SORTS and value.ndim:
+        return HostArray(memoryview(value))
     _refuse_gaps(value)
     if hasattr(value, "__array__") and not hasattr(value, "__array_interface__"):
         value = value.__array__()
@@ -89,6 +97,11 @@ def unwrapped(value: Any) -> Any:
     if view.format.lstrip("@=<>!") not in SORTS or view.suboffsets:
         return getattr(value, "value", value) if not view.ndim else [*value] if dtype is None else value
     return HostArray(view) if view.ndim else _scalar(view)
+
+
+def _is_plain_array(kind: type) -> bool:
+    """A subclass may have a mask."""
+    return kind is getattr(sys.modules.get("numpy"), "ndarray", None)
 
 
 def _scalar(view: memoryview) -> Any:

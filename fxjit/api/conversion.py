@@ -118,9 +118,9 @@ class Script:
         return None
 
     def _plain(self, value: Any) -> Any:
-        if type(value) in COMMON or (isinstance(value, OWN_KINDS) and type(value).__name__ != "timedelta64"):
-            return value
         if id(value) not in self._stand_ins:
+            if type(value) in COMMON or (isinstance(value, OWN_KINDS) and type(value).__name__ != "timedelta64"):
+                return value
             self._buffers.append(value)
             self._stand_ins[id(value)] = unwrapped(value)
         return self._stand_ins[id(value)]
@@ -160,6 +160,8 @@ class Script:
             return hint
 
         value = self._plain(value)
+        if type(value) is HostArray:
+            return value.hint() if depth else types.ANY
         if (truth := _truth(value)) is not None:
             return types.FLAG if truth < 2 else types.BOOL
         if isinstance(value, numbers.Real):
@@ -168,8 +170,6 @@ class Script:
             return types.STR if isinstance(value, str) else types.INT32
         if depth == 0 or isinstance(value, Closure | NamedFunction | Error):
             return types.ANY
-        if type(value) is HostArray:
-            return value.hint()
         if isinstance(value, Object):
             shape, parts = _arranged(value, self._layouts)
             for index, part in enumerate(parts):

@@ -220,7 +220,7 @@ class Session:
 
     def perform(self, compiled: Compiled, script: Script | None = None, count: int = 0, step: int = 0) -> Any:
         """Calls a step on the `count` values that the script makes."""
-        compiled = compiled._replace(module=compiled.module.latest())
+        compiled = Compiled(compiled.module.latest(), compiled.validators)
         rows = self._numbered(script, compiled) if script else array("q")
         rows.extend([self._constants["APPLY"], compiled.module.steps[step], count])
         with self._pool.borrowed() as run:

@@ -1,7 +1,6 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
-from itertools import cycle
 from typing import NamedTuple
 
 from fxjit.codegen.constant_lists import is_of_kind, packing_of, scalars_in
@@ -26,7 +25,7 @@ from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
 GUARDS = "@fx_guards"
-LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
+LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.INT32: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
 
 
 class CountedGuard(NamedTuple):
@@ -137,15 +136,21 @@ class Data:
 
     def _list(self, name: str, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)
-        bits = 8 if packing == "BOOLS" else 32 if packing in ("INTS", "WRAPPING") else 64
-        reps = packing.leaves if isinstance(packing, ir.RowFormat) else [ir.Rep.INT if bits < 64 else ir.Rep.WORD]
-        scalars = elements if packing == "WORDS" else scalars_in(elements)
-        cells = [_integer(each) if rep is ir.Rep.INT else self._word(each) for each, rep in zip(scalars, cycle(reps))]
+        if isinstance(packing, ir.RowFormat):
+            bits, cells = 32 if packing.is_narrow else 64, [c for each in elements for c in self._row(each, packing)]
+        else:
+            bits = 8 if packing == "BOOLS" else 32 if packing in ("INTS", "WRAPPING") else 64
+            cells = [_integer(each) if bits < 64 else self._word(each) for each in elements]
         padded = [f"i{bits} {each}" for each in cells + ["0"] * (8 * self.constants["PADDING"] // bits)]
         array = f"[{len(padded)} x i{bits}]", f"[{', '.join(padded)}]"
         mark = self.constants["LITERAL"] * (len(elements) <= LONGEST_TUPLE)
         self.definitions[name] = sequence_definition(name, int(self.spell(packing)), len(elements), *array, mark)
         return name
+
+    def _row(self, value: ir.Static, row: ir.RowFormat) -> list[str]:
+        leaves = zip(scalars_in([value]), row.leaves, strict=True)
+        cells = [_integer(each) if LEAF_KINDS[rep] == "INTS" else self._word(each) for each, rep in leaves]
+        return cells + ["0"] * (row.is_narrow and len(cells) % 2)
 
     def _formats(self) -> str:
         following = "ptr null"
@@ -160,8 +165,9 @@ class Data:
         kind = form.shape or "WORDS" if isinstance(form, ir.RowFormat) else LEAF_KINDS[form]
         first = "ptr null"
         for index in reversed(range(len(parts))):
-            first = self._form(parts[index], offset + ir.RowFormat(None, parts[:index]).width, first)
-        return self._table("form", [f"i64 {self.spell(kind)}", f"i64 {offset}", f"i64 {len(parts)}", first, following])
+            first = self._form(parts[index], offset + len(ir.RowFormat(None, parts[:index]).leaves), first)
+        numbers = self.spell(kind), int(form is ir.Rep.INT32), offset, len(parts)
+        return self._table("form", [*[f"i64 {each}" for each in numbers], first, following])
 
     def _text(self, text: str) -> str:
         return f"i64 {self._word(ir.Static(text))}"

@@ -40,7 +40,8 @@ class Form(Struct):
     """A value in a row. Its kind is INTS, NUMBERS or BOOLS for a scalar, WORDS for a list, or an object's."""
 
     kind: int
-    offset: int  # Of a number or a boolean, in words.
+    is_narrow: int  # Of an integer that takes half a word.
+    column: int  # Of a scalar.
     count: int
     first_part: "Form"
     next_part: "Form"

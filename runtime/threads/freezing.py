@@ -20,7 +20,7 @@ from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.errors import is_unspelled
 from ..values.layout import CELL, DICT, ERROR, FUNCTION, UNSET, WORDS, Dict, Error, Function, Sequence
 from ..values.reference_counting import entry_of
-from ..values.words import header, is_heap, word_of
+from ..values.words import header, is_heap, sequence, word_of
 from .team import TALLIES, Helper, Team
 
 # Far enough from where a count wraps.
@@ -106,10 +106,32 @@ def froze(team: Team, block: Header) -> bool:
     if block.kind == ERROR and is_unspelled(cast(Error, block)):
         return False  # Reading its message would change it.
     if block.count:
-        record(team.frozen, address(block))
-        record(team.frozen, block.count)
-        block.count = -block.count
+        make_immortal(team, block)
+    if block.kind == WORDS and cast(Sequence, block).limit:
+        return froze_flat_elements(team, cast(Sequence, block))
     return added_parts(team.pending, block)
+
+
+@inline
+def make_immortal(team: Team, block: Header) -> None:
+    record(team.frozen, address(block))
+    record(team.frozen, block.count)
+    block.count = -block.count
+
+
+def froze_flat_elements(team: Team, items: Sequence) -> bool:
+    """Strings and packed lists, as the lines of a text or of a matrix are, need not wait their turn."""
+    if not (has_room(team.frozen, 2 * items.length) and has_room(team.pending, items.length)):
+        return False
+    for index in range(items.length):
+        word = cast(Ptr[Word], items.items)[index]
+        if is_heap(word) and header(word).kind < WORDS and 0 < header(word).count < MOST_HOLDERS:
+            make_immortal(team, header(word))
+            if not sequence(word).limit and cast(Header, sequence(word).base).count:
+                record(team.pending, word_of(cast(Header, sequence(word).base)))
+        else:
+            add_if_heap(team.pending, word)
+    return True
 
 
 def thaw(team: Team, keeps_results: bool) -> None:

@@ -27,11 +27,11 @@ from ..machine.subset import (
 )
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
-from .elements import is_numeric, is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
+from .elements import is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
 from .sequences import FIRST_GROWTH, convert_elements, is_writable, section, with_room
-from .words import check, header, is_heap, kind_is, sequence, word_of
+from .words import check, header, is_heap, is_list, kind_is, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
 LONGEST_IDLE_COPY = 64  # In elements.
@@ -59,7 +59,12 @@ def sequence_or_empty(word: Word) -> Word:
 
 @inline
 def holds_numbers(word: Word) -> bool:
-    return length(word) == 0 if unlikely(not is_numeric(header(word).kind)) else True
+    return holds_ints(word) or length(word) == 0 if unlikely(header(word).kind != NUMBERS) else True
+
+
+@inline
+def is_list_of_numbers(word: Word) -> bool:
+    return is_heap(word) and (not unlikely(header(word).kind != NUMBERS) or (is_list(word) and holds_numbers(word)))
 
 
 @inline
@@ -96,6 +101,11 @@ def word_at(word: Word, items: int, index: int) -> Word:
 @inline
 def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word:
     return cast(Ptr[Word], items + index * width_of(kind))[column]
+
+
+@inline
+def narrow_field_at(word: Word, items: int, index: int, kind: int, column: int) -> int:
+    return cast(Ptr[I32], items + index * width_of(kind))[column]
 
 
 @inline
@@ -218,6 +228,12 @@ def exchange_word(word: Word, items: int, index: int, value: Word) -> Word:
 @inline
 def put_field(word: Word, items: int, index: int, value: Word, kind: int, column: int) -> Word:
     cast(Ptr[Word], items + index * width_of(kind))[column] = value
+    return word
+
+
+@inline
+def put_narrow_field(word: Word, items: int, index: int, value: int, kind: int, column: int) -> Word:
+    cast(Ptr[I32], items + index * width_of(kind))[column] = value
     return word
 
 

@@ -3,13 +3,15 @@
     {p{x:1,on:_true}, p{x:2,on:_false}}        | 1.0 | _true | 2.0 | _false |
 
 A row has a word for each number and boolean in the value, at any depth; a number that is always whole is an integer.
-Specialised code reads and writes those words. All other code sees a value, which is built from a row and taken apart
+If all are integers that are proved to fit 32 bits, the row is narrow, and each takes half a word.
+
+Specialised code reads and writes those columns. All other code sees a value, which is built from a row and taken apart
 into one here. The compiler lists the formats that its code expects, and a list gets one if its first element fits.
 """
 
 from typing import cast
 
-from ..machine.subset import Ptr, Raw, Word, inline, size_of
+from ..machine.subset import I32, Ptr, Raw, Word, inline, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import Object
 from ..run.program import Form
@@ -18,6 +20,7 @@ from .elements import (
     common_kind,
     element,
     is_rows,
+    is_small_whole,
     is_vacant,
     length,
     list_of_words,
@@ -71,6 +74,8 @@ def is_literal_of(value: Word, count: int) -> bool:
 
 
 def has_form(run: Run, value: Word, form: Form) -> bool:
+    if form.is_narrow:
+        return is_small_whole(value)
     if not form.count:
         return is_num(value) if form.kind == NUMBERS else is_integer(value) if form.kind == INTS else is_flag(value)
     if not (is_literal_of(value, form.count) if form.kind == WORDS else has_kind(value, form.kind)):
@@ -110,12 +115,13 @@ def kind_to_hold(run: Run, items: Sequence, value: Word) -> int:
 def lay_out(run: Run, value: Word, form: Form, row: Ptr[Word]) -> None:
     part = form.first_part
     for index in range(form.count):
+        held = part_of(run, value, index)
         if part.count:
-            lay_out(run, part_of(run, value, index), part, row)
+            lay_out(run, held, part, row)
+        elif part.is_narrow:
+            cast(Ptr[I32], row)[part.column] = unbox_int(held)
         else:
-            row[part.offset] = (
-                unbox_int(part_of(run, value, index)) if part.kind == INTS else part_of(run, value, index)
-            )
+            row[part.column] = unbox_int(held) if part.kind == INTS else held
         part = part.next_part
 
 
@@ -131,7 +137,9 @@ def put_value(run: Run, items: Sequence, index: int, value: Word) -> None:
 
 @inline
 def scalar_in(row: Ptr[Word], form: Form) -> Word:
-    return box_int(row[form.offset]) if form.kind == INTS else row[form.offset]
+    if form.is_narrow:
+        return box_int(cast(Ptr[I32], row)[form.column])
+    return box_int(row[form.column]) if form.kind == INTS else row[form.column]
 
 
 def built(run: Run, form: Form, row: Ptr[Word]) -> Word:

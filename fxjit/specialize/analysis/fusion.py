@@ -17,6 +17,7 @@ from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 STAGES = ("map", "filter")
 CONSUMERS = (*STAGES, "sum", "fold", "len", *SEARCHES)
+CHEAP_CALLS = (*GIVE_NUMBERS, "at", "min", "max")
 LONGEST_PIPELINE = 6
 SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
 
@@ -108,8 +109,15 @@ class Fuser(Editor):
         return library_name(producer) == "range" or not is_updated
 
 
+def is_cheap(function: core.Function, program: core.Program) -> bool:
+    """An operator of the user's may be a product of matrices."""
+    if any(each.place for each in program.user_operators.definitions.values()):
+        return False
+    return _is_cheap(function.body) if function.place else function.name in CHEAP_CALLS
+
+
 def _is_cheap(node: core.Expression) -> bool:
     """Whether it calls no more than arithmetic and reads of elements."""
-    if isinstance(node, core.Call) and not calls_library(node, (*GIVE_NUMBERS, "at")):
+    if isinstance(node, core.Call) and not calls_library(node, CHEAP_CALLS):
         return False
     return all([_is_cheap(each) for each in children(node)])

@@ -161,7 +161,7 @@ class Clones:
 
     def hint(self, key: Subject, reader: Clone | None) -> Type:
         """What has been stored in a member of objects of a shape, or assigned to a global. A shape is ANY once its
-        objects are to stay out of rows, and a column once it has had doubles."""
+        objects are to stay out of rows, and a column once it has had doubles, or large numbers."""
         if reader:
             self._hint_readers.setdefault(key, {})[reader] = None
         return self._hints.get(key, NEVER)

@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from functools import partial
 
 from fxjit.core import advice
+from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
+from fxjit.specialize.analysis.fusion import is_cheap
 from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Exits, waiting
 from fxjit.specialize.ir import nodes as ir
@@ -102,6 +104,12 @@ class Flow(Builder):
     def is_only_int(self, whole: Shape | int, index: int) -> bool:
         return not self.clones.graph.host and self.clones.hint(("doubles", whole, index), self.clone) is NEVER
 
+    def note_large(self, whole: Shape | int, index: int) -> None:
+        self.clones.add_hint(("large", whole, index), types.ANY)
+
+    def is_only_small(self, whole: Shape | int, index: int) -> bool:
+        return self.clones.hint(("large", whole, index), self.clone) is NEVER
+
     def keep_out_of_rows(self, shape: Shape) -> None:
         self.clones.add_hint(shape, types.ANY)
 
@@ -110,6 +118,9 @@ class Flow(Builder):
 
     def note_loop(self, function: Type) -> None:
         self.clone.loops.append((self.place, function))
+
+    def is_cheap(self, function: core.Function) -> bool:
+        return is_cheap(function, self.clones.graph.program)
 
     def member_hints(self, shape: Shape) -> list[Type]:
         return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
@@ -222,6 +233,11 @@ class Flow(Builder):
             with self.within(block):
                 self.end(ir.Jump(joined, coerce(self, value, kind)))
         self.block = joined
+        if (
+            kind is types.FLAG
+            and len(flags := {value.operand for _, value, _ in arrivals if isinstance(value, Single)}) == 1
+        ):
+            return Single(kind, only) if isinstance(only := flags.pop(), bool) else result
         self._take_wishes(result, partial(self._wish_for_join, continuation))
         return result
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from typing import NoReturn
 
+from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.ir import member_kinds, types
@@ -82,6 +83,12 @@ class Builder:
     def is_only_int(self, whole: Shape | int, index: int) -> bool:
         return False
 
+    def note_large(self, whole: Shape | int, index: int) -> None:
+        """Likewise, with an integer that is not proved to fit 32 bits."""
+
+    def is_only_small(self, whole: Shape | int, index: int) -> bool:
+        return False
+
     def keep_out_of_rows(self, shape: Shape) -> None:
         """Objects of this shape mix with other values, so a row would only have to be built into one again."""
 
@@ -90,6 +97,10 @@ class Builder:
 
     def note_loop(self, function: Type) -> None:
         """A loop that may be spread over cores calls such a function."""
+
+    def is_cheap(self, function: core.Function) -> bool:
+        """Whether a few calls of it are surely not worth a second core."""
+        return False
 
     def member_hints(self, shape: Shape) -> list[Type]:
         return [types.ANY] * len(shape.members)

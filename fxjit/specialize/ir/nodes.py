@@ -85,7 +85,8 @@ class Dispatch(NamedTuple):
 
 
 class RowFormat(NamedTuple):
-    """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are scalars."""
+    """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are scalars: all of
+    them INT32, and then it is narrow, or none."""
 
     shape: Shape | None
     parts: tuple["RowFormat | Rep", ...]
@@ -95,8 +96,13 @@ class RowFormat(NamedTuple):
         return [leaf for part in self.parts for leaf in (part.leaves if isinstance(part, RowFormat) else [part])]
 
     @property
+    def is_narrow(self) -> bool:
+        return Rep.INT32 in self.leaves
+
+    @property
     def width(self) -> int:
-        return len(self.leaves)
+        """In words."""
+        return (len(self.leaves) + 1) // 2 if self.is_narrow else len(self.leaves)
 
 
 MemberKind = str | Shape  # See `member_kinds`.

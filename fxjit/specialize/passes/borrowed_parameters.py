@@ -29,12 +29,17 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
         blocks = routine.blocks()
         candidates += [each for block in blocks for each in block.parameters] + routine.parameters
         needed.update(_reusable(blocks))
+        may_succeed = any(isinstance(each.end, ir.Return | ir.TailInvoke) for each in blocks if not each.is_cold)
         for block in blocks:
             end = block.end
             if isinstance(end, ir.Jump) or (isinstance(end, ir.TailInvoke) and routine.jumps_to(end.callee)):
                 jumps += passed_on(end)
             if not block.is_cold:
-                if isinstance(end, ir.Jump) and end.target.is_cold and not reasons.is_error(end.reason):
+                if (
+                    isinstance(end, ir.Jump)
+                    and end.target.is_cold
+                    and not (may_succeed and reasons.is_error(end.reason))
+                ):
                     # Leaving is the usual path here, and the generic code may change anything.
                     needed.update(_changed(end.target))
                 needed.update(_changed(block))

@@ -10,7 +10,7 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.passes.list_versions import HEADER_READS
 
-SAFE_ON_ANY_WORD = ("is_set", "is_list", "is_str", "has_kind")
+SAFE_ON_ANY_WORD = ("is_set", "is_list", "is_list_of_numbers", "is_str", "has_kind")
 
 
 def hoist_globals(blocks: list[Block], before: Builder) -> dict[Operand, Var]:

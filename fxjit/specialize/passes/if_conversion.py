@@ -14,17 +14,18 @@ from collections import Counter
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, RowFormat, Var
-from fxjit.specialize.passes.list_versions import HEADER_READS
+from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES, HEADER_READS
 
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
 LOADS = {"number_at": 2, "any_number_at": 2, "int_at": 2, "bool_at": 2, "code_in": 3}
+INDEXED = LOADS | dict.fromkeys((*FIELD_READS, "word_at"), 2) | {"element_at": 1, "list_item": 1}
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
     *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "is_small", "unsigned_less"),
     *("unbox_num", "is_true", "int_absolute"),
     *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
-WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", "put_field", "lengthened"}
+WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", *FIELD_WRITES, "lengthened"}
 LONGEST_ARM = 32
 
 
@@ -33,19 +34,20 @@ def remove_branches(routine: ir.Routine) -> None:
     from_data: set[Operand] = set()
     for op in (each for block in blocks for each in block.instructions if isinstance(each, ir.Op)):
         if op.result and (
-            op.name in (*LOADS, "field_at") or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))
+            op.name in (*LOADS, *FIELD_READS) or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))
         ):
             from_data.add(op.result)
     if not from_data:
         return
     ways_in = Counter(successor for block in blocks for successor in block.successors())
     carried = list[Operand](blocks[1].parameters if routine.back_edges() else ())
+    indexes = {op.operands[INDEXED[op.name]] for block in blocks for op in block.ops() if op.name in INDEXED}
     for block in reversed(blocks):
         branch = block.end
         if (
             isinstance(branch, ir.Branch)
             and branch.condition in from_data
-            and (joined := _merge(block, branch, carried))
+            and (joined := _merge(block, branch, carried, indexes))
         ):
             ways_in[joined] -= 1
             if ways_in[joined] == 1 and joined is not blocks[1]:
@@ -81,7 +83,7 @@ def _is_sure(read: ir.Op) -> bool:
     return not isinstance(read.operands[0], Var) or read.operands[0].rep is Rep.HEAP
 
 
-def _merge(block: Block, branch: ir.Branch, carried: list[Operand]) -> Block | None:
+def _merge(block: Block, branch: ir.Branch, carried: list[Operand], indexes: set[Operand]) -> Block | None:
     """Gives the block that both arms went to, if they could be made one."""
     jumps, parts = (branch.if_true.end, branch.if_false.end), (_parts(branch.if_true), _parts(branch.if_false))
     if not (isinstance(jumps[0], ir.Jump) and isinstance(jumps[1], ir.Jump) and parts[0] and parts[1]):
@@ -91,7 +93,7 @@ def _merge(block: Block, branch: ir.Branch, carried: list[Operand]) -> Block | N
         return None
     # The index of the best so far seldom changes, and a select would make each turn wait for a load through it.
     choices = [{*pair} for pair in zip(jumps[0].operands, jumps[1].operands, strict=True)]
-    if not writes[0] and any(len(pair) == 2 and pair.issubset(carried) for pair in choices):
+    if not writes[0] and any(len(pair) == 2 and pair.issubset(carried) and pair <= indexes for pair in choices):
         unchanged = [sum(map(operator.is_, jump.operands, carried)) for jump in (jumps[0], jumps[1])]
         if jumps[0].target.parameters == carried and unchanged[0] != unchanged[1]:
             branch.likely = unchanged[0] > unchanged[1]
@@ -114,7 +116,7 @@ def _merge(block: Block, branch: ir.Branch, carried: list[Operand]) -> Block | N
         is_alike = ours.operands[0] is twins.get(theirs.operands[0], theirs.operands[0])
         operands = [either(*pair, Rep.INT) for pair in zip(ours.operands, theirs.operands, strict=True)]
         kinds = [[each for each in op.operands if isinstance(each, str | RowFormat)] for op in (ours, theirs)]
-        is_alike &= ours.name != "put_field" or ours.operands[-1] == theirs.operands[-1]
+        is_alike &= ours.name not in FIELD_WRITES or ours.operands[-1] == theirs.operands[-1]
         if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
             return None
         b.block.instructions.append(

@@ -46,6 +46,8 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
             case "kind_is", [word, kind] if word in lists and lists[word].failure is each.failure:
                 _strengthen(block, lists[word], each, "has_kind", word, kind)
                 lists.pop(word).reason = each.reason
+            case "holds_numbers", [word] if word in lists and lists[word].failure is each.failure:
+                _strengthen(block, lists.pop(word), each, "is_list_of_numbers", word)
             case "has_kind", [word, Shape()] if each.reason == reasons.OTHER_TYPE:
                 objects[word] = each
             case "is_regular", [word, Shape() as shape] if word in objects and objects[word].failure is each.failure:

@@ -14,7 +14,7 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, RowFormat, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS, uses
 from fxjit.specialize.passes.borrowed_parameters import spread
-from fxjit.specialize.passes.list_versions import READS
+from fxjit.specialize.passes.list_versions import FIELD_WRITES, READS
 
 
 class Level(IntEnum):
@@ -30,8 +30,8 @@ class Level(IntEnum):
 TESTS = {"is_packed_as": Level.PACKED, "kind_is": Level.EXACT, "has_kind": Level.EXACT, "is_own": Level.OWN}
 READYING = ("writable", "extensible", "unchanged")
 RESIZING = ("lengthened", "without_end")
-KEEPING = ("put_packed", "put_field", "replace_word", "exchange_word", "unchanged_blank", *RESIZING)
-HARMLESS = {*READS, *RELEASES, *TESTS, "is_list", "capacity_of", "keep"}
+KEEPING = ("put_packed", *FIELD_WRITES, "replace_word", "exchange_word", "unchanged_blank", *RESIZING)
+HARMLESS = {*READS, *RELEASES, *TESTS, "is_list", "is_list_of_numbers", "capacity_of", "keep"}
 
 
 class Proof(NamedTuple):

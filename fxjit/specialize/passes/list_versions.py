@@ -14,11 +14,13 @@ HEADER_READS = (
     "holds_ints",
     "kind_is",
 )
-ELEMENT_READS = ("number_at", "any_number_at", "int_at", "bool_at", "field_at", "word_at", "element_at", "code_in")
+FIELD_READS = ("field_at", "narrow_field_at")
+FIELD_WRITES = ("put_field", "put_narrow_field")
+ELEMENT_READS = ("number_at", "any_number_at", "int_at", "bool_at", *FIELD_READS, "word_at", "element_at", "code_in")
 READS = (*HEADER_READS, *ELEMENT_READS, "list_item")
 # Each gives back the list that it takes.
 GETTING_READY = ("writable", "extensible", "fillable")
-IN_PLACE = (*GETTING_READY, "put_packed", "put_field", "replace_word", "lengthened")
+IN_PLACE = (*GETTING_READY, "put_packed", *FIELD_WRITES, "replace_word", "lengthened")
 
 
 def leading_to(blocks: list[Block], targets: set[Block]) -> set[Block]:

@@ -16,35 +16,28 @@ disk is moved from one linked stack to another.
 """
 
 from collections import Counter
-from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.nodes import Block, Operand, Var
 from fxjit.specialize.ir.ownership import Live, Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.early_building import build_before_joins
+from fxjit.specialize.passes.kept_members import (
+    UNBOXERS,
+    Node,
+    Position,
+    leave_untested,
+    lent_anew,
+    nodes_of,
+    read_again,
+)
 from fxjit.specialize.passes.vacating import replaces, vacate
 
 MOST_MEMBERS = 32
 MOST_REUSES = 60
-UNBOXERS = {"box_num": "unbox_num", "box_flag": "is_true"}
 UNDOING = UNBOXERS | {"whole_slot": "whole_in_slot"}
-TYPE_TESTS = ("is_ordinary_number", "is_num", "is_flag")
-TAKING_ANY_WORD = ("set_argument", "set_two_arguments", "set_four_arguments")
-
-Node = ir.Instruction | ir.Terminator
-
-
-class Position(NamedTuple):
-    block: Block
-    node: Node
-
-    @property
-    def offset(self) -> int:
-        return _nodes(self.block).index(self.node)
 
 
 class Reuse(NamedTuple):
@@ -68,7 +61,7 @@ def reuse_blocks(routine: ir.Routine) -> None:
     blocks = routine.blocks()
     if not (routine.is_repeated and (made := _creations(blocks))):
         return
-    heirs = [each for block in blocks if not block.is_cold for each in _taken_in(_nodes(block)) if each.member]
+    heirs = [each for block in blocks if not block.is_cold for each in _taken_in(nodes_of(block)) if each.member]
     if heirs:
         reuser = Reuser(blocks)
         for block, creation in made:
@@ -82,10 +75,6 @@ def _creations(blocks: list[Block]) -> list[tuple[Block, ir.Op]]:
 
 def _taken_in(nodes: list[Node]) -> list[Var]:
     return [each for node in nodes for each in uses(node)[0]]
-
-
-def _nodes(block: Block) -> list[Node]:
-    return [*block.instructions, block.end]
 
 
 class Reuser:
@@ -129,10 +118,10 @@ class Reuser:
             if block in pending:
                 pending.remove(block)
                 if not pending:  # A call's odd result may go round the rest of its block.
-                    certain[:0] = takewhile(lambda node: not isinstance(node, ir.Invoke), _nodes(block))
-                possible += _nodes(block)
+                    certain[:0] = takewhile(lambda node: not isinstance(node, ir.Invoke), nodes_of(block))
+                possible += nodes_of(block)
                 pending.update(each for each in self._before.get(block, ()) if block is not self._blocks[1])
-        own = _nodes(end.block)[: end.offset]
+        own = nodes_of(end.block)[: end.offset]
         return certain + own, possible + own
 
     def _recycle(self, old: Var, block: Block, creation: ir.Op, kept: dict[int, Var]) -> bool:
@@ -149,7 +138,7 @@ class Reuser:
         is_marked = any(op.name == "mark_regular" and op.operands[0] is new for op in block.ops())
         is_tested = any(op.name == "classify" and op.operands[0] is new for op in block.ops())
         unmarking = [ir.Op(None, "unmark", [new], origin=creation.origin)] if is_tested else []
-        start.instructions[offset:offset] = [creation, *unmarking, *_lent_anew(kept.values(), new, way)]
+        start.instructions[offset:offset] = [creation, *unmarking, *lent_anew(kept.values(), new, way)]
         exits = Counter(target for _, node in way for target in ir.targets(node) if target.is_cold)
         later = [each for each, count in exits.items() if count == len(self._before[each])]
         self._reuses.append(Reuse(new, list(kept.values()), is_marked, later))
@@ -161,12 +150,13 @@ class Reuser:
     def finish(self) -> None:
         prune(self._blocks)
         marked = {member for each in self._reuses if each.is_marked for member in each.kept}
-        self._leave_untested(list(dict.fromkeys(member for each in self._reuses for member in each.kept)), marked)
+        members = dict.fromkeys(member for each in self._reuses for member in each.kept)
+        leave_untested(self._blocks, list(members), self._examined | marked)
         wholes = {op.operands[0]: op.result for op in self._definitions.values() if op.name == "whole_in_slot"}
         for new, kept, _, exits in self._reuses:
             for way_out in exits:
                 for member in kept:
-                    _read_again(way_out, member, wholes.get(member), new)
+                    read_again(way_out, member, wholes.get(member), new)
         prune(self._blocks)
 
     def _member_behind(self, word: Operand) -> Var | None:
@@ -189,7 +179,7 @@ class Reuser:
             pending.remove(block)
             is_aside |= block is not creation.block and any(not (s.is_cold or s in passed) for s in block.successors())
             passed.add(block)
-            nodes = _nodes(block)[: creation.offset + 1 if block is creation.block else None]
+            nodes = nodes_of(block)[: creation.offset + 1 if block is creation.block else None]
             # A call's odd result may go round the rest of its block, and come back.
             forks = [node for node in nodes[:-1] if not passed.isdisjoint(ir.targets(node))]
             for node, live in reversed(list(zip(nodes, self._live_in(block), strict=False))):
@@ -220,69 +210,6 @@ class Reuser:
             return False
         return replaces(store, old, self._definitions) and vacate(block, store, start.node, old, self._definitions)
 
-    def _leave_untested(self, members: list[Var], marked: set[Var]) -> None:
-        """If a scalar is unboxed only for ways out to box it again, they may as well take the word. Its test can go
-        too, unless the mark on the new object relies on it."""
-        users: dict[Var | None, list[Position]] = {}
-        for block in self._blocks:
-            for node in _nodes(block):
-                for each in ir.variables_used(node):
-                    users.setdefault(each, []).append(Position(block, node))
-
-        def uses_of(variables: list[Var | None]) -> list[Position]:
-            return [use for each in variables for use in users.get(each, ())]
-
-        for member in members:
-            direct = uses_of([member])
-            tests, scalars = _results(direct, TYPE_TESTS), _results(direct, (*UNBOXERS.values(),))
-            words = _results(boxing := uses_of(scalars), (*UNBOXERS,))
-            taking, guards = uses_of(words), uses_of(tests)
-            is_only_boxed = len(direct) == len(tests + scalars) and len(words) == len(boxing)
-            is_only_left = all(b.is_cold and getattr(node, "name", "") in TAKING_ANY_WORD for b, node in taking)
-            if not (is_only_boxed and is_only_left):
-                continue
-            for _, node in taking:
-                ir.substitute(node, {word: member for word in words if word})
-            is_relied_on = member in marked or member in self._examined
-            if not is_relied_on and len(guards) == 1 and isinstance(guard := guards[0].node, ir.Guard):
-                guards[0].block.instructions.remove(guard)
-
 
 def _stores_into(new: Var | None, block: Block) -> list[ir.Op]:
     return [op for op in block.ops() if op.name == "set_member" and op.operands[0] is new]
-
-
-def _results(positions: list[Position], names: tuple[str, ...]) -> list[Var | None]:
-    return [node.result for _, node in positions if isinstance(node, ir.Op) and node.name in names]
-
-
-def _lent_anew(kept: Iterable[Var], new: Var, way: list[Position]) -> list[ir.Instruction]:
-    """A member that stays is read again from the recycled object, or it would need a count of its own."""
-    b = Builder(Block(), way[0].node.origin)
-    for member in kept:
-        users = [
-            node for _, node in way if member in ir.variables_used(node) and getattr(node, "name", "") != "set_member"
-        ]
-        is_scalar = not member.is_counted or any(getattr(node, "name", "") in TYPE_TESTS for node in users)
-        if users and member.member and not is_scalar:
-            again = b.member(new, member.member[1], member.member[0])
-            again.rep = member.rep
-            for node in users:
-                ir.substitute(node, {member: again})
-                for part in ir.variables_defined(node):
-                    part.lender = again if part.lender is member else part.lender
-    return b.block.instructions
-
-
-def _read_again(way_out: Block, member: Var, whole: Var | None, new: Var) -> None:
-    """`whole` is the integer that the member holds, if it does."""
-    users = [op for op in way_out.ops() if (whole or member) in op.operands]
-    if users and member.member:
-        b = Builder(Block(), users[0].origin)
-        again = b.member(new, member.member[1], member.member[0])
-        if whole:
-            again.rep = Rep.INT
-            again = b.op(Rep.INT, "whole_in_slot", again)
-        way_out.instructions[:0] = b.block.instructions
-        for op in users:
-            ir.substitute(op, {whole or member: again})

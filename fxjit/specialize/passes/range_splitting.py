@@ -27,13 +27,15 @@ from fxjit.specialize.passes import counted_loops as counted
 from fxjit.specialize.passes.counted_loops import Bound, CountedLoop, Demand, Holds, IsSmall, NotNegative
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.if_conversion import CHEAP, LOADS
+from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES
 
 LARGEST_BODY = 200
 SHORTEST_MIDDLE = 4
 SHORTEST_TRIAL = 32
+SLOW = ("divide", "sqrt")
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
-    *("number_at", "int_at", "bool_at", "field_at", "code_in", "unchanged", "put_packed", "put_field"),
+    *("number_at", "int_at", "bool_at", *FIELD_READS, "code_in", "unchanged", "put_packed", *FIELD_WRITES),
     *(
         "unchanged_blank",
         "length",
@@ -59,8 +61,7 @@ def split_range(routine: ir.Routine) -> None:
     if not head or any(block.is_cold for block in body) or sum(len(each.instructions) for each in body) > LARGEST_BODY:
         return
     loop = CountedLoop(head, body)
-    # A sum of doubles has to be made in order, whatever tests are left out.
-    if loop.counter and all(loop.is_steady(each) for each in head.parameters if each.rep is Rep.FLOAT):
+    if loop.counter and not _waits_for_sum(loop, body):
         try:
             middle = Middle(loop, body)
         except Unsplittable:
@@ -68,6 +69,13 @@ def split_range(routine: ir.Routine) -> None:
         # One bound is the loop's own test.
         if middle.gains or sum(not isinstance(each, Holds) for each in middle.demands) > 1:
             middle.install(routine, loop.counter)
+
+
+def _waits_for_sum(loop: CountedLoop, body: list[Block]) -> bool:
+    """A sum of doubles has to be made in order. Only one of cheap terms, as in a dot product, feels its tests."""
+    has_sum = not all(loop.is_steady(each) for each in loop.head.parameters if each.rep is Rep.FLOAT)
+    is_straight = sum(isinstance(block.end, ir.Branch) for block in body) == 1
+    return has_sum and not (is_straight and all(op.name not in SLOW for block in body for op in block.ops()))
 
 
 def _innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
@@ -240,7 +248,7 @@ class Middle:
             return None
         if isinstance(node, ir.Op) and node.name in LOADS:
             node = self._unconditional(node)
-        if isinstance(node, ir.Op) and node.name in ("put_packed", "put_field"):
+        if isinstance(node, ir.Op) and node.name in ("put_packed", *FIELD_WRITES):
             self._stores.append(node)
         if isinstance(node, ir.Op) and node.name == "any_number_at":
             self._require(node.operands[-1], False)

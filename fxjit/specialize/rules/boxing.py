@@ -63,9 +63,12 @@ def noted(b: Builder, value: Value) -> Type:
         return types.stored(value.type)
     found = {part: noted(b, part) for part in dict.fromkeys(value.parts)}
     hints = [found[part] for part in value.parts]
+    whole = value.tag if isinstance(value.tag, Shape) else len(hints)
     for index, part in enumerate(value.parts if not isinstance(value.tag, core.Function) else ()):
-        if not isinstance(part.type, Int) and types.name_of(hints[index]) == "_num":
-            b.note_double(value.tag if isinstance(value.tag, Shape) else len(hints), index)
+        if types.name_of(hints[index]) == "_num" and not isinstance(part.type, Int):
+            b.note_double(whole, index)
+        elif isinstance(part.type, Int) and not types.is_within(part.type, types.SMALL):
+            b.note_large(whole, index)
     if isinstance(value.tag, Shape):
         b.note_members(value.tag, hints)
         return types.Object(value.tag)

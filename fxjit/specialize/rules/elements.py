@@ -16,6 +16,8 @@ from fxjit.specialize.rules.boxing import box, expect_single, loaded, narrow
 from fxjit.specialize.rules.numbers import as_int, range_of, restrict
 from fxjit.specialize.rules.packing import Packing, is_proved, part_hints
 
+RANGES = {Rep.INT: Int(), Rep.INT32: types.SMALL}  # Of the columns that hold integers.
+
 
 def items_of(b: Builder, word: Operand) -> Operand:
     return b.pure(Int(), "items_of", word).operand
@@ -64,9 +66,10 @@ def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: T
             return Group(form.shape or Form.TUPLE, [read_part(*each) for each in parts])
         column = next(columns)
         if (key := _key(b, word, index, row, column)) not in b.facts:
-            field = b.op(Rep.INT, "field_at", word, items_of(b, word), index, row, column)
+            reader = "narrow_field_at" if row.is_narrow else "field_at"
+            field = b.op(Rep.INT, reader, word, items_of(b, word), index, row, column)
             unboxer = "is_true" if form is Rep.FLAG else "unbox_num"
-            b.learn(key, Single(Int(), field) if form is Rep.INT else Single(hint, b.op(form, unboxer, field)))
+            b.learn(key, Single(RANGES[form], field) if form in RANGES else Single(hint, b.op(form, unboxer, field)))
         return b.look(b.facts[key])
 
     return read_part(row, hint)
@@ -80,8 +83,9 @@ def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
             value = narrow(b, value.operand, _spread_type(packing))
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, packing.parts, strict=True) for each in fields_of(b, *pair)]
-    if packing is Rep.INT:
-        return [value if isinstance(value.type, Int) else narrow(b, box(b, value), Int())]
+    if isinstance(packing, Rep) and packing in RANGES:
+        fits = isinstance(value.type, Int) and (packing is Rep.INT or types.is_within(value.type, types.SMALL))
+        return [value if fits else narrow(b, box(b, value), RANGES[packing])]
     if packing in ("NUMBERS", Rep.FLOAT):
         return [expect_single(b, value, "_num")]
     if packing == "WRAPPING":
@@ -117,8 +121,9 @@ def write(b: Builder, old: Operand, ready: Var, index: Operand, fields: list[Val
         if isinstance(packing, RowFormat) and there and _is_same(b.look(there), field):
             kept.add(column)
         elif isinstance(packing, RowFormat):
-            word = field.operand if isinstance(field, Single) and packing.leaves[column] is Rep.INT else box(b, field)
-            result = b.op(Rep.HEAP, "put_field", result, items, index, word, packing, column, consumed=(0,))
+            word = field.operand if isinstance(field, Single) and packing.leaves[column] in RANGES else box(b, field)
+            writer = "put_narrow_field" if packing.is_narrow else "put_field"
+            result = b.op(Rep.HEAP, writer, result, items, index, word, packing, column, consumed=(0,))
         else:
             word = field.operand if isinstance(field, Single) and packing == "INTS" else box(b, field)
             result = b.op(Rep.HEAP, "put_packed", result, items, index, word, packing, consumed=(0, 3))

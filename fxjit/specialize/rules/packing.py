@@ -47,19 +47,33 @@ def part_hints(b: Builder, hint: Type) -> tuple[Shape | None, list[Type]]:
     return None, list(hint.parts) if isinstance(hint, Spread) and hint.tag is Form.TUPLE else []
 
 
-def row_format(b: Builder, hint: Type, depth: int = DEEPEST_ROW) -> RowFormat | None:
+def row_format(b: Builder, hint: Type) -> RowFormat | None:
+    """Rows are narrow only by proof: after a wrong guess, the lists already made would be of a kind that nothing
+    expects."""
+    found = _tightest_format(b, hint, DEEPEST_ROW)
+    return found and (found if len(found.leaves) > 1 and set(found.leaves) == {Rep.INT32} else _widened(found))
+
+
+def _widened(row: RowFormat) -> RowFormat:
+    parts = [_widened(p) if isinstance(p, RowFormat) else Rep.INT if p is Rep.INT32 else p for p in row.parts]
+    return RowFormat(row.shape, tuple(parts))
+
+
+def _tightest_format(b: Builder, hint: Type, depth: int) -> RowFormat | None:
     shape, hints = part_hints(b, hint)
     if not hints or not depth or len(hints) > WIDEST_ROW or (shape and not b.may_be_in_rows(shape)):
         return None
     parts: list[RowFormat | Rep] = []
     for index, each in enumerate(hints):
         # A short list of more than scalars may be rows itself.
-        part = types.rep_of(each) if _plain(b, each) else shape and row_format(b, each, depth - 1)
+        part = types.rep_of(each) if _plain(b, each) else shape and _tightest_format(b, each, depth - 1)
         if not part:
             return None
-        parts.append(Rep.INT if each in types.WHOLES and b.is_only_int(shape or len(hints), index) else part)
+        if each in types.WHOLES and b.is_only_int(shape or len(hints), index):
+            part = Rep.INT32 if b.is_only_small(shape or len(hints), index) else Rep.INT
+        parts.append(part)
     found = RowFormat(shape, tuple(parts))
-    return found if found.width <= WIDEST_ROW else None
+    return found if len(found.leaves) <= WIDEST_ROW else None
 
 
 def may_be_rows(b: Builder, hint: Type) -> bool:

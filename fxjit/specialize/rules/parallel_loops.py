@@ -21,7 +21,10 @@ def _is_light(b: Builder, site: Operand, function: Value, count: Value) -> Value
     function = settled(b, function)
     b.note_loop(function.type)
     if isinstance(function, Group) and isinstance(function.tag, core.Function):
-        return flag(b.op(Rep.FLAG, "is_light_code", function.tag, as_int(b, count).operand, site))
+        size = as_int(b, count)
+        if range_of(size).high <= types.LONGEST_TUPLE and b.is_cheap(function.tag):
+            return flag(True)
+        return flag(b.op(Rep.FLAG, "is_light_code", function.tag, size.operand, site))
     return None
 
 
