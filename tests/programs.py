@@ -121,6 +121,7 @@ FORMS = {
         fold(range(<int>,<small>),0,<int,int:int>)
         gcd(<int>,<int>) mul_mod(<int>,<int>,<int>) pow_mod(<int>,<small>,1000003) mul32(<int>,<int>) minimum(<ints>)
         maximum(<ints>) get_or(<dict>,<key>,<int>) get_or(<ints>,<int>,<int>) parse_json(to_json(<int>))
+        fold(filter({<int>,<int>,<any>},<any:any>),<int>,<int,int:int>)
         len(map(<any>,<int:int>)) sum(range(<num>,<small>)) sum(filter(map(<ints>,<int:any>),<any:any>))
     """,
     "num": """

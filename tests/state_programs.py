@@ -63,6 +63,9 @@ DRIVERS = [
     "go: ?(s,d){for(0,d,s,?(s,i){c(for(0,3,a(s,i),b),i)})};",
     "go: ?(s,d){d=0: s, mod(d,3)=0: left(go(a(s,d),d-1),go(b(s,d),0)), c(go(s,d-1),d)};",
     "go: ?(s,d){d=0: s, mod(d,2)=0: back(a(s,d),d-1), go(b(s,d),d-1)}; back: ?(s,d){d<2: s, c(go(s,d-1),d)};",
+    "go: ?(s,d){d<1: s, fold(filter({0,1,2,5},?(s,d,i){at(s.flags,i)|(i=d)}(s,d)),go(b(s,d),d-4),a)};",
+    "go: ?(s,d){d<1: s, fold(map(filter({1,3,4},?(xs,i){at(xs,i)>1}(s.xs)),?(d,i){i+d}(d)),s,?(s,i){c(a(s,i),i)})};",
+    "moves: {{1,0},{0,2},{3,1},{2,2},{1,1}}; go: ?(s,d){d<1: s, c(fold(filter(map(moves,sum),?(d,i){i<d}(d)),s,b),d)};",
     "go: ?(s,d){fold(range(0,d),s,?(s,i){fold(at(links,mod(i,5)),fold(table,a(s,i),b),c)})};",
 ]
 

@@ -190,6 +190,15 @@ def test_rows_are_narrow_where_their_ranges_prove_it(second, is_narrow):
     assert ("put_narrow_field" in run(source, "--emit-core", "--only", "f").out) == is_narrow
 
 
+@pytest.mark.parametrize(("moves", "makes_list"), [("{1,-1,2}", False), ("range(-1,3)", True)])
+def test_what_is_kept_of_a_short_table_needs_no_list(moves, makes_list):
+    source = (
+        f"f: ?(xs,i){{fold(filter({moves},?(xs,i,d){{at(xs,i+d)<2}}(xs,i)),xs,?(i,xs,d){{set(xs,i+d,i)}}(i))}};"
+        'for(1,7,repeat(0,num("9")),f)'
+    )
+    assert ("extensible" in run(source, "--emit-core", "--only", "f").out) == makes_list
+
+
 def test_one_test_proves_all_members():
     source = 'f: ?(p){p.x*p.y+len(p.s)}; sum(map(tabulate(num("9"),?(i){p{x:i/2,y:i/3,s:str(i)}}),f))'
     listing = run(source, "--emit-core", "--only", "f").out

@@ -5,20 +5,23 @@ are fused that have no effect and always end. The last one may do anything, unle
 """
 
 from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from fxjit.core import nodes as core
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
-from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage
+from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
 from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
-from fxjit.specialize.ir.nodes import Static
+from fxjit.specialize.ir.nodes import Aggregate, Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 STAGES = ("map", "filter")
 CONSUMERS = (*STAGES, "sum", "fold", "len", *SEARCHES)
 CHEAP_CALLS = (*GIVE_NUMBERS, "at", "min", "max")
 LONGEST_PIPELINE = 6
+LONGEST_TABLE = 8
 SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
 
 
@@ -56,26 +59,56 @@ class Fuser(Editor):
         call.node, call.operands = core.Call(function, [], own_place(call)), [Static(function), *given]
 
     def _fuse_into(self, trace: Trace, consumer: Point) -> None:
-        chain, producers = [consumer], list[Step]()
-        while len(chain) < LONGEST_PIPELINE and library_name(chain[0]) not in SOURCES:
-            producer = self._producer(trace, arguments(chain[0])[0])
-            if not producer or not self._may_join(trace, producer, consumer):
-                break
-            # Of two filters that fail, the first one's error is the result, wherever in the list that arose.
-            if library_name(producer) == "filter" and "filter" in map(library_name, chain):
-                break
-            chain, producers = [producer, *chain], [producer, *producers]
+        producers = self._producers(trace, consumer, self._may_join)
+        write: Callable[..., PipelineWriter] = PipelineWriter
+        if library_name(consumer) == "fold" and "filter" not in map(library_name, producers):
+            longer = self._producers(trace, consumer, self._may_wait_for)
+            if length := self._table_length(longer):
+                producers, write = longer, partial(TableWriter, length=length)
         if not producers:
             return
         # Each call but the first is given a list that is no more.
+        chain = [*producers, consumer]
         given = [arguments(each)[each is not chain[0] :] for each in chain]
         stages = [
             Stage(str(library_name(each)), [core.Variable("") for _ in atoms], own_place(each))
             for each, atoms in zip(chain, given, strict=True)
         ]
-        function = PipelineWriter(stages, self.function, self.workshop.lifting, self.workshop.library_function).whole()
+        function = write(stages, self.function, self.workshop.lifting, self.workshop.library_function).whole()
         self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]
+
+    def _producers(self, trace: Trace, consumer: Point, may_join: Callable[[Trace, Step, Point], bool]) -> list[Step]:
+        first, producers = consumer, list[Step]()
+        while len(producers) + 1 < LONGEST_PIPELINE and library_name(first) not in SOURCES:
+            producer = self._producer(trace, arguments(first)[0])
+            if not producer or not may_join(trace, producer, consumer):
+                break
+            # Of two filters that fail, the first one's error is the result, wherever in the list that arose.
+            if library_name(producer) == "filter" and "filter" in map(library_name, [*producers, consumer]):
+                break
+            first, producers = producer, [producer, *producers]
+        return producers
+
+    def _table_length(self, producers: list[Step]) -> int:
+        """Of the short literal list that they filter, or 0. The maps after the filter must hold no list."""
+        names = [library_name(each) for each in producers]
+        if "filter" not in names or names[0] not in STAGES:
+            return 0
+        later = [self.closure(arguments(each)[-1]) for each in producers[names.index("filter") + 1 :]]
+        if not all(known and _only_computes(known[0].body, known[0].parameters[: len(known[1])]) for known in later):
+            return 0
+        table = arguments(producers[0])[0]
+        match step.node if (step := self.definitions.get(table)) else table:
+            case Static(Aggregate(None, parts)):
+                length = len(parts)
+            case core.Read(core.Global(body=core.MakeList(items), assignable=False)):
+                length = len(items)
+            case core.MakeList() if step:
+                length = len(step.operands)
+            case _:
+                length = 0
+        return length if length <= LONGEST_TABLE else 0
 
     def _producer(self, trace: Trace, atom: Atom) -> Step | None:
         step = self.definitions.get(atom)
@@ -100,13 +133,27 @@ class Fuser(Editor):
             return False
         if library_name(producer) == "filter" and self.conduct(consumer).binds_order:
             return False
-        # What the producer holds now lives until the consumer is done, and an update on the way would copy it.
-        last = trace.steps.index(consumer) if isinstance(consumer, Step) else len(trace.steps)
-        on_the_way = [*trace.steps[trace.steps.index(producer) + 1 : last], consumer]
-        found = [self.behaviour(each) for each in on_the_way if library_name(each) not in (*STAGES, "len")]
+        return library_name(producer) == "range" or not self._updates([*_between(trace, producer, consumer), consumer])
+
+    def _may_wait_for(self, trace: Trace, producer: Step, consumer: Point) -> bool:
+        return not self._updates(_between(trace, producer, consumer))
+
+    def _updates(self, points: Sequence[Point]) -> bool:
+        """What a producer holds now lives until its turn comes, and an update on the way would copy it."""
+        found = [self.behaviour(each) for each in points if library_name(each) not in (*STAGES, "len")]
         may_be_joined = [atom for each in found for atom, _ in each.updated if not isinstance(atom, Static)]
-        is_updated = may_be_joined or any(each.is_sure or each.called for each in found)
-        return library_name(producer) == "range" or not is_updated
+        return bool(may_be_joined) or any(each.is_sure or each.called for each in found)
+
+
+def _between(trace: Trace, first: Step, last: Point) -> list[Step]:
+    return trace.steps[trace.steps.index(first) + 1 : trace.steps.index(last) if isinstance(last, Step) else None]
+
+
+def _only_computes(node: core.Expression, held: list[core.Variable]) -> bool:
+    """Whether these variables are mentioned only as operands of arithmetic."""
+    is_arithmetic = isinstance(node, core.Operate) or calls_library(node, GIVE_NUMBERS - {"len"})
+    parts = [each for each in children(node) if not (is_arithmetic and isinstance(each, core.Variable))]
+    return node not in held and all([_only_computes(each, held) for each in parts])
 
 
 def is_cheap(function: core.Function, program: core.Program) -> bool:

@@ -167,3 +167,43 @@ class PipelineWriter:
             case "zip":
                 return core.MakeList([_primitive("item", each, index) for each in first.given])
         return _primitive("item", first.given[0], index)
+
+
+class TableWriter(PipelineWriter):
+    """For a fold over what a filter keeps of a short table, such as the moves on a grid.
+
+    Every test is made first, as in the calls that were written, and its verdict kept in a variable. So the fold's
+    function may do anything, and may update what the test has read.
+    """
+
+    def __init__(
+        self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library, length: int
+    ) -> None:
+        super().__init__(stages, outer, lifting, library)
+        self._length = length
+
+    def _start(self) -> Expression:
+        middle = [stage.name for stage in self._stages].index("filter")
+        before, test, after = self._stages[:middle], self._stages[middle : middle + 1], self._stages[middle + 1 : -1]
+        elements, verdicts = [[Variable("") for _ in range(self._length)] for _ in range(2)]
+        states = [self._last.given[0], *[Variable("acc") for _ in elements]]
+        body: Expression = states[-1]
+        for index in reversed(range(self._length)):
+            taken = core.Call(self._last.given[-1], [states[index], _through(after, elements[index])], self._last.place)
+            body = core.Let(states[index + 1], _if(verdicts[index], taken, states[index]), body)
+        failed = reduce(
+            lambda left, right: _primitive("bool_or", left, right), [_primitive("is_err", each) for each in verdicts]
+        )
+        body = _if(failed, _primitive("rare", self._as_written()), body)
+        for index in reversed(range(self._length)):
+            item = _primitive("item", self._first.given[0], core.Constant(float(index)))
+            body = core.Let(
+                elements[index],
+                _through(before, item),
+                core.Let(verdicts[index], _through(test, elements[index]), body),
+            )
+        return body
+
+
+def _through(stages: list[Stage], x: Expression) -> Expression:
+    return reduce(lambda so_far, stage: core.Call(stage.given[-1], [so_far], stage.place), stages, x)
