@@ -33,8 +33,8 @@ HOLES = {
         *["move(s.piles,{pile},{pile})"] * 3,
         *["set(s.piles,{pile},disk{{size:{size},below:at(s.piles,{pile})}})", "swap(s.piles,0,{pile})", "s.piles"],
     ],
-    "small": ["mod(i*7,5)", "mod(i,9)-4", "3", "2147483647-mod(i,2)", "mod(i,2)-2147483648", "at(head(s.pairs),1)"],
-    "cell": ["{small}"] * 12 + ["{size}", "2147483647+mod(i,2)"],
+    "small": ["mod(i*7,5)", "mod(i,9)-4", "3", "1073741823-mod(i,2)", "mod(i,2)-1073741824", "at(head(s.pairs),1)"],
+    "cell": ["{small}"] * 12 + ["{size}", "1073741823+mod(i,2)"],
     "span": ["span{{from:{cell},to:{small},at:pt{{x:{small}}}}}", "last(s.spans).{{to:{cell}}}", "head(s.spans)"],
     "spans": [
         *["push(s.spans,{span})", "set(s.spans,0,{span})", "{{{span}}}+s.spans", "repeat({span},3)", "s.spans"],

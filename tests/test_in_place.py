@@ -69,6 +69,14 @@ def test_values_take_no_more_room_than_is_promised(source):
     assert (code, err) == (0, "")
 
 
+def test_a_list_that_is_otherwise_only_stored_is_not_copied_after_an_error():
+    source = (
+        'f: ?(xs,i,d){d>0: f(f(xs,i,d-1).xs,0,0), mod(i,2)=0: ok{xs:xs}, mod(i,7)=0: no{xs:xs}, ok{xs:set(xs,0,"a"*i)}};'
+        'len(for(0,9,repeat("a",1e6),?(xs,i){f(xs,i,1).xs}))'
+    )
+    assert run(source, "-O3", "--max-memory", "12M") == (0, "1000000\n", "")
+
+
 def test_a_copy_would_be_noticed():
     assert run(f"?(xs){{set(xs,0,2)=xs}}({LIST})", "--max-memory", "12M").code == 3
 

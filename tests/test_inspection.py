@@ -184,7 +184,9 @@ def test_a_recursion_does_not_test_its_list_again():
     assert tests_in_clone() == 0 < tests_in_clone("--pass", "contracts=off")
 
 
-@pytest.mark.parametrize(("second", "is_narrow"), [("mod(i*7,9)-4", True), ("i*i*i", False), ("i/2", False)])
+@pytest.mark.parametrize(
+    ("second", "is_narrow"), [("mod(i*7,9)-4", True), ("i*i*i", False), ("at(range(0,9),i)", False), ("i/2", False)]
+)
 def test_rows_are_narrow_where_their_ranges_prove_it(second, is_narrow):
     source = f'f: ?(i){{p{{x:mod(i,5),y:{second}}}}}; tabulate(num("9"),f)'
     assert ("put_narrow_field" in run(source, "--emit-core", "--only", "f").out) == is_narrow

@@ -61,6 +61,15 @@ def test_a_profile_is_of_what_was_learnt(tmp_path):
     assert "32 bits" not in command("profile", "--json", script, env=env).err
 
 
+def test_an_irregular_object_is_not_taken_for_one_of_another_type(tmp_path):
+    script = tmp_path / "chain.fx"
+    script.write_text(
+        "chain: for(0,999,nil{},?(s,i){c{v:div(i*i*i*i*i*i,1),k:mod(i,7),next:s}});"
+        'total: ?(t,a){type(t)="nil": a, total(t.next,a+t.k)}; total(chain,0)'
+    )
+    assert "is not as expected of the type c" in command("profile", "--json", script).err
+
+
 def test_a_call_from_python_goes_on_in_the_new_code(monkeypatch):
     monkeypatch.setenv(PATIENCE_VARIABLE, "5")
     program = fxjit.compile("f: ?(xs,i){at(xs,i)+1}; g: ?(n){for(0,n,0,?(a,i){f({1,2},mod(i,4))>2: a+1, a})}")

@@ -5,9 +5,8 @@ import json
 from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import write_output
-from fxjit.cli.run import read_entry
+from fxjit.cli.run import read_listed
 from fxjit.core.diagnostics import CompileError, Diagnostic, position
-from fxjit.core.files import read_source
 from fxjit.core.limits import REFUSED
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.frontend.checking import objections
@@ -33,7 +32,7 @@ def check(options: Options) -> int:
 
 def _diagnostics(path: str, options: Options) -> list[Diagnostic]:
     try:
-        name, source = read_entry(options) if path in ("", "-") else (path, read_source(path))
+        name, source = read_listed(path, options)
     except OSError as failure:
         return [Diagnostic(f"cannot read {path}: {failure.strerror}")]
     try:

@@ -6,8 +6,8 @@ import os
 from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal, write_file
-from fxjit.cli.run import read_entry
-from fxjit.core.files import read_source, write_whole
+from fxjit.cli.run import read_listed
+from fxjit.core.files import write_whole
 from fxjit.core.limits import FAILED, REFUSED
 from fxjit.core.terminal import complain, error_line
 from fxjit.frontend.languages import language_of
@@ -33,10 +33,7 @@ def _outcome(path: str, options: Options) -> int:
 
 
 def _format(path: str, options: Options) -> int:
-    if path in ("", "-"):
-        name, data = ("<stdin>", read_source(0)) if path else read_entry(options)
-    else:
-        name, data = path, read_source(path)
+    name, data = read_listed(path, options)
     with refusing():
         source = decode(name, data, options.encoding)
         language = options.dialect or language_of(source, None).replace("fx", "fx3")

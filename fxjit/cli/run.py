@@ -24,6 +24,11 @@ def read_entry(options: Options) -> tuple[str, bytes]:
         raise Refusal(report) from None
 
 
+def read_listed(path: str, options: Options) -> tuple[str, bytes]:
+    """One of the files of a command that takes several, and so deals with an OSError itself. "" stands for -e."""
+    return ("<stdin>", read_source(0)) if path == "-" else (path, read_source(path)) if path else read_entry(options)
+
+
 def run(options: Options) -> int:
     name, source = read_entry(options)
     limits = options.limits()

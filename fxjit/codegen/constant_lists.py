@@ -45,7 +45,7 @@ def _is_within(number: ir.Static, bounds: types.Int) -> bool:
 def _has_form(constant: ir.Static, form: RowFormat | Rep) -> bool:
     value = constant.value
     if form in (Rep.INT, Rep.INT32):
-        return _is_within(constant, types.Int() if form is Rep.INT else types.SMALL)
+        return _is_within(constant, types.Int() if form is Rep.INT else types.MODEST)
     if isinstance(form, Rep):
         return isinstance(value, float) if form is Rep.FLOAT else value is Truth.TRUE or value is Truth.FALSE
     if not isinstance(value, ir.Aggregate) or value.shape != form.shape or len(value.parts) != len(form.parts):

@@ -17,7 +17,7 @@ TYPES = "types"  # Any value from the heap may also be an error, and any number 
 ALL_TYPES = "all-types"  # No hint is to be believed.
 ENTRY = "entry"  # One more clone is to take whatever the others do not.
 SHARED = "shared"  # The long lists that it is given are often held elsewhere too.
-IRREGULAR = "irregular"  # Objects of this type are not to be expected to be regular.
+IRREGULAR = "irregular"  # Objects of these types are not to be expected to be regular.
 
 # No doubts, but what a module hands on to the next, since values in the run depend on it.
 ROWS = "rows"  # The number of a format that lists may have.

@@ -3,7 +3,7 @@
     {p{x:1,on:_true}, p{x:2,on:_false}}        | 1.0 | _true | 2.0 | _false |
 
 A row has a word for each number and boolean in the value, at any depth; a number that is always whole is an integer.
-If all are integers that are proved to fit 32 bits, the row is narrow, and each takes half a word.
+If all are integers that are proved to be below 2^30 in size, the row is narrow, and each takes half a word.
 
 Specialised code reads and writes those columns. All other code sees a value, which is built from a row and taken apart
 into one here. The compiler lists the formats that its code expects, and a list gets one if its first element fits.
@@ -20,7 +20,6 @@ from .elements import (
     common_kind,
     element,
     is_rows,
-    is_small_whole,
     is_vacant,
     length,
     list_of_words,
@@ -32,7 +31,7 @@ from .elements import (
 from .layout import INTS, LITERAL, NUMBERS, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
 from .regularity import classify, is_integer, member_value
-from .unboxed import is_flag
+from .unboxed import is_between, is_flag
 from .words import (
     box_int,
     has_kind,
@@ -44,6 +43,8 @@ from .words import (
     unbox_int,
     word_of,
 )
+
+MODEST = 1 << 30  # As in fxjit.specialize.ir.types.
 
 
 def form_of(run: Run, kind: int) -> Form:
@@ -75,7 +76,7 @@ def is_literal_of(value: Word, count: int) -> bool:
 
 def has_form(run: Run, value: Word, form: Form) -> bool:
     if form.is_narrow:
-        return is_small_whole(value)
+        return is_integer(value) and is_between(unbox_int(value), -MODEST, MODEST - 1)
     if not form.count:
         return is_num(value) if form.kind == NUMBERS else is_integer(value) if form.kind == INTS else is_flag(value)
     if not (is_literal_of(value, form.count) if form.kind == WORDS else has_kind(value, form.kind)):

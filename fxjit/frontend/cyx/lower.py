@@ -162,11 +162,12 @@ class Lowering(Variables):
         """Those that only this loop sees until it is over. A prompt or Python could look at them after an error."""
         if not (isinstance(node, syntax.While) and self.ends_at_errors) or node.summary.captured:
             return []
-        mentioned = node.summary.mentioned
-        reached = [self.reach[each] for each in mentioned if each in self.reach]
-        names = sorted(name for name in mentioned if not any(name in each for each in reached))
+        names = sorted(name for name in node.summary.mentioned if not self._is_seen_by_calls(name, node))
         slots = [slot for name in names for _, slot in self.candidates(name) if not slot.functions]
         return [slot for slot in slots if isinstance(slot.home, core.Global) and slot in self.values][:MOST_PROMOTED]
+
+    def _is_seen_by_calls(self, name: str, node: syntax.Node) -> bool:
+        return any(name in self.reach.get(each, ()) for each in node.summary.mentioned)
 
     def _control(self, node: syntax.Node, then: Build) -> core.Expression:
         """A statement in tail position, and after it `then`."""
@@ -297,17 +298,12 @@ class Lowering(Variables):
 
     def _may_hand_over(self, name: syntax.Name, value: syntax.Node) -> bool:
         """Whether `a = swap(a,i,j)` or `s = [x] + s` can have the old value to itself: nothing else looks meanwhile."""
-        summary, calls = value.summary, [each for each in value.summary.mentioned if each in self.reach]
+        summary = value.summary
         if name.text not in summary.mentioned or name.text in summary.assigned | summary.captured:
             return False
         homes = [slot.home for _, slot in self.candidates(name.text)]
         may_be_list = isinstance(value, syntax.Call) or any(isinstance(each, syntax.List) for each in _terms(value))
-        return (
-            may_be_list
-            and len(homes) == 1
-            and bool(homes[0])
-            and all(name.text not in self.reach[each] for each in calls)
-        )
+        return may_be_list and len(homes) == 1 and bool(homes[0]) and not self._is_seen_by_calls(name.text, value)
 
     def _extension(self, node: syntax.Assignment) -> None:
         """`a[i] = a[i] + x + y`. The target lets go of its value before adding, so that a list grows in place."""

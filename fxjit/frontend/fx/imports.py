@@ -36,6 +36,7 @@ class Files:
         self.gathered: list[tuple[Source, Edition, syntax.File]] = []  # The latest program's, the entry first.
         self._sources: dict[str, Source | OSError | CompileError] = {}
         self._parsed: dict[tuple[Source, str], syntax.File] = {}
+        self._given_up: dict[tuple[Source, str], syntax.File] = {}
         self._fixed: dict[Source, str] = {}
         self._chosen: dict[Source, str] = {}
 
@@ -86,12 +87,11 @@ class Files:
 
     def _offences(self, source: Source, edition: str) -> list[int]:
         """At least the first. Most texts are fx3, and reading one to its end as something else would only take time."""
-        if edition != FX3.name and (source, edition) not in self._parsed:
+        key = source, edition
+        if edition != FX3.name and key not in self._parsed and key not in self._given_up:
             file = parse(source, EDITIONS[edition], gives_up=True)
-            if file.offences:
-                return file.offences
-            self._parsed[source, edition] = file
-        return self._file(source, edition).offences
+            (self._given_up if file.offences else self._parsed)[key] = file
+        return (self._given_up.get(key) or self._file(source, edition)).offences
 
     def _editions(self, source: Source) -> Iterator[str]:
         """Those under which it parses."""

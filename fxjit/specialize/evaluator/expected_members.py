@@ -17,7 +17,8 @@ Inferred = Callable[[Shape, int], MemberKind]
 
 class ExpectedMembers:
     def __init__(self, shapes: Iterable[Shape], advice: Advice) -> None:
-        self._shapes, self._advice = list(shapes), advice
+        self._shapes = list(shapes)
+        self._irregular = {name for line in advice if line.startswith(IRREGULAR) for name in line.split()[1:]}
         self._is_first = piece(MEMBERS, "") not in advice
         self._handed_on: dict[Shape, MemberKinds] = {}
         for words in (line.split()[1:] for line in advice if line.startswith(MEMBERS)):
@@ -29,7 +30,7 @@ class ExpectedMembers:
         if self._is_first:
             return inferred(shape, index)
         kinds = self._handed_on.get(shape)
-        if not kinds or piece(IRREGULAR, shape.type_name) in self._advice:
+        if not kinds or shape.type_name in self._irregular:
             return ANYTHING
         found = [inferred(shape, each) for each in range(len(kinds))]
         return kinds[index] if all(map(member_kinds.includes, kinds, found)) else ANYTHING

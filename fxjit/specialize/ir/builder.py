@@ -84,7 +84,7 @@ class Builder:
         return False
 
     def note_large(self, whole: Shape | int, index: int) -> None:
-        """Likewise, with an integer that is not proved to fit 32 bits."""
+        """Likewise, with an integer that is not proved to be MODEST."""
 
     def is_only_small(self, whole: Shape | int, index: int) -> bool:
         return False

@@ -20,11 +20,12 @@ UNREADY = "a list is shared, full or too narrow"
 SHARED = "a long list that is to be changed is shared, or holds other values than expected"
 ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 _ERROR = " gives an error"
-_IRREGULAR = "a member is of another type than expected, in an object of type "
+_IRREGULAR = "a value, or one of its members, is not as expected of the type "
 
 
-def irregular(shape: Shape) -> str:
-    return _IRREGULAR + shape.type_name
+def irregular(*shapes: Shape) -> str:
+    """Also for a guard that tests shape and mark as one. If the shape is to blame, the next round will show it."""
+    return _IRREGULAR + " or ".join(dict.fromkeys(shape.type_name for shape in shapes))
 
 
 def error_in(name: str) -> str:
@@ -46,7 +47,7 @@ def remedy(reason: str, place: Place | None, family: str) -> str | None:
     if reason in (NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE):
         return advice.piece(advice.NUMBERS, place or family)
     if reason.startswith(_IRREGULAR):
-        return advice.piece(advice.IRREGULAR, reason.removeprefix(_IRREGULAR))
+        return advice.piece(advice.IRREGULAR, reason.removeprefix(_IRREGULAR).replace(" or ", " "))
     if reason == SHARED:
         return advice.piece(advice.SHARED, family)
     if reason == NOT_SMALL:

@@ -107,6 +107,8 @@ Type = Plain | Int | List | Dict | Object | Spread | Mixed
 CODE_POINT = Int(0, 0x10FFFF)
 LENGTH = Int(0, 2**47)
 SMALL = Int(-(2**31), 2**31 - 1)
+# For narrow rows. Unlike SMALL, it does not follow from the mere guess that a list holds integers of 32 bits.
+MODEST = Int(-(2**30), 2**30 - 1)
 CHAR = Spread(Form.CHAR, (CODE_POINT,))
 BY_NAME: dict[str, Type] = {
     "_num": FLOAT,

@@ -22,6 +22,8 @@ SHAPE_TESTS = ("has_kind", "has_regular_kind")
 def mark_borrowed(routines: list[ir.Routine]) -> None:
     """Sets `is_eternal` on the borrowed parameters of specialised routines and of their blocks."""
     needed: set[Var] = set()
+    at_errors: set[Var] = set()
+    handed_on: set[Var] = set()
     passes: list[tuple[Var, Var]] = []
     jumps: list[tuple[Var, Var]] = []
     candidates: list[Var] = []
@@ -35,18 +37,20 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
             if isinstance(end, ir.Jump) or (isinstance(end, ir.TailInvoke) and routine.jumps_to(end.callee)):
                 jumps += passed_on(end)
             if not block.is_cold:
-                if (
-                    isinstance(end, ir.Jump)
-                    and end.target.is_cold
-                    and not (may_succeed and reasons.is_error(end.reason))
-                ):
+                if isinstance(end, ir.Jump) and end.target.is_cold:
                     # Leaving is the usual path here, and the generic code may change anything.
-                    needed.update(_changed(end.target))
+                    (at_errors if may_succeed and reasons.is_error(end.reason) else needed).update(_changed(end.target))
+                handed_on.update(_handed_on(block))
                 needed.update(_changed(block))
                 for each in (*block.instructions, block.end):
                     if isinstance(each, ir.Invoke | ir.TailInvoke):
                         passes += passed_on(each)
-    spread(needed, [(parameter, argument) for argument, parameter in passes + jumps])
+    backwards = [(parameter, argument) for argument, parameter in passes + jumps]
+    spread(handed_on, backwards)
+    spread(handed_on, jumps)
+    # What is otherwise only read is not worth owning for the sake of an error.
+    needed |= at_errors & handed_on
+    spread(needed, backwards)
     borrowable = set(candidates)
     owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal}
     spread(owned, jumps)
@@ -72,6 +76,13 @@ def _changed(block: ir.Block) -> list[Var]:
         # A container that is handed back is being threaded through, and a rare path may well change it.
         taken += [each for each in block.end.operands if isinstance(each, Var) and each.rep is Rep.HEAP]
     return [root_of(each) for each in taken if isinstance(each, Var)]
+
+
+def _handed_on(block: ir.Block) -> list[Var]:
+    """What is stored or returned whole, and so may be on its way round a loop."""
+    taken = [op.operands[index] for op in block.ops() for index in op.consumed]
+    taken += block.end.operands if isinstance(block.end, ir.Return) else []
+    return [each for each in taken if isinstance(each, Var) and not each.lender]
 
 
 def _reusable(blocks: list[ir.Block]) -> list[Var]:

@@ -51,7 +51,8 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
             case "has_kind", [word, Shape()] if each.reason == reasons.OTHER_TYPE:
                 objects[word] = each
             case "is_regular", [word, Shape() as shape] if word in objects and objects[word].failure is each.failure:
-                _strengthen(block, objects.pop(word), each, "has_regular_kind", word, shape, len(shape.members))
+                _strengthen(block, objects[word], each, "has_regular_kind", word, shape, len(shape.members))
+                objects.pop(word).reason = each.reason
 
 
 def _strengthen(block: Block, first: ir.Guard, second: ir.Guard, test: str, *operands: Operand) -> None:

@@ -67,7 +67,7 @@ def noted(b: Builder, value: Value) -> Type:
     for index, part in enumerate(value.parts if not isinstance(value.tag, core.Function) else ()):
         if types.name_of(hints[index]) == "_num" and not isinstance(part.type, Int):
             b.note_double(whole, index)
-        elif isinstance(part.type, Int) and not types.is_within(part.type, types.SMALL):
+        elif isinstance(part.type, Int) and not types.is_within(part.type, types.MODEST):
             b.note_large(whole, index)
     if isinstance(value.tag, Shape):
         b.note_members(value.tag, hints)

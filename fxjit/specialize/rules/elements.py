@@ -16,7 +16,7 @@ from fxjit.specialize.rules.boxing import box, expect_single, loaded, narrow
 from fxjit.specialize.rules.numbers import as_int, range_of, restrict
 from fxjit.specialize.rules.packing import Packing, is_proved, part_hints
 
-RANGES = {Rep.INT: Int(), Rep.INT32: types.SMALL}  # Of the columns that hold integers.
+RANGES = {Rep.INT: Int(), Rep.INT32: types.MODEST}  # Of the columns that hold integers.
 
 
 def items_of(b: Builder, word: Operand) -> Operand:
@@ -84,7 +84,7 @@ def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
         assert isinstance(value, Group)
         return [each for pair in zip(value.parts, packing.parts, strict=True) for each in fields_of(b, *pair)]
     if isinstance(packing, Rep) and packing in RANGES:
-        fits = isinstance(value.type, Int) and (packing is Rep.INT or types.is_within(value.type, types.SMALL))
+        fits = isinstance(value.type, Int) and (packing is Rep.INT or types.is_within(value.type, types.MODEST))
         return [value if fits else narrow(b, box(b, value), RANGES[packing])]
     if packing in ("NUMBERS", Rep.FLOAT):
         return [expect_single(b, value, "_num")]

@@ -4,7 +4,7 @@ from functools import partial, reduce
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
-from fxjit.specialize.ir import member_kinds, types
+from fxjit.specialize.ir import member_kinds, reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import MemberKind, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Spread, Type
@@ -32,7 +32,7 @@ def _scalar_in(b: Builder, slot: Operand, kind: MemberKind, hint: Type) -> Singl
     return Single(Int(), b.op(Rep.INT, "whole_in_slot", slot))
 
 
-def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: str, reason: str) -> Value | None:
+def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: str) -> Value | None:
     """A scalar that each of these shapes holds alike is read in one go, as the height of a leaf or a node."""
     shapes = sorted(shapes, key=lambda shape: -len(shape.members))
     indexes = [shape.members.index(name) for shape in shapes]
@@ -42,7 +42,7 @@ def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: st
     tests = [b.test("has_regular_kind", owner, shape, len(shape.members)) for shape in shapes]
     if not all(isinstance(test, Var) for test in tests):
         return None
-    b.guard(reduce(partial(b.test, "flag_or"), tests), reason)
+    b.guard(reduce(partial(b.test, "flag_or"), tests), reasons.irregular(*shapes))
     b.do("note_marked", owner)
     for shape, test in zip(shapes, tests, strict=True):
         b.learn(("has_kind", owner, shape), flag(test))
