@@ -64,8 +64,8 @@ def arithmetic(a, b):
     return [a + b, a - b, a * b, a < b, a > b, a == b, a ** (b % 7), divided]
 
 
-@settings(max_examples=5)
-@given(st.lists(st.tuples(INTEGERS, INTEGERS), min_size=25, max_size=25))
+@settings(max_examples=3)  # Each compiles the program again, so they are few and long.
+@given(st.lists(st.tuples(INTEGERS, INTEGERS), min_size=50, max_size=50))
 @example([(10**600 - 1, 10**590 - 1), (2**53 - 1, 1), (2**53, -1), (2**53 + 1, 2**53), (0, 0), (3 * 2**53 + 3, 6)])
 def test_integers_agree_with_python(pairs):
     sys.set_int_max_str_digits(0)

@@ -70,10 +70,11 @@ class Inference:
         self._passing_results: dict[tuple[object, ...], Names] = {}
         self._reads = 0
         self._open_up_callbacks()
-        # Each definition or step is gone through again whenever a set that it has read grows.
+        # Each definition, step or inner function is gone through again whenever a set that it has read grows.
         self._readers: dict[object, dict[Root, None]] = {}
         roots: list[Root] = [*program.steps, *program.names.values()]
         self._pending = OrderedDict((root, None) for root in roots)
+        self._met = set(roots)
         while self._pending:
             self._root = root = self._pending.popitem(last=False)[0]
             self._passing_results = {}
@@ -116,7 +117,11 @@ class Inference:
 
     def _names(self, node: core.Expression, variables: dict[object, Names], depth: int) -> Names:
         if isinstance(node, core.Let):
-            variables[node.variable] = self._names(node.value, variables, depth)
+            value = self._names(node.value, variables, depth)
+            if variables is self.known:
+                self._grow(node.variable, value)
+            else:
+                variables[node.variable] = value
             return self._names(node.body, variables, depth)
         parts = [self._names(child, variables, depth) for child in children(node)]
         match node:
@@ -125,8 +130,9 @@ class Inference:
             case core.Variable():
                 return self._read(node) if variables is self.known else variables.get(node, NONE)
             case core.Function():
-                if node.place:
-                    self._grow(node, self._names(node.body, self.known, 0))
+                if node.place and node not in self._met:
+                    self._met.add(node)
+                    self._pending[node] = None
                 return frozenset(["_func"])
             case core.Read(target):
                 return self._read(target) if target.place else self._names(target.body, {}, depth)
