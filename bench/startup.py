@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from math import ceil
 from pathlib import Path
 from statistics import median
 
@@ -108,7 +109,7 @@ def growth(watch: Stopwatch) -> str:
     for lines in LENGTHS:
         text = long_program(lines)
         quick, whole = watch.new(text), watch.new(text, "-O3")
-        rows.append([f"{lines:,}", f"{quick:.2f}", f"{whole:.2f}", f"{whole / python / (lines / 100):.0f}"])
+        rows.append([f"{lines:,}", f"{quick:.2f}", f"{whole:.2f}", f"{whole / python / ceil(lines / 100):.0f}"])
     text = table(["lines of the suites' programs", "a short run, s", "`-O3`, s", "÷ Python, for 100 lines"], rows)
     rows = [
         [what, f"{n:,}", *[f"{watch.new(make(size), '-O3'):.2f}" for size in (n // 2, n)]]
