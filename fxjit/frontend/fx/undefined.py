@@ -117,11 +117,11 @@ class Inference:
 
     def _names(self, node: core.Expression, variables: dict[object, Names], depth: int) -> Names:
         if isinstance(node, core.Let):
-            value = self._names(node.value, variables, depth)
+            bound = self._names(node.value, variables, depth)
             if variables is self.known:
-                self._grow(node.variable, value)
+                self._grow(node.variable, bound)
             else:
-                variables[node.variable] = value
+                variables[node.variable] = bound
             return self._names(node.body, variables, depth)
         parts = [self._names(child, variables, depth) for child in children(node)]
         match node:
