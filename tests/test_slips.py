@@ -113,6 +113,24 @@ def test_a_guard_is_reported_once(env):
     assert (code, out, err.count("warning:")) == (0, "0\n3000\n", 1)
 
 
+FOUR = 'xs: range(0,num("4")); slip: ?(i){at(xs,i+10)>0: 1, 2}; late: ?(i){at(xs,i)>0: i, 0};\n'
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "warnings"),
+    [
+        ("sum(map(filter({1,3,4}, ?(i){at(xs,i)>0}), slip))", 0),
+        ("fold(filter(range(1,6), ?(i){at(xs,i)>0}), 0, ?(total,i){total+slip(i)})", 0),
+        ("fold(filter({1,5}, ?(i){i=1: at(xs,9)>0, slip(i)>0}), xs, ?(ys,i){set(ys,0,i)})", 0),
+        ("len(filter(map(range(0,6), late), ?(i){at(xs,i+3)>0}))", 1),
+    ],
+)
+def test_a_filter_that_fails_neither_adds_a_warning_nor_loses_one(pipeline, warnings, engine):
+    outcome = run(f"{FOUR}{{{pipeline}}}", engine, "--threads", 1)
+    assert outcome.out.startswith("{'at: no index")
+    assert outcome.err.count("warning:") == warnings
+
+
 def test_strict_stops_between_the_same_effects(engine):
     source = SIGN + 'f: ?(xs){a: push(xs,sign(num("x"))); b: print(len(xs)); a}; print(0); f({})'
     assert run(source, engine, "--strict")[:2] == (1, "0\n")

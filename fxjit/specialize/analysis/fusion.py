@@ -2,6 +2,7 @@
 
 Run element by element, they need no lists. That changes the order in which the functions are called, so only those
 are fused that have no effect and always end. The last one may do anything, unless a filter could have spared it that.
+A filter that fails also decides which calls the other stages make, so beside one they must not even warn.
 """
 
 from collections import Counter
@@ -13,7 +14,7 @@ from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
-from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
+from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, Conduct, arguments, library_name
 from fxjit.specialize.ir.nodes import Aggregate, Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
@@ -23,6 +24,7 @@ CHEAP_CALLS = (*GIVE_NUMBERS, "at", "min", "max")
 LONGEST_PIPELINE = 6
 LONGEST_TABLE = 8
 SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
+Joining = Callable[[Trace, Step, list[Point]], bool]  # Whether a producer may join the calls that follow it.
 
 
 class Fuser(Editor):
@@ -78,11 +80,11 @@ class Fuser(Editor):
         self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]
 
-    def _producers(self, trace: Trace, consumer: Point, may_join: Callable[[Trace, Step, Point], bool]) -> list[Step]:
+    def _producers(self, trace: Trace, consumer: Point, may_join: Joining) -> list[Step]:
         first, producers = consumer, list[Step]()
         while len(producers) + 1 < LONGEST_PIPELINE and library_name(first) not in SOURCES:
             producer = self._producer(trace, arguments(first)[0])
-            if not producer or not may_join(trace, producer, consumer):
+            if not producer or not may_join(trace, producer, [*producers, consumer]):
                 break
             # Of two filters that fail, the first one's error is the result, wherever in the list that arose.
             if library_name(producer) == "filter" and "filter" in map(library_name, [*producers, consumer]):
@@ -127,7 +129,11 @@ class Fuser(Editor):
             return None
         return self._producer(trace, trace.steps[-following].target) if self.inline(trace, call) else None
 
-    def _may_join(self, trace: Trace, producer: Step, consumer: Point) -> bool:
+    def _may_join(self, trace: Trace, producer: Step, later: list[Point]) -> bool:
+        consumer, chain = later[-1], [producer, *later]
+        others = [each for each in chain if library_name(each) != "filter"]
+        if len(others) < len(chain) and any(map(self._may_warn, others)):
+            return False
         # A search stops early, and so would miss a later element's error or warning.
         if library_name(consumer) in SEARCHES and library_name(producer) not in ("range", "zip"):
             return False
@@ -135,8 +141,14 @@ class Fuser(Editor):
             return False
         return library_name(producer) == "range" or not self._updates([*_between(trace, producer, consumer), consumer])
 
-    def _may_wait_for(self, trace: Trace, producer: Step, consumer: Point) -> bool:
-        return not self._updates(_between(trace, producer, consumer))
+    def _may_wait_for(self, trace: Trace, producer: Step, later: list[Point]) -> bool:
+        # All of a table's elements are tested, where the library stops at the first test that fails.
+        if library_name(producer) == "filter" and self._may_warn(producer):
+            return False
+        return not self._updates(_between(trace, producer, later[-1]))
+
+    def _may_warn(self, point: Point) -> bool:
+        return Conduct.MAY_WARN in self.conduct(point)
 
     def _updates(self, points: Sequence[Point]) -> bool:
         """What a producer holds now lives until its turn comes, and an update on the way would copy it."""
