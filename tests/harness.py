@@ -15,6 +15,8 @@ from typing import NamedTuple
 import pytest
 
 import fxjit.cli.front
+import fxjit.cli.native
+import fxjit.cli.run
 import fxjit.cli.switches
 import fxjit.engine.cache
 import fxjit.engine.linking

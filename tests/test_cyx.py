@@ -8,8 +8,6 @@ import pytest
 from cyx_programs import generate
 from harness import ENGINES, command, run
 
-pytestmark = pytest.mark.usefixtures("verified_once")
-
 GREETING = "// 问候\nprintln('你好' + 1)\n"
 SQUARES = "fun square(n) { return n * n }\nint sum\nfor (int i = 0; i < 4; i++) sum = sum + square(i)\nprintln(sum)\n"
 

@@ -10,8 +10,6 @@ from pygments.token import Error, Number
 
 import fxjit
 
-pytestmark = pytest.mark.usefixtures("verified_once")
-
 # Each has a recursive `down` that fails at the bottom, and one `fib`.
 PROGRAMS = {
     "fx3": "fib: ?(n){n<2: n, fib(n-1)+fib(n-2)}; down: ?(n){n<1: at({},0), 1+down(n-1)}; fib(33); down(2)",

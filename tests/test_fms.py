@@ -15,8 +15,6 @@ from hypothesis import strategies as st
 
 from fxjit.frontend.fms.builtins import IDENTITY, OPERATORS, PRESET
 
-pytestmark = pytest.mark.usefixtures("verified_once")
-
 PRIMALITY = ",1/~*^2%"
 
 

@@ -7,8 +7,6 @@ import subprocess
 import pytest
 from harness import command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
 
-pytestmark = pytest.mark.usefixtures("verified_once")
-
 ENDLESS = "loop: ?(i){loop(i+0.5)};"
 NESTED = "nest: ?(n,x){n=0: x, nest(n-1,{x})}; chain: ?(n,x){n=0: x, chain(n-1,link{next:x})};"
 
