@@ -28,6 +28,11 @@ hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 if llvm.get_process_triple().startswith("x86_64"):
     llvm.set_option("fxjit", "-x86-experimental-pref-innermost-loop-alignment=6")
 
+# These decode a jump afresh each time if it touches a 32-byte boundary (Intel's JCC erratum), and guards are jumps.
+if llvm.get_host_cpu_name() in ("skylake", "skylake-avx512", "cascadelake", "cooperlake"):
+    llvm.set_option("fxjit", "-x86-branches-within-32B-boundaries")
+    llvm.set_option("fxjit", "-x86-pad-max-prefix-size=5")
+
 
 @cache
 def _machine(level: int, cpu: str | None = None) -> Any:
