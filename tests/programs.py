@@ -528,6 +528,9 @@ COUNTED_LOOPS = [
     "tabulate({stop},?(xs,ys,k,i){{{ends}{number}+{large}}}(xs,ys,k))",
     "for({start},{stop},{total},?(xs,ys,k,n,i){{{number}>3: n-{step}, n+1}}(xs,ys,k))",
     "for({start},{stop},.1,?(xs,ys,k,n,i){{n+(at(xs,{index})*{number})}}(xs,ys,k))",
+    "for({start},{stop},{first},?(xs,ys,k,n,i){{n+({term})}}(xs,ys,k))",
+    "for({start},{stop},{first},?(xs,ys,k,n,i){{n-(({term})/{number})}}(xs,ys,k))",
+    "for({start},{stop},ys,?(xs,k,ys,i){{set(ys,{index},mod({number}{shift},{modulus}))}}(xs,k))",
     "for({start},{stop},0,?(xs,ys,k,best,i){{at(xs,{index})<at(xs,best): i, best}}(xs,ys,k))",
     "for({start},{stop},{{0,9}},?(xs,ys,k,b,i){{{number}<at(b,1): {{i,at(ys,{index})}}, b}}(xs,ys,k))",
 ]
@@ -558,6 +561,12 @@ def generate_counted(random):
             total=pick(["0", "2^51", "2^53-9", "9-(2^53)"]).join(["floor(k+(", "))"]),
             large=pick(["1", "2147483630", "2147483642", "(i*33554432)"]),
             step=pick(["1", "3", "1048576"]),
+            first=pick([".1", "1e16", "(-0)"]),
+            term=pick(["at(xs,{})/(i+.3)", "sqrt(at(ys,{})+i)", "1e16/(at(xs,{})-2.7)", "at(xs,{})*-0"]).format(
+                index()
+            ),
+            shift=pick(["", "", "-3", "+i"]),
+            modulus=pick(["5", "11", "1000000007"]),
         )
 
     calls = [

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import select
 import signal
 
@@ -54,6 +55,18 @@ def test_the_middle_of_a_stencil_is_vectorised():
     )
     assert " x double>" in run(source, "--emit-llvm", "--only", "f").out
     assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out
+
+
+def test_the_terms_of_a_sum_are_vectorised_and_added_in_order():
+    source = (
+        "f: ?(v,k,total,i){total+(at(v,i)/((i+k)*(i+k+1)+.5))};"
+        'g: ?(v,k){for(0,len(v),.1,f(v,k))}; g(tabulate(num("203"),?(i){(-10)^mod(i*i,17)+.5}),floor(num("3")))'
+    )
+    assert re.search(r"fdiv <(vscale x )?\d+ x double>", run(source, "--emit-llvm", "--only", "f").out)
+    total = 0.1
+    for i in range(203):
+        total += ((-10) ** (i * i % 17) + 0.5) / ((i + 3) * (i + 4) + 0.5)
+    assert run(source, "-O3").out == run(source, "--interpret").out == spell_number(total) + "\n"
 
 
 def assert_never_ends(start):

@@ -24,14 +24,24 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 # Any thread may be inside LLVM, destroying a program that it has collected.
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
-# A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on the code before it.
-if llvm.get_process_triple().startswith("x86_64"):
-    llvm.set_option("fxjit", "-x86-experimental-pref-innermost-loop-alignment=6")
+SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
 
-# These decode a jump afresh each time if it touches a 32-byte boundary (Intel's JCC erratum), and guards are jumps.
-if llvm.get_host_cpu_name() in ("skylake", "skylake-avx512", "cascadelake", "cooperlake"):
-    llvm.set_option("fxjit", "-x86-branches-within-32B-boundaries")
-    llvm.set_option("fxjit", "-x86-pad-max-prefix-size=5")
+
+def _options() -> Iterator[str]:
+    # The terms of a sum of doubles may be made several at a time, as long as they are added in order.
+    yield "-force-ordered-reductions"
+    # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
+    yield "-phi-elim-split-all-critical-edges"
+    if llvm.get_process_triple().startswith("x86_64"):
+        # A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on other code.
+        yield "-x86-experimental-pref-innermost-loop-alignment=6"
+    if llvm.get_host_cpu_name() in SKYLAKES:
+        # A jump that touches a 32-byte boundary is decoded afresh each time (the JCC erratum), and guards are jumps.
+        yield from ("-x86-branches-within-32B-boundaries", "-x86-pad-max-prefix-size=5")
+
+
+for option in _options():
+    llvm.set_option("fxjit", option)
 
 
 @cache

@@ -84,10 +84,8 @@ class Fuser(Editor):
         first, producers = consumer, list[Step]()
         while len(producers) + 1 < LONGEST_PIPELINE and library_name(first) not in SOURCES:
             producer = self._producer(trace, arguments(first)[0])
-            if not producer or not may_join(trace, producer, [*producers, consumer]):
-                break
-            # Of two filters that fail, the first one's error is the result, wherever in the list that arose.
-            if library_name(producer) == "filter" and "filter" in map(library_name, [*producers, consumer]):
+            later = [*producers, consumer]
+            if not producer or not may_join(trace, producer, later) or _has_two_filters([producer, *later]):
                 break
             first, producers = producer, [producer, *producers]
         return producers
@@ -155,6 +153,11 @@ class Fuser(Editor):
         found = [self.behaviour(each) for each in points if library_name(each) not in (*STAGES, "len")]
         may_be_joined = [atom for each in found for atom, _ in each.updated if not isinstance(atom, Static)]
         return bool(may_be_joined) or any(each.is_sure or each.called for each in found)
+
+
+def _has_two_filters(chain: list[Point]) -> bool:
+    """If both fail, the first one's error is the result, wherever in the list that arose."""
+    return list(map(library_name, chain)).count("filter") > 1
 
 
 def _between(trace: Trace, first: Step, last: Point) -> list[Step]:

@@ -1,7 +1,7 @@
 """Drops a guard where a stronger one follows it to the same way out, with nothing between that relies on it.
 
 An index that is in bounds is in the range of whole numbers, and a value of a list's kind is a list. An object's
-shape and its mark are tested as one.
+shape and its mark are tested as one, and one that has to be of this shape need not be tested for this or that.
 """
 
 from fxjit.core.literals import Shape
@@ -22,6 +22,7 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
     ranges: dict[Operand, list[ir.Guard]] = {}  # The guards on a number that nothing has relied on yet.
     lists: dict[Operand, ir.Guard] = {}
     objects: dict[Operand, ir.Guard] = {}
+    unions: dict[Operand, ir.Guard] = {}  # By each of the tests that would satisfy them.
     for each in list(block.instructions):
         if not isinstance(each, ir.Guard):
             is_test = isinstance(each, ir.Op) and each.name in (
@@ -53,6 +54,12 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
             case "is_regular", [word, Shape() as shape] if word in objects and objects[word].failure is each.failure:
                 _strengthen(block, objects[word], each, "has_regular_kind", word, shape, len(shape.members))
                 objects.pop(word).reason = each.reason
+            case "flag_or", [left, right]:
+                unions[left] = unions[right] = each
+            case "has_regular_kind", _ if (union := unions.get(each.condition)) and union.failure is each.failure:
+                unions = {test: guard for test, guard in unions.items() if guard is not union}
+                block.instructions.remove(each)
+                block.instructions[block.instructions.index(union)] = each
 
 
 def _strengthen(block: Block, first: ir.Guard, second: ir.Guard, test: str, *operands: Operand) -> None:

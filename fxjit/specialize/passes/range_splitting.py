@@ -32,7 +32,6 @@ from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES
 LARGEST_BODY = 200
 SHORTEST_MIDDLE = 4
 SHORTEST_TRIAL = 32
-SLOW = ("divide", "sqrt")
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
     *("number_at", "int_at", "bool_at", *FIELD_READS, "code_in", "unchanged", "put_packed", *FIELD_WRITES),
@@ -45,6 +44,7 @@ PLAIN = CHEAP | {
         "absolute",
         "sqrt",
         "int_multiply",
+        "near_remainder",
         "bit_and",
         "bit_or",
         "bit_xor",
@@ -72,10 +72,9 @@ def split_range(routine: ir.Routine) -> None:
 
 
 def _waits_for_sum(loop: CountedLoop, body: list[Block]) -> bool:
-    """A sum of doubles has to be made in order. Only one of cheap terms, as in a dot product, feels its tests."""
+    """A sum of doubles is made in order. Only in a straight body can its terms be made several at a time."""
     has_sum = not all(loop.is_steady(each) for each in loop.head.parameters if each.rep is Rep.FLOAT)
-    is_straight = sum(isinstance(block.end, ir.Branch) for block in body) == 1
-    return has_sum and not (is_straight and all(op.name not in SLOW for block in body for op in block.ops()))
+    return has_sum and sum(isinstance(block.end, ir.Branch) for block in body) > 1
 
 
 def _innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:

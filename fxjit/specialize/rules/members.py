@@ -39,6 +39,7 @@ def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: st
     kind, *others = {b.member_kind(*each) for each in zip(shapes, indexes, strict=True)}
     if others or kind not in member_kinds.SCALARS:
         return None
+    b.guard(b.test("is_heap", owner), reasons.irregular(*shapes))  # LLVM then makes one load do for all the tests.
     tests = [b.test("has_regular_kind", owner, shape, len(shape.members)) for shape in shapes]
     if not all(isinstance(test, Var) for test in tests):
         return None
