@@ -69,6 +69,13 @@ def test_the_terms_of_a_sum_are_vectorised_and_added_in_order():
     assert run(source, "-O3").out == run(source, "--interpret").out == spell_number(total) + "\n"
 
 
+def test_the_members_of_rows_are_not_gathered():
+    source = 'f: ?(ps){fold(ps,.1,?(s,p){s+(p.x*p.y/p.m)})}; f(tabulate(num("99"),?(i){p{x:i/3,y:i/7,m:i+.5}}))'
+    listing = run(source, "--emit-asm", "--only", "user").out
+    assert "div" in listing
+    assert "gather" not in listing
+
+
 def assert_never_ends(start):
     """A program that ends wrongly does so at once, so a short wait shows it. A slow machine cannot fail this."""
     reader, writer = os.pipe()

@@ -12,6 +12,7 @@ from typing import Any
 from fxjit.core.locks import hold_across_forks
 from fxjit.core.stages import stage
 from fxjit.core.system import address_space_left
+from fxjit.engine import tuning
 
 LEAST_ADDRESS_SPACE = 280 << 20
 
@@ -24,23 +25,8 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 # Any thread may be inside LLVM, destroying a program that it has collected.
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
-SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
-
-
-def _options() -> Iterator[str]:
-    # The terms of a sum of doubles may be made several at a time, as long as they are added in order.
-    yield "-force-ordered-reductions"
-    # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
-    yield "-phi-elim-split-all-critical-edges"
-    if llvm.get_process_triple().startswith("x86_64"):
-        # A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on other code.
-        yield "-x86-experimental-pref-innermost-loop-alignment=6"
-    if llvm.get_host_cpu_name() in SKYLAKES:
-        # A jump that touches a 32-byte boundary is decoded afresh each time (the JCC erratum), and guards are jumps.
-        yield from ("-x86-branches-within-32B-boundaries", "-x86-pad-max-prefix-size=5")
-
-
-for option in _options():
+TRIPLE = llvm.get_process_triple()
+for option in tuning.options(TRIPLE, llvm.get_host_cpu_name()):
     llvm.set_option("fxjit", option)
 
 
@@ -48,8 +34,9 @@ for option in _options():
 def _machine(level: int, cpu: str | None = None) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    features = llvm.get_host_cpu_features().flatten() if cpu is None else ""
+    target = llvm.Target.from_triple(TRIPLE)
+    own = llvm.get_host_cpu_features().flatten() if cpu is None else ""
+    features = ",".join(filter(None, [own, *tuning.features(TRIPLE)]))
     return target.create_target_machine(
         llvm.get_host_cpu_name() if cpu is None else cpu, features, opt=level, reloc="pic", codemodel="small"
     )
@@ -69,6 +56,7 @@ def with_target(text: str) -> str:
 def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
     with llvm.create_context() as context:
         with stage("LLVM's parser"):
+            text = tuning.with_preferred_vectors(TRIPLE, text) if level else text
             module = llvm.parse_assembly(with_target(text), context)
             module._owned = True  # The context destroys its modules, so none can outlive it.
             module.verify()
@@ -81,9 +69,9 @@ def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
 
 def _run_passes(module: Any, level: int, cpu: str | None) -> None:
     with ExitStack() as owned:
-        tuning = owned.enter_context(llvm.create_pipeline_tuning_options(speed_level=level))
-        tuning.slp_vectorization = level > 1
-        builder = owned.enter_context(llvm.create_pass_builder(_machine(level, cpu), tuning))
+        settings = owned.enter_context(llvm.create_pipeline_tuning_options(speed_level=level))
+        settings.slp_vectorization = level > 1
+        builder = owned.enter_context(llvm.create_pass_builder(_machine(level, cpu), settings))
         passes = builder.getModulePassManager()
         owned.callback(NewPassManager._dispose, passes)  # Its `close` finds another `_dispose`, which does nothing.
         passes.run(module, builder)

@@ -1,0 +1,37 @@
+"""Where LLVM's defaults do not suit our code or the processor, and what it is told instead.
+
+Nothing here changes a result. The options hold for the whole process, since LLVM has no other way to take them.
+"""
+
+import re
+from collections.abc import Iterator
+
+SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
+_HEADING = re.compile(r"^define .* nounwind", re.MULTILINE)
+
+
+def options(triple: str, cpu: str) -> Iterator[str]:
+    # The terms of a sum of doubles may be made several at a time, as long as they are added in order.
+    yield "-force-ordered-reductions"
+    # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
+    yield "-phi-elim-split-all-critical-edges"
+    if _is_x86(triple):
+        # A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on other code.
+        yield "-x86-experimental-pref-innermost-loop-alignment=6"
+    if cpu in SKYLAKES:
+        # A jump that touches a 32-byte boundary is decoded afresh each time (the JCC erratum), and guards are jumps.
+        yield "-x86-branches-within-32B-boundaries"
+
+
+def features(triple: str) -> list[str]:
+    """LLVM would gather the members of rows, which can take several times as long as reading them one by one."""
+    return ["+prefer-no-gather", "+prefer-no-scatter"] if _is_x86(triple) else []
+
+
+def with_preferred_vectors(triple: str, text: str) -> str:
+    """Unless every function says that it needs none, LLVM uses 512-bit vectors even where they slow the clock."""
+    return _HEADING.sub(r'\g<0> "min-legal-vector-width"="0"', text) if _is_x86(triple) else text
+
+
+def _is_x86(triple: str) -> bool:
+    return triple.startswith("x86_64")
