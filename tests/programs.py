@@ -541,6 +541,8 @@ def generate_counted(random):
     pick = random.choice
 
     def index():
+        if random.random() < 0.15:
+            return f"mod({pick(['i', 'i-3', 'i*7', 'i+k'])},{pick(['9', '12', '13', '50', '51', 'len(xs)', 'k'])})"
         return pick(["i", "i", "(i+1)", "(i-1)", "(i+3)", "(i-2)", "(i+k)", "(i-k)", "(k+i-1)", "k", "(20-i)"])
 
     def test():

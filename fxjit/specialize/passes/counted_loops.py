@@ -2,7 +2,7 @@
 
 A counter is a parameter that goes up by one in every turn. A test such as `i+2 < n` passes for all turns below a
 bound that is known before the loop. The length of a list that gets an element in every turn keeps step with it. A
-small sum that moves by small steps cannot overflow for a long while.
+small sum that moves by small steps cannot overflow for a long while. A remainder is less than its divisor.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,7 @@ LONGEST_STRETCH = 1 << 30
 LARGEST_STEP = 1 << 20
 SMALL_SUM = 1 << 51  # After the longest stretch of the largest steps, it is still under twice this.
 NEAR_THE_START = 64
+REMAINDERS = ("unsigned_remainder", "floor_remainder", "near_remainder")  # Their divisors are known to be positive.
 
 Terms = tuple[tuple[int, Operand], ...]  # A sum of steady values, each with its sign.
 
@@ -130,6 +131,8 @@ class CountedLoop:
                 return _both(self.demands(left, outcome), self.demands(right, outcome))
             case "select_flag", [_, True, inner], True:
                 return self.demands(inner, True)
+            case "int_less" | "unsigned_less", [index, length], True if divisor := self._modulus(index):
+                return [NotNegative(((1, length), (-1, divisor)))] if self.is_steady(length) else None
             case "int_less", [left, right], _:
                 return self._apart(left, right, 1) if outcome else self._apart(right, left, 0)
             case "int_at_most", [left, right], _:
@@ -143,6 +146,11 @@ class CountedLoop:
             case "int_equal", [left, right], False:
                 return next(filter(are_usual, (self._apart(left, right, 1), self._apart(right, left, 1))), None)
         return None
+
+    def _modulus(self, value: Operand) -> Operand | None:
+        """The steady divisor of which a value is a remainder."""
+        op = self.definitions.get(value)
+        return op.operands[1] if op and op.name in REMAINDERS and self.is_steady(op.operands[1]) else None
 
     def in_bounds(self, index: Operand, length: Operand) -> list[Demand] | None:
         return _both(self._apart(0, index, 0), self._apart(index, length, 1))

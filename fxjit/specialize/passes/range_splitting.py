@@ -34,6 +34,7 @@ SHORTEST_MIDDLE = 4
 SHORTEST_TRIAL = 32
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
+    *counted.REMAINDERS,
     *("number_at", "int_at", "bool_at", *FIELD_READS, "code_in", "unchanged", "put_packed", *FIELD_WRITES),
     *(
         "unchanged_blank",
@@ -44,7 +45,6 @@ PLAIN = CHEAP | {
         "absolute",
         "sqrt",
         "int_multiply",
-        "near_remainder",
         "bit_and",
         "bit_or",
         "bit_xor",
