@@ -57,9 +57,11 @@ def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
             case "flag_or", [left, right]:
                 unions[left] = unions[right] = each
             case "has_regular_kind", _ if (union := unions.get(each.condition)) and union.failure is each.failure:
-                unions = {test: guard for test, guard in unions.items() if guard is not union}
-                block.instructions.remove(each)
-                block.instructions[block.instructions.index(union)] = each
+                # The advice for an error does away with this guard, so the next round shows if the mark was to blame.
+                if reasons.is_error(each.reason):
+                    unions = {test: guard for test, guard in unions.items() if guard is not union}
+                    block.instructions.remove(each)
+                    block.instructions[block.instructions.index(union)] = each
 
 
 def _strengthen(block: Block, first: ir.Guard, second: ir.Guard, test: str, *operands: Operand) -> None:

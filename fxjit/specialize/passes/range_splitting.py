@@ -254,6 +254,9 @@ class Middle:
             node, self.gains = replace(node, name="number_at", operands=node.operands[:-1]), True
         if not isinstance(node, ir.Op) or node.name not in PLAIN:
             raise Unsplittable
+        # A divisor may be known to be positive only by a test of fit, which a trial puts off.
+        if node.name in counted.REMAINDERS and not self._loop.is_steady(node.operands[1]):
+            raise Unsplittable
         operands = [self._copied(each) for each in node.operands]
         return replace(node, operands=operands, result=node.result and self._twin(node.result))
 
