@@ -16,6 +16,8 @@ IN_A_RUN = [
     ("?(p){p.x>0: 1, 0}(head({q{b:1,a:2},r{x:1}}))", "1:6", "'undefined'", "no member x: this q has b, a"),
     ("?(xs,i){i<len(xs)&(at(xs,i)>5): 1, 0}({9},'i')", "1:9", "is the error 'i'", "1:43: note:"),
     ("?(xs,i){i<len(xs)&(at(xs,i)>5): 1, 0}({9},-1)", "1:9", "no index -1", "1:20: note:"),
+    ("?(xs,ys){xs&head(ys+xs): 1, 0}({1},{{}})", "1:10", "'_list&_list is undefined.'", "1:12: note:"),
+    ("?(xs,i){mod(i,2)&(at(xs,i)>5): 1, 0}({9},1)", "1:9", "no index 1", "1:19: note:"),
     ("?(xs,i){i>=len(xs)|(at(xs,i)>5): 1, 0}({9},1)", "1:9", "no index 1", "1:21: note:"),
     ("?(x){x>0: 1, is_err(x): 2, 3}('e')", "1:6", "is the error 'e'", "_true"),
 ]

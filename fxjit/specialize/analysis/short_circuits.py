@@ -8,13 +8,15 @@ is wanted after all, it is computed then.
     b = at(xs,i)>0       ->     c = part(a,xs,i)        part: ?(a,xs,i){a: at(xs,i)>0, _false}
     choose by a&b               choose by c
 
-A watched guard must also show a slip on either side, so its part is `?(a,xs,i){a: _true&(at(xs,i)>0), a&_true}`.
+A watched guard must also show a slip on either side, in the same words. So its part skips only after a boolean:
+`?(a,xs,i){a: _true&(at(xs,i)>0), is_bool(a): a, a&(at(xs,i)>0)}`.
 """
 
 from copy import copy
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
+from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.analysis.editing import Editor, giving, points_in
 from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
 from fxjit.specialize.analysis.summaries import ELEMENT_READS, library_name
@@ -95,13 +97,21 @@ class ShortCircuiter(Editor):
         self.definitions.update({each.target: each for each in skipped})
         part = Trace([], branches=[taken, giving(Static(Truth.FALSE), [])])
         if self._is_watched:
-            for arm, sides in zip(part.branches, ([TRUE, right], [left, TRUE]), strict=True):
-                arm.steps.append(self.new_step(step, step.node, sides))
-                arm.end.operands = [arm.steps[-1].target]
+            taken.steps.append(self.new_step(step, step.node, [TRUE, right]))
+            taken.end.operands = [taken.steps[-1].target]
+            part.branches[1] = self._after_other_than_true(step, left, skipped)
         part.end = Choice([left])
         part.end.inlined = step.inlined
         trace.steps.append(self.call_of(part, step))
         return trace.steps[-1].target
+
+    def _after_other_than_true(self, step: Step, left: Atom, skipped: list[Step]) -> Trace:
+        test = self.new_step(step, core.Primitive(PRIMITIVES["is_bool"], [], None), [left])
+        whole = self.new_step(step, step.node, [left, step.operands[1]])
+        arm = Trace([test], branches=[giving(left, []), giving(whole.target, [*map(copy, skipped), whole])])
+        arm.end = Choice([test.target])
+        arm.end.inlined = step.inlined
+        return arm
 
     def _put_off(self, trace: Trace, verdict: core.Variable, earlier: list[Step]) -> None:
         """What nothing here needs any more goes to where the conjunction's own value is still wanted, if anywhere."""
