@@ -23,7 +23,8 @@ def cases(name="*"):
 
 @pytest.mark.parametrize("sections", list(cases()))
 def test_case(sections, engine, tmp_path):
-    check(sections, [engine], tmp_path)
+    """Few cases have a loop, so the optimiser is made to see what runs once too."""
+    check(sections, [engine, *["--pass", "seldom-run=off"] * (engine == "-O3")], tmp_path)
 
 
 @pytest.mark.parametrize("sections", list(cases("parallel")))

@@ -5,6 +5,7 @@ A cached run goes through here, so the compiler is imported only where it is nee
 
 from __future__ import annotations
 
+import gc
 import os
 import time
 
@@ -124,7 +125,9 @@ class NativeProgram:
                 from fxjit.codegen.debug_info import DebugInfo
                 from fxjit.engine.compiling import compile_program
             chosen, debug = switches(self._options, program), DebugInfo(self._name) if self._has_lines else None
-            return compile_program(program, self._options.level, self._checking, None, None, chosen, debug, advice)
+            objects = compile_program(program, self._options.level, self._checking, None, None, chosen, debug, advice)
+            gc.freeze()  # Or the collector would walk all that the compiler made, just before the program runs.
+        return objects
 
     def _try_to_optimise(self, text: Text | None = None, advice: Advice = frozenset()) -> list[bytes] | None:
         """For a program that is running. If anything fails, it goes on as it is."""

@@ -14,6 +14,7 @@ from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
 from fxjit.codegen.text import reachable, symbol
+from fxjit.codegen.tiers import in_tiers
 from fxjit.core.stages import blame
 from fxjit.specialize.ir import nodes as ir
 
@@ -63,21 +64,40 @@ class ModuleWriter:
             definitions[name] = text.replace(PRIVATE, " = weak constant ", 1) if name in data.overridable else text
         return self._gathered(shared, definitions)
 
-    def program(self) -> str:
+    def program(self, inlines: bool = True) -> str:
+        """Unless it `inlines`, it has no use for the bodies of the runtime's functions."""
+        return self._with_imports(*self._own(), inlines)
+
+    def tiers(self) -> tuple[str, str]:
+        """The program as two modules, of which only the first is worth optimising."""
+        roots, own = self._own()
+        needed, routines = reachable(roots, own), self.unit.routines
+        quick = {self.data.routine(each) for each in routines if each.is_seldom_run or not each.is_specialised}
+        optimised, rest = in_tiers({name: text for name, text in own.items() if name in needed}, quick, roots)
+        return self._with_imports([*optimised], optimised, True), self._with_imports([*rest], rest, False)
+
+    def _own(self) -> tuple[list[str], dict[str, str]]:
+        """What is used from outside, and all that the program defines beyond the base."""
         data, unit = self.data, self.unit
         definitions = self._routines()
-        definitions |= {data.routine(routine): declaration(routine, data) for routine in unit.prebuilt}
         # The base may reach these even where the program's own code does not.
         mentioned: list[ir.Operand] = [*unit.entries, *unit.dispatches]
         for each in mentioned:
             data.spell(each)
         data.define_program()
-        definitions |= {name: _imported(text) for name, text in self.runtime.definitions.items()} | data.definitions
+        definitions |= data.definitions
         for name, is_overridden in data.overridable.items():
-            own = definitions[name].replace(PRIVATE, " = constant ", 1)
-            definitions[name] = own if is_overridden else f"{name} = external constant [48 x i8], align 8\n"
-        overrides = [name for name, is_overridden in data.overridable.items() if is_overridden]
-        return self._gathered([PROGRAM, *overrides], definitions)
+            text = definitions.pop(name)
+            if is_overridden:
+                definitions[name] = text.replace(PRIVATE, " = constant ", 1)
+        return [PROGRAM, *[name for name in data.overridable if name in definitions]], definitions
+
+    def _with_imports(self, roots: list[str], own: dict[str, str], inlines: bool) -> str:
+        data = self.data
+        imports = {data.routine(routine): declaration(routine, data) for routine in self.unit.prebuilt}
+        imports |= {name: _imported(text, inlines) for name, text in self.runtime.definitions.items()}
+        imports |= {name: f"{name} = external constant [48 x i8], align 8\n" for name in data.overridable}
+        return self._gathered(roots, own | {name: text for name, text in imports.items() if name not in own})
 
     def _routines(self) -> dict[str, str]:
         """The user's come first, and the specialised ones before the generic."""
@@ -102,11 +122,11 @@ class ModuleWriter:
         return text + self.runtime.metadata + METADATA + (self.debug.metadata() if self.debug else "")
 
 
-def _imported(definition: str) -> str:
+def _imported(definition: str, inlines: bool) -> str:
     """A definition of the runtime's, as a module sees it that is linked with the base."""
     if not definition.startswith(INTERNAL):
         return definition
     heading = definition[len(INTERNAL) : definition.index(" {\n")]
-    if "alwaysinline" in heading:
+    if inlines and "alwaysinline" in heading:
         return definition.replace(INTERNAL, "define available_externally hidden ", 1)
     return f"declare hidden {heading}\n"

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
 _UNSAFE_BYTE = re.compile(rb'[^ -~]|["\\@$]')
-_SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.]+)')
+SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.]+)')
 
 
 def escaped(data: bytes) -> str:
@@ -43,7 +43,7 @@ def reachable(roots: Iterable[str], definitions: Mapping[str, str]) -> set[str]:
     found = set(roots)
     pending = list(found)
     while pending:
-        for name in _SYMBOL.findall(definitions[pending.pop()]):
+        for name in SYMBOL.findall(definitions[pending.pop()]):
             if name not in found and name in definitions:
                 found.add(name)
                 pending.append(name)

@@ -72,13 +72,19 @@ def _objects(
     """A module for a host, which has a `numbering`, depends on all that went before it. So it is cached by its text."""
     with stage(WRITING):
         writer = ModuleWriter(unit, runtime(checking), numbering, debug)
-        text = writer.program() if base else writer.whole()
-    if numbering is None:
-        return [llvm.object_file(text, level), *filter(None, [base])]
+        if base and level:
+            modules = list(zip(writer.tiers(), (level, 0), strict=True))
+        else:
+            modules = [(writer.program(inlines=False) if base else writer.whole(), level)]
+    compiled = llvm.object_file if numbering is None else _cached_object
+    return [*[compiled(*each) for each in modules], *filter(None, [base])]
+
+
+def _cached_object(text: str, level: int) -> bytes:
     key = f"module {level} {digest(text.encode(errors='surrogateescape'))}".encode()
     if (code := STORE.read(key)) is None:
         STORE.write(key, code := llvm.object_file(text, level))
-    return [code, *filter(None, [base])]
+    return code
 
 
 def compile_program(

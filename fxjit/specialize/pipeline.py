@@ -30,6 +30,7 @@ from fxjit.specialize.passes.object_reuse import reuse_blocks, reuse_objects
 from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.reference_counting import insert_counts
+from fxjit.specialize.passes.seldom_run import mark_seldom_run
 from fxjit.specialize.passes.spare_counts import remove_spare_counts
 from fxjit.specialize.passes.vacating import vacate_early
 
@@ -78,6 +79,7 @@ PASSES = (
     Pass("contracts", apply_contracts, is_optional=True),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
+    Pass("seldom-run", mark_seldom_run, is_optional=True),
 )
 
 

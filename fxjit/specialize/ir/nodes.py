@@ -281,6 +281,7 @@ class Routine:
     on_tail_cycle: bool = False
     comes_round: bool = False  # It is a loop or a recursion.
     is_repeated: bool = False  # It comes round, or is called from a routine that does.
+    is_seldom_run: bool = False  # It is specialised, but like a plain one not worth optimising.
     is_inner_loop: bool = False  # It is a small loop, to be made a part of the loops that call it.
     is_too_deep: bool = False  # It has so many loops within loops that it is to be a part of no other.
     has_counts: bool = False
