@@ -26,8 +26,20 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
 TRIPLE = llvm.get_process_triple()
-for option in tuning.options(TRIPLE, llvm.get_host_cpu_name()):
-    llvm.set_option("fxjit", option)
+_OPTIONS = [*tuning.options(TRIPLE, llvm.get_host_cpu_name())]
+
+
+@contextmanager
+def _tuned() -> Iterator[None]:
+    """Numba shares this LLVM, and its code is to be the same with or without us."""
+    with llvm.ffi.lib._lock:
+        try:
+            for option in _OPTIONS:
+                llvm.set_option("fxjit", f"-{option.name}={option.ours}")
+            yield
+        finally:
+            for option in _OPTIONS:
+                llvm.set_option("fxjit", f"-{option.name}={option.default}")
 
 
 @cache
@@ -54,7 +66,7 @@ def with_target(text: str) -> str:
 
 @contextmanager
 def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
-    with llvm.create_context() as context:
+    with _tuned(), llvm.create_context() as context:
         with stage("LLVM's parser"):
             text = tuning.with_preferred_vectors(TRIPLE, text) if level else text
             module = llvm.parse_assembly(with_target(text), context)

@@ -1,26 +1,33 @@
 """Where LLVM's defaults do not suit our code or the processor, and what it is told instead.
 
-Nothing here changes a result. The options hold for the whole process, since LLVM has no other way to take them.
+Nothing here changes a result. Options hold for the whole process, so each has its default to go back to.
 """
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
 _HEADING = re.compile(r"^define .* nounwind", re.MULTILINE)
 
 
-def options(triple: str, cpu: str) -> Iterator[str]:
-    # The terms of a sum of doubles may be made several at a time, as long as they are added in order.
-    yield "-force-ordered-reductions"
+class Option(NamedTuple):
+    name: str
+    ours: str = "true"
+    default: str = "false"
+
+
+def options(triple: str, cpu: str) -> Iterator[Option]:
     # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
-    yield "-phi-elim-split-all-critical-edges"
+    yield Option("phi-elim-split-all-critical-edges")
     if _is_x86(triple):
+        # The terms of a sum of doubles may be made several at a time, if they are added in order. So they are on ARM.
+        yield Option("force-ordered-reductions")
         # A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on other code.
-        yield "-x86-experimental-pref-innermost-loop-alignment=6"
+        yield Option("x86-experimental-pref-innermost-loop-alignment", "6", "4")
     if cpu in SKYLAKES:
         # A jump that touches a 32-byte boundary is decoded afresh each time (the JCC erratum), and guards are jumps.
-        yield "-x86-branches-within-32B-boundaries"
+        yield Option("x86-branches-within-32B-boundaries")
 
 
 def features(triple: str) -> list[str]:

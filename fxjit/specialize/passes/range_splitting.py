@@ -7,7 +7,7 @@ in what is left, a copy of the body runs without any of them, and that copy is w
       %a = int_less %i, 2                 branch 2 <= %i < min(%n-1, ...), middle, body
       branch %a, edge, inner    ->      middle(%i):
     inner:                                ...
-      guard %i + 1 < %n                   branch %i + 1 < min(%n-1, ...), middle, head
+      guard %i + 1 < %n                   branch %i + 1 < min(%n-1, ...), middle, body
       ...                               body: as it was
 
 Whether a result fits a list of 32 bits cannot be told beforehand. So such a middle runs a stretch at a time and only
@@ -138,14 +138,15 @@ class Middle:
                 jump.target = head
         self._early.update(zip(old.parameters, head.parameters, strict=True))
         position = old.parameters.index(counter)
-        first, stretch = head.parameters[position], "TRIAL_LENGTH" if self._may_misfit else counted.LONGEST_STRETCH
-        stop = self._stop(b.op(Rep.INT, "int_add", first, stretch))
+        first = head.parameters[position]
+        stop = self._stop(first)
         tests = [self._test(each, first) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
         shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._may_misfit else SHORTEST_MIDDLE)
         tests.append(b.op(Rep.FLAG, "int_at_most", shortest, stop))
         is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
-        inwards, onwards = self._jump(self._start, head.parameters), self._jump(head, latch.parameters)
-        again = self._jump(self._start, latch.parameters)
+        inwards, again = self._jump(self._start, head.parameters), self._jump(self._start, latch.parameters)
+        # After a trial there is likely another. After any other stretch only the end is left, which the body sees to.
+        onwards = self._jump(head if self._may_misfit else old, latch.parameters)
         if self._may_misfit:
             onwards = self._as_trial(head, first, stop, inwards, again, onwards)
         head.instructions = b.block.instructions
@@ -188,11 +189,13 @@ class Middle:
         block.end = ir.Jump(target, [*operands], origin=self._b.origin)
         return block
 
-    def _stop(self, stop: Operand) -> Operand:
-        for bound in (each for each in self.demands if isinstance(each, Bound) and each.is_upper):
-            value = self._sum(bound.terms)
-            stop = self._b.op(Rep.INT, "select_int", self._b.op(Rep.FLAG, "int_less", value, stop), value, stop)
-        return stop
+    def _stop(self, first: Var) -> Operand:
+        b = self._b
+        stops = [self._sum(each.terms) for each in self.demands if isinstance(each, Bound) and each.is_upper]
+        if self._may_misfit or not stops or any(isinstance(each, IsSmall) for each in self.demands):
+            stretch = "TRIAL_LENGTH" if self._may_misfit else counted.LONGEST_STRETCH
+            stops.insert(0, b.op(Rep.INT, "int_add", first, stretch))
+        return reduce(lambda x, y: b.op(Rep.INT, "select_int", b.op(Rep.FLAG, "int_less", y, x), y, x), stops)
 
     def _test(self, demand: Demand, counter: Var) -> Operand:
         if isinstance(demand, Bound):
