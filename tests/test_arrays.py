@@ -182,3 +182,69 @@ def test_which_lists_become_arrays(arrays, lists):
 def test_an_external_is_given_arrays():
     program = fxjit.compile("dot:; f: ?(n){dot(range(0,n), range(0,n))}", {"dot": lambda a, b: a @ b}, arrays=True)
     assert program.f(100) == 328350
+
+
+WALKS = """
+total: ?(xs){sum(xs)};
+mean: ?(xs){total(xs)/len(xs)};
+walks: ?(xs,k){
+  {map(xs, ?(k,x){sqrt(abs(x))*k}(k)), map(xs, ?(x){{x}}), filter(xs, ?(x){x>0}), scan(xs, 0, ?(a,x){a+x}), last(xs),
+   mean(xs)}};
+both: ?(xs,ys){fold(xs, 0, ?(a,x){a-x})+fold(ys, 0, ?(a,x){a-x})};
+odd: ?(xs){filter(xs, ?(x){mod(x,2)=1})};
+again: ?(xs,n){n=0: 0, sum(xs)+again(xs,n-1)};
+kept: ?(xs){{xs, len(xs)}};
+anything: ?(xs){
+  {xs, tail(xs), pop(xs)+xs, xs+xs+{"a"}, xs+{.5}, {1}+xs, push(xs+xs,1), set(xs,0,_true), swap(xs,0,len(xs)-1),
+   sort(xs), show(xs), xs=reverse(reverse(xs)), get(dict({{map(xs,id),1}}),xs), keys(dict({{xs,1}})), {xs,xs},
+   maximum(xs), sum(xs)}};
+"""
+# As doubles, the last are NaNs that would pass for a boolean and for a pointer.
+BITS = st.integers(-9, 9) | st.integers(-(2**63), 2**63 - 1) | st.sampled_from([-7 << 48, (-4 << 48) + 8])
+WIDE = pytest.mark.parametrize("kind", [np.int64, np.float64])
+
+
+def outcome(function, *arguments):
+    try:
+        return repr(function(*arguments))
+    except fxjit.Error as error:
+        return error.message
+
+
+@pytest.fixture(scope="module")
+def walks():
+    return fxjit.compile(WALKS)
+
+
+def test_int64_is_read_where_it_lies_only_if_it_is_just_walked():
+    program, values = fxjit.compile(WALKS, max_memory=2 << 20), np.arange(1_000_000)
+    assert program.mean(values) == values.mean()
+    assert program.both(values, values[::-1][:5]) == -values.sum() - values[-5:].sum()
+    for narrowing in (program.odd, program.kept, lambda xs: program.again(xs, 1)):
+        with pytest.raises(fxjit.LimitError):
+            narrowing(values)
+
+
+@WIDE
+@settings(max_examples=60)
+@given(npst.arrays(np.int64, st.integers(0, 90), elements=BITS))
+def test_a_walk_over_an_array_gives_what_it_does_on_a_list(walks, kind, bits):
+    assert outcome(walks.walks, bits.view(kind), 3) == outcome(walks.walks, [*map(float, bits.view(kind))], 3)
+
+
+@pytest.mark.parametrize("step", [1, 2**31 - 1, -(2**31), 2**31, 2**53 + 1])
+def test_a_sum_of_int64_is_rounded_as_from_the_left(walks, step):
+    values = np.full(5_000_000, step)
+    values[[5, 4_999_000]] = 1, 2**40 + 1
+    assert walks.total(values) == np.cumsum(values.astype(float))[-1]
+
+
+@WIDE
+def test_an_array_as_the_host_has_it_is_a_list_like_any_other(kind, monkeypatch):
+    """Only a way out of a walk could do all this to it."""
+    monkeypatch.setattr("fxjit.api.session.walked_parameters", lambda function: [0])
+    program = fxjit.compile(WALKS)
+    for bits in ([], [3], [2, -4 << 48, 2**53 + 1], [*range(80, 0, -1)], [2**63 - 1, -(2**63), 7] * 30):
+        values = np.array(bits, np.int64).view(kind)
+        assert outcome(program.anything, values) == outcome(program.anything, [*map(float, values)])
+        assert values.view(np.int64).tolist() == bits

@@ -18,7 +18,8 @@ from fxjit.specialize.ir.types import Type
 
 SORTS = {"?": "BOOLEAN", **dict.fromkeys("bhilqn", "SIGNED"), **dict.fromkeys("BHILQN", "UNSIGNED")}
 SORTS |= dict.fromkeys("efd", "REAL")
-ELEMENTS = {"BOOLS": types.FLAG, "INTS": types.WHOLE, "NUMBERS": types.LONG}
+ELEMENTS = {"BOOLS": types.FLAG, "INTS": types.WHOLE, "NUMBERS": types.LONG, "LONGS": types.LONG}
+HOST_KINDS = {"SIGNED": "LONGS", "REAL": "DOUBLES"}
 FOREIGN_ORDER = (">", "!") if sys.byteorder == "little" else ("<",)
 WITH_STRIDES = 0x1C  # PyBUF_RECORDS_RO
 MISSING = "pandas' missing values cannot be converted to Fx; use .fillna(value) or .dropna() first"
@@ -54,8 +55,16 @@ class HostArray:
                 return "NUMBERS"
         return "INTS"
 
+    def leave_as_it_is(self) -> None:
+        """Has a line of int64 or float64 lent without a look at its elements."""
+        is_line = len(self._axes) == 1 and self._axes[0][1] == self._view.itemsize == 8 and self._address % 8 == 0
+        if is_line and not self._is_swapped:
+            self._kind = HOST_KINDS.get(self._sort, self._kind)
+
     def hint(self) -> Type:
         element = types.FLOAT if self._sort == "REAL" else ELEMENTS[self._kind]
+        if self._kind in HOST_KINDS.values():
+            return types.List(element, host_kind=self._kind)
         width = self._axes[-1][0]
         is_short = len(self._axes) > 1 and 0 < width <= types.LONGEST_TUPLE
         return _nested_hint(element, len(self._axes), width if is_short else 0)

@@ -5,7 +5,7 @@ It works without recursion, so a value may be nested as deep as it likes.
 
 import numbers
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -64,17 +64,27 @@ class Row(NamedTuple):
 class Script:
     """The rows that make some values. It keeps alive the buffers that they point into.
 
-    If it `lends` arrays, the values that the run makes of them must not outlive it.
+    If it `lends` arrays, the values that the run makes of them must not outlive it. `walked` has the indexes of those
+    values that are only walked through.
     """
 
     def __init__(
-        self, constants: Mapping[str, int], owner: object, layouts: Layouts, values: Iterable[Any], lends: bool
+        self,
+        constants: Mapping[str, int],
+        owner: object,
+        layouts: Layouts,
+        values: Sequence[Any],
+        lends: bool,
+        walked: Iterable[int] = (),
     ) -> None:
         self._lends = lends
         self._stand_ins: dict[int, Any] = {}  # By the identity of what is none of Python's own values.
         self.rows: list[Row] = []
         self._constants, self._owner, self._layouts = constants, owner, layouts
         self._buffers: list[object] = []
+        for index in walked if lends else ():
+            if index < len(values) and type(plain := self._plain(values[index])) is HostArray:
+                plain.leave_as_it_is()
         open_containers: set[int] = set()
         pending = [*values][::-1]
         while pending:

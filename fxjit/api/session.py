@@ -19,6 +19,7 @@ from fxjit.api.pool import Pool
 from fxjit.api.results import Reader
 from fxjit.api.streams import captures_output, write
 from fxjit.api.values import Error, LimitError
+from fxjit.api.walking import walked_parameters
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
 from fxjit.core.advice import NO_ADVICE, Advice
@@ -87,6 +88,7 @@ class Session:
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
         self.program, self._layouts = program, Layouts(program)
+        self._walked: dict[core.Global | None, list[int]] = {}
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
         # Nothing may keep an argument past its call, or change it meanwhile.
@@ -136,19 +138,24 @@ class Session:
 
     def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
         """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
-        script = self._script(arguments, self._lends)
+        script = self._arguments(target, arguments)
         return self.perform(self._specialised(target, arguments, script), script, len(arguments))
 
     def as_if_called(self, target: core.Global, arguments: Sequence[Any]) -> tuple[core.Program, Host]:
         """What such a call would be compiled from."""
-        script, members = self._script(arguments), dict(self.hints)
+        script, members = self._arguments(target, arguments), dict(self.hints)
         step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
         return replace(self.program, steps=[step, *self._context]), Host(
             {step: hints}, members, [*self.numbering.shapes, *script.shapes]
         )
 
-    def _script(self, values: Sequence[Any], lends: bool = False) -> Script:
-        return Script(self._constants, self, self._layouts, values, lends)
+    def _script(self, values: Sequence[Any]) -> Script:
+        return Script(self._constants, self, self._layouts, values, False)
+
+    def _arguments(self, target: core.Global | None, values: Sequence[Any]) -> Script:
+        if target not in self._walked:
+            self._walked[target] = walked_parameters(target.function) if target and target.function else []
+        return Script(self._constants, self, self._layouts, values, self._lends, self._walked[target])
 
     def _call_value(self, *arguments: Any) -> Any:
         return self.call(None, arguments)

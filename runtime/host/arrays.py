@@ -16,7 +16,6 @@ from ..machine.subset import (
     Word,
     address,
     bits_of,
-    choose,
     eight_bytes,
     four_bytes,
     from_bits,
@@ -32,11 +31,10 @@ from ..machine.system import page_size
 from ..memory.blocks import PADDING
 from ..run.state import Run
 from ..values.elements import list_of_words, new_sequence, width_of, words_of
-from ..values.layout import BOOLS, INTS, LITERAL, NUMBERS, WORDS
+from ..values.layout import BOOLS, DOUBLES, INTS, LITERAL, LONGS, NAN_BITS, NUMBERS, WORDS
 from ..values.lists import blank, fill
-from ..values.numerals import NAN_BITS
 from ..values.reference_counting import release_heap
-from ..values.words import header, sequence, word_of
+from ..values.words import header, plain_number, sequence, word_of
 
 BOOLEAN = 0
 SIGNED = 1
@@ -55,16 +53,10 @@ class HostArray(Struct):
     sort: int
     width: int
     is_swapped: int
-    kind: int  # That the program expects of the innermost lists: BOOLS, INTS or NUMBERS.
+    kind: int  # That the program expects of the innermost lists: BOOLS, or one from INTS to DOUBLES.
     is_lent: int
     rank: int
     axes: Array[int]
-
-
-@inline
-def plain_number(bits: int) -> Word:
-    """A NaN from outside may have any bits, and must not pass for another kind of word."""
-    return choose(from_bits(bits) == from_bits(bits), bits, NAN_BITS)
 
 
 def from_array(run: Run, array: HostArray, data: Bytes, axis: int) -> Word:
@@ -97,6 +89,8 @@ def row_kind(run: Run, array: HostArray) -> int:
 
 
 def from_line(run: Run, array: HostArray, data: Bytes, count: int, stride: int) -> Word:
+    if array.kind == LONGS or array.kind == DOUBLES:
+        return lent(run, array.kind, data, count) if count else list_of_words(run, NUMBERS, 0)
     if count > LONGEST_LITERAL and is_lendable(array, array.kind, data, count, stride):
         return lent(run, array.kind, data, count)
     made = list_of_words(run, array.kind, count)

@@ -35,8 +35,7 @@ from ..values.layout import (
     NUMBERS,
 )
 from ..values.reference_counting import release, retained
-from ..values.words import is_num
-from .arrays import plain_number
+from ..values.words import is_num, plain_number
 from .coroutines import SIGINT, close_run, open_run, resume, retire_run, wait_for_host, with_stack
 from .scripts import described, described_arguments, perform
 

@@ -17,7 +17,7 @@ from ..values.elements import (
     width_of,
     words_of,
 )
-from ..values.layout import BOOLS, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
+from ..values.layout import BOOLS, NUMBERS, SMALL_BYTES, WORDS, Sequence
 from ..values.reference_counting import retained
 from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import copy_elements
@@ -43,7 +43,7 @@ def grid_kind(run: Run, value: Word, lengths: Ptr[int]) -> int:
 
 @inline
 def is_like(kind: int, wanted: int) -> bool:
-    return kind == wanted or (kind == INTS and wanted == NUMBERS)
+    return kind == wanted or (is_numeric(kind) and wanted == NUMBERS)
 
 
 def is_grid(run: Run, value: Word, lengths: Ptr[int], wanted: int) -> bool:

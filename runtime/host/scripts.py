@@ -38,8 +38,8 @@ from ..values.reference_counting import entry_of, release
 from ..values.regularity import member_value
 from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import append, is_writable
-from ..values.words import as_function, box_int, header, is_heap, sequence, word_of
-from .arrays import HostArray, from_array, plain_number
+from ..values.words import as_function, box_int, header, is_heap, plain_number, sequence, word_of
+from .arrays import HostArray, from_array
 from .grids import HIGHEST_RANK, NO_GRID, flattened, grid_kind, may_give_away
 
 SCALAR = -1

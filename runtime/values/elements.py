@@ -2,7 +2,20 @@
 
 from typing import cast
 
-from ..machine.subset import I32, U32, Bytes, Ptr, Word, address, choose, inline, size_of, truncated, unsigned_less
+from ..machine.subset import (
+    I32,
+    U32,
+    Bytes,
+    Ptr,
+    Word,
+    address,
+    choose,
+    inline,
+    size_of,
+    truncated,
+    unlikely,
+    unsigned_less,
+)
 from ..memory.allocator import allocate, allocate_zeroed, start_life
 from ..run.state import Run
 from .layout import (
@@ -12,6 +25,7 @@ from .layout import (
     END_OF_ROWS,
     FIRST_ROWS,
     INTS,
+    LONGS,
     NARROW,
     NUMBERS,
     SMALL_BYTES,
@@ -21,9 +35,20 @@ from .layout import (
     Sequence,
 )
 from .unboxed import is_flag
-from .words import box_int, box_int32, is_int32, is_num, sequence, unbox_int, unbox_int32, unbox_num, word_of
+from .words import (
+    box_int,
+    box_int32,
+    is_int32,
+    is_num,
+    plain_number,
+    sequence,
+    unbox_int,
+    unbox_int32,
+    unbox_num,
+    word_of,
+)
 
-WIDTHS = 0x84844141  # In bytes, a digit for each kind.
+WIDTHS = 0x488844141  # In bytes, a digit for each kind.
 
 
 @inline
@@ -58,7 +83,10 @@ def element(items: Sequence, index: int) -> int:
     if items.kind == NARROW:
         return items.items[index]
     if items.kind >= NUMBERS:
-        return words_of(items)[index]
+        word = words_of(items)[index]
+        if unlikely(unsigned_less(items.kind - LONGS, 2)):
+            return box_int(word) if items.kind == LONGS else plain_number(word)
+        return word
     if items.kind == INTS:
         return box_int(cast(Ptr[I32], items.items)[index])
     if items.kind == BOOLS:
@@ -97,7 +125,7 @@ def plain_kind(value: Word) -> int:
 
 @inline
 def is_numeric(kind: int) -> bool:
-    return unsigned_less(kind - INTS, 2)
+    return unsigned_less(kind - INTS, 4)
 
 
 @inline

@@ -29,6 +29,7 @@ INT32_TAG = 0xFFFA << 48
 MARK_TAG = 0xFFFB << 48
 HEAP_TAG = 0xFFFC << 48
 
+NAN_BITS = 0xFFF << 51
 FALSE = BOOL_TAG
 TRUE = BOOL_TAG + 1
 
@@ -44,7 +45,10 @@ BOOLS = 2  # A list of `_true` and `_false`, a byte each.
 WRAPPING = 3  # A list of wrapping 32-bit integers, as CYX has.
 INTS = 4  # A list of whole numbers that fit 32 bits.
 NUMBERS = 5  # A list of numbers, whose words need no counting.
-BLANK = 6  # A list that the library is about to fill.
+# Two are the host's arrays as it has them. Their elements are only read: a change makes a list of another kind.
+LONGS = 6  # 64-bit integers, each for the nearest double.
+DOUBLES = 7  # Doubles, among which a NaN may have any bits.
+BLANK = 8  # A list that the library is about to fill.
 FIRST_ROWS = 16  # From here on, lists of rows: see `rows`. The low four bits are the words in one, less 1.
 END_OF_ROWS = 512
 WORDS = 519  # Any other list.

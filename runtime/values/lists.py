@@ -13,9 +13,6 @@ from .sequences import is_writable, with_room
 from .strings import character
 from .words import header, is_heap, sequence, unbox_int, unbox_num, word_of
 
-FEWEST_SUMMED = 32
-MOST_SUMMED = 1 << 22
-
 
 @inline
 def has_index(word: Word, index: Word) -> bool:
@@ -122,22 +119,6 @@ def repeat(run: Run, value: Word, count: int) -> Word:
         for _ in range(count):
             retain(value)
     return word_of(items)
-
-
-@inline
-def has_many_wholes(word: Word) -> bool:
-    """So many that `sum_of_wholes` is worth a call, and so few that no partial sum can need rounding."""
-    return (header(word).kind == INTS) & unsigned_less(
-        sequence(word).length - FEWEST_SUMMED, MOST_SUMMED - FEWEST_SUMMED
-    )
-
-
-def sum_of_wholes(word: Word) -> float:
-    """Integers add in any order, so this vectorises, as a sum of doubles may not."""
-    wholes, total = cast(Ptr[I32], sequence(word).items), 0
-    for index in range(sequence(word).length):
-        total += wholes[index]
-    return float(total)
 
 
 def blank(run: Run, count: int) -> Word:

@@ -21,14 +21,13 @@ from ..memory.allocator import allocate, deallocate
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
 from .elements import element, new_sequence
-from .layout import NARROW, Sequence
+from .layout import NAN_BITS, NARROW, Sequence
 from .sequences import concatenate
 from .strings import append_code, ascii_text, followed_by, matching
 from .unboxed import is_ordinary_number
 from .words import sequence, word_of
 
 INFINITY_BITS = 0x7FF << 52
-NAN_BITS = 0xFFF << 51
 SMALLEST_NORMAL_BITS = 1 << 52
 LONGEST_FIXED = 512
 HUGE_EXPONENT = 1 << 40

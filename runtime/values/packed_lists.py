@@ -31,7 +31,7 @@ from .elements import is_vacant, items_of, length, list_of_words, new_sequence, 
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
 from .sequences import FIRST_GROWTH, convert_elements, is_writable, section, with_room
-from .words import check, header, is_heap, is_list, kind_is, sequence, word_of
+from .words import check, header, is_heap, is_list, kind_is, plain_number, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
 LONGEST_IDLE_COPY = 64  # In elements.
@@ -80,6 +80,16 @@ def number_at(word: Word, items: int, index: int) -> float:
 @inline
 def int_at(word: Word, items: int, index: int) -> int:
     return cast(Ptr[I32], items)[index]
+
+
+@inline
+def long_at(word: Word, items: int, index: int) -> float:
+    return float(cast(Ptr[Raw], items)[index])
+
+
+@inline
+def double_at(word: Word, items: int, index: int) -> float:
+    return from_bits(plain_number(cast(Ptr[Raw], items)[index]))
 
 
 @inline

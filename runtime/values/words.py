@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, Word, address, bits_of, from_bits, inline, unsigned_less
+from ..machine.subset import CHECKING, Word, address, bits_of, choose, from_bits, inline, unsigned_less
 from ..memory.blocks import Header, Object
 from ..run.program import Shape
 from ..run.state import Run
@@ -20,6 +20,7 @@ from .layout import (
     INT32_TYPE,
     LIST_TYPE,
     MARK_TAG,
+    NAN_BITS,
     NUM_TYPE,
     STR_TYPE,
     TRUE,
@@ -150,6 +151,12 @@ def box_num(number: float) -> Word:
 @inline
 def unbox_num(word: Word) -> float:
     return from_bits(word)
+
+
+@inline
+def plain_number(bits: int) -> Word:
+    """A NaN from outside may have any bits, and must not pass for another kind of word."""
+    return choose(from_bits(bits) == from_bits(bits), bits, NAN_BITS)
 
 
 @inline

@@ -74,7 +74,9 @@ class EntryWriter(Builder):
 
     def _probe(self, value: Single) -> None:
         """Clones may differ in hints alone. A look at the first element tells which is meant."""
-        if isinstance(value.type, types.List) and not types.is_unsure(hint := value.type.element):
+        if kind := types.host_kind_of(value.type):
+            self.guard(self.test("is_packed_as", value.operand, kind), reasons.OTHER_ELEMENTS)
+        elif isinstance(value.type, types.List) and not types.is_unsure(hint := value.type.element):
             first = self.part("first_or_unset", value.operand)
             is_empty = self.test("int_equal", first, "UNSET")
             fits = hint is not types.NEVER and test_for(self, first, hint)
@@ -89,7 +91,7 @@ class EntryWriter(Builder):
 def _vagueness(clone: Clone) -> int:
     def of(kind: Type) -> int:
         if isinstance(kind, types.List):
-            return of(kind.element)
+            return -1 if kind.host_kind else of(kind.element)
         return 4 if kind is types.ANY else 2 if types.is_unsure(kind) else int(kind in types.DOUBLES)
 
     return 1000 * clone.is_fallback + sum(map(of, types.leaves(clone.parameters)))

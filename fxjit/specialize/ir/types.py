@@ -56,10 +56,12 @@ class Int:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class List:
-    """A list on the heap. If it is probably a short literal one, `positions` has a hint for each element."""
+    """A list on the heap. If it is probably a short literal one, `positions` has a hint for each element.
+    One with a `host_kind` is probably an array as the host has it. No list that is made from it is."""
 
     element: "Type"
     positions: tuple["Type", ...] = ()
+    host_kind: str = ""
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -149,6 +151,10 @@ def rest_of(whole: Type) -> Spread:
 def whole_of(kind: Type) -> Type:
     """What a `REST` is a part of; any other type as it is."""
     return kind.parts[0] if isinstance(kind, Spread) and kind.tag is Form.REST else kind
+
+
+def host_kind_of(kind: Type) -> str:
+    return kind.host_kind if isinstance(kind, List) else ""
 
 
 def is_unsure(kind: Type) -> bool:
@@ -331,7 +337,7 @@ def _stretched(old: Type, new: Type) -> Type:
 
 def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:
     """The type with whatever is nested too deep, or takes too many registers, left vague."""
-    if isinstance(kind, Plain | Int | Object):
+    if isinstance(kind, Plain | Int | Object) or host_kind_of(kind):
         return kind
     if depth == 0:
         return ANY
@@ -360,7 +366,7 @@ def skeleton(kind: Type) -> Hashable:
         case Spread(tag, parts):
             return tag, tuple([skeleton(part) for part in parts])
         case List(element):
-            return List, skeleton(element)
+            return List, skeleton(element), kind.host_kind
         case Dict(key, value):
             return Dict, skeleton(key), skeleton(value)
         case Mixed():

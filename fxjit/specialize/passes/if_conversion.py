@@ -14,10 +14,10 @@ from collections import Counter
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, RowFormat, Var
-from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES, HEADER_READS
+from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES, HEADER_READS, SCALAR_READS
 
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
-LOADS = {"number_at": 2, "any_number_at": 2, "int_at": 2, "bool_at": 2, "code_in": 3}
+LOADS = dict.fromkeys(SCALAR_READS, 2) | {"code_in": 3}
 INDEXED = LOADS | dict.fromkeys((*FIELD_READS, "word_at"), 2) | {"element_at": 1, "list_item": 1}
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),

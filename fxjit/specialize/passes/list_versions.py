@@ -16,7 +16,8 @@ HEADER_READS = (
 )
 FIELD_READS = ("field_at", "narrow_field_at")
 FIELD_WRITES = ("put_field", "put_narrow_field")
-ELEMENT_READS = ("number_at", "any_number_at", "int_at", "bool_at", *FIELD_READS, "word_at", "element_at", "code_in")
+SCALAR_READS = ("number_at", "any_number_at", "long_at", "double_at", "int_at", "bool_at")
+ELEMENT_READS = (*SCALAR_READS, *FIELD_READS, "word_at", "element_at", "code_in")
 READS = (*HEADER_READS, *ELEMENT_READS, "list_item")
 # Each gives back the list that it takes.
 GETTING_READY = ("writable", "extensible", "fillable")

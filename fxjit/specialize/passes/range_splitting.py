@@ -35,20 +35,8 @@ SHORTEST_TRIAL = 32
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
     *counted.REMAINDERS,
-    *("number_at", "int_at", "bool_at", *FIELD_READS, "code_in", "unchanged", "put_packed", *FIELD_WRITES),
-    *(
-        "unchanged_blank",
-        "length",
-        "lengthened",
-        "divide",
-        "negate",
-        "absolute",
-        "sqrt",
-        "int_multiply",
-        "bit_and",
-        "bit_or",
-        "bit_xor",
-    ),
+    *(*LOADS, *FIELD_READS, "unchanged", "unchanged_blank", "put_packed", *FIELD_WRITES, "length", "lengthened"),
+    *("divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
 }
 
 

@@ -107,6 +107,7 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
     word, hint = on_heap(b, items).operand, types.element_of(items.type)
     positions = items.type.positions if isinstance(items.type, List) else ()
     packing = None if positions and types.is_unsure(hint) else packing_for(b, hint)
+    packing = packing and (types.host_kind_of(items.type) or packing)
     may_be_row = not packing and may_be_rows(b, hint)
     if isinstance(index, int) and 0 <= index < len(positions):
         hint = positions[index]
@@ -329,7 +330,7 @@ def _changed_dict(name: str) -> Rule:
 
 def _has_many_wholes(b: Builder, value: Value) -> Value:
     items = settled(b, value)
-    is_likely = isinstance(items, Single) and items.type == List(types.WHOLE) and b.packs_ints
+    is_likely = types.host_kind_of(items.type) == "LONGS" or (items.type == List(types.WHOLE) and b.packs_ints)
     return flag(is_likely and b.op(Rep.FLAG, "has_many_wholes", box(b, items)))
 
 

@@ -17,6 +17,7 @@ from fxjit.specialize.rules.numbers import as_int, range_of, restrict
 from fxjit.specialize.rules.packing import Packing, is_proved, part_hints
 
 RANGES = {Rep.INT: Int(), Rep.INT32: types.MODEST}  # Of the columns that hold integers.
+HOST_READS = {"LONGS": "long_at", "DOUBLES": "double_at"}
 
 
 def items_of(b: Builder, word: Operand) -> Operand:
@@ -49,7 +50,9 @@ def _load(b: Builder, word: Operand, index: Operand, packing: str, hint: Type) -
         return Single(types.SMALL if packing == "INTS" else types.INT32, b.op(Rep.INT, "int_at", word, items, index))
     if packing == "BOOLS":
         return flag(b.op(Rep.FLAG, "bool_at", word, items, index))
-    if is_proved(b, word, packing):
+    if packing in HOST_READS:
+        number = b.op(Rep.FLOAT, HOST_READS[packing], word, items, index)
+    elif is_proved(b, word, packing):
         number = b.op(Rep.FLOAT, "number_at", word, items, index)
     else:
         number = b.op(Rep.FLOAT, "any_number_at", word, items, index, b.test("holds_ints", word))
