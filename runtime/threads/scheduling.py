@@ -28,7 +28,7 @@ from .team import MOST_THREADS, Job
 from .work_sharing import run_on_team
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
-WORTHWHILE = 400_000
+WORTHWHILE = 250_000
 WORTHWHILE_PER_THREAD = 10_000
 # A batch must take this long to show the pace. Its first element may have computed a global, so the slower of two
 # is not believed, unless one is long and so few elements are left that a second would be a waste.
