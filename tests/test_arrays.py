@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
 
 import fxjit
+from fxjit.api import walking
+from fxjit.core.walk import descendants
 
 SOURCE = """
 same_again: ?(x){x};
@@ -194,10 +196,11 @@ both: ?(xs,ys){fold(xs, 0, ?(a,x){a-x})+fold(ys, 0, ?(a,x){a-x})};
 odd: ?(xs){filter(xs, ?(x){mod(x,2)=1})};
 again: ?(xs,n){n=0: 0, sum(xs)+again(xs,n-1)};
 kept: ?(xs){{xs, len(xs)}};
+greatest: ?(xs){fold(xs, 0, ?(a,x){x>a: x, a})};
 anything: ?(xs){
   {xs, tail(xs), pop(xs)+xs, xs+xs+{"a"}, xs+{.5}, {1}+xs, push(xs+xs,1), set(xs,0,_true), swap(xs,0,len(xs)-1),
-   sort(xs), show(xs), xs=reverse(reverse(xs)), get(dict({{map(xs,id),1}}),xs), keys(dict({{xs,1}})), {xs,xs},
-   maximum(xs), sum(xs)}};
+   sort(xs, ?(a,b){a<b}), show(xs), xs=reverse(reverse(xs)), get(dict({{map(xs,id),1}}),xs), keys(dict({{xs,1}})),
+   {xs,xs}, maximum(xs), sum(xs)}};
 """
 # As doubles, the last are NaNs that would pass for a boolean and for a pointer.
 BITS = st.integers(-9, 9) | st.integers(-(2**63), 2**63 - 1) | st.sampled_from([-7 << 48, (-4 << 48) + 8])
@@ -220,7 +223,7 @@ def test_int64_is_read_where_it_lies_only_if_it_is_just_walked():
     program, values = fxjit.compile(WALKS, max_memory=2 << 20), np.arange(1_000_000)
     assert program.mean(values) == values.mean()
     assert program.both(values, values[::-1][:5]) == -values.sum() - values[-5:].sum()
-    for narrowing in (program.odd, program.kept, lambda xs: program.again(xs, 1)):
+    for narrowing in (program.odd, program.kept, program.greatest, lambda xs: program.again(xs, 1)):
         with pytest.raises(fxjit.LimitError):
             narrowing(values)
 
@@ -241,10 +244,18 @@ def test_a_sum_of_int64_is_rounded_as_from_the_left(walks, step):
 
 @WIDE
 def test_an_array_as_the_host_has_it_is_a_list_like_any_other(kind, monkeypatch):
-    """Only a way out of a walk could do all this to it."""
+    """A walked array may also lie inside another argument, and so meet any operation."""
     monkeypatch.setattr("fxjit.api.session.walked_parameters", lambda function: [0])
     program = fxjit.compile(WALKS)
     for bits in ([], [3], [2, -4 << 48, 2**53 + 1], [*range(80, 0, -1)], [2**63 - 1, -(2**63), 7] * 30):
         values = np.array(bits, np.int64).view(kind)
         assert outcome(program.anything, values) == outcome(program.anything, [*map(float, values)])
         assert values.view(np.int64).tolist() == bits
+
+
+def test_each_function_is_searched_for_walks_once(monkeypatch):
+    clauses = "".join(f"n={n}: ev(xs,n-1)+ev(xs,n-2)," for n in range(2, 20))
+    program, searched = fxjit.compile(f"ev: ?(xs,n){{{clauses} sum(xs)}}"), []
+    monkeypatch.setattr(walking, "descendants", lambda body: searched.append(body) or descendants(body))
+    assert program.ev(np.arange(5), 3) == 30
+    assert len(searched) < 10

@@ -75,16 +75,18 @@ class Script:
         layouts: Layouts,
         values: Sequence[Any],
         lends: bool,
-        walked: Iterable[int] = (),
+        walked: Sequence[int] = (),
     ) -> None:
         self._lends = lends
         self._stand_ins: dict[int, Any] = {}  # By the identity of what is none of Python's own values.
         self.rows: list[Row] = []
         self._constants, self._owner, self._layouts = constants, owner, layouts
         self._buffers: list[object] = []
-        for index in walked if lends else ():
-            if index < len(values) and type(plain := self._plain(values[index])) is HostArray:
-                plain.leave_as_it_is()
+        if lends and walked:
+            others = {id(value) for index, value in enumerate(values) if index not in walked}
+            for value in values:
+                if id(value) not in others and type(plain := self._plain(value)) is HostArray:
+                    plain.leave_as_it_is()
         open_containers: set[int] = set()
         pending = [*values][::-1]
         while pending:

@@ -10,11 +10,14 @@ from fxjit.core.walk import descendants
 # The library's functions that read their first argument once at most, and make no list of its kind.
 WALKERS = {"len", "head", "last", "sum", "fold", "map", "filter", "any", "all", "each", "scan"}
 ON_DOUBLES = {"abs", "sqrt", "exp", "log", "sin", "cos", "tan"}
-DEEPEST = 4
+CHOICE = "?{,}"  # Stands for a function of several clauses, among the library's names.
+DEEPEST = 8
 
 
 def walked_parameters(function: core.Function) -> list[int]:
-    return _only_walked(function, DEEPEST) if _library_used(function) <= WALKERS | ON_DOUBLES else []
+    used = _library_used(function)
+    may_seek_extreme = {"fold", CHOICE} <= used
+    return [] if may_seek_extreme or used - WALKERS - ON_DOUBLES - {CHOICE} else _only_walked(function, DEEPEST, {})
 
 
 def _library_used(root: core.Function) -> set[str]:
@@ -23,26 +26,30 @@ def _library_used(root: core.Function) -> set[str]:
     for node in (each for expression in found for each in descendants(expression)):
         if isinstance(node, core.Function) and node.place:
             found.append(node.body)
-        elif isinstance(node, core.Function):
-            names.add(node.name)
+        elif isinstance(node, core.Function | core.Cases):
+            names.add(node.name if isinstance(node, core.Function) else CHOICE)
         elif isinstance(node, core.Read) and node.target not in seen:
             seen.add(node.target)
             found.append(node.target.body)
     return names
 
 
-def _only_walked(function: core.Function, depth: int) -> list[int]:
-    """The depth runs out on a recursion, which may walk a list any number of times."""
+def _only_walked(function: core.Function, depth: int, known: dict[core.Function, list[int]]) -> list[int]:
+    """The indexes of the parameters that go to walkers and nowhere else. A recursion may walk any number of times."""
     if not function.place or not depth:
         return [0] if not function.place and function.name in WALKERS else []
+    if function in known:
+        return known[function]
+    known[function] = []
     other_uses: dict[core.Expression, int] = dict.fromkeys(function.parameters, 0)
     for node in descendants(function.body):
         match node:
             case core.Variable() if node in other_uses:
                 other_uses[node] += 1
             case core.Call(core.Read(core.Global(function=core.Function() as callee)), arguments):
-                is_given = len(arguments) >= len(callee.parameters) and not other_uses.keys().isdisjoint(arguments)
-                for index in _only_walked(callee, depth - 1) if is_given else ():
+                is_called = len(arguments) >= len(callee.parameters)
+                for index in _only_walked(callee, depth - 1, known) if is_called else ():
                     if arguments[index] in other_uses:
                         other_uses[arguments[index]] -= 1
-    return [index for index, count in enumerate(other_uses.values()) if not count]
+    known[function] = [index for index, count in enumerate(other_uses.values()) if not count]
+    return known[function]

@@ -21,7 +21,7 @@ def options(triple: str, cpu: str) -> Iterator[Option]:
     # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
     yield Option("phi-elim-split-all-critical-edges")
     if _is_x86(triple):
-        # The terms of a sum of doubles may be made several at a time, if they are added in order. So they are on ARM.
+        # A sum's terms may be made several at a time, if they are added in order. On ARM that is the default.
         yield Option("force-ordered-reductions")
         # A tight loop that straddles two cache lines takes a fifth longer, so its speed would depend on other code.
         yield Option("x86-experimental-pref-innermost-loop-alignment", "6", "4")
