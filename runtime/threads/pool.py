@@ -96,7 +96,7 @@ def started_helper(team: Team, life: object) -> bool:
         end_helper(helper)
         close_helper(helper)
         return False
-    team.helpers[team.thread_count] = helper
+    team.helpers[team.thread_count], helper.position = helper, team.thread_count
     if PROFILING:
         run.stack, run.stack_end = stack, address(stack) + size
         start_sampling(run)

@@ -20,19 +20,19 @@ from ..run.program import Code
 from ..run.state import ACCOUNT_BITS, Run
 from ..run.termination import EXHAUSTED, TOO_SHARED
 from ..values.elements import empty_list
-from ..values.layout import NUMBERS
+from ..values.layout import NUMBERS, WORDS
 from ..values.lists import blank
-from ..values.words import as_function, is_err
+from ..values.words import as_function, is_err, sequence
 from .batches import fitting, run_here
 from .team import MOST_THREADS, Job
 from .work_sharing import run_on_team
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
-WORTHWHILE = 250_000
+WORTHWHILE = 200_000
 WORTHWHILE_PER_THREAD = 10_000
 # A batch must take this long to show the pace. Its first element may have computed a global, so the slower of two
 # is not believed, unless one is long and so few elements are left that a second would be a waste.
-TELLING = 20_000
+TELLING = 10_000
 LONG = 1_000_000
 FEW = 50
 # A light loop is watched again after so many times WORTHWHILE of its work, at the latest.
@@ -125,8 +125,10 @@ def finish_job(run: Run, job: Job) -> int:
         trusted = pace if (elapsed >= LONG and left < FEW) or pace < earlier_pace else earlier_pace
         expected = int(trusted * float(left))
         started += elapsed
-        is_due = elapsed >= TELLING and left > 1 and expected >= worthwhile
-        if left and not is_err(job.result) and (is_due or run.eagerness > 0):
+        if not left or is_err(job.result):
+            break
+        is_due = elapsed >= TELLING and left > 1 and expected >= worthwhile * handicap(job)
+        if is_due or run.eagerness > 0:
             trouble = share_out(run, job, ENDLESS if run.eagerness > 0 else expected)
             if trouble == EXHAUSTED or trouble == TOO_SHARED:
                 worthwhile = ENDLESS if trouble == EXHAUSTED else 4 * expected
@@ -134,6 +136,12 @@ def finish_job(run: Run, job: Job) -> int:
         earlier_pace = pace
         size = min(min(4 * size, fitting(size, elapsed, LONG)), (job.count >> 4) + 1)
     return started - first
+
+
+@inline
+def handicap(job: Job) -> int:
+    """Results on the heap have to be counted, and are left in other cores' caches."""
+    return 2 if sequence(job.result).kind == WORDS else 1
 
 
 def share_out(run: Run, job: Job, expected: int) -> int:

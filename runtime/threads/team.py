@@ -28,6 +28,7 @@ class Job(Struct):
 
 class Helper(Struct):
     run: Run
+    position: int
     thread: Annotated[Array[int], 1]
     wake: Annotated[Array[int], SYNC_WORDS]
     stack: int

@@ -110,7 +110,8 @@ def attempt(run: Run, team: Team) -> int:
     if PROFILING:
         note_owners_stack(run)
     for index in range(team.size):
-        libc.sem_post(briefed(team.helpers[index], run).wake)
+        briefed(team.helpers[index], run)
+    libc.sem_post(team.helpers[0].wake)
     wait_for_helpers(run, team)
     if team.trouble:
         run.memory_left = memory_left
@@ -156,8 +157,15 @@ def fx_help(helper: Helper) -> int:
         if libc.sem_wait(helper.wake) == 0:
             if helper.is_ending:
                 return 0
+            wake_others(helper, helper.run.team)
             work_or_stop(helper)
             report(helper, helper.run.team)
+
+
+def wake_others(helper: Helper, team: Team) -> None:
+    """Each wakes two. Were the owner to wake them all while it still has its core, two would be put on one."""
+    for index in range(2 * helper.position + 1, min(2 * helper.position + 3, team.size)):
+        libc.sem_post(team.helpers[index].wake)
 
 
 def work_or_stop(helper: Helper) -> None:
