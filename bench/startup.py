@@ -20,6 +20,7 @@ SHORT_RUNS = {
     "from the cache": 2,
     "after a comment was added": "",
     "fully optimised first": 100,
+    "from the cache, once optimised": 2,
 }
 LENGTHS = (250, 500, 1000, 2000)
 GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
@@ -70,7 +71,7 @@ def short_runs(watch: Stopwatch, paths: list[Path]) -> str:
     for path in paths * 3:
         text = path.read_text(encoding="utf-8")
         times = [python_seconds(), watch.new(text, SHORT), watch.again(SHORT), watch.edited(SHORT)]
-        rounds[path.stem].append([*times, watch.new(text, "-O3", SHORT)])
+        rounds[path.stem].append([*times, watch.new(text, "-O3", SHORT), watch.again(SHORT)])
     best = {name: list(map(min, zip(*each, strict=True))) for name, each in rounds.items()}
     python = median(times[0] for times in best.values())
     rows: list[list[object]] = []
@@ -106,11 +107,12 @@ def long_runs(watch: Stopwatch, placings: list[set[int]]) -> str:
 
 def growth(watch: Stopwatch) -> str:
     python, rows = min(python_seconds() for _ in range(9)), []
-    for lines in LENGTHS:
-        text = long_program(lines)
-        quick, whole = watch.new(text), watch.new(text, "-O3")
+    for text in map(long_program, LENGTHS):
+        lines = text.count("\n")
+        quick, whole = (min(watch.new(text, *words) for _ in range(2)) for words in ([], ["-O3"]))
         rows.append([f"{lines:,}", f"{quick:.2f}", f"{whole:.2f}", f"{whole / python / ceil(lines / 100):.0f}"])
     text = table(["lines of the suites' programs", "a short run, s", "`-O3`, s", "÷ Python, for 100 lines"], rows)
+    text += "\nBest of 2. The target is 100, for each 100 lines or part of them.\n"
     rows = [
         [what, f"{n:,}", *[f"{watch.new(make(size), '-O3'):.2f}" for size in (n // 2, n)]]
         for what, (n, make) in GROWING.items()
