@@ -33,7 +33,7 @@ from fxjit.specialize.passes.kept_members import (
     nodes_of,
     read_again,
 )
-from fxjit.specialize.passes.vacating import replaces, vacate
+from fxjit.specialize.passes.vacating import replaces, vacate, vacates
 
 MOST_MEMBERS = 32
 MOST_REUSES = 60
@@ -127,7 +127,7 @@ class Reuser:
     def _recycle(self, old: Var, block: Block, creation: ir.Op, kept: dict[int, Var]) -> bool:
         new, shape = creation.result, creation.operands[0]
         stores = _stores_into(new, block)
-        way = self._way_from_death(old, Position(block, creation))
+        way = self._after_vacating(old, self._way_from_death(old, Position(block, creation)))
         if not (way and new and len(stores) <= MOST_MEMBERS and self._make_unshared(old, way, new)):
             return False
         start, offset = way[0].block, way[0].offset
@@ -193,6 +193,13 @@ class Reuser:
             else:
                 pending.update(self._before.get(block, ()))
         return way[:length][::-1]
+
+    def _after_vacating(self, old: Var, way: list[Position]) -> list[Position]:
+        """If the object is taken out of its list on the way, it is unshared only from there on."""
+        for index, (block, node) in enumerate(way):
+            if block is way[-1].block and isinstance(node, ir.Op) and vacates(node, old, self._definitions):
+                return way[index + 1 :]
+        return way
 
     def _make_unshared(self, old: Var, way: list[Position], new: Var) -> bool:
         """Whether nothing that the object was read out of outlives it, or can be made to let go of it."""

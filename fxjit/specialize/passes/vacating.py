@@ -34,6 +34,10 @@ def replaces(store: ir.Op, element: Var, definitions: Definitions) -> bool:
     return ready.operands[0] is read.operands[0] and store.operands[2] == read.operands[2]
 
 
+def vacates(op: ir.Op, element: Var, definitions: Definitions) -> bool:
+    return op.name == "replace_word" and isinstance(op.operands[3], Static) and replaces(op, element, definitions)
+
+
 def vacate(block: Block, store: ir.Op, before: object, old: Var, definitions: Definitions) -> bool:
     """Does so before a node of the store's block, unless something from there on could see the gap."""
     ready = definitions[store.operands[0]]
