@@ -19,6 +19,7 @@ OUTPUT_BYTES = 1 << 16
 COMPLAINT_BYTES = 256
 ACCOUNT_BITS = 10
 TRIAL_LENGTH = 1024
+REMEMBERED_KEYS = 1024
 
 # Enough for the widest call on top of the fullest partial application.
 MAX_ARGUMENTS = 2048
@@ -114,6 +115,7 @@ class Run(Struct):
     copied_bytes: Annotated[Array[int], 3]
 
     saved_ints: Annotated[Array[I32], TRIAL_LENGTH]
+    last_found: Annotated[Array[U8], REMEMBERED_KEYS]  # See `locate_text`.
 
     generation: int
     answer: int

@@ -22,7 +22,7 @@ from ..machine.system import GOLDEN
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import member_count_in
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
-from ..run.state import Run
+from ..run.state import REMEMBERED_KEYS, Run
 from ..run.termination import check_stack, out_of_memory
 from .elements import empty_list, is_rows, items_of, length, list_of_words, words_of
 from .errors import message
@@ -166,19 +166,19 @@ def locate_number(word: Word, number: float) -> int:
 
 
 def locate_text(run: Run, word: Word, key: Word) -> int:
-    """A short string remembers, as its `size`, where in a small dict it was last found. Trying that first lets the
-    processor go on with the value while the guess is checked, as when an interpreter looks up a variable."""
+    """The run remembers, by a short string's address, where in a small dict it was last found. Trying that first
+    lets the processor go on with the value while the guess is checked, as when an interpreter looks up a variable."""
     text, table = sequence(key), as_dict(word)
     if unlikely(text.kind != NARROW or not 0 < text.length < 8):
         return locate(run, word, key)
     code = spelled_out(first_bytes(text.items, text.length), text.length)
     if table.used > SMALL_DICT:
         return locate_spelled(word, code)
-    if text.size < table.used and entry_of(table, text.size).hash == code:
-        return text.size
+    guess = run.last_found + (key >> 5 & REMEMBERED_KEYS - 1)
+    if guess[0] < table.used and entry_of(table, guess[0]).hash == code:
+        return guess[0]
     index = locate_spelled(word, code)
-    if text.count > 1 and index >= 0:
-        text.size = index
+    guess[0] = index
     return index
 
 

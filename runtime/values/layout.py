@@ -71,8 +71,7 @@ SMALL_BYTES = 24
 EXCUSED = 1 << 62  # Added to the site of an error that is no slip in a guard.
 LACK_DETAILS = 4
 
-# The `size` of a list is 0, or says that it was written out as a short one, or that it is a helper's window. That of
-# a string is a guess for `locate_text`.
+# The `size` of a list is 0, or says that it was written out as a short one, or that it is a helper's window.
 LITERAL = 1
 PINNED = 2
 

@@ -152,16 +152,19 @@ def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
 
 
 def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
-    """A short copy of a list of scalars, as of `{}` or of the path so far in a search, takes no further call."""
+    """A short copy, as of `{}` or of the path so far in a search, takes no further call."""
     size = (items.length + room) * width_of(kind)
-    is_alike = (items.kind == kind) & (kind != WORDS) | (items.length == 0)
+    is_alike = (items.kind == kind) | (items.length == 0)
     if items.count == 1 or not is_alike or size > SHORT_COPY or PROFILING:
         return word_of(with_room(run, items, kind, 0, room))
     is_likely_to_grow = (items.count == 0) & (room > 0) & (kind > INTS)
     copy = new_sequence(run, BOOLS, max(size, FIRST_GROWTH) + 7 & -8 if is_likely_to_grow else size + 7 & -8)
     copy.kind, copy.length = kind, items.length
+    source, target = items.items, cast(Ptr[Raw], copy.items)
     for index in range(items.length * width_of(kind) + 7 >> 3):
-        cast(Ptr[Raw], copy.items)[index] = eight_bytes(items.items + 8 * index)
+        target[index] = eight_bytes(source + 8 * index)
+        if kind == WORDS:  # It also keeps LLVM from vectorising so few turns.
+            retain(target[index])
     was_last(word_of(items))
     return word_of(copy)
 
