@@ -2,7 +2,11 @@
 
 Every function takes the run first. A specialised one returns its results and a bit that is false if the result
 is odd. Only the first results come back in registers, as many as every target has; the rest pass through the run.
+Its returns meet in one block, with a phi for each result: once it is inlined, LLVM sees through those, but not through
+a phi of structs.
 """
+
+import re
 
 from fxjit.codegen.data import GUARDS, CountedGuard, Data
 from fxjit.codegen.debug_info import DebugInfo
@@ -12,23 +16,45 @@ from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
-RESULTS_IN_REGISTERS = 2
+RESULTS_IN_REGISTERS = 2  # Of each class: floats, and the others.
 INT_ARGUMENT_REGISTERS = 5
 FLOAT_ARGUMENT_REGISTERS = 8
 TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
 FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
+ONLY_READ = "!1005"
+_ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call fastcc) .*", re.MULTILINE)
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1001 = !{{!"branch_weights", i32 200, i32 1}}
 !1002 = !{{!"branch_weights", i32 1, i32 200}}
+!1003 = distinct !{{!1003, !"the middle of a loop"}}
+!1004 = distinct !{{!1004, !1003, !"lists that are only read"}}
+{ONLY_READ} = !{{!1004}}
 """
 
 
 def _result_type(routine: ir.Routine) -> str:
     if not routine.is_specialised:
         return "i64"
-    return "{" + ", ".join([*[rep.register for rep in routine.results[:RESULTS_IN_REGISTERS]], "i1"]) + "}"
+    return "{" + ", ".join(_fields(routine)) + "}"
+
+
+def _fields(routine: ir.Routine) -> list[str]:
+    return [*[routine.results[index].register for index in _returned_directly(routine)], "i1"]
+
+
+def _returned_directly(routine: ir.Routine) -> list[int]:
+    """The indexes of those results. A routine that is to be inlined has no registers to run out of."""
+    if routine.is_inner_loop:
+        return [*range(len(routine.results))]
+    return _first_of_each_class(routine.results, RESULTS_IN_REGISTERS, RESULTS_IN_REGISTERS)
+
+
+def _first_of_each_class(reps: list[Rep], most_floats: int, most_others: int) -> list[int]:
+    floats = [index for index, rep in enumerate(reps) if rep is Rep.FLOAT]
+    others = [index for index, rep in enumerate(reps) if rep is not Rep.FLOAT]
+    return sorted(floats[:most_floats] + others[:most_others])
 
 
 def declaration(routine: ir.Routine, data: Data) -> str:
@@ -43,9 +69,13 @@ def _passed_directly(routine: ir.Routine) -> list[Var]:
     """LLVM gets some tail calls wrong that have arguments on the stack, so those go through the run instead."""
     if not routine.on_tail_cycle:
         return routine.parameters
-    floats = [each for each in routine.parameters if each.rep is Rep.FLOAT][:FLOAT_ARGUMENT_REGISTERS]
-    others = [each for each in routine.parameters if each.rep is not Rep.FLOAT][:INT_ARGUMENT_REGISTERS]
-    return [each for each in routine.parameters if each in floats or each in others]
+    reps = [each.rep for each in routine.parameters]
+    indexes = _first_of_each_class(reps, FLOAT_ARGUMENT_REGISTERS, INT_ARGUMENT_REGISTERS)
+    return [routine.parameters[index] for index in indexes]
+
+
+def _sources(arrivals: list[tuple[str, list[str]]], index: int) -> str:
+    return ", ".join([f"[{values[index]}, %{label}]" for label, values in arrivals])
 
 
 class RoutineWriter:
@@ -66,6 +96,7 @@ class RoutineWriter:
         self.blocks = routine.blocks()
         self.labels = {block: f".{'rare' if block.is_cold else 'b'}{n}" for n, block in enumerate(self.blocks)}
         self.incoming: dict[Block, list[tuple[str, list[str]]]] = {}
+        self.returns: list[tuple[str, list[str]]] = []
 
     def write(self) -> str:
         routine = self.routine
@@ -80,12 +111,25 @@ class RoutineWriter:
         for block in sorted(self.blocks, key=lambda block: block.is_cold):
             parts.append(self.labels[block] + ":\n")
             for index, parameter in enumerate(block.parameters):
-                sources = ", ".join([f"[{values[index]}, %{label}]" for label, values in self.incoming[block]])
                 name, kind = self.names[parameter], parameter.rep.register
                 phi = f"{name}.i32 = phi i32" if parameter.rep is Rep.INT32 else f"{name} = phi {kind}"
-                parts.append(f"  {phi} {sources}\n")
+                parts.append(f"  {phi} {_sources(self.incoming[block], index)}\n")
             parts += bodies[block]
-        return "".join(parts) + "}\n"
+        return "".join(parts + self._last_block()) + "}\n"
+
+    def _last_block(self) -> list[str]:
+        if not self.returns:
+            return []
+        fields, kind, whole = _fields(self.routine), _result_type(self.routine), "poison"
+        names = [self._fresh() for _ in fields]
+        self.lines = [".return:\n"]
+        self.lines += [f"  {names[i]} = phi {field} {_sources(self.returns, i)}\n" for i, field in enumerate(fields)]
+        self._use_origin(self.routine.start, None)
+        for index, field in enumerate(fields):
+            partial, whole = whole, self._fresh()
+            self._line(f"{whole} = insertvalue {kind} {partial}, {field} {names[index]}, {index}")
+        self._line(f"ret {kind} {whole}")
+        return self.lines
 
     def _fresh(self) -> str:
         self.count += 1
@@ -115,10 +159,12 @@ class RoutineWriter:
         self._count_failure(block)
         for name in (self.names[each] for each in block.parameters if each.rep is Rep.INT32):
             self._line(f"{name} = sext i32 {name}.i32 to i64")
+        if block.opens_scope:
+            self._line(f"call void @llvm.experimental.noalias.scope.decl(metadata {ONLY_READ})")
         if block is self.routine.start:
             for index, parameter in enumerate(self.routine.parameters):
                 if parameter not in self.names:
-                    self._take_from_run(index, parameter)
+                    self.names[parameter] = self._from_run(index, parameter.rep)
         for instruction in block.instructions:
             origin = self._locate(block, instruction, origin)
             if isinstance(instruction, ir.Op):
@@ -165,8 +211,13 @@ class RoutineWriter:
 
     def _op(self, op: ir.Op) -> None:
         result = self._native(op.name, *[self._spell(operand) for operand in op.operands])
+        if op.is_apart:
+            scope = f"!noalias {ONLY_READ}" if op.consumed else f"!alias.scope {ONLY_READ}"
+            self.lines[-1] = _ACCESS.sub(rf"\g<0>, {scope}", self.lines[-1])
         if op.result:
             self.names[op.result] = result
+            if op.result.is_pointer:
+                self._native("assume_heap", result)
 
     def _native(self, name: str, *arguments: str) -> str:
         native = self.runtime.functions[name]
@@ -175,9 +226,9 @@ class RoutineWriter:
         return result
 
     def _guard(self, condition: str, failure: Block, guard: ir.Guard | None = None) -> None:
-        otherwise, self.label = self._go_to(failure, guard), self._fresh()[1:] + ".ok"
-        self._line(f"br i1 {condition}, label %{self.label}, label {otherwise}, !prof {LIKELY}")
-        self.lines.append(self.label + ":\n")
+        otherwise, usual = self._go_to(failure, guard), self._fresh()[1:] + ".ok"
+        self._line(f"br i1 {condition}, label %{usual}, label {otherwise}, !prof {LIKELY}")
+        self._start_block(usual)
 
     def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
         direct, typed = _passed_directly(callee), ["ptr %run"]
@@ -203,21 +254,25 @@ class RoutineWriter:
         if call.odd is None:
             self.names[call.results[0]] = returned
             return
-        whole, is_usual = f"{_result_type(call.callee)} {returned}", self._fresh()
-        self._line(f"{is_usual} = extractvalue {whole}, {min(len(call.results), RESULTS_IN_REGISTERS)}")
+        direct, is_usual = self._unpacked(call.callee, returned)
         self._guard(is_usual, call.odd)
         for index, result in enumerate(call.results):
-            if index < RESULTS_IN_REGISTERS:
-                self._line(f"{self._define(result)} = extractvalue {whole}, {index}")
-            else:
-                self._take_from_run(index, result)
+            self.names[result] = direct.get(index) or self._from_run(index, result.rep)
+
+    def _unpacked(self, callee: ir.Routine, returned: str) -> tuple[dict[int, str], str]:
+        """The results that it returned directly, by their indexes, and the bit that says whether they are there."""
+        indexes, whole = _returned_directly(callee), f"{_result_type(callee)} {returned}"
+        names = [self._fresh() for _ in range(len(indexes) + 1)]
+        for position, name in enumerate(names):
+            self._line(f"{name} = extractvalue {whole}, {position}")
+        return dict(zip(indexes, names, strict=False)), names[-1]
 
     def _put_in_run(self, index: int, rep: Rep, value: str) -> None:
         self._native("set_argument", str(index), self._native(TO_WORD[rep], value) if rep in TO_WORD else value)
 
-    def _take_from_run(self, index: int, variable: Var) -> None:
-        word, rep = self._native("argument", str(index)), variable.rep
-        self.names[variable] = self._native(FROM_WORD[rep], word) if rep in FROM_WORD else word
+    def _from_run(self, index: int, rep: Rep) -> str:
+        word = self._native("argument", str(index))
+        return self._native(FROM_WORD[rep], word) if rep in FROM_WORD else word
 
     def _end(self, end: ir.Terminator) -> None:
         match end:
@@ -234,13 +289,29 @@ class RoutineWriter:
             case ir.ReturnOdd(word):
                 if word is not None:
                     self._native("set_odd_result", self._spell(word))
-                unused = [f"{rep.register} undef" for rep in self.routine.results[:RESULTS_IN_REGISTERS]]
-                self._line(f"ret {_result_type(self.routine)} {{{', '.join([*unused, 'i1 false'])}}}")
-            case ir.TailInvoke(callee, operands, after=after):
-                returned = self._call(callee, operands, "musttail " if self.routine.jumps_to(callee) else "")
-                for op in after:
-                    self._op(op)
-                self._line(f"ret {_result_type(self.routine)} {returned}")
+                self._return_odd()
+            case ir.TailInvoke():
+                self._tail_invoke(end)
+
+    def _tail_invoke(self, call: ir.TailInvoke) -> None:
+        routine, callee = self.routine, call.callee
+        returned = self._call(callee, call.operands, "musttail " if routine.jumps_to(callee) else "")
+        for op in call.after:
+            self._op(op)
+        if not (routine.is_specialised and (routine.is_inner_loop or callee.is_inner_loop)):
+            self._line(f"ret {_result_type(routine)} {returned}")
+            return
+        direct, is_usual = self._unpacked(callee, returned)
+        usual, odd = self._fresh()[1:] + ".ok", self._fresh()[1:] + ".rare"
+        self._line(f"br i1 {is_usual}, label %{usual}, label %{odd}, !prof {LIKELY}")
+        self._start_block(odd)
+        self._return_odd()
+        self._start_block(usual)
+        self._return([direct.get(index) or self._from_run(index, rep) for index, rep in enumerate(callee.results)])
+
+    def _start_block(self, label: str) -> None:
+        self.label = label
+        self.lines.append(label + ":\n")
 
     def _passed(self, operand: Operand, parameter: Var) -> str:
         if parameter.rep is not Rep.INT32:
@@ -249,18 +320,18 @@ class RoutineWriter:
         return narrow
 
     def _return(self, results: list[str]) -> None:
-        kind = _result_type(self.routine)
         if not self.routine.is_specialised:
             self._line(f"ret i64 {results[0]}")
             return
-        fields = []
+        direct = _returned_directly(self.routine)
         for index, (rep, result) in enumerate(zip(self.routine.results, results, strict=True)):
-            if index < RESULTS_IN_REGISTERS:
-                fields.append(f"{rep.register} {result}")
-            else:
+            if index not in direct:
                 self._put_in_run(index, rep, result)
-        whole = "poison"
-        for index, field in enumerate([*fields, "i1 true"]):
-            partial, whole = whole, self._fresh()
-            self._line(f"{whole} = insertvalue {kind} {partial}, {field}, {index}")
-        self._line(f"ret {kind} {whole}")
+        self._leave([*[results[index] for index in direct], "true"])
+
+    def _return_odd(self) -> None:
+        self._leave([*["undef"] * len(_returned_directly(self.routine)), "false"])
+
+    def _leave(self, fields: list[str]) -> None:
+        self.returns.append((self.label, fields))
+        self._line("br label %.return")

@@ -2,7 +2,8 @@
 
 Whoever makes an object marks it if it is one, and specialised code then reads its members without testing them. To
 leave an object unmarked is always safe. A member's kind is INTS for a whole number, NUMBERS for any, BOOLS for `_true`
-or `_false`, WORDS for a list, NARROW for a string, BLANK for anything, or else the kind that it has on the heap.
+or `_false`, WORDS for a list, NARROW for a string, BLANK for anything, ANY_BLOCK for anything on the heap, or else
+the kind that it has there.
 
 A regular object holds its whole numbers as integers. They have 2^53 added, so none looks like a pointer, and code that
 only counts references need not know. Any other that reads a member of an unknown object does so by `member_value`.
@@ -30,6 +31,8 @@ from .words import (
     unbox_num,
 )
 
+ANY_BLOCK = BLANK + 1  # No value has this kind.
+
 
 @inline
 def is_integer(value: Word) -> bool:
@@ -47,6 +50,8 @@ def is_of_kind(value: Word, kind: int) -> bool:
         return is_flag(value)
     if kind == WORDS:
         return is_list(value)
+    if kind == ANY_BLOCK:
+        return is_heap(value)
     return is_str(value) if kind == NARROW else kind == BLANK or has_kind(value, kind)
 
 

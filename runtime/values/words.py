@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, Word, address, bits_of, choose, from_bits, inline, unsigned_less
+from ..machine.subset import CHECKING, Word, address, assume, bits_of, choose, from_bits, inline, unsigned_less
 from ..memory.blocks import Header, Object
 from ..run.program import Shape
 from ..run.state import Run
@@ -57,6 +57,13 @@ def is_int32(word: Word) -> bool:
 @inline
 def is_heap(word: Word) -> bool:
     return not unsigned_less(word, HEAP_TAG)
+
+
+@inline
+def assume_heap(word: Word) -> None:
+    if CHECKING:
+        check(is_heap(word), b"a word is not the pointer that it was proved to be")
+    assume(is_heap(word))
 
 
 @inline

@@ -173,7 +173,7 @@ class Clones:
         hint = self.hint((shape, index), reader)
         if hint in types.WHOLES and self.hint(("doubles", shape, index), reader) is NEVER:
             return member_kinds.WHOLE
-        return member_kinds.kind_of(hint)
+        return member_kinds.expected_for(hint)
 
     def add_hint(self, key: Subject, kind: Type) -> None:
         old = self._hints.get(key, NEVER)

@@ -18,6 +18,7 @@ from fxjit.specialize.rules.boxing import (
     as_word,
     assume_type,
     is_fallible,
+    require_pointer,
     test_for,
     without_errors,
 )
@@ -67,6 +68,7 @@ class Splitting(Flow):
             if otherwise != reasons.OTHER_TYPE:
                 self.guard(test_for(self, word.operand, kinds[0]), otherwise)
             return as_first()
+        require_pointer(self, word)
         return self.both(test_for(self, word.operand, kinds[0]), as_first, as_another)
 
     def apart_from_errors(

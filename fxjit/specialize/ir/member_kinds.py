@@ -11,6 +11,7 @@ from fxjit.specialize.ir.types import Form, Int, Spread, Type
 
 # The runtime's constants for the kinds of list stand for their elements here: see `runtime/values/regularity.py`.
 ANYTHING, WHOLE, NUMBER, FLAG, LIST, TEXT, DICT = "BLANK", "INTS", "NUMBERS", "BOOLS", "WORDS", "NARROW", "DICT"
+POINTER = "ANY_BLOCK"  # Anything on the heap, as a member is that may be a node or a leaf.
 SCALARS = (WHOLE, NUMBER, FLAG)
 _BY_TYPE_NAME = {"_num": NUMBER, "_list": LIST, "_str": TEXT, "_dict": DICT}
 
@@ -29,5 +30,11 @@ def kind_of(kind: Type) -> MemberKind:
     return _BY_TYPE_NAME.get(types.name_of(kind) or "", ANYTHING)
 
 
+def expected_for(hint: Type) -> MemberKind:
+    return POINTER if types.is_union_of_objects(hint) else kind_of(hint)
+
+
 def includes(expected: MemberKind, given: MemberKind) -> bool:
+    if expected == POINTER:
+        return given not in (ANYTHING, *SCALARS)
     return expected in (ANYTHING, given) or (expected, given) == (NUMBER, WHOLE)

@@ -46,6 +46,7 @@ class Var:
     is_eternal: bool = False
     is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
     is_examined: bool = False  # Code may have been left out for its type, so its test is needed even if it is unused.
+    is_pointer: bool = False  # Though a word of no certain type, it is proved to be on the heap.
     member: tuple[int, Shape] | None = None  # Its index in the lender, and that one's shape.
 
     @property
@@ -144,6 +145,7 @@ class Op(Node):
     operands: list[Operand]
     consumed: tuple[int, ...] = ()
     heirs: tuple[Var, ...] = ()  # The parts of its operand that are left with a count of their own.
+    is_apart: bool = False  # In the stretch that a block `opens_scope` for, no such read sees any such write.
 
 
 @record
@@ -247,6 +249,7 @@ class Block:
     parameters: list[Var] = field(default_factory=list)
     instructions: list[Instruction] = field(default_factory=list)
     end: Terminator = field(init=False)
+    opens_scope: bool = False
 
     def ops(self) -> list[Op]:
         return [each for each in self.instructions if isinstance(each, Op)]

@@ -161,6 +161,10 @@ def is_unsure(kind: Type) -> bool:
     return kind is ANY or isinstance(kind, Mixed)
 
 
+def is_union_of_objects(kind: Type) -> bool:
+    return isinstance(kind, Mixed) and all(isinstance(each, Object) for each in kind.alternatives)
+
+
 def name_of(kind: Type) -> str | None:
     """What `type` gives for a value of this type, if that is certain."""
     kind = whole_of(kind)

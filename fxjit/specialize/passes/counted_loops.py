@@ -101,6 +101,10 @@ class CountedLoop:
         counted = [each for each in self.head.parameters if each.is_counted]
         return all(self.first_version(new) is each for each in counted for new in self._arriving[each])
 
+    def is_steady_reference(self, items: Operand) -> bool:
+        """In a loop that keeps its references, whether it is one list in every turn, and not one of two at a join."""
+        return items in self.head.parameters or self.is_steady(items)
+
     def replaces_elements(self, items: Var) -> bool:
         is_blank = any(op.name == "unchanged_blank" for op in self.definitions.values())
         return not is_blank and items is not self._growing

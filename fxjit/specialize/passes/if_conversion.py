@@ -22,7 +22,7 @@ INDEXED = LOADS | dict.fromkeys((*FIELD_READS, "word_at"), 2) | {"element_at": 1
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
     *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "is_small", "unsigned_less"),
-    *("unbox_num", "is_true", "int_absolute"),
+    *("unbox_num", "is_true", "int_absolute", "negate", "absolute"),
     *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
 WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", *FIELD_WRITES, "lengthened"}
@@ -31,12 +31,7 @@ LONGEST_ARM = 32
 
 def remove_branches(routine: ir.Routine) -> None:
     blocks = routine.blocks()
-    from_data: set[Operand] = set()
-    for op in (each for block in blocks for each in block.instructions if isinstance(each, ir.Op)):
-        if op.result and (
-            op.name in (*LOADS, *FIELD_READS) or (op.name in CHEAP and from_data.intersection(_variables(op.operands)))
-        ):
-            from_data.add(op.result)
+    from_data = _read_from_lists(blocks)
     if not from_data:
         return
     ways_in = Counter(successor for block in blocks for successor in block.successors())
@@ -52,6 +47,22 @@ def remove_branches(routine: ir.Routine) -> None:
             ways_in[joined] -= 1
             if ways_in[joined] == 1 and joined is not blocks[1]:
                 _absorb(block, joined)
+
+
+def _read_from_lists(blocks: list[Block]) -> set[Operand]:
+    """The elements, and what is cheaply made of them in the same turn."""
+    found: set[Operand] = set()
+    passed: set[Block] = set()
+    for block in blocks:
+        passed.add(block)
+        for op in block.ops():
+            is_made = op.name in CHEAP and not found.isdisjoint(_variables(op.operands))
+            if op.result and (is_made or op.name in (*LOADS, *FIELD_READS)):
+                found.add(op.result)
+        if found and isinstance(jump := block.end, ir.Jump) and jump.target not in passed:
+            pairs = zip(jump.target.parameters, jump.operands, strict=True)
+            found.update([parameter for parameter, each in pairs if isinstance(each, Var) and each in found])
+    return found
 
 
 def _variables(operands: list[Operand]) -> list[Var]:

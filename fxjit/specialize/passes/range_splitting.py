@@ -32,11 +32,12 @@ from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES
 LARGEST_BODY = 200
 SHORTEST_MIDDLE = 4
 SHORTEST_TRIAL = 32
+STORES = ("put_packed", *FIELD_WRITES)
 # A loop with anything else in it is not held up by its tests.
 PLAIN = CHEAP | {
     *counted.REMAINDERS,
-    *(*LOADS, *FIELD_READS, "unchanged", "unchanged_blank", "put_packed", *FIELD_WRITES, "length", "lengthened"),
-    *("divide", "negate", "absolute", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
+    *(*LOADS, *FIELD_READS, "unchanged", "unchanged_blank", *STORES, "length", "lengthened"),
+    *("divide", "sqrt", "int_multiply", "bit_and", "bit_or", "bit_xor"),
 }
 
 
@@ -92,13 +93,14 @@ class Middle:
         self._twins: dict[Block, Block] = {}
         self._start = self._twin_block(loop.head)
         self._stores: list[ir.Op] = []
-        self._may_misfit = False
+        self._accesses: list[tuple[ir.Op, Operand]] = []  # Each copy of a load or a store, with the body's list.
+        self._fit_tests: list[Operand] = []  # Those that a trial puts off.
         for block in body:
             if twin := self._twins.get(block):
                 twin.instructions = [op for each in block.instructions if (op := self._copy(each))]
                 twin.end = self._copy_end(block.end)
         is_straight = not any(isinstance(twin.end, ir.Branch) for twin in self._twins.values())
-        if self._may_misfit and not (
+        if self._fit_tests and not (
             is_straight and [op.operands[4] for op in self._stores] == ["INTS"] and self._stored_range()
         ):
             raise Unsplittable
@@ -129,13 +131,14 @@ class Middle:
         first = head.parameters[position]
         stop = self._stop(first)
         tests = [self._test(each, first) for each in self.demands if not (isinstance(each, Bound) and each.is_upper)]
-        shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._may_misfit else SHORTEST_MIDDLE)
+        shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._fit_tests else SHORTEST_MIDDLE)
         tests.append(b.op(Rep.FLAG, "int_at_most", shortest, stop))
         is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
         inwards, again = self._jump(self._start, head.parameters), self._jump(self._start, latch.parameters)
+        inwards.opens_scope = self._set_reads_apart()
         # After a trial there is likely another. After any other stretch only the end is left, which the body sees to.
-        onwards = self._jump(head if self._may_misfit else old, latch.parameters)
-        if self._may_misfit:
+        onwards = self._jump(head if self._fit_tests else old, latch.parameters)
+        if self._fit_tests:
             onwards = self._as_trial(head, first, stop, inwards, again, onwards)
         head.instructions = b.block.instructions
         head.end = ir.Branch(is_inside, inwards, self._jump(old, head.parameters), origin=b.origin)
@@ -144,8 +147,20 @@ class Middle:
         b.end(ir.Branch(b.op(Rep.FLAG, "int_less", latch.parameters[position], stop), again, onwards))
         prune([*[self._twins[each] for each in self._body if each in self._twins], latch, again, onwards])
 
+    def _set_reads_apart(self) -> bool:
+        """A list that is changed is unshared, so no other has its elements. Knowing that, LLVM tests for no overlap,
+        and a stencil keeps each element in a register for the next turns."""
+        loop = self._loop
+        changed = {loop.first_version(op.operands[0]) for op in self._stores}
+        if not (changed and changed.issubset(loop.head.parameters) and loop.keeps_its_references()):
+            return False
+        for op, items in self._accesses:
+            whole = loop.first_version(items)
+            op.is_apart = bool(op.consumed) or (whole not in changed and loop.is_steady_reference(whole))
+        return True
+
     def _as_trial(self, head: Block, first: Var, stop: Operand, inwards: Block, again: Block, onwards: Block) -> Block:
-        """Has the middle gather the bits of all that it stores. Gives the block that looks at them in the end."""
+        """Has the middle gather the bits of all that has to fit. Gives the block that looks at them in the end."""
         b, latch, stored = self._b, self._latch, self._stored_range()
         assert stored and isinstance(inwards.end, ir.Jump) and isinstance(again.end, ir.Jump)
         position, items = stored[0], head.parameters[stored[0]]
@@ -159,8 +174,9 @@ class Middle:
 
         self._start.parameters.append(so_far := b.variable(Rep.INT))
         at_end = Builder(latch, b.origin)
-        unsigned = at_end.op(Rep.INT, "int_subtract", self._copied(self._stores[0].operands[3]), SMALL.low)
-        bits = at_end.op(Rep.INT, "bit_or", so_far, unsigned)
+        bits = so_far
+        for test in self._fit_tests:
+            bits = at_end.op(Rep.INT, "bit_or", bits, self._bits_tested(at_end, test))
         inwards.end.operands.append(0)
         again.end.operands.append(bits)
 
@@ -172,6 +188,13 @@ class Middle:
         verdict.end = ir.Branch(all_fit, onwards, undoing, origin=b.origin)
         return verdict
 
+    def _bits_tested(self, b: Builder, test: Operand) -> Operand:
+        """More than 32 if the test of fit fails. They are not taken from what is stored, which can then stay narrow."""
+        op = self._loop.definitions[test]
+        if op.name == "is_small":
+            return b.op(Rep.INT, "int_subtract", self._copied(op.operands[0]), SMALL.low)
+        return b.op(Rep.INT, "select_int", self._copied(op.operands[0]), 0, self._bits_tested(b, op.operands[2]))
+
     def _jump(self, target: Block, operands: list[Var]) -> Block:
         block = Block()
         block.end = ir.Jump(target, [*operands], origin=self._b.origin)
@@ -180,8 +203,8 @@ class Middle:
     def _stop(self, first: Var) -> Operand:
         b = self._b
         stops = [self._sum(each.terms) for each in self.demands if isinstance(each, Bound) and each.is_upper]
-        if self._may_misfit or not stops or any(isinstance(each, IsSmall) for each in self.demands):
-            stretch = "TRIAL_LENGTH" if self._may_misfit else counted.LONGEST_STRETCH
+        if self._fit_tests or not stops or any(isinstance(each, IsSmall) for each in self.demands):
+            stretch = "TRIAL_LENGTH" if self._fit_tests else counted.LONGEST_STRETCH
             stops.insert(0, b.op(Rep.INT, "int_add", first, stretch))
         return reduce(lambda x, y: b.op(Rep.INT, "select_int", b.op(Rep.FLAG, "int_less", y, x), y, x), stops)
 
@@ -232,13 +255,13 @@ class Middle:
     def _copy(self, node: ir.Instruction) -> ir.Op | None:
         if isinstance(node, ir.Guard):
             if self._is_fit_test(node.condition) and self._loop.demands(node.condition, True) is None:
-                self._may_misfit = True
+                self._fit_tests.append(node.condition)
             else:
                 self._require(node.condition, True)
             return None
         if isinstance(node, ir.Op) and node.name in LOADS:
             node = self._unconditional(node)
-        if isinstance(node, ir.Op) and node.name in ("put_packed", *FIELD_WRITES):
+        if isinstance(node, ir.Op) and node.name in STORES:
             self._stores.append(node)
         if isinstance(node, ir.Op) and node.name == "any_number_at":
             self._require(node.operands[-1], False)
@@ -249,7 +272,10 @@ class Middle:
         if node.name in counted.REMAINDERS and not self._loop.is_steady(node.operands[1]):
             raise Unsplittable
         operands = [self._copied(each) for each in node.operands]
-        return replace(node, operands=operands, result=node.result and self._twin(node.result))
+        copy = replace(node, operands=operands, result=node.result and self._twin(node.result))
+        if node.name in (*LOADS, *FIELD_READS, *STORES):
+            self._accesses.append((copy, node.operands[0]))
+        return copy
 
     def _is_fit_test(self, condition: Operand) -> bool:
         op = self._loop.definitions.get(condition)

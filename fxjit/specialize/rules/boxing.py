@@ -6,7 +6,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.specialize.ir import member_kinds, reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Aggregate, Failure, Operand, Rep, Static, Var
+from fxjit.specialize.ir.nodes import Aggregate, Failure, MemberKind, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import LONGEST_TUPLE, Form, Int, Mixed, Spread, Tag, Type
 from fxjit.specialize.ir.values import Group, Single, Value
 
@@ -125,8 +125,13 @@ def _build(b: Builder, group: Group) -> Operand:
             b.do("set_whole_member", made, index, word, _operand(part))
         else:
             b.do("set_member", made, index, word, consumed=(2,))
-    b.do("members_are", made, shape, *[member_kinds.kind_of(part.type) for part in group.parts])
+    b.do("members_are", made, shape, *map(_proved_kind, group.parts))
     return made
+
+
+def _proved_kind(member: Value) -> MemberKind:
+    is_pointer = isinstance(member, Single) and isinstance(member.operand, Var) and member.operand.is_pointer
+    return member_kinds.POINTER if is_pointer and types.is_unsure(member.type) else member_kinds.kind_of(member.type)
 
 
 def _build_list(b: Builder, items: list[Value], words: list[Operand]) -> Var:
@@ -244,6 +249,13 @@ def test_for(b: Builder, word: Operand, kind: Type) -> Operand:
         case Spread(core.Function() as function, parts):
             return b.test("is_closure", word, function, len(parts))
     return b.test(TESTS[str(types.name_of(kind))], word)
+
+
+def require_pointer(b: Builder, value: Single) -> None:
+    """Before objects are told apart by their kinds, so that only the first of those tests has to look at the tag."""
+    word = value.operand
+    if types.is_union_of_objects(value.type) and isinstance(word, Var) and not word.is_pointer:
+        (b.guard_at_start if word in b.parameters else b.require)(reasons.OTHER_TYPE, "is_heap", word)
 
 
 def narrow(b: Builder, word: Operand, kind: Type) -> Value:

@@ -10,7 +10,7 @@ from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import FLAG, Mixed
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
-from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_fallible, settled
+from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_fallible, require_pointer, settled
 from fxjit.specialize.rules.numbers import Rule
 
 TYPE_TEST = "type:"
@@ -73,6 +73,8 @@ def has_type(b: Builder, value: Value, name: str, shapes: Iterable[Shape] = ()) 
     value = settled(b, value)
     if not isinstance(value, Single) or not types.is_unsure(value.type):
         return flag(types.name_of(value.type) == name)
+    if name not in TESTS:
+        require_pointer(b, value)
     result = flag(b.test(TESTS[name], value.operand) if name in TESTS else False)
     for shape in shapes:
         if shape.type_name == name:

@@ -18,6 +18,10 @@ def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type
         return loaded(b, b.member(owner, shape, index, "member_value"), hint)
     if kind in member_kinds.SCALARS:
         return _scalar_in(b, regular_member(b, owner, shape, index, Rep.INT), kind, hint)
+    if kind == member_kinds.POINTER:
+        word = regular_member(b, owner, shape, index, Rep.WORD)
+        word.is_pointer = True
+        return Single(types.hinted(hint), word)
     word = regular_member(b, owner, shape, index, Rep.HEAP)
     if isinstance(hint, Spread):
         return Single(types.List(types.element_of(hint), hint.parts) if hint.tag is Form.TUPLE else types.STR, word)
