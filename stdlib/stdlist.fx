@@ -145,7 +145,7 @@ _each_from(calls f on the element at i): ?(xs, i, f){_each(f(__item(xs, i)), xs,
 
 sum(the elements joined by + from the left; 0 for {}): ?(xs){__is_list(xs): _sum(xs), _expected("sum", "a list", {xs})};
 _sum(the sum of a list):
-  ?(xs){__has_many_wholes(xs): __sum_of_wholes(xs), __length(xs)>0: _fold(xs, 1, __item(xs, 0), _plus), 0};
+  ?(xs){__has_many_numbers(xs): __sum_of_numbers(xs), __length(xs)>0: _fold(xs, 1, __item(xs, 0), _plus), 0};
 _plus(a+b): ?(a, b){a+b};
 
 minimum(the first of the least elements, by <; an error for {}):

@@ -109,8 +109,8 @@ store           list! int any! -> list
 vacate          list! int -> list
 push            list! any! -> list
 holds_numbers   list -> flag
-has_many_wholes list -> flag
-sum_of_wholes   list -> num
+has_many_numbers list -> flag
+sum_of_numbers  list -> num
 repeat          any int -> list
 blank           int -> list             effect
 fill            list! int any! -> list  effect

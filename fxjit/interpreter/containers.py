@@ -32,7 +32,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "vacate": lambda items, _index: items,
     "push": lambda items, value: items.extended([], [value]),
     # The reference does not know how a list is held, so the library takes the general way.
-    **dict.fromkeys(("holds_numbers", "has_many_wholes", "sum_of_wholes"), lambda _items: False),
+    **dict.fromkeys(("holds_numbers", "has_many_numbers", "sum_of_numbers"), lambda _items: False),
     "fill": List.stored,
     "text_less": texts.is_less,
     "text_equal": texts.is_equal,

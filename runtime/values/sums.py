@@ -1,31 +1,45 @@
-"""Sums of whole numbers. Integers add in any order, so these vectorise, as a sum of doubles may not.
+"""Sums of long lists of numbers. They vectorise, and yet give the bits of the sum from the left.
 
-They give the bits of the sum from the left, since they count only on partial sums that need no rounding.
+Whole numbers add in any order while no partial sum needs rounding. Doubles come to the same thing for as long as the
+sum keeps its exponent: each addition then moves it by a whole number of units in its last place, and, a tie apart, that
+number does not depend on the sum. So a stretch of them is rounded to such units, which are added as integers.
 """
 
 from typing import cast
 
-from ..machine.subset import I32, Ptr, Raw, Word, inline, unsigned_less
+from ..machine.subset import I32, Ptr, Raw, Word, absolute, bits_of, choose, from_bits, inline, unsigned_less
 from .elements import items_of, length
-from .layout import INTS, LONGS
-from .words import header
+from .layout import DOUBLES, INTS, LONGS, NUMBERS
+from .words import header, plain_number
 
-FEWEST_SUMMED = 32
-MOST_SUMMED = 1 << 22
+FEWEST_WHOLES = 32
+MOST_WHOLES = 1 << 22
 STRETCH = 1 << 12
 EXACT_SUM = 1 << 52  # A stretch of numbers that fit 32 bits leaves it under twice this.
 
+FEWEST_DOUBLES = 256
+DOUBLES_IN_ORDER = 96  # So early on, the sum soon has another exponent.
+SHORTEST_STRETCH = 32
+LONGEST_STRETCH = 1024
+MOST_SKIPPED = 32  # Stretches that are added in order, after several have had to be.
+FRACTION = (1 << 52) - 1
+HALFWAY = 1 << 51
+NO_SUM = 0
+
 
 @inline
-def has_many_wholes(word: Word) -> bool:
-    """So many that `sum_of_wholes` is worth a call, and no more than it can take."""
-    is_in_range = unsigned_less(length(word) - FEWEST_SUMMED, MOST_SUMMED - FEWEST_SUMMED)
-    return (header(word).kind == INTS) & is_in_range | (header(word).kind == LONGS)
+def has_many_numbers(word: Word) -> bool:
+    """So many that `sum_of_numbers` is worth a call, and no more than it can take."""
+    kind, count = header(word).kind, length(word)
+    has_wholes = (kind == INTS) & unsigned_less(count - FEWEST_WHOLES, MOST_WHOLES - FEWEST_WHOLES) | (kind == LONGS)
+    return has_wholes | ((kind == NUMBERS) | (kind == DOUBLES)) & (count >= FEWEST_DOUBLES)
 
 
-def sum_of_wholes(word: Word) -> float:
+def sum_of_numbers(word: Word) -> float:
     if header(word).kind == LONGS:
         return sum_of_longs(cast(Ptr[Raw], items_of(word)), length(word))
+    if header(word).kind != INTS:
+        return sum_of_doubles(cast(Ptr[Raw], items_of(word)), length(word))
     wholes, total = cast(Ptr[I32], items_of(word)), 0
     for index in range(length(word)):
         total += wholes[index]
@@ -46,3 +60,43 @@ def sum_of_longs(longs: Ptr[Raw], count: int) -> float:
     for position in range(done, count):
         rounded += float(longs[position])
     return rounded
+
+
+def sum_of_doubles(doubles: Ptr[Raw], count: int) -> float:
+    total, done, skipped = added_in_order(doubles[0], doubles + 1, DOUBLES_IN_ORDER - 1), DOUBLES_IN_ORDER, 1
+    while done < count:
+        size = min(count - done, max(SHORTEST_STRETCH, min(done >> 3 & -SHORTEST_STRETCH, LONGEST_STRETCH)))
+        later = added_at_once(total, doubles + done, size)
+        if later != NO_SUM:
+            total, skipped = later, 1
+        else:
+            size = min(count - done, size * skipped)
+            total, skipped = added_in_order(total, doubles + done, size), min(2 * skipped, MOST_SKIPPED)
+        done += size
+    return from_bits(plain_number(total))
+
+
+@inline
+def added_in_order(start: int, doubles: Ptr[Raw], count: int) -> int:
+    """Here and below, a sum is given as its bits."""
+    total = from_bits(start)
+    for index in range(count):
+        total += from_bits(doubles[index])
+    return bits_of(total)
+
+
+@inline
+def added_at_once(start: int, doubles: Ptr[Raw], count: int) -> int:
+    """NO_SUM if there is a tie, or if some partial sum might have another exponent."""
+    exponent, middle = start >> 52 & 0x7FF, start & -(1 << 52) | HALFWAY
+    if not 53 < exponent < 0x7FF:
+        return NO_SUM
+    half_unit, net, gross, largest = from_bits(exponent - 53 << 52), 0, 0, 0
+    for index in range(count):
+        rounded = from_bits(middle) + from_bits(doubles[index])
+        units = bits_of(rounded) - middle
+        is_tie = absolute(from_bits(doubles[index]) - (rounded - from_bits(middle))) == half_unit
+        size = max(units, -units)
+        net, gross, largest = net + units, gross + size, largest | choose(is_tie, HALFWAY, size)
+    lowest, highest = (start & FRACTION) - (gross - net >> 1), (start & FRACTION) + (gross + net >> 1)
+    return start + net if unsigned_less(largest, HALFWAY) and lowest > 0 and highest <= FRACTION else NO_SUM

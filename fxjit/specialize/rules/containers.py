@@ -328,10 +328,15 @@ def _changed_dict(name: str) -> Rule:
     return apply
 
 
-def _has_many_wholes(b: Builder, value: Value) -> Value:
+def _has_many_numbers(b: Builder, value: Value) -> Value:
     items = settled(b, value)
-    is_likely = types.host_kind_of(items.type) == "LONGS" or (items.type == List(types.WHOLE) and b.packs_ints)
-    return flag(is_likely and b.op(Rep.FLAG, "has_many_wholes", box(b, items)))
+    is_likely = isinstance(items.type, List) and items.type.element in types.DOUBLES and not items.type.positions
+    return flag(is_likely and b.op(Rep.FLAG, "has_many_numbers", box(b, items)))
+
+
+def _sum_of_numbers(b: Builder, value: Value) -> Value:
+    element = types.element_of(settled(b, value).type)
+    return call_named(b, "sum_of_numbers", element if element in types.DOUBLES else types.FLOAT, value)
 
 
 def _as_numbers(b: Builder, value: Value) -> Value:
@@ -345,8 +350,8 @@ def _as_numbers(b: Builder, value: Value) -> Value:
 
 RULES: dict[str, Rule] = {
     "as_numbers": _as_numbers,
-    "has_many_wholes": _has_many_wholes,
-    "sum_of_wholes": lambda b, items: call_named(b, "sum_of_wholes", types.WHOLE, items),
+    "has_many_numbers": _has_many_numbers,
+    "sum_of_numbers": _sum_of_numbers,
     "length": _length,
     "has_index": _has_index,
     "item": _item,
