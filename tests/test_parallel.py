@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import FORCED, command, finished, heed_ctrl_c, in_child, needs_cc, read_until, run, spawn
@@ -34,11 +35,11 @@ sum(map(for(0,300,{{shared}},round), ?(p){size(head(p))+size(last(p))}))
 @pytest.mark.parametrize(
     ("loop", "option", "count"),
     [
-        ("tabulate(40,work)", 3, 4),
-        ("map(range(0,40),work)", 2, 3),
-        ("filter(range(0,40),?(i){work(i)>9})", 2, 3),
-        ("tabulate(400,?(i){i<200: 0, work(i)})", 2, 3),
-        ("tabulate(12,?(i){tabulate(12,work)})", 2, 3),
+        ("tabulate(40,work)", 3, 3),
+        ("map(range(0,40),work)", 2, 2),
+        ("filter(range(0,40),?(i){work(i)>9})", 2, 2),
+        ("tabulate(400,?(i){i<200: 0, work(i)})", 2, 2),
+        ("tabulate(12,?(i){tabulate(12,work)})", 2, 2),
         ("tabulate(40,work)", 1, 1),
         ("tabulate(40,?(i){right(clock(i),work(i))})", 2, 1),
     ],
@@ -82,7 +83,7 @@ def test_what_fits_on_one_thread_fits_on_many(source, limit, result):
 
 
 def wait_for_helpers(process):
-    while len(os.listdir(f"/proc/{process.pid}/task")) < 3:
+    while len(os.listdir(f"/proc/{process.pid}/task")) < 2:
         assert process.poll() is None
         time.sleep(0.01)
 
@@ -107,7 +108,7 @@ def test_an_executable(tmp_path):
     source = f"{PRELUDE} threads(tabulate(40,work)); {ENDLESS_ELEMENT}"
     assert command("build", "--threads", 3, "-e", source, "-o", tmp_path / "app") == (0, "", "")
     process = subprocess.Popen(tmp_path / "app", stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c)
-    assert interrupted(process) == (130, "4\n", "")
+    assert interrupted(process) == (130, "3\n", "")
 
 
 LIBRARY = f"""{PRELUDE}
@@ -126,13 +127,28 @@ def test_from_python():
     expected = fxjit.compile(LIBRARY, threads=1).rows(40)
     before, program = thread_ids(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
     assert program.rows(40) == expected
-    assert len(thread_ids() - before) == 2
+    assert len(thread_ids() - before) == 1
     with pytest.raises(fxjit.LimitError):
         program.falls(40)
     assert program.rows(40) == expected
     assert in_child(lambda: int(program.rows(40) != expected)) == 0
     with pytest.raises(ValueError, match="threads is a whole number"):
         fxjit.compile("1", threads=0)
+
+
+def test_the_callers_thread_is_stopped_too_whichever_it_is_and_whatever_it_blocks():
+    """The first failure ends the filter, and later elements never end."""
+    source = PRELUDE + "first: ?(n){{filter(range(0,n), ?(i){i<20: work(i)>-9, i=20: 'stop', loop(i)})}}"
+    program = fxjit.compile(source, threads=2)
+
+    def call(blocked):
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        messages = {program.first(60)[0].message for _ in range(3)}
+        return messages, signal.pthread_sigmask(signal.SIG_BLOCK, []), signal.sigpending()
+
+    for blocked in (set(), {62}, set()):
+        with ThreadPoolExecutor(1) as fresh_thread:
+            assert fresh_thread.submit(call, blocked).result(120) == ({"stop"}, blocked, set())
 
 
 def test_python_lives_on_after_ctrl_c():

@@ -36,7 +36,7 @@ def test_time_in_the_library_and_in_libc_goes_to_the_users_line(tmp_path):
 def test_helpers_are_sampled_too(tmp_path):
     source = "work: ?(i){for(0,300000,i,?(a,j){a+sin(j)})};\nmain: ?(args){len(tabulate(100,work))}"
     _, out, data = profiled(source, "--threads", 2, tmp_path=tmp_path)
-    assert (out, data["threads"], share(data, "lines", line=1) > 0.9) == ("100\n", 3, True)
+    assert (out, data["threads"], share(data, "lines", line=1) > 0.9) == ("100\n", 2, True)
 
 
 def test_copies_and_allocations_by_place(tmp_path):

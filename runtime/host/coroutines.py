@@ -29,7 +29,7 @@ from ..run.program import Program
 from ..run.session import Session
 from ..run.state import Run
 from ..run.termination import switch_out
-from ..threads.pool import disband
+from ..threads.pool import disband, interrupt_owners_part
 from ..threads.team import Team
 from ..values.layout import UNSET
 
@@ -161,5 +161,5 @@ def fx_interrupt() -> None:
     if not run.holds:
         heed_interrupt(run)
     elif run.team:
-        libc.sem_post(run.team.news)
+        interrupt_owners_part(run.team)
     libc.__errno_location()[0] = failure

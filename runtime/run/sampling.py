@@ -132,11 +132,14 @@ def sample_count(run: Run, counter: Ptr[int], kind: int) -> None:
 
 @exported
 def fx_sample(number: int, details: object, context: Ptr[int]) -> None:
-    profile, failure = the(Profile), last_failure()
+    """A helper that works on its owner's stack comes after the owner."""
+    profile, failure, found = the(Profile), last_failure(), cast(Run, 0)
     for index in range(profile.run_count):
         run = profile.runs[index]
         if address(run.stack) <= context[profile.registers[1]] < run.stack_end:
-            sample_time(profile, run, context)
+            found = run
+    if found:
+        sample_time(profile, found, context)
     libc.__errno_location()[0] = failure
 
 
@@ -180,13 +183,13 @@ def walked(run: Run, frame: int, returns: Ptr[int]) -> int:
 
 def new_sample(sample: Sample, run: Run, kind: int) -> Sample:
     set_bytes(sample, 0, size_of(Sample))
-    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, address(run)
+    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, address(run.stack)
     return sample
 
 
 def store_sample(run: Run, sample: Sample, frame: int) -> None:
     profile, depth = the(Profile), walked(run, frame, sample.returns)
-    inherited = profile.owner_depth if run.owner and depth < DEEPEST_SAMPLE else 0
+    inherited = profile.owner_depth if run.owner and run.stack != run.owner.stack and depth < DEEPEST_SAMPLE else 0
     copy_bytes(sample.returns + depth, profile.owner_returns, 8 * inherited)
     sample.words = size_of(Sample) // 8 + depth + inherited
     start = add_atomically(profile.used, sample.words)

@@ -78,4 +78,5 @@ def give_back_all(helper: Helper, owner: Run) -> None:
         owner.free_blocks[size_class] = address(block)
     free_large_blocks(helper.run)
     helper.run.chunk, helper.run.chunk_left = helper.chunk, helper.chunk_left
-    forget_pages(helper.stack, helper.stack_size - STACK_MARGIN)  # Its thread sleeps in the rest.
+    if helper.stack:
+        forget_pages(helper.stack, helper.stack_size - STACK_MARGIN)  # Its thread sleeps in the rest.

@@ -1,4 +1,7 @@
-"""The pool of threads that a run keeps for its team. They are started when first needed, and sleep between loops."""
+"""The pool of threads that a run keeps for its team. They are started when first needed, and sleep between loops.
+
+The first helper has no thread. The owner lends it its own, so work starts without waiting for another to wake.
+"""
 
 from typing import Annotated, cast
 
@@ -14,6 +17,7 @@ from .team import Helper, Team
 
 # The third from the last of the real-time signals, which nothing sends unless it was asked to.
 CANCEL_SIGNAL = 62
+SIG_UNBLOCK = 1
 SIG_SETMASK = 2
 SIGEV_THREAD_ID = 4
 OPAQUE_BYTES = 256
@@ -38,7 +42,7 @@ class SignalEvent(Struct):
 
 
 def assembled(run: Run, size: int, life: object) -> Team:
-    """A team of this size, or of as many threads as can be had. Null if that is none."""
+    """A team of this size, or of as many threads as can be had. Null if that is only the owner's."""
     if run.team and run.team.process != libc.getpid():
         run.team = cast(Team, 0)  # Threads do not come along into a fork.
     if not run.team:
@@ -52,7 +56,7 @@ def assembled(run: Run, size: int, life: object) -> Team:
     team.size = min(size, team.thread_count)
     if team.size < size:
         run.threads = max(1, team.size)
-    return team if team.size else cast(Team, 0)
+    return team if team.size > 1 else cast(Team, 0)
 
 
 def new_team(owner: Run) -> Team:
@@ -67,40 +71,69 @@ def new_team(owner: Run) -> Team:
 
 
 def started_helper(team: Team, life: object) -> bool:
-    """The helpers' stacks together are as large as their owner's."""
-    owner = team.owner
-    size = (owner.stack_size // owner.threads & -page_size()) + STACK_MARGIN + THREAD_LOCAL_BYTES
-    helper = cast(Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Vector)))
+    owner, helper = team.owner, cast(Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Vector)))
     if not helper:
         return False
     end = address(helper) + size_of(Helper)
     helper.pending, helper.recounted, helper.kept = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
-    libc.sem_init(helper.wake, 0, 0)
-    stack = new_stack(size)
-    helper.stack, helper.stack_size = address(stack), size if stack else 0
+    helper.position = team.thread_count
     run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * owner.global_count))
-    if not stack or not run:
+    if not run or (helper.position and not started_thread(helper, stack_share(owner), life)):
         close_helper(helper)
         return False
     run.team, run.helper, run.holds, run.session = team, helper, 1, owner.session
     run.owner, run.borrowed_blocks, run.find_global = owner, vector_at(end, 3), owners_global
     run.threads = 1  # A loop within a loop stays on its thread.
     run.argument_count, run.argument_texts = owner.argument_count, owner.argument_texts
-    attributes = scratch(OPAQUE_BYTES)
+    team.helpers[helper.position] = helper
+    if PROFILING:
+        run.stack, run.stack_end = cast(Bytes, helper.stack), helper.stack + helper.stack_size
+        start_sampling(run)
+    return True
+
+
+def stack_share(owner: Run) -> int:
+    """The helpers' stacks together are as large as their owner's."""
+    return owner.stack_size // owner.threads & -page_size()
+
+
+def started_thread(helper: Helper, share: int, life: object) -> bool:
+    size, attributes = share + STACK_MARGIN + THREAD_LOCAL_BYTES, scratch(OPAQUE_BYTES)
+    stack = new_stack(size)
+    if not stack:
+        return False
+    helper.stack, helper.stack_size = address(stack), size
+    libc.sem_init(helper.wake, 0, 0)
     libc.pthread_attr_init(attributes)
     libc.pthread_attr_setstack(attributes, stack, size)
     if libc.pthread_create(helper.thread, attributes, life, helper):
-        close_helper(helper)
         return False
-    if not made_timer(helper):
-        end_helper(helper)
-        close_helper(helper)
+    if made_timer(helper):
+        return True
+    end_helper(helper)
+    return False
+
+
+def lent_thread(team: Team, earlier_mask: Bytes) -> bool:
+    """Makes this the first helper's thread for one job. The owner's next call may come on another."""
+    first, cancelling = team.helpers[0], scratch(OPAQUE_BYTES)
+    first.thread[0] = libc.pthread_self()
+    if not made_timer(first):
         return False
-    team.helpers[team.thread_count], helper.position = helper, team.thread_count
+    libc.sigemptyset(cancelling)
+    libc.sigaddset(cancelling, CANCEL_SIGNAL)
+    libc.pthread_sigmask(SIG_UNBLOCK, cancelling, address(earlier_mask))
     if PROFILING:
-        run.stack, run.stack_end = stack, address(stack) + size
-        start_sampling(run)
+        first.run.stack, first.run.stack_end = team.owner.stack, team.owner.stack_end
     return True
+
+
+def take_thread_back(team: Team, earlier_mask: Bytes) -> None:
+    """A signal that the timer has sent is delivered before it is blocked again, so none is left for the host."""
+    libc.timer_delete(team.helpers[0].timer[0])
+    libc.pthread_sigmask(SIG_SETMASK, earlier_mask, 0)
+    if PROFILING:
+        team.helpers[0].run.stack_end = 0
 
 
 def made_timer(helper: Helper) -> bool:
@@ -121,7 +154,8 @@ def end_helper(helper: Helper) -> None:
 
 
 def close_helper(helper: Helper) -> None:
-    libc.munmap(cast(Bytes, helper.stack), helper.stack_size)
+    if helper.stack:
+        libc.munmap(cast(Bytes, helper.stack), helper.stack_size)
     close_vector(vector_at(address(helper) + size_of(Helper), 3))
     close_vector(helper.pending)
     close_vector(helper.recounted)
@@ -132,7 +166,7 @@ def close_helper(helper: Helper) -> None:
 
 def disband(team: Team) -> None:
     for index in range(team.thread_count):
-        if team.process == libc.getpid():
+        if index and team.process == libc.getpid():
             libc.timer_delete(team.helpers[index].timer[0])
             end_helper(team.helpers[index])
         close_helper(team.helpers[index])
@@ -162,8 +196,20 @@ def interrupt_helpers(team: Team) -> None:
         libc.timer_settime(team.helpers[index].timer[0], 0, at_once, 0)
 
 
+def interrupt_owners_part(team: Team) -> None:
+    """From the handler of Ctrl-C, on the owner's thread. If that is at work as a helper, this does not return."""
+    libc.sem_post(team.news)
+    if team.thread_count:
+        team.helpers[0].run.is_interrupted = 1
+        stop_if_interrupted(team.helpers[0].run)
+
+
+def stop_if_interrupted(run: Run) -> None:
+    if run.is_interrupted and not run.holds:
+        leave(run, INTERRUPTED)
+
+
 @exported
 def fx_cancel(number: int, details: SignalInfo) -> None:
     """A signal that comes too late finds the helper asleep, or at work on a loop that is not interrupted."""
-    if details.run.is_interrupted and not details.run.holds:
-        leave(details.run, INTERRUPTED)
+    stop_if_interrupted(details.run)

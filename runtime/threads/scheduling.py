@@ -28,7 +28,7 @@ from .team import MOST_THREADS, Job
 from .work_sharing import run_on_team
 
 # In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
-WORTHWHILE = 200_000
+WORTHWHILE = 130_000
 WORTHWHILE_PER_THREAD = 10_000
 # A batch must take this long to show the pace. Its first element may have computed a global, so the slower of two
 # is not believed, unless one is long and so few elements are left that a second would be a waste.
@@ -36,7 +36,7 @@ TELLING = 10_000
 LONG = 1_000_000
 FEW = 50
 # A light loop is watched again after so many times WORTHWHILE of its work, at the latest.
-WATCHING_INTERVAL = 16
+WATCHING_INTERVAL = 24
 ENDLESS = 1 << 60
 
 

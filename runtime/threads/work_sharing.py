@@ -1,4 +1,4 @@
-"""A team of threads at work on the rest of one loop, while the run that owns it waits.
+"""A team of threads at work on the rest of one loop. The run that owns it waits, and its thread is one of them.
 
 Each helper has a run of its own, and takes batch after batch, smaller towards the end, so uneven work evens out.
 
@@ -39,13 +39,22 @@ from ..values.words import is_err, is_heap, sequence
 from .batches import called_on, fill_batch, fitting
 from .freezing import count_references, freeze, thaw
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
-from .pool import assembled, heed_cancelling, interrupt_helpers
+from .pool import (
+    OPAQUE_BYTES,
+    assembled,
+    heed_cancelling,
+    interrupt_helpers,
+    lent_thread,
+    stack_share,
+    take_thread_back,
+)
 from .team import Helper, Job, Team
 
 BATCHES_PER_HELPER = 64
 # In nanoseconds: short enough for its results to stay in the cache.
 BATCH_TIME = 100_000
-SHORTEST_PART = 32  # Towards the end, batches shrink to this part of that.
+WAKEFUL = 50_000  # The others' last batches usually end sooner than the owner could be woken.
+SHORTEST_PART = 6  # Towards the end, batches shrink to this part of BATCH_TIME.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
 
@@ -55,11 +64,14 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     hold_interrupt(run)
     job.before_trouble = job.past_trouble = job.done
     team = assembled(run, min(run.threads, stop - job.done), fx_help)
-    trouble = TOO_SHARED
-    if team:
+    trouble, mask = TOO_SHARED, scratch(OPAQUE_BYTES)
+    if team and not lent_thread(team, mask):
+        run.threads = 1
+    elif team:
         team.job, team.next, team.stop, team.trouble = job, job.done, stop, 0
         team.time_to_freeze = expected // FREEZING_SHARE
         trouble = attempt(run, team) if freeze(team, job.loop) else TOO_SHARED
+        take_thread_back(team, mask)
         thaw(team, trouble == 0)
         if not trouble:
             job.done = stop
@@ -105,13 +117,13 @@ def tidy_up(team: Team) -> None:
 
 def attempt(run: Run, team: Team) -> int:
     memory_left, job = run.memory_left, team.job
-    team.stack_left = stack_pointer() - run.stack_limit
+    team.stack_left = min(stack_pointer() - run.stack_limit, stack_share(run))
     team.busy = team.size
     if PROFILING:
         note_owners_stack(run)
     for index in range(team.size):
         briefed(team.helpers[index], run)
-    libc.sem_post(team.helpers[0].wake)
+    do_owners_part(run, team, team.helpers[0])
     wait_for_helpers(run, team)
     if team.trouble:
         run.memory_left = memory_left
@@ -134,19 +146,33 @@ def briefed(helper: Helper, owner: Run) -> Helper:
     return helper
 
 
+def do_owners_part(run: Run, team: Team, first: Helper) -> None:
+    wake_others(first, team)
+    if run.is_interrupted:
+        first.run.is_interrupted = 1
+    # A small loop would be over before another thread had woken, and no test would see two at work.
+    while run.eagerness > 0 and team.next == team.job.done and team.busy == team.size:
+        libc.sched_yield()
+    work_or_stop(first)
+    report(first, team)
+
+
 def wait_for_helpers(run: Run, team: Team) -> None:
     """The semaphore only says that something may have happened."""
-    has_cancelled = False
+    has_cancelled, sleep_at = False, nanoseconds() + WAKEFUL
     while True:
         lock(run)
-        busy, trouble = team.busy, team.trouble
+        busy = team.busy
         unlock(run)
         if not busy:
             return
-        if (trouble or run.is_interrupted) and not has_cancelled:
+        if run.is_interrupted and not has_cancelled:
             interrupt_helpers(team)
             has_cancelled = True
-        libc.sem_wait(team.news)
+        while libc.sem_trywait(team.news):
+            if nanoseconds() > sleep_at:
+                libc.sem_wait(team.news)
+                break
 
 
 @exported
@@ -163,7 +189,7 @@ def fx_help(helper: Helper) -> int:
 
 
 def wake_others(helper: Helper, team: Team) -> None:
-    """Each wakes two. Were the owner to wake them all while it still has its core, two would be put on one."""
+    """Each wakes two, since a wake-up takes the caller some microseconds too."""
     for index in range(2 * helper.position + 1, min(2 * helper.position + 3, team.size)):
         libc.sem_post(team.helpers[index].wake)
 
@@ -249,6 +275,7 @@ def report(helper: Helper, team: Team) -> None:
     if helper.run.exit_code and not team.trouble:
         team.trouble = helper.run.exit_code
         team.job.past_trouble = max(helper.stop, team.job.done)
-    if team.trouble or not team.busy:
+        interrupt_helpers(team)
+    if helper.position and not team.busy:
         libc.sem_post(team.news)
     unlock(helper.run)

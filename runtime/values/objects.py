@@ -96,6 +96,7 @@ def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
     return made
 
 
+@inline
 def member_count_of(run: Run, owner: Word) -> int:
     return shape_of(run, owner).member_count
 
