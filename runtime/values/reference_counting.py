@@ -58,20 +58,31 @@ def release(run: Run, word: Word) -> None:
 
 
 def destroy(run: Run, word: Word) -> None:
-    """Most values that die are the last holder of nothing, and need no further call."""
+    """Most values that die are the last holder of nothing but lists, and need no further call."""
     block = header(word)
-    if block.kind < WORDS and cast(Sequence, block).limit:
-        free_buffer(run, cast(Sequence, block))
-        deallocate(run, block, size_of(Sequence))
-        return
     if block.kind < CELL:
-        destroy_whole(run, block)
+        destroy_part(run, block)
         return
     for index in range(member_count_in(block)):
         part = cast(Object, block).members[index]
         if is_heap(part) and was_last(part):
-            destroy_whole(run, header(part))
+            destroy_part(run, header(part))
     free_object(run, cast(Object, block), member_count_in(block))
+
+
+@inline
+def destroy_part(run: Run, block: Header) -> None:
+    """Quick for a sequence that has its own buffer. It takes any other block too."""
+    items = cast(Sequence, block)
+    if block.kind > WORDS or not items.limit:
+        destroy_whole(run, block)
+        return
+    for index in range(items.length if block.kind == WORDS else 0):
+        part = cast(Ptr[Word], items.items)[index]
+        if is_heap(part) and was_last(part) and not freed_as_leaf(run, header(part)):
+            destroy_whole(run, header(part))
+    free_buffer(run, items)
+    deallocate(run, block, size_of(Sequence))
 
 
 @inline
