@@ -28,10 +28,13 @@ HOLES = {
         *["insert(t,mod(i*7,11))"] * 3,
         *["join(t,{size},end)", "join(end,{size},t)", "rotate(t)", "mirror(t)", "trim(t)", "bump(t,i)", "t"],
         *["t.{{size:{size}}}", "stub{{on:_true,height:1,size:{size}}}", "or_else(t.left,t)"],
+        *["node{{left:{child},size:i,right:t,on:_true,height:2}}", "or_else(t.{{right:{child}}},t)"],
     ],
+    "child": ["end", "t", "or_else(t.left,end)", "odd({how},i)", "spoilt(i+{how},t)"],
     "piles": [
         *["move(s.piles,{pile},{pile})"] * 3,
         *["set(s.piles,{pile},disk{{size:{size},below:at(s.piles,{pile})}})", "swap(s.piles,0,{pile})", "s.piles"],
+        "update(s.piles,{pile},?(i,d){{disk{{size:1,below:at({{d,d,odd({how},i)}},mod(i,3))}}}}(i))",
     ],
     "small": ["mod(i*7,5)", "mod(i,9)-4", "3", "1073741823-mod(i,2)", "mod(i,2)-1073741824", "at(head(s.pairs),1)"],
     "cell": ["{small}"] * 12 + ["{size}", "1073741823+mod(i,2)"],

@@ -45,7 +45,9 @@ CHANGES = {
     "ys": ["set(s.ys,{index},{number}/2)", "for(0,3,s.ys,poke)", "fold(at(links,mod(i,5)),s.ys,poke)", "s.xs"],
     "flags": ["set(s.flags,{index},{test})", "push(tail(s.flags),{test})"],
     "queue": ["push(s.queue,{new})", "or_else(tail(s.queue),{{}})", "or_else(pop(s.queue),s.queue)", "turn(s.queue)"],
-    "tasks": ["update(s.tasks,mod(i,3),?(t){{{rebuilt}}})"] * 3 + ["set(s.tasks,mod(i,3),{new})", "turn(s.tasks)"],
+    "tasks": ["update(s.tasks,mod(i,3),?(t){{{rebuilt}}})"] * 3
+    + ["set(s.tasks,mod(i,3),{new})", "turn(s.tasks)"]
+    + ["?(ts,i){{t: at(ts,i); t.on|(len(t.todo)=0): ts, set(ts,i,{rebuilt})}}(s.tasks,mod(i,3))"] * 2,
     "count": ["s.count+1", "{number}"],
     "kept": ["s.xs", "s.ys", "keep(s.xs,i)", "s.tasks", "tail(s.queue+s.tasks)", "{{s.flags,s.kept}}", "{task}"],
 }

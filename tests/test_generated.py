@@ -7,12 +7,13 @@ import select
 import signal
 
 import pytest
+from counted_programs import generate_counted
 from fuzz import compare, computes_something
 from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from linked_programs import generate_linked
-from programs import generate, generate_counted, generate_endless
+from programs import generate, generate_endless
 from state_programs import generate_stateful
 
 import fxjit
@@ -55,6 +56,36 @@ def test_the_middle_of_a_stencil_is_vectorised():
     )
     assert " x double>" in run(source, "--emit-llvm", "--only", "f").out
     assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out
+
+
+def test_a_loop_that_fills_one_list_from_another_tests_for_no_overlap():
+    source = 'f: ?(v){tabulate(len(v)-2,?(v,k){at(v,k)+at(v,k+1)+at(v,k+2)}(v))}; f(repeat(.5,num("9")))'
+    listing = run(source, "--emit-llvm", "--only", "f").out
+    assert " x double>" in listing
+    assert "memcheck" not in listing
+
+
+def test_a_walk_down_a_linked_structure_looks_at_no_tags_of_its_members():
+    source = (
+        'make: ?(n){n=0: nil{}, cell{next:make(n-1)}}; depth: ?(x,n){type(x)="nil": n, depth(x.next.next,n+2)};'
+        'depth(make(num("6")),0)'
+    )
+    listing = run(source, "--emit-llvm", "--only", "depth").out
+    of_tags = set(re.findall(r"(%\S+) = icmp u.. i64 %\S+, -112589990684262[45]", listing))
+    assert len(of_tags.difference(re.findall(r"llvm.assume\(i1 (%\S+)\)", listing))) == 1  # That of the parameter.
+    assert run(source, "-O3").out == "6\n"
+
+
+def test_an_object_that_is_read_before_it_leaves_its_list_is_rebuilt_in_place():
+    source = (
+        "step: ?(ts,i){t: at(ts,mod(i,3)); t.idle|(len(t.queue)=0): ts,"
+        " set(ts,mod(i,3),t.{queue:tail(t.queue),idle:len(t.queue)=1})};"
+        'for(0,num("7"),tabulate(3,?(i){task{queue:repeat("x",i+1),idle:_false}}),step)'
+    )
+    listing = run(source, "--emit-core", "--only", "step").out
+    assert "recycled" in listing
+    assert "new_object" not in listing
+    assert run(source, "-O3") == run(source, "--interpret")
 
 
 def test_the_terms_of_a_sum_are_vectorised_and_added_in_order():
