@@ -1,5 +1,7 @@
 """A program whose guesses keep failing is compiled again as it runs, and nothing that it does or holds changes."""
 
+import json
+
 import pytest
 from harness import FORCED, command, run
 
@@ -59,6 +61,25 @@ def test_a_profile_is_of_what_was_learnt(tmp_path):
     assert "32 bits" in command("profile", "--json", script, env=env).err
     command(script, env=env)
     assert "32 bits" not in command("profile", "--json", script, env=env).err
+
+
+def test_a_number_among_objects_stops_failing_the_test_for_a_pointer(tmp_path):
+    script, env = tmp_path / "mixed.fx", {"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: "5"}
+    script.write_text(
+        "make: ?(d){d=0: leaf{v:1}, node{l:make(d-1),r:make(d-1),v:d}};"
+        "pick: ?(xs,i){i>1e9: pick(xs,pick(xs,i-1).v), at(xs,mod(i,len(xs)))};"
+        'count: ?(xs,i,n){i=0: n, type(pick(xs,i))="leaf": count(xs,i-1,n+1), count(xs,i-1,n)};'
+        'hide: ?(xs,ys){type(last(ys))="_num": xs, set(xs,1,7)};'
+        'n: num("3"); count(hide(map(range(0,n),make),map(range(0,n),at({1,2}))),3000,0)'
+    )
+
+    def most_failures():
+        report = json.loads(command("profile", "--json", script, env=env).err)
+        return max([each["failures"] for each in report["generic"]], default=0)
+
+    assert most_failures() == 1000
+    assert command(script, env=env).out == "1000\n"
+    assert most_failures() < 5
 
 
 def test_an_irregular_object_is_not_taken_for_one_of_another_type(tmp_path):

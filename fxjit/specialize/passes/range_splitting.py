@@ -279,7 +279,9 @@ class Middle:
 
     def _is_fit_test(self, condition: Operand) -> bool:
         op = self._loop.definitions.get(condition)
-        return bool(op and (op.name == "is_small" or (op.name == "select_flag" and self._is_fit_test(op.operands[2]))))
+        if op and op.name == "select_flag":
+            return op.operands[1] is True and self._is_fit_test(op.operands[2])
+        return bool(op and op.name == "is_small")
 
     def _unconditional(self, load: ir.Op) -> ir.Op:
         """A load from a branch has a harmless index for when that is not taken, which LLVM cannot follow."""
