@@ -30,7 +30,7 @@ HOLES = {
         *["t.{{size:{size}}}", "stub{{on:_true,height:1,size:{size}}}", "or_else(t.left,t)"],
         *["node{{left:{child},size:i,right:t,on:_true,height:2}}", "or_else(t.{{right:{child}}},t)"],
     ],
-    "child": ["end", "t", "or_else(t.left,end)", "odd({how},i)", "spoilt(i+{how},t)"],
+    "child": ["end", "join(end,i,end)", "odd({how},i)", "spoilt(i+{how},end)"],
     "piles": [
         *["move(s.piles,{pile},{pile})"] * 3,
         *["set(s.piles,{pile},disk{{size:{size},below:at(s.piles,{pile})}})", "swap(s.piles,0,{pile})", "s.piles"],

@@ -26,7 +26,8 @@ def test_the_tools(dialect):
     words = "--dialect", dialect, "-e", PROGRAMS[dialect]
     assert '@"fib(' in command("--emit-llvm", "--only", "fib", *words).out
     assert "\n  fib(" in command("explain", *words).out
-    assert "time by function" in "".join(command("profile", *words)[1:])
+    long_enough = words[3].replace("33", "37")  # For several ticks of the kernel's clock.
+    assert "time by function" in "".join(command("profile", *words[:3], long_enough)[1:])
     assert command("--trace", *words[:3], words[3].replace("33", "3")).err.count(": down(") == 3
     tokens = list(get_lexer_by_name(dialect).get_tokens(PROGRAMS[dialect]))
     assert "".join(text for _, text in tokens) == PROGRAMS[dialect] + "\n"
