@@ -8,18 +8,16 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import CHECKING, PROFILING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
-from ..machine.system import page_size
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.sampling import ALLOCATION_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from ..run.termination import out_of_memory
 from .blocks import PADDING, POISON, Header, Large, Object
+from .huge_pages import ask_for_huge_pages, is_huge
 from .loans import borrow_memory, borrowed_blocks
 
 CHUNK_BYTES = 1 << 18
 REFILL_BYTES = 1 << 12
-HUGE_PAGE = 1 << 21
-MADV_HUGEPAGE = 14
 M_TRIM_THRESHOLD = -1
 M_MMAP_THRESHOLD = -3
 
@@ -158,8 +156,8 @@ def charge(run: Run, size: int) -> None:
 def link(run: Run, large: Large, size: int) -> Bytes:
     if not large:
         out_of_memory(run)
-    if size >= 2 * HUGE_PAGE:
-        libc.madvise(address(large) & -page_size(), size + page_size(), MADV_HUGEPAGE)
+    if is_huge(size):
+        ask_for_huge_pages(run, address(large), size)
     large.previous = cast(Large, 0)
     large.next = run.large_blocks
     if large.next:

@@ -59,6 +59,7 @@ class Run(Struct):
     chunk: Bytes
     chunk_left: int
     large_blocks: "Large"
+    slow_huge_pages: int  # See `huge_pages`.
     memory_left: int
     live_blocks: int
     doomed: Word

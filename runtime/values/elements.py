@@ -17,6 +17,7 @@ from ..machine.subset import (
     unsigned_less,
 )
 from ..memory.allocator import allocate, allocate_zeroed, start_life
+from ..memory.huge_pages import fetch_huge_pages, is_huge
 from ..run.state import Run
 from .layout import (
     BLANK,
@@ -184,6 +185,8 @@ def list_of_words(run: Run, kind: int, count: int) -> Word:
 def list_of_size(run: Run, kind: int, count: int, size: int) -> Word:
     items = sequence_with_room(run, kind, size)
     items.length = count
+    if is_huge(size) and kind != BLANK:
+        fetch_huge_pages(run, address(items.items), size, 0)
     return word_of(items)
 
 
