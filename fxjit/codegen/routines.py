@@ -23,6 +23,7 @@ TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
 FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
 ONLY_READ = "!1005"
+ROLLED = "!1006"
 _ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call fastcc) .*", re.MULTILINE)
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
@@ -31,6 +32,7 @@ METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1003 = distinct !{{!1003, !"the middle of a loop"}}
 !1004 = distinct !{{!1004, !1003, !"lists that are only read"}}
 {ONLY_READ} = !{{!1004}}
+{ROLLED} = distinct !{{{ROLLED}, !{{!"llvm.loop.unroll.runtime.disable"}}}}
 """
 
 
@@ -280,7 +282,8 @@ class RoutineWriter:
                 self.incoming.setdefault(target, []).append(
                     (self.label, list(map(self._passed, operands, target.parameters)))
                 )
-                self._line(f"br label {self._go_to(target, end)}")
+                hint = "" if end.may_be_unrolled else f", !llvm.loop {ROLLED}"
+                self._line(f"br label {self._go_to(target, end)}{hint}")
             case ir.Branch(condition, if_true, if_false, likely):
                 labels = f"label {self._go_to(if_true)}, label {self._go_to(if_false)}"
                 self._line(f"br i1 {self._spell(condition)}, {labels}{WEIGHTS[likely]}")

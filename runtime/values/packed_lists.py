@@ -27,7 +27,7 @@ from ..machine.subset import (
 )
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
-from .elements import is_vacant, items_of, length, list_of_words, new_sequence, width_of, words_of
+from .elements import is_vacant, items_of, length, list_of_words, new_sequence, sequence_with_room, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
 from .sequences import FIRST_GROWTH, convert_elements, is_writable, section, with_room
@@ -132,7 +132,23 @@ def is_cheap_to_own(word: Word, kind: int) -> bool:
 
 @inline
 def writable(run: Run, word: Word, kind: int) -> Word:
-    return made_ready(run, sequence(word), kind, 0) if unlikely(not is_own(word, kind)) else word
+    return made_own(run, sequence(word), kind, width_of(kind)) if unlikely(not is_own(word, kind)) else word
+
+
+def made_own(run: Run, items: Sequence, kind: int, width: int) -> Word:
+    """Quicker still than `made_ready` for a short list of scalars, such as a search keeps and tries changes on."""
+    size = items.length * width + 7 & -8
+    if items.count == 1 or items.kind != kind or kind == WORDS or size > SHORT_COPY or PROFILING:
+        return made_ready(run, items, kind, 0)
+    count, source = items.length, items.items
+    was_last(word_of(items))
+    copy = sequence_with_room(run, kind, size)
+    copy.length, target = count, cast(Ptr[Raw], copy.items)
+    for index in range(SHORT_COPY >> 3):
+        if 8 * index >= size:
+            break
+        target[index] = eight_bytes(source + 8 * index)
+    return word_of(copy)
 
 
 @inline

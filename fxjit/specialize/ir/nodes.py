@@ -175,6 +175,7 @@ class Jump(Node):
     target: "Block"
     operands: list[Operand]
     reason: str = ""
+    may_be_unrolled: bool = True  # If it closes a loop.
 
 
 @record

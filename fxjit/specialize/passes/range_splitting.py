@@ -104,9 +104,12 @@ class Middle:
             is_straight and [op.operands[4] for op in self._stores] == ["INTS"] and self._stored_range()
         ):
             raise Unsplittable
-        # What is stored may be read in the next turn, as in a dynamic program.
-        for op in [op for twin in self._twins.values() for op in twin.ops()] if self._stores else ():
-            op.name = "select_blindly" if op.name == "select_int" and op.operands[0] is not True else op.name
+        # What is stored may be read in the next turn, as in a dynamic program. LLVM would make a branch of a select on
+        # that chain, if it saw a `max` in it or the chain were unrolled.
+        ops = [op for twin in self._twins.values() for op in twin.ops()] if self._stores else []
+        self._selects = [op for op in ops if op.name == "select_int" and op.operands[0] is not True]
+        for op in self._selects:
+            op.name = "select_blindly"
 
     def _stored_range(self) -> tuple[int, counted.Terms] | None:
         """Which parameter the one store goes into, and what to add to the counter to get its index."""
@@ -134,7 +137,8 @@ class Middle:
         shortest = b.op(Rep.INT, "int_add", first, SHORTEST_TRIAL if self._fit_tests else SHORTEST_MIDDLE)
         tests.append(b.op(Rep.FLAG, "int_at_most", shortest, stop))
         is_inside = reduce(lambda left, right: b.op(Rep.FLAG, "flag_and", left, right), tests)
-        inwards, again = self._jump(self._start, head.parameters), self._jump(self._start, latch.parameters)
+        inwards = self._jump(self._start, head.parameters)
+        again = self._jump(self._start, latch.parameters, may_be_unrolled=not self._selects)
         inwards.opens_scope = self._set_reads_apart()
         # After a trial there is likely another. After any other stretch only the end is left, which the body sees to.
         onwards = self._jump(head if self._fit_tests else old, latch.parameters)
@@ -195,9 +199,9 @@ class Middle:
             return b.op(Rep.INT, "int_subtract", self._copied(op.operands[0]), SMALL.low)
         return b.op(Rep.INT, "select_int", self._copied(op.operands[0]), 0, self._bits_tested(b, op.operands[2]))
 
-    def _jump(self, target: Block, operands: list[Var]) -> Block:
+    def _jump(self, target: Block, operands: list[Var], may_be_unrolled: bool = True) -> Block:
         block = Block()
-        block.end = ir.Jump(target, [*operands], origin=self._b.origin)
+        block.end = ir.Jump(target, [*operands], may_be_unrolled=may_be_unrolled, origin=self._b.origin)
         return block
 
     def _stop(self, first: Var) -> Operand:
