@@ -1,13 +1,12 @@
 """A routine of typed core as an LLVM function.
 
-Every function takes the run first. A specialised one returns its results and a bit that is false if the result
-is odd. Only the first results come back in registers, as many as every target has; the rest pass through the run.
 Its returns meet in one block, with a phi for each result: once it is inlined, LLVM sees through those, but not through
 a phi of structs.
 """
 
 import re
 
+from fxjit.codegen.conventions import convention, passed_directly, result_fields, result_type, returned_directly
 from fxjit.codegen.data import GUARDS, CountedGuard, Data
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.native import Runtime
@@ -16,9 +15,6 @@ from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
-RESULTS_IN_REGISTERS = 2  # Of each class: floats, and the others.
-INT_ARGUMENT_REGISTERS = 5
-FLOAT_ARGUMENT_REGISTERS = 8
 TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
 FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
@@ -36,44 +32,8 @@ METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 """
 
 
-def _result_type(routine: ir.Routine) -> str:
-    if not routine.is_specialised:
-        return "i64"
-    return "{" + ", ".join(_fields(routine)) + "}"
-
-
-def _fields(routine: ir.Routine) -> list[str]:
-    return [*[routine.results[index].register for index in _returned_directly(routine)], "i1"]
-
-
-def _returned_directly(routine: ir.Routine) -> list[int]:
-    """The indexes of those results. A routine that is to be inlined has no registers to run out of."""
-    if routine.is_inner_loop:
-        return [*range(len(routine.results))]
-    return _first_of_each_class(routine.results, RESULTS_IN_REGISTERS, RESULTS_IN_REGISTERS)
-
-
-def _first_of_each_class(reps: list[Rep], most_floats: int, most_others: int) -> list[int]:
-    floats = [index for index, rep in enumerate(reps) if rep is Rep.FLOAT]
-    others = [index for index, rep in enumerate(reps) if rep is not Rep.FLOAT]
-    return sorted(floats[:most_floats] + others[:most_others])
-
-
 def declaration(routine: ir.Routine, data: Data) -> str:
     return f"declare hidden fastcc i64 {data.routine(routine)}(ptr, i64, i64) nounwind\n"
-
-
-def _convention(routine: ir.Routine) -> str:
-    return "tailcc" if routine.on_tail_cycle else "fastcc"
-
-
-def _passed_directly(routine: ir.Routine) -> list[Var]:
-    """LLVM gets some tail calls wrong that have arguments on the stack, so those go through the run instead."""
-    if not routine.on_tail_cycle:
-        return routine.parameters
-    reps = [each.rep for each in routine.parameters]
-    indexes = _first_of_each_class(reps, FLOAT_ARGUMENT_REGISTERS, INT_ARGUMENT_REGISTERS)
-    return [routine.parameters[index] for index in indexes]
 
 
 def _sources(arrivals: list[tuple[str, list[str]]], index: int) -> str:
@@ -102,13 +62,13 @@ class RoutineWriter:
 
     def write(self) -> str:
         routine = self.routine
-        direct = [f"{each.rep.register} {self._define(each)}" for each in _passed_directly(routine)]
+        direct = [f"{each.rep.register} {self._define(each)}" for each in passed_directly(routine)]
         parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
         if self.debug:
             attributes += f" !dbg {self.debug.routine(routine)}"
-        signature = f"{_convention(routine)} {_result_type(routine)} {self.data.routine(routine)}({parameters})"
+        signature = f"{convention(routine)} {result_type(routine)} {self.data.routine(routine)}({parameters})"
         parts = [f"define internal {signature} {attributes} {{\n"]
         for block in sorted(self.blocks, key=lambda block: block.is_cold):
             parts.append(self.labels[block] + ":\n")
@@ -122,7 +82,7 @@ class RoutineWriter:
     def _last_block(self) -> list[str]:
         if not self.returns:
             return []
-        fields, kind, whole = _fields(self.routine), _result_type(self.routine), "poison"
+        fields, kind, whole = result_fields(self.routine), result_type(self.routine), "poison"
         names = [self._fresh() for _ in fields]
         self.lines = [".return:\n"]
         self.lines += [f"  {names[i]} = phi {field} {_sources(self.returns, i)}\n" for i, field in enumerate(fields)]
@@ -233,7 +193,7 @@ class RoutineWriter:
         self._start_block(usual)
 
     def _call(self, callee: ir.Routine, operands: list[Operand], prefix: str = "") -> str:
-        direct, typed = _passed_directly(callee), ["ptr %run"]
+        direct, typed = passed_directly(callee), ["ptr %run"]
         for index, (parameter, operand) in enumerate(zip(callee.parameters, operands, strict=True)):
             if parameter in direct:
                 typed.append(f"{parameter.rep.register} {self._spell(operand)}")
@@ -241,7 +201,7 @@ class RoutineWriter:
                 self._put_in_run(index, parameter.rep, self._spell(operand))
         arguments = ", ".join(typed)
         result = self._fresh()
-        target = f"{_convention(callee)} {_result_type(callee)} {self.data.routine(callee)}"
+        target = f"{convention(callee)} {result_type(callee)} {self.data.routine(callee)}"
         # Inlining into code that runs a few times would gain nothing, and compile the callee twice.
         suffix = (
             " noinline" if self.routine.is_specialised and (callee.is_too_deep or not self.routine.is_repeated) else ""
@@ -263,7 +223,7 @@ class RoutineWriter:
 
     def _unpacked(self, callee: ir.Routine, returned: str) -> tuple[dict[int, str], str]:
         """The results that it returned directly, by their indexes, and the bit that says whether they are there."""
-        indexes, whole = _returned_directly(callee), f"{_result_type(callee)} {returned}"
+        indexes, whole = returned_directly(callee), f"{result_type(callee)} {returned}"
         names = [self._fresh() for _ in range(len(indexes) + 1)]
         for position, name in enumerate(names):
             self._line(f"{name} = extractvalue {whole}, {position}")
@@ -302,7 +262,7 @@ class RoutineWriter:
         for op in call.after:
             self._op(op)
         if not (routine.is_specialised and (routine.is_inner_loop or callee.is_inner_loop)):
-            self._line(f"ret {_result_type(routine)} {returned}")
+            self._line(f"ret {result_type(routine)} {returned}")
             return
         direct, is_usual = self._unpacked(callee, returned)
         usual, odd = self._fresh()[1:] + ".ok", self._fresh()[1:] + ".rare"
@@ -326,14 +286,14 @@ class RoutineWriter:
         if not self.routine.is_specialised:
             self._line(f"ret i64 {results[0]}")
             return
-        direct = _returned_directly(self.routine)
+        direct = returned_directly(self.routine)
         for index, (rep, result) in enumerate(zip(self.routine.results, results, strict=True)):
             if index not in direct:
                 self._put_in_run(index, rep, result)
         self._leave([*[results[index] for index in direct], "true"])
 
     def _return_odd(self) -> None:
-        self._leave([*["undef"] * len(_returned_directly(self.routine)), "false"])
+        self._leave([*["undef"] * len(returned_directly(self.routine)), "false"])
 
     def _leave(self, fields: list[str]) -> None:
         self.returns.append((self.label, fields))

@@ -179,7 +179,7 @@ def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
     source, target = items.items, cast(Ptr[Raw], copy.items)
     for index in range(items.length * width_of(kind) + 7 >> 3):
         target[index] = eight_bytes(source + 8 * index)
-        if kind == WORDS:  # It also keeps LLVM from vectorising so few turns.
+        if kind == WORDS:
             retain(target[index])
     was_last(word_of(items))
     return word_of(copy)

@@ -167,9 +167,9 @@ class Builder:
 
     def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
         """A guard on parameters, which may as well come before everything else."""
-        self.require(reason, name, *operands)
+        self.guard_here(reason, name, *operands)
 
-    def require(self, reason: str, name: str, *operands: Operand) -> None:
+    def guard_here(self, reason: str, name: str, *operands: Operand) -> None:
         self.guard(self.test(name, *operands), reason)
 
     def give_up(self, reason: str) -> NoReturn:

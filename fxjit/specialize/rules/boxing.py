@@ -255,7 +255,7 @@ def require_pointer(b: Builder, value: Single) -> None:
     """Before objects are told apart by their kinds, so that only the first of those tests has to look at the tag."""
     word = value.operand
     if types.is_union_of_objects(value.type) and isinstance(word, Var) and not (word.is_pointer or b.doubts_hints):
-        (b.guard_at_start if word in b.parameters else b.require)(reasons.OTHER_TYPE, "is_heap", word)
+        (b.guard_at_start if word in b.parameters else b.guard_here)(reasons.OTHER_TYPE, "is_heap", word)
 
 
 def narrow(b: Builder, word: Operand, kind: Type) -> Value:
