@@ -16,6 +16,7 @@ class Native(NamedTuple):
     symbol: str
     parameters: tuple[str, ...]
     result: str
+    convention: str
     takes_run: bool
     template: str | None
     template_result: str
@@ -25,7 +26,7 @@ class Native(NamedTuple):
         if self.template is not None:
             return self.template.format(*arguments, t=name), self.template_result.format(*arguments, t=name)
         listed = ", ".join([f"{kind} {each}" for kind, each in zip(self.parameters, arguments, strict=True)])
-        call = f"call fastcc {self.result} {self.symbol}({listed}){' noinline' if out_of_line else ''}\n"
+        call = f"call {self.convention} {self.result} {self.symbol}({listed}){' noinline' if out_of_line else ''}\n"
         return (f"  {call}", "") if self.result == "void" else (f"  {name} = {call}", name)
 
 

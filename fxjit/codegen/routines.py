@@ -20,7 +20,7 @@ FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
 ONLY_READ = "!1005"
 ROLLED = "!1006"
-_ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call fastcc) .*", re.MULTILINE)
+_ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call \w+cc) .*", re.MULTILINE)
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1001 = !{{!"branch_weights", i32 200, i32 1}}

@@ -91,6 +91,7 @@ class Translator:
             symbol(name if decorator(function, "exported") is not None else "rt:" + name),
             tuple(kind.llvm for kind in types),
             self.declared.type_of(function.returns).llvm,
+            convention="fastcc" if decorator(function, "keeps_registers") is None else "preserve_mostcc",
             takes_run=bool(types) and types[0].struct == "Run",
             template=None,
             template_result="",
@@ -119,7 +120,7 @@ class Translator:
 def _definition(native: Native, function: ast.FunctionDef, body: "Body") -> str:
     names = ["%" + parameter.arg for parameter in function.args.args]
     parameters = ", ".join(f"{kind} {name}" for kind, name in zip(native.parameters, names, strict=True))
-    linkage = "" if decorator(function, "exported") is not None else "internal fastcc "
+    linkage = "" if decorator(function, "exported") is not None else f"internal {native.convention} "
     attributes = ["nounwind", "noinline" if decorator(function, "inline") is None else "alwaysinline"]
     if decorator(function, "cold") is not None:
         attributes.append("cold")

@@ -7,7 +7,20 @@ poisoned and not used again, and the run counts the blocks that are live.
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, PROFILING, Bytes, Ptr, Raw, address, cold, inline, set_bytes, size_of, unlikely
+from ..machine.subset import (
+    CHECKING,
+    PROFILING,
+    Bytes,
+    Ptr,
+    Raw,
+    address,
+    cold,
+    inline,
+    keeps_registers,
+    set_bytes,
+    size_of,
+    unlikely,
+)
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.sampling import ALLOCATION_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
@@ -48,6 +61,7 @@ def give_block(run: Run, block: Object, size: int) -> None:
 
 
 @cold
+@keeps_registers
 def refill(run: Run, size: int) -> Object:
     """A new list of free blocks, in ascending order so that neighbours in time are neighbours in memory."""
     if run.owner:
@@ -107,6 +121,7 @@ def deallocate(run: Run, block: object, size: int) -> None:
         run.free_blocks[rounded(size) >> 3] = address(block)
 
 
+@keeps_registers
 def deallocate_large(run: Run, block: object, size: int) -> None:
     if CHECKING:
         run.live_blocks -= 1
@@ -132,6 +147,7 @@ def start_life(block: Header, kind: int, size: int) -> None:
     block.size = size
 
 
+@keeps_registers
 def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
     charge(run, size)
     hold_interrupt(run)

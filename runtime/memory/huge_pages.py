@@ -5,7 +5,7 @@ what the small pages in its place would. So some are timed, and after two slow o
 """
 
 from ..machine import libc
-from ..machine.subset import cold, inline
+from ..machine.subset import cold, inline, keeps_registers
 from ..machine.system import nanoseconds, page_size
 from ..run.state import Run
 
@@ -31,6 +31,7 @@ def ask_for_huge_pages(run: Run, start: int, size: int) -> None:
 
 
 @cold
+@keeps_registers
 def fetch_huge_pages(run: Run, start: int, size: int, offset: int) -> None:
     """Those of a block from this offset on."""
     while offset <= size - HUGE_PAGE and run.slow_huge_pages < TOO_MANY:

@@ -1,7 +1,7 @@
 """Critical sections: a signal waits for their end, and so do other threads."""
 
 from ..machine import libc
-from ..machine.subset import cold
+from ..machine.subset import cold, keeps_registers
 from .session import Input
 from .state import Run
 from .termination import INTERRUPTED, leave, switch_out
@@ -22,6 +22,7 @@ def let_interrupt(run: Run) -> None:
 
 
 @cold
+@keeps_registers
 def heed_interrupt(run: Run) -> None:
     """A helper stops. Any other run pauses, since its host's handler for Ctrl-C may let it go on."""
     if run.owner:

@@ -11,6 +11,7 @@ from ..machine.subset import (
     address,
     choose,
     inline,
+    keeps_registers,
     size_of,
     truncated,
     unlikely,
@@ -182,6 +183,7 @@ def list_of_words(run: Run, kind: int, count: int) -> Word:
     return list_of_size(run, kind, count, count * width_of(kind))
 
 
+@keeps_registers
 def list_of_size(run: Run, kind: int, count: int, size: int) -> Word:
     items = sequence_with_room(run, kind, size)
     items.length = count

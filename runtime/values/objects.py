@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from ..machine.subset import Word, choose, cold, inline, literal, size_of, unlikely
+from ..machine.subset import Word, choose, cold, inline, keeps_registers, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
@@ -83,6 +83,7 @@ def recycled(run: Run, owner: Word, kind: int, member_count: int, kept: int, tak
     return owner
 
 
+@keeps_registers
 def partial_copy(run: Run, owner: Word, kept: int, taken: int) -> Word:
     made = new_object(run, header(owner).kind, member_count_in(header(owner)))
     for index in range(header(made).size):

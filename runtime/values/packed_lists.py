@@ -21,6 +21,7 @@ from ..machine.subset import (
     eight_bytes,
     from_bits,
     inline,
+    keeps_registers,
     literal,
     set_bytes,
     unlikely,
@@ -135,6 +136,7 @@ def writable(run: Run, word: Word, kind: int) -> Word:
     return made_own(run, sequence(word), kind, width_of(kind)) if unlikely(not is_own(word, kind)) else word
 
 
+@keeps_registers
 def made_own(run: Run, items: Sequence, kind: int, width: int) -> Word:
     """Quicker still than `made_ready` for a short list of scalars, such as a search keeps and tries changes on."""
     size = items.length * width + 7 & -8
@@ -167,6 +169,7 @@ def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
     return word
 
 
+@keeps_registers
 def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
     """A short copy, as of `{}` or of the path so far in a search, takes no further call."""
     size = (items.length + room) * width_of(kind)
@@ -190,6 +193,7 @@ def fillable(run: Run, word: Word, kind: int) -> Word:
     return refitted(run, sequence(word), kind, length(word)) if unlikely(not kind_is(word, kind)) else word
 
 
+@keeps_registers
 def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
     """A list that is being filled, in another kind. Only the owner of a team can do this, since elements may move."""
     if items.size == PINNED:
@@ -291,6 +295,7 @@ def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hand
     return word
 
 
+@keeps_registers
 def without_end_slowly(run: Run, word: Word, index: int, is_last: bool, hands_over: bool) -> Word:
     if hands_over:
         retain(words_of(sequence(word))[index])
@@ -303,6 +308,7 @@ def save_ints(run: Run, word: Word, start: int, count: int) -> None:
 
 
 @cold
+@keeps_registers
 def restore_ints(run: Run, word: Word, start: int, count: int, old_length: int) -> None:
     copy_bytes(cast(Ptr[I32], items_of(word)) + start, run.saved_ints, 4 * max(0, min(count, old_length - start)))
     if length(word) != old_length:

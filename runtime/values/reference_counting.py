@@ -5,12 +5,12 @@ Freeing recurses only so deep. What lies deeper goes on the run's list of the do
 
 from typing import cast
 
-from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, size_of, unlikely
+from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, keeps_registers, size_of, unlikely
 from ..memory.allocator import allocate, deallocate, deallocate_large, give_block
 from ..memory.blocks import Header, Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
 from .layout import CELL, DICT, ERROR, FUNCTION, WORDS, Dict, Entry, Error, Function, Sequence
-from .words import header, is_heap, word_of
+from .words import header, is_heap, sequence, word_of
 
 DEEPEST_FREE = 200
 BYTES_PER_ENTRY = size_of(Entry) + 8  # With its two slots.
@@ -57,9 +57,20 @@ def release(run: Run, word: Word) -> None:
         release_heap(run, word)
 
 
+@keeps_registers
 def destroy(run: Run, word: Word) -> None:
+    """A string or a list of scalars is freed without saving a register."""
+    items = sequence(word)
+    if items.kind < WORDS and items.limit and address(items.limit) - address(items.base) <= LARGEST_POOLED:
+        free_buffer(run, items)
+        deallocate(run, items, size_of(Sequence))
+    else:
+        destroy_holder(run, header(word))
+
+
+@keeps_registers
+def destroy_holder(run: Run, block: Header) -> None:
     """Most values that die are the last holder of nothing but lists, and need no further call."""
-    block = header(word)
     if block.kind < CELL:
         destroy_part(run, block)
         return
