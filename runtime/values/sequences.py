@@ -87,7 +87,11 @@ def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> 
     size = items.length * width
     front = address(items.items) - address(items.base)
     back = address(items.limit) - address(items.items) - size
-    if front < before * width or back < after * width:
+    if not before and back < after * width and size + after * width <= front and front <= LARGEST_POOLED:
+        # A short queue has crept to the end of its buffer.
+        copy_bytes(items.base, items.items, size)
+        items.items = items.base
+    elif front < before * width or back < after * width:
         # The end that is full gets as much room again as is in use; the other keeps some of what it has.
         kept = (items.length >> 1) * width
         new_front = before * width + size if front < before * width else min(front, before * width + kept)
