@@ -37,11 +37,13 @@ def remove_spare_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKind
 
 
 def _retains_before(block: Block, op: ir.Op) -> list[ir.Op]:
+    """What the operation takes apart is alive until then, so a part of it is safe from any release in between."""
     found = []
     for each in reversed(block.instructions[: block.instructions.index(op)]):
-        if not isinstance(each, ir.Op) or each.name not in RETAINS:
+        if not isinstance(each, ir.Op) or each.name not in (*RETAINS, "release", "release_heap"):
             break
-        found.append(each)
+        if each.name in RETAINS:
+            found.append(each)
     return found
 
 

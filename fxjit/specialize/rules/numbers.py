@@ -137,6 +137,11 @@ def _kept_in_range(b: Builder, operand: Operand, exact: Int) -> Single:
     return values.integer(Int(max(exact.low, LEAST), min(exact.high, MOST)), operand)
 
 
+def _computed(b: Builder, name: str, *operands: Operand) -> Operand:
+    """Only once, so that an index which is written out twice is seen to be the same."""
+    return b.pure(Int(), name, *operands).operand
+
+
 def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_has_sign: bool = True) -> Single:
     """Integer arithmetic, with whatever guards it needs to give what doubles would."""
     if y is None:
@@ -146,7 +151,7 @@ def _on_ints(b: Builder, name: str, x: Single, y: Single | None = None, *, zero_
     if _size(exact) >= 1 << 63:
         b.guard(b.test("product_fits", x.operand, y.operand), reasons.OUT_OF_RANGE)
         exact = Int(max(exact.low, LEAST), min(exact.high, MOST))
-    result = b.pure(Int(), "int_" + name, x.operand, y.operand).operand
+    result = _computed(b, "int_" + name, x.operand, y.operand)
     if isinstance(result, Var):
         b.origins[result] = "int_" + name, [x, y]
     if name == "multiply" and x.operand is y.operand:
@@ -221,9 +226,9 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
     left, right = range_of(x), range_of(y)
     bounds = [first // second for first in (left.low, left.high) for second in (right.low, right.high)]
     if right.low == right.high and right.low.bit_count() == 1:
-        result = b.op(Rep.INT, "int_shift_right", x.operand, right.low.bit_length() - 1)
+        result = _computed(b, "int_shift_right", x.operand, right.low.bit_length() - 1)
     else:
-        result = b.op(Rep.INT, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand)
+        result = _computed(b, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand)
     return values.integer(Int(min(bounds), max(bounds)), result)
 
 
@@ -256,11 +261,11 @@ def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
     x, y = as_int(b, dividend), _positive(b, divisor)
     left, right = range_of(x), range_of(y)
     if right.low == right.high and right.low.bit_count() == 1:
-        result = b.op(Rep.INT, "bit_and", x.operand, right.low - 1)
+        result = _computed(b, "bit_and", x.operand, right.low - 1)
     elif right.low == right.high and right.low >= LARGE_MODULUS and _size(left) <= SMALL_ADDEND:
-        result = b.op(Rep.INT, "near_remainder", x.operand, y.operand)
+        result = _computed(b, "near_remainder", x.operand, y.operand)
     else:
-        result = b.op(Rep.INT, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
+        result = _computed(b, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
     remainder = values.integer(Int(0, min(right.high - 1, left.high if left.low >= 0 else MOST)), result)
     b.learn(("modulo", x.operand, y.operand), remainder)
     return remainder
@@ -299,7 +304,7 @@ def _bits(b: Builder, name: str, left: Single, right: Single) -> Single:
         kind = Int(0, min(highs))
     elif len(highs) == 2:
         kind = Int(0, (1 << max(highs).bit_length()) - 1)
-    return values.integer(kind, b.op(Rep.INT, name, x.operand, y.operand))
+    return values.integer(kind, _computed(b, name, x.operand, y.operand))
 
 
 def _shift(b: Builder, name: str, left: Single, right: Single) -> Single:
@@ -331,7 +336,7 @@ def _unrounded(b: Builder, x: Single) -> Operand | None:
     """A sum of two integers that may pass 2^53. Rounding never takes it across a number that is in range."""
     match b.origins.get(x.operand):
         case "add" | "subtract" as name, [Single(Int(), first), Single(Int(), second)]:
-            return b.pure(Int(), "int_" + name, first, second).operand
+            return _computed(b, "int_" + name, first, second)
     return None
 
 
