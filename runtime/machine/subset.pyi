@@ -103,6 +103,40 @@ def wrapping_difference(left: int, right: int) -> int: ...
 @llvm("$ta = trunc i64 $0 to i32", "$tb = trunc i64 $1 to i32", "$tc = mul i32 $ta, $tb", "sext i32 $tc to i64")
 def wrapping_product(left: int, right: int) -> int: ...
 
+# Likewise, and whether that is the true result. Where both are asked for, they are one instruction and its flag.
+@llvm(
+    "$ta = trunc i64 $0 to i32",
+    "$tb = trunc i64 $1 to i32",
+    "$tp = call {i32, i1} @llvm.sadd.with.overflow.i32(i32 $ta, i32 $tb)",
+    "$tc = extractvalue {i32, i1} $tp, 0",
+    "sext i32 $tc to i64",
+)
+def small_sum(left: int, right: int) -> int: ...
+@llvm(
+    "$ta = trunc i64 $0 to i32",
+    "$tb = trunc i64 $1 to i32",
+    "$tp = call {i32, i1} @llvm.sadd.with.overflow.i32(i32 $ta, i32 $tb)",
+    "$tc = extractvalue {i32, i1} $tp, 1",
+    "xor i1 $tc, true",
+)
+def sum_is_small(left: int, right: int) -> bool: ...
+@llvm(
+    "$ta = trunc i64 $0 to i32",
+    "$tb = trunc i64 $1 to i32",
+    "$tp = call {i32, i1} @llvm.ssub.with.overflow.i32(i32 $ta, i32 $tb)",
+    "$tc = extractvalue {i32, i1} $tp, 0",
+    "sext i32 $tc to i64",
+)
+def small_difference(left: int, right: int) -> int: ...
+@llvm(
+    "$ta = trunc i64 $0 to i32",
+    "$tb = trunc i64 $1 to i32",
+    "$tp = call {i32, i1} @llvm.ssub.with.overflow.i32(i32 $ta, i32 $tb)",
+    "$tc = extractvalue {i32, i1} $tp, 1",
+    "xor i1 $tc, true",
+)
+def difference_is_small(left: int, right: int) -> bool: ...
+
 # Takes from the count in a header, atomically, and gives what it was.
 @llvm("$ta = trunc i64 $1 to i32", "$tc = atomicrmw sub ptr $0, i32 $ta monotonic", "sext i32 $tc to i64")
 def count_down(block: Struct, amount: int) -> int: ...
