@@ -147,6 +147,19 @@ def test_an_array_is_read_where_it_lies():
         program.total(np.ones(10**6, "f4"))
 
 
+def test_calls_of_one_function_on_arrays_of_many_forms_do_not_mix():
+    program = fxjit.compile("both: ?(xs,n,ys){{sum(xs), n, last(ys)}}")
+    wholes = np.arange(12)
+    forms = [wholes, wholes << 40, wholes[::2], wholes / 8, wholes.astype(">i2")]
+    for _ in range(2):
+        for xs, ys in zip(
+            forms, [wholes, wholes.reshape(4, 3), wholes > 5, wholes.reshape(2, 6), forms[3]], strict=True
+        ):
+            assert program.both(xs, 7, ys) == [xs.sum(), 7, ys.tolist()[-1]]
+        assert program.both(wholes, [7], wholes) == [66, [7], 11]
+    assert np.isnan(program.both(wholes, -np.nan, wholes)[1])
+
+
 def test_an_external_array_is_copied():
     values = np.ones(100)
     program = fxjit.compile("xs:; total: ?(k){k*sum(xs)}", {"xs": values})

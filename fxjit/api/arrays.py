@@ -19,6 +19,7 @@ from fxjit.specialize.ir.types import Type
 SORTS = {"?": "BOOLEAN", **dict.fromkeys("bhilqn", "SIGNED"), **dict.fromkeys("BHILQN", "UNSIGNED")}
 SORTS |= dict.fromkeys("efd", "REAL")
 ELEMENTS = {"BOOLS": types.FLAG, "INTS": types.WHOLE, "NUMBERS": types.LONG, "LONGS": types.LONG}
+PLAIN_KINDS = {"BOOLEAN": "BOOLS", "REAL": "NUMBERS"}
 HOST_KINDS = {"SIGNED": "LONGS", "REAL": "DOUBLES"}
 FOREIGN_ORDER = (">", "!") if sys.byteorder == "little" else ("<",)
 WITH_STRIDES = 0x1C  # PyBUF_RECORDS_RO
@@ -41,7 +42,12 @@ class HostArray:
         self._view, self._address, self._sort = view, address_of(view), SORTS[view.format[-1]]
         self._axes = list(zip(view.shape or (), view.strides or (), strict=True))
         self._is_swapped = view.format.startswith(FOREIGN_ORDER)
-        self._kind = {"BOOLEAN": "BOOLS", "REAL": "NUMBERS"}.get(self._sort) or self._kind_of_wholes()
+        self._known_kind = PLAIN_KINDS.get(self._sort)
+
+    @property
+    def _kind(self) -> str:
+        self._known_kind = self._known_kind or self._kind_of_wholes()
+        return self._known_kind
 
     def _kind_of_wholes(self) -> str:
         """By a few of them. The runtime widens a list that turns out not to fit."""
@@ -59,15 +65,15 @@ class HostArray:
         """Has a line of int64 or float64 lent without a look at its elements."""
         is_line = len(self._axes) == 1 and self._axes[0][1] == self._view.itemsize == 8 and self._address % 8 == 0
         if is_line and not self._is_swapped:
-            self._kind = HOST_KINDS.get(self._sort, self._kind)
+            self._known_kind = HOST_KINDS.get(self._sort, self._known_kind)
+
+    def form(self) -> tuple[str, bool, int, int]:
+        """All that its hint depends on."""
+        rank, width = len(self._axes), self._axes[-1][0]
+        return self._kind, self._sort == "REAL", rank, width if rank > 1 and width <= types.LONGEST_TUPLE else 0
 
     def hint(self) -> Type:
-        element = types.FLOAT if self._sort == "REAL" else ELEMENTS[self._kind]
-        if self._kind in HOST_KINDS.values():
-            return types.List(element, host_kind=self._kind)
-        width = self._axes[-1][0]
-        is_short = len(self._axes) > 1 and 0 < width <= types.LONGEST_TUPLE
-        return _nested_hint(element, len(self._axes), width if is_short else 0)
+        return _hint(*self.form())
 
     def as_list(self) -> Any:
         owner: Any = self._view.obj
@@ -80,7 +86,10 @@ class HostArray:
 
 
 @cache
-def _nested_hint(element: Type, rank: int, short_width: int) -> Type:
+def _hint(kind: str, is_real: bool, rank: int, short_width: int) -> Type:
+    element = types.FLOAT if is_real else ELEMENTS[kind]
+    if kind in HOST_KINDS.values():
+        return types.List(element, host_kind=kind)
     hint: Type = types.Spread(types.Form.TUPLE, (element,) * short_width) if short_width else types.List(element)
     for _ in range(1, rank):
         hint = types.bounded(types.List(hint))
@@ -89,7 +98,7 @@ def _nested_hint(element: Type, rank: int, short_width: int) -> Type:
 
 def unwrapped(value: Any) -> Any:
     """What is none of Python's own values, as a `HostArray`, a scalar or a list; or else as it is."""
-    if _is_plain_array(type(value)) and value.dtype.char in SORTS and value.ndim:
+    if is_plain_array(value):
         return HostArray(memoryview(value))
     _refuse_gaps(value)
     if hasattr(value, "__array__") and not hasattr(value, "__array_interface__"):
@@ -108,9 +117,10 @@ def unwrapped(value: Any) -> Any:
     return HostArray(view) if view.ndim else _scalar(view)
 
 
-def _is_plain_array(kind: type) -> bool:
-    """A subclass may have a mask."""
-    return kind is getattr(sys.modules.get("numpy"), "ndarray", None)
+def is_plain_array(value: Any) -> bool:
+    """One of NumPy's that is fit to be a `HostArray`. A subclass may have a mask."""
+    is_numpys = type(value) is getattr(sys.modules.get("numpy"), "ndarray", None)
+    return is_numpys and value.dtype.char in SORTS and value.ndim > 0
 
 
 def _scalar(view: memoryview) -> Any:
@@ -151,7 +161,9 @@ _RELEASE_BUFFER = ctypes.PYFUNCTYPE(None, ctypes.POINTER(_Buffer))(("PyBuffer_Re
 
 
 def address_of(data: bytes | memoryview) -> int:
-    """It stays good while `data` lives. ctypes has a plainer way, but only for memory that can be written."""
+    """It stays good while `data` lives. ctypes has a quick way, but only for a plain block that can be written."""
+    if type(data) is memoryview and data.c_contiguous and data.nbytes and not data.readonly:
+        return ctypes.addressof(ctypes.c_char.from_buffer(data))
     buffer = _Buffer()
     _GET_BUFFER(data, buffer, WITH_STRIDES)
     address = int(buffer.address)

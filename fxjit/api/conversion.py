@@ -49,7 +49,7 @@ class NamedFunction:
         raise NotImplementedError
 
 
-COMMON = {float, int, str, bool, list, tuple, dict}
+COMMON = {float, int, str, bool, list, tuple, dict, HostArray}
 OWN_KINDS = (numbers.Real, str, list, tuple, range, Mapping, Truth, Object, Error, Closure, NamedFunction)
 
 

@@ -7,7 +7,6 @@ pool of runs, so a global is computed once.
 import ctypes
 import errno
 import os
-import struct
 from array import array
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -17,6 +16,7 @@ from fxjit.api.arrays import numpy
 from fxjit.api.conversion import PYTHON, Closure, Script
 from fxjit.api.pool import Pool
 from fxjit.api.results import Reader
+from fxjit.api.shortcuts import Shortcuts
 from fxjit.api.streams import captures_output, write
 from fxjit.api.values import Error, LimitError
 from fxjit.api.walking import walked_parameters
@@ -69,21 +69,21 @@ class Session:
         self.hints: dict[Hashable, Type] = {}
         self._hosted = hosted
         self._checking = bool(os.environ.get(CHECKING_VARIABLE))
-        self._constants = runtime(self._checking).constants
+        self.constants = runtime(self._checking).constants
         self._reader = Reader(
-            self._constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
+            self.constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
         )
         self._modules: list[Module] = []
         self._global_count = len(program.names) + len(program.variables) + SPARE_GLOBALS
         self._is_repl = is_repl
         self._requests: dict[int, tuple[Module, Request]] = {}  # By the address of a module's guards.
-        self._shortcuts: list[dict[Any, Any]] = []
+        self._shortcuts: list[Shortcuts] = []
         self._tutor = Tutor()
         self._context: list[core.Function] = []
         self.adopt(program)
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
         takes_turns = is_repl or bool(program.variables) or reaches_world(program, computed)
-        self._pool = Pool(self._modules, self._constants, self._global_count, limits, takes_turns)
+        self.pool = Pool(self._modules, self.constants, self._global_count, limits, takes_turns)
 
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
@@ -92,7 +92,7 @@ class Session:
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
         # Nothing may keep an argument past its call, or change it meanwhile.
-        self._lends = not any(map(callable, self._hosted)) and not program.variables
+        self.lends = not any(map(callable, self._hosted)) and not program.variables
 
     def run_steps(self) -> None:
         """From then on they are compiled along with every call, for the types that they give to variables."""
@@ -133,7 +133,7 @@ class Session:
                 return None
             module.successor = self._compile(request, self._tutor.advice)
             for shortcuts in self._shortcuts:
-                shortcuts.clear()
+                shortcuts.forget()
             return module.successor
 
     def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
@@ -150,12 +150,15 @@ class Session:
         )
 
     def _script(self, values: Sequence[Any]) -> Script:
-        return Script(self._constants, self, self._layouts, values, False)
+        return Script(self.constants, self, self._layouts, values, False)
 
     def _arguments(self, target: core.Global | None, values: Sequence[Any]) -> Script:
+        return Script(self.constants, self, self._layouts, values, self.lends, self._walked_by(target))
+
+    def _walked_by(self, target: core.Global | None) -> list[int]:
         if target not in self._walked:
             self._walked[target] = walked_parameters(target.function) if target and target.function else []
-        return Script(self._constants, self, self._layouts, values, self._lends, self._walked[target])
+        return self._walked[target]
 
     def _call_value(self, *arguments: Any) -> Any:
         return self.call(None, arguments)
@@ -187,51 +190,23 @@ class Session:
         return Compiled(module, {name: module.steps[index] for name, index in validators.items()})
 
     def caller(self, target: core.Global, otherwise: Callable[..., Any]) -> Callable[..., Any]:
-        """Calls a global. A call on plain numbers like one before it goes the shortest way, and any other to
-        `otherwise`."""
-        shortcuts: dict[tuple[type, ...], tuple[Callable[..., None], bytes, Module]] = {}
-        self._shortcuts.append(shortcuts)
-        pool, idle, gives_number = self._pool, self._pool.idle, self._constants["GIVES_NUMBER"]
-        may_hurry = not pool.takes_turns and not reaches_world(self.program, [core.Read(target, PYTHON)])
+        """Calls a global by a short way where there is one, and else by `otherwise`."""
+        if self.pool.takes_turns or reaches_world(self.program, [core.Read(target, PYTHON)]):
+            return otherwise
+        self._shortcuts.append(shortcuts := Shortcuts(self, target, self._walked_by(target), otherwise))
+        return shortcuts.caller()
 
-        def first_call(arguments: tuple[Any, ...]) -> Any:
-            kinds = tuple(map(type, arguments))
-            if may_hurry and kinds and all(kind is int or issubclass(kind, float) for kind in kinds):
-                module = self._specialised(target, arguments, self._script(())).module.latest()
-                header = module.header(self._constants["CALL_ON_NUMBERS"], module.steps[0], len(kinds))
-                shortcuts[kinds] = struct.Struct(f"{len(header)}s{len(kinds)}d").pack_into, header, module
-            return otherwise(*arguments)
-
-        def call(*arguments: Any) -> Any:
-            shortcut = shortcuts.get(tuple(map(type, arguments)))
-            if shortcut is None:
-                return first_call(arguments)
-            pack, header, module = shortcut
-            try:
-                run = idle.pop()
-            except IndexError:
-                run = pool.take()
-            try:
-                pack(run.message, 0, header, *arguments)
-            except struct.error:
-                idle.append(run)
-                return otherwise(*arguments)
-            answer = run.enter(run.pointer)
-            if answer != gives_number:
-                return self._see_through(run, module, lambda: run.past_pauses(answer))
-            result = run.numbers[0]
-            idle.append(run)
-            return result
-
-        return call
+    def module_for(self, target: core.Global, arguments: Sequence[Any]) -> Module:
+        """For numbers and arrays, which need no validators."""
+        return self._specialised(target, arguments, self._script(())).module.latest()
 
     def perform(self, compiled: Compiled, script: Script | None = None, count: int = 0, step: int = 0) -> Any:
         """Calls a step on the `count` values that the script makes."""
         compiled = Compiled(compiled.module.latest(), compiled.validators)
         rows = self._numbered(script, compiled) if script else array("q")
-        rows.extend([self._constants["APPLY"], compiled.module.steps[step], count])
-        with self._pool.borrowed() as run:
-            return self._see_through(run, compiled.module, lambda: self._send(run, compiled.module, rows))
+        rows.extend([self.constants["APPLY"], compiled.module.steps[step], count])
+        with self.pool.borrowed() as run:
+            return self.see_through(run, compiled.module, lambda: self._send(run, compiled.module, rows))
 
     def _numbered(self, script: Script, compiled: Compiled) -> "array[int]":
         rows = array("q")
@@ -239,20 +214,18 @@ class Session:
             if not isinstance(kind, Shape):
                 rows.extend([kind, detail, count])
                 continue
-            rows.extend([self._constants["FIRST_SHAPE"] + self.numbering.shapes[kind], detail, count])
+            rows.extend([self.constants["FIRST_SHAPE"] + self.numbering.shapes[kind], detail, count])
             if validator := compiled.validators.get(kind.type_name):
-                rows.extend([self._constants["APPLY"], validator, 1])
+                rows.extend([self.constants["APPLY"], validator, 1])
         return rows
 
     def _send(self, run: Run, module: Module, rows: "array[int]") -> int:
         address, size = rows.buffer_info()
-        return run.request(
-            module, self._constants["RUN_SCRIPT"], address, size, self._has_effects and captures_output()
-        )
+        return run.request(module, self.constants["RUN_SCRIPT"], address, size, self._has_effects and captures_output())
 
-    def _see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any:
+    def see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any:
         """Serves the run until its call is over, and gives the result."""
-        kinds = self._constants
+        kinds = self.constants
         try:
             answer = start()
             while answer in (kinds["ASKS_HOST"], kinds["WANTS_CODE"], kinds["HAS_OUTPUT"]):
@@ -274,12 +247,12 @@ class Session:
                 _raise_ending(ending, self._place(site), names_keywords=not self._is_repl)
         except BaseException:
             rest = run.take_output()
-            self._pool.replace(run)
+            self.pool.replace(run)
             write(*rest)
             raise
         if answer == kinds["GIVES_NUMBER"]:
             result = run.numbers[0]
-            self._pool.idle.append(run)
+            self.pool.idle.append(run)
             return result
         try:
             address, size, _ = run.answer()
@@ -292,11 +265,11 @@ class Session:
 
     def _put_back(self, run: Run, module: Module) -> None:
         try:
-            run.request(module, self._constants["TIDY_UP"], 0, 0)
+            run.request(module, self.constants["TIDY_UP"], 0, 0)
         except BaseException:
-            self._pool.replace(run)
+            self.pool.replace(run)
             raise
-        self._pool.idle.append(run)
+        self.pool.idle.append(run)
 
     def _serve(self, index: int, arguments: Any) -> Any:
         if not isinstance(arguments, list):
@@ -311,7 +284,7 @@ class Session:
         return list(self.numbering.shapes)[index]
 
     def _place(self, site: int) -> str | None:
-        place = self.numbering.place(site, self._constants["SITE_BITS"])
+        place = self.numbering.place(site, self.constants["SITE_BITS"])
         return str(place) if place and place.source is not PYTHON.source else None
 
 
