@@ -42,3 +42,16 @@ def test_it_has_the_bits_of_the_sum_from_the_left(program, name):
         terms = [TERMS[name](source, index) for index in range(count)]
         expected = reduce(operator.add, terms).hex()
         assert (program.total(terms).hex(), program.total(array("d", terms)).hex()) == (expected, expected), count
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_a_very_long_sum_of_whole_numbers_is_the_same_on_any_number_of_threads(threads):
+    numpy = pytest.importorskip("numpy")
+    source = "total: ?(xs){sum(xs)}; doubled: ?(xs){sum(map(xs, ?(x){x+x}))+sum(xs)}"
+    program, small = fxjit.compile(source, threads=threads), numpy.random.default_rng(1).integers(-999, 9999, 3_000_001)
+    late_giant, past_exact = small.copy(), numpy.full(7_000_003, 2**31 - 1)
+    late_giant[-70_000] = 2**60
+    for wholes in (small, small[:900_001], small.astype("i4"), late_giant, late_giant[::-1].copy(), past_exact):
+        assert program.total(wholes) == numpy.cumsum(wholes, dtype=float)[-1]
+    assert program.doubled(small) == 3 * small.sum()  # The team goes from one kind of work to the other.
+    assert program.total(small) == small.sum()

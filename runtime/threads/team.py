@@ -26,6 +26,17 @@ class Job(Struct):
     past_trouble: int
 
 
+class Sum(Struct):
+    """Whole numbers that a team is adding up. The last three are changed atomically."""
+
+    kind: int
+    items: int
+    count: int
+    next: Annotated[Array[int], 1]
+    total: Annotated[Array[int], 1]
+    misfits: Annotated[Array[int], 1]
+
+
 class Helper(Struct):
     run: Run
     position: int
@@ -59,6 +70,9 @@ class Team(Struct):
     owner: Run
     process: int
     allowance: int
+
+    errand: object  # In place of a job: a function of the runtime's for each thread to call.
+    errands_argument: int
 
     job: Job
     next: int

@@ -17,6 +17,7 @@ from ..machine.subset import (
     Ptr,
     Word,
     address,
+    call_hook,
     copy_bytes,
     exported,
     inline,
@@ -81,6 +82,19 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     return trouble
 
 
+def run_errand(run: Run, most_threads: int, errand: object, argument: int) -> None:
+    """Each thread calls it once. It must be short, and change nothing on the heap. The caller holds off Ctrl-C."""
+    team = assembled(run, min(run.threads, most_threads), fx_help)
+    if not team:
+        call_hook(errand, run, argument)
+        return
+    team.errand, team.errands_argument, team.busy = errand, argument, team.size - 1
+    wake_others(team.helpers[0], team)
+    call_hook(errand, run, argument)
+    wait_for_helpers(run, team, False)
+    team.errand = cast(Bytes, 0)
+
+
 def gather_kept(run: Run, team: Team, job: Job) -> None:
     batch = cast(Sequence, scratch(size_of(Sequence)))
     for turn in range(team.turns.count):
@@ -124,7 +138,7 @@ def attempt(run: Run, team: Team) -> int:
     for index in range(team.size):
         briefed(team.helpers[index], run)
     do_owners_part(run, team, team.helpers[0])
-    wait_for_helpers(run, team)
+    wait_for_helpers(run, team, True)
     if team.trouble:
         run.memory_left = memory_left
         job.before_trouble = team.next
@@ -157,18 +171,18 @@ def do_owners_part(run: Run, team: Team, first: Helper) -> None:
     report(first, team)
 
 
-def wait_for_helpers(run: Run, team: Team) -> None:
+def wait_for_helpers(run: Run, team: Team, may_stop_them: bool) -> None:
     """The semaphore only says that something may have happened."""
-    has_cancelled, sleep_at = False, nanoseconds() + WAKEFUL
+    sleep_at = nanoseconds() + WAKEFUL
     while True:
         lock(run)
         busy = team.busy
         unlock(run)
         if not busy:
             return
-        if run.is_interrupted and not has_cancelled:
+        if run.is_interrupted and may_stop_them:
             interrupt_helpers(team)
-            has_cancelled = True
+            may_stop_them = False
         while libc.sem_trywait(team.news):
             if nanoseconds() > sleep_at:
                 libc.sem_wait(team.news)
@@ -183,9 +197,14 @@ def fx_help(helper: Helper) -> int:
         if libc.sem_wait(helper.wake) == 0:
             if helper.is_ending:
                 return 0
-            wake_others(helper, helper.run.team)
-            work_or_stop(helper)
-            report(helper, helper.run.team)
+            team = helper.run.team
+            wake_others(helper, team)
+            if team.errand:
+                helper.run.exit_code = 0
+                call_hook(team.errand, helper.run, team.errands_argument)
+            else:
+                work_or_stop(helper)
+            report(helper, team)
 
 
 def wake_others(helper: Helper, team: Team) -> None:

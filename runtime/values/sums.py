@@ -5,10 +5,8 @@ sum keeps its exponent: each addition then moves it by a whole number of units i
 number does not depend on the sum. So a stretch of them is rounded to such units, which are added as integers.
 """
 
-from typing import cast
-
 from ..machine.subset import I32, Ptr, Raw, Word, absolute, bits_of, choose, from_bits, inline, unsigned_less
-from .elements import items_of, length
+from .elements import length
 from .layout import DOUBLES, INTS, LONGS, NUMBERS
 from .words import header, plain_number
 
@@ -16,6 +14,7 @@ FEWEST_WHOLES = 32
 MOST_WHOLES = 1 << 22
 STRETCH = 1 << 12
 EXACT_SUM = 1 << 52  # A stretch of numbers that fit 32 bits leaves it under twice this.
+NOT_SMALL = 1 << 62
 
 FEWEST_DOUBLES = 256
 DOUBLES_IN_ORDER = 96  # So early on, the sum soon has another exponent.
@@ -35,27 +34,30 @@ def has_many_numbers(word: Word) -> bool:
     return has_wholes | ((kind == NUMBERS) | (kind == DOUBLES)) & (count >= FEWEST_DOUBLES)
 
 
-def sum_of_numbers(word: Word) -> float:
-    if header(word).kind == LONGS:
-        return sum_of_longs(cast(Ptr[Raw], items_of(word)), length(word))
-    if header(word).kind != INTS:
-        return sum_of_doubles(cast(Ptr[Raw], items_of(word)), length(word))
-    wholes, total = cast(Ptr[I32], items_of(word)), 0
-    for index in range(length(word)):
+def sum_of_ints(wholes: Ptr[I32], count: int) -> int:
+    total = 0
+    for index in range(count):
         total += wholes[index]
-    return float(total)
+    return total
 
 
-def sum_of_longs(longs: Ptr[Raw], count: int) -> float:
+def sum_of_small_longs(longs: Ptr[Raw], count: int) -> int:
+    """NOT_SMALL unless each fits 32 bits."""
+    total = excess = 0
+    for index in range(count):
+        total, excess = total + longs[index], excess | longs[index] + (1 << 31)
+    return total if unsigned_less(excess, 1 << 32) else NOT_SMALL
+
+
+def sum_of_longs(start: int, longs: Ptr[Raw], count: int) -> float:
     """From the first stretch with a large number on, it adds doubles."""
-    total, done, is_exact = 0, 0, True
-    while is_exact and done < count:
-        stop, part, excess = min(done + STRETCH, count), 0, 0
-        for index in range(done, stop):
-            part, excess = part + longs[index], excess | longs[index] + (1 << 31)
-        is_exact = unsigned_less(excess, 1 << 32) and -EXACT_SUM < total < EXACT_SUM
-        if is_exact:
-            total, done = total + part, stop
+    total, done = start, 0
+    while done < count and -EXACT_SUM < total < EXACT_SUM:
+        size = min(STRETCH, count - done)
+        part = sum_of_small_longs(longs + done, size)
+        if part == NOT_SMALL:
+            break
+        total, done = total + part, done + size
     rounded = float(total)
     for position in range(done, count):
         rounded += float(longs[position])
