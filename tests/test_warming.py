@@ -4,10 +4,11 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from harness import FORCED, command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
+from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
 
 from fxjit.core import progress, store
 from fxjit.core.limits import CHECKING_VARIABLE, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
@@ -126,6 +127,26 @@ def test_a_new_layout_keeps_the_code_and_moves_its_places(optimised):
     assert optimised() == 1
     assert [command("main.fx", env={PATIENCE_VARIABLE: "3"}) for _ in range(2)] == [expected] * 2
     assert optimised() > 1
+
+
+def test_a_program_has_one_identity_in_every_process():
+    """A fork, as the other tests use, has its parent's addresses and its seed for hashes."""
+    paths = [each for each in sorted((ROOT / "examples").rglob("*")) if each.suffix in (".fx", ".cyx", ".fms")]
+    script = """
+import sys
+from fxjit.cli.front import load
+from fxjit.cli.options import Options
+from fxjit.core.files import read_source
+from fxjit.core.identity import identify
+for path in sys.argv[1:]:
+    print(identify(load(path, read_source(path), Options(), read_source, warns=False))[0])
+"""
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", script, *paths], env=os.environ | {"PYTHONHASHSEED": seed})
+        for seed in "12"
+    )
+    assert first == second
+    assert len(set(first.split())) == len(paths)
 
 
 @pytest.mark.parametrize("edited", ['{0*1,"a",1}', '{0*-1,"b",1}', '{0*-1,"a","1"}', '{0*-1,"a",{1}}', "{0*-1,'a',1}"])

@@ -1,6 +1,7 @@
 """What a program is, apart from how its text is laid out: comments, blanks and unused definitions do not count."""
 
 from fxjit.core import nodes as core
+from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.store import digest
 
@@ -22,8 +23,10 @@ def identify(program: core.Program) -> tuple[str, list[Position]]:
         elif isinstance(item, list) or type(item) is tuple:
             words.append([len(item)])
             pending += item
+        elif isinstance(item, Row):
+            words.append((Row, item.name))
         elif not isinstance(item, NODES):
-            words.append(item)
+            words.append(item)  # Its `repr` must tell all, and be the same in every process.
         elif item in numbers:
             words.append({numbers[item]})
         else:
