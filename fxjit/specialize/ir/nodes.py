@@ -32,6 +32,7 @@ class Rep(Enum):
         return "double" if self is Rep.FLOAT else "i1" if self is Rep.FLAG else "i64"
 
 
+COUNTED = (Rep.WORD, Rep.HEAP)
 SELECTS = {Rep.INT: "select_int", Rep.INT32: "select_int", Rep.FLOAT: "select_float", Rep.FLAG: "select_flag"}
 
 
@@ -51,7 +52,7 @@ class Var:
 
     @property
     def is_counted(self) -> bool:
-        return self.rep is Rep.WORD or self.rep is Rep.HEAP
+        return self.rep in COUNTED
 
 
 @record
@@ -209,17 +210,18 @@ class TailInvoke(Node):
 
 Instruction = Op | Guard | Invoke
 Terminator = Jump | Branch | Return | ReturnOdd | TailInvoke
+_TESTS = (Guard, Branch)  # Every pass asks this of every node, and a union would be built each time.
 
 
 def variables_used(node: Instruction | Terminator) -> list[Var]:
-    if isinstance(node, Guard | Branch):
+    if isinstance(node, _TESTS):
         return [node.condition] if isinstance(node.condition, Var) else []
     return [each for each in ([node.word] if isinstance(node, ReturnOdd) else node.operands) if isinstance(each, Var)]
 
 
 def substitute(node: Instruction | Terminator, new: Mapping[Operand, Operand]) -> None:
     """Has it use other variables."""
-    if isinstance(node, Guard | Branch):
+    if isinstance(node, _TESTS):
         node.condition = new.get(node.condition, node.condition)
     elif isinstance(node, ReturnOdd):
         node.word = node.word and new.get(node.word, node.word)
@@ -237,8 +239,10 @@ def targets(node: Instruction | Terminator) -> list["Block"]:
     """The blocks that it may go to."""
     if isinstance(node, Op):
         return []
-    if isinstance(node, Guard | Jump):
-        return [node.failure if isinstance(node, Guard) else node.target]
+    if isinstance(node, Guard):
+        return [node.failure]
+    if isinstance(node, Jump):
+        return [node.target]
     if isinstance(node, Branch):
         return [node.if_true, node.if_false]
     return [node.odd] if isinstance(node, Invoke) and node.odd else []

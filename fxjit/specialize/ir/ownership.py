@@ -12,7 +12,7 @@ RELEASES = ("release", "release_heap", "dissolve")
 
 
 def counted(operands: Iterable[Operand | None]) -> list[Var]:
-    return [each for each in operands if isinstance(each, Var) and each.is_counted]
+    return [each for each in operands if isinstance(each, Var) and each.rep in ir.COUNTED]
 
 
 def is_born_owned(variable: Var) -> bool:
@@ -29,10 +29,10 @@ def root_of(variable: Var) -> Var:
 
 def uses(node: ir.Instruction | ir.Terminator) -> tuple[list[Var], list[Var]]:
     """The references that something takes over, and those that it borrows."""
+    if isinstance(node, ir.Op) and not node.consumed:
+        return [], counted(node.operands)
     match node:
         case ir.Op(_, _, operands, consumed):
-            if not consumed:
-                return [], counted(operands)
             takes = [index in consumed for index in range(len(operands))]
         case ir.Invoke(operands=operands, callee=callee) | ir.TailInvoke(callee, operands):
             takes = [not parameter.is_eternal for parameter in callee.parameters]
