@@ -226,7 +226,8 @@ def _quotient(b: Builder, dividend: Value, divisor: Value) -> Single:
     left, right = range_of(x), range_of(y)
     bounds = [first // second for first in (left.low, left.high) for second in (right.low, right.high)]
     if right.low == right.high and right.low.bit_count() == 1:
-        result = _computed(b, "int_shift_right", x.operand, right.low.bit_length() - 1)
+        # Not shared between the arms of a binary search, which LLVM would then make wait for each load.
+        result: Operand = b.op(Rep.INT, "int_shift_right", x.operand, right.low.bit_length() - 1)
     else:
         result = _computed(b, "unsigned_quotient" if left.low >= 0 else "floor_quotient", x.operand, y.operand)
     return values.integer(Int(min(bounds), max(bounds)), result)
