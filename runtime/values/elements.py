@@ -19,7 +19,7 @@ from ..machine.subset import (
 )
 from ..memory.allocator import allocate, allocate_zeroed, start_life
 from ..memory.huge_pages import fetch_huge_pages, is_huge
-from ..run.state import Run
+from ..run.state import LARGEST_POOLED, Run
 from .layout import (
     BLANK,
     BOOL_TAG,
@@ -51,6 +51,8 @@ from .words import (
 )
 
 WIDTHS = 0x488844141  # In bytes, a digit for each kind.
+CACHE_LINE = 64
+MALLOCS_ALIGNMENT = 16
 
 
 @inline
@@ -185,8 +187,12 @@ def list_of_words(run: Run, kind: int, count: int) -> Word:
 
 @keeps_registers
 def list_of_size(run: Run, kind: int, count: int, size: int) -> Word:
-    items = sequence_with_room(run, kind, size)
+    """A long one starts a cache line, so that no vector of its elements straddles two."""
+    is_long = size > LARGEST_POOLED
+    items = sequence_with_room(run, kind, size + CACHE_LINE - MALLOCS_ALIGNMENT if is_long else size)
     items.length = count
+    if is_long:
+        items.items += -address(items.items) & CACHE_LINE - 1
     if is_huge(size) and kind != BLANK:
         fetch_huge_pages(run, address(items.items), size, 0)
     return word_of(items)

@@ -24,6 +24,7 @@ from ..memory.allocator import allocate, deallocate, enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from .elements import (
+    CACHE_LINE,
     element,
     is_rows,
     kind_with,
@@ -212,9 +213,10 @@ def concatenate(run: Run, left: Word, right: Word) -> Word:
     if not (is_alike and first.count == 1):
         return concatenate_anyhow(run, left, right)
     if address(first.items) + used + size > address(first.limit):
-        if not first.limit or first.items != first.base:
+        front = address(first.items) - address(first.base)
+        if not first.limit or front >= CACHE_LINE:
             return concatenate_anyhow(run, left, right)
-        move_to_new_buffer(run, first, used, 0, used)
+        move_to_new_buffer(run, first, used, front, used)
     copy_bytes(first.items + used, second.items, size)
     first.length += second.length
     release_heap(run, right)
