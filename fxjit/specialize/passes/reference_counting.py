@@ -61,13 +61,13 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
     ops = [_count("retain", variable) for variable in changing for _ in range(balance[variable])]
     for variable in changing:
         if variable in heirs:
-            ops.append(_dissolve(variable, heirs[variable]))
+            ops.append(dissolution(variable, heirs[variable]))
         elif balance[variable] < 0:
             ops.append(_count("release", variable))
     return ops
 
 
-def _dissolve(whole: Var, heirs: dict[int, Var]) -> ir.Op:
+def dissolution(whole: Var, heirs: dict[int, Var]) -> ir.Op:
     shape = next(each.member[1] for each in heirs.values() if each.member)
     operands: list[ir.Operand] = [whole, shape, len(shape.members), sum(1 << index for index in heirs)]
     return ir.Op(None, "dissolve", operands, heirs=tuple(heirs.values()))

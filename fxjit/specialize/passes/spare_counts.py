@@ -11,8 +11,10 @@ from fxjit.core.literals import Shape
 from fxjit.specialize.ir import member_kinds
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, MemberKinds, Operand, Static, Var
-from fxjit.specialize.ir.ownership import RETAINS
+from fxjit.specialize.ir.ownership import RETAINS, counted
 from fxjit.specialize.passes.list_versions import stays
+from fxjit.specialize.passes.reference_counting import MOST_DISSOLVED, dissolution
+from fxjit.specialize.passes.vacating import replaces
 
 TESTS_OF_MARKS = ("is_regular", "has_regular_kind")
 
@@ -60,21 +62,28 @@ def _take_members(block: Block, op: ir.Op) -> None:
 
 
 def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
-    """Likewise for the element that a store replaces."""
-    own, _, index, value = store.operands
-    ready = definitions.get(own)
-    if not ready or ready not in block.instructions:
+    """Likewise for the element that a store replaces, or else for its members."""
+    ready, nodes = definitions.get(store.operands[0]), block.instructions
+    if not ready or ready not in nodes:
         return
-    for retain in _retains_before(block, ready):
-        read = definitions.get(retain.operands[0])
-        if not (read and read.name == "word_at" and (element := read.result) and element is not value):
-            continue
-        between = block.instructions[block.instructions.index(ready) + 1 : block.instructions.index(store)]
-        is_next = all(isinstance(op, ir.Op) and op.name == "items_of" for op in between)
-        if is_next and read.operands[0] is ready.operands[0] and read.operands[2] == index:
-            block.instructions.remove(retain)
-            store.name, store.heirs = "exchange_word", (element,)
+    between = nodes[nodes.index(ready) + 1 : nodes.index(store)]
+    if not all(isinstance(op, ir.Op) and op.name == "items_of" for op in between):
+        return
+    retains = {each: op for op in _retains_before(block, ready) for each in counted(op.operands)}
+    old = [each for each in (*retains, *[part.lender for part in retains if part.member]) if each]
+    element = next((each for each in old if replaces(store, each, definitions)), None)
+    if not element or element is store.operands[3]:
+        return
+    if element in retains:
+        nodes.remove(retains[element])
+    else:
+        members = {each.member: each for each in retains if each.member and each.lender is element}
+        if any(len(shape.members) > MOST_DISSOLVED for _, shape in members):
             return
+        nodes.insert(nodes.index(store) + 1, dissolution(element, {i: each for (i, _), each in members.items()}))
+        for each in members.values():
+            nodes.remove(retains[each])
+    store.name, store.heirs = "exchange_word", (element,)
 
 
 def _take_end(block: Block, cut: ir.Op, definitions: Definitions) -> None:
