@@ -56,6 +56,7 @@ poke: ?(xs,i){mod(i,4)=3: xs, set(xs,mod(i,3),at(xs,mod(i,3))+1)};
 peek: ?(xs,i){i<1: len(xs), peek(xs,i-1)+at(xs,i)};
 keep: ?(xs,i){i>2: keep(xs,i-1), i=1: {1}, i=2: {at(xs,9),xs}, {xs}};
 turn: ?(q){len(q)=0: q, mod(len(q),2)=0: push(tail(q),head(q)), {last(q)}+pop(q)};
+store: ?(s,i,t){s.{tasks:set(s.tasks,i,t)}};
 spoilt: ?(k,x){at(repeat(x,4),mod(k,5))};
 """
 DRIVERS = [
@@ -100,7 +101,21 @@ def state(random):
     return "st{" + ",".join(map(":".join, zip(MEMBERS, parts, strict=True))).format_map(Parts(random)) + "}"
 
 
+def stored_back(random):
+    """A task is changed by a helper, and then stored back in each of two branches, or not quite."""
+    index = random.choice(["mod(i,3)", "mod(i,4)", "0"])
+    ways = ["store(s,{},r.task)", "store(s,{},r.task)", "s.{{tasks:set(s.tasks,{},r.task)}}", "id(store(s,{},r.task))"]
+    ways += ["s.{{tasks:set(s.tasks,{},r.task),count:r.n}}", "s.{{kept:at(s.tasks,{})}}", "store(s,1,r.task)"]
+    first, second = (random.choice(ways).format(index) for _ in range(2))
+    name = f"act{random.randrange(10**9)}"
+    arms = [f"out{{task:{Parts(random)['rebuilt']},n:{count}}}" for count in ("t.n", "len(t.todo)")]
+    body = f"r: {name}(at(s.tasks,{index}),i); r.n>1: {first}, {second}"
+    return f"?(s,i){{{body}}};\n{name}: ?(t,i){{mod(i,2)=0: {arms[0]}, {arms[1]}}}"
+
+
 def step(random):
+    if random.random() < 0.15:
+        return stored_back(random)
     guarded = f"{Parts(random)['test']}: {random.choice(['s', state(random)])}, " * (random.random() < 0.4)
     return f"?(s,i){{{guarded}{state(random)}}}"
 

@@ -139,3 +139,13 @@ def test_a_mutated_program_gives_a_result_or_a_diagnostic(text, edits):
     except CompileError as error:
         assert "error: " in str(error)
         assert "mutant.fx" in str(error)
+
+
+@pytest.mark.parametrize("engine", ["--interpret", "-O0", "-O3"])
+def test_each_branch_that_stores_an_element_back_has_its_own_error(engine):
+    source = """act: ?(t){out{t:set(t,0,2), to:1}};
+f: ?(s){r: act(at(s.ts,0));
+  r.to<0: set(s.ts,0,r.t),
+  set(s.ts,0,1)};
+for(0,3,0,?(a,i){f(sys{other:i})})"""
+    assert ":4:9: error: undefined" in run(source, engine, "--no-warnings").err

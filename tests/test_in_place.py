@@ -6,6 +6,9 @@ from harness import run
 from fxjit.core.limits import CHECKING_VARIABLE
 
 LIST = "repeat(1.5,1e6)"  # 8 MB
+TASKS = f"sys{{ts:{{task{{g:{LIST}}},task{{g:{{}}}}}},n:0}}"
+ACT = """act: ?(t,i){g: set(t.g,i,2); i>4: out{t:t.{g:g},to:1}, out{t:t.{g:g},to:-1}};
+store: ?(s,t){sys{ts:set(s.ts,0,t),n:s.n}}"""
 IDIOMS = {
     "set": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,i)+1)}})",
     "set, by a function value": f"for(0,9,{LIST},?(xs,i){{at({{set,1,'e'}},i*0)(xs,i,2)}})",
@@ -41,6 +44,8 @@ IDIOMS = {
     "a changed copy after a local": f"for(0,9,st{{g:{LIST},n:0}},?(s,i){{g: set(s.g,i,2); i>99: s.{{g:{{}}}}, s.{{g:g}}}}).g",
     "a changed copy in a list": f"head(for(0,9,repeat(st{{g:{LIST},n:0}},1),?(ss,i){{s: head(ss); set(ss,0,s.{{g:set(s.g,i,2)}})}})).g",
     "a changed copy of several shapes": f"head(for(0,9,{{a{{g:{LIST}}},b{{n:0,g:{{1}}}}}},?(ss,i){{update(ss,mod(i,2),?(s){{s.{{g:set(s.g,0,2)}}}})}})).g",
+    "an element stored back in either branch": f"?(s){{head(s.ts).g}}(for(0,9,{TASKS},?(s,i){{r: act(head(s.ts),i); r.to<0: s.{{ts:set(s.ts,0,r.t)}}, s.{{ts:set(s.ts,0,r.t),n:1}}}})));{ACT};({{}}",
+    "an element stored back by helpers": f"?(s){{head(s.ts).g}}(for(0,9,{TASKS},?(s,i){{r: act(head(s.ts),i); r.to<0: store(s,r.t), id(store(s,r.t))}})));{ACT};({{}}",
     "a heap": f"for(0,9,pop({LIST}),?(h,i){{heap_pop(heap_push(h,i/2,?(a,b){{a<b}}),?(a,b){{a<b}})}})",
     "update_or": f"get(for(0,9,put(dict({{}}),1,{LIST}),?(d,i){{update_or(d,1,{{}},pop)}}),1)",
     "a partial application": f"?(f){{f(0,2)}}(head(repeat(set({LIST}),1)))",

@@ -23,6 +23,7 @@ class Workshop(Protocol):
 
     summaries: Summaries
     lifting: Lifting
+    twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, each parameter's first equal among them.
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...
     def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...
@@ -44,6 +45,7 @@ class Editor(Body):
         self._conducts: dict[Point, Conduct] = {}
         self._identities: dict[Atom, Hashable] = {}
         self._numbers: dict[Hashable, int] = {}
+        self._twins = workshop.twins.get(function, {})
 
     def conduct(self, point: Point) -> Conduct:
         if point not in self._conducts:
@@ -61,7 +63,7 @@ class Editor(Body):
             detail = [getattr(step.node, name, None) for name in ("symbol", "name", "names", "row", "shape", "target")]
             key = type(step.node).__name__, *detail, *[self.identity(each) for each in step.operands]
             self._identities[atom] = self._numbers.setdefault(key, len(self._numbers))
-        return self._identities.get(atom, atom)
+        return self._identities.get(atom, self._twins.get(atom, atom))
 
     def new_step(self, like: Point, node: core.Expression, operands: list[Atom]) -> Step:
         step = Step(operands, node, core.Variable(""))
@@ -178,6 +180,8 @@ class Editor(Body):
         used = dict.fromkeys(each for point in points for each in point.operands if isinstance(each, core.Variable))
         free = [each for each in used if each not in defined]
         function = self.workshop.lifted(self.function, free, part)
+        firsts: dict[Hashable, Atom] = {}
+        self.workshop.twins[function] = {each: firsts.setdefault(self.identity(each), each) for each in free}
         step = self.new_step(like, core.Call(function, [], own_place(like)), [Static(function), *free])
         if target:
             step.target, self.definitions[target] = target, step

@@ -33,6 +33,7 @@ class Flats:
         """In haste, steps stay in the order in which they were written."""
         self.program, self._is_hasty = program, is_hasty
         self.lifting = Lifting(program)
+        self.twins: dict[core.Function, dict[Atom, Atom]] = {}
         self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
         self._operators_hand_on = leaves_errors_to_the_library(program)

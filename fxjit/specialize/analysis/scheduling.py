@@ -78,6 +78,7 @@ class Scheduler(Editor):
             any(self._hoist(trace, update, each, changed) for each in here)
             or any(self._open(trace, each, self._leading_to(trace, update, each)) for each in here)
             or (beyond and (self._sink(trace, update) or any(self._speculate(trace, update, each) for each in beyond)))
+            or any(self._open_store(trace, each, changed) for each in beyond)
             or any(self._vacate(trace, update, atom) for atom, _ in updated)
             or any(
                 self._hoist(trace, update, each, changed) for each in trace.steps[index + 1 :] if self._is_read(each)
@@ -124,7 +125,9 @@ class Scheduler(Editor):
             changed = [self._location(atom, path)]
             if sum(self._holds(each, changed) for each in arguments(call)) > 1:
                 return True
-            if ELEMENT in path and any(library_name(each) in STORES for each in keepers):
+            # An argument that is itself the element to be stored back can be vacated from here.
+            containers = [arguments(each)[0] for each in keepers if library_name(each) in STORES]
+            if ELEMENT in path and any(len(self.path(each)[1]) >= len(self.path(atom)[1]) for each in containers):
                 return True
         return False
 
@@ -137,6 +140,15 @@ class Scheduler(Editor):
     def _open(self, trace: Trace, call: Point, way: list[Point]) -> bool:
         steps = [each for each in way if isinstance(each, Step)]
         return bool(way) and (self.inline(trace, call) or (isinstance(call, Step) and self.lift(trace, steps)))
+
+    def _open_store(self, trace: Trace, call: Point, changed: list[Location]) -> bool:
+        """Inlines a call in a branch that may be what stores a changed element back."""
+        behaviour = self.behaviour(call)
+        containers = [self._location(*each) for each in behaviour.updated if not isinstance(each[0], Static)]
+        elements = [(root, (*path, ELEMENT)) for root, path in containers if behaviour.is_sure]
+        if not any(root == whole and path == way[: len(path)] for root, path in elements for whole, way in changed):
+            return False
+        return self.inline(next(each for each in trace.traces() if call in (*each.steps, each.end)), call)
 
     def _hoist(self, trace: Trace, update: Step, keeper: Point, changed: list[Location]) -> bool:
         if not isinstance(keeper, Step) or (keeper, update) in self._passed:
@@ -194,18 +206,32 @@ class Scheduler(Editor):
         later = list(points_in(trace, index + 1))
         to_come = {update.target, *[each.target for each in later if isinstance(each, Step)]}
         live = [each for each in dict.fromkeys(a for point in later for a in point.operands) if each not in to_come]
+        live = [each for each in live if each not in update.operands]
         for container, key in reversed(list(self._slots(atom))):
             for holder in live:
                 versions = list(self._versions(holder, key))
                 is_same = any(self.identity(each) == self.identity(container) for each in versions)
-                if is_same and holder not in update.operands and self._overwrites(holder, key, later):
-                    function = self.workshop.library_function(VACATE)
-                    call = core.Call(function, [], own_place(update))
-                    step = self.new_step(update, call, [Static(function), holder, key])
-                    self.rename(later, holder, step.target)
-                    trace.steps.insert(index, step)
+                if is_same and self._overwrites(holder, key, later):
+                    twins = [
+                        each for each in live if each is not holder and self.identity(each) == self.identity(holder)
+                    ]
+                    twins = [each for each in twins if self._overwrites(each, key, later)]
+                    trace.steps[index:index] = self._vacating(update, holder, twins, key, later)
                     return True
         return False
+
+    def _vacating(self, update: Step, holder: Atom, twins: list[Atom], key: Atom, later: list[Point]) -> list[Step]:
+        """A twin is the same container as another branch has read it. It must let go too, but for its own error."""
+
+        def call(name: str, *operands: Atom) -> Step:
+            function = self.workshop.library_function(name)
+            return self.new_step(update, core.Call(function, [], own_place(update)), [Static(function), *operands])
+
+        errors, vacated = [call("_error_in", each) for each in twins], call(VACATE, holder, key)
+        versions = [vacated, *[call("_unless_error", each.target, vacated.target) for each in errors]]
+        for old, new in zip([holder, *twins], versions, strict=True):
+            self.rename(later, old, new.target)
+        return errors + versions
 
     def _slots(self, atom: Atom) -> Iterator[tuple[Atom, Atom]]:
         """The containers that a value was read out of, each with the index or key, from the inside out."""
