@@ -55,8 +55,7 @@ _has_from(whether the elements of ys from j on occur in order in xs from i on): 
 _vacated(a list or a dict without its hold on the element under k, if it has one. The compiler calls this):
   ?(xs, k){__is_list(xs): _vacated_list(xs, k), __is_dict(xs): _vacated_dict(xs, k), xs};
 _vacated_list(_vacated, for a list): ?(xs, i){__has_index(xs, i): __vacate(xs, i), xs};
-_vacated_dict(_vacated, for a dict): ?(d, k){_takes_key(d, k): _vacated_entry(d, __locate(d, k)), d};
-_vacated_entry(vacates the entry found): ?(d, entry){entry>=0: __vacate_at(d, entry), d};
+_vacated_dict(_vacated, for a dict): ?(d, k){_takes_key(d, k): __vacate_at(d, __locate(d, k)), d};
 _error_in(x if it is an error, and else 0. The compiler calls this and the next): ?(x){__is_err(x): x, 0};
 _unless_error(x, unless e is an error): ?(e, x){__is_err(e): e, x};
 

@@ -298,7 +298,8 @@ def replace_at(run: Run, word: Word, index: int, value: Word) -> Word:
 
 @inline
 def vacate_at(run: Run, word: Word, index: int) -> Word:
-    return replace_at(run, word, index, 0)
+    """The index may be that of a failed search. With no branch for it, a clone still knows where the keys are."""
+    return replace_at(run, word, index, 0) if index >= 0 else word
 
 
 def remove_at(run: Run, word: Word, index: int) -> Word:
