@@ -27,8 +27,30 @@ COUNTED_LOOPS = [
     "for({start},{stop},{{0}},?(xs,ys,k,r,i){{{number}>3: push(r,{number}+{large}), push(r,last(r))}}(xs,ys,k))",
     "tabulate({stop},?(xs,ys,k,i){{v: {number}; w: ?(v){{v>3: -abs(v-5), v}}(v);"
     " w<0: -w, w=0: 1/w, abs(w-k)}}(xs,ys,k))",
+    # These have no middle: they call a recursion, or stop early.
+    "for({start},{stop},0,?(xs,ys,k,n,i){{{flags}: n+deep(i)+1, n}}(odds(xs),odds(ys),k))",
+    "for({start},{stop},ys,?(xs,k,ys,i){{{triple}>7: set(set(ys,{index},deep(i)),{index},1), ys}}(xs,k))",
+    "while({{{start},k}},?(xs,ys,k,p){{i: head(p); i<({stop})&({triple}/=9)}}(xs,ys,k),?(p){{{{head(p)+1,0}}}})",
+    "least(xs,{start},{stop},k)",
+    "wander(xs,ys,{start},{stop},k)",
     "sum(tabulate({long},?(xs,ys,k,j){{i: mod(j,9); {first}+({term})*{sign}}}(xs,ys,k))+{{}})",
 ]
+LOGIC = [("&", "&", ""), ("|", "&", ""), ("&", "|", "")]
+HELPERS = """
+deep: ?(n){n<1|(n>3): 1, deep(n-1)+deep(n-2)};
+odds: ?(xs){map(xs,?(x){mod(x,3)>0})};
+least: ?(xs,i,stop,best){
+  i=stop|(at(xs,best)<0): best,
+  at(xs,i)<at(xs,best): least(xs,i+1,stop,i),
+  i<99: least(xs,i+1,stop,best),
+  best};
+wander: ?(xs,ys,i,stop,best){
+  at(xs,best)>5|(i>=stop): best,
+  at(ys,i)=2: wander(xs,ys,i+1,stop,i),
+  at(xs,i)=4: wander(tail(xs),ys,i+1,stop,i),
+  i<99: wander(xs,ys,i+1,stop,best),
+  best};
+"""
 
 
 def generate_counted(random):
@@ -37,7 +59,9 @@ def generate_counted(random):
     def index():
         if random.random() < 0.15:
             return f"mod({pick(['i', 'i-3', 'i*7', 'i+k'])},{pick(['9', '12', '13', '50', '51', 'len(xs)', 'k'])})"
-        return pick(["i", "i", "(i+1)", "(i-1)", "(i+3)", "(i-2)", "(i+k)", "(i-k)", "(k+i-1)", "k", "(20-i)"])
+        return pick(
+            ["i", "i", "(i+1)", "(i-1)", "(i+3)", "(i-2)", "(i+k)", "(i-k)", "(k+i-1)", "k", "(20-i)", "(k-i+8)"]
+        )
 
     def test():
         limit = pick(["0", "2", "k", "70", "len(xs)", "(len(xs)-1)", "(len(ys)-k)"])
@@ -54,6 +78,10 @@ def generate_counted(random):
             index=index(),
             test=test(),
             number="(" + "+".join(f"at({pick(['xs', 'ys'])},{index()})" for _ in range(pick([1, 2, 3]))) + ")",
+            triple="(" + "+".join(f"at({items},{index()})" for items in ("xs", "ys", "xs")) + ")",
+            flags="".join(
+                f"at({items},{index()}){then}" for items, then in zip(("xs", "ys", "xs"), pick(LOGIC), strict=True)
+            ),
             total=pick(["0", "2^51", "2^53-9", "9-(2^53)"]).join(["floor(k+(", "))"]),
             large=pick(["1", "2147483630", "2147483642", "(i*33554432)"]),
             step=pick(["1", "3", "1048576"]),
@@ -72,7 +100,7 @@ def generate_counted(random):
         for _ in range(4)
     ]
     scale = pick(["", "", "/2", "*4e8"])
-    return (
+    return HELPERS + (
         f"numbers: ?(n){{tabulate(n,?(i){{mod(i*i,7){scale}}})}};\nf: ?(xs,ys,k){{{{{loop()},{loop()},ys}}}};\n"
         + "\n".join(calls)
     )

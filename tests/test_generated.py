@@ -58,6 +58,27 @@ def test_the_middle_of_a_stencil_is_vectorised():
     assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out
 
 
+def test_the_bounds_tests_of_a_search_are_one_guard_and_its_booleans_one_branch():
+    source = (
+        "f: ?(a,b,n,c,i){i>=n: 0, at(a,i)&at(b,c+i)&at(b,c-i+n): f(a,b,n,c+1,0)+1, f(a,b,n,c,i+1)};"
+        '?(n){f(repeat(n<0,n),repeat(n>0,3*n),n,0,0)}(floor(num("4")))'
+    )
+    merged, apart = (
+        run(source, "--emit-core", "--only", "f", *words).out for words in ([], ["--pass", "merged-guards=off"])
+    )
+    assert merged.count("  guard ") == apart.count("  guard ") - 2
+    assert re.search(r"br i1 .*!unpredictable", run(source, "--emit-llvm", "-O0").out)
+
+
+def test_the_best_index_so_far_is_tested_only_before_the_loop():
+    source = (
+        "f: ?(xs,i,best){at(xs,best)<2|(i=9): best, at(xs,i)<at(xs,best): f(xs,i+1,i), f(xs,i+1,best)};"
+        'f(range(2,num("20")),1,0)'
+    )
+    before, inside = run(source, "--emit-core", "--only", "f").out.split("\nrare")[0].split("\nb2(")
+    assert (before.count("at gives an error"), inside.count("at gives an error")) == (1, 1)
+
+
 def test_a_loop_that_fills_one_list_from_another_tests_for_no_overlap():
     source = 'f: ?(v){tabulate(len(v)-2,?(v,k){at(v,k)+at(v,k+1)+at(v,k+2)}(v))}; f(repeat(.5,num("9")))'
     listing = run(source, "--emit-llvm", "--only", "f").out

@@ -22,6 +22,7 @@ ONLY_READ = "!1005"
 ROLLED = "!1006"
 _ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call \w+cc) .*", re.MULTILINE)
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
+UNPREDICTABLE = ", !unpredictable !{}"
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1001 = !{{!"branch_weights", i32 200, i32 1}}
 !1002 = !{{!"branch_weights", i32 1, i32 200}}
@@ -244,9 +245,9 @@ class RoutineWriter:
                 )
                 hint = "" if end.may_be_unrolled else f", !llvm.loop {ROLLED}"
                 self._line(f"br label {self._go_to(target, end)}{hint}")
-            case ir.Branch(condition, if_true, if_false, likely):
+            case ir.Branch(condition, if_true, if_false, likely, is_whole):
                 labels = f"label {self._go_to(if_true)}, label {self._go_to(if_false)}"
-                self._line(f"br i1 {self._spell(condition)}, {labels}{WEIGHTS[likely]}")
+                self._line(f"br i1 {self._spell(condition)}, {labels}{WEIGHTS[likely]}{UNPREDICTABLE * is_whole}")
             case ir.Return(operands):
                 self._return([self._spell(operand) for operand in operands])
             case ir.ReturnOdd(word):

@@ -26,6 +26,7 @@ from fxjit.specialize.passes.implied_guards import drop_implied_guards
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
 from fxjit.specialize.passes.marking import settle_marks
+from fxjit.specialize.passes.merged_guards import merge_guards
 from fxjit.specialize.passes.object_reuse import reuse_blocks, reuse_objects
 from fxjit.specialize.passes.overflow_flags import use_overflow_flags
 from fxjit.specialize.passes.range_splitting import split_range
@@ -79,6 +80,7 @@ PASSES = (
     Pass("spare-counts", _with_members(remove_spare_counts), is_optional=True),
     Pass("contracts", apply_contracts, is_optional=True),
     Pass("range-splitting", _on_each(split_range), is_optional=True),
+    Pass("merged-guards", _on_each(merge_guards), is_optional=True),
     Pass("overflow-flags", _on_each(use_overflow_flags), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
     Pass("seldom-run", mark_seldom_run, is_optional=True),

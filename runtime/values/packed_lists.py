@@ -101,7 +101,8 @@ def any_number_at(word: Word, items: int, index: int, of_ints: bool) -> float:
 
 @inline
 def bool_at(word: Word, items: int, index: int) -> bool:
-    return cast(Bytes, items)[index] != 0
+    """By its lowest bit, so that several can be joined as they are."""
+    return cast(Bytes, items)[index] & 1 != 0
 
 
 @inline

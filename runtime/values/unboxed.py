@@ -39,6 +39,22 @@ def is_between(number: int, low: int, high: int) -> bool:
 
 
 @inline
+def is_in_span(number: int, start: int, stop: int) -> bool:
+    """The span may be empty."""
+    return unsigned_less(number - start, max(stop - start, 0))
+
+
+@inline
+def int_least(left: int, right: int) -> int:
+    return min(left, right)
+
+
+@inline
+def int_most(left: int, right: int) -> int:
+    return max(left, right)
+
+
+@inline
 def is_small(number: int) -> bool:
     return number << 32 >> 32 == number
 

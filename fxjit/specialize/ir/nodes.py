@@ -185,6 +185,7 @@ class Branch(Node):
     if_true: "Block"
     if_false: "Block"
     likely: bool | None = None
+    is_whole: bool = False  # Its condition is not to be split into a branch for each part.
 
 
 @record

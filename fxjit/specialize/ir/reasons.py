@@ -17,6 +17,7 @@ UNDEFINED = "an operator is undefined for its operands"
 NO_MEMBER = "a value lacks a member"
 NO_CLONE = "the arguments fit no specialisation"
 UNREADY = "a list is shared, full or too narrow"
+OUT_OF_SPAN = "one of several indexes is out of range"
 SHARED = "a long list that is to be changed is shared, or holds other values than expected"
 ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 _ERROR = " gives an error"

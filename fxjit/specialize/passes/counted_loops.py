@@ -61,6 +61,19 @@ class Drift(NamedTuple):
     high: int
 
 
+def innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
+    """Its head, and the blocks from which it goes round again."""
+    order = {block: index for index, block in enumerate(blocks)}
+    heads = [order[target] for block in blocks for target in ir.targets(block.end) if order[target] <= order[block]]
+    if not heads:
+        return None, []
+    head, inside = blocks[max(heads)], set[Block]()
+    for block in reversed(blocks[max(heads) :]):
+        if any(each is head or each in inside for each in block.successors()):
+            inside.add(block)
+    return head, [block for block in blocks if block in inside]
+
+
 class CountedLoop:
     def __init__(self, head: Block, body: list[Block]) -> None:
         self.head = head

@@ -25,6 +25,7 @@ CHEAP = {
     *("unbox_num", "is_true", "int_absolute", "negate", "absolute"),
     *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
 }
+LOGIC = ("flag_and", "flag_or", "flag_not")
 WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", *FIELD_WRITES, "lengthened"}
 LONGEST_ARM = 32
 
@@ -47,6 +48,20 @@ def remove_branches(routine: ir.Routine) -> None:
             ways_in[joined] -= 1
             if ways_in[joined] == 1 and joined is not blocks[1]:
                 _absorb(block, joined)
+    _keep_tests_whole(routine.blocks())
+
+
+def _keep_tests_whole(blocks: list[Block]) -> None:
+    """LLVM would give each of several booleans from lists a branch of its own, and so a wrong guess of its own."""
+    reads: dict[Operand, int] = {}
+    for block in blocks:
+        for op in block.ops():
+            if op.result and op.name == "bool_at":
+                reads[op.result] = 1
+            elif op.result and op.name in LOGIC and all(each in reads for each in op.operands):
+                reads[op.result] = sum(reads[each] for each in op.operands)
+        if isinstance(block.end, ir.Branch):
+            block.end.is_whole = reads.get(block.end.condition, 0) > 1
 
 
 def _read_from_lists(blocks: list[Block]) -> set[Operand]:

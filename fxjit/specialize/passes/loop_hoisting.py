@@ -20,6 +20,7 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.passes.carried_guards import carried_tests
 from fxjit.specialize.passes.dead_code import has_effect
 from fxjit.specialize.passes.global_hoisting import hoist_globals
 from fxjit.specialize.passes.list_versions import HEADER_READS, Versions, leading_to
@@ -56,7 +57,8 @@ def hoist_from_loop(routine: ir.Routine) -> None:
     repeated |= hoist_globals(versions.blocks, b)
     for node in routine.nodes() if repeated else ():
         ir.substitute(node, repeated)
-    _guard_outside(head, b, routine.first_exit)
+    carried = carried_tests(routine, versions.jumps, {op.result for op in b.block.ops()})
+    _guard_outside(head, b, routine.first_exit, {op.result: op for op in carried})
     if changes:
         Readiness(routine, versions, changes, b, outside).install()
     b.end(ir.Jump(head, [*b.block.parameters]))
@@ -85,12 +87,13 @@ def _end_turns_apart(blocks: list[Block]) -> None:
             ir.substitute(block.end, dict(zip(join.parameters, jump.operands, strict=True)))
 
 
-def _guard_outside(head: Block, b: Builder, way_out: Block | None) -> None:
-    """Moves the guards at the head whose tests have been hoisted. Their way out is then one for both loops."""
+def _guard_outside(head: Block, b: Builder, way_out: Block | None, carried: dict[Operand | None, ir.Op]) -> None:
+    """Moves the guards at the head whose tests have been hoisted, or are `carried` from turn to turn. Their way out is
+    then one for both loops."""
     tests = {op.result for op in b.block.ops()}
     first = takewhile(lambda each: isinstance(each, ir.Guard) or not has_effect(each), head.instructions)
-    guards = [each for each in first if isinstance(each, ir.Guard) and each.reason in reasons.ABOUT_KINDS]
-    guards = [each for each in guards if each.condition in tests and each.failure is way_out]
+    guards = [each for each in first if isinstance(each, ir.Guard) and each.failure is way_out]
+    guards = [g for g in guards if g.condition in carried or (g.condition in tests and g.reason in reasons.ABOUT_KINDS)]
     if not (guards and way_out):
         return
     used = dict.fromkeys(each for node in (*way_out.instructions, way_out.end) for each in ir.variables_used(node))
@@ -103,9 +106,13 @@ def _guard_outside(head: Block, b: Builder, way_out: Block | None) -> None:
         )
     for start, block in ((head, way_out), (b.block, outside)):
         block.end = ir.Jump(shared, [start.parameters[index] for index in indexes])
+    outer_parameters = dict[Operand, Var](zip(head.parameters, b.block.parameters, strict=True))
     for guard in guards:
         head.instructions.remove(guard)
         guard.failure = outside
+        if inside := carried.get(guard.condition):
+            index, length = inside.operands
+            guard.condition = b.op(Rep.FLAG, inside.name, outer_parameters[index], length)
         test = next(op for op in b.block.ops() if op.result is guard.condition)
         b.block.instructions.insert(b.block.instructions.index(test) + 1, guard)
 

@@ -46,7 +46,7 @@ class Unsplittable(Exception):
 
 
 def split_range(routine: ir.Routine) -> None:
-    head, body = _innermost_loop(routine.blocks())
+    head, body = counted.innermost_loop(routine.blocks())
     if not head or any(block.is_cold for block in body) or sum(len(each.instructions) for each in body) > LARGEST_BODY:
         return
     loop = CountedLoop(head, body)
@@ -64,19 +64,6 @@ def _waits_for_sum(loop: CountedLoop, body: list[Block]) -> bool:
     """A sum of doubles is made in order. Only in a straight body can its terms be made several at a time."""
     has_sum = not all(loop.is_steady(each) for each in loop.head.parameters if each.rep is Rep.FLOAT)
     return has_sum and sum(isinstance(block.end, ir.Branch) for block in body) > 1
-
-
-def _innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
-    """Its head, and the blocks from which it goes round again."""
-    order = {block: index for index, block in enumerate(blocks)}
-    heads = [order[target] for block in blocks for target in ir.targets(block.end) if order[target] <= order[block]]
-    if not heads:
-        return None, []
-    head, inside = blocks[max(heads)], set[Block]()
-    for block in reversed(blocks[max(heads) :]):
-        if any(each is head or each in inside for each in block.successors()):
-            inside.add(block)
-    return head, [block for block in blocks if block in inside]
 
 
 class Middle:
@@ -318,4 +305,4 @@ class Middle:
         if end.if_true not in self._body:
             raise Unsplittable
         twins = self._twin_block(end.if_true), self._twin_block(end.if_false)
-        return ir.Branch(self._copied(end.condition), *twins, origin=end.origin)
+        return ir.Branch(self._copied(end.condition), *twins, is_whole=end.is_whole, origin=end.origin)
