@@ -105,9 +105,11 @@ def generate_linked(random):
         balance=pick(["id", "level"]),
         may_lay=pick(["size<at(ps,to).size", "size-at(ps,to).size<=3", "_true"]),
     )
+    base = pick(["base{size:99}", "base{size:99}", "base{}"])
     start = (
         "start: ?(n){st{tree:for(0,n,end,?(t,i){insert(t,mod(i*5,7))}),"
-        'piles:for(0,n,repeat(base{size:99},3),?(ps,i){lay(ps,0,9-i)}),env:dict({{"bc",1}}),'
+        f"piles:for(0,n,repeat({base},3),"
+        '?(ps,i){lay(ps,0,9-i)}),env:dict({{"bc",1}}),'
         "spans:{span{from:1,to:2,at:pt{x:-3}},span{from:4,to:0,at:pt{x:6}}},pairs:{{5,6},{7,-8}},kept:0}};\n"
     )
     steps = "".join(f"{name}: {step(random)};\n" for name in "ab")

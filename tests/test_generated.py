@@ -70,6 +70,15 @@ def test_the_bounds_tests_of_a_search_are_one_guard_and_its_booleans_one_branch(
     assert re.search(r"br i1 .*!unpredictable", run(source, "--emit-llvm", "-O0").out)
 
 
+def test_a_walk_down_a_list_tests_a_cell_and_its_mark_as_one():
+    source = (
+        'make: ?(n){n=0: nil{}, cell{n:1,next:make(n-1)}}; depth: ?(x,n){type(x)="nil": n, depth(x.next,n+x.n)};'
+        'depth(make(num("6")),0)'
+    )
+    tests = re.findall(r"= (has_\w*kind|is_regular) \S+ @cell", run(source, "--emit-core", "--only", "depth").out)
+    assert tests == ["has_regular_kind"]
+
+
 def test_the_best_index_so_far_is_tested_only_before_the_loop():
     source = (
         "f: ?(xs,i,best){at(xs,best)<2|(i=9): best, at(xs,i)<at(xs,best): f(xs,i+1,i), f(xs,i+1,best)};"

@@ -73,10 +73,10 @@ def is_marked(owner: Word) -> bool:
 
 
 @inline
-def note_marked(owner: Word) -> None:
-    """Tells the compiler's later passes what a guard has proved."""
+def note_marked(run: Run, owner: Word) -> None:
+    """Tells the compiler's later passes what a guard has proved. An object without members needs no mark."""
     if CHECKING:
-        check(is_marked(owner), b"an object is not regular")
+        check(is_marked(owner) or shape_of(run, owner).member_count == 0, b"an object is not regular")
 
 
 @inline

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from fxjit.core.literals import Shape, Truth
 from fxjit.interpreter.values import PRIMITIVES as REFERENCE
-from fxjit.specialize.ir import reasons, types, values
+from fxjit.specialize.ir import member_kinds, reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
-from fxjit.specialize.ir.types import FLAG, Mixed
+from fxjit.specialize.ir.types import FLAG, Mixed, Object
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
 from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_fallible, require_pointer, settled
@@ -75,6 +75,7 @@ def has_type(b: Builder, value: Value, name: str, shapes: Iterable[Shape] = ()) 
         return flag(types.name_of(value.type) == name)
     if name not in TESTS:
         require_pointer(b, value)
+        _tell_node_from_leaf(b, value)
     result = flag(b.test(TESTS[name], value.operand) if name in TESTS else False)
     for shape in shapes:
         if shape.type_name == name:
@@ -87,6 +88,31 @@ def has_type(b: Builder, value: Value, name: str, shapes: Iterable[Shape] = ()) 
         return flag(True in outcomes)
     b.origins[result.operand] = TYPE_TEST + name, [value]
     return result
+
+
+def _tell_node_from_leaf(b: Builder, value: Single) -> None:
+    """Of two shapes, the larger is tested with its mark. A walk down a list or a tree then asks once at each node."""
+    word, shapes = value.operand, [each.shape for each in types.alternatives(value.type) if isinstance(each, Object)]
+    if b.doubts_hints or not (types.is_union_of_objects(value.type) and len(shapes) == 2 and isinstance(word, Var)):
+        return
+    leaf, node = sorted(shapes, key=lambda shape: len(shape.members))
+    are_marked = _has_mark(b, node) and (_has_mark(b, leaf) or not leaf.members)
+    if not are_marked or any(("has_kind", word, each) in b.facts for each in shapes):
+        return
+    is_node = flag(b.test("has_regular_kind", word, node, len(node.members)))
+    is_leaf = (
+        b.test("has_regular_kind", word, leaf, len(leaf.members)) if leaf.members else b.test("has_kind", word, leaf)
+    )
+    b.guard(combined(b, "flag_or", is_node, flag(is_leaf)).operand, reasons.irregular(node, leaf))
+    b.do("note_marked", word)
+    b.learn(("has_kind", word, node), is_node)
+    b.learn(("has_kind", word, leaf), negation(b, is_node))
+    for shape in shapes:
+        b.learn(("is_regular", word, shape), flag(True))
+
+
+def _has_mark(b: Builder, shape: Shape) -> bool:
+    return any(b.member_kind(shape, index) != member_kinds.ANYTHING for index in range(len(shape.members)))
 
 
 def negation(b: Builder, x: Single) -> Single:
