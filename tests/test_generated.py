@@ -79,6 +79,14 @@ def test_a_walk_down_a_list_tests_a_cell_and_its_mark_as_one():
     assert tests == ["has_regular_kind"]
 
 
+def test_an_element_may_be_replaced_by_a_member_of_its_own():
+    source = (
+        "mk: ?(n){n=0: floor{}, disk{below:mk(n-1)}}; down: ?(ps,i){set(ps,0,head(ps).below)};"
+        'for(0,floor(num("2")),tabulate(1,?(i){mk(i+3)}),down)'
+    )
+    assert run(source, "-O3", "--pass", "vacating=off") == (0, "{disk{below:floor{}}}\n", "")
+
+
 def test_the_best_index_so_far_is_tested_only_before_the_loop():
     source = (
         "f: ?(xs,i,best){at(xs,best)<2|(i=9): best, at(xs,i)<at(xs,best): f(xs,i+1,i), f(xs,i+1,best)};"

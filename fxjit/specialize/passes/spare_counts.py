@@ -70,6 +70,7 @@ def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
     if not all(isinstance(op, ir.Op) and op.name == "items_of" for op in between):
         return
     retains = {each: op for op in _retains_before(block, ready) for each in counted(op.operands)}
+    retains = {each: op for each, op in retains.items() if each is not store.operands[3]}  # That needs its count now.
     old = [each for each in (*retains, *[part.lender for part in retains if part.member]) if each]
     element = next((each for each in old if replaces(store, each, definitions)), None)
     if not element or element is store.operands[3]:
