@@ -61,6 +61,16 @@ class Row(NamedTuple):
     parts: int
 
 
+def number_row(number: float, kinds: Mapping[str, int]) -> Row:
+    return Row(kinds["SCALAR"], float_bits(number), 0)
+
+
+def array_row(items: HostArray, kinds: Mapping[str, int], lends: bool, kept: list[object]) -> Row:
+    """It points to a description, which lives as long as `kept`."""
+    kept.append(description := items.described(kinds, lends))
+    return Row(kinds["ARRAY"], description.buffer_info()[0], 0)
+
+
 class Script:
     """The rows that make some values. It keeps alive the buffers that they point into.
 
@@ -109,14 +119,13 @@ class Script:
         """Adds a value's row; or gives it, with the parts that must come first."""
         kinds, value = self._constants, self._plain(value)
         if type(value) is HostArray:
-            self._buffers.append(description := value.described(kinds, self._lends))
-            self.rows.append(Row(kinds["ARRAY"], description.buffer_info()[0], 0))
+            self.rows.append(array_row(value, kinds, self._lends, self._buffers))
         elif (truth := _truth(value)) is not None:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["BOOL_TAG"] + truth), 0))
         elif type(value) is Int32:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["INT32_TAG"] + value.value % 2**32), 0))
         elif isinstance(value, numbers.Real):
-            self.rows.append(Row(kinds["SCALAR"], float_bits(float(value)), 0))
+            self.rows.append(number_row(float(value), kinds))
         elif isinstance(value, str):
             is_narrow = value.isascii() or max(value) <= "\xff"
             self._block(

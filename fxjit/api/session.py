@@ -153,9 +153,10 @@ class Session:
         return Script(self.constants, self, self._layouts, values, False)
 
     def _arguments(self, target: core.Global | None, values: Sequence[Any]) -> Script:
-        return Script(self.constants, self, self._layouts, values, self.lends, self._walked_by(target))
+        return Script(self.constants, self, self._layouts, values, self.lends, self.walked_by(target))
 
-    def _walked_by(self, target: core.Global | None) -> list[int]:
+    def walked_by(self, target: core.Global | None) -> list[int]:
+        """The indexes of the parameters that it only walks through."""
         if target not in self._walked:
             self._walked[target] = walked_parameters(target.function) if target and target.function else []
         return self._walked[target]
@@ -193,7 +194,7 @@ class Session:
         """Calls a global by a short way where there is one, and else by `otherwise`."""
         if self.pool.takes_turns or reaches_world(self.program, [core.Read(target, PYTHON)]):
             return otherwise
-        self._shortcuts.append(shortcuts := Shortcuts(self, target, self._walked_by(target), otherwise))
+        self._shortcuts.append(shortcuts := Shortcuts(self, target, otherwise))
         return shortcuts.caller()
 
     def module_for(self, target: core.Global, arguments: Sequence[Any]) -> Module:

@@ -6,12 +6,12 @@ summing a quarter of a million numbers.
 
 import struct
 from array import array
-from collections.abc import Callable, Container, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Container, Sequence
+from typing import Any, Protocol, cast
 
 from fxjit.api.arrays import HostArray, is_plain_array
+from fxjit.api.conversion import array_row, number_row
 from fxjit.api.pool import Pool
-from fxjit.codegen.text import float_bits
 from fxjit.core import nodes as core
 from fxjit.engine.runs import Module, Run
 
@@ -23,17 +23,16 @@ class Server(Protocol):
     pool: Pool
     lends: bool
 
+    def walked_by(self, target: core.Global) -> Container[int]: ...
     def module_for(self, target: core.Global, arguments: Sequence[Any]) -> Module: ...
     def see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any: ...
 
 
 class Shortcuts:
-    """For a function without effects. Any other call goes to `otherwise`. `walked` is as for a `Script`."""
+    """For a function without effects. Any other call goes to `otherwise`."""
 
-    def __init__(
-        self, server: Server, target: core.Global, walked: Container[int], otherwise: Callable[..., Any]
-    ) -> None:
-        self._server, self._target, self._walked, self._otherwise = server, target, walked, otherwise
+    def __init__(self, server: Server, target: core.Global, otherwise: Callable[..., Any]) -> None:
+        self._server, self._target, self._otherwise = server, target, otherwise
         self._on_numbers: dict[tuple[type, ...], tuple[Callable[..., None], bytes, Module]] = {}
         self._on_arrays: dict[tuple[object, ...], Module] = {}
 
@@ -75,7 +74,7 @@ class Shortcuts:
         for index, each in enumerate(arguments):
             if is_plain_array(each):
                 parts[index], has_arrays = HostArray(memoryview(each)), True
-                if self._server.lends and index in self._walked:
+                if self._server.lends and index in self._server.walked_by(self._target):
                     parts[index].leave_as_it_is()
             elif not (type(each) is int or isinstance(each, float)):
                 return self._otherwise(*arguments)
@@ -93,22 +92,14 @@ class Shortcuts:
 
     def _call_on_arrays(self, parts: list[Any]) -> Any:
         server, kinds = self._server, self._server.constants
-        rows, _descriptions = _rows(parts, kinds, server.lends)
+        rows, kept = array("q"), list[object]()
+        for each in parts:
+            is_array = type(each) is HostArray
+            row = array_row(each, kinds, server.lends, kept) if is_array else number_row(float(each), kinds)
+            rows.extend(cast("tuple[int, ...]", row))
         key = tuple([each.form() if type(each) is HostArray else type(each) for each in parts])
         if (module := self._on_arrays.get(key)) is None:
             module = self._on_arrays[key] = server.module_for(self._target, parts)
         rows.extend((kinds["APPLY"], module.steps[0], len(parts)))
         run = server.pool.take()
         return server.see_through(run, module, lambda: run.request(module, kinds["RUN_SCRIPT"], *rows.buffer_info()))
-
-
-def _rows(parts: list[Any], kinds: Mapping[str, int], lends: bool) -> "tuple[array[int], list[object]]":
-    """A script that makes them, and the descriptions that it points to."""
-    rows, descriptions = array("q"), list[object]()
-    for each in parts:
-        if type(each) is HostArray:
-            descriptions.append(description := each.described(kinds, lends))
-            rows.extend((kinds["ARRAY"], description.buffer_info()[0], 0))
-        else:
-            rows.extend((kinds["SCALAR"], float_bits(float(each)), 0))
-    return rows, descriptions
