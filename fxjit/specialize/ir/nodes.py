@@ -269,7 +269,10 @@ class Block:
         return found
 
 
-def definitions_in(blocks: Iterable[Block]) -> dict[Operand, Op]:
+Definitions = dict[Operand, Op]
+
+
+def definitions_in(blocks: Iterable[Block]) -> Definitions:
     """The operation that gives each variable, if one does."""
     return {op.result: op for block in blocks for op in block.ops() if op.result}
 

@@ -12,7 +12,7 @@ RELEASES = ("release", "release_heap", "dissolve")
 
 
 def counted(operands: Iterable[Operand | None]) -> list[Var]:
-    return [each for each in operands if isinstance(each, Var) and each.rep in ir.COUNTED]
+    return [each for each in operands if isinstance(each, Var) and each.is_counted]
 
 
 def is_born_owned(variable: Var) -> bool:

@@ -34,7 +34,7 @@ def _fact(test: ir.Op) -> Fact:
     return test.name, test.operands[0], test.operands[1]
 
 
-def _facts_handed_on(blocks: list[Block], jumps: list[ir.Jump], tests: dict[Operand, ir.Op]) -> set[Fact]:
+def _facts_handed_on(blocks: list[Block], jumps: list[ir.Jump], tests: ir.Definitions) -> set[Fact]:
     """What every turn that goes round has proved of the next one's parameters."""
     head, entering = blocks[0], dict[Block, set[Fact]]()
     for block in blocks:

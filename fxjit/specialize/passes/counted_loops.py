@@ -61,6 +61,18 @@ class Drift(NamedTuple):
     high: int
 
 
+def negated(terms: Terms) -> Terms:
+    return tuple([(-sign, term) for sign, term in terms])
+
+
+def add_up(b: Builder, terms: Terms) -> Operand:
+    total: Operand = sum(sign * term for sign, term in terms if isinstance(term, int))
+    for sign, term in (each for each in terms if not isinstance(each[1], int)):
+        is_first = total == 0 and sign > 0
+        total = term if is_first else b.op(Rep.INT, "int_add" if sign > 0 else "int_subtract", total, term)
+    return total
+
+
 def innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
     """Its head, and the blocks from which it goes round again."""
     order = {block: index for index, block in enumerate(blocks)}
@@ -77,7 +89,7 @@ def innermost_loop(blocks: list[Block]) -> tuple[Block | None, list[Block]]:
 class CountedLoop:
     def __init__(self, head: Block, body: list[Block]) -> None:
         self.head = head
-        self.definitions: dict[Operand, ir.Op] = {}
+        self.definitions: ir.Definitions = {}
         self._drifts: dict[Operand, Drift | None] = {each: Drift(each, 0, 0) for each in head.parameters}
         arriving: dict[Operand, list[Operand]] = {}
         self._arriving = arriving
@@ -175,7 +187,7 @@ class CountedLoop:
     def _apart(self, left: Operand, right: Operand, gap: int) -> list[Demand] | None:
         """What is enough for `left+gap <= right`."""
         if (ours := self.offset(left)) is not None and (theirs := self.offset(right)) is not None:
-            return [NotNegative(((1, -gap), *ours, *[(-sign, term) for sign, term in theirs]))]
+            return [NotNegative(((1, -gap), *ours, *negated(theirs)))]
         if self.is_steady(right) and (terms := self.offset(left)) is not None:
             return [Bound(True, ((1, right), (1, 1 - gap), *terms))]
         if self.is_steady(left) and (terms := self.offset(right)) is not None:
@@ -201,6 +213,14 @@ class CountedLoop:
             if self.is_steady(term) and (terms := self.offset(moving)) is not None:
                 return *terms, (-1 if is_sum else 1, term)
         return None
+
+    def terms_of(self, value: Operand, depth: int) -> Terms:
+        """A sum, taken apart so many levels down. Unlike `offset`, it says nothing of which terms move."""
+        op = self.definitions.get(value)
+        if not (depth and op and op.name in ("int_add", "int_subtract")):
+            return ((1, value),)
+        left, right = [self.terms_of(each, depth - 1) for each in op.operands]
+        return left + (right if op.name == "int_add" else negated(right))
 
     def _spelling(self, value: Operand) -> object:
         op = self.definitions.get(value)

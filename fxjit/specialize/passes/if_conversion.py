@@ -19,13 +19,13 @@ from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES, HEA
 # The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
 LOADS = dict.fromkeys(SCALAR_READS, 2) | {"code_in": 3}
 INDEXED = LOADS | dict.fromkeys((*FIELD_READS, "word_at"), 2) | {"element_at": 1, "list_item": 1}
+LOGIC = ("flag_and", "flag_or", "flag_not")
 CHEAP = {
     *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
     *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "is_small", "unsigned_less"),
     *("unbox_num", "is_true", "int_absolute", "negate", "absolute"),
-    *("flag_and", "flag_or", "flag_not", "flag_equal", "select_int", "select_float", "select_flag"),
+    *(*LOGIC, "flag_equal", "select_int", "select_float", "select_flag"),
 }
-LOGIC = ("flag_and", "flag_or", "flag_not")
 WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", *FIELD_WRITES, "lengthened"}
 LONGEST_ARM = 32
 

@@ -18,7 +18,7 @@ def drop_implied_guards(routine: ir.Routine) -> None:
         _drop_in(block, tests)
 
 
-def _drop_in(block: Block, tests: dict[Operand, ir.Op]) -> None:
+def _drop_in(block: Block, tests: ir.Definitions) -> None:
     ranges: dict[Operand, list[ir.Guard]] = {}  # The guards on a number that nothing has relied on yet.
     lists: dict[Operand, ir.Guard] = {}
     objects: dict[Operand, ir.Guard] = {}
@@ -72,5 +72,5 @@ def _strengthen(block: Block, first: ir.Guard, second: ir.Guard, test: str, *ope
     block.instructions.remove(second)
 
 
-def _is_length(operand: Operand, tests: dict[Operand, ir.Op]) -> bool:
+def _is_length(operand: Operand, tests: ir.Definitions) -> bool:
     return operand in tests and tests[operand].name == "length"

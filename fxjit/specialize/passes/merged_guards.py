@@ -15,7 +15,7 @@ from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.passes.carried_guards import BOUNDS_TESTS
-from fxjit.specialize.passes.counted_loops import CountedLoop, Terms, innermost_loop
+from fxjit.specialize.passes.counted_loops import CountedLoop, Terms, add_up, innermost_loop, negated
 from fxjit.specialize.passes.dead_code import prune
 
 FEWEST_MERGED = 3
@@ -49,29 +49,15 @@ def _span(guard: ir.Instruction, loop: CountedLoop, made: set[Var]) -> Span | No
     test = loop.definitions.get(guard.condition) if isinstance(guard, ir.Guard) else None
     if not (isinstance(guard, ir.Guard) and test and test.name in BOUNDS_TESTS):
         return None
-    index, length = (_terms(each, loop) for each in test.operands)
+    index, length = (loop.terms_of(each, MOST_TERMS) for each in test.operands)
     steps = [sign for sign, term in index if term is loop.counter]
     offset = tuple([(sign, term) for sign, term in index if term is not loop.counter])
     is_steady = all(loop.is_steady(term) and term not in made for _, term in offset + length)
     if len(steps) != 1 or not is_steady or len(offset + length) > MOST_TERMS:
         return None
     if steps == [1]:
-        return Span(guard, _negated(offset) if test.name == "unsigned_less" else None, length + _negated(offset))
-    return (
-        Span(guard, ((1, 1), *offset, *_negated(length)), ((1, 1), *offset)) if test.name == "unsigned_less" else None
-    )
-
-
-def _terms(value: Operand, loop: CountedLoop, depth: int = MOST_TERMS) -> Terms:
-    op = loop.definitions.get(value)
-    if not (depth and op and op.name in ("int_add", "int_subtract")):
-        return ((1, value),)
-    left, right = [_terms(each, loop, depth - 1) for each in op.operands]
-    return left + (right if op.name == "int_add" else _negated(right))
-
-
-def _negated(terms: Terms) -> Terms:
-    return tuple([(-sign, term) for sign, term in terms])
+        return Span(guard, negated(offset) if test.name == "unsigned_less" else None, length + negated(offset))
+    return Span(guard, ((1, 1), *offset, *negated(length)), ((1, 1), *offset)) if test.name == "unsigned_less" else None
 
 
 def _drop_repeats(blocks: list[Block], first: Block, tests: list[ir.Op]) -> None:
@@ -100,14 +86,7 @@ def _merge(block: Block, spans: list[Span], counter: Var) -> None:
 
 
 def _is_within(b: Builder, counter: Var, spans: list[Span]) -> Operand:
-    def total(terms: Terms) -> Operand:
-        result: Operand = 0
-        for sign, term in terms:
-            is_first = sign > 0 and result == 0
-            result = term if is_first else b.op(Rep.INT, "int_add" if sign > 0 else "int_subtract", result, term)
-        return result
-
-    stop = reduce(lambda x, y: b.op(Rep.INT, "int_least", x, y), [total(each.stop) for each in spans])
-    if not (starts := [total(each.start) for each in spans if each.start is not None]):
+    stop = reduce(lambda x, y: b.op(Rep.INT, "int_least", x, y), [add_up(b, each.stop) for each in spans])
+    if not (starts := [add_up(b, each.start) for each in spans if each.start is not None]):
         return b.op(Rep.FLAG, "int_less", counter, stop)
     return b.op(Rep.FLAG, "is_in_span", counter, reduce(lambda x, y: b.op(Rep.INT, "int_most", x, y), starts), stop)

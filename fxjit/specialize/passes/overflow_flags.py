@@ -18,8 +18,6 @@ from fxjit.specialize.passes.dead_code import prune
 NARROWED = {"int_add": ("sum_is_small", "small_sum"), "int_subtract": ("difference_is_small", "small_difference")}
 NARROW_READS = ("int_at", "narrow_field_at")
 
-Definitions = dict[Operand, ir.Op]
-
 
 def use_overflow_flags(routine: ir.Routine) -> None:
     blocks = routine.blocks()
@@ -28,7 +26,7 @@ def use_overflow_flags(routine: ir.Routine) -> None:
         prune(blocks)
 
 
-def _narrow_sums(block: Block, definitions: Definitions) -> bool:
+def _narrow_sums(block: Block, definitions: ir.Definitions) -> bool:
     """Only what follows the guard in its block gets the narrow sum. A way out needs the true one."""
     narrowed: dict[Operand, Operand] = {}
     for node in list(block.instructions):
@@ -46,7 +44,7 @@ def _narrow_sums(block: Block, definitions: Definitions) -> bool:
     return bool(narrowed)
 
 
-def _is_small(operand: Operand, definitions: Definitions) -> bool:
+def _is_small(operand: Operand, definitions: ir.Definitions) -> bool:
     if isinstance(operand, int):
         return SMALL.low <= operand <= SMALL.high
     return operand in definitions and definitions[operand].name in NARROW_READS

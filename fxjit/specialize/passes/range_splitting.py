@@ -212,12 +212,7 @@ class Middle:
         return condition if demand.outcome else self._b.op(Rep.FLAG, "flag_not", condition)
 
     def _sum(self, terms: counted.Terms) -> Operand:
-        total: Operand = sum(sign * term for sign, term in terms if isinstance(term, int))
-        for sign, term in (each for each in terms if not isinstance(each[1], int)):
-            value = self._before_loop(term)
-            is_first = total == 0 and sign > 0
-            total = value if is_first else self._b.op(Rep.INT, "int_add" if sign > 0 else "int_subtract", total, value)
-        return total
+        return counted.add_up(self._b, tuple([(sign, self._before_loop(term)) for sign, term in terms]))
 
     def _before_loop(self, steady: Operand) -> Operand:
         op = self._loop.definitions.get(steady)

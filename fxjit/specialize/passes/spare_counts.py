@@ -18,8 +18,6 @@ from fxjit.specialize.passes.vacating import replaces
 
 TESTS_OF_MARKS = ("is_regular", "has_regular_kind")
 
-Definitions = dict[Operand, ir.Op]
-
 
 def remove_spare_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
     blocks = [block for block in routine.blocks() if stays(block)]
@@ -61,7 +59,7 @@ def _take_members(block: Block, op: ir.Op) -> None:
     op.operands[4] = taken
 
 
-def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
+def _take_element(block: Block, store: ir.Op, definitions: ir.Definitions) -> None:
     """Likewise for the element that a store replaces, or else for its members."""
     ready, nodes = definitions.get(store.operands[0]), block.instructions
     if not ready or ready not in nodes:
@@ -87,7 +85,7 @@ def _take_element(block: Block, store: ir.Op, definitions: Definitions) -> None:
     store.name, store.heirs = "exchange_word", (element,)
 
 
-def _take_end(block: Block, cut: ir.Op, definitions: Definitions) -> None:
+def _take_end(block: Block, cut: ir.Op, definitions: ir.Definitions) -> None:
     """Likewise for the element that `tail` or `pop` drops."""
     items, index, *_ = cut.operands
     for retain in _retains_before(block, cut):
@@ -98,7 +96,7 @@ def _take_end(block: Block, cut: ir.Op, definitions: Definitions) -> None:
             return
 
 
-def _fills_gap(store: ir.Op, definitions: Definitions) -> bool:
+def _fills_gap(store: ir.Op, definitions: ir.Definitions) -> bool:
     """Whether the last change to the list was to put a number in that place."""
     ready = definitions.get(store.operands[0])
     before = definitions.get(ready.operands[0]) if ready and ready.name in ("writable", "unchanged") else None
@@ -107,7 +105,7 @@ def _fills_gap(store: ir.Op, definitions: Definitions) -> bool:
     return isinstance(filler := before.operands[3], Static) and isinstance(filler.value, float)
 
 
-def _trust_marks(blocks: list[Block], definitions: Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
+def _trust_marks(blocks: list[Block], definitions: ir.Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
     """When a regular object is taken apart, its numbers and booleans may as well count as kept. One that is rebuilt
     in its block still has its mark."""
     entering: dict[Block, frozenset[Operand]] = {}

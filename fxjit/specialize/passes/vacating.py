@@ -5,10 +5,8 @@ The list's count on it then passes to whatever keeps it, as when a linked stack 
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Block, Operand, Rep, Static, Var
+from fxjit.specialize.ir.nodes import Block, Rep, Static, Var
 from fxjit.specialize.ir.ownership import Liveness, uses
-
-Definitions = dict[Operand, ir.Op]
 
 
 def vacate_early(routine: ir.Routine) -> None:
@@ -27,18 +25,18 @@ def vacate_early(routine: ir.Routine) -> None:
                 break
 
 
-def replaces(store: ir.Op, element: Var, definitions: Definitions) -> bool:
+def replaces(store: ir.Op, element: Var, definitions: ir.Definitions) -> bool:
     read, ready = definitions.get(element), definitions.get(store.operands[0])
     if not (read and read.name == "word_at" and ready):
         return False
     return ready.operands[0] is read.operands[0] and store.operands[2] == read.operands[2]
 
 
-def vacates(op: ir.Op, element: Var, definitions: Definitions) -> bool:
+def vacates(op: ir.Op, element: Var, definitions: ir.Definitions) -> bool:
     return op.name == "replace_word" and isinstance(op.operands[3], Static) and replaces(op, element, definitions)
 
 
-def vacate(block: Block, store: ir.Op, before: object, old: Var, definitions: Definitions) -> bool:
+def vacate(block: Block, store: ir.Op, before: object, old: Var, definitions: ir.Definitions) -> bool:
     """Does so before a node of the store's block, unless something from there on could see the gap."""
     ready = definitions[store.operands[0]]
     if before not in block.instructions or ready not in block.instructions:

@@ -1,6 +1,6 @@
 """Between values in registers and words: boxing, which always works, and narrowing, which is guarded."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
@@ -310,6 +310,14 @@ def regular_member(b: Builder, owner: Operand, shape: Shape, index: int, rep: Re
     slot = b.member(owner, shape, index)
     slot.rep = rep
     return slot
+
+
+def note_regular(b: Builder, owner: Operand, has_shape: Mapping[Shape, Single]) -> None:
+    """A guard has just proved that it is a regular object of one of these shapes."""
+    b.do("note_marked", owner)
+    for shape, test in has_shape.items():
+        b.learn(("has_kind", owner, shape), test)
+        b.learn(("is_regular", owner, shape), values.flag(True))
 
 
 def whole_member(b: Builder, owner: Operand, shape: Shape, index: int) -> Single:

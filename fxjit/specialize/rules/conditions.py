@@ -10,7 +10,15 @@ from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import FLAG, Mixed, Object
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
-from fxjit.specialize.rules.boxing import TESTS, coerce, expect_single, is_fallible, require_pointer, settled
+from fxjit.specialize.rules.boxing import (
+    TESTS,
+    coerce,
+    expect_single,
+    is_fallible,
+    note_regular,
+    require_pointer,
+    settled,
+)
 from fxjit.specialize.rules.numbers import Rule
 
 TYPE_TEST = "type:"
@@ -104,11 +112,7 @@ def _tell_node_from_leaf(b: Builder, value: Single) -> None:
         b.test("has_regular_kind", word, leaf, len(leaf.members)) if leaf.members else b.test("has_kind", word, leaf)
     )
     b.guard(combined(b, "flag_or", is_node, flag(is_leaf)).operand, reasons.irregular(node, leaf))
-    b.do("note_marked", word)
-    b.learn(("has_kind", word, node), is_node)
-    b.learn(("has_kind", word, leaf), negation(b, is_node))
-    for shape in shapes:
-        b.learn(("is_regular", word, shape), flag(True))
+    note_regular(b, word, {node: is_node, leaf: negation(b, is_node)})
 
 
 def _has_mark(b: Builder, shape: Shape) -> bool:

@@ -9,7 +9,7 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import MemberKind, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag
-from fxjit.specialize.rules.boxing import box, loaded, on_heap, regular_member
+from fxjit.specialize.rules.boxing import box, loaded, note_regular, on_heap, regular_member
 
 
 def read_member(b: Builder, owner: Operand, shape: Shape, index: int, hint: Type) -> Value:
@@ -48,10 +48,7 @@ def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: st
     if not all(isinstance(test, Var) for test in tests):
         return None
     b.guard(reduce(partial(b.test, "flag_or"), tests), reasons.irregular(*shapes))
-    b.do("note_marked", owner)
-    for shape, test in zip(shapes, tests, strict=True):
-        b.learn(("has_kind", owner, shape), flag(test))
-        b.learn(("is_regular", owner, shape), flag(True))
+    note_regular(b, owner, dict(zip(shapes, map(flag, tests), strict=True)))
     chosen: Operand = indexes[0]
     for test, index in zip(tests, indexes, strict=True):
         chosen = chosen if index == indexes[0] else b.op(Rep.INT, "choose_rarely", test, index, chosen)
