@@ -129,6 +129,17 @@ def test_the_verifier_finds(fault):
         verify(routine)
 
 
+def test_the_verifier_finds_a_count_that_grows_round_a_loop():
+    program = load_program(decode("loop", b"for(0,clock(0),{},?(xs,i){push(xs,{i})})"))
+    routine = next(each for each in pipeline.specialise(program).specialised if each.back_edges())
+    verify(routine)
+    turn = next(block for block in routine.blocks() if block.end in routine.back_edges())
+    reference = next(each for each in turn.end.operands if isinstance(each, ir.Var) and each.is_counted)
+    turn.instructions.append(ir.Op(None, "retain", [reference]))
+    with pytest.raises(Malformed, match="is held on one way into a block, and not on another"):
+        verify(routine)
+
+
 @pytest.mark.parametrize(
     ("module", "name", "said"),
     [
