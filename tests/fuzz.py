@@ -13,11 +13,11 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from counted_programs import generate_counted
+from generators.counted import generate_counted
+from generators.general import generate
+from generators.linked import generate_linked
+from generators.state import generate_stateful
 from harness import FORCED, in_child, run, warm_up
-from linked_programs import generate_linked
-from programs import generate
-from state_programs import generate_stateful
 
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 

@@ -7,14 +7,14 @@ import select
 import signal
 
 import pytest
-from counted_programs import generate_counted
 from fuzz import compare, computes_something
+from generators.counted import generate_counted
+from generators.general import generate, generate_endless
+from generators.linked import generate_linked
+from generators.state import generate_stateful
 from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from linked_programs import generate_linked
-from programs import generate, generate_endless
-from state_programs import generate_stateful
 
 import fxjit
 from fxjit.cli import run_command

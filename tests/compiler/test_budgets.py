@@ -3,8 +3,8 @@
 import random
 
 import pytest
-from doubling_programs import SHAPES
 from fuzz import compare
+from generators.doubling import SHAPES
 from harness import run
 
 from fxjit.core.depth import deep_recursion

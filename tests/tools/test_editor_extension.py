@@ -5,15 +5,14 @@ import re
 import shutil
 import subprocess
 import zipfile
-from pathlib import Path
 
 import pytest
+from harness import ROOT
 
 from fxjit.core.source import Source
 from fxjit.frontend.fx.grammar import parses
 from fxjit.frontend.fx.lexer import Lexer
 
-ROOT = Path(__file__).parent.parent
 SAMPLES = ("examples", "stdlib")
 OLDEST = {"node": 20, "npm": 9}
 # The scope that goes with each type of token. The lexer drops comments, so they are what lies between its tokens.

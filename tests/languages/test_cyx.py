@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from cyx_programs import generate
+from generators.cyx import generate
 from harness import ENGINES, command, run
 
 GREETING = "// 问候\nprintln('你好' + 1)\n"

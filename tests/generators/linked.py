@@ -5,7 +5,7 @@ Members that several shapes have are read alike, and nodes are taken apart and b
 kept aside, a whole number is huge or negative, or a member gets a value that inference never saw.
 """
 
-from state_programs import PRELUDE
+from generators.state import PRELUDE
 
 HELPERS = """
 spoilt: ?(k,x){at(repeat(x,4),mod(k,5))};

@@ -8,9 +8,9 @@ import sys
 from itertools import count
 from pathlib import Path
 
-import programs
 import pytest
 import pytest_lsp
+from generators.general import generate
 from harness import command, finished, spawn
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
@@ -287,7 +287,7 @@ async def test_the_outline_and_formatting(opened, client):
 @pytest.mark.parametrize("seed", range(4))
 def test_text_cut_anywhere_can_be_asked_anything(seed):
     chance, project = random.Random(seed), Project(None)
-    whole = programs.generate(chance)[:1500]
+    whole = generate(chance)[:1500]
     for _ in range(25):
         cut = chance.randrange(len(whole))
         text = whole[:cut] + chance.choice(["", *'"(){};:.|$', "(x)=>"]) + whole[cut + chance.choice([0, 3, 9999]) :]

@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from fms_programs import generate
+from generators.fms import generate
 from harness import ENGINES, ROOT, command, needs_cc, run
 from hypothesis import example, given, settings
 from hypothesis import strategies as st

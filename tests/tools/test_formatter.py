@@ -4,12 +4,11 @@ import codecs
 import os
 import random
 import re
-from pathlib import Path
 
-import programs
 import pytest
-import state_programs
-from harness import command
+from generators.general import generate
+from generators.state import generate_stateful
+from harness import ROOT, command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,7 +19,6 @@ from fxjit.frontend.fx.grammar import tokens_of
 from fxjit.frontend.fx.loader import load_program
 from fxjit.tools.formatter import formatted
 
-ROOT = Path(__file__).parent.parent
 LONG = "long_name_" * 5
 
 
@@ -65,7 +63,7 @@ def core_of(text):
 
 
 @settings(max_examples=20)
-@given(st.integers(0, 10**9), st.sampled_from([programs.generate, state_programs.generate_stateful]))
+@given(st.integers(0, 10**9), st.sampled_from([generate, generate_stateful]))
 def test_formatting_is_idempotent_and_keeps_core_and_comments(seed, generate):
     chance = random.Random(seed)
     plain = generate(chance)
