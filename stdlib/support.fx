@@ -68,3 +68,32 @@ _range_length(for range):
   ?(from, to){__is_within(from, -1e15, 1e15)&__is_num(to): _range_length_from(from, __ceil(to)), __rare(-1)};
 _range_length_from(likewise, up to a whole number. A start of -0 would be lost by adding 0 to it):
   ?(from, to){1/from=-_inf: __rare(-1), from<to: _tabulate_length(to-from), 0};
+
+// A pipeline that may be worth more cores. Of the elements from one index up to another, loop folds what comes through
+// into acc, and sift adds it to a list. Either gives the error of a filter that fails. The compiler calls these.
+_fold_watched(goes on with a batch here, or folds with take a chunk that has been computed ahead):
+  ?(watch, n, loop, sift, take, acc){
+    from: __progress(watch, n);
+    is_here: __takes_batch(watch);
+    stop: __progress(watch, n);
+    from>=n: acc,
+    from+1<stop: _fold_checked(watch, n, loop, sift, take, loop(from, stop, acc), from, stop),
+    kept: _kept(watch, sift, is_here, from, stop);
+    __is_err(kept): kept,
+    _fold_watched(watch, n, loop, sift, take, _fold(kept, 0, acc, take))};
+_fold_checked(goes on after a batch, unless its error is a filter's): ?(watch, n, loop, sift, take, acc, from, stop){
+  _failed_filter(acc, sift, from, stop): acc,
+  _fold_watched(watch, n, loop, sift, take, acc)};
+_failed_filter(whether a batch was stopped):
+  ?(acc, sift, from, stop){__is_err(acc): __is_err(sift(from, stop, {})), _false};
+_kept(what comes through of a batch or a chunk):
+  ?(watch, sift, is_here, from, stop){is_here: sift(from, stop, {}), __kept_ahead(sift, watch)};
+_sum_watched(a sum starts with the first element that comes through): ?(watch, n, loop, sift){
+  from: __progress(watch, n);
+  is_here: __takes_batch(watch);
+  from>=n: 0,
+  kept: _kept(watch, sift, is_here, from, __progress(watch, n));
+  __is_err(kept): kept,
+  __length(kept)=0: _sum_watched(watch, n, loop, sift),
+  _fold_watched(watch, n, loop, sift, _plus, _fold(kept, 1, __item(kept, 0), _plus))};
+_one_more(counts an element): ?(count, x){count+1};

@@ -1,5 +1,6 @@
 """Which definition an operator means for the types of its operands."""
 
+from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 ANY_TYPE = "?"
@@ -34,6 +35,11 @@ class Operators(Generic[T]):
             if by_left or by_right:
                 return None if by_left and by_right else by_left or by_right
         return candidates.get((ANY_TYPE,) * len(types))
+
+
+def may_apply(types: Types, names: Sequence[str | None]) -> bool:
+    """Whether a definition is for operands with these types, of which None is unknown."""
+    return all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, types, strict=True))
 
 
 def signature(symbol: str, types: Types) -> str:

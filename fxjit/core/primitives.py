@@ -8,7 +8,9 @@ Kinds are `any`, `num`, `int` (a whole number), `flag` (`_true` or `_false`), `b
 and so may change in place. After the result come the row's traits:
 
     effect   must run, and in order
+    unseen   but that only concerns how a value is made, so the program cannot tell when it ran
     world    reaches outside the program
+    loops    calls its first argument, a loop, on a first index, a last and a list
     placed   is told the place of the user's expression, to blame for an error
     fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
@@ -112,8 +114,8 @@ holds_numbers   list -> flag
 has_many_numbers list -> flag
 sum_of_numbers  list -> num
 repeat          any int -> list
-blank           int -> list             effect
-fill            list! int any! -> list  effect
+blank           int -> list             effect unseen
+fill            list! int any! -> list  effect unseen
 
 text_less       str str -> flag
 text_equal      str str -> flag
@@ -143,7 +145,7 @@ clock           -> num                  effect world
 finish          int -> str              effect world
 give_up         err -> str              effect world fails
 call_host       int list -> any         effect world
-host_value      int -> any              effect
+host_value      int -> any              effect unseen
 
 new_cell        any! -> cell            effect
 read_cell       cell -> any             effect
@@ -162,8 +164,12 @@ limbs_division  list list -> list
 
 is_light        any int -> flag         placed
 has_one_core    -> flag
-spread          any int -> list         effect placed
-sift            any int -> any          effect placed
+spread          any int -> list         effect unseen loops placed
+sift            any int -> any          effect unseen loops placed
+watch_fold      any int -> str          effect unseen placed
+takes_batch     str -> flag             effect unseen
+progress        str int -> int          effect unseen
+kept_ahead      any str -> list         effect unseen loops
 
 rare            any! -> any             fails
 generic         any -> any              lends

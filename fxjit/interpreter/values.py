@@ -244,8 +244,9 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
     **dict.fromkeys(("rare", "generic", "specialised", "as_numbers", "up_to", "loop_bound"), lambda value: value),
-    # The reference has one thread. Every loop is light to it, so the library never calls `spread` or `sift`.
+    # The reference has one thread. Every loop is light to it, so the library never calls any but the first two.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
+    **dict.fromkeys(("watch_fold", "takes_batch", "progress", "kept_ahead"), lambda *_: True),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,
     "write_cell": _write_cell,

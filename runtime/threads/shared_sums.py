@@ -14,7 +14,7 @@ from ..values.elements import items_of, length, width_of
 from ..values.layout import INTS, LONGS
 from ..values.sums import EXACT_SUM, NOT_SMALL, sum_of_doubles, sum_of_ints, sum_of_longs, sum_of_small_longs
 from ..values.words import header
-from .scheduling import has_one_core
+from .pacing import has_one_core
 from .team import Sum
 from .work_sharing import run_errand
 

@@ -25,6 +25,21 @@ class Job(Struct):
     before_trouble: int
     past_trouble: int
 
+    # For `pacing`. Times are in nanoseconds, and a pace is that of one element.
+    account: int
+    earned: int
+    worthwhile: int  # 0 for a loop that stays on its thread, whatever it takes.
+    opened_at: int
+    started_at: int
+    size: int  # Of the batch that was started then, or 0 if it was the team's turn.
+    next_size: int
+    pace: float
+    last_pace: float
+    least_pace: float
+
+    looks_ahead: int  # It is a fold, and `result` only a chunk of what is to be folded.
+    least_chunk: int
+
 
 class Sum(Struct):
     """Whole numbers that a team is adding up. The last three are changed atomically."""
@@ -70,6 +85,7 @@ class Team(Struct):
     owner: Run
     process: int
     allowance: int
+    chunk_allowance: int
 
     errand: object  # In place of a job: a function of the runtime's for each thread to call.
     errands_argument: int

@@ -58,6 +58,7 @@ WAKEFUL = 50_000  # The others' last batches usually end sooner than the owner c
 SHORTEST_PART = 6  # Towards the end, batches shrink to this part of BATCH_TIME.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
+AMPLE_MEMORY = 1 << 50
 
 
 def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
@@ -65,7 +66,7 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     hold_interrupt(run)
     job.before_trouble = job.past_trouble = job.done
     team = assembled(run, min(run.threads, stop - job.done), fx_help)
-    trouble, mask = TOO_SHARED, scratch(OPAQUE_BYTES)
+    trouble, mask, memory_left = TOO_SHARED, scratch(OPAQUE_BYTES), run.memory_left
     if team and not lent_thread(team, mask):
         run.threads = 1
     elif team:
@@ -76,7 +77,10 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
         thaw(team, trouble == 0)
         if not trouble:
             job.done = stop
-            gather_kept(run, team, job)
+            if job.looks_ahead:
+                gather_chunk(run, team, job, memory_left)
+            else:
+                gather_kept(run, team, job)
         tidy_up(team)
     let_interrupt(run)
     return trouble
@@ -93,6 +97,16 @@ def run_errand(run: Run, most_threads: int, errand: object, argument: int) -> No
     call_hook(errand, run, argument)
     wait_for_helpers(run, team, False)
     team.errand = cast(Bytes, 0)
+
+
+def gather_chunk(run: Run, team: Team, job: Job, earlier_memory: int) -> None:
+    """One thread would have needed no memory for it. So the limit is raised by the most that a chunk has ever taken."""
+    run.memory_left += AMPLE_MEMORY
+    gather_kept(run, team, job)
+    run.memory_left -= AMPLE_MEMORY
+    taken = earlier_memory - run.memory_left
+    run.memory_left += max(0, taken - team.chunk_allowance)
+    team.chunk_allowance = max(team.chunk_allowance, taken)
 
 
 def gather_kept(run: Run, team: Team, job: Job) -> None:

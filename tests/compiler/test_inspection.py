@@ -213,7 +213,7 @@ def test_what_is_kept_of_a_short_table_needs_no_list(moves, makes_list):
 
 
 def test_one_test_proves_all_members():
-    source = 'f: ?(p){p.x*p.y+len(p.s)}; sum(map(tabulate(num("9"),?(i){p{x:i/2,y:i/3,s:str(i)}}),f))'
+    source = 'f: ?(p){p.x*p.y+len(p.s)}; map(pop(tabulate(num("9"),?(i){p{x:i/2,y:i/3,s:str(i)}})),f)'
     listing = run(source, "--emit-core", "--only", "f").out
     assert listing.count("= has_regular_kind") == 1
     assert not any(test in listing for test in ("is_ordinary_number", "is_str"))

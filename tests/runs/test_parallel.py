@@ -179,3 +179,20 @@ except KeyboardInterrupt:
 )
 def test_explain_says_which_loops_can_be_spread(source, verdict):
     assert f"<command line>:{verdict}" in command("explain", "-e", source).out
+
+
+@pytest.mark.parametrize("env", [{}, FORCED], ids=["timed", "forced"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        "sum(tabulate(n,?(i){sin(i)*exp(-i/1e7)}))",
+        "len(filter(map(range(0,n),sin),?(x){x>0}))",
+        "len(map(filter(range(0,n),?(i){sin(i)>.9999}),str)+{1})",
+        "fold(tabulate(n/1e4,?(i){i<99: {}, repeat(i/2,3e4)}),0,?(total,xs){total+len(xs)})",
+    ],
+    ids=["sum", "len", "a short list", "large elements"],
+)
+def test_a_pipeline_that_fits_in_memory_on_one_thread_fits_on_two(source, env):
+    words = f'?(n){{{source}}}(num("3e6"))', "-O1", "--max-memory", "2M", "--threads"
+    assert run(*words, 2, env=env) == (expected := run(*words, 1))
+    assert expected.code == 0

@@ -14,8 +14,6 @@ from fxjit.specialize.analysis.flats import Flats
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 from fxjit.specialize.ir.types import Type
 
-Mention = core.Function | core.Global | Dispatch
-
 
 class Host(NamedTuple):
     """What a program that is embedded is told: the hints for its steps' arguments, those for members of objects and
@@ -40,8 +38,7 @@ class CallGraph:
         self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
         self.dispatches: dict[Dispatch, None] = {}
         self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
-        self.mentioned: dict[Mention, list[Mention]] = {}
-        self.acts: dict[Mention, core.Primitive | core.Assign] = {}  # An effect that a function has by itself.
+        self.mentioned: dict[core.Function, list[core.Function]] = {}
         self.callees: dict[core.Function, list[core.Function]] = {}
         self.weights: dict[core.Function, int] = {}  # For the inliner to fill in.
         for step in program.steps:
@@ -72,28 +69,22 @@ class CallGraph:
             if callee := called_by(point):
                 callees.append(callee)
             match point.node if isinstance(point, Step) else None:
-                case core.Read(target):
-                    mentioned.append(self._global(target))
-                case core.Assign(target) as act:
+                case core.Read(target) | core.Assign(target):
                     self._global(target)
-                    self.acts[function] = act
-                # A failure that ends the run can be tried out and then repeated, so it is no obstacle.
-                case core.Primitive(row) as act if "world" in row.traits and "fails" not in row.traits:
-                    self.acts[function] = act
                 case core.Primitive(row) if row.name == "specialised":
                     self.singled_out.update(each.value for each in point.operands if isinstance(each, Static))
                 case core.MakeObject(shape):
                     self.shapes[shape] = None
                 case core.Operate() as use:
-                    mentioned.append(self._dispatch(dispatch_of(use)))
+                    self._dispatch(dispatch_of(use))
 
-    def _dispatch(self, dispatch: Dispatch) -> Dispatch:
+    def _dispatch(self, dispatch: Dispatch) -> None:
         if dispatch not in self.dispatches:
             self.dispatches[dispatch] = None
-            self.mentioned[dispatch] = [self._global(definition) for definition in self.overloads(dispatch).values()]
-        return dispatch
+            for definition in self.overloads(dispatch).values():
+                self._global(definition)
 
-    def _constant(self, constant: Static, mentioned: list[Mention]) -> None:
+    def _constant(self, constant: Static, mentioned: list[core.Function]) -> None:
         if isinstance(constant.value, core.Function):
             self._mention(constant.value)
             mentioned.append(constant.value)
@@ -103,13 +94,12 @@ class CallGraph:
             for part in constant.value.parts:
                 self._constant(part, mentioned)
 
-    def _global(self, target: core.Global) -> Mention:
+    def _global(self, target: core.Global) -> None:
         if function := target.function:
             self._mention(function, times=2)  # An operator's definition has any number of callers.
         elif target not in self.initialisers:
-            self.initialisers[target] = self.flats.summaries.initialiser(target)
+            self.initialisers[target] = self.flats.initialiser(target)
             self._mention(self.initialisers[target])
-        return function or target
 
     def _mention(self, function: core.Function, times: int = 1) -> None:
         if function not in self.mentions:

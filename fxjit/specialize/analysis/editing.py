@@ -8,9 +8,10 @@ from copy import copy
 from typing import Protocol
 
 from fxjit.core import nodes as core
+from fxjit.specialize.analysis.effects import Effect, Effects, Known, commute, constant
 from fxjit.specialize.analysis.flat import Atom, Inlined, Point, Result, Step, TailCall, Trace, called_by, own_place
 from fxjit.specialize.analysis.flatten import Lifting
-from fxjit.specialize.analysis.summaries import Body, Conduct, Summaries, commute, selection
+from fxjit.specialize.analysis.summaries import Body, Summaries, selection
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
 LARGEST_INLINED = 120
@@ -21,6 +22,7 @@ DEEPEST_INLINING = 6
 class Workshop(Protocol):
     """What editing needs of the table of flat functions."""
 
+    effects: Effects
     summaries: Summaries
     lifting: Lifting
     twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, each parameter's first equal among them.
@@ -42,16 +44,24 @@ class Editor(Body):
         super().__init__(workshop.summaries, function, points_in(first))
         self.workshop, self.first = workshop, first
         self.growth = 0
-        self._conducts: dict[Point, Conduct] = {}
+        self._evaluations: dict[Point, tuple[Effect, Known]] = {}
         self._identities: dict[Atom, Hashable] = {}
         self._numbers: dict[Hashable, int] = {}
         self._twins = workshop.twins.get(function, {})
 
-    def conduct(self, point: Point) -> Conduct:
-        if point not in self._conducts:
-            found = self.behaviour(point)
-            self._conducts[point] = Conduct.EFFECT if found.called else found.conduct
-        return self._conducts[point]
+    def effect(self, point: Point) -> Effect:
+        return self._evaluated(point)[0]
+
+    def _evaluated(self, point: Point) -> tuple[Effect, Known]:
+        if point not in self._evaluations:
+            operands = [self._known(each) for each in point.operands]
+            self._evaluations[point] = self.workshop.effects.of_point(self.function, point, operands)
+        return self._evaluations[point]
+
+    def _known(self, atom: Atom) -> Known:
+        if isinstance(atom, Static):
+            return constant(atom)
+        return self._evaluated(self.definitions[atom])[1] if atom in self.definitions else None
 
     def identity(self, atom: Atom) -> Hashable:
         """Equal for two atoms that are computed alike, and so are the same value. The steps themselves are not merged,
@@ -59,7 +69,7 @@ class Editor(Body):
         if isinstance(atom, Static):
             return atom.value if isinstance(atom.value, Aggregate | core.Function) else repr(atom.value)
         step = self.definitions.get(atom)
-        if atom not in self._identities and step and Conduct.EFFECT not in self.conduct(step):
+        if atom not in self._identities and step and Effect.ORDERED not in self.effect(step):
             detail = [getattr(step.node, name, None) for name in ("symbol", "name", "names", "row", "shape", "target")]
             key = type(step.node).__name__, *detail, *[self.identity(each) for each in step.operands]
             self._identities[atom] = self._numbers.setdefault(key, len(self._numbers))
@@ -94,11 +104,11 @@ class Editor(Body):
 
     def may_lead(self, moved: list[Step], among: list[Step]) -> bool:
         """Whether some of a row of steps can go before all the others."""
-        passed, chosen = Conduct.TOTAL, set(moved)
+        passed, chosen = Effect.NONE, set(moved)
         for step in among:
             if step not in chosen:
-                passed |= self.conduct(step)
-            elif not commute(passed, self.conduct(step)):
+                passed |= self.effect(step)
+            elif not commute(passed, self.effect(step)):
                 return False
         return True
 
@@ -162,7 +172,7 @@ class Editor(Body):
 
         def add(atom: Atom) -> None:
             step = self.definitions.get(atom)
-            if step and step not in steps and step not in found and not self.conduct(step):
+            if step and step not in steps and step not in found and not self.effect(step):
                 is_arithmetic = isinstance(step.node, core.Operate) and step.node.symbol != "+"
                 if (selection(step) or is_arithmetic) and len(found) < LARGEST_INLINED:
                     for each in step.operands:

@@ -5,6 +5,7 @@ that guessed wrong hands the variables that are `live` at a point to the generic
 """
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import field
 from enum import Enum
 
@@ -141,6 +142,11 @@ class Trace:
             found.append(pending.pop())
             pending += reversed(found[-1].branches)
         return found
+
+    def copy(self) -> "Trace":
+        twin = Trace([copy(each) for each in self.steps], [each.copy() for each in self.branches])
+        twin.end = copy(self.end)
+        return twin
 
 
 @record

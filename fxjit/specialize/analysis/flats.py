@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fxjit.core import nodes as core
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.editing import points_in
+from fxjit.specialize.analysis.effects import Effects
 from fxjit.specialize.analysis.errors import follow_errors, leaves_errors_to_the_library
 from fxjit.specialize.analysis.flat import (
     Atom,
@@ -23,7 +24,7 @@ from fxjit.specialize.analysis.fusion import Fuser
 from fxjit.specialize.analysis.member_reads import read_members_early
 from fxjit.specialize.analysis.scheduling import Scheduler
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
-from fxjit.specialize.analysis.summaries import Summaries, library_name
+from fxjit.specialize.analysis.summaries import Summaries
 
 MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
 
@@ -34,10 +35,13 @@ class Flats:
         self.program, self._is_hasty = program, is_hasty
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
+        self.effects = Effects(program, self._as_written, self.initialiser)
         self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
         self._operators_hand_on = leaves_errors_to_the_library(program)
         self._traces: dict[core.Function, Trace] = {}
+        self._originals: dict[core.Function, Trace] = {}  # Of those that are edited.
+        self._initialisers: dict[core.Global, core.Function] = {}
         self._done: dict[core.Function, Flat | None] = {}
 
     def __getitem__(self, function: core.Function) -> Flat:
@@ -60,18 +64,27 @@ class Flats:
             self._traces[function] = Flattener(function, self.lifting).trace(function.body)
         return self._traces[function]
 
+    def _as_written(self, function: core.Function) -> Trace:
+        return self._originals.get(function) or self._trace(function)
+
+    def initialiser(self, target: core.Global) -> core.Function:
+        if target not in self._initialisers:
+            self._initialisers[target] = core.Function(target.name, [], target.body, target.place)
+        return self._initialisers[target]
+
     def _points_of(self, function: core.Function) -> Iterable[Point]:
-        """The standard library's ways of refusing end, and have no effect unless they end the run."""
+        """What the standard library updates when it refuses its arguments is not worth any trouble."""
         flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
         if flat is None:
             return points_in(self._trace(function))
-        return [each for each in flat.points if not each.is_cold or library_name(each) == "give_up"]
+        return [each for each in flat.points if not each.is_cold]
 
     def _ordered(self, function: core.Function) -> Trace:
         """The library is written in its best order, and its generic code is the same for every program."""
         trace = self._trace(function)
         if function.place and not self._is_hasty and sum(len(each.steps) + 1 for each in trace.traces()) <= MAX_POINTS:
             self.summaries.of(function)
+            self._originals[function] = trace.copy()
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()
             if function not in self.lifting.fused:

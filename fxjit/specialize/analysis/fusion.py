@@ -12,9 +12,10 @@ from functools import partial
 from fxjit.core import nodes as core
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
+from fxjit.specialize.analysis.effects import Effect
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
-from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, Conduct, arguments, library_name
+from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
 from fxjit.specialize.ir.nodes import Aggregate, Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
@@ -47,7 +48,7 @@ class Fuser(Editor):
             isinstance(count, Static) and count.value in SHORT_LENGTHS and isinstance(count.value, float) and known
         ):
             return
-        if known[0].place and not self.conduct(call).binds_order and _is_cheap(known[0].body):
+        if known[0].place and not self.effect(call).binds_order and _is_cheap(known[0].body):
             given = core.Variable("f")
             items: list[core.Expression] = [
                 core.Call(given, [core.Constant(float(index))], own_place(call)) for index in range(int(count.value))
@@ -112,7 +113,7 @@ class Fuser(Editor):
 
     def _producer(self, trace: Trace, atom: Atom) -> Step | None:
         step = self.definitions.get(atom)
-        if not step or step not in trace.steps or self.conduct(step).binds_order:
+        if not step or step not in trace.steps or self.effect(step).binds_order:
             return None
         if Counter(each for point in points_in(trace) for each in point.operands)[atom] != 1:
             return None
@@ -135,7 +136,7 @@ class Fuser(Editor):
         # A search stops early, and so would miss a later element's error or warning.
         if library_name(consumer) in SEARCHES and library_name(producer) not in ("range", "zip"):
             return False
-        if library_name(producer) == "filter" and self.conduct(consumer).binds_order:
+        if library_name(producer) == "filter" and self.effect(consumer).binds_order:
             return False
         return library_name(producer) == "range" or not self._updates([*_between(trace, producer, consumer), consumer])
 
@@ -146,7 +147,7 @@ class Fuser(Editor):
         return not self._updates(_between(trace, producer, later[-1]))
 
     def _may_warn(self, point: Point) -> bool:
-        return Conduct.MAY_WARN in self.conduct(point)
+        return Effect.MAY_WARN in self.effect(point)
 
     def _updates(self, points: Sequence[Point]) -> bool:
         """What a producer holds now lives until its turn comes, and an update on the way would copy it."""

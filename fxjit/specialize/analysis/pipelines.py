@@ -1,9 +1,10 @@
 """Writes, in core, the function that does the work of a pipeline without its lists.
 
-    sum(map(xs,f))    ->    loop: ?(k,n,xs,f,acc){k<n: loop(k+1,n,xs,f,acc+f(at(xs,k))), acc}
+    sum(map(xs,f))    ->    loop: ?(f,xs,k,n,acc){k<n: loop(f,xs,k+1,n,acc+f(at(xs,k))), acc}
 
-The calls as they were written remain, for arguments that the library refuses, and for functions that are heavy enough
-to be worth more cores. A pipeline that only maps is a `tabulate`, which sees to that itself.
+The calls as they were written remain, for arguments that the library refuses. Unless the loop has proved light, the
+library runs it in batches, so that it can go on with more cores. A pipeline that only maps is a `tabulate`, which sees
+to that itself.
 """
 
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from fxjit.specialize.analysis.flatten import Lifting
 
 SOURCES = ("range", "zip", "tabulate")
 SEARCHES = ("any", "all")
+ZERO = core.Constant(0.0)
 Library = Callable[[str], core.Function]
 Then = Callable[[Expression], Expression]
 
@@ -61,7 +63,8 @@ class PipelineWriter:
         self._first, self._last = stages[0], stages[-1]
         self._index, self._count, self._so_far = Variable("k"), Variable("n"), Variable("acc")
         inputs = self._first.given[: 2 if self._first.name == "zip" else self._first.name != "tabulate"]
-        self._held = [*inputs, *[stage.function for stage in stages if stage.function]]
+        self._held = [*[stage.function for stage in stages if stage.function], *inputs]
+        self._heavy = [stage for stage in stages if stage.function and stage.name not in ("fold", *SEARCHES)]
         self._filters = any(stage.name == "filter" for stage in stages)
 
     def whole(self) -> core.Function:
@@ -69,7 +72,7 @@ class PipelineWriter:
         measured = first.given if first.name in ("range", "zip") else first.given[:1]
         length = self._call(f"_{first.name if first.name in SOURCES else 'list'}_length", *measured)
         usual: list[Expression] = [_primitive("is_func", stage.function) for stage in self._stages if stage.function]
-        usual.append(_primitive("at_most", core.Constant(0.0), count))
+        usual.append(_primitive("at_most", ZERO, count))
         body = core.Let(count, length, _if(_all(usual), self._fused(), _primitive("rare", self._as_written())))
         return self._function("part", [each for stage in self._stages for each in stage.given], body)
 
@@ -90,37 +93,53 @@ class PipelineWriter:
         if self._last.name == "map" and not self._filters:
             element = self._function("part", [*self._held, self._index], self._turn(lambda x: x, self._index))
             return self._call("tabulate", self._count, core.Call(element, [*self._held], None))
-        light: list[Expression] = [
-            _primitive("is_light", stage.function, self._count, place=stage.place)
-            for stage in self._stages
-            if stage.function and stage.name not in ("fold", *SEARCHES)
-        ]
-        if not light:
-            return self._start()
-        is_alone = _if(_primitive("has_one_core"), _truth(True), _all(light))
-        return _if(is_alone, self._start(), self._as_written())
+        if self._last.name in SEARCHES:
+            return self._go(self._loop(self._searching), ZERO, _truth(self._last.name == "all"))
+        loop = self._loop_that(self._taking)
+        if not self._heavy:
+            return self._start(loop)
+        return _if(self._is_light(self._heavy[:1]), self._start(loop), self._watched(loop))
 
-    def _start(self) -> Expression:
-        zero, last = core.Constant(0.0), self._last
-        if last.name in SEARCHES:
-            return self._go(self._loop(self._searching), zero, _truth(last.name == "all"))
-        loop = self._loop(lambda again, x: self._go(again, self._next, self._taking(x)))
-        if last.name == "sum":
+    def _is_light(self, stages: list[Stage]) -> Expression:
+        tests = [_primitive("is_light", stage.given[-1], self._count, place=stage.place) for stage in stages]
+        return _if(_primitive("has_one_core"), _truth(True), _all([*tests]))
+
+    def _start(self, loop: core.Function) -> Expression:
+        if self._last.name == "sum":
             # It starts with the first element, which need not be a number.
-            return self._go(self._loop(lambda _, x: self._go(loop, self._next, x)), zero, zero)
-        return self._go(
-            loop, zero, last.given[0] if last.name == "fold" else zero if last.name == "len" else core.MakeList([])
-        )
+            return self._go(self._loop(lambda _, x: self._go(loop, self._next, x)), ZERO, ZERO)
+        return self._go(loop, ZERO, self._initial)
+
+    @property
+    def _initial(self) -> Expression:
+        name = self._last.name
+        return self._last.given[0] if name == "fold" else ZERO if name == "len" else core.MakeList([])
+
+    def _watched(self, loop: core.Function) -> Expression:
+        """The time that the whole pipeline takes goes to the account of its first function."""
+        first, last, count = self._heavy[0], self._last, self._count
+        holding = core.Call(loop, [*self._held], None)
+        if last.name in ("map", "filter"):
+            return self._call("_usually_list", _primitive("sift", holding, count, place=first.place))
+        watch = _primitive("watch_fold", first.given[-1], count, place=first.place)
+        sift = core.Call(self._loop_that(lambda x: _primitive("push", self._so_far, x)), [*self._held], None)
+        if last.name == "sum":
+            return self._call("_sum_watched", watch, count, holding, sift)
+        take = last.given[-1] if last.name == "fold" else self._library("_one_more")
+        return self._call("_fold_watched", watch, count, holding, sift, take, self._initial)
+
+    def _loop_that(self, takes: Then) -> core.Function:
+        return self._loop(lambda again, x: self._go(again, self._next, takes(x)))
 
     @property
     def _next(self) -> Expression:
         return _primitive("add", self._index, core.Constant(1.0))
 
     def _go(self, loop: core.Function, index: Expression, so_far: Expression) -> Expression:
-        return core.Call(loop, [index, self._count, *self._held, so_far], self._last.place)
+        return core.Call(loop, [*self._held, index, self._count, so_far], self._last.place)
 
     def _loop(self, passed: Callable[[core.Function, Expression], Expression]) -> core.Function:
-        loop = self._function("loop", [self._index, self._count, *self._held, self._so_far], self._so_far)
+        loop = self._function("loop", [*self._held, self._index, self._count, self._so_far], self._so_far)
         turn = self._turn(lambda x: passed(loop, x), self._go(loop, self._next, self._so_far))
         loop.body = _if(_primitive("less", self._index, self._count), turn, self._so_far)
         return loop
@@ -182,7 +201,10 @@ class TableWriter(PipelineWriter):
         super().__init__(stages, outer, lifting, library)
         self._length = length
 
-    def _start(self) -> Expression:
+    def _fused(self) -> Expression:
+        return _if(self._is_light(self._heavy), self._written_out(), self._as_written())
+
+    def _written_out(self) -> Expression:
         middle = [stage.name for stage in self._stages].index("filter")
         before, test, after = self._stages[:middle], self._stages[middle : middle + 1], self._stages[middle + 1 : -1]
         elements, verdicts = [[Variable("") for _ in range(self._length)] for _ in range(2)]

@@ -178,7 +178,7 @@ class Scheduler(Editor):
         for branch in trace.branches:
             wanted = {each for point in points_in(branch) for each in point.operands}
             for step in reversed(moved):
-                if step.target in wanted or self.conduct(step):
+                if step.target in wanted or self.effect(step):
                     wanted.update(step.operands)
                     twin = self.new_step(step, step.node, step.operands)
                     self.rename(points_in(branch), step.target, twin.target)
@@ -192,7 +192,7 @@ class Scheduler(Editor):
             return False
         index = trace.steps.index(update)
         moved = [*self.needed_by(keeper, [p for p in points_in(trace, index) if isinstance(p, Step)]), keeper]
-        if update in moved or not all(_is_cheap(each) and not self.conduct(each) for each in moved):
+        if update in moved or not all(_is_cheap(each) and not self.effect(each) for each in moved):
             return False
         for each in trace.traces():
             for step in (step for step in each.steps if step in moved and each is not trace):

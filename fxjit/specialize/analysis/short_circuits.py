@@ -64,7 +64,7 @@ class ShortCircuiter(Editor):
         own = [each for each in right if each not in left]
         read = {atom for each in own for atom in each.operands}
         is_protected = self._protects(step.operands[0], read, trace) and any(map(_may_fail, own))
-        return own if is_protected and not any(map(self.conduct, own)) else []
+        return own if is_protected and not any(map(self.effect, own)) else []
 
     def _protects(self, test: Atom, read: set[Atom], trace: Trace) -> bool:
         """Whether it may be a test of these values, as opposed to a boolean that is merely read from a list."""
@@ -120,7 +120,7 @@ class ShortCircuiter(Editor):
         conjunction = self.needed_by(giving(verdict, []).end, earlier)
         moved: list[Step] = []
         for step in reversed(earlier):
-            if step.target in wanted or step not in conjunction or self.conduct(step):
+            if step.target in wanted or step not in conjunction or self.effect(step):
                 wanted.update(step.operands)
             else:
                 moved.insert(0, step)

@@ -5,11 +5,12 @@ that can only end in an error is not followed: it becomes a guard.
 """
 
 from fxjit.core import nodes as core
-from fxjit.core.operators import ANY_TYPE
+from fxjit.core.operators import ANY_TYPE, may_apply
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.call_graph import dispatch_of
+from fxjit.specialize.analysis.effects import NOT_ENDING
 from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailCall, origin_of, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import OverBudget
@@ -93,7 +94,7 @@ class Evaluator(ObjectSteps):
             if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
                 arguments = [frame.values[parameter] for parameter in frame.function.parameters]
                 return self._call_clone(frame.function, arguments, frame.site, frame.continuation)
-            if point.is_cold and not frame.function.place and frame.continuation and is_unread(frame.continuation):
+            if point.is_cold and is_unread(frame.continuation) and self._only_refuses(frame.function):
                 return self.deliver(Single(types.ERR, UNREAD_ERROR), frame.continuation)
             self.points_written += 1
             self.origin = origin_of(point, frame.function, frame.called_from)
@@ -117,6 +118,11 @@ class Evaluator(ObjectSteps):
             else:
                 return self.deliver(operands[0], frame.continuation)
         return None
+
+    def _only_refuses(self, function: core.Function) -> bool:
+        """Whether its cold points do nothing but make an error."""
+        effects = self.graph.flats.effects
+        return function in effects.standard_library and not effects.of_function(function) & ~NOT_ENDING
 
     def _choose(self, point: Choice, verdict: Value, frame: Frame) -> Point | None:
         """The one point to go on with, or None once both branches are written."""
@@ -245,7 +251,7 @@ class Evaluator(ObjectSteps):
         defined = {
             signature[side]
             for signature in self.graph.overloads(dispatch_of(node))
-            if all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, signature, strict=True))
+            if may_apply(signature, names)
             and all(name == "_err" or wanted != "_err" for name, wanted in zip(names, signature, strict=True))
         }
         is_usual = not (self.doubts_hints or self.expects_errors(then))

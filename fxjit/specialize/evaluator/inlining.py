@@ -71,7 +71,7 @@ def weight(graph: CallGraph, function: core.Function) -> int:
     """The size of a function of the user's, with those of theirs that would be inlined into it."""
     if function not in graph.weights:
         graph.weights[function] = len(graph.flats[function].points)
-        given = [each for each in graph.mentioned[function] if isinstance(each, core.Function) and each.place]
+        given = [each for each in graph.mentioned[function] if each.place]
         inner = [(each, weight(graph, each)) for each in given if each not in graph.cycles]
         graph.weights[function] += sum([size for each, size in inner if size <= HEAVY or graph.mentions[each] == 1])
     return graph.weights[function]
@@ -82,14 +82,15 @@ def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value],
     if not (clones.inlines_named and written < BUDGET // 4 and frame.inlined.count(function) < MOST_UNROLLED):
         return False
     graph = clones.graph
-    match "pipeline" if function in graph.flats.lifting.fused else not function.place and function.name, arguments:
+    is_pipeline = function in graph.flats.lifting.fused
+    match ("_for", arguments[-3:]) if is_pipeline else (not function.place and function.name, arguments):
         case "_fold", [Group(Form.TUPLE), Single(_, int()), *_]:
             pass
-        case "_for" | "pipeline", [Single(_, int(start)), Single(_, int(stop)), *_] if stop - start <= LONGEST_TUPLE:
+        case "_for", [Single(_, int(start)), Single(_, int(stop)), *_] if stop - start <= LONGEST_TUPLE:
             if function not in graph.callees[function]:
                 return False
         case _:
             return False
     steps = [each.tag for each in arguments if isinstance(each, Group) and isinstance(each.tag, core.Function)]
-    is_known = bool(steps) or function in graph.flats.lifting.fused
+    is_known = bool(steps) or is_pipeline
     return is_known and all(len(graph.flats[each].points) <= SMALL and weight(graph, each) <= HEAVY for each in steps)

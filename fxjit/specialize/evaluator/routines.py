@@ -5,7 +5,7 @@ from fxjit.core.advice import ENTRY, FINAL, SHARED, Advice, piece
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
-from fxjit.specialize.analysis.effects import Effects
+from fxjit.specialize.analysis.effects import Cause
 from fxjit.specialize.analysis.flat import Step
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.entries import EntryWriter
@@ -110,8 +110,9 @@ class Routines:
         self.specialised.append(write_gate(clone, self._table.generic(clone.function), requirements))
         return self.specialised[-1]
 
-    def effects(self) -> Effects:
-        return Effects(self.graph, self._table.constant_roots())
+    def acting(self) -> dict[core.Function, Cause]:
+        """The functions that only the main thread may run."""
+        return self.graph.flats.effects.acting(self.graph.functions, self._table.constant_roots())
 
     def unit(self) -> ir.Unit:
         """The library by itself has no clones, and leaves it to each program to mark its effects."""
@@ -121,7 +122,7 @@ class Routines:
             self._prebuilt,
             graph.library_functions,
             self._entries,
-            self.effects().functions if self.clones else set(),
+            set(self.acting()) if self.clones else set(),
             graph.initialisers,
             [*graph.shapes],
             self.member_kinds,

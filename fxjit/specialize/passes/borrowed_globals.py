@@ -4,11 +4,13 @@ The value is made a part of a token that lives until the next operation that mig
 retains the value there only if it is still needed.
 """
 
+from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Rep, Var
 
-MAY_ASSIGN = ("assign_global", "take_global", "read_global", "call", "defer", "operate", "settle", "spread", "sift")
+LOOPS = [row.name for row in PRIMITIVES.values() if "loops" in row.traits]
+MAY_ASSIGN = ("assign_global", "take_global", "read_global", "call", "defer", "operate", "settle", *LOOPS)
 
 
 def lend_globals(routine: ir.Routine) -> None:

@@ -1,9 +1,11 @@
 """For each of the program's loops, whether it can run on several cores, and if not, why."""
 
+from collections.abc import Iterator, Mapping
+
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.walk import reachable
-from fxjit.specialize.analysis.effects import Effects
+from fxjit.specialize.analysis.effects import Cause
 from fxjit.specialize.evaluator.routines import Routines, calling_places
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
@@ -14,6 +16,7 @@ EFFECTS = {
     **dict.fromkeys(("read_file", "read_line"), "reads input"),
     "clock": "reads the clock",
     "finish": "calls exit",
+    "call_host": "calls Python",
 }
 ORDERED_LOOPS = {
     **dict.fromkeys(("for", "while", "fold"), "gives each turn the result of the one before"),
@@ -23,9 +26,9 @@ ORDERED_LOOPS = {
 
 
 def loop_verdicts(routines: Routines) -> list[tuple[Place, str]]:
-    program, effects = routines.graph.program, routines.effects()
+    program, acting = routines.graph.program, routines.acting()
     offered = [
-        (each, _verdict(function, effects))
+        (each, _verdict(function, acting))
         for clone in routines.clones
         for place, function in clone.loops
         for each in ([place] if place else calling_places(clone)[:1])
@@ -37,16 +40,21 @@ def loop_verdicts(routines: Routines) -> list[tuple[Place, str]]:
     ]
 
 
-def _verdict(function: Type, effects: Effects) -> str:
+def _verdict(function: Type, acting: Mapping[core.Function, Cause]) -> str:
     for each in [found for option in types.alternatives(function) for found in types.functions_in(option)]:
-        if cause := effects.cause(each):
-            way, act = cause
+        if cause := acting.get(each):
+            act = cause.act
             what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
-            steps = [f"the operator {step.symbol}" if isinstance(step, ir.Dispatch) else step.name for step in way]
-            shown = " -> ".join(dict.fromkeys([step for step in steps if not step.startswith("_")]))
+            shown = " -> ".join(dict.fromkeys([name for name in _names_on_way(cause) if not name.startswith("_")]))
             return f"sequential: this loop's function {what} ({shown})"
     named = types.functions_in(function)
     if not named:
         return "parallel: this loop can run on several cores, if the function that it is given has no effect"
     own = next((each for each in named if each.place), named[0])
     return f"parallel: this loop can run on several cores, since {own.name} has no effect"
+
+
+def _names_on_way(cause: Cause | None) -> Iterator[str]:
+    while cause:
+        yield f"the operator {cause.subject.symbol}" if isinstance(cause.subject, ir.Dispatch) else cause.subject.name
+        cause = cause.further

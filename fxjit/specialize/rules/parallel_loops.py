@@ -7,6 +7,7 @@ batch. Those calls go through the loop's entry into the same clone, so no loop i
 from collections.abc import Callable
 
 from fxjit.core import nodes as core
+from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
@@ -29,11 +30,13 @@ def _is_light(b: Builder, site: Operand, function: Value, count: Value) -> Value
 
 
 def _handing_over(name: str, result: Type) -> Callable[[Builder, Operand, Value, Value], Value]:
-    def apply(b: Builder, site: Operand, loop: Value, count: Value) -> Value:
+    def apply(b: Builder, site: Operand, function: Value, other: Value) -> Value:
         """The library makes this the first thing in its branch. The boxed values teach nothing about the heap."""
-        size, after, rare = as_int(b, count).operand, Block(b.block.is_cold), Builder(b.block, b.origin)
+        row = PRIMITIVES[name]
+        operands = [as_int(b, other).operand if row.parameters[1] == "int" else box(b, other)]
+        after, rare = Block(b.block.is_cold), Builder(b.block, b.origin)
         rare.block.is_cold = True
-        word = rare.op(types.rep_of(result), name, box(rare, loop), size, site)
+        word = rare.op(types.rep_of(result), name, box(rare, function), *operands, *[site] * ("placed" in row.traits))
         rare.end(ir.Jump(after, []))
         b.block = after
         b.commit()
@@ -47,10 +50,21 @@ def _up_to(b: Builder, _site: Operand, count: Value) -> Value:
     return Single(Int(0, max(1, range_of(whole).high)), whole.operand)
 
 
+def _progress(b: Builder, _site: Operand, watch: Value, count: Value) -> Value:
+    """It is no more than the count, so a loop that is run in batches keeps what it knows of its index."""
+    whole = as_int(b, count)
+    done = b.op(Rep.INT, "progress", box(b, watch), whole.operand)
+    b.commit()
+    return Single(Int(0, max(1, range_of(whole).high)), done)
+
+
 # The lists say nothing of their elements, so where they meet the loop's own result, its hint stands.
 RULES: dict[str, Callable[..., Value | None]] = {
     "is_light": _is_light,
     "spread": _handing_over("spread", List(NEVER)),
     "sift": _handing_over("sift", types.hinted(List(NEVER))),
+    "watch_fold": _handing_over("watch_fold", types.STR),
+    "kept_ahead": _handing_over("kept_ahead", List(NEVER)),
+    "progress": _progress,
     "up_to": _up_to,
 }
