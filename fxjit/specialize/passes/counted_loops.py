@@ -12,12 +12,15 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.types import SMALL
 from fxjit.specialize.passes.if_conversion import CHEAP
+from fxjit.specialize.passes.list_versions import FIELD_WRITES
 
 LONGEST_STRETCH = 1 << 30
 LARGEST_STEP = 1 << 20
 SMALL_SUM = 1 << 51  # After the longest stretch of the largest steps, it is still under twice this.
 NEAR_THE_START = 64
 REMAINDERS = ("unsigned_remainder", "floor_remainder", "near_remainder")  # Their divisors are known to be positive.
+# The changes in place that are followed, and how many elements each adds. Of any other result nothing is known.
+PUSHES = dict.fromkeys(("unchanged", "unchanged_blank", "put_packed", *FIELD_WRITES), 0) | {"lengthened": 1}
 
 Terms = tuple[tuple[int, Operand], ...]  # A sum of steady values, each with its sign.
 
@@ -54,7 +57,8 @@ Demand = Bound | Holds | NotNegative | IsSmall
 
 
 class Drift(NamedTuple):
-    """A value is a parameter of the loop, plus something from `low` to `high`."""
+    """A value is a parameter of the loop, plus something from `low` to `high`. A list is one that has been changed in
+    place, with so many more elements."""
 
     parameter: Var
     low: int
@@ -92,12 +96,11 @@ class CountedLoop:
         self.definitions: ir.Definitions = {}
         self._drifts: dict[Operand, Drift | None] = {each: Drift(each, 0, 0) for each in head.parameters}
         arriving: dict[Operand, list[Operand]] = {}
-        self._arriving = arriving
         self._changing: set[Operand] = {each for block in body for each in block.parameters}
         for block in body:
             if block is not head:
                 self._drifts.update({each: self._any_of(arriving[each]) for each in block.parameters})
-            for op in (each for each in block.instructions if isinstance(each, ir.Op)):
+            for op in block.ops():
                 if op.result:
                     self.definitions[op.result], self._drifts[op.result] = op, self._drift(op)
             if isinstance(block.end, ir.Jump):
@@ -105,26 +108,20 @@ class CountedLoop:
                     arriving.setdefault(parameter, []).append(operand)
         steps = {each: self._any_of(arriving[each]) for each in head.parameters}
         self._steps = {each: step for each, step in steps.items() if step and step.parameter is each}
-        self.counter = next((each for each, step in self._steps.items() if step.low == step.high == 1), None)
-        self._changing -= {each for each, step in self._steps.items() if step.low == step.high == 0}
+        self.counter = next((each for each in head.parameters if not each.is_counted and self._keeps_step(each)), None)
+        # A list that is changed in place is not the same value, though it keeps its length.
+        changed = {self.first_version(op.operands[0]) for op in self.definitions.values() if op.name in PUSHES}
+        self._changing -= {each for each, step in self._steps.items() if step.low == step.high == 0} - changed
         for result, op in self.definitions.items():
             if op.name not in CHEAP or not all(map(self.is_steady, op.operands)):
                 self._changing.add(result)
-        pushes = [op for op in self.definitions.values() if op.name == "lengthened"]
-        is_straight = sum(isinstance(block.end, ir.Branch) for block in body) == 1
-        self._growing = self.first_version(pushes[0].operands[0]) if len(pushes) == 1 and is_straight else None
 
     def first_version(self, items: Operand) -> Operand:
         """The parameter that a list was made from by changes in place."""
-        if (op := self.definitions.get(items)) and op.consumed:
-            return self.first_version(op.operands[0])
-        is_joined = isinstance(items, Var) and items not in self.head.parameters
-        sources = {self.first_version(each) for each in self._arriving.get(items, ())} if is_joined else set()
-        return sources.pop() if len(sources) == 1 else items
+        return drift.parameter if isinstance(items, Var) and (drift := self._drifts.get(items)) else items
 
     def keeps_its_references(self) -> bool:
-        counted = [each for each in self.head.parameters if each.is_counted]
-        return all(self.first_version(new) is each for each in counted for new in self._arriving[each])
+        return all(each in self._steps for each in self.head.parameters if each.is_counted)
 
     def is_steady_reference(self, items: Operand) -> bool:
         """In a loop that keeps its references, whether it is one list in every turn, and not one of two at a join."""
@@ -132,16 +129,21 @@ class CountedLoop:
 
     def replaces_elements(self, items: Var) -> bool:
         is_blank = any(op.name == "unchanged_blank" for op in self.definitions.values())
-        return not is_blank and items is not self._growing
+        return not is_blank and not self._keeps_step(items)
+
+    def _keeps_step(self, items: Operand) -> bool:
+        """Whether every way round the loop adds exactly one to this parameter, or one element."""
+        return isinstance(items, Var) and self._steps.get(items) == (items, 1, 1)
 
     def length_of(self, items: Operand) -> Var | None:
-        """For a list that is a parameter, at the start of the turn."""
-        if items not in self.head.parameters:
+        """For a list that comes round as itself. Unless it keeps step with the counter, this is its length before the
+        loop, which it never falls below."""
+        if items not in self._steps:
             return None
         b = Builder(Block())
         length = b.op(Rep.INT, "length", items)
         self.definitions[length] = ir.Op(length, "length", [items])
-        if items is self._growing:
+        if self._keeps_step(items):
             self._changing.add(length)
         return length
 
@@ -203,7 +205,7 @@ class CountedLoop:
         if value is self.counter:
             return ()
         op = self.definitions.get(value)
-        if op and self.counter and op.name == "length" and op.operands[0] is self._growing:
+        if op and self.counter and op.name == "length" and self._keeps_step(op.operands[0]):
             return (1, self.counter), (-1, value)
         if op and op.name == "select_int" and len(set(map(self._spelling, op.operands[1:]))) == 1:
             return self.offset(op.operands[1])
@@ -234,6 +236,8 @@ class CountedLoop:
                     return Drift(drift.parameter, drift.low + step, drift.high + step)
             case "select_int", [_, *choices]:
                 return self._any_of(choices)
+            case name, [items, *_] if name in PUSHES and (drift := self._drifts.get(items)):
+                return Drift(drift.parameter, drift.low + PUSHES[name], drift.high + PUSHES[name])
         return None
 
     def _any_of(self, operands: list[Operand]) -> Drift | None:
