@@ -2,13 +2,16 @@
 
 PLY normally finds its rules in docstrings and writes its tables beside the module. Here a grammar is data,
 so it survives `python -OO`, nothing is written outside the cache, and languages can share rules.
+
+Parsing takes microseconds for each token, so a text that is sure to be past a limit is refused as soon as that shows.
+Lowering has the last word on one that is close to it.
 """
 
 import unicodedata
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from ply import lex, yacc
 
@@ -16,9 +19,14 @@ from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.core.store import STORE
+from fxjit.frontend.limits import MAX_DEPTH, check_depth, check_parentheses, check_width
 
 T = TypeVar("T")
 Action = Callable[..., Any]
+# The most that the parser's stack takes, in any of the grammars, for one operation and for what leads up to a bracket.
+SYMBOLS_PER_OPERATION = 3
+SYMBOLS_PER_BRACKET = 10
+BRACKETS = {"(": (0, 1), ")": (0, -1), "[": (1, 1), "]": (1, -1), "{": (1, 1), "}": (1, -1)}
 
 
 @record
@@ -29,6 +37,7 @@ class Token:
     text: str
     place: Place
     lexer: object = None  # PLY sets this on a token that it rejects.
+    chain: ClassVar[int] = 0  # See `_reduction`.
 
     @property
     def value(self) -> "Token":
@@ -89,7 +98,22 @@ class Grammar:
 
     def parse(self, tokens: Iterator[Token]) -> Any:
         parser = yacc.LRParser(self._table, _reject)
-        return parser.parse(lexer=SimpleNamespace(token=lambda: next(tokens, None)))
+        checked = _within_limits(tokens, parser)
+        return parser.parse(lexer=SimpleNamespace(token=lambda: next(checked, None)))
+
+
+def _within_limits(tokens: Iterator[Token], parser: Any) -> Iterator[Token]:
+    """Watches what nests to the right. Each open bracket, other than a parenthesis, stands for an operation."""
+    open_brackets = [0, 0]
+    for token in tokens:
+        if (bracket := BRACKETS.get(token.text)) and token.place.length == 1:
+            open_brackets[bracket[0]] += bracket[1]
+            check_parentheses(open_brackets[0], token.place)
+            check_depth(open_brackets[1], token.place)
+        if len(parser.symstack) > MAX_DEPTH:
+            waiting = len(parser.symstack) - SYMBOLS_PER_BRACKET * (1 + sum(open_brackets))
+            check_depth(waiting // SYMBOLS_PER_OPERATION, token.place)
+        yield token
 
 
 def stray_character(token: Token, in_names: str = "ASCII letters, digits and _") -> Diagnostic:
@@ -109,12 +133,15 @@ def same(value: T) -> T:
     return value
 
 
-def separated(name: str, element: str, separator: str = "COMMA") -> dict[str, Action]:
-    """The rules for a list of one or more elements."""
-    return {
-        f"{name}: {element}": lambda item: [item],
-        f"{name}: {name} {separator} {element}": lambda items, _, item: grown(items, item),
-    }
+def separated(name: str, element: str, separator: str = "COMMA", is_limited: bool = False) -> dict[str, Action]:
+    """The rules for a list of one or more elements. If it `is_limited`, a message calls them by its name."""
+
+    def longer(items: list[T], between: Token, item: T) -> list[T]:
+        if is_limited:
+            check_width(len(items) + 1, name, between.place)
+        return grown(items, item)
+
+    return {f"{name}: {element}": lambda item: [item], f"{name}: {name} {separator} {element}": longer}
 
 
 def grown(items: list[T], item: T) -> list[T]:
@@ -123,11 +150,22 @@ def grown(items: list[T], item: T) -> list[T]:
 
 
 def _reduction(action: Action) -> Callable[[Any], None]:
+    """Watches what nests to the left.
+
+    A symbol's `chain` counts the nodes that each start with the next, as a+b+c does."""
+
+    def hand_on(production: Any) -> None:
+        result, part = production.slice
+        result.value, result.chain = part.value, part.chain
+
     def reduce(production: Any) -> None:
         result, *parts = production.slice
-        result.value = action(*[part.value for part in parts])
+        result.value, result.chain = action(*[part.value for part in parts]), 0
+        if len(parts) > 1 and (place := getattr(result.value, "place", None)):
+            result.chain = parts[0].chain + (result.value is not parts[0].value)
+            check_depth(result.chain, place)
 
-    return reduce
+    return hand_on if action is same else reduce
 
 
 def _reject(_token: Token | None) -> None:

@@ -163,3 +163,22 @@ def test_past_the_limits_comes_a_refusal(source):
     code, _, err = command("-", stdin=source)
     assert code == 3
     assert "past the limit of" in err
+
+
+@pytest.mark.parametrize(
+    ("dialect", "opening", "repeated"),
+    [
+        *[("fx3", "1", "+1"), ("fx3", "", "("), ("fx3", "", "-"), ("fx3", "f", "("), ("fx3", "x", ".y")],
+        *[("fx3", "f(", "1,"), ("fx3", "p{", "a:1,"), ("fx3", "?(", "a,"), ("fx1", "", "{")],
+        *[("cyx", "1", "+1"), ("cyx", "", "a="), ("cyx", "", "["), ("fms", "1", "+1"), ("fms", "1~F", " 1")],
+    ],
+)
+def test_a_text_past_a_limit_is_not_read_to_its_end(dialect, opening, repeated):
+    code, _, err = command("-", "--dialect", dialect, stdin=opening + repeated * 200_000)
+    assert (code, "past the limit of" in err) == (3, True)
+    assert int(err.split(":")[2]) < 80_000  # The column.
+
+
+def test_a_text_at_the_limits_is_taken():
+    chain, parentheses = "0" + "+1" * 24_998, "(" * 50_000 + "1" + ")" * 50_000
+    assert command("check", "-", stdin=f"{chain}; {parentheses}; id({'1,' * 999}1)") == (0, "", "")

@@ -26,12 +26,14 @@ DECLARING = ("TYPE", "FUN", "VOID")
 
 def with_true_cause(error: CompileError, source: Source) -> CompileError:
     """If such a word comes no later than the first mistake, it alone is reported."""
+    if isinstance(error, TooLarge):
+        return error
     tokens: list[Token] = []
     with suppress(CompileError, IndexError):
         tokens.extend(Lexer(source).tokens())
     first, declared = error.diagnostics[0].place, _declared(tokens)
     for token, following in zip(tokens, [*tokens[1:], None], strict=True):
-        if isinstance(error, TooLarge) or not first or token.place.offset > first.offset:
+        if not first or token.place.offset > first.offset:
             break
         if token.type == "NAME" and token.text not in declared and (cause := _cause(token, following)):
             return CompileError(cause)

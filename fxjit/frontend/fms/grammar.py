@@ -8,6 +8,7 @@ from fxjit.frontend.fms import syntax
 from fxjit.frontend.fms.builtins import OPERATORS, POSTFIX
 from fxjit.frontend.fms.lexer import CLOSERS, Lexer
 from fxjit.frontend.fms.syntax import Node
+from fxjit.frontend.limits import check_width
 from fxjit.frontend.parsing import Action, Grammar, Token, UnexpectedToken, grown, same, separated
 
 
@@ -19,6 +20,11 @@ def _assignment(name: Token, sign: Token, value: Node) -> Node:
     if sign.text != "=":
         value = _binary(syntax.Name(name.place, name.text), sign, value)
     return syntax.Assignment(name.place, name.text, value)
+
+
+def _with_argument(arguments: list[Node], argument: Node) -> list[Node]:
+    check_width(len(arguments) + 2, "arguments", argument.place)  # The first stands before the function.
+    return grown(arguments, argument)
 
 
 def _braced(opener: Token, expressions: list[Node], closer: Token) -> Node:
@@ -50,7 +56,7 @@ RULES: dict[str, Action] = {
         tilde.place, _tilde(tilde), [first, *others]
     ),
     "arguments: ": list,
-    "arguments: arguments primary": grown,
+    "arguments: arguments primary": _with_argument,
     **{
         f"primary: {kind}": lambda token: syntax.Literal(token.place, token.type, token.text)
         for kind in ("INTEGER", "STRING", "CHARACTER", "EMPTY")

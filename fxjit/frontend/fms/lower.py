@@ -21,7 +21,7 @@ from fxjit.frontend.fms.grammar import parse
 from fxjit.frontend.fms.lexer import WORDS
 from fxjit.frontend.fx.library import load_extension, program_on_library
 from fxjit.frontend.languages import Purpose
-from fxjit.frontend.limits import check_depth, check_width
+from fxjit.frontend.limits import check_depth
 
 LIBRARY = ("fms_values", "fms_numbers", "fms_integers", "fms_json", "fms_sequences", "fms_operators")
 CHARACTER = Shape("char", ("text",))
@@ -226,7 +226,6 @@ class Lowering:
 
     def _application(self, node: syntax.Application) -> core.Expression:
         """The function is no primary, and is read after its arguments."""
-        check_width(len(node.arguments), "arguments", node.place)
         arguments = core.MakeList([self._value(argument) for argument in node.arguments])
         function = self._primary(node.function)
         return _with(arguments, lambda values: self._call("_fms_call", node.place, function, values))

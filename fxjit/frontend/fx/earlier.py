@@ -36,7 +36,7 @@ def _common(captures: bool) -> dict[str, Action]:
             "-", [own], [own], body, captures
         ),
         "item: DEFINE NAME operator NAME COLON expression": binary,
-        "atom: PARAMETERS names RPAREN ARROW cases": lambda start, names, _, __, cases: syntax.Function(
+        "atom: PARAMETERS parameters RPAREN ARROW cases": lambda start, names, _, __, cases: syntax.Function(
             names, cases[0], cases[1], start.place, captures
         ),
     }
@@ -77,7 +77,7 @@ FX1_RULES: dict[str, Action] = {
     **_common(captures=True),
     **imported("DOLLAR", syntax.Whence.EITHER),
     **separated("clauses", "clause", "BAR"),
-    "item: DEFINE NAME LPAREN names RPAREN BAR expression": _constructor,
+    "item: DEFINE NAME LPAREN parameters RPAREN BAR expression": _constructor,
     "cases: LBRACE clauses RBRACE": _cases,
     "clause: expression": lambda value: (None, value),
     "clause: expression COMMA expression": lambda value, _, guard: (guard, value),

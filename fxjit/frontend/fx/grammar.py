@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from fxjit.core.diagnostics import CompileError
+from fxjit.core.diagnostics import CompileError, TooLarge
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.editions import FX3, Edition
@@ -41,6 +41,8 @@ def parse(source: Source, edition: Edition = FX3, gives_up: bool = False) -> syn
             if any(token.type == "OTHER" and token.text in QUOTES for token in lexer.item):
                 file.is_cut_short = True
                 break
+        except TooLarge:
+            raise
         except CompileError as error:
             file.diagnostics += error.diagnostics
             file.offences.append(lexer.item[-1].place.offset)

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge, closest
-from fxjit.core.files import read_source
+from fxjit.core.files import read_source, real_path
 from fxjit.core.nodes import Program
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
@@ -104,7 +104,7 @@ class Files:
 
     def _gather(self, entry: Source) -> syntax.File:
         whole = syntax.File([], [], set())
-        sources, seen = [entry], {os.path.realpath(entry.name)}
+        sources, seen = [entry], {real_path(entry.name)}
         self.gathered = []
         for source in sources:
             self._chosen[source] = self._chosen.get(source) or self._first_choice(source)
@@ -117,8 +117,8 @@ class Files:
                 if not isinstance(item, syntax.Import):
                     if source is entry or (isinstance(item, syntax.Defining) and item.head.key != (MAIN, ())):
                         whole.items.append(item)
-                elif (imported := self._import(item, whole)) and os.path.realpath(imported.name) not in seen:
-                    seen.add(os.path.realpath(imported.name))
+                elif (imported := self._import(item, whole)) and real_path(imported.name) not in seen:
+                    seen.add(real_path(imported.name))
                     sources.append(imported)
         return whole
 

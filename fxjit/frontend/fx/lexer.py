@@ -14,6 +14,7 @@ from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.operators import FILTER
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import EDITIONS, FX1, FX2, FX3, MINUS, RESPELLED, Edition
+from fxjit.frontend.limits import MAX_PARENTHESES
 from fxjit.frontend.parsing import Token, make_scanner
 
 SPACE = r"[\s\u200b\ufeff]"
@@ -236,4 +237,6 @@ def _closing(text: str, opening: int) -> int | None:
         depth += 1 if parenthesis.group() == "(" else -1
         if depth == 0:
             return parenthesis.end()
+        if depth > MAX_PARENTHESES:
+            break
     return None

@@ -54,7 +54,7 @@ class Lowering:
 
     def expression(self, node: syntax.Expression) -> core.Expression:
         self.depth += 1
-        check_depth(self.depth, node.place, "give parts of it names of their own")
+        check_depth(self.depth, node.place)
         result = self._lower(node)
         self.depth -= 1
         return result
@@ -75,7 +75,6 @@ class Lowering:
             case syntax.Call(syntax.Name(name)) if self.namespace.is_library and name.startswith("__"):
                 return self._primitive(name[2:], node.arguments)
             case syntax.Call():
-                check_width(len(node.arguments), "arguments", node.place)
                 return core.Call(self.expression(node.callee), self._each(node.arguments), place)
             case syntax.Member():
                 complaint = f"Undefined the Member variable {node.name} of type " if node.names_type else ""

@@ -2,10 +2,12 @@
 left."""
 
 import math
+from typing import Any
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.literals import Scalar, Truth, spell
 from fxjit.frontend.fx import syntax
+from fxjit.frontend.limits import MAX_WIDTH, check_width
 from fxjit.frontend.parsing import Action, Token, grown, same, separated
 
 KEYWORD_VALUES: dict[str, Scalar] = {"_nan": math.nan, "_inf": math.inf, **{spell(t): t for t in Truth}}
@@ -34,6 +36,13 @@ def _hexadecimal(number: Token) -> syntax.Literal:
         return syntax.Literal(math.inf, number.place)
 
 
+def _with_local(lines: list[Any], clause: tuple[syntax.Name, syntax.Expression], end: Token) -> list[Any]:
+    """A name that is given again counts once. So they are counted afresh, but only as often as their number doubles."""
+    if len(lines) > MAX_WIDTH and len(lines).bit_count() == 1:
+        check_width(len({each.name.text for each in lines if isinstance(each, syntax.Local)}), "local names", end.place)
+    return grown(lines, syntax.Local(*clause))
+
+
 COMMON: dict[str, Action] = {
     "terminated: item": same,
     "terminated: item SEPARATOR": lambda item, _: item,
@@ -49,7 +58,7 @@ COMMON: dict[str, Action] = {
     "operand: MINUS operand": lambda minus, operand: syntax.Operation("-", [operand], minus.place),
     "operand: chain": same,
     "chain: atom": same,
-    "chain: chain LPAREN expressions RPAREN": lambda f, _, arguments, __: syntax.Call(f, arguments, f.place),
+    "chain: chain LPAREN arguments RPAREN": lambda f, _, arguments, __: syntax.Call(f, arguments, f.place),
     "chain: chain DOT NAME": lambda owner, _, name: syntax.Member(owner, name.text, name.place),
     "atom: NUMBER": lambda number: syntax.Literal(float(number.text), number.place),
     "atom: STRING": lambda string: syntax.Literal(string.text, string.place),
@@ -62,8 +71,9 @@ COMMON: dict[str, Action] = {
     "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(name.text, parts, name.place),
     "member: NAME COLON expression": lambda name, _, value: (name, value),
     **separated("expressions", "expression"),
-    **separated("members", "member"),
-    **separated("names", "NAME"),
+    **separated("arguments", "expression", is_limited=True),
+    **separated("members", "member", is_limited=True),
+    **separated("parameters", "NAME", is_limited=True),
 }
 
 # Clauses as fx2 and fx3 write them.
@@ -88,10 +98,10 @@ FX3_RULES: dict[str, Action] = {
     "type: QUERY": same,
     "note: ": lambda: None,
     "note: NOTE": lambda note: note.text,
-    "atom: QUERY parameters cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
-    "parameters: LPAREN names RPAREN": lambda _, names, __: names,
+    "atom: QUERY heading cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
+    "heading: LPAREN parameters RPAREN": lambda _, names, __: names,
     # The lexer gives this token only where the guard is a name.
-    "lines: lines clause END_OF_LOCAL": lambda lines, clause, _: grown(lines, syntax.Local(*clause)),
+    "lines: lines clause END_OF_LOCAL": _with_local,
     "chain: chain DOT LBRACE members RBRACE": lambda owner, dot, _, parts, __: syntax.Change(owner, parts, dot.place),
     "atom: NAME LBRACE RBRACE": lambda name, _, __: syntax.Object(name.text, [], name.place),
     "atom: HEXADECIMAL": _hexadecimal,
