@@ -23,14 +23,13 @@ class Inferred(TypedDict):
     copies: list[Remark]
 
 
-async def infer(entry: Source, unsaved: Mapping[str, Source], encoding: str | None) -> Inferred:
+async def infer(entry: str, texts: Mapping[str, str], encoding: str | None) -> Inferred:
     """Nothing is inferred of a program that has mistakes."""
-    texts = {path: source.text for path, source in {**unsaved, entry.name: entry}.items()}
     pipe = asyncio.subprocess.PIPE
     # -P, since the editor's folder is the user's, and may have anything in it.
     worker = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__, stdin=pipe, stdout=pipe)
     try:
-        asked = worker.communicate(json.dumps([entry.name, texts, encoding]).encode())
+        asked = worker.communicate(json.dumps([entry, texts, encoding]).encode())
         inferred: Inferred = json.loads((await asyncio.wait_for(asked, PATIENCE))[0])
     except (TimeoutError, ValueError):
         return Inferred(signatures=[], copies=[])

@@ -7,7 +7,7 @@ program that has a part in some file starts in that file's folder.
 import os
 from functools import cache, cached_property
 
-from fxjit.core.diagnostics import CompileError, Diagnostic
+from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import bundled, read_source
 from fxjit.core.source import Place, Source
 from fxjit.frontend.checking import objections
@@ -42,6 +42,10 @@ class Analysis:
     def paths(self) -> list[str]:
         """Also those of imports that could not be read."""
         return self._files.paths
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return {source.name: source.text for source, *_ in self._files.gathered}
 
     @property
     def runs(self) -> bool:
@@ -91,24 +95,50 @@ class Project:
         self._analyses: dict[str, Analysis] = {}
 
     def change(self, path: str, text: str | None) -> list[str]:
-        """Without a text, the file is as on disk. Gives the open files that must be checked again."""
+        """Without a text, the file is as on disk. Gives the open files that must be checked again: those that import
+        it, and those beside it that only define, since it may import them."""
         if text is None:
             self.opened.pop(path, None)
         else:
             self.opened[path] = Source(path, text)
         self._analyses = {each: old for each, old in self._analyses.items() if path not in (each, *old.paths)}
-        return [each for each in self.opened if each not in self._analyses]
+        beside = [each for each in self._analyses if os.path.dirname(each) == os.path.dirname(path)]
+        defining = {each for each in beside if not self._analyses[each].runs}
+        return [each for each in self.opened if each not in self._analyses or each in defining]
 
     def analysis(self, path: str) -> Analysis:
         """Of an open file."""
-        if path not in self._analyses:
-            self._analyses[path] = self._analyse(self.opened[path])
-        return self._analyses[path]
+        return self._remembered(self.opened[path])
+
+    def _remembered(self, source: Source) -> Analysis:
+        known = self._analyses.get(source.name)
+        if not known or known.source.text != source.text:
+            known = self._analyses[source.name] = self._analyse(source)
+        return known
+
+    def programs(self, path: str) -> list[Analysis]:
+        """Those in which an open file is run: its own, or if it only defines, those that import it."""
+        if (own := self.analysis(path)).runs:
+            return [own]
+        return [each for each in map(self._remembered, self._importers(path)) if each.runs and path in each.paths]
+
+    def diagnostics(self, path: str) -> list[Diagnostic]:
+        """Of an open file. Some slips show only in a whole program."""
+        own = self.analysis(path)
+        found = {(str(each.place), each.message): each for each in own.diagnostics}
+        for each in [each for program in self.programs(path) for each in program.diagnostics]:
+            if each.place and each.place.source is own.source:
+                found.setdefault((str(each.place), each.message), each)
+        return sorted(found.values(), key=position)
 
     def around(self, path: str) -> list[Analysis]:
         """Every program that has this file in it, its own first. They are read afresh, since edits may rest on them."""
+        return [analysis for analysis in map(self._analyse, self._importers(path)) if path in analysis.paths]
+
+    def _importers(self, path: str) -> list[Source]:
+        """The file, and those that may import it, however indirectly."""
         if not os.path.isabs(path) or not os.path.isdir(folder := os.path.dirname(path)):
-            return [self._analyse(self.opened[path])]
+            return [self.opened[path]]
         paths = {os.path.join(folder, name) for name in os.listdir(folder)}
         paths |= {each for each in self.opened if os.path.dirname(each) == folder}
         sources = [source for each in sorted(paths) if each.endswith(".fx") and (source := self._source(each))]
@@ -117,7 +147,7 @@ class Project:
         for imported in found:
             stem = os.path.basename(imported.name).removesuffix(".fx")
             found += [each for each in sources if stem in each.text and all(each.name != old.name for old in found)]
-        return [analysis for analysis in map(self._analyse, found) if path in analysis.paths]
+        return found
 
     def _source(self, path: str) -> Source | None:
         try:

@@ -55,8 +55,7 @@ def answers(method: str, options: object = None) -> Callable[[Handler], Handler]
 @answers(lsp.INITIALIZED)
 def initialized(session: Session, params: lsp.InitializedParams) -> None:
     library_entries()
-    workspace = session.client_capabilities.workspace
-    if workspace and workspace.did_change_watched_files and workspace.did_change_watched_files.dynamic_registration:
+    if session.client.watches_files:
         watchers = lsp.DidChangeWatchedFilesRegistrationOptions([lsp.FileSystemWatcher("**/*.fx")])
         registration = lsp.Registration("imports", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, watchers)
         session.client_register_capability(lsp.RegistrationParams([registration]))
@@ -75,7 +74,7 @@ def opened(session: Session, params: lsp.DidOpenTextDocumentParams) -> None:
 
 @answers(lsp.TEXT_DOCUMENT_DID_CHANGE)
 def changed(session: Session, params: lsp.DidChangeTextDocumentParams) -> None:
-    session.refresh(params.text_document.uri)
+    session.refresh(params.text_document.uri, is_edit=True)
 
 
 @answers(lsp.TEXT_DOCUMENT_DID_SAVE)
@@ -118,9 +117,10 @@ def _edit(session: Session, edits: list[tuple[Place, str]]) -> lsp.WorkspaceEdit
 @answers(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(code_action_kinds=[lsp.CodeActionKind.QuickFix]))
 def quick_fixes(session: Session, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
     analysis, found = session.analysis(params.text_document.uri), list[lsp.CodeAction]()
-    if not analysis or lsp.CodeActionKind.QuickFix not in (params.context.only or [lsp.CodeActionKind.QuickFix]):
+    is_wanted = lsp.CodeActionKind.QuickFix in (params.context.only or [lsp.CodeActionKind.QuickFix])
+    if not (analysis and is_wanted and session.client.takes_edits_in_actions):
         return found
-    for diagnostic in analysis.diagnostics:
+    for diagnostic in session.project.diagnostics(analysis.source.name):
         if diagnostic.remedy and diagnostic.remedy.place.source is analysis.source:
             shown = session.shown(diagnostic, analysis)
             if shown.range.start.line <= params.range.end.line and params.range.start.line <= shown.range.end.line:
@@ -148,10 +148,13 @@ async def hover(session: Session, params: lsp.HoverParams) -> lsp.Hover | None:
     lines = []
     if entry.parameters and entry.name in analysis.entries:
         path, inferred = entry.place.source.name, await session.inferred(analysis, HOVER_PATIENCE)
-        own = [each for each in inferred["signatures"] if each[0] == path and each[1] == entry.body]
+        own = [each for each in inferred["signatures"] if each[0] == path and each[1] == entry.body] if inferred else []
         lines = [text for _, _, text in own[:MOST_SIGNATURES]] + ["..."] * (len(own) > MOST_SIGNATURES)
-    parts = [_fenced([entry.heading]), _escaped(entry.note or ""), "Specialised as\n" * bool(lines) + _fenced(lines)]
-    content = lsp.MarkupContent(lsp.MarkupKind.Markdown, "\n\n".join(filter(None, parts)))
+    is_markdown = session.client.prefers_markdown
+    code, note = (_fenced, _escaped(entry.note or "")) if is_markdown else ("\n".join, entry.note)
+    parts = [code([entry.heading]), note, "Specialised as\n" * bool(lines) + code(lines)]
+    markup = lsp.MarkupKind.Markdown if is_markdown else lsp.MarkupKind.PlainText
+    content = lsp.MarkupContent(markup, "\n\n".join(filter(None, parts)))
     return lsp.Hover(content, session.positions.range((mention or entry).place))
 
 
@@ -208,7 +211,7 @@ def completion(session: Session, params: lsp.CompletionParams) -> list[lsp.Compl
     return [
         lsp.CompletionItem(
             label=name,
-            kind=lsp.CompletionItemKind[kind],
+            kind=session.client.kind(lsp.CompletionItemKind[kind], lsp.CompletionItemKind.Value),
             detail=entry.heading if entry else None,
             documentation=entry.note if entry else None,
             sort_text=f"{rank:05}",
@@ -225,18 +228,25 @@ def signature(session: Session, params: lsp.SignatureHelpParams) -> lsp.Signatur
     entry, given = call
     parameters, start = [], len(entry.name) + 1
     for name in entry.parameters or ():
-        parameters.append(lsp.ParameterInformation((start, start + len(name))))
+        parameters.append(
+            lsp.ParameterInformation((start, start + len(name)) if session.client.takes_label_offsets else name)
+        )
         start += len(name + ", ")
-    return lsp.SignatureHelp([lsp.SignatureInformation(entry.heading, entry.note, parameters)], 0, given)
+    # Left out of the signature, the active parameter would be sent as null, which overrides the other and means none.
+    return lsp.SignatureHelp([lsp.SignatureInformation(entry.heading, entry.note, parameters, given)], 0, given)
 
 
 @answers(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
-def outline(session: Session, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
+def outline(session: Session, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol | lsp.SymbolInformation]:
     analysis, range_of = session.analysis(params.text_document.uri), session.positions.range
-    return [
-        lsp.DocumentSymbol(each.name, _kind(each), range_of(each.extent), range_of(each.place), each.note)
-        for each in (analysis.files[0].entries if analysis else ())
-    ]
+
+    def symbol(entry: Entry) -> lsp.DocumentSymbol | lsp.SymbolInformation:
+        kind = session.client.kind(_kind(entry), lsp.SymbolKind.Function)
+        if session.client.takes_symbol_trees:
+            return lsp.DocumentSymbol(entry.name, kind, range_of(entry.extent), range_of(entry.place), entry.note)
+        return lsp.SymbolInformation(session.location(entry.extent), entry.name, kind)
+
+    return [symbol(each) for each in (analysis.files[0].entries if analysis else ())]
 
 
 def _kind(entry: Entry) -> lsp.SymbolKind:
@@ -254,8 +264,9 @@ async def inlay_hints(session: Session, params: lsp.InlayHintParams) -> list[lsp
         if each.remedy and each.remedy.kind == "group" and each.remedy.place.source is source:
             operand = Chain(each.remedy.place, analysis.files[0]).left_operand()
             hints += [(operand.offset, "(", each.message), (operand.end, ")", each.message)]
-    copies = (await session.inferred(analysis))["copies"]
-    hints += [(offset, "copy:", text) for path, offset, text in copies if path == source.name]
+    if (inferred := await session.inferred(analysis)) is None:
+        raise JsonRpcException("the text has changed", lsp.LSPErrorCodes.ContentModified.value)
+    hints += [(offset, "copy:", text) for path, offset, text in inferred["copies"] if path == source.name]
     start, end = [session.positions.offset(source, each) for each in (params.range.start, params.range.end)]
     return [
         lsp.InlayHint(session.positions.position(source, offset), label, tooltip=tip, padding_right=len(label) > 1)

@@ -2,6 +2,10 @@
 
 import asyncio
 import os
+import re
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
 
 from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
@@ -12,6 +16,7 @@ from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.source import Place
 from fxjit.frontend.languages import OTHER_LANGUAGES
 from fxjit.frontend.reading import with_line_feeds
+from fxjit.lsp.capabilities import Capabilities
 from fxjit.lsp.inference import Inferred, infer
 from fxjit.lsp.names import Role
 from fxjit.lsp.positions import Positions
@@ -25,6 +30,11 @@ SEVERITIES = {
 }
 
 
+class Inference(NamedTuple):
+    texts: dict[str, str]
+    task: asyncio.Task[Inferred]
+
+
 class Session(LanguageServer):
     """A document's path is its name in the compiler. One that is not on disk has its URI for a path."""
 
@@ -34,15 +44,20 @@ class Session(LanguageServer):
         self.was_shut_down = False
         self._uris: dict[str, str] = {}  # Of the open documents, as the client spells them.
         self._checks: dict[str, asyncio.TimerHandle] = {}
-        self._inferences: dict[str, asyncio.Task[Inferred]] = {}
+        self._inferences: dict[str, Inference] = {}  # By the program's entry file.
 
     @property
     def positions(self) -> Positions:
         encoding = self.workspace.position_encoding or "utf-16"
         return Positions(getattr(encoding, "value", encoding))
 
+    @cached_property
+    def client(self) -> Capabilities:
+        return Capabilities(self.client_capabilities)
+
     def path(self, uri: str) -> str:
-        return os.path.normpath(path) if uri.startswith("file:") and (path := to_fs_path(uri)) else uri
+        path = to_fs_path(re.sub("^file://localhost/", "file:///", uri, flags=re.IGNORECASE))
+        return os.path.normpath(path) if path else uri
 
     def uri(self, path: str) -> str:
         return self._uris.get(path) or from_fs_path(path) or path
@@ -61,32 +76,39 @@ class Session(LanguageServer):
         path = self.path(document.uri)
         self._uris[path] = document.uri
         self.project.dialects[path] = document.language_id if document.language_id in OTHER_LANGUAGES else None
-        self.refresh(document.uri)
+        self.refresh(document.uri, is_edit=True)
 
     def close(self, uri: str) -> None:
         self._uris.pop(self.path(uri), None)
         self.refresh(uri)
         self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, []))
 
-    def refresh(self, uri: str) -> None:
-        """After a file has changed, in the editor or on disk."""
+    def refresh(self, uri: str, is_edit: bool = False) -> None:
+        """A file may have changed, in the editor or on disk. After an edit, the editor asks for its hints anew."""
         path = self.path(uri)
         text = with_line_feeds(self.workspace.get_text_document(self.uri(path)).source) if path in self._uris else None
-        self.stop_inferring()
-        for each in self.project.change(path, text):
-            if waiting := self._checks.get(each):
-                waiting.cancel()
-            self._checks[each] = asyncio.get_running_loop().call_later(PAUSE, self._publish, each)
+        for entry in [entry for entry, each in self._inferences.items() if each.texts.get(path, text) != text]:
+            self._inferences.pop(entry).task.cancel()
+        affected = self.project.change(path, text)
+        for each in affected:
+            self._after_a_pause(each, partial(self._publish, each))
+        if self.client.refreshes_hints and affected and (affected != [path] or not is_edit):
+            self._after_a_pause("", partial(self.workspace_inlay_hint_refresh, None))
+
+    def _after_a_pause(self, subject: str, action: Callable[[], object]) -> None:
+        if waiting := self._checks.get(subject):
+            waiting.cancel()
+        self._checks[subject] = asyncio.get_running_loop().call_later(PAUSE, action)
 
     def stop_inferring(self) -> None:
-        for task in self._inferences.values():
-            task.cancel()
+        for each in self._inferences.values():
+            each.task.cancel()
         self._inferences.clear()
 
     def _publish(self, path: str) -> None:
         if path in self.project.opened:
             analysis, uri = self.project.analysis(path), self.uri(path)
-            shown = [self.shown(each, analysis) for each in analysis.diagnostics]
+            shown = [self.shown(each, analysis) for each in self.project.diagnostics(path)]
             version = self.workspace.get_text_document(uri).version
             self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, shown, version))
 
@@ -99,27 +121,35 @@ class Session(LanguageServer):
             imports.sort(key=lambda each: each.name + ".fx" != name)
             message, related = f"{name}:{place.line}:{place.column}: {message}", [diagnostic, *related]
             place = imports[0].place if imports else None
+        information = [
+            lsp.DiagnosticRelatedInformation(self.location(each.place), each.message)
+            for each in related
+            if each and each.place
+        ]
         return lsp.Diagnostic(
             range=self.positions.range(place or Place(analysis.source, 0, 0)),
             message=message + (f"\nhint: {diagnostic.hint}" if diagnostic.hint else ""),
             severity=SEVERITIES[diagnostic.severity],
             source="fxjit",
-            related_information=[
-                lsp.DiagnosticRelatedInformation(self.location(each.place), each.message)
-                for each in related
-                if each and each.place
-            ],
+            related_information=information if self.client.takes_related_information else None,
         )
 
-    async def inferred(self, analysis: Analysis, patience: float | None = None) -> Inferred:
-        """Nothing, if the text changes meanwhile. A file that only defines gets its types from an importer."""
+    async def inferred(self, analysis: Analysis, patience: float | None = None) -> Inferred | None:
+        """None if the text changes meanwhile. A file that only defines gets its types from an importer."""
         path, nothing = analysis.source.name, Inferred(signatures=[], copies=[])
-        if any(each.severity == "error" for each in analysis.diagnostics):
-            return nothing
-        if path not in self._inferences:
-            programs = [analysis] if analysis.runs else self.project.around(path)
-            entry = next((each for each in programs if each.runs), analysis).source
-            self._inferences[path] = asyncio.create_task(infer(entry, self.project.opened, self.project.encoding))
-        task = self._inferences[path]
-        await asyncio.wait([task], timeout=patience)
-        return task.result() if task.done() and not task.cancelled() else nothing
+        while path in self.project.opened and self.project.opened[path].text == analysis.source.text:
+            if any(each.severity == "error" for each in self.project.analysis(path).diagnostics):
+                return nothing
+            task = self._inference([*self.project.programs(path), self.project.analysis(path)][0])
+            await asyncio.wait([task], timeout=patience)
+            if not task.cancelled():  # Otherwise another file of the program has changed.
+                return task.result() if task.done() else nothing
+        return None
+
+    def _inference(self, program: Analysis) -> asyncio.Task[Inferred]:
+        entry, texts = program.source.name, program.texts
+        if entry in self._inferences and self._inferences[entry].texts != texts:
+            self._inferences.pop(entry).task.cancel()
+        if entry not in self._inferences:
+            self._inferences[entry] = Inference(texts, asyncio.create_task(infer(entry, texts, self.project.encoding)))
+        return self._inferences[entry].task

@@ -127,7 +127,7 @@ def test_every_primitive_has_a_function_on_both_engines():
 LAYERS = {
     "fxjit": "core frontend interpreter specialize codegen engine tools lsp api cli",
     "fxjit/specialize": "ir analysis rules evaluator passes pipeline reports",
-    "fxjit/lsp": "names project renaming fixes suggestions inference positions session server",
+    "fxjit/lsp": "names project renaming fixes suggestions inference positions capabilities session server",
     "runtime": "machine run memory values calls io threads host",
 }
 

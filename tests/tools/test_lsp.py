@@ -30,6 +30,9 @@ async def start(client, encoding):
     capabilities = pytest_lsp.client_capabilities("visual-studio-code")
     capabilities.general = lsp.GeneralClientCapabilities(position_encodings=[encoding])
     capabilities.workspace.did_change_watched_files = None
+    capabilities.workspace.inlay_hint = lsp.InlayHintWorkspaceClientCapabilities(refresh_support=True)
+    client.hint_refreshes = asyncio.Queue()
+    client.feature(lsp.WORKSPACE_INLAY_HINT_REFRESH)(lambda _: client.hint_refreshes.put_nowait(None))
     return await client.initialize_session(lsp.InitializeParams(capabilities))
 
 
@@ -180,6 +183,53 @@ async def test_hints_show_grouping_and_copies(opened):
     assert await opened(text).hints() == text.replace("1+i*2", "(1+i)*2").replace("set", "copy:set")
 
 
+COPYING = "f: ?(xs,i){i<9: f(set(xs,i,1),i+1)+xs, xs}; f(range(0,9),0)"
+
+
+@in_one_loop
+async def test_hints_that_are_awaited_survive_a_save_and_an_edit_of_an_import(opened, client):
+    imported, document = opened("one: 1", "b.fx"), opened("@b; " + COPYING)
+    awaited = asyncio.ensure_future(document.hints())
+    await document.diagnostics()
+    client.hint_refreshes = asyncio.Queue()
+    client.text_document_did_save(lsp.DidSaveTextDocumentParams(document.id))
+    imported.edit("one: 2")
+    assert "copy:set" in await awaited
+    await asyncio.wait_for(client.hint_refreshes.get(), 60)
+
+
+@in_one_loop
+async def test_a_misspelt_member_is_found_in_a_file_that_only_defines(opened, tmp_path):
+    (tmp_path / "main.fx").write_text("@a; total(p{count: 1})")
+    document = opened("total: ?(s){s.cuont}")
+    [found] = await document.diagnostics()
+    assert "no object in this program has a member cuont" in found.message
+    opened("@a; total(p{cuont: 1})", "main.fx")
+    assert await document.diagnostics() == []
+
+
+@in_one_loop
+async def test_a_uri_that_names_this_host(client, tmp_path):
+    (tmp_path / "b.fx").write_text("one: 1")
+    assert await Document(client, f"file://localhost{tmp_path}/a.fx", "@b; one").diagnostics() == []
+
+
+@in_one_loop
+async def test_a_client_that_declares_nothing_gets_the_plainest_answers(unstarted, tmp_path):
+    await unstarted.initialize_session(lsp.InitializeParams(lsp.ClientCapabilities()))
+    document = Document(unstarted, tmp_path / "a.fx", "n: 1; n: 2; p+p: left; lenn(1); he‸ad(")
+    assert not any(each.related_information for each in await document.diagnostics())
+    hover = (await document.ask("hover", lsp.HoverParams)).contents
+    assert (hover.kind, hover.value.split("\n")[0]) == (lsp.MarkupKind.PlainText, "head(xs)")
+    document.cursor = lsp.Position(0, len(document.text))
+    assert (await document.ask("signature_help", lsp.SignatureHelpParams)).signatures[0].parameters[0].label == "xs"
+    assert max(each.kind for each in await document.ask("completion", lsp.CompletionParams)) <= 18
+    symbols = await unstarted.text_document_document_symbol_async(lsp.DocumentSymbolParams(document.id))
+    assert {(type(each), each.kind <= 18) for each in symbols} == {(lsp.SymbolInformation, True)}
+    asked = lsp.CodeActionParams(document.id, EVERYTHING, lsp.CodeActionContext([]))
+    assert not await unstarted.text_document_code_action_async(asked)
+
+
 @in_one_loop
 async def test_definitions_are_found_in_imports_and_the_library_from_broken_text(opened, tmp_path):
     (tmp_path / "b.fx").write_text("\narea: ?(r){shape{size: r}}")
@@ -266,6 +316,7 @@ async def test_completion(opened):
 async def test_signatures(opened, text, label, index):
     found = await opened(text).ask("signature_help", lsp.SignatureHelpParams)
     assert (found.signatures[0].label[: len(label)], found.active_parameter) == (label, index)
+    assert found.signatures[0].active_parameter == index
 
 
 @in_one_loop
