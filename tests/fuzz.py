@@ -1,11 +1,10 @@
-"""A long run of the program generator: python tests/fuzz.py FIRST_SEED COUNT [LEVEL].
+"""Compares generated programs with the interpreter, for longer than the tests do.
 
-Every loop that may run on several threads is made to, and memory is checked. At -O0 a third of the programs are
-compiled again in mid-run as soon as a guard has failed three times. At -O3 half get one thread, on which pipelines are
-fused. LEVEL picks one of the two. A fifth start in quick code, and switch to that level after some number of calls.
-Each program on which the engines differ is kept in the current folder.
+Each program is run at -O0 and in one other way, by turns. One on which they differ is kept in the current folder. The
+report says how often each pass changed something, and the run fails if one never did: nothing would have tested it.
 """
 
+import argparse
 import mmap
 import os
 import random
@@ -14,95 +13,104 @@ from collections import Counter
 from pathlib import Path
 
 from generators.counted import generate_counted
+from generators.cyx import generate as generate_cyx
+from generators.effects import generate_effects
+from generators.fms import generate as generate_fms
 from generators.general import generate
 from generators.linked import generate_linked
+from generators.loops import generate_loop
 from generators.state import generate_stateful
-from harness import FORCED, in_child, run, warm_up
+from harness import in_child, warm_up
+from pass_counts import PassCounts
+from ways import WAYS, compare, computes_something
 
-from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
+from fxjit.core.limits import VERIFYING_VARIABLE
+from fxjit.frontend.languages import OTHER_LANGUAGES
 
-LIMITS = ("--max-memory", "200M")
-LEVELS = ("-O0", "-O3")
-GENERATORS = {0: generate_counted, 3: generate_stateful, 6: generate_stateful, 8: generate_linked}
-BATCH = 50
-LATEST_SWITCH = 120
+GENERATORS = {
+    "general": generate,
+    "counted": generate_counted,
+    "loops": generate_loop,
+    "effects": generate_effects,
+    "state": generate_stateful,
+    "linked": generate_linked,
+    "cyx": generate_cyx,
+    "fms": generate_fms,
+}
+# Their lengths have no common factor, so each generator meets each way.
+USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "effects", "general"]
+USUAL_WAYS = ["optimised", "switched", "recompiled", "called", "optimised", "switched", "built", "called"]
+BATCH = 25
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 
 
-def compare(source, isolated=True, levels=LEVELS):
-    """The interpreter's outcome, and those of the native engines that differ from it.
+class Fuzzer:
+    def __init__(self, generators, ways):
+        self._generators, self._ways = generators or USUAL_GENERATORS, ways
 
-    A program that is too much for the interpreter proves nothing either way, and gives None.
-    """
-    expected = run(source, "--interpret", *LIMITS, timeout=5, isolated=isolated)
-    if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
-        return None, {}
-    assert expected.code in (0, FAILED), expected.err
-    forced = FORCED | {SWITCH_VARIABLE: str(0 if len(source) % 5 else 1 + len(source) // 5 % LATEST_SWITCH)}
-    outcomes = {
-        level: run(source, level, *LIMITS, "--threads", threads, timeout=120, env=forced | env, isolated=isolated)
-        for level, threads, env in (
-            ("-O0", 3, {PATIENCE_VARIABLE: "" if len(source) % 3 else "3"}),
-            ("-O3", 1 + len(source) % 2, {PATIENCE_VARIABLE: ""}),
-        )
-        if level in levels
-    }
-    return expected, {
-        level: outcome for level, outcome in outcomes.items() if in_any_order(outcome) != in_any_order(expected)
-    }
+    def generator(self, seed):
+        return self._generators[seed % len(self._generators)]
 
+    def program(self, seed):
+        return GENERATORS[self.generator(seed)](random.Random(seed))
 
-def in_any_order(outcome):
-    """The order in which two guards are found to slip is no effect."""
-    return outcome._replace(err=sorted(outcome.err.splitlines()))
+    def language(self, seed):
+        return self.generator(seed) if self.generator(seed) in OTHER_LANGUAGES else "fx"
 
+    def ways(self, seed):
+        """Python cannot ask for what a program in another language prints."""
+        ways = self._ways or ["unoptimised", USUAL_WAYS[seed % len(USUAL_WAYS)]]
+        return [each if each != "called" or self.language(seed) == "fx" else "optimised" for each in ways]
 
-def computes_something(outcome):
-    return any(not line.startswith("{'") for line in outcome.out.splitlines())
+    def verdict(self, seed, isolated):
+        expected, differences = compare(self.program(seed), self.ways(seed), isolated, self.language(seed))
+        if expected is None:
+            return TOO_MUCH
+        return DIFFERS if differences else COMPUTES if computes_something(expected) else ONLY_ERRORS
 
+    def verdicts(self, seeds):
+        """One process takes seed after seed, which saves forks. A seed that ends it is tried in isolation."""
+        found = mmap.mmap(-1, len(seeds))
 
-def program(seed):
-    return GENERATORS.get(seed % 10, generate)(random.Random(seed))
+        def work():
+            for index in range(found.find(bytes([UNTRIED])), len(seeds)):
+                found[index] = self.verdict(seeds[index], False)
+            return 0
 
-
-def verdict(seed, isolated, levels):
-    expected, differences = compare(program(seed), isolated, levels)
-    if expected is None:
-        return TOO_MUCH
-    return DIFFERS if differences else COMPUTES if computes_something(expected) else ONLY_ERRORS
+        while found.find(bytes([UNTRIED])) >= 0:
+            if in_child(work):
+                fatal = found.find(bytes([UNTRIED]))
+                found[fatal] = self.verdict(seeds[fatal], True)
+        return list(found[:])
 
 
-def verdicts(seeds, levels):
-    """One process takes seed after seed, which saves forks. A seed that it does not pass is tried in isolation."""
-    found = mmap.mmap(-1, len(seeds))
-
-    def work():
-        for index in range(found.find(bytes([UNTRIED])), len(seeds)):
-            found[index] = verdict(seeds[index], False, levels)
-        return 0
-
-    while found.find(bytes([UNTRIED])) >= 0:
-        if in_child(work):
-            fatal = found.find(bytes([UNTRIED]))
-            found[fatal] = verdict(seeds[fatal], True, levels)
-    return list(found[:])
-
-
-def main(first, count, levels):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("first_seed", type=int)
+    parser.add_argument("count", type=int)
+    parser.add_argument("--generator", action="append", choices=GENERATORS, help="only this one; may be repeated")
+    parser.add_argument("--way", action="append", choices=WAYS, help="run every program this way; may be repeated")
+    options = parser.parse_args()
     warm_up()
     os.environ[VERIFYING_VARIABLE] = "last"
-    tally = Counter()
-    for start in range(first, first + count, BATCH):
-        seeds = range(start, min(start + BATCH, first + count))
-        for seed, result in zip(seeds, verdicts(seeds, levels), strict=True):
-            tally[result] += 1
-            if result == DIFFERS:
-                Path(f"seed-{seed}.fx").write_text(program(seed), encoding="utf-8")
-                print(f"the engines differ on seed-{seed}.fx")
+    fuzzer, changes, tally, runs = Fuzzer(options.generator, options.way), PassCounts(), Counter(), Counter()
+    seeds = range(options.first_seed, options.first_seed + options.count)
+    for batch in (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)):
+        for seed, verdict in zip(batch, fuzzer.verdicts(batch), strict=True):
+            tally[verdict] += 1
+            runs.update(fuzzer.ways(seed) * (verdict != TOO_MUCH))
+            if verdict == DIFFERS:
+                kept = Path(f"seed-{seed}.{fuzzer.language(seed)}")
+                kept.write_text(fuzzer.program(seed), encoding="utf-8")
+                print(f"{kept} differs from the interpreter when {' or '.join(fuzzer.ways(seed))}")
         compared = tally.total() - tally[TOO_MUCH]
         print(f"{compared} compared, {tally[COMPUTES]} computed something, {tally[DIFFERS]} differed", flush=True)
-    return int(tally[DIFFERS] > 0)
+    print("\nRuns of each way", *[f"{count:8} {way}" for way, count in runs.items()], sep="\n")
+    print("\nChanges by each pass", *[f"{count:8} {name}" for name, count in changes.by_name().items()], sep="\n")
+    if idle := [name for name, count in changes.by_name().items() if not count]:
+        print(f"\nNo program was changed by {', '.join(idle)}")
+    return int(bool(tally[DIFFERS] or idle))
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3:] or LEVELS))
+    sys.exit(main())

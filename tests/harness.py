@@ -50,22 +50,27 @@ def warm_up():
     gc.freeze()
 
 
-def command(*words, stdin=b"", cwd=None, timeout=120, env=None, isolated=True):
-    """Unless it is `isolated`, it runs in this process, which loses its own standard streams."""
+def command(*words, **settings):
+    return captured(lambda: run_command([str(word) for word in words]), **settings)
+
+
+def captured(work, stdin=b"", cwd=None, timeout=120, env=None, isolated=True):
+    """The work gives an exit code. Unless it is `isolated`, it runs in this process, which loses its own streams."""
     with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         given.write(stdin.encode() if isinstance(stdin, str) else stdin)
         given.seek(0)
 
-        def work():
+        def redirected():
             for number, stream in enumerate((given, out, err)):
                 os.dup2(stream.fileno(), number)
+            sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.alarm(timeout)
             os.environ.update(env or {})
             os.chdir(cwd or ".")
-            return run_command([str(word) for word in words])
+            return work()
 
-        code = in_child(work) if isolated else work()
+        code = in_child(redirected) if isolated else redirected()
         out.seek(0)
         err.seek(0)
         return Outcome(code, out.read().decode(), err.read().decode(errors="replace"))

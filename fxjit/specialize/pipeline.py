@@ -111,7 +111,7 @@ def specialise(
     with stage("the call graph"):
         graph = CallGraph(program, host=host)
         routines = Routines(graph, inline, library_is_prebuilt, advice)
-    return _run_passes(routines, switches)
+    return _run_passes(routines, switches, PASSES)
 
 
 def generalise(program: core.Program, library_is_prebuilt: bool) -> Routines:
@@ -127,10 +127,10 @@ def generalise_library(program: core.Program) -> Routines:
     table = Operators(definitions)
     graph = CallGraph(core.Program([], table, table, program.library, {}, []), also=program.library)
     graph.dispatches.update({ir.Dispatch(symbol, len(kinds), False): None for symbol, kinds in definitions})
-    return _run_passes(Routines(graph, False, False, NO_ADVICE), NO_SWITCHES)
+    return _run_passes(Routines(graph, False, False, NO_ADVICE), NO_SWITCHES, PASSES)
 
 
-def _run_passes(routines: Routines, switches: Switches, passes: tuple[Pass, ...] = PASSES) -> Routines:
+def _run_passes(routines: Routines, switches: Switches, passes: tuple[Pass, ...]) -> Routines:
     checking = os.environ.get(VERIFYING_VARIABLE)
     for each in passes:
         if each.is_optional and each.name in switches.skipped:

@@ -3,9 +3,9 @@
 import random
 
 import pytest
-from fuzz import compare
 from generators.doubling import SHAPES
 from harness import run
+from ways import compare
 
 from fxjit.core.depth import deep_recursion
 from fxjit.frontend.fx.loader import load_program
@@ -28,7 +28,7 @@ def test_what_doubles_in_the_program_does_not_in_the_compiler(shape, seed, monke
     monkeypatch.setenv("FXJIT_VERIFY", "")
     short, long = (size_of(shape(random.Random(seed), n)) for n in (24, 48))
     assert long < 4 * short + 2000
-    expected, differences = compare(shape(random.Random(seed), 9), levels=["-O3"])
+    expected, differences = compare(shape(random.Random(seed), 9), ["optimised"])
     assert expected.code == 0
     assert not differences
 

@@ -4,17 +4,21 @@ import os
 import random
 import re
 import select
+import shutil
 import signal
 
 import pytest
-from fuzz import compare, computes_something
 from generators.counted import generate_counted
+from generators.effects import generate_effects
 from generators.general import generate, generate_endless
 from generators.linked import generate_linked
+from generators.loops import generate_loop
 from generators.state import generate_stateful
 from harness import command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pass_counts import PassCounts
+from ways import WAYS, compare, computes_something
 
 import fxjit
 from fxjit.cli import run_command
@@ -47,6 +51,25 @@ def test_linked_structures_that_are_rebuilt(seed):
     expected, differences = compare(generate_linked(random.Random(seed)))
     assert expected.code == 0
     assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(len(WAYS)))
+@pytest.mark.parametrize("generator", [generate_loop, generate_effects])
+def test_loops_with_errors_and_hidden_effects_in_each_way(generator, seed):
+    way = [*WAYS][seed]
+    if way == "built" and not shutil.which("cc"):
+        pytest.skip("build links with cc")
+    expected, differences = compare(generator(random.Random(seed)), [way])
+    assert expected.code == 0
+    assert not differences, expected
+
+
+def test_the_fuzzer_counts_only_the_passes_that_change_something(monkeypatch):
+    counts = PassCounts(monkeypatch.setattr)
+    run('f: ?(v){tabulate(len(v)-1,?(v,k){at(v,k)+at(v,k+1)}(v))}; f(repeat(.5,num("9")))', "-O0")
+    changed = {name for name, count in counts.by_name().items() if count}
+    assert {"specialisation", "loop-hoisting", "range-splitting"} <= changed
+    assert changed.isdisjoint(["fusion", "object-reuse", "merged-guards"])
 
 
 def test_the_middle_of_a_stencil_is_vectorised():

@@ -1,0 +1,131 @@
+"""Every way to run a program, and the comparison of each with the interpreter.
+
+Memory is checked, and every loop that may run on several threads is made to. What else varies follows from the length
+of the text, so a program that has been kept goes the same way again.
+"""
+
+import subprocess
+import tempfile
+import warnings
+from itertools import accumulate, pairwise
+
+from generators.effects import INPUT
+from harness import FORCED, Outcome, captured, command, run
+
+import fxjit
+from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE
+from fxjit.core.source import Source
+from fxjit.frontend.fx.grammar import tokens_of
+from fxjit.frontend.fx.lexer import CLOSERS, OPENERS
+
+MEMORY = 200 << 20
+LIMITS = ("--max-memory", MEMORY)
+LATEST_SWITCH = 120
+ARGUMENT = "5"  # The first of the words that each way is given.
+
+
+def command_line(source, *words, switch=0, patience="", **settings):
+    env = FORCED | {SWITCH_VARIABLE: str(switch), PATIENCE_VARIABLE: str(patience)}
+    return run(source, *words, *LIMITS, env=env, **settings)
+
+
+def unoptimised(source, *words, **settings):
+    """A third are compiled again as soon as a guard has failed three times."""
+    return command_line(source, *words, "-O0", "--threads", 3, patience="" if len(source) % 3 else 3, **settings)
+
+
+def optimised(source, *words, **settings):
+    return command_line(source, *words, "-O3", "--threads", 1 + len(source) % 2, **settings)
+
+
+def switched(source, *words, **settings):
+    """The default: it starts in quick code, and starts again after some number of calls."""
+    return command_line(source, *words, "--threads", 2, switch=1 + len(source) % LATEST_SWITCH, **settings)
+
+
+def recompiled(source, *words, **settings):
+    return optimised(source, *words, patience=1 + len(source) % 3, **settings)
+
+
+def built(source, *words, stdin, cwd, isolated):
+    options = [*words[1:], *LIMITS, "--threads", 1 + len(source) % 2]
+    made = command("build", "--no-cache", "-e", source, "-o", "app", *options, cwd=cwd, isolated=isolated)
+    if made.code:
+        return made
+    ran = subprocess.run(
+        ["./app", ARGUMENT], input=stdin, cwd=cwd, env=FORCED, capture_output=True, text=True, timeout=120
+    )
+    return Outcome(ran.returncode, ran.stdout, made.err + ran.stderr)
+
+
+def called(source, *_words, stdin, cwd, isolated):
+    """Each top-level expression becomes a function. The arguments of a `{f(…)}` go out to Python and come back."""
+    definitions, counts = as_functions(source)
+
+    def work():
+        warnings.simplefilter("ignore")
+        program = fxjit.compile(definitions, max_memory=MEMORY, threads=1 + len(source) % 2)
+        try:
+            for number, count in enumerate(counts):
+                getattr(program, f"top{number}")(*getattr(program, f"given{number}")(0) if count else [0])
+        except fxjit.Error:
+            return FAILED
+        return 0
+
+    return captured(work, stdin=stdin, cwd=cwd, env=FORCED | {PATIENCE_VARIABLE: "" if len(source) % 3 else "3"})
+
+
+def as_functions(source):
+    """The definitions, and how many arguments Python is to pass to each `top`."""
+    tokens = tokens_of(Source("", source + ";"))
+    ends = [-1, *[index for index, token in enumerate(tokens) if token.type == "SEPARATOR"]]
+    text, counts = 'shown: ?(x){same(x,""): "", print(x)};\n', []
+    for before, end in pairwise(ends):
+        item, number = tokens[before + 1 : end], len(counts)
+        whole = source[item[0].place.offset : tokens[end].place.offset] if item else ""
+        if not item or item[0].type == "DEFINE":
+            text += whole + ";\n"
+            continue
+        depths = list(accumulate((token.type in OPENERS) - (token.type in CLOSERS) for token in item))
+        if [token.type for token in item[:3]] == ["LBRACE", "NAME", "LPAREN"] and min(depths[2:-2], default=0) == 2:
+            counts.append(
+                1 + sum((token.type, depth) == ("COMMA", 2) for token, depth in zip(item, depths, strict=True))
+            )
+            names = ",".join(f"given_{index}" for index in range(counts[-1]))
+            text += f"given{number}: ?(unused){{{{{source[item[2].place.end : item[-2].place.offset]}}}}};\n"
+            text += f"top{number}: ?({names}){{shown({{{item[1].text}({names})}})}};\n"
+        else:
+            counts.append(0)
+            text += f"top{number}: ?(unused){{shown({whole})}};\n"
+    return text, counts
+
+
+WAYS = {each.__name__: each for each in (unoptimised, optimised, switched, recompiled, built, called)}
+
+
+def compare(source, ways=("unoptimised", "optimised"), isolated=True, language="fx"):
+    """The interpreter's outcome, and by way those that differ from it.
+
+    A program that is too much for the interpreter proves nothing either way, and gives None.
+    """
+
+    def in_new_folder(way, *words, **settings):
+        words += ("--dialect", language) * (language != "fx")
+        with tempfile.TemporaryDirectory() as folder:
+            return way(source, ARGUMENT, *words, stdin=INPUT, cwd=folder, isolated=isolated, **settings)
+
+    expected = in_new_folder(run, "--interpret", *LIMITS, timeout=5)
+    if expected.code == EXHAUSTED or expected.code < 0 or len(expected.out) > 1 << 20:
+        return None, {}
+    assert expected.code in (0, FAILED), expected.err
+    outcomes = {way: in_new_folder(WAYS[way]) for way in ways}
+    return expected, {way: each for way, each in outcomes.items() if seen(each, way) != seen(expected, way)}
+
+
+def seen(outcome, way):
+    """The order in which two guards are found to slip is no effect. Python is given another text, with other places."""
+    return outcome._replace(err=[] if way == "called" else sorted(outcome.err.splitlines()))
+
+
+def computes_something(outcome):
+    return any(not line.startswith("{'") for line in outcome.out.splitlines())
