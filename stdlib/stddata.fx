@@ -144,14 +144,14 @@ _hex_value(goes on from so_far with n more digits from index i; -1 if they are n
   digit<0: -1,
   _hex_value(s, i+1, n-1, so_far*16+digit)};
 
-to_json(x as JSON without blanks. A dict's keys must be strings or numbers, an object is written like a dict of its
-        members, and none{} is null. An error in x is the result; _nan, the infinities, _possible, _illegal and
-        functions are refused):
+to_json(x as JSON without blanks. A dict's keys must be strings or numbers, no two of them spelt alike. An object is
+        written like a dict of its members, and none{} is null. An error in x is the result; _nan, the
+        infinities, _possible, _illegal and functions are refused):
   ?(x){_with_json("", x)};
 _with_json(appends a value to out, or gives an error): ?(out, x){
   __is_str(x): _with_quoted(out+"""", x, 0, 0),
   __is_list(x): _with_elements(out+"[", x, 0),
-  __is_dict(x): _with_entries(out+"{", __dict_keys(x), __dict_values(x), 0),
+  __is_dict(x): _with_entries(out+"{", x, __dict_keys(x), __dict_values(x), 0),
   __is_num(x): _with_number(out, x),
   __same(x, _true): out+"true",
   __same(x, _false): out+"false",
@@ -165,13 +165,15 @@ _with_elements(appends those from index i on): ?(out, xs, i){
   i>=__length(xs): out+"]",
   _with_elements(_with_json(_with_comma(out, i), __item(xs, i)), xs, i+1)};
 _with_comma(before any but the first): ?(out, i){i>0: out+",", out};
-_with_entries(appends those from index i on): ?(out, ks, vs, i){
+_with_entries(appends those from index i on): ?(out, d, ks, vs, i){
   __is_err(out): out,
   i>=__length(ks): out+"}",
   key: __item(ks, i);
-  __is_str(key)|__is_num(key):
-    _with_entries(_with_json(_with_quoted(_with_comma(out, i)+"""", str(key), 0, 0)+":", __item(vs, i)), ks, vs, i+1),
+  _has_twin(d, key): __error("to_json: the keys "+__show(key)+" and "+__show(__show(key))+" would have one name"),
+  __is_str(key)|__is_num(key): _with_entries(
+    _with_json(_with_quoted(_with_comma(out, i)+"""", str(key), 0, 0)+":", __item(vs, i)), d, ks, vs, i+1),
   _expected("to_json", "keys that are strings or numbers", {key})};
+_has_twin(whether a key is a number, and its spelling a key too): ?(d, key){__is_num(key): has(d, __show(key)), _false};
 _with_quoted(appends a string from start on and its closing quote; up to index i it needs no escape):
   ?(out, s, start, i){
     code: _code_or_end(s, i);

@@ -27,6 +27,7 @@ MISSING = "pandas' missing values cannot be converted to Fx; use .fillna(value) 
 MASKED = "a masked array with masked elements cannot be converted to Fx; use .filled(value) or .compressed() first"
 COMPLEX = "complex numbers cannot be converted to Fx; pass .real and .imag"
 DATES = "dates and times cannot be converted to Fx; pass a number of days or seconds"
+RECORDS = "a C structure or union cannot be converted to Fx; pass the values of its fields"
 REFUSED_KINDS = {"c": COMPLEX, "M": DATES, "m": DATES}
 REFUSED_TYPES = {"NAType": MISSING, "NaTType": MISSING, "complex": COMPLEX}
 REFUSED_TYPES |= dict.fromkeys(("date", "time", "timedelta"), DATES)
@@ -38,11 +39,19 @@ REFUSED_TYPES |= dict.fromkeys(
 class HostArray:
     """A buffer of numbers or booleans with one dimension or more. Its owner cannot resize it while this lives."""
 
-    def __init__(self, view: memoryview) -> None:
-        self._view, self._address, self._sort = view, address_of(view), SORTS[view.format[-1]]
+    def __init__(self, view: memoryview, code: str = "") -> None:
+        """`code` is the format of its elements, if that is not the view's."""
+        self._code = code or view.format
+        self._view, self._address, self._sort = view, address_of(view), SORTS[self._code[-1]]
         self._axes = list(zip(view.shape or (), view.strides or (), strict=True))
-        self._is_swapped = view.format.startswith(FOREIGN_ORDER)
+        self._is_swapped = self._code.startswith(FOREIGN_ORDER)
         self._known_kind = PLAIN_KINDS.get(self._sort)
+
+    def copy(self) -> "HostArray":
+        return _array_of(*self.__reduce__()[1])
+
+    def __reduce__(self) -> tuple[Any, tuple[bytes, str, int, tuple[int, ...]]]:
+        return _array_of, (self._view.tobytes(), self._code, self._view.itemsize, self._view.shape or ())
 
     @property
     def _kind(self) -> str:
@@ -85,6 +94,14 @@ class HostArray:
         return array("q", [self._address, *element, is_lent, len(self._axes), *sum(self._axes, ())])
 
 
+def _array_of(data: bytes, code: str, width: int, shape: tuple[int, ...]) -> HostArray:
+    """ctypes can give bytes any shape, also one with no elements. Pickles name this function."""
+    kind: Any = {1: ctypes.c_int8, 2: ctypes.c_int16, 4: ctypes.c_int32, 8: ctypes.c_int64}[width]
+    for count in reversed(shape):
+        kind *= count
+    return HostArray(memoryview(kind.from_buffer_copy(data)), code)
+
+
 @cache
 def _hint(kind: str, is_real: bool, rank: int, short_width: int) -> Type:
     element = types.FLOAT if is_real else ELEMENTS[kind]
@@ -112,6 +129,8 @@ def unwrapped(value: Any) -> Any:
         if hasattr(value, "__array__") and dtype is None:
             return unwrapped(value.__array__())
         return value
+    if view.format == "B" and view.itemsize > 1:  # That is how ctypes describes a union or a packed structure.
+        raise TypeError(RECORDS)
     if view.format.lstrip("@=<>!") not in SORTS or view.suboffsets:
         return getattr(value, "value", value) if not view.ndim else [*value] if dtype is None else value
     return HostArray(view) if view.ndim else _scalar(view)
@@ -135,6 +154,11 @@ def _refuse_gaps(value: Any) -> None:
     for kind in type(value).__mro__:
         if kind.__name__ in REFUSED_TYPES:
             raise TypeError(REFUSED_TYPES[kind.__name__])
+    element: Any = type(value)
+    while issubclass(element, ctypes.Array):
+        element = element._type_
+    if issubclass(element, ctypes.Structure | ctypes.Union):
+        raise TypeError(RECORDS)
     if hasattr(type(value), "filled") and value.mask.any():
         raise TypeError(MASKED)
     is_table = hasattr(type(value), "columns") and hasattr(type(value), "isna")
@@ -142,8 +166,10 @@ def _refuse_gaps(value: Any) -> None:
         dtype = getattr(column, "dtype", None)
         if problem := REFUSED_KINDS.get(getattr(dtype, "kind", "")):
             raise TypeError(problem)
-        # NumPy's own floats have _nan, which is a number.
-        if hasattr(dtype, "na_value") and column.isna().any():
+        # NumPy's own floats have _nan, which is a number. Before pandas 3, it also stood for a missing string.
+        holds_objects = getattr(dtype, "kind", "") == "O" and hasattr(column, "isna")
+        may_lack = hasattr(dtype, "na_value") or (holds_objects and any(isinstance(each, str) for each in column))
+        if may_lack and column.isna().any():
             raise TypeError(MISSING)
 
 

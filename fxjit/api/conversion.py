@@ -53,6 +53,11 @@ COMMON = {float, int, str, bool, list, tuple, dict, HostArray}
 OWN_KINDS = (numbers.Real, str, list, tuple, range, Mapping, Truth, Object, Error, Closure, NamedFunction)
 
 
+def is_own(value: Any) -> bool:
+    """Whether it is one of Python's own values or of ours, and so needs no unwrapping."""
+    return type(value) in COMMON or (isinstance(value, OWN_KINDS) and type(value).__name__ != "timedelta64")
+
+
 class Row(NamedTuple):
     """An object's kind is its shape, until that has a number."""
 
@@ -140,7 +145,7 @@ class Script:
 
     def _plain(self, value: Any) -> Any:
         if id(value) not in self._stand_ins:
-            if type(value) in COMMON or (isinstance(value, OWN_KINDS) and type(value).__name__ != "timedelta64"):
+            if is_own(value):
                 return value
             self._buffers.append(value)
             self._stand_ins[id(value)] = unwrapped(value)

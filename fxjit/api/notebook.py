@@ -22,9 +22,15 @@ class Cells:
         self._shell, self._workspace = shell, Workspace(Limits(), None, shell.user_ns)
         self._given: dict[str, Any] = {}
         self._count = 0
+        self._jupyters_cell: tuple[str, int] | None = None  # Its identity, and which run of it this is.
+        self._cell_numbers: dict[str, int] = {}
 
     def register(self) -> None:
         self._shell.register_magic_function(self.fx, "cell", "fx")
+        self._shell.events.register("pre_run_cell", self._note_cell)
+
+    def _note_cell(self, info: Any) -> None:
+        self._jupyters_cell = (identity, self._count + 1) if (identity := getattr(info, "cell_id", None)) else None
 
     def fx(self, line: str, cell: str) -> None:
         """Runs a cell of Fx. Each expression is printed, and each definition is kept and becomes a Python variable.
@@ -34,6 +40,10 @@ class Cells:
         if line.split() not in ([], ["--arrays"]):
             raise UsageError(f"%%fx takes only --arrays, not {line.strip()}")
         self._count += 1
+        # A front end that gives its cells no identity leaves only the text to know one again by.
+        running = self._workspace.session.pool.cell
+        identity, running.run = self._jupyters_cell or (cell, self._count)
+        running.number = self._cell_numbers.setdefault(identity, self._count)
         try:
             if line.split():
                 self._workspace.session.give_arrays()
@@ -56,6 +66,8 @@ class Cells:
             raise UsageError("\n".join([str(error), *getattr(error, "__notes__", ())])) from None
         except (LimitError, TypeError, ValueError, ImportError) as error:
             raise UsageError(str(error)) from None
+        finally:
+            running.number = 0
 
     def _share(self, fresh: set[str]) -> None:
         """A variable that Python has assigned since is left alone, unless this cell defines it."""

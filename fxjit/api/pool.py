@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from fxjit.core.limits import Limits
 from fxjit.core.locks import COMPILER
-from fxjit.engine.runs import Module, Run, Runs
+from fxjit.engine.runs import Cell, Module, Run, Runs
 
 _POOLS: "weakref.WeakSet[Pool]" = weakref.WeakSet()
 
@@ -24,7 +24,7 @@ class Pool:
         self, modules: list[Module], constants: dict[str, int], global_count: int, limits: Limits, takes_turns: bool
     ) -> None:
         self.idle: list[Run] = []
-        self.takes_turns = takes_turns
+        self.takes_turns, self.cell = takes_turns, Cell()
         self._modules, self._constants, self._settings = modules, constants, (global_count, limits, takes_turns)
         self._runs: Runs | None = None
         self._turn = threading.RLock()
@@ -40,7 +40,7 @@ class Pool:
     def _all_runs(self) -> Runs:
         if self._runs is None:
             with COMPILER:
-                self._runs = self._runs or Runs(self._modules[0], self._constants, *self._settings)
+                self._runs = self._runs or Runs(self._modules[0], self._constants, *self._settings, self.cell)
         return self._runs
 
     def borrowed(self) -> AbstractContextManager[Run]:

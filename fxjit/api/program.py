@@ -11,6 +11,7 @@ from typing import Any
 
 from fxjit.api.dialects import DIALECTS
 from fxjit.api.functions import Function, external, value_of
+from fxjit.api.snapshots import snapshot
 from fxjit.core.files import read_source
 from fxjit.core.limits import LARGEST_SIZE, MOST_THREADS, SMALLEST_SIZE, Limits
 from fxjit.core.locks import compiling
@@ -27,7 +28,8 @@ _unpickled: OrderedDict[str, "Program"] = OrderedDict()
 
 @dataclass(frozen=True)
 class Recipe:
-    """All that it takes to make a program again, anywhere. `imports` fills up as they are first read."""
+    """All that it takes to make a program again, anywhere. `imports` fills up as they are first read, and
+    `externals` that are used are replaced by copies."""
 
     name: str
     source: bytes
@@ -86,15 +88,18 @@ class Program:
             )
             self._globals = self._core.names if self._core.exports is None else self._core.exports
             limits = Limits(recipe.stack_size, recipe.max_memory, recipe.threads)
+            declared = {name: target for name, target in self._core.names.items() if target.body is externals.get(name)}
+            values = {
+                name: snapshot(recipe.externals[name]) for name in declared if not callable(recipe.externals[name])
+            }
+            recipe.externals.update(values)
             self._session = Session(self._core, limits, [*recipe.externals.values()])
         if self._dialect:
             self._session.run_steps()
         if recipe.arrays:
             self._session.give_arrays()
-        for name, value in recipe.externals.items():
-            target = self._core.names.get(name)
-            if target and target.body is externals[name] and not callable(value):
-                self._session.expect(target, value)
+        for name, value in values.items():
+            self._session.expect(declared[name], value)
 
     def __getattr__(self, name: str) -> Any:
         target = None if name.startswith("_") else self._globals.get(name)

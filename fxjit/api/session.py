@@ -67,6 +67,7 @@ class Session:
     ) -> None:
         self.numbering = Numbering()
         self.hints: dict[Hashable, Type] = {}
+        self._expected_shapes: list[Shape] = []  # Of the objects in those hints.
         self._hosted = hosted
         self._checking = bool(os.environ.get(CHECKING_VARIABLE))
         self.constants = runtime(self._checking).constants
@@ -108,7 +109,9 @@ class Session:
 
     def expect(self, target: core.Global, value: Any) -> None:
         """Notes what a global from outside will be like, and refuses now what cannot be converted."""
-        self.hints[target] = self._script([value]).hint_for(value, self.hints)
+        script = self._script([value])
+        self.hints[target] = script.hint_for(value, self.hints)
+        self._expected_shapes += script.shapes
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
@@ -117,13 +120,16 @@ class Session:
     def _compile(self, request: Request, advice: Advice = NO_ADVICE) -> Module:
         with compiling(), waiting():
             program = request.program
-            host = Host({program.steps[0]: request.hints}, self.hints, [*self.numbering.shapes, *request.shapes])
+            host = Host({program.steps[0]: request.hints}, self.hints, self._shapes_with(request.shapes))
             objects = compile_program(program, LEVEL, self._checking, host, self.numbering, NO_SWITCHES, None, advice)
             if self.numbering.global_count > self._global_count:
                 raise LimitError(f"more than {self._global_count:,} globals have been defined")
             self._modules.append(module := Module(objects, len(self._modules) + 1))
             self._requests[guards_of(module.program)] = module, request
             return module
+
+    def _shapes_with(self, further: Sequence[Shape]) -> list[Shape]:
+        return [*self.numbering.shapes, *self._expected_shapes, *further]
 
     def _recompiled(self, guards: int) -> Module | None:
         """The module whose guards these are, without the guesses that keep failing."""
@@ -146,7 +152,7 @@ class Session:
         script, members = self._arguments(target, arguments), dict(self.hints)
         step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
         return replace(self.program, steps=[step, *self._context]), Host(
-            {step: hints}, members, [*self.numbering.shapes, *script.shapes]
+            {step: hints}, members, self._shapes_with(script.shapes)
         )
 
     def _script(self, values: Sequence[Any]) -> Script:

@@ -11,6 +11,7 @@ from typing import Any
 
 from fxjit.api.functions import external
 from fxjit.api.session import LEVEL, Compiled, Session
+from fxjit.api.snapshots import snapshot
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.limits import Limits
@@ -86,8 +87,9 @@ class Workspace:
             added = [item for item in file.items if is_typed or isinstance(item, syntax.Defining)]
             for item in fresh.values():
                 if isinstance(item, syntax.Definition) and not item.body and (name := item.head.name) in self._outside:
-                    externals[name] = external(name, self._outside[name], len(self._hosted))
-                    self._hosted.append(self._outside[name])
+                    value = self._outside[name]
+                    externals[name] = external(name, value, len(self._hosted))
+                    self._hosted.append(value if callable(value) else snapshot(value))
             return link(replace(file, items=kept + added), externals, Steps.ECHO)
 
         return accepted(Files(self._encoding).program(source, self.dialect if is_typed else None, with_earlier)), fresh

@@ -61,7 +61,7 @@ def bench(options: Options) -> int:
     agree = native[1:3] == reference[1:3] if finished else None if native.output.startswith(reference.output) else False
     figures = {
         "file": name,
-        "arguments": options.arguments,
+        "arguments": [each.decode(errors="replace") for each in options.arguments],
         "compile_seconds": compile_seconds,
         "native_seconds": native.seconds,
         "interpreter_seconds": reference.seconds,

@@ -32,15 +32,16 @@ def build(options: Options) -> int:
         code = executable_object(program, options.level, cpu, limits, switches(options, program), DebugInfo(name))
     report_timings(options)
     with tempfile.TemporaryDirectory() as folder:
-        with open(os.path.join(folder, "program.o"), "wb") as file:
+        code_path, linked_path = os.path.join(folder, "program.o"), os.path.join(folder, "program")
+        with open(code_path, "wb") as file:
             file.write(code)
         linked = subprocess.run(
-            [*compiler, "program.o", "-o", "program", "-lm", "-lrt", "-pthread"], cwd=folder, capture_output=True
+            [*compiler, code_path, "-o", linked_path, "-lm", "-lrt", "-pthread"], capture_output=True
         )
         if linked.returncode:
             raise Refusal(
                 error_line(f"{compiler[0]} could not link the program") + linked.stderr.decode(errors="replace"), FAILED
             )
-        with open(os.path.join(folder, "program"), "rb") as executable:
+        with open(linked_path, "rb") as executable:
             write_file(executable.read(), options.output, 0o777)
     return 0

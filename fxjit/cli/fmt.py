@@ -7,7 +7,7 @@ from fxjit.cli.front import refusing
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal, write_file
 from fxjit.cli.run import read_listed
-from fxjit.core.files import write_whole
+from fxjit.core.files import real_path, write_whole
 from fxjit.core.limits import FAILED, REFUSED
 from fxjit.core.terminal import complain, error_line
 from fxjit.frontend.languages import language_of
@@ -48,5 +48,5 @@ def _format(path: str, options: Options) -> int:
         # Replacing asks only the folder's permission, and would put a plain file in a device's stead.
         if not (os.path.isfile(path) and os.access(path, os.W_OK)):
             raise PermissionError(errno.EACCES, "it is no file that may be written")
-        write_whole(os.path.realpath(path), new, like=os.stat(path))
+        write_whole(real_path(path), new, like=os.stat(path))
     return 0

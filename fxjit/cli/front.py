@@ -9,7 +9,7 @@ from fxjit.cli.options import Options, UsageError
 from fxjit.cli.reporting import Refusal
 from fxjit.core.depth import deep_recursion
 from fxjit.core.diagnostics import CompileError, Diagnostic, TooLarge, position
-from fxjit.core.files import read_source
+from fxjit.core.files import read_source, real_path
 from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, REFUSED, VERIFYING_VARIABLE
 from fxjit.core.nodes import OnSlip, Program
 from fxjit.core.progress import LINE, waiting
@@ -57,7 +57,7 @@ def load_sparing(name: str, source: bytes, options: Options) -> Program:
     """For a command that writes a file, which must not be one of the sources."""
 
     def spare(path: str) -> str:
-        if options.output and os.path.realpath(options.output) == os.path.realpath(path):
+        if options.output and real_path(options.output) == real_path(path):
             raise UsageError(f"-o {options.output} would overwrite a source file of the program")
         return path
 

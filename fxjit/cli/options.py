@@ -108,7 +108,6 @@ COMPANIONS = {
 }
 PASS_ACTIONS = ("off", "print", "verify")
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
-STRAY_BYTES = dict.fromkeys(range(0xDC80, 0xDD00), 0xFFFD)
 
 
 class UsageError(Exception):
@@ -119,7 +118,7 @@ class Options:
     command = "run"
     file = ""
     code: str | None = None
-    arguments: list[str]
+    arguments: list[bytes]
     files: list[str]  # The same words, as paths.
     interprets = False
     level = 3
@@ -193,10 +192,7 @@ def parse_options(words: list[str]) -> Options:
     if positionals and options.command in ("explain", "build"):
         raise UsageError(f"fxjit {options.command} takes one FILE, and no arguments for it")
     options.files = positionals
-    # Arguments are UTF-8 whatever the locale says.
-    options.arguments = [
-        os.fsencode(word).decode(errors="surrogateescape").translate(STRAY_BYTES) for word in positionals
-    ]
+    options.arguments = [os.fsencode(word) for word in positionals]
     return options
 
 

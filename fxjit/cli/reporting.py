@@ -2,7 +2,7 @@
 
 import os
 
-from fxjit.core.files import write_all, write_whole
+from fxjit.core.files import real_path, write_all, write_whole
 from fxjit.core.limits import REFUSED
 
 
@@ -27,7 +27,7 @@ def write_file(data: bytes, path: str | None, mode: int = 0o666) -> None:
             with open(path, "wb") as device:
                 device.write(data)
         else:
-            write_whole(os.path.realpath(path), data, mode)
+            write_whole(real_path(path), data, mode)
     except OSError as failure:
         raise OSError(failure.errno, failure.strerror, f"cannot write to {path or 'standard output'}") from None
 

@@ -10,6 +10,7 @@ from itertools import count
 from fxjit import __version__
 from fxjit.codegen.text import escaped
 from fxjit.core import nodes as core
+from fxjit.core.files import current_folder
 from fxjit.core.source import Place
 from fxjit.specialize.ir.nodes import Origin, Routine
 
@@ -38,7 +39,7 @@ class DebugInfo:
         return self._nodes[key][0]
 
     def _file(self, name: str) -> str:
-        folder = _quoted(os.getcwd() if os.path.exists(name) else "")
+        folder = _quoted(current_folder() if os.path.exists(name) else "")
         return self._node(f"!DIFile(filename: {_quoted(name)}, directory: {folder})")
 
     def _subprogram(self, key: Routine | core.Function, name: str, place: Place | None) -> str:

@@ -15,6 +15,18 @@ def bundled(name: str) -> str:
     return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(PACKAGE), name)
 
 
+def current_folder() -> str:
+    """It is "" once it has been removed, which need not stop anything."""
+    try:
+        return os.getcwd()
+    except FileNotFoundError:
+        return ""
+
+
+def real_path(path: str) -> str:
+    return os.path.realpath(path) if os.path.isabs(path) or current_folder() else path
+
+
 def user_folder(variable: str, default: str) -> str:
     """fxjit's folder within the one that an XDG variable names."""
     home = os.environ.get(variable, "")

@@ -8,9 +8,13 @@ import sys
 
 BINARY = getattr(os, "O_BINARY", 0)
 MACHINES = ("x86_64", "aarch64")
-CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags", b"Features", b"CPU part")
+CPU_FIELDS = (b"Features", b"CPU implementer", b"CPU part")
+# A C function that runs CPUID on an array of eax, ebx, ecx and edx: it saves rbx, loads two and stores all four.
+CPUID = bytes.fromhex("53 8b07 8b4f08 0fa2 8907 895f04 894f08 89570c 5b c3")
+CPUID_LEAVES = ((0, 0), (1, 0), (7, 0), (7, 1), (0xD, 0), (0x80000001, 0))  # The vendor, the model and its features.
 C_LIBRARIES = ("libc", "libm", "librt", "libpthread")
 TOOLS = ("gdb", "gdbserver", "lldb", "perf")
+MFD_CLOEXEC = 1
 ASSUMED_MEMORY = 8 << 30
 UNLIMITED = 1 << 62
 
@@ -41,7 +45,10 @@ def loaded_c_libraries() -> list[str]:
 
 
 def cpu_identity() -> list[bytes]:
+    """From where LLVM has it. On x86 that is the processor itself, which under valgrind is not the kernel's."""
     try:
+        if sys.platform == "linux" and os.uname().machine == "x86_64":
+            return _cpuid_leaves()
         with open("/proc/cpuinfo", "rb", buffering=0) as file:
             first = file.read(8192).partition(b"\n\n")[0]
     except OSError:
@@ -49,10 +56,30 @@ def cpu_identity() -> list[bytes]:
     return [line for line in first.split(b"\n") if line.startswith(CPU_FIELDS)]
 
 
+def _cpuid_leaves() -> list[bytes]:
+    import ctypes
+    import mmap
+
+    code = mmap.mmap(-1, len(CPUID), mmap.MAP_PRIVATE, mmap.PROT_READ | mmap.PROT_WRITE | mmap.PROT_EXEC)
+    code.write(CPUID)
+    cpuid = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(ctypes.addressof(ctypes.c_char.from_buffer(code)))
+    found = []
+    for leaf, subleaf in CPUID_LEAVES:
+        cpuid(registers := (ctypes.c_uint32 * 4)(leaf, 0, subleaf, 0))
+        if leaf == 1:
+            registers[1] = 0  # It says which core this is.
+        found.append(bytes(registers))
+    return found
+
+
 def memory_file() -> int:
     """A descriptor of a new file in memory. It never takes the number of a standard stream that is closed."""
+    import ctypes  # A Python that was built against an old C library has no `os.memfd_create`.
+
     low = []
-    descriptor = os.memfd_create("fxjit")
+    descriptor: int = ctypes.CDLL(None, use_errno=True).memfd_create(b"fxjit", MFD_CLOEXEC)
+    if descriptor < 0:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
     while descriptor < 3:
         low.append(descriptor)
         descriptor = os.dup(descriptor)

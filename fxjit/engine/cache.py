@@ -6,9 +6,8 @@ identity (`core/identity.py`), under which the code is kept. So texts that diffe
 """
 
 import marshal
-import os
 
-from fxjit.core.files import read_source
+from fxjit.core.files import read_source, real_path
 from fxjit.core.store import STORE, digest
 from fxjit.engine.loading import Executable, load_library, load_objects
 
@@ -36,9 +35,9 @@ class Text:
 
     def state(self, path: str) -> tuple[str, str, str]:
         try:
-            return path, os.path.realpath(path), digest(self.read(path))
+            return path, real_path(path), digest(self.read(path))
         except OSError:
-            return path, os.path.realpath(path), ""
+            return path, real_path(path), ""
 
 
 class CachedProgram:
@@ -48,7 +47,7 @@ class CachedProgram:
         self.text = self.compiled_text = Text(source, {})
         self.hot_after = 0.0  # For quick code: the seconds that it may run.
         self._options, self._has_lines, self._identity = options, has_lines, ""
-        self._key = repr(("text", name, os.path.realpath(name), options)).encode() + source
+        self._key = repr(("text", name, real_path(name), options)).encode() + source
 
     def recall_text(self) -> Warnings | None:
         """None if it has to go through the front end."""

@@ -33,7 +33,7 @@ class Executable:
 
     def run(
         self,
-        arguments: list[str],
+        arguments: list[bytes],
         limits: Limits,
         recompile: Callable[[int], Executable | None] | None = None,
         moves: Callable[[], dict[Position, Position]] = dict,
@@ -48,7 +48,7 @@ class Executable:
 
         if warming:
             warming.connect(self._hook(lambda _: warming.start_compiling()), self._hook(lambda _: warming.optimised()))
-        texts = (ctypes.c_char_p * len(arguments))(*[argument.encode() for argument in arguments])
+        texts = (ctypes.c_char_p * len(arguments))(*arguments)
         # As `Settings` in runtime/host/main.py.
         settings = [limits.stack_size, limits.max_memory, limits.threads]
         settings += [patience(), self._hook(recompile)] if recompile else [0, 0]

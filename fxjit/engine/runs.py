@@ -28,6 +28,12 @@ _INT = ctypes.c_int64
 _MESSAGE, _ANSWER = struct.Struct("7q"), struct.Struct("3q")
 
 
+class Cell(ctypes.Structure):
+    """As in `runtime/run/session.py`."""
+
+    _fields_ = (("number", _INT), ("run", _INT))
+
+
 class Module:
     """Compiled code in this process. `steps` are the words of its program's steps, which are functions."""
 
@@ -71,12 +77,20 @@ class Runs:
     """
 
     def __init__(
-        self, module: Module, constants: dict[str, int], global_count: int, limits: Limits, shares_globals: bool
+        self,
+        module: Module,
+        constants: dict[str, int],
+        global_count: int,
+        limits: Limits,
+        shares_globals: bool,
+        cell: Cell,
     ) -> None:
-        self._module, self._constants = module, constants
+        self._module, self._constants, self._cell = module, constants, cell
         self._settings = global_count, limits.stack_size, limits.max_memory, limits.threads
         standard_input = ctypes.addressof(_standard_input(constants["INPUT_BYTES"]))
-        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(standard_input, shares_globals, patience())
+        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(
+            standard_input, shares_globals, patience(), ctypes.addressof(cell)
+        )
         self._open: set[int] = set()
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.
         weakref.finalize(self, _close_all, module, self._session, self._open).atexit = False

@@ -19,6 +19,7 @@ from fxjit.core.terminal import complain, error_line
 from fxjit.interpreter import containers, limbs, numbers, values
 from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, OutOfStack, Stop
 from fxjit.interpreter.containers import TAKE_TEXTS
+from fxjit.interpreter.fatal_signals import flushing_first
 from fxjit.interpreter.reports import is_slip, slip_report
 from fxjit.interpreter.streams import Streams
 from fxjit.interpreter.texts import string
@@ -32,7 +33,7 @@ PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES
 
 
 def interpret(
-    program: core.Program, arguments: list[str], limits: Limits, kind: "type[Evaluator] | None" = None
+    program: core.Program, arguments: list[bytes], limits: Limits, kind: "type[Evaluator] | None" = None
 ) -> int:
     """Runs the program, and gives its exit code."""
     budget = Budget(limits)
@@ -41,11 +42,11 @@ def interpret(
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)  # Collections would spend their time walking deep recursions.
     try:
-        with deep_recursion():
+        with deep_recursion(), flushing_first(streams.flush_and):
             stop = _attempt(evaluator.run)
+            stop = _attempt(streams.flush) or stop
     finally:
         gc.set_threshold(*thresholds)
-    stop = _attempt(streams.flush) or stop
     if stop and stop.message is not None:
         complain(error_line(stop.message, stop.place) + evaluator.chain(stop.calls))
     return stop.code if stop else 0

@@ -7,7 +7,7 @@ import stat
 import time
 from collections.abc import Callable
 
-from fxjit.core.files import read_some, write_all
+from fxjit.core.files import read_some, real_path, write_all
 from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
 from fxjit.core.system import BINARY
@@ -21,16 +21,21 @@ STDIN, STDOUT, STDERR = 0, 1, 2
 BUFFER_BYTES = 1 << 16
 UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 NOT_TEXT = "not UTF-8, or UTF-16 with a byte-order mark"
+LOST_BYTE = "the name is from an argument that is not UTF-8, so a byte of it has been lost"
+STRAY_BYTES = dict.fromkeys(range(0xDC80, 0xDD00), "\ufffd")
 
 
 class Streams:
-    def __init__(self, arguments: list[str], budget: Budget) -> None:
-        self._arguments = arguments
+    def __init__(self, arguments: list[bytes], budget: Budget) -> None:
+        self._arguments = [each.decode(errors="surrogateescape").translate(STRAY_BYTES) for each in arguments]
+        self._has_lost_bytes = [each.encode() for each in self._arguments] != arguments
+        self._is_writing = False
+        self._after_writing: Callable[[], None] | None = None
         self._budget = budget
         self._output = bytearray()
         self._input = bytearray()
         self._by_line = os.isatty(STDOUT)
-        self._written: set[bytes | tuple[int, int]] = set()
+        self._written: set[str | tuple[int, int]] = set()
 
     def primitives(self) -> dict[str, Callable[..., Value]]:
         return {
@@ -47,6 +52,7 @@ class Streams:
         }
 
     def flush(self) -> None:
+        self._is_writing = True
         pending, self._output = self._output, bytearray()
         try:
             write_all(STDOUT, pending)
@@ -54,6 +60,16 @@ class Streams:
             raise Stop(PIPE_CLOSED) from None
         except OSError as failure:
             raise Stop(FAILED, f"cannot write to standard output: {failure.strerror}") from None
+        finally:
+            self._is_writing = False
+            if self._after_writing:
+                self._after_writing()
+
+    def flush_and(self, action: Callable[[], None]) -> None:
+        """For the handler of a signal, which may have come in the middle of a flush."""
+        self._after_writing = action
+        if not self._is_writing:
+            self.flush()
 
     def _emit(self, text: str) -> str:
         self._output += text.encode()
@@ -67,7 +83,7 @@ class Streams:
             if path == "stderr":
                 write_all(STDERR, text.encode())
                 return ""
-            descriptor = _open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+            descriptor = self._open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
             try:
                 self._empty_if_new(descriptor, path)
                 write_all(descriptor, text.encode())
@@ -77,11 +93,20 @@ class Streams:
             return Error(f"fputs: {path}: {failure.strerror}", place)
         return ""
 
+    def _open(self, path: str, flags: int) -> int:
+        if path in ("stdin", "stdout", "stderr"):
+            raise OSError(errno.EBADF, os.strerror(errno.EBADF))
+        if "\0" in path:
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+        if self._has_lost_bytes and "\ufffd" in path:
+            raise OSError(errno.EILSEQ, LOST_BYTE)
+        return os.open(path.encode(), flags | BINARY, 0o666)
+
     def _empty_if_new(self, descriptor: int, path: str) -> None:
         """A file is known again by its resolved path, or, if it has hard links, by its inode."""
         status = os.fstat(descriptor)
         if stat.S_ISREG(status.st_mode):
-            resolved, inode = os.path.realpath(path.encode()), (status.st_dev, status.st_ino)
+            resolved, inode = real_path(os.fsdecode(path.encode())), (status.st_dev, status.st_ino)
             is_known = resolved in self._written or (status.st_nlink > 1 and inode in self._written)
             self._written.update([resolved, inode])
             if not is_known:
@@ -94,7 +119,7 @@ class Streams:
                 data, self._input = self._input, bytearray()
                 self._read_rest(STDIN, data)
             else:
-                data, descriptor = bytearray(), _open(path, os.O_RDONLY)
+                data, descriptor = bytearray(), self._open(path, os.O_RDONLY)
                 try:
                     self._read_rest(descriptor, data)
                 finally:
@@ -146,14 +171,6 @@ def _give_up(error: Error) -> str:
     stop = Stop(FAILED, with_remark(error), error.place)
     stop.calls = error.calls
     raise stop
-
-
-def _open(path: str, flags: int) -> int:
-    if path in ("stdin", "stdout", "stderr"):
-        raise OSError(errno.EBADF, os.strerror(errno.EBADF))
-    if "\0" in path:
-        raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
-    return os.open(path.encode(), flags | BINARY, 0o666)
 
 
 def _decode(data: bytearray) -> str | None:

@@ -152,7 +152,7 @@ def copied_wholes(array: HostArray, target: Ptr[I32], data: Bytes, count: int, s
     excess = 0
     if array.sort == SIGNED and array.width == 8 and stride == 8 and not array.is_swapped:
         for index in range(count):
-            whole = cast(Ptr[Raw], data)[index]
+            whole = eight_bytes(data + 8 * index)
             target[index], excess = whole, excess | whole + (1 << 31)
         return unsigned_less(excess, 1 << 32)
     is_signed, width, is_swapped = array.sort == SIGNED, array.width, array.is_swapped != 0

@@ -7,7 +7,7 @@ from typing import cast
 
 from ..calls.functions import call
 from ..calls.recompiling import change_over
-from ..io.files import forget_files
+from ..io.written_files import forget_files
 from ..machine import libc
 from ..machine.subset import (
     Array,

@@ -7,9 +7,9 @@ from typing import cast
 
 from ..calls.functions import call
 from ..calls.recompiling import change_over
-from ..io.files import forget_files
-from ..io.journal import forget_outcome
+from ..io.journal import check_caught_up, forget_outcome, start_replaying
 from ..io.reports import complain, position_of
+from ..io.written_files import forget_files
 from ..machine import libc
 from ..machine.quotas import usable_cores
 from ..machine.subset import (
@@ -34,11 +34,12 @@ from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling
 from ..run.session import Input, Session, Warming
 from ..run.state import Run
-from ..run.termination import EXHAUSTED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
+from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
 from ..run.warming import start_warming
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
 from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
+from .fatal_signals import flush_first, heed_fatal_signals, leave_fatal_signals
 
 SIGPIPE = 13
 START_AGAIN = -1
@@ -81,13 +82,16 @@ def run_whole(program: Program, settings: Settings) -> int:
     set_bytes(session, 0, size_of(Session))
     session.input, session.warming = the(Input), settings.warming
     session.may_have_moved = int(address(settings.relocate) != 0)
+    heed_fatal_signals()
     exit_code = run_once(session, program, settings)
     if exit_code == START_AGAIN:
         session.warming = cast(Warming, 0)
+        start_replaying(session)
         better = call_host_function(settings.warming.optimised, settings.warming)
         exit_code = (
             INTERRUPTED if better < 0 else run_once(session, cast(Program, better) if better else program, settings)
         )
+    leave_fatal_signals()
     while session.first_outcome:
         forget_outcome(session)
     forget_files(session)
@@ -104,6 +108,7 @@ def run_once(session: Session, program: Program, settings: Settings) -> int:
         return EXHAUSTED
     run.argument_count, run.argument_texts = settings.argument_count, settings.argument_texts
     run.patience = settings.patience
+    flush_first(run)
     if session.warming:
         start_warming(run)
     if PROFILING:
@@ -114,6 +119,7 @@ def run_once(session: Session, program: Program, settings: Settings) -> int:
     if PROFILING:
         stop_sampling()
     exit_code = report_end(run, settings)
+    flush_first(cast(Run, 0))
     close_run(run)
     return exit_code
 
@@ -141,6 +147,8 @@ def report_end(run: Run, settings: Settings) -> int:
     """Generic code takes more stack and more memory, so only optimised code can be said to have run out."""
     if not run.has_ended:
         run.exit_code = INTERRUPTED
+    elif run.chose_exit or run.exit_code <= FAILED:
+        check_caught_up(run)
     write_pending(run)
     is_cut_short = run.exit_code == SUPERSEDED or (run.exit_code == EXHAUSTED and not run.session.is_in_effect)
     if is_cut_short and run.session.warming and not run.chose_exit:

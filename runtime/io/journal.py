@@ -2,33 +2,43 @@
 
 Nothing else that a program does can be seen, or can differ between two runs. So the second run skips as much output as
 the first one wrote, and its reads and writes of files only give what they gave then, until it has caught up.
+
+Both runs keep a hash of their effects so far. Were a fault of the compiler's to drop or move one, the second would be
+given the wrong answers. So it stops instead, before it has done anything new.
 """
 
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import Word, copy_bytes, inline, size_of
+from ..machine.subset import Bytes, Word, cold, copy_bytes, inline, literal, size_of
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.session import Outcome, Session
 from ..run.state import Run
-from ..run.termination import out_of_memory
+from ..run.termination import COMPILER_FAILED, leave, out_of_memory
+from ..run.warming import insist_on_optimised_code
 from ..values.elements import list_of_words, width_of
 from ..values.errors import error, message
+from ..values.strings import mixed, text_hash
 from ..values.words import is_err, sequence
+
+EMIT = 1
+READ_LINE = 2
+READ_FILE = 3
+WRITE_FILE = 4
+
+# In bytes. With more than this in its journal, a run goes over to optimised code before it adds to that.
+LONGEST_JOURNAL = 32 << 20
 
 
 @inline
-def was_emitted(session: Session) -> bool:
+def was_emitted(run: Run, text: Word) -> bool:
     """Asked once for each piece of output."""
-    if session.warming:
-        session.emitted += 1
-    elif session.emitted:
-        session.emitted -= 1
-        return True
-    return False
+    if not (run.session.warming or run.session.effects_left):
+        return False
+    return is_replayed(run, EMIT, literal(""), text)
 
 
-def begin_effect(run: Run) -> bool:
+def begin_effect(run: Run, effect: int, path: Word, text: Word) -> bool:
     """Whether it is to be done, and not just replayed.
 
     Half an effect cannot be replayed. So one that is recorded has all the heap to itself, and if it still runs out of
@@ -36,14 +46,54 @@ def begin_effect(run: Run) -> bool:
     """
     session = run.session
     if not session.warming:
-        return not session.first_outcome
+        return not (session.effects_left and is_replayed(run, effect, path, text))
+    if session.journal_size > LONGEST_JOURNAL:
+        insist_on_optimised_code(run)
+    is_replayed(run, effect, path, text)
     session.is_in_effect = 1
     run.memory_left += session.warming.heap_size
     return True
 
 
+def is_replayed(run: Run, effect: int, path: Word, text: Word) -> bool:
+    """Counts an effect of the first run, or checks one of the second."""
+    session = run.session
+    session.history = mixed(mixed(mixed(session.history, effect), text_hash(path)), text_hash(text))
+    if session.warming:
+        session.effects_left += 1
+        return False
+    session.effects_left -= 1
+    outcome = session.first_outcome
+    is_expected = effect == EMIT or (outcome.history == session.history if outcome else False)
+    if not is_expected or (not session.effects_left and session.history != session.first_history):
+        note_out_of_step(run)
+        leave(run, COMPILER_FAILED)
+    return True
+
+
+def start_replaying(session: Session) -> None:
+    session.first_history, session.history = session.history, 0
+
+
+def check_caught_up(run: Run) -> None:
+    """For a run that has come to an end of its own."""
+    if run.session.effects_left and not run.session.warming:
+        note_out_of_step(run)
+
+
+@cold
+def note_out_of_step(run: Run) -> None:
+    run.exit_code, run.complaint_site = COMPILER_FAILED, 0
+    run.complaint = cast(
+        Bytes,
+        b"the optimised code does not repeat the input and output that the run has done so far\n"
+        b"hint: this is a fault in fxjit, not in your program. Try -O0 or --interpret, and please report it",
+    )
+    run.complaint_size = libc.strlen(run.complaint)
+
+
 def recorded(run: Run, result: Word) -> Word:
-    """Ends an effect, which has given a string or an error."""
+    """Ends an effect, which has given a string or an error. What is kept of that counts as a part of the heap."""
     session = run.session
     if not session.warming:
         return result
@@ -54,7 +104,7 @@ def recorded(run: Run, result: Word) -> Word:
     let_interrupt(run)
     if not outcome:
         out_of_memory(run)
-    outcome.next, outcome.is_error = cast(Outcome, 0), int(is_err(result))
+    outcome.next, outcome.history, outcome.is_error = cast(Outcome, 0), session.history, int(is_err(result))
     outcome.kind, outcome.length = text.kind, text.length
     copy_bytes(outcome.data, text.items, size)
     if session.first_outcome:
@@ -62,7 +112,8 @@ def recorded(run: Run, result: Word) -> Word:
     else:
         session.first_outcome = outcome
     session.last_outcome, session.is_in_effect = outcome, 0
-    run.memory_left -= session.warming.heap_size
+    session.journal_size += size_of(Outcome) + size
+    run.memory_left -= session.warming.heap_size + size_of(Outcome) + size
     if run.memory_left < 0:
         out_of_memory(run)
     return result

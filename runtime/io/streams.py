@@ -23,9 +23,10 @@ from ..values.sequences import concatenate
 from ..values.strings import followed_by, search
 from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from ..values.words import is_err, sequence
-from .journal import begin_effect, recorded, replayed, was_emitted
+from .journal import READ_LINE, begin_effect, recorded, replayed, was_emitted
 
 READ_BYTES = 1 << 16
+LOST_BYTE = 1 << 16  # In place of the number of a failure.
 # A run that waits for input looks up this often, since another thread may have read its line for it.
 WAITING_MILLISECONDS = 200
 
@@ -48,7 +49,7 @@ def clock(run: Run) -> float:
 
 
 def emit(run: Run, word: Word) -> Word:
-    if was_emitted(run.session):
+    if was_emitted(run, word):
         return literal("")
     text = sequence(word)
     for index in range(text.length):
@@ -64,7 +65,12 @@ def emit(run: Run, word: Word) -> Word:
 def file_error(run: Run, function: Word, path: Word, failure: int, site: int) -> Word:
     """A failure of 0 means that the bytes were not text."""
     hold_interrupt(run)
-    cause = c_text(run, libc.strerror(failure)) if failure else literal("not UTF-8, or UTF-16 with a byte-order mark")
+    if failure == LOST_BYTE:
+        cause = literal("the name is from an argument that is not UTF-8, so a byte of it has been lost")
+    elif failure:
+        cause = c_text(run, libc.strerror(failure))
+    else:
+        cause = literal("not UTF-8, or UTF-16 with a byte-order mark")
     let_interrupt(run)
     return error(run, concatenate(run, followed_by(run, followed_by(run, function, path), literal(": ")), cause), site)
 
@@ -128,7 +134,7 @@ def read_standard_input(run: Run, site: int) -> Word:
 
 
 def read_line(run: Run, site: int) -> Word:
-    if not begin_effect(run):
+    if not begin_effect(run, READ_LINE, literal(""), literal("")):
         return replayed(run, site)
     flush(run)
     line = next_line(run, lock_input(run), site)

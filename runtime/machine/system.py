@@ -10,6 +10,7 @@ STACK_MARGIN = 1 << 22
 READ_AND_WRITE = 3
 PRIVATE_UNRESERVED_MEMORY = 0x4022
 MADV_DONTNEED = 4
+SIG_DFL = 0
 SA_SIGINFO = 4
 SA_NODEFER = 0x40000000
 ACTION_BYTES = 256
@@ -50,6 +51,13 @@ def handle_signal(number: int, handler: object, earlier: object) -> None:
     set_bytes(action, 0, ACTION_BYTES)
     action.handler, action.options = address(handler), SA_NODEFER | SA_SIGINFO
     libc.sigaction(number, action, earlier)
+
+
+def die_by(number: int) -> None:
+    """The first process of a container is not ended by a signal that it does not handle."""
+    libc.signal(number, cast(Bytes, SIG_DFL))
+    libc.kill(libc.getpid(), number)
+    libc._exit(128 + number)
 
 
 def new_stack(size: int) -> Bytes:

@@ -44,22 +44,34 @@ class Outcome(Struct):
     """What a read or a write of a file gave: a string, or the message of an error."""
 
     next: "Outcome"
+    history: int
     is_error: int
     kind: int
     length: int
     data: Array[U8]
 
 
+class Cell(Struct):
+    """Which cell of a notebook is at work, or 0; and a number that is another each time that a cell is run."""
+
+    number: int
+    run: int
+
+
 class Session(Struct):
-    """What the runs of one program share. The host fills in the first three fields, and zeroes the rest."""
+    """What the runs of one program share. The host fills in the first four fields, and zeroes the rest."""
 
     input: Input
     shares_globals: int  # Its runs take turns, and are linked from `first_run`.
     patience: int
+    cell: Cell
     first_run: "Run"
     warming: Warming
     # The journal: see `io/journal.py`.
-    emitted: int
+    effects_left: int  # That the first run has had, and the second not yet.
+    history: int
+    first_history: int
+    journal_size: int
     first_outcome: Outcome
     last_outcome: Outcome
     is_in_effect: int

@@ -74,6 +74,8 @@ class Run(Struct):
     next_run: "Run"
     holds_input: int
     open_file: int  # One more than the descriptor of a file that is being read or written.
+    is_writing: int
+    fatal_signal: int  # It came during that, and ends the process after it.
     output_length: int
     output: Annotated[Array[U8], OUTPUT_BYTES]
 

@@ -4,7 +4,7 @@ from typing import NoReturn, cast
 
 from ..machine import libc
 from ..machine.subset import Bytes, cold, inline, stack_pointer, unlikely
-from ..machine.system import STDOUT, last_failure, write_all
+from ..machine.system import STDOUT, die_by, last_failure, write_all
 from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run
 
 EPIPE = 32
@@ -13,6 +13,7 @@ LONGEST_NAME = 120
 # As in fxjit.core.limits.
 FAILED = 1
 EXHAUSTED = 3
+COMPILER_FAILED = 70
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 # A helper thread may also end because something must be done in order, or cannot be shared.
@@ -27,8 +28,12 @@ def write_pending(run: Run) -> bool:
         return True
     # Emptied first, so that it is not written again after Ctrl-C in the middle.
     size = run.output_length
-    run.output_length = 0
-    if write_all(STDOUT, run.output, size):
+    run.is_writing, run.output_length = 1, 0
+    is_written = write_all(STDOUT, run.output, size)
+    run.is_writing = 0
+    if run.fatal_signal:
+        die_by(run.fatal_signal)
+    if is_written:
         return True
     failure = last_failure()
     run.holds = 1  # It is ending, and must not be left inside the C library.

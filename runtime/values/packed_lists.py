@@ -31,7 +31,7 @@ from ..run.termination import NEEDS_ORDER, leave
 from .elements import is_vacant, items_of, length, list_of_words, new_sequence, sequence_with_room, width_of, words_of
 from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
-from .sequences import FIRST_GROWTH, convert_elements, is_writable, section, with_room
+from .sequences import FIRST_GROWTH, convert_elements, is_writable, move_start, section, with_room
 from .words import check, header, is_heap, is_list, kind_is, plain_number, sequence, word_of
 
 SHORT_COPY = 128  # In bytes.
@@ -289,10 +289,7 @@ def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hand
     elif kind == WORDS and not hands_over and items.limit:
         release(run, words_of(items)[index])
     items.length -= 1
-    if items.length == 0 and items.limit:
-        items.items = items.base
-    elif not is_last:
-        items.items += width_of(kind)
+    move_start(items, 0 if is_last else width_of(kind))
     return word
 
 

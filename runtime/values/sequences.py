@@ -177,11 +177,19 @@ def section(run: Run, word: Word, start: int, stop: int) -> Word:
         return shared_section(run, items, start, stop)
     if items.limit:
         release_outside(run, items, start, stop)
-    # A queue that has been drained starts again at the front of its buffer.
-    is_drained = (start == stop) & (address(items.limit) != 0)
-    items.items = items.base if is_drained else items.items + start * width_of(items.kind)
     items.length = stop - start
+    move_start(items, start * width_of(items.kind))
     return word
+
+
+@inline
+def move_start(items: Sequence, size: int) -> None:
+    """For a sequence that has its new length. A queue that has been drained starts again at the front of its buffer.
+    An empty view stays on an element: index 0 may be read from any sequence, and a lent array may end with its page."""
+    if items.length:
+        items.items += size
+    elif items.limit:
+        items.items = items.base
 
 
 def rest(run: Run, word: Word, start: int) -> Word:

@@ -207,6 +207,13 @@ def test_what_the_first_release_pickled():
     assert stored["values"][1].place == "here"
 
 
+def test_what_the_second_release_pickled():
+    stored = pickle.loads((ROOT / "tests/released/5b9c95d.pickle").read_bytes())
+    assert stored["arrays"].scaled(2).tolist() == stored["function"](2).tolist() == [[2, 4], [6, 8]]
+    assert stored["arrays"].named == {"a": Object("p", x=1)}
+    assert (stored["cyx"].square(12), stored["fms"](2, 70), stored["fx1"].twice(4)) == (144, 2**70, 8)
+
+
 def test_a_warning_is_a_python_warning():
     with pytest.warns(SyntaxWarning, match="one number 12"):
         fxjit.compile("x: 1 2")

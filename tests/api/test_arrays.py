@@ -3,13 +3,16 @@
 import ctypes
 import datetime
 import gc
+import mmap
 import pickle
 import struct
 from array import array
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
+from harness import in_child
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
@@ -272,3 +275,70 @@ def test_each_function_is_searched_for_walks_once(monkeypatch):
     monkeypatch.setattr(walking, "descendants", lambda body: searched.append(body) or descendants(body))
     assert program.ev(np.arange(5), 3) == 30
     assert len(searched) < 10
+
+
+class Either(ctypes.Union):
+    _fields_ = (("value", ctypes.c_double), ("bits", ctypes.c_int64))
+
+
+class Packed(ctypes.Structure):
+    _pack_, _layout_ = 1, "ms"
+    _fields_ = (("tag", ctypes.c_int8), ("value", ctypes.c_int32))
+
+
+class OneByte(ctypes.Union):
+    _fields_ = (("signed", ctypes.c_int8), ("flag", ctypes.c_bool))
+
+
+@pytest.mark.parametrize(
+    "value", [Either(1.5), (Either * 3)(), ((Packed * 2) * 2)(), (OneByte * 3)(), memoryview((Either * 3)())], ids=type
+)
+def test_a_c_structure_or_union_is_refused(lists, value):
+    with pytest.raises(TypeError, match="structure or union"):
+        lists.shown(value)
+
+
+def test_a_string_that_is_missing_from_a_column_of_objects(lists):
+    names = pd.Series(["a", np.nan], dtype=object)
+    for value in (names, pd.DataFrame({"n": [1.0, 2.0], "name": names}), pd.Index(names, dtype=object)):
+        with pytest.raises(TypeError, match="missing values"):
+            lists.shown(value)
+    assert lists.shown(pd.Series([1.5, np.nan], dtype=object)) == "{1.5,_nan}"
+
+
+def test_whole_numbers_that_are_not_aligned(lists):
+    wholes = np.frombuffer(b"x" + np.arange(-50, 50).tobytes(), np.int64, offset=1)
+    assert lists.same_again(wholes) == [*range(-50, 50)]
+
+
+@pytest.mark.parametrize("emptied", ["slice(xs,len(xs),len(xs))", "tail(slice(xs,len(xs)-1,len(xs)))"])
+def test_nothing_is_read_past_an_array_that_ends_with_its_page(emptied):
+    source = f"""pick: ?(ys,ws,i,n){{i>=len(ws): n, at(ws,i)>0: pick(ys,ws,i+1,n+at(ys,i)), pick(ys,ws,i+1,n-1)}};
+        f: ?(xs,ws){{pick(head(repeat({emptied},1)),ws,0,0.5)}}"""
+
+    def work():
+        pages = mmap.mmap(-1, 2 * mmap.PAGESIZE)
+        doubles = np.frombuffer(pages, np.float64, mmap.PAGESIZE // 8)
+        assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(doubles.ctypes.data + mmap.PAGESIZE), mmap.PAGESIZE, 0) == 0
+        return int(fxjit.compile(source).f(doubles, np.full(9, -0.5)) != -8.5)
+
+    assert in_child(work) == 0
+
+
+@pytest.mark.parametrize(
+    ("buffer", "given"),
+    [
+        ([1, 2], lambda b: b),
+        (np.array([1.0, 2.0]), lambda b: b),
+        (np.array([1, 2], ">i2"), lambda b: b[::-1][::-1]),
+        (array("d", [1, 2]), memoryview),
+        ([1, 2], lambda b: {"k": (fxjit.Object("p", v=b),)}),
+    ],
+    ids=["list", "array", "swapped", "memoryview", "nested"],
+)
+def test_an_external_is_taken_when_it_is_given(buffer, given):
+    source = 'x:; first: ?(v){type(v)="_dict": head(get(v,"k")).v, v}; f: ?(k){first(x)}'
+    program = fxjit.compile(source, {"x": given(buffer), "unused": object})
+    buffer[0] = 9
+    with ThreadPoolExecutor(1) as other_thread:
+        assert other_thread.submit(program.f, 0).result() == pickle.loads(pickle.dumps(program)).f(0) == [1, 2]

@@ -81,6 +81,26 @@ def test_cells_share_their_definitions_with_python(shell, capsys):
     assert shell.ev("zs.shape") == (3,)
 
 
+def test_a_cell_takes_the_value_that_a_variable_has_then(shell):
+    shell.user_ns["xs"] = [1, 2]
+    assert shell.run_cell("%%fx\nxs:; total: ?(k){k*sum(xs)}").success
+    assert shell.ev("xs.append(9), total(1)") == (None, 3)
+
+
+def test_a_cell_that_is_run_again_leaves_what_it_left(shell, tmp_path, monkeypatch):
+    def after(cell, identity=None):
+        assert shell.run_cell("%%fx\n" + cell, cell_id=identity).success
+        return (tmp_path / "r").read_text()
+
+    monkeypatch.chdir(tmp_path)
+    head, rows = 'fputs("r","["); fputs("r","]")', 'fputs("r",1)'
+    assert [after(cell) for cell in (head, head, rows, rows, head, rows)] == ["[]", "[]", "[]1", "[]1", "[]", "[]1"]
+    assert [after(f'fputs("r","{text}")', "edited") for text in ("long", "x")] == ["[]1long", "[]1x"]
+    assert after('add: ?(x){fputs("r",x)}; len(fgets("r"))', "edited") == "[]1x"
+    shell.ev("add(2), add(3)")
+    assert (tmp_path / "r").read_text() == "[]1x23"
+
+
 @pytest.mark.parametrize(
     ("cell", "report"),
     [("f: ?(x){y}", "<cell 1>:1:9: error: unknown name 'y'"), ("p{x:1}.y", "no member y: this p has x")],

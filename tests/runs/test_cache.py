@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -100,6 +102,27 @@ def test_another_compiler_shares_nothing(cache, tmp_path, monkeypatch):
     assert store.Store().read(b"key") is None
 
 
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="needs valgrind")
+def test_code_for_this_processor_is_not_given_to_the_one_that_valgrind_pretends_to_be():
+    script = (
+        "from fxjit.core.system import cpu_identity; from llvmlite.binding import get_host_cpu_features as features;"
+        "print(cpu_identity()); print(features().flatten())"
+    )
+    (ours, llvms), (our_other, llvms_other) = (
+        subprocess.run([*tool, sys.executable, "-c", script], capture_output=True, check=True).stdout.splitlines()
+        for tool in ([], ["valgrind", "--tool=none"])
+    )
+    assert llvms == llvms_other or ours != our_other
+
+
+def test_every_core_has_one_identity():
+    def identity_on(core):
+        script = f"import os; os.sched_setaffinity(0, [{core}]); import fxjit.core.system as s; print(s.cpu_identity())"
+        return subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+
+    assert len({identity_on(core) for core in sorted(os.sched_getaffinity(0))[:4]}) == 1
+
+
 def flip(data, index):
     return data[:index] + bytes([data[index] ^ 1]) + data[index + 1 :]
 
@@ -116,7 +139,7 @@ def test_a_damaged_entry_is_rebuilt(damage, cache, compiles):
 
 def test_every_file_damaged_and_two_runs_at_once(cache):
     for entry in cache.iterdir():
-        entry.write_bytes(flip(entry.read_bytes(), 100))
+        entry.write_bytes(flip(entry.read_bytes(), entry.stat().st_size // 2))
     processes = [spawn("main.fx") for _ in range(2)]
     assert [finished(process)[:2] for process in processes] == [(0, "11\n")] * 2
     assert all(entry.suffix == store.SUFFIX for entry in cache.iterdir())

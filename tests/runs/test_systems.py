@@ -13,8 +13,9 @@ import termios
 import time
 
 import pytest
-from harness import FORCED, ROOT, command, finished, run, spawn
+from harness import FORCED, ROOT, command, finished, needs_cc, run, spawn
 
+import fxjit
 from fxjit.codegen.text import reachable
 from fxjit.core import store, system
 from fxjit.engine import llvm
@@ -202,3 +203,52 @@ def test_no_group_in_a_pattern_is_repeated_possessively():
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
                 assert not re.search(r"(?<!\\)\)[*+?]\+", node.value), path
     assert command("check", "-e", "x: 1; x + 1 // and\n + x") == (0, "", "")
+
+
+def test_a_python_without_memfd_create(monkeypatch):
+    monkeypatch.delattr(os, "memfd_create", raising=False)
+    assert command("-e", "1+1+(0*17)") == (0, "2\n", "")
+
+
+@pytest.fixture
+def removed_folder(tmp_path, monkeypatch):
+    (tmp_path / "gone").mkdir()
+    monkeypatch.chdir(tmp_path / "gone")
+    (tmp_path / "gone").rmdir()
+
+
+def test_a_removed_current_folder_stops_no_run(removed_folder, tmp_path, engine):
+    assert command("-e", 'fputs("../a.txt",1); fputs("../a.txt",2); fgets("../a.txt")', engine) == (0, "12\n", "")
+    assert "cannot import lib.fx: No such file" in command("-e", "@lib; 1", engine).err
+
+
+@needs_cc
+def test_nor_does_it_stop_build_or_python(removed_folder, tmp_path):
+    (tmp_path / "main.fx").write_text("6*7")
+    assert command("build", "-O0", tmp_path / "main.fx", "-o", tmp_path / "app") == (0, "", "")
+    assert subprocess.run([tmp_path / "app"], capture_output=True).stdout == b"42\n"
+    assert fxjit.compile("x: 6*7").x == 42
+
+
+def test_modules_in_the_current_folder_are_not_imported(tmp_path):
+    for name in ("struct", "ctypes", "zlib", "ply"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported')")
+    assert finished(spawn("-e", "1+1", cwd=tmp_path)) == (0, "2\n", "")
+
+
+@needs_cc
+def test_a_compiler_that_is_named_by_a_relative_path(tmp_path):
+    (tmp_path / "mycc").write_text('#!/bin/sh\nexec cc "$@"\n')
+    (tmp_path / "mycc").chmod(0o755)
+    assert command("build", "-O0", "-e", "7", "-o", "app", cwd=tmp_path, env={"CC": "./mycc"}) == (0, "", "")
+    assert subprocess.run([tmp_path / "app"], capture_output=True).stdout == b"7\n"
+
+
+def test_a_name_that_has_lost_a_byte_names_no_other_file(tmp_path, engine):
+    source = 'main: ?(a){{head(a), fputs(head(a)+".out",1), fgets(head(a))}}'
+    cause = "the name is from an argument that is not UTF-8, so a byte of it has been lost"
+    expected = f"{{\"caf\ufffd\",'fputs: caf\ufffd.out: {cause}','fgets: caf\ufffd: {cause}'}}\n"
+    assert run(source, engine, os.fsdecode(b"caf\xe9"), cwd=tmp_path).out == expected
+    assert not os.listdir(tmp_path)
+    run(source, engine, "caf\ufffd", cwd=tmp_path)
+    assert os.listdir(tmp_path) == ["caf\ufffd.out"]

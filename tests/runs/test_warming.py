@@ -12,7 +12,9 @@ from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, r
 
 from fxjit.core import progress, store
 from fxjit.core.limits import CHECKING_VARIABLE, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
+from fxjit.core.source import Source
 from fxjit.engine import compiling
+from fxjit.frontend.fx.loader import load_program
 
 SPIN = "spin: ?(n){for(0,n,0,?(a,i){mod(a*3+i,1001)})};"
 EFFECTS = f"""{SPIN}
@@ -164,3 +166,32 @@ def test_a_terminal_is_told_of_the_first_run(tmp_path):
     assert progress.PREPARING.encode() in seen
     assert seen.endswith(b"\b\x1b[K42\r\n")
     assert finished(spawn("-e", "6*8", env=env, stderr=subprocess.PIPE)).err == ""
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ('fputs("log.txt","a"); print(read_line(""))', 'print(read_line(""))'),
+        ('fputs("log.txt","a"); fputs("log.txt","b")', 'fputs("log.txt","b"); fputs("log.txt","a")'),
+        ('print("a")', 'print("b")'),
+        ('print("a"); print("b")', 'print("a")'),
+        ('print("a"); print("b"); print("c")', 'print("a"); exit(0)'),
+    ],
+    ids=["dropped", "reordered", "other output", "less output", "an early end"],
+)
+def test_a_second_run_that_strays_from_the_journal_is_stopped(first, second, tmp_path, monkeypatch):
+    """The optimiser is given another program, as if it had miscompiled this one."""
+    rest, real = f'; {SPIN} right(spin(999),""); fputs("late.txt","x")', compiling.compile_program
+    monkeypatch.setattr(
+        compiling, "compile_program", lambda _, *others: real(load_program(Source("", second + rest)), *others)
+    )
+    code, _, err = run(first + rest, stdin="line", cwd=tmp_path, env={SWITCH_VARIABLE: "500"})
+    assert (code, "does not repeat" in err, (tmp_path / "late.txt").exists()) == (70, True, False)
+
+
+@pytest.mark.parametrize(("size", "limit"), [(1 << 20, "1G"), (1 << 16, "2M")], ids=["its own bound", "the heap's"])
+def test_a_long_journal_ends_the_quick_run(size, limit, optimised):
+    Path("data.txt").write_text("x" * size)
+    source, env = 'for(0,num(gets),0,?(n,i){n+len(fgets("data.txt"))})', {SWITCH_VARIABLE: str(10**9)}
+    assert (run(source, "--max-memory", limit, stdin="9", env=env).out, optimised()) == (f"{9 * size}\n", 0)
+    assert (run(source, "--max-memory", limit, stdin="50", env=env).out, optimised()) == (f"{50 * size}\n", 1)

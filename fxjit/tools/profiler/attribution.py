@@ -4,13 +4,13 @@ A sample belongs to the innermost frame that has a line of the user's, so librar
 that caused it. A call in tail position leaves no frame, but the runtime has noted its site.
 """
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import field
 from itertools import pairwise
 
 from fxjit.core import nodes as core
+from fxjit.core.files import real_path
 from fxjit.core.record import record
 from fxjit.core.source import Place, Source
 from fxjit.core.walk import owners_of_places, users_functions
@@ -36,7 +36,7 @@ class Summary:
         self.recording = recording
         self.functions = {each.name: each for each in users_functions(program)}
         self.sources = {each.place.source.name: each.place.source for each in self.functions.values() if each.place}
-        self.sources |= {os.path.abspath(name): source for name, source in self.sources.items()}
+        self.sources |= {real_path(name): source for name, source in self.sources.items()}
         self._owners = {spot_of(place): owner.name for place, owner in owners_of_places(program).items()}
         self.own_time: dict[str, float] = defaultdict(float)
         self.total_time: dict[str, float] = defaultdict(float)
@@ -57,7 +57,7 @@ class Summary:
                 (self.copied if sample.kind == "copy" else self.allocated)[self._blamed(sample)[1]] += weight
 
     def _spot(self, position: Position) -> Spot | None:
-        source = self.sources.get(position[0]) or self.sources.get(os.path.abspath(position[0]))
+        source = self.sources.get(position[0]) or self.sources.get(real_path(position[0]))
         return (source, *position[1:]) if source and position[1] else None
 
     def _blamed(self, sample: Sample) -> tuple[str, Spot | None]:

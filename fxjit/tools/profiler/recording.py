@@ -67,7 +67,7 @@ class Profiler:
         self._address = ctypes.CFUNCTYPE(ctypes.c_int64)(profile)()
         self._frames = cache(self._frames_at)
 
-    def run(self, arguments: list[str], limits: Limits) -> Recording:
+    def run(self, arguments: list[bytes], limits: Limits) -> Recording:
         buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 8) & -8, flags=mmap.MAP_PRIVATE)
         settings = [ctypes.addressof(ctypes.c_char.from_buffer(buffer)), len(buffer) // 8]
         settings += [*[end for code in self._codes for end in (code.start, code.stop)], *context_registers()]
