@@ -63,6 +63,8 @@ def test_an_operator_on_members_ends(body):
         ("x<y", "v<v: ?(a,b){a>b};"),
         ("x<y", "v<v: ?(a,b){w{p:a,q:b}}; -w: ?(w){w.p>=w.q};"),
         ("x+y", "v+v: ?(a,b){sum({a,b})};"),
+        ("x<y", "v<v: min;"),
+        ("x+y", "_err+_err: ?(a,b){a.x+b.x};"),
         ("for(0,x,0,left)", ""),
         ("while(x,is_err,id)", ""),
         ("map(x,f(y))", ""),

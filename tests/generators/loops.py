@@ -12,7 +12,8 @@ HOLES = {
     "number": ["<element>", "<element>", "<element>", "<element>+<element>", "<element>*3", "<element>+2147483640"],
     "test": ["at(xs,i)>0", "at(xs,i)>0", "at(xs,i)=0", "<element><at(xs,i)", "mod(i,3)=1", "i>k", "i<(n-3)"],
     "change": [
-        *["push(out,<number>)"] * 5,
+        *["push(out,at(out,<index>))"] * 4,
+        *["push(out,<number>)"] * 3,
         *["set(out,<index>,<number>)"] * 2,
         *["push(push(out,<number>),i)", "pop(out)", "swap(out,0,<index>)"],
     ],
@@ -23,7 +24,7 @@ HOLES = {
 }
 # The first value of the counter, the test that ends the loop, and the step.
 COUNTS = [
-    *[("0", "i>=len(xs)", "+1")] * 3,
+    *[("0", "i>=len(xs)", "+1")] * 6,
     *[("0", "i>=n", "+1"), ("1", "i=n", "+1"), ("0", "i>=n", "+2"), ("1", "i+2>=len(xs)", "+3")],
     *[("n-1", "i<0", "-1"), ("n-1", "i<=k", "-1"), ("n", "i<1", "-2"), ("n-1", "i<0", "-3")],
 ]

@@ -115,6 +115,20 @@ def test_a_guard_is_reported_once(env):
     assert (code, out, err.count("warning:")) == (0, "0\n3000\n", 1)
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "fold(map(range(0,9), ?(x){x=5: g(x), x}), 0, ?(a,x){x=2: exit(0), a+x})",
+        "?(xs){ys: map(xs,g); exit(0)+sum(ys)}({1,2})",
+        "?(xs){ys: set(xs,0,exit(0)); {ys,g(xs)}}({1,2})",
+        'fold(map(range(0,4), ?(x){x=2: g(x), x}), 0, ?(a,x){right(trace("x",x), a+x)})',
+    ],
+)
+def test_a_warning_keeps_its_place_among_effects(source, engine):
+    source = "g: ?(x){x: 1, 2};" + source
+    assert run(source, engine) == run(source, "--interpret")
+
+
 FOUR = 'xs: range(0,num("4")); slip: ?(i){at(xs,i+10)>0: 1, 2}; late: ?(i){at(xs,i)>0: i, 0};\n'
 
 

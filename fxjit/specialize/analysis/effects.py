@@ -41,7 +41,7 @@ class Effect(IntFlag):
     MAY_SPIN = 2
     MAY_OVERFLOW = 4
     ORDERED = 8  # It acts on the world or on a variable, or sees one.
-    MAY_WARN = 16  # It must not be skipped, but its place in the order does not matter.
+    MAY_WARN = 16  # It must not be skipped, nor pass what is ORDERED, which may write or exit.
 
     @property
     def binds_order(self) -> bool:
@@ -53,7 +53,7 @@ NOT_ENDING = Effect.MAY_NOT_END | Effect.MAY_SPIN | Effect.MAY_OVERFLOW
 
 def commute(first: Effect, second: Effect) -> bool:
     if Effect.ORDERED in first | second:
-        return not (first.binds_order and second.binds_order)
+        return not (first and second)
     return not any(Effect.MAY_SPIN in a and Effect.MAY_OVERFLOW in b for a, b in ((first, second), (second, first)))
 
 
@@ -177,7 +177,8 @@ class Effects:
             if may_apply(types, names) and (None in names or definition is only):
                 pairs = zip(operands, types, strict=True)
                 given = [each or (None if name == ANY_TYPE else name) for each, name in pairs]
-                result = evaluation.apply(evaluation.read(definition), given, Way.DESCENT)
+                way = Way.OPERATOR if _may_go_round(types, definition) else Way.DESCENT
+                result = evaluation.apply(evaluation.read(definition), given, way)
         return result if only else None
 
     def _settle(self) -> None:
@@ -197,6 +198,13 @@ class Effects:
             for caller in (each for each in callers.get(callee, ()) if callee.effect not in each.effect):
                 caller.effect |= callee.effect
                 changed.append(caller)
+
+
+def _may_go_round(types: Sequence[str], definition: core.Global) -> bool:
+    """Whether an operator of the user's may come back to itself on no smaller operands, though its steps seem to
+    descend: it names a function of the library, or it takes an error, whose members are that error."""
+    is_written_out = definition.function and definition.function.place
+    return bool(definition.place) and not (is_written_out and {"_err", ANY_TYPE}.isdisjoint(types))
 
 
 def _effect_of_cycle(call: Call, ways: set[Way]) -> Effect:
@@ -343,9 +351,11 @@ def _without_types(known: Known) -> Known:
 
 
 def _cut(known: Known, depth: int) -> Known:
+    """A closure that holds many others counts as several levels, which bounds its size as well as its depth."""
     if not isinstance(known, Closure):
         return known
-    return Closure(known.function, tuple([_cut(each, depth - 1) for each in known.held])) if depth else None
+    left = depth - max(1, sum([isinstance(each, Closure) for each in known.held]).bit_length())
+    return Closure(known.function, tuple([_cut(each, left) for each in known.held])) if depth > 0 else None
 
 
 def _functions_in(atoms: Iterable[Atom]) -> Iterator[core.Function]:

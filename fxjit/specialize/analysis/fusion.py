@@ -12,7 +12,7 @@ from functools import partial
 from fxjit.core import nodes as core
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
-from fxjit.specialize.analysis.effects import Effect
+from fxjit.specialize.analysis.effects import Effect, commute
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
 from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
@@ -133,6 +133,8 @@ class Fuser(Editor):
         others = [each for each in chain if library_name(each) != "filter"]
         if len(others) < len(chain) and any(map(self._may_warn, others)):
             return False
+        if not self._may_pass(trace, producer, consumer):
+            return False
         # A search stops early, and so would miss a later element's error or warning.
         if library_name(consumer) in SEARCHES and library_name(producer) not in ("range", "zip"):
             return False
@@ -144,7 +146,12 @@ class Fuser(Editor):
         # All of a table's elements are tested, where the library stops at the first test that fails.
         if library_name(producer) == "filter" and self._may_warn(producer):
             return False
-        return not self._updates(_between(trace, producer, later[-1]))
+        return self._may_pass(trace, producer, later[-1]) and not self._updates(_between(trace, producer, later[-1]))
+
+    def _may_pass(self, trace: Trace, producer: Step, consumer: Point) -> bool:
+        """Its calls will come after the steps in between, and among the consumer's."""
+        passed = [*_between(trace, producer, consumer), consumer]
+        return all(commute(self.effect(producer), self.effect(each)) for each in passed)
 
     def _may_warn(self, point: Point) -> bool:
         return Effect.MAY_WARN in self.effect(point)
