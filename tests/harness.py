@@ -17,8 +17,9 @@ import pytest
 import fxjit.cli.front
 import fxjit.cli.native
 import fxjit.cli.run
-import fxjit.cli.switches
+import fxjit.cli.targets
 import fxjit.engine.cache
+import fxjit.engine.learning
 import fxjit.engine.linking
 import fxjit.interpreter.evaluator
 import fxjit.specialize.ir.verifier  # noqa: F401
@@ -27,6 +28,8 @@ from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARI
 from fxjit.engine.compiling import compile_program
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 ROOT = Path(__file__).parent.parent
 ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
@@ -46,7 +49,7 @@ def warm_up():
     runs check their memory and start in optimised code."""
     os.environ[CHECKING_VARIABLE] = os.environ[VERIFYING_VARIABLE] = "1"
     os.environ[SWITCH_VARIABLE] = "0"
-    compile_program(load_program(decode("warm-up", b"1")), 0, checking=True)
+    compile_program(load_program(decode("warm-up", b"1")), NO_PROFILE, Target(0, is_checking=True))
     gc.freeze()
 
 

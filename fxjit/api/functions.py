@@ -11,6 +11,8 @@ from fxjit.api.dialects import Dialect, Fms
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.locks import compiling
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 if TYPE_CHECKING:
     from fxjit.api.session import Session
@@ -50,13 +52,12 @@ class Function(NamedFunction):
 
     def llvm(self, *arguments: Any) -> str:
         """The optimised LLVM IR of a call with arguments like these, with its source lines. Nothing is run."""
-        from fxjit.specialize.pipeline import NO_SWITCHES
         from fxjit.tools.listing import listing
         from fxjit.tools.selection import reached
 
         with compiling():
             program, host = self._as_if_called(arguments)
-            return listing(program, 3, NO_SWITCHES, reached(program), "llvm", host)
+            return listing(program, NO_PROFILE, Target(host=host), reached(program), "llvm")
 
     def explain(self, *arguments: Any) -> str:
         """What `fxjit explain` would say of a call with arguments like these. Nothing is run."""
@@ -65,7 +66,7 @@ class Function(NamedFunction):
 
         with compiling():
             program, host = self._as_if_called(arguments)
-            return explanation(specialise(program, True, True, host), lists_unused=False)
+            return explanation(specialise(program, NO_PROFILE, Target(host=host)), lists_unused=False)
 
     def _as_if_called(self, arguments: Sequence[Any]) -> tuple[core.Program, "Host"]:
         given = self._dialect.arguments(self._target.function, arguments) if self._dialect else arguments

@@ -42,8 +42,8 @@ class Cells:
         self._count += 1
         # A front end that gives its cells no identity leaves only the text to know one again by.
         running = self._workspace.session.pool.cell
-        identity, running.run = self._jupyters_cell or (cell, self._count)
-        running.number = self._cell_numbers.setdefault(identity, self._count)
+        identity, run = self._jupyters_cell or (cell, self._count)
+        running.update(number=self._cell_numbers.setdefault(identity, self._count), run=run)
         try:
             if line.split():
                 self._workspace.session.give_arrays()
@@ -67,7 +67,7 @@ class Cells:
         except (LimitError, TypeError, ValueError, ImportError) as error:
             raise UsageError(str(error)) from None
         finally:
-            running.number = 0
+            running.update(number=0)
 
     def _share(self, fresh: set[str]) -> None:
         """A variable that Python has assigned since is left alone, unless this cell defines it."""

@@ -10,9 +10,11 @@ import weakref
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
+from fxjit.codegen.native import Runtime
 from fxjit.core.limits import Limits
 from fxjit.core.locks import COMPILER
-from fxjit.engine.runs import Cell, Module, Run, Runs
+from fxjit.engine.runs import Module, Run, Runs, hosted_watch
+from fxjit.engine.structs import Struct
 
 _POOLS: "weakref.WeakSet[Pool]" = weakref.WeakSet()
 
@@ -21,11 +23,12 @@ class Pool:
     """`modules` is the session's list of them, which is not empty by the first call."""
 
     def __init__(
-        self, modules: list[Module], constants: dict[str, int], global_count: int, limits: Limits, takes_turns: bool
+        self, modules: list[Module], runtime: Runtime, global_count: int, limits: Limits, takes_turns: bool
     ) -> None:
         self.idle: list[Run] = []
-        self.takes_turns, self.cell = takes_turns, Cell()
-        self._modules, self._constants, self._settings = modules, constants, (global_count, limits, takes_turns)
+        self.takes_turns, self.cell = takes_turns, Struct(runtime.layouts["Cell"])
+        self.watch, self._runtime, self._constants = hosted_watch(runtime), runtime, runtime.constants
+        self._modules, self._settings = modules, (global_count, limits, takes_turns)
         self._runs: Runs | None = None
         self._turn = threading.RLock()
         self._in_turn: list[Run] = []
@@ -40,7 +43,7 @@ class Pool:
     def _all_runs(self) -> Runs:
         if self._runs is None:
             with COMPILER:
-                self._runs = self._runs or Runs(self._modules[0], self._constants, *self._settings, self.cell)
+                self._runs = self._runs or Runs(self._modules[0], self._runtime, *self._settings, self.cell, self.watch)
         return self._runs
 
     def borrowed(self) -> AbstractContextManager[Run]:

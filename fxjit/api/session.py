@@ -8,7 +8,7 @@ import ctypes
 import errno
 import os
 from array import array
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, NoReturn
 
@@ -22,7 +22,6 @@ from fxjit.api.values import Error, LimitError
 from fxjit.api.walking import walked_parameters
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
-from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
 from fxjit.core.locks import compiling
@@ -31,18 +30,20 @@ from fxjit.core.progress import waiting
 from fxjit.core.record import record
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.engine.compiling import compile_program, runtime
-from fxjit.engine.feedback import Tutor, guards_of
 from fxjit.engine.runs import Module, Run
+from fxjit.engine.sightings import Sightings
 from fxjit.frontend.limits import MAX_WIDTH
 from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
+from fxjit.specialize.ir.guesses import Doubts
 from fxjit.specialize.ir.types import Type
-from fxjit.specialize.pipeline import NO_SWITCHES
+from fxjit.specialize.profile import Profile, new_doubts
+from fxjit.specialize.target import Target
 
-LEVEL = 3
 SPARE_GLOBALS = 1 << 14
 MAX_SPECIALISATIONS = 24
+MOST_ROUNDS = 6  # Of compiling one request again.
 
 
 class Compiled(NamedTuple):
@@ -52,11 +53,14 @@ class Compiled(NamedTuple):
 
 @record
 class Request:
-    """What a module is compiled from."""
+    """What a module is compiled from; and of its latest, the doubts that it heeds and the numbers of its guards."""
 
     program: core.Program
     hints: Sequence[Type]
     shapes: Sequence[Shape]
+    doubts: Doubts = frozenset()
+    guards: Collection[int] = ()
+    rounds: int = 0
 
 
 class Session:
@@ -70,21 +74,22 @@ class Session:
         self._expected_shapes: list[Shape] = []  # Of the objects in those hints.
         self._hosted = hosted
         self._checking = bool(os.environ.get(CHECKING_VARIABLE))
-        self.constants = runtime(self._checking).constants
+        self._runtime = runtime(self._checking)
+        self.constants = self._runtime.constants
         self._reader = Reader(
             self.constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
         )
         self._modules: list[Module] = []
         self._global_count = len(program.names) + len(program.variables) + SPARE_GLOBALS
         self._is_repl = is_repl
-        self._requests: dict[int, tuple[Module, Request]] = {}  # By the address of a module's guards.
+        self._requests: dict[Module, Request] = {}
         self._shortcuts: list[Shortcuts] = []
-        self._tutor = Tutor()
+        self._doubts: Doubts = frozenset()
         self._context: list[core.Function] = []
         self.adopt(program)
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
         takes_turns = is_repl or bool(program.variables) or reaches_world(program, computed)
-        self.pool = Pool(self._modules, self.constants, self._global_count, limits, takes_turns)
+        self.pool = Pool(self._modules, self._runtime, self._global_count, limits, takes_turns)
 
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
@@ -117,27 +122,36 @@ class Session:
         """`hints` are for the first step's arguments."""
         return self._compile(Request(replace(self.program, steps=steps + self._context), hints, shapes))
 
-    def _compile(self, request: Request, advice: Advice = NO_ADVICE) -> Module:
+    def _compile(self, request: Request) -> Module:
         with compiling(), waiting():
             program = request.program
             host = Host({program.steps[0]: request.hints}, self.hints, self._shapes_with(request.shapes))
-            objects = compile_program(program, LEVEL, self._checking, host, self.numbering, NO_SWITCHES, None, advice)
+            target = Target(host=host, marked={} if request.rounds else None, is_checking=self._checking)
+            compiled = compile_program(program, Profile(doubts=request.doubts), target, self.numbering)
+            compiled.keep()
             if self.numbering.global_count > self._global_count:
                 raise LimitError(f"more than {self._global_count:,} globals have been defined")
-            self._modules.append(module := Module(objects, len(self._modules) + 1))
-            self._requests[guards_of(module.program)] = module, request
+            self._modules.append(module := Module(compiled.objects, len(self._modules) + 1, self._runtime.layouts))
+            self._requests[module], request.guards = request, compiled.guards
             return module
 
     def _shapes_with(self, further: Sequence[Shape]) -> list[Shape]:
         return [*self.numbering.shapes, *self._expected_shapes, *further]
 
-    def _recompiled(self, guards: int) -> Module | None:
-        """The module whose guards these are, without the guesses that keep failing."""
+    def _recompiled(self, called: Module) -> Module | None:
+        """The module whose guards lose the most time, without those guesses. That is the one called, if it has them."""
         with compiling():
-            module, request = self._requests[guards]
-            if module.successor or not self._tutor.learns_from(guards, request):
+            losses = Sightings(self.pool.watch.take_period(), self.numbering, self._runtime).losses()
+            worst = self.numbering.guards[max(losses, key=losses.__getitem__)] if losses else 0
+            latest = [each for each in (called.latest(), *reversed(self._modules)) if not each.successor]
+            module = next((each for each in latest if worst in self._requests[each].guards), called.latest())
+            request = self._requests[module]
+            self._doubts |= new_doubts(request.doubts, [(guard.remedy, work) for guard, work in losses.items()])
+            if self._doubts == request.doubts or request.rounds >= MOST_ROUNDS:
+                self.pool.watch.grow_patient()
                 return None
-            module.successor = self._compile(request, self._tutor.advice)
+            request.doubts, request.rounds = self._doubts, request.rounds + 1
+            module.successor = self._compile(request)
             for shortcuts in self._shortcuts:
                 shortcuts.forget()
             return module.successor
@@ -241,7 +255,7 @@ class Session:
                     answer = run.go_on_with(None)
                     continue
                 if answer == kinds["WANTS_CODE"]:
-                    answer = run.go_on_with(self._recompiled(run.failing_guards()))
+                    answer = run.go_on_with(self._recompiled(module))
                     continue
                 address, size, index = run.answer()
                 script = self._script([self._serve(index, self._reader.read(address, size, run.give_away))])

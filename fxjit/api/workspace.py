@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from fxjit.api.functions import external
-from fxjit.api.session import LEVEL, Compiled, Session
+from fxjit.api.session import Compiled, Session
 from fxjit.api.snapshots import snapshot
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
@@ -18,13 +18,13 @@ from fxjit.core.limits import Limits
 from fxjit.core.locks import compiling
 from fxjit.core.source import Source
 from fxjit.core.walk import reachable_globals, reaches_world
-from fxjit.engine.compiling import own_llvm_text
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import Files
 from fxjit.frontend.fx.loader import Steps, accepted, link
 from fxjit.frontend.fx.namespace import Key
 from fxjit.frontend.languages import Purpose, load_other
 from fxjit.specialize.ir.types import ANY
+from fxjit.specialize.target import Target
 
 
 class Workspace:
@@ -73,7 +73,7 @@ class Workspace:
 
     def llvm(self, source: Source) -> str:
         with compiling():
-            return own_llvm_text(self._linked(source, True, dict(self._externals))[0], LEVEL)
+            return _llvm(self._linked(source, True, dict(self._externals))[0])
 
     def _linked(
         self, source: Source, is_typed: bool, externals: dict[str, core.Expression]
@@ -132,4 +132,10 @@ class Transcript(Workspace):
 
     def llvm(self, source: Source) -> str:
         with compiling():
-            return own_llvm_text(load_other(self.dialect, source, Purpose.PROMPT, self._inputs), LEVEL)
+            return _llvm(load_other(self.dialect, source, Purpose.PROMPT, self._inputs))
+
+
+def _llvm(program: core.Program) -> str:
+    from fxjit.tools.listing import own_functions
+
+    return own_functions(program, Target())

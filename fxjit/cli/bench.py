@@ -9,7 +9,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from fxjit.cli.front import load, refusing
+from fxjit.cli.front import load
+from fxjit.cli.native import NativeProgram
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import duration, write_output
 from fxjit.cli.run import read_entry
@@ -18,12 +19,12 @@ from fxjit.core.files import read_all
 from fxjit.core.limits import FAILED, INTERRUPTED
 from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import reachable_primitives
-from fxjit.engine.compiling import compile_program
-from fxjit.engine.feedback import Tutor
-from fxjit.engine.loading import Executable, load_objects
+from fxjit.engine.settling import Settling
 from fxjit.interpreter.evaluator import interpret
 
 PROGRESS_SECONDS = 0.2
+# It gives an exit code, the seconds of its last run, and those that went on warming up for that.
+Engine = Callable[[], tuple[int, float, float]]
 
 
 class Outcome(NamedTuple):
@@ -33,6 +34,7 @@ class Outcome(NamedTuple):
     exit_code: int | None
     output: bytes
     errors: bytes
+    seconds_before: float
 
 
 def bench(options: Options) -> int:
@@ -41,20 +43,22 @@ def bench(options: Options) -> int:
     started = time.perf_counter()
     program = load(name, source, options)
     _progress("compiling")
-    with refusing():
-        executable = load_objects(compile_program(program, options.level))
+    settling = Settling(NativeProgram(options, name, source, program), limits)
+    settling.start_settled()
     compile_seconds = time.perf_counter() - started
 
-    tutor = Tutor()
+    def run_natively() -> tuple[int, float, float]:
+        began, exit_code = time.perf_counter(), settling.run(options.arguments)
+        return exit_code, settling.seconds, time.perf_counter() - began - settling.seconds
 
-    def recompile(guards: int) -> Executable | None:
-        with refusing():
-            is_worth_it = tutor.learns_from(guards)
-            return load_objects(compile_program(program, options.level, advice=tutor.advice)) if is_worth_it else None
+    def run_interpreted() -> tuple[int, float, float]:
+        began, exit_code = time.perf_counter(), interpret(program, options.arguments, limits)
+        return exit_code, time.perf_counter() - began, 0.0
 
     given = _standard_input() if _may_read_input(program) else b""
-    native = _measure("running native code", lambda: executable.run(options.arguments, limits, recompile), given, None)
-    reference = _measure("interpreting", lambda: interpret(program, options.arguments, limits), given, options.timeout)
+    native = _measure("running native code", run_natively, given, None)
+    compile_seconds += native.seconds_before
+    reference = _measure("interpreting", run_interpreted, given, options.timeout)
     _progress("")
 
     finished = reference.exit_code is not None
@@ -92,7 +96,7 @@ def _standard_input() -> bytes:
         raise OSError(failure.errno, failure.strerror, "cannot read standard input") from None
 
 
-def _measure(activity: str, engine: Callable[[], int], given: bytes, timeout: float | None) -> Outcome:
+def _measure(activity: str, engine: Engine, given: bytes, timeout: float | None) -> Outcome:
     with (
         tempfile.TemporaryFile() as stdin,
         tempfile.TemporaryFile() as stdout,
@@ -100,15 +104,17 @@ def _measure(activity: str, engine: Callable[[], int], given: bytes, timeout: fl
     ):
         stdin.write(given)
         stdin.seek(0)
-        seconds, exit_code = _in_child(activity, engine, [each.fileno() for each in (stdin, stdout, stderr)], timeout)
+        seconds, before, exit_code = _in_child(
+            activity, engine, [each.fileno() for each in (stdin, stdout, stderr)], timeout
+        )
         stdout.seek(0)
         stderr.seek(0)
-        return Outcome(seconds, exit_code, stdout.read(), stderr.read())
+        return Outcome(seconds, exit_code, stdout.read(), stderr.read(), before)
 
 
 def _in_child(
-    activity: str, engine: Callable[[], int], streams: list[int], timeout: float | None
-) -> tuple[float, int | None]:
+    activity: str, engine: Engine, streams: list[int], timeout: float | None
+) -> tuple[float, float, int | None]:
     _progress(activity)
     reader, writer = os.pipe()
     started = time.perf_counter()
@@ -118,9 +124,8 @@ def _in_child(
         try:
             for number, stream in enumerate(streams):
                 os.dup2(stream, number)
-            started = time.perf_counter()
-            exit_code = engine()
-            os.write(writer, str(time.perf_counter() - started).encode())
+            exit_code, *times = engine()
+            os.write(writer, json.dumps(times).encode())
         finally:
             os._exit(exit_code)
     os.close(writer)
@@ -130,13 +135,14 @@ def _in_child(
             finished = bool(select.select([reader], [], [], min(PROGRESS_SECONDS, timeout or PROGRESS_SECONDS))[0])
             if os.isatty(2):
                 _progress(f"{activity} ({time.perf_counter() - started:.0f} s)")
-        seconds = float((finished and os.read(reader, 64)) or time.perf_counter() - started)
+        said = os.read(reader, 256) if finished else b""
+        seconds, before = json.loads(said) if said else (time.perf_counter() - started, 0.0)
     finally:
         if not finished:
             os.kill(child, signal.SIGKILL)
         status = os.waitpid(child, 0)[1]
         os.close(reader)
-    return seconds, os.waitstatus_to_exitcode(status) if finished else None
+    return seconds, before, os.waitstatus_to_exitcode(status) if finished else None
 
 
 def _progress(activity: str) -> None:

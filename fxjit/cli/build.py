@@ -10,11 +10,11 @@ from fxjit.cli.front import load_sparing, refusing, report_timings
 from fxjit.cli.options import Options
 from fxjit.cli.reporting import Refusal, write_file
 from fxjit.cli.run import read_entry
-from fxjit.cli.switches import switches
-from fxjit.codegen.debug_info import DebugInfo
+from fxjit.cli.targets import target_for
+from fxjit.cli.training import profile_for
 from fxjit.core.limits import FAILED
 from fxjit.core.terminal import error_line
-from fxjit.engine.compiling import executable_object
+from fxjit.engine.compiling import compile_executable
 
 BASELINE = ""
 
@@ -26,18 +26,19 @@ def build(options: Options) -> int:
     if not shutil.which(compiler[0]):
         report = error_line(f"fxjit build links with a C compiler, and there is no {compiler[0]} on the PATH")
         raise Refusal(report + "hint: install gcc or clang, or name one in CC. Running a program needs none\n")
+    profile = profile_for(options, name, source, program)
     with refusing():
-        cpu = None if options.cpu == "native" else BASELINE
+        target = target_for(options, program)._replace(cpu=None if options.cpu == "native" else BASELINE, lines_of=name)
         limits = [each or 0 for each in (options.stack_size, options.max_memory, options.threads)]
-        code = executable_object(program, options.level, cpu, limits, switches(options, program), DebugInfo(name))
+        objects = compile_executable(program, profile, target, limits)
     report_timings(options)
     with tempfile.TemporaryDirectory() as folder:
-        code_path, linked_path = os.path.join(folder, "program.o"), os.path.join(folder, "program")
-        with open(code_path, "wb") as file:
-            file.write(code)
-        linked = subprocess.run(
-            [*compiler, code_path, "-o", linked_path, "-lm", "-lrt", "-pthread"], capture_output=True
-        )
+        linked_path = os.path.join(folder, "program")
+        paths = [f"{linked_path}{number}.o" for number in range(len(objects))]
+        for path, code in zip(paths, objects, strict=True):
+            with open(path, "wb") as file:
+                file.write(code)
+        linked = subprocess.run([*compiler, *paths, "-o", linked_path, "-lm", "-lrt", "-pthread"], capture_output=True)
         if linked.returncode:
             raise Refusal(
                 error_line(f"{compiler[0]} could not link the program") + linked.stderr.decode(errors="replace"), FAILED

@@ -17,30 +17,29 @@ HINT = (
 def emit(options: Options, name: str, source: bytes) -> None:
     program = load_sparing(name, source, options)
     is_read_here = options.output in (None, "-") and os.isatty(1)
-    with refusing():
-        text = _listing(options, program, is_read_here) if options.only else _whole(options, name, program)
+    if options.emit == "core" and not options.only:
+        with refusing():
+            text = print_program(program)
+    else:
+        text = _compiled(options, name, source, program, is_read_here)
     write_output(text, options.output)
     report_timings(options)
     if is_read_here and not options.only:
         complain(HINT)
 
 
-def _listing(options: Options, program: Program, is_read_here: bool) -> str:
-    from fxjit.cli.switches import switches
-    from fxjit.tools.listing import coloured, listing
+def _compiled(options: Options, name: str, source: bytes, program: Program, is_read_here: bool) -> str:
+    from fxjit.cli.targets import target_for
+    from fxjit.cli.training import profile_for
+    from fxjit.tools.listing import coloured, listing, whole_listing
     from fxjit.tools.selection import Selection
 
-    selection = Selection(program, options.only)
-    text = listing(program, options.level, switches(options, program), selection, str(options.emit))
+    with refusing():
+        target, selection = target_for(options, program), Selection(program, options.only)
+    profile = profile_for(options, name, source, program)
+    with refusing():
+        if not options.only:
+            target = target._replace(lines_of=name if options.has_lines else None)
+            return whole_listing(program, profile, target, str(options.emit))
+        text = listing(program, profile, target, selection, str(options.emit))
     return coloured(text) if is_read_here and wants_colour(1) else text
-
-
-def _whole(options: Options, name: str, program: Program) -> str:
-    if options.emit == "core":
-        return print_program(program)
-    from fxjit.cli.switches import switches
-    from fxjit.codegen.debug_info import DebugInfo
-    from fxjit.engine.compiling import assembly_text, llvm_text
-
-    text_of = llvm_text if options.emit == "llvm" else assembly_text
-    return text_of(program, options.level, switches(options, program), DebugInfo(name) if options.has_lines else None)

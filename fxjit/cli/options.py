@@ -48,6 +48,7 @@ looking into the compiler:
   --timings          print how long each stage of compiling takes
 
 for the other commands:
+  --train            build, explain, --emit: first run it with ARGS, and compile for what that shows
   --cpu native       build: use all of this CPU's instructions (default: baseline)
   --timeout SECONDS  bench: give up on the interpreter after this long (default: 30)
   --check            fmt: change nothing, name the files that would change, and exit with 1 if any would
@@ -89,7 +90,7 @@ LEVELS = ("-O0", "-O1", "-O2", "-O3")
 EMITTERS = ("--emit-llvm", "--emit-asm", "--emit-core")
 SWITCHES = (
     *("--interpret", "--no-cache", "--strict", "--trace", "--no-warnings", "--standard", "--json", "-g", "--timings"),
-    *("--check", "--stdio", "-h", "--help", "--version", *LEVELS, *EMITTERS),
+    *("--train", "--check", "--stdio", "-h", "--help", "--version", *LEVELS, *EMITTERS),
 )
 DIALECTS = ("fx3", "fx2", "fx1", "cyx", "fms")
 # A program in a file of one of these names has always been run by that name, so such a file comes first.
@@ -105,6 +106,7 @@ COMPANIONS = {
     "--check": ("fmt",),
     "--stdio": ("lsp",),
     "--only": (*EMITTERS, "--pass"),
+    "--train": (*EMITTERS, "build", "explain"),
 }
 PASS_ACTIONS = ("off", "print", "verify")
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
@@ -141,11 +143,13 @@ class Options:
     dialect: str | None = None
     has_lines = False
     shows_timings = False
+    trains = False
     only: tuple[str, ...] = ()
     passes: tuple[tuple[str, str], ...] = ()  # Each is a name, and what to do about it.
 
     def needs_native_code(self) -> bool:
-        return not (self.interprets or self.emit == "core" or self.command in ("check", "explain", "fmt", "lsp"))
+        is_portable = self.interprets or self.emit == "core" or self.command in ("check", "explain", "fmt", "lsp")
+        return self.trains or not is_portable
 
     def limits(self) -> Limits:
         return Limits(self.stack_size, self.max_memory, self.threads)
@@ -189,8 +193,8 @@ def parse_options(words: list[str]) -> Options:
             verb = options.command.replace("fmt", "format")
             raise UsageError(f"nothing to {verb}: give a FILE, -e CODE, or - for standard input")
         options.command = "repl"
-    if positionals and options.command in ("explain", "build"):
-        raise UsageError(f"fxjit {options.command} takes one FILE, and no arguments for it")
+    if positionals and options.command in ("explain", "build") and not options.trains:
+        raise UsageError(f"fxjit {options.command} takes one FILE, and no arguments for it unless with --train")
     options.files = positionals
     options.arguments = [os.fsencode(word) for word in positionals]
     return options
@@ -281,6 +285,8 @@ def _apply(options: Options, name: str, value: str) -> None:
             options.has_lines = True
         case "--timings":
             options.shows_timings = True
+        case "--train":
+            options.trains = True
         case "--only":
             options.only += (value,)
         case "--pass":

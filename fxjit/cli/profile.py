@@ -3,12 +3,11 @@
 import json
 import os
 
-from fxjit.cli.front import load_sparing, refusing, report_timings
+from fxjit.cli.front import load_sparing, report_timings
 from fxjit.cli.native import NativeProgram
 from fxjit.cli.options import Options, UsageError
 from fxjit.cli.reporting import write_output
 from fxjit.cli.run import read_entry
-from fxjit.cli.switches import switches
 from fxjit.core.terminal import complain
 from fxjit.tools.profiler.attribution import Summary
 from fxjit.tools.profiler.page import as_page
@@ -21,11 +20,10 @@ def profile(options: Options) -> int:
     is_page = (options.output or "").lower().endswith((".html", ".htm"))
     _check_output(options)
     program = load_sparing(name, source, options)
-    with refusing():
-        advice = NativeProgram(options, name, source).learnt(program)
-        profiler = Profiler(program, name, options.level, switches(options, program), advice)
+    profiler = Profiler(NativeProgram(options, name, source, program), options.limits())
+    profiler.start_settled()
     report_timings(options)
-    summary = Summary(program, profiler.run(options.arguments, options.limits()))
+    summary = Summary(program, profiler.record(options.arguments))
     data = report(name, summary)
     text = json.dumps(data, indent=2) + "\n" if options.as_json else as_text(data)
     if is_page or not options.output:

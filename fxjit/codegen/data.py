@@ -1,9 +1,10 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
-from typing import NamedTuple
+from zlib import crc32
 
 from fxjit.codegen.constant_lists import is_of_kind, packing_of, scalars_in
+from fxjit.codegen.definitions import Datum, Definitions
 from fxjit.codegen.native import (
     LONGEST_NAMED_TEXT,
     c_string_definition,
@@ -12,7 +13,7 @@ from fxjit.codegen.native import (
     text_definition,
     text_symbol,
 )
-from fxjit.codegen.numbering import Numbering
+from fxjit.codegen.numbering import CountedGuard, Numbering
 from fxjit.codegen.text import float_bits, float_constant, signed, symbol
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
@@ -24,14 +25,7 @@ from fxjit.specialize.ir.member_kinds import WHOLE
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
-GUARDS = "@fx_guards"
 LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.INT32: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
-
-
-class CountedGuard(NamedTuple):
-    place: Place | None
-    reason: str
-    remedy: str
 
 
 class Data:
@@ -41,20 +35,24 @@ class Data:
     one does: where a function is entered, whether it has an effect, and what an operator means.
     """
 
-    def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering | None = None) -> None:
+    def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering) -> None:
         self.unit = unit
         self.constants = constants
-        self.numbering = numbering or Numbering()
-        self.numbering.extend(unit)
-        self.definitions: dict[str, str] = {}
+        self.numbering, self._numbers = numbering, numbering.extend(unit)
+        self.definitions: Definitions = {}
         self.overridable: dict[str, bool] = {}
-        self.guards: list[CountedGuard] = []
+        self.guards: set[int] = set()
         self._symbols: dict[object, str] = {}
         self._taken: dict[str, int] = {}
         self._prebuilt = set(unit.prebuilt)
         kinds = {row: constants["FIRST_ROWS"] + 16 * n + row.width - 1 for row, n in self.numbering.formats.items()}
         self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
-        self._packed = [row for row in self._row_kinds if row not in self.numbering.retired]
+        # Lists may still have the formats of earlier modules. A host's calls may go back to those.
+        self._packed = [row for row in self._row_kinds if row in unit.formats or unit.has_host]
+        for routine in unit.prebuilt:
+            self.routine(routine)
+        if unit.prebuilt:  # The base has all of these names.
+            self._taken |= {_qualified(f"{each.name}.generic", False): 1 for each in unit.library_functions}
 
     def _kind(self, shape: Shape) -> int:
         return self.constants["FIRST_SHAPE"] + self.numbering.shapes[shape]
@@ -66,6 +64,18 @@ class Data:
         self._taken[name] = self._taken.get(name, 0) + 1
         self._symbols[key] = symbol(name if self._taken[name] == 1 else f"{name}#{self._taken[name]}")
         return self._symbols[key]
+
+    def _anonymous(self, kind: str, content: str) -> str:
+        """It is named by what it holds, so that code which mentions it stays the same when other code changes."""
+        key = kind, content
+        return self._symbols.get(key) or self._name(key, f"{kind}.{crc32(os.fsencode(content)):08x}")
+
+    def site(self, place: Place) -> int:
+        return self.numbering.site(place, self.constants["SITE_BITS"])
+
+    def guard(self, guard: CountedGuard) -> int:
+        self.guards.add(number := self.numbering.guards.setdefault(guard, len(self.numbering.guards) + 1))
+        return number
 
     def spell(self, operand: ir.Operand) -> str:
         match operand:
@@ -80,7 +90,7 @@ class Data:
             case ir.Static():
                 return self._word(operand)
             case Place():
-                return str(self.numbering.site(operand, self.constants["SITE_BITS"]))
+                return str(self.site(operand))
             case Shape():
                 return str(self._kind(operand))
             case ir.RowFormat():
@@ -100,29 +110,23 @@ class Data:
                 return str(signed(self.constants["BOOL_TAG"] + value.value))
             case Int32():
                 return str(signed(self.constants["INT32_TAG"] + value.value % 2**32))
-        return heap_word(self._symbols.get((value,)) or self._heap_value(value), self.constants)
+        if (value,) not in self._symbols:
+            self._symbols[value,] = self._heap_value(value)
+        return heap_word(self._symbols[value,], self.constants)
 
     def _heap_value(self, value: str | core.Function | ir.Aggregate | ir.Failure) -> str:
-        key = (value,)
         if isinstance(value, str):
-            name = self._symbols[key] = (
-                text_symbol(value) if len(value) <= LONGEST_NAMED_TEXT else self._name(key, "text")
-            )
+            name = text_symbol(value) if len(value) <= LONGEST_NAMED_TEXT else self._anonymous("text", ascii(value))
             self.definitions[name] = text_definition(name, value, self.constants)
             return name
         if isinstance(value, core.Function):
-            name = self._name(key, value.name + ".value")
-            return self._struct(name, [*_header(self.constants["FUNCTION"], 0), f"ptr {self.spell(value)}"])
+            return self._record("function", [*_header(self.constants["FUNCTION"], 0), f"ptr {self.spell(value)}"])
         if isinstance(value, ir.Failure):
             site = f"i64 {self.spell(value.place or 0)}"
-            return self._struct(
-                self._name(key, "error"), [*_header(self.constants["ERROR"], 0), self._text(value.message), site]
-            )
-        if not value.shape:
-            return self._list(self._name(key, "list"), value.parts)
-        return self._object(self._name(key, value.shape.type_name + ".object"), value.shape, value.parts)
+            return self._record("error", [*_header(self.constants["ERROR"], 0), self._text(value.message), site])
+        return self._object(value.shape, value.parts) if value.shape else self._list(value.parts)
 
-    def _object(self, name: str, shape: Shape, members: list[ir.Static]) -> str:
+    def _object(self, shape: Shape, members: list[ir.Static]) -> str:
         kinds = self.unit.member_kinds.get(shape, ())
         is_regular = bool(kinds) and all(map(is_of_kind, members, kinds))
         slots = [
@@ -132,9 +136,9 @@ class Data:
             for index, each in enumerate(members)
         ]
         size = len(members) + self.constants["REGULAR"] * is_regular
-        return self._struct(name, [*_header(self._kind(shape), size), *[f"i64 {each}" for each in slots]])
+        return self._record("object", [*_header(self._kind(shape), size), *[f"i64 {each}" for each in slots]])
 
-    def _list(self, name: str, elements: list[ir.Static]) -> str:
+    def _list(self, elements: list[ir.Static]) -> str:
         packing = packing_of(elements, self._packed)
         if isinstance(packing, ir.RowFormat):
             bits, cells = 32 if packing.is_narrow else 64, [c for each in elements for c in self._row(each, packing)]
@@ -144,6 +148,7 @@ class Data:
         padded = [f"i{bits} {each}" for each in cells + ["0"] * (8 * self.constants["PADDING"] // bits)]
         array = f"[{len(padded)} x i{bits}]", f"[{', '.join(padded)}]"
         mark = self.constants["LITERAL"] * (len(elements) <= LONGEST_TUPLE)
+        name = self._anonymous("list", f"{self.spell(packing)} {len(elements)} {array[1]}")
         self.definitions[name] = sequence_definition(name, int(self.spell(packing)), len(elements), *array, mark)
         return name
 
@@ -172,20 +177,23 @@ class Data:
     def _text(self, text: str) -> str:
         return f"i64 {self._word(ir.Static(text))}"
 
-    def _struct(self, name: str, fields: list[str], linkage: str = "private ") -> str:
+    def _struct(self, name: str, fields: list[str]) -> str:
         kinds = ", ".join([field.partition(" ")[0] for field in fields])
-        self.definitions[name] = f"{name} = {linkage}constant {{{kinds}}} {{{', '.join(fields)}}}, align 8\n"
+        self.definitions[name] = Datum(name, f"{{{kinds}}}", f"{{{', '.join(fields)}}}")
         return name
 
-    def _table(self, name: str, fields: list[str]) -> str:
-        return "ptr " + self._struct(self._name(object(), name), fields)
+    def _record(self, kind: str, fields: list[str]) -> str:
+        return self._struct(self._anonymous(kind, ",".join(fields)), fields)
+
+    def _table(self, kind: str, fields: list[str]) -> str:
+        return "ptr " + self._record(kind, fields)
 
     def _code(self, function: core.Function) -> str:
         entry, has_effect = self.unit.entries[function], function in self.unit.with_effects
         name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
         if function in self.unit.library_functions:
             self.overridable[name] = has_effect or entry not in self._prebuilt
-        numbers = len(function.parameters), int(has_effect), self.numbering.functions[function]
+        numbers = len(function.parameters), int(has_effect), self._numbers[function]
         origin = [
             self._text(written_name(function) if function.place else ""),
             f"i64 {self.spell(function.place or 0)}",
@@ -227,43 +235,30 @@ class Data:
         ]
         return self._table("shape", fields)
 
-    def _guard_table(self) -> str:
-        texts = []
-        for lines in (
-            [guard.remedy for guard in self.guards],
-            sorted({*self.unit.advice, *self.unit.handed_on, *self.numbering.format_lines()}),
-        ):
-            texts.append(name := self._name(object(), "advice"))
-            self.definitions[name] = c_string_definition(name, os.fsencode("".join(line + "\n" for line in lines)))
-        counts = f"[{len(self.guards) + 1} x i64]"
-        fields = f"i64 {len(self.guards)}, ptr {texts[0]}, ptr {texts[1]}, i64 0, {counts} zeroinitializer"
-        self.definitions[GUARDS] = f"{GUARDS} = private global {{i64, ptr, ptr, i64, {counts}}} {{{fields}}}, align 8\n"
-        return GUARDS
-
-    def define_program(self, stands_alone: bool = False) -> None:
+    def define_program(self, name: str = PROGRAM, takes_over: bool = False, fallback: str = "null") -> None:
         """Last of all, since it lists the files that sites have named."""
         steps = [f"i64 {self._word(ir.Static(step))}" for step in self.unit.program.steps]
         # Only a module that takes over from another needs these, and they would keep all of its code alive.
-        replaced = self.unit.entries if self.unit.advice and not stands_alone else {}
-        codes = {self.numbering.functions[each]: self.spell(each) for each in replaced}
+        codes = {self._numbers[each]: self.spell(each) for each in (self.unit.entries if takes_over else ())}
         count = max(codes, default=-1) + 1
         shapes = [self._shape(shape) for shape in self.numbering.shapes]
-        files = [self._name(source, "file") for source in self.numbering.files]
-        for name, source in zip(files, self.numbering.files, strict=True):
-            self.definitions[name] = c_string_definition(name, os.fsencode(source.name))
+        files = [self._anonymous("file", source.name) for source in self.numbering.files]
+        for file, source in zip(files, self.numbering.files, strict=True):
+            self.definitions[file] = c_string_definition(file, os.fsencode(source.name))
         fields = [
             f"i64 {len(steps)}",
             self._table("steps", steps),
-            f"ptr {self._guard_table()}",
+            f"ptr {fallback}",
+            f"i64 {int(self.unit.is_partial)}",
             f"i64 {count}",
             self._table("codes", [f"ptr {codes.get(number, 'null')}" for number in range(count)]),
             f"i64 {self.numbering.global_count}",
             self._table("shapes", shapes),
             self._table("type_names", [*map(self._text, self.numbering.types)]),
-            self._table("file_names", [f"ptr {name}" for name in files]),
+            self._table("file_names", [f"ptr {file}" for file in files]),
             self._formats(),
         ]
-        self._struct(PROGRAM, fields, linkage="")
+        self._struct(name, fields)
 
 
 def _qualified(name: str, is_users: bool) -> str:

@@ -100,7 +100,8 @@ class Declarations:
             elif file_name.endswith(".pyi"):
                 continue
             elif isinstance(node, ast.ClassDef):
-                self.structs[node.name] = self._layout(node)
+                if self.structs.setdefault(node.name, layout := self._layout(node)) is not layout:
+                    raise SubsetError(f"{file_name}: {node.name} is defined in another file too")
             elif isinstance(node, ast.Assign):
                 name, value = ast.unparse(node.targets[0]), self._constant(node.value)
                 if self.constants.setdefault(name, value) != value:

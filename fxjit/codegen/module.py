@@ -1,24 +1,25 @@
-"""LLVM modules: a whole program, or the two halves that spare a run most of the compiling.
+"""LLVM modules: a whole program in one, or the several that spare a run most of the compiling.
 
 The base is the runtime and the library's generic code. It is the same for every program, so it is compiled once.
-What a program may define differently is weak in it, and the program's half overrides that when the two are linked.
-Such data is not `hidden`, which would promise that it is within 2 GB; the JIT may load the halves further apart.
+What a program may define differently is weak in it, and the program overrides that when they are linked.
+
+A program's generic code is a module that the optimiser never sees. `optnone` would not do: in a module that is
+optimised, such a function still costs four times what it does at -O0. Its clones are one more module, or several.
 """
 
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from fxjit.codegen.data import PROGRAM, Data
 from fxjit.codegen.debug_info import DebugInfo
+from fxjit.codegen.definitions import Datum, Definitions, Function, Linkage, mentioned_by, reachable
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
+from fxjit.codegen.partitioning import partition
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
-from fxjit.codegen.text import reachable, symbol
-from fxjit.codegen.tiers import in_tiers
 from fxjit.core.stages import blame
 from fxjit.specialize.ir import nodes as ir
 
-INTERNAL = "define internal "
 MAIN = """
 define i32 @main(i32 %count, ptr %texts) nounwind {{
   %wide = sext i32 %count to i64
@@ -27,81 +28,129 @@ define i32 @main(i32 %count, ptr %texts) nounwind {{
   ret i32 %code
 }}
 """
-PRIVATE = " = private constant "
-_HEADING = re.compile(r"^(define .*?)((?: !dbg !\d+)? \{)$", re.MULTILINE)
-FOR_DEBUGGING = r"\1 uwtable\2"
+FOR_DEBUGGING = " uwtable"
 # The profiler follows frame pointers, and takes each object file's code to be one piece.
-FOR_PROFILING = r'\1 "frame-pointer"="all" section ".text"\2'
+FOR_PROFILING = ' "frame-pointer"="all" section ".text"'
+LONGEST_COPIED_DATUM = 4000  # In characters.
+
+
+class Module(NamedTuple):
+    text: str
+    is_optimised: bool
 
 
 class ModuleWriter:
-    """Writes one module for a unit. With `debug`, it has source lines, and a debugger can unwind its stack."""
+    """With `debug`, its code has source lines, and a debugger can unwind its stack. Every function gets `attributes`.
+    One that `takes_over` can be changed over to."""
 
     def __init__(
-        self, unit: ir.Unit, runtime: Runtime, numbering: Numbering | None = None, debug: DebugInfo | None = None
+        self,
+        unit: ir.Unit,
+        runtime: Runtime,
+        numbering: Numbering,
+        debug: DebugInfo | None = None,
+        attributes: str = "",
+        takes_over: bool = False,
     ) -> None:
-        self.unit, self.runtime, self.debug = unit, runtime, debug
+        self.unit, self.runtime, self.debug, self._takes_over = unit, runtime, debug, takes_over
         self.data = Data(unit, runtime.constants, numbering)
+        is_debugged = debug and not debug.marks_rare_paths
+        further = FOR_PROFILING if runtime.constants["PROFILING"] else FOR_DEBUGGING if is_debugged else ""
+        self._attributes = attributes + further
+        self._routines = self._written_routines()
 
-    def whole(self, exports: Sequence[str] = ("fx_run",)) -> str:
-        """`exports` are the runtime's functions that will be called from outside."""
-        routines = self._routines()
-        self.data.define_program(stands_alone="fx_main" in exports)
-        definitions = routines | self.runtime.definitions | self.data.definitions
-        return self._gathered([PROGRAM, *map(symbol, exports)], definitions)
+    def whole(self) -> str:
+        self.data.define_program(PROGRAM, self._takes_over)
+        return self._alone([PROGRAM, "@fx_run"])
 
-    def executable(self, limits: Sequence[int]) -> str:
-        """The limits are those of `fx_main`. One of 0 is left to the machine that runs it."""
+    def executable(self, limits: Sequence[int], number: int, has_fallback: bool) -> str:
+        """The first has `main`, with the limits of `fx_main`. Each may have the next as its fallback."""
+        name, fallback = [f"{PROGRAM}.{each}" if each else PROGRAM for each in (number, number + 1)]
+        self.data.define_program(name, number > 0, fallback if has_fallback else "null")
+        declared = Datum(fallback, "i8", "").declared() * has_fallback
+        if number:
+            return self._alone([name]) + declared
         typed = ", ".join(f"i64 {limit}" for limit in limits)
-        return self.whole(["fx_main"]) + MAIN.format(program=PROGRAM, limits=typed)
+        return self._alone([name, "@fx_main"]) + declared + MAIN.format(program=name, limits=typed)
+
+    def _alone(self, exports: list[str]) -> str:
+        definitions = self._routines | self.runtime.definitions | self.data.definitions
+        return self._text(exports, definitions, dict.fromkeys(exports, Linkage.EXPORTED))
 
     def base(self) -> str:
         data, library = self.data, self.unit
-        functions = self._routines() | self.runtime.definitions
-        shared = [*functions, *map(data.spell, library.entries), *map(data.spell, library.dispatches)]
-        definitions = {name: text.replace(INTERNAL, "define hidden ", 1) for name, text in functions.items()}
-        for name, text in data.definitions.items():
-            definitions[name] = text.replace(PRIVATE, " = weak constant ", 1) if name in data.overridable else text
-        return self._gathered(shared, definitions)
+        generic = [data.routine(library.entries[each]) for each in library.entries if each in library.library_functions]
+        functions = [each for each in self.runtime.definitions.values() if isinstance(each, Function)]
+        tables = [*map(data.spell, library.entries), *map(data.spell, library.dispatches)]
+        linkages = dict.fromkeys(generic, Linkage.SHARED) | dict.fromkeys(data.overridable, Linkage.OVERRIDABLE)
+        linkages |= {each.name: Linkage.EXPORTED if each.is_exported else Linkage.SHARED for each in functions}
+        return self._text([*linkages, *tables], self._routines | self.runtime.definitions | data.definitions, linkages)
 
-    def program(self, inlines: bool = True) -> str:
-        """Unless it `inlines`, it has no use for the bodies of the runtime's functions."""
-        return self._with_imports(*self._own(), inlines)
-
-    def tiers(self) -> tuple[str, str]:
-        """The program as two modules, of which only the first is worth optimising."""
+    def program(self, is_optimised: bool) -> str:
+        """All that is not in the base."""
         roots, own = self._own()
-        needed, routines = reachable(roots, own), self.unit.routines
-        quick = {self.data.routine(each) for each in routines if each.is_seldom_run or not each.is_specialised}
-        optimised, rest = in_tiers({name: text for name, text in own.items() if name in needed}, quick, roots)
-        return self._with_imports([*optimised], optimised, True), self._with_imports([*rest], rest, False)
+        return self._part(own, own, dict.fromkeys(roots, Linkage.EXPORTED), is_optimised)
 
-    def _own(self) -> tuple[list[str], dict[str, str]]:
-        """What is used from outside, and all that the program defines beyond the base."""
+    def modules(self) -> list[Module]:
+        """The same in parts. The data is with the clones, which fold its reads, unless those are divided."""
+        roots, own = self._own()
+        routines = {self.data.routine(each): each for each in self.unit.routines}
+        clones = {name: own[name] for name, each in routines.items() if name in own and _is_optimised(each)}
+        data = [name for name in own if name not in routines]
+        generic = [name for name in own if name in routines and name not in clones]
+        entered = {each for name in generic for each in mentioned_by(own[name])}
+        parts = partition(clones, {name for name in clones if routines[name].is_inner_loop}, entered)
+        parts = [parts[0] + data, generic] if len(parts) == 1 else [*parts, generic + data]
+        homes: dict[str, int] = {}
+        for index, part in enumerate(parts):
+            homes = dict.fromkeys(part, index) | homes
+        linkages: list[dict[str, Linkage]] = [{} for _ in parts]
+        for name in roots:
+            linkages[homes[name]][name] = Linkage.EXPORTED
+        for part in parts:
+            visible = {name: own[name] for name in part} | _copies(own, part, part is not parts[-1])
+            for name in reachable(part, visible).intersection(own).difference(part):
+                linkages[homes[name]].setdefault(name, Linkage.SHARED)
+        return [
+            Module(self._part(part, own, linked, part is not parts[-1]), part is not parts[-1])
+            for part, linked in zip(parts, linkages, strict=True)
+        ]
+
+    def _own(self) -> tuple[list[str], Definitions]:
+        """What is used from outside, and all that the program needs beyond the base."""
         data, unit = self.data, self.unit
-        definitions = self._routines()
         # The base may reach these even where the program's own code does not.
         mentioned: list[ir.Operand] = [*unit.entries, *unit.dispatches]
         for each in mentioned:
             data.spell(each)
-        data.define_program()
-        definitions |= data.definitions
-        for name, is_overridden in data.overridable.items():
-            text = definitions.pop(name)
-            if is_overridden:
-                definitions[name] = text.replace(PRIVATE, " = constant ", 1)
-        return [PROGRAM, *[name for name in data.overridable if name in definitions]], definitions
+        data.define_program(PROGRAM, self._takes_over)
+        roots = [PROGRAM, *[name for name, is_overridden in data.overridable.items() if is_overridden]]
+        own = self._routines | {
+            name: each for name, each in data.definitions.items() if data.overridable.get(name, True)
+        }
+        needed = reachable(roots, own)
+        return roots, {name: each for name, each in own.items() if name in needed}
 
-    def _with_imports(self, roots: list[str], own: dict[str, str], inlines: bool) -> str:
-        data = self.data
-        imports = {data.routine(routine): declaration(routine, data) for routine in self.unit.prebuilt}
-        imports |= {name: _imported(text, inlines) for name, text in self.runtime.definitions.items()}
-        imports |= {name: f"{name} = external constant [48 x i8], align 8\n" for name in data.overridable}
-        return self._gathered(roots, own | {name: text for name, text in imports.items() if name not in own})
+    def _part(self, names: Collection[str], own: Definitions, linkages: dict[str, Linkage], is_optimised: bool) -> str:
+        """A module that defines these. Unless it is optimised, it has no use for the bodies of any others."""
+        copies = _copies(own, names, is_optimised)
+        visible: Definitions = {name: own[name] for name in names} | copies
+        linkages = dict.fromkeys(copies, Linkage.COPY) | linkages
+        declared = {name: self.data.definitions[name] for name in self.data.overridable} | own
+        visible |= {(each := declaration(routine, self.data)).name: each for routine in self.unit.prebuilt}
+        for name, definition in self.runtime.definitions.items():
+            if isinstance(definition, Datum) or not definition.body:
+                if name not in own:
+                    visible[name] = definition
+            elif definition.is_inlined and is_optimised:
+                visible[name], linkages[name] = definition, Linkage.COPY
+            else:
+                declared[name] = definition
+        return self._text(names, visible, linkages, declared)
 
-    def _routines(self) -> dict[str, str]:
+    def _written_routines(self) -> Definitions:
         """The user's come first, and the specialised ones before the generic."""
-        written = {}
+        written: Definitions = {}
         for routine in sorted(self.unit.routines, key=lambda each: (not each.is_users, not each.is_specialised)):
             try:
                 written[self.data.routine(routine)] = RoutineWriter(
@@ -112,21 +161,35 @@ class ModuleWriter:
                 raise
         return written
 
-    def _gathered(self, roots: list[str], definitions: dict[str, str]) -> str:
-        needed = reachable(roots, definitions)
-        text = "\n".join([text for name, text in definitions.items() if name in needed])
-        if self.runtime.constants["PROFILING"]:
-            text = _HEADING.sub(FOR_PROFILING, text)
-        elif self.debug and not self.debug.marks_rare_paths:
-            text = _HEADING.sub(FOR_DEBUGGING, text)
-        return text + self.runtime.metadata + METADATA + (self.debug.metadata() if self.debug else "")
+    def _text(
+        self,
+        roots: Iterable[str],
+        defined: Definitions,
+        linkages: dict[str, Linkage],
+        others: Definitions | None = None,
+    ) -> str:
+        """What the roots need. Any of the `others` is only declared."""
+        needed = reachable(roots, defined)
+        texts = [
+            each.defined(linkages.get(name, Linkage.LOCAL), self._attributes)
+            for name, each in defined.items()
+            if name in needed
+        ]
+        texts += [others[name].declared() for name in sorted(needed - defined.keys()) if others and name in others]
+        return "\n".join(texts) + self.runtime.metadata + METADATA + (self.debug.metadata() if self.debug else "")
 
 
-def _imported(definition: str, inlines: bool) -> str:
-    """A definition of the runtime's, as a module sees it that is linked with the base."""
-    if not definition.startswith(INTERNAL):
-        return definition
-    heading = definition[len(INTERNAL) : definition.index(" {\n")]
-    if inlines and "alwaysinline" in heading:
-        return definition.replace(INTERNAL, "define available_externally hidden ", 1)
-    return f"declare hidden {heading}\n"
+def _is_optimised(routine: ir.Routine) -> bool:
+    return routine.is_specialised and not routine.is_seldom_run
+
+
+def _copies(own: Definitions, names: Collection[str], is_optimised: bool) -> Definitions:
+    """The data of other modules that one may look into."""
+    if not is_optimised:
+        return {}
+    others = sorted(own.keys() - names)
+    return {
+        name: own[name]
+        for name in others
+        if isinstance(own[name], Datum) and len(own[name].body) <= LONGEST_COPIED_DATUM
+    }

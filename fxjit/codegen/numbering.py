@@ -1,40 +1,48 @@
-"""The numbers by which compiled code knows shapes, rows, types, globals, functions and source files.
+"""The numbers by which compiled code knows shapes, rows, types, globals, functions, guards and source files.
 
 Modules that share a numbering can share a run, and its values: each only adds to what the earlier ones numbered.
 """
 
-import json
-from typing import Any
+from collections.abc import Hashable
+from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ROWS, piece
 from fxjit.core.diagnostics import Diagnostic, TooLarge
 from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
-from fxjit.core.source import Place, Source
+from fxjit.core.source import Place, Position, Source
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.guesses import Doubts
 
 MAX_SHAPES = 65_000
+
+
+class CountedGuard(NamedTuple):
+    position: Position | None
+    reason: str
+    remedy: Doubts
 
 
 class Numbering:
     def __init__(self) -> None:
         self.shapes: dict[Shape, int] = {NONE: 0}  # The base has it, so every program must agree.
         self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
-        self.retired: set[ir.RowFormat] = set()  # Lists may still have these, but no code expects them.
         self.types = {name: index for index, name in enumerate((*BUILTIN_TYPES, NONE.type_name))}
         self.globals: dict[core.Global, int] = {}
         self.global_count = 0
-        self.functions: dict[core.Function, int] = {}
+        self.functions: dict[Hashable, int] = {}  # By their keys.
+        self.guards: dict[CountedGuard, int] = {}  # From 1.
         self._function_count = 0
         self.files: dict[Source, int] = {}
 
-    def extend(self, unit: ir.Unit) -> None:
+    def extend(self, unit: ir.Unit) -> dict[core.Function, int]:
+        """Gives the numbers of its functions."""
         if len(unit.shapes) > MAX_SHAPES:
             raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
         for shape in unit.shapes:
             self.shapes.setdefault(shape, len(self.shapes))
-        self._number_formats(unit)
+        for row in unit.formats:
+            self.formats.setdefault(row, sum(each.width == row.width for each in self.formats))
         with_operators = [
             name for _, types in unit.program.user_operators.definitions for name in types if name != ANY_TYPE
         ]
@@ -45,49 +53,26 @@ class Numbering:
             if target not in self.globals:
                 self.globals[target] = self.global_count
                 self.global_count += 1
-        self._number_functions(unit)
+        return self._number_functions(unit)
 
-    def _number_formats(self, unit: ir.Unit) -> None:
-        """Which there are depends on the advice, so a module hands its own on with that to the one that replaces it."""
-        lines = [line.split(maxsplit=2) for line in unit.advice if line.startswith(ROWS)]
-        for _, number, spelling in lines:
-            row = self._read_format(json.loads(spelling))
-            if isinstance(row, ir.RowFormat) and row not in self.formats:
-                self.formats[row] = int(number)
-                self.retired.add(row)
-        for row in unit.formats:
-            self.formats.setdefault(row, sum(each.width == row.width for each in self.formats))
-        self.retired.difference_update(unit.formats)
-
-    def format_lines(self) -> list[str]:
-        return [piece(ROWS, f"{number} {json.dumps(self._spelling(row))}") for row, number in self.formats.items()]
-
-    def _spelling(self, form: ir.RowFormat | ir.Rep) -> object:
-        if isinstance(form, ir.Rep):
-            return form.value
-        return [form.shape and self.shapes[form.shape], *map(self._spelling, form.parts)]
-
-    def _read_format(self, spelling: Any) -> ir.RowFormat | ir.Rep:
-        if isinstance(spelling, str):
-            return ir.Rep(spelling)
-        shape, *parts = spelling
-        return ir.RowFormat(None if shape is None else list(self.shapes)[shape], tuple(map(self._read_format, parts)))
-
-    def _number_functions(self, unit: ir.Unit) -> None:
+    def _number_functions(self, unit: ir.Unit) -> dict[core.Function, int]:
         """Likewise. Files are numbered here too, so that nothing depends on which code a module turns out to have."""
-        library = unit.program.library
+        library, numbers = unit.program.library, {}
         for number, target in enumerate(library):
-            if function := target.function or unit.initialisers.get(target):
-                self.functions.setdefault(function, number)
-        for function in (each for each in unit.entries if each not in self.functions):
-            self.functions[function] = len(library) + self._function_count
-            self._function_count += 1
+            self.functions.setdefault(target.function or target, number)
+        for function in unit.entries:
+            key = unit.keys.get(function, function)
+            numbers[function] = self.functions.get(key, len(library) + self._function_count)
+            if key not in self.functions:
+                self._function_count += 1
+                self.functions.update({key: numbers[function]} if key else {})
             if function.place:
                 self.files.setdefault(function.place.source, len(self.files))
+        return numbers
 
     def site(self, place: Place, bits: int) -> int:
-        file = self.files.setdefault(place.source, len(self.files))
-        return (file << bits | place.line) << bits | place.column
+        file, (_, line, column) = self.files.setdefault(place.source, len(self.files)), place.position
+        return (file << bits | line) << bits | column
 
     def place(self, site: int, bits: int) -> Place | None:
         if not site:

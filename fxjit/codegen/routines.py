@@ -4,12 +4,13 @@ Its returns meet in one block, with a phi for each result: once it is inlined, L
 a phi of structs.
 """
 
-import re
-
 from fxjit.codegen.conventions import convention, passed_directly, result_fields, result_type, returned_directly
-from fxjit.codegen.data import GUARDS, CountedGuard, Data
+from fxjit.codegen.data import Data
 from fxjit.codegen.debug_info import DebugInfo
+from fxjit.codegen.definitions import Function
 from fxjit.codegen.native import Runtime
+from fxjit.codegen.numbering import CountedGuard
+from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
@@ -20,7 +21,6 @@ FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
 ONLY_READ = "!1005"
 ROLLED = "!1006"
-_ACCESS = re.compile(r"^  (?:\S+ = )?(?:load|store|call \w+cc) .*", re.MULTILINE)
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
 UNPREDICTABLE = ", !unpredictable !{}"
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
@@ -33,8 +33,9 @@ METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 """
 
 
-def declaration(routine: ir.Routine, data: Data) -> str:
-    return f"declare hidden fastcc i64 {data.routine(routine)}(ptr, i64, i64) nounwind\n"
+def declaration(routine: ir.Routine, data: Data) -> Function:
+    """Of generic code in the base."""
+    return Function(name := data.routine(routine), f"hidden fastcc i64 {name}(ptr, i64, i64) nounwind")
 
 
 def _sources(arrivals: list[tuple[str, list[str]]], index: int) -> str:
@@ -61,16 +62,14 @@ class RoutineWriter:
         self.incoming: dict[Block, list[tuple[str, list[str]]]] = {}
         self.returns: list[tuple[str, list[str]]] = []
 
-    def write(self) -> str:
+    def write(self) -> Function:
         routine = self.routine
         direct = [f"{each.rep.register} {self._define(each)}" for each in passed_directly(routine)]
         parameters = ", ".join(["ptr %run", *direct])
         bodies = {block: self._block(block) for block in self.blocks}
         attributes = "nounwind" if routine.is_specialised else "nounwind noinline optnone"
-        if self.debug:
-            attributes += f" !dbg {self.debug.routine(routine)}"
-        signature = f"{convention(routine)} {result_type(routine)} {self.data.routine(routine)}({parameters})"
-        parts = [f"define internal {signature} {attributes} {{\n"]
+        symbol, debug_node = self.data.routine(routine), self.debug.routine(routine) if self.debug else ""
+        head, parts = f"{convention(routine)} {result_type(routine)} {symbol}({parameters}) {attributes}", []
         for block in sorted(self.blocks, key=lambda block: block.is_cold):
             parts.append(self.labels[block] + ":\n")
             for index, parameter in enumerate(block.parameters):
@@ -78,7 +77,7 @@ class RoutineWriter:
                 phi = f"{name}.i32 = phi i32" if parameter.rep is Rep.INT32 else f"{name} = phi {kind}"
                 parts.append(f"  {phi} {_sources(self.incoming[block], index)}\n")
             parts += bodies[block]
-        return "".join(parts + self._last_block()) + "}\n"
+        return Function(symbol, head, "".join(parts + self._last_block()), debug_node=debug_node)
 
     def _last_block(self) -> list[str]:
         if not self.returns:
@@ -107,7 +106,11 @@ class RoutineWriter:
         return self.names[variable]
 
     def _spell(self, operand: Operand) -> str:
-        return self.names[operand] if isinstance(operand, Var) else self.data.spell(operand)
+        if isinstance(operand, Var):
+            return self.names[operand]
+        if self.routine.is_watched and isinstance(operand, Place):
+            return str(self.data.site(operand) + self.runtime.constants["WATCHED"])
+        return self.data.spell(operand)
 
     def _line(self, text: str) -> None:
         self.lines.append(f"  {text}{self.line_end}")
@@ -157,12 +160,11 @@ class RoutineWriter:
     def _go_to(self, target: Block, guard: ir.Guard | ir.Jump | None = None) -> str:
         """The target's label. It will tell the run which guard has failed, by a phi of their numbers."""
         number = 0
-        if guard and guard.reason:
+        if guard and guard.reason and guard.reason.guess:
             place = guard.origin.place if guard.origin else None
             family = (isinstance(guard, ir.Guard) and guard.family) or self.routine.family
-            if remedy := reasons.remedy(guard.reason, place, family):
-                self.data.guards.append(CountedGuard(place or self.routine.called_from, guard.reason, remedy))
-                number = len(self.data.guards)
+            remedy, shown = reasons.remedy(guard.reason, place, family), place or self.routine.called_from
+            number = self.data.guard(CountedGuard(shown.position if shown else None, guard.reason.text, remedy))
         self.arrivals.setdefault(target, []).append((self.label, number))
         return "%" + self.labels[target]
 
@@ -170,21 +172,20 @@ class RoutineWriter:
         if any(number for _, number in self.arrivals.get(block, ())):
             number, sources = self._fresh(), [f"[{number}, %{label}]" for label, number in self.arrivals[block]]
             self.lines.append(f"  {number} = phi i64 {', '.join(sources)}\n")
-            self._native("note_failed_guard", GUARDS, number)
+            self._native("note_failed_guard", number)
 
     def _op(self, op: ir.Op) -> None:
-        result = self._native(op.name, *[self._spell(operand) for operand in op.operands])
-        if op.is_apart:
-            scope = f"!noalias {ONLY_READ}" if op.consumed else f"!alias.scope {ONLY_READ}"
-            self.lines[-1] = _ACCESS.sub(rf"\g<0>, {scope}", self.lines[-1])
+        scope = f", !{'noalias' if op.consumed else 'alias.scope'} {ONLY_READ}" if op.is_apart else ""
+        result = self._native(op.name, *[self._spell(operand) for operand in op.operands], scope=scope)
         if op.result:
             self.names[op.result] = result
             if op.result.is_pointer:
                 self._native("assume_heap", result)
 
-    def _native(self, name: str, *arguments: str) -> str:
+    def _native(self, name: str, *arguments: str, scope: str = "") -> str:
         native = self.runtime.functions[name]
-        text, result = native.use(("%run", *arguments) if native.takes_run else arguments, self._fresh(), self.is_cold)
+        arguments = ("%run", *arguments) if native.takes_run else arguments
+        text, result = native.use(arguments, self._fresh(), self.is_cold, scope)
         self.lines.append(text.replace("\n", self.line_end) if self.debug else text)
         return result
 

@@ -21,6 +21,7 @@ from fxjit.codegen.declarations import (
     Type,
     decorator,
 )
+from fxjit.codegen.definitions import Datum, Definitions, Function
 from fxjit.codegen.native import Native, Runtime, c_string_definition, heap_word, text_definition, text_symbol
 from fxjit.codegen.text import float_constant, signed, symbol
 
@@ -72,14 +73,18 @@ def translate_runtime(checking: bool, profiling: bool = False) -> Runtime:
         nodes.append(
             f'!{number} = !{{!{number + 1}, !{number + 1}, i64 0}}\n!{number + 1} = !{{!"{tag}", !0, i64 0}}\n'
         )
-    return Runtime(translator.functions, translator.definitions, translator.declared.constants, "".join(nodes))
+    layouts = {
+        name: {"": layout.size} | {field: each.offset for field, each in layout.fields.items()}
+        for name, layout in translator.declared.structs.items()
+    }
+    return Runtime(translator.functions, translator.definitions, translator.declared.constants, layouts, "".join(nodes))
 
 
 class Translator:
     def __init__(self, declared: Declarations) -> None:
         self.declared = declared
         self.functions: dict[str, Native] = {}
-        self.definitions: dict[str, str] = {}
+        self.definitions: Definitions = {}
         self.tags: dict[str, int] = {}
 
     def native(self, name: str) -> Native:
@@ -109,7 +114,7 @@ class Translator:
         def formatted(text: str) -> str:
             return re.sub(r"\$(t|\d)", r"{\1}", text.replace("{", "{{").replace("}", "}}"))
 
-        template = formatted("".join(f"  {line}\n" for line in lines))
+        template = "".join(f"  {formatted(line)}{'{scope}' * _touches_memory(line)}\n" for line in lines)
         self.functions[name] = self.functions[name]._replace(template=template, template_result=formatted(result))
         return self.functions[name]
 
@@ -117,18 +122,25 @@ class Translator:
         return "align 8" if tag == "Raw" else f"!tbaa !{self.tags.setdefault(tag, 2 * len(self.tags) + 1)}"
 
 
-def _definition(native: Native, function: ast.FunctionDef, body: "Body") -> str:
+def _touches_memory(instruction: str) -> bool:
+    operation = instruction.partition(" = ")[2] or instruction
+    return operation.startswith(("load ", "store ", "call fastcc ", "call preserve_mostcc "))
+
+
+def _definition(native: Native, function: ast.FunctionDef, body: "Body") -> Function:
     names = ["%" + parameter.arg for parameter in function.args.args]
     parameters = ", ".join(f"{kind} {name}" for kind, name in zip(native.parameters, names, strict=True))
-    linkage = "" if decorator(function, "exported") is not None else f"internal {native.convention} "
-    attributes = ["nounwind", "noinline" if decorator(function, "inline") is None else "alwaysinline"]
+    is_inlined, is_exported = [decorator(function, each) is not None for each in ("inline", "exported")]
+    attributes = ["nounwind", "alwaysinline" if is_inlined else "noinline"]
     if decorator(function, "cold") is not None:
         attributes.append("cold")
     if function.returns and ast.unparse(function.returns) == "NoReturn":
         attributes.append("noreturn")
     lines = "".join(f"{line}\n" if line.endswith(":") else f"  {line}\n" for line in body.slots + body.lines)
     lines = re.sub(r"\$(\d)", lambda match: names[int(match.group(1))], lines).replace("$t", "%t")
-    return f"define {linkage}{native.result} {native.symbol}({parameters}) {' '.join(attributes)} {{\n.0:\n{lines}}}\n"
+    head = f"{native.result} {native.symbol}({parameters}) {' '.join(attributes)}"
+    head = head if is_exported else f"{native.convention} {head}"
+    return Function(native.symbol, head, ".0:\n" + lines, is_inlined, is_exported)
 
 
 class Body:
@@ -419,7 +431,7 @@ class Body:
                 return Value(heap_word(name, self.declared.constants), INT)
             case "the", [ast.Name(struct) as annotation]:
                 name, size = symbol("rt:" + struct), self.declared.structs[struct].size
-                definitions[name] = f"{name} = internal global [{size} x i8] zeroinitializer, align 8\n"
+                definitions[name] = Datum(name, f"[{size} x i8]", "zeroinitializer", is_constant=False)
                 return Value(name, self.declared.type_of(annotation))
         return None
 
@@ -444,7 +456,7 @@ class Body:
         parameters = ", ".join([kind.stored for kind in types] + ["..."] * bool(function.args.vararg))
         attributes = " ".join(["nounwind", *(decorator(function, "extern") or [])])
         name = symbol(function.name)
-        self.translator.definitions[name] = f"declare {result.stored} {name}({parameters}) {attributes}\n"
+        self.translator.definitions[name] = Function(name, f"{result.stored} {name}({parameters}) {attributes}")
         fixed = [self._narrowed(value, kind) for value, kind in zip(arguments, types, strict=False)]
         listed = ", ".join([*fixed, *map(str, arguments[len(types) :])])
         call = f"call {result.stored} ({parameters}) {name}({listed})"

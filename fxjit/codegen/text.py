@@ -1,13 +1,11 @@
-"""The pieces of LLVM's syntax that need care, and the gathering of definitions into a module."""
+"""The pieces of LLVM's syntax that need care."""
 
 import os
 import re
 import struct
-from collections.abc import Iterable, Mapping
 
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*", re.ASCII)
 _UNSAFE_BYTE = re.compile(rb'[^ -~]|["\\@$]')
-SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.]+)')
 
 
 def escaped(data: bytes) -> str:
@@ -36,15 +34,3 @@ def float_constant(number: float) -> str:
 
 def signed(number: int) -> int:
     return (number + (1 << 63)) % (1 << 64) - (1 << 63)
-
-
-def reachable(roots: Iterable[str], definitions: Mapping[str, str]) -> set[str]:
-    """The symbols that the roots' definitions mention, directly or not."""
-    found = set(roots)
-    pending = list(found)
-    while pending:
-        for name in SYMBOL.findall(definitions[pending.pop()]):
-            if name not in found and name in definitions:
-                found.add(name)
-                pending.append(name)
-    return found

@@ -22,14 +22,8 @@ CHECKING_VARIABLE = "FXJIT_CHECK_MEMORY"
 VERIFYING_VARIABLE = "FXJIT_VERIFY"
 # A run switches to optimised code after exactly so many calls, however long they take. With 0, it starts in it.
 SWITCH_VARIABLE = "FXJIT_SWITCH_AFTER"
+# A program is compiled again once a guard has failed so many times, however little that has cost. With 0, never.
 PATIENCE_VARIABLE = "FXJIT_PATIENCE"
-PATIENCE = 500_000  # So many failures of a guard take about a tenth of a second.
-
-
-def patience() -> int:
-    """How often a guard may fail before the program is compiled again without it."""
-    setting = count_in(PATIENCE_VARIABLE)
-    return PATIENCE if setting is None else setting
 
 
 def count_in(variable: str) -> int | None:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 from fxjit.core.record import record
 
@@ -25,6 +26,14 @@ class Source:
         return list(accumulate((len(line) + 1 for line in self.lines[:-1]), initial=0))
 
 
+class Position(NamedTuple):
+    """A place as plain data."""
+
+    file: str
+    line: int
+    column: int
+
+
 @record
 class Place:
     source: Source
@@ -42,6 +51,10 @@ class Place:
     @property
     def column(self) -> int:
         return self.offset - self.source.line_starts[self.line - 1] + 1
+
+    @cached_property
+    def position(self) -> Position:
+        return Position(self.source.name, self.line, self.column)
 
     @property
     def text(self) -> str:

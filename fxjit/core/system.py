@@ -116,6 +116,10 @@ def has_free_space(folder: str, size: int) -> bool:
     return room.f_bavail * room.f_frsize > size
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0))
+
+
 def usable_memory() -> int:
     """The machine's memory, or what the process's control groups allow if that is less. As in the runtime."""
     try:

@@ -3,6 +3,7 @@
 A text's entry is found by the entry file's name and bytes and by the options. It lists every other file that was read,
 and counts only while each of those paths still leads to the same file with the same bytes. It gives the program's
 identity (`core/identity.py`), under which the code is kept. So texts that differ only in layout share their code.
+What runs of that code have seen, and no compiling has yet taken in, is kept beside it as notes.
 """
 
 import marshal
@@ -10,10 +11,13 @@ import marshal
 from fxjit.core.files import read_source, real_path
 from fxjit.core.store import STORE, digest
 from fxjit.engine.loading import Executable, load_library, load_objects
+from fxjit.engine.structs import Layout
+from fxjit.engine.watch import Period
 
 Warnings = tuple[str, str]  # Without colour, and with it.
 Position = tuple[str, int, int]
-QUICK = -1  # In place of a level of optimisation: generic code alone.
+# How much of a program is specialised: none, what a profile has shown to be hot, or all.
+QUICK, PARTIAL, WHOLE = range(3)
 
 
 class Text:
@@ -40,13 +44,43 @@ class Text:
             return path, real_path(path), ""
 
 
-class CachedProgram:
-    """`text` is today's. `compiled_text` is the one that the last code loaded or saved was compiled from."""
+class Code:
+    """What goes with a program's machine code. `saved` is for `learning`, and `text` is what it was compiled from."""
 
-    def __init__(self, name: str, source: bytes, options: tuple[object, ...], has_lines: bool = False) -> None:
-        self.text = self.compiled_text = Text(source, {})
-        self.hot_after = 0.0  # For quick code: the seconds that it may run.
-        self._options, self._has_lines, self._identity = options, has_lines, ""
+    def __init__(
+        self,
+        stage: int,
+        size: int,
+        is_small: bool,
+        layouts: dict[str, Layout],
+        constants: dict[str, int],
+        saved: bytes,
+        text: Text,
+    ) -> None:
+        self.stage, self.size, self.is_small, self.layouts, self.constants = stage, size, is_small, layouts, constants
+        self.saved, self.text = saved, text
+
+
+class Notes:
+    """`lost` is the work in those periods. Asking for better code has been in vain so many times."""
+
+    def __init__(self, periods: list[Period], lost: int = 0, in_vain: int = 0, is_due: bool = False) -> None:
+        self.periods, self.lost, self.in_vain, self.is_due = periods, lost, in_vain, is_due
+
+
+class Variant:
+    """What tells apart the machine code of one program. A `level` of None is that of quick code."""
+
+    def __init__(self, level: int | None, passes: tuple[object, ...] = (), has_lines: bool = False) -> None:
+        self.level, self.passes, self.has_lines = level, passes, has_lines
+
+
+class CachedProgram:
+    """`text` is today's."""
+
+    def __init__(self, name: str, source: bytes, options: tuple[object, ...]) -> None:
+        self.text = Text(source, {})
+        self._options, self._identity = options, ""
         self._key = repr(("text", name, real_path(name), options)).encode() + source
 
     def recall_text(self) -> Warnings | None:
@@ -68,48 +102,60 @@ class CachedProgram:
         states = [self.text.state(path) for path in self.text.imports]
         STORE.write(self._key, marshal.dumps((states, warnings, self._identity, self.text.places)))
 
-    def _code_key(self, level: int) -> bytes:
+    def _code_key(self, variant: Variant) -> bytes:
         """Source lines for a debugger cannot be moved."""
-        return (
-            repr(("code", self._identity, self._options, level, self._has_lines)).encode()
-            + self.text.places * self._has_lines
-        )
+        key = repr(("code", self._identity, self._options, *vars(variant).values())).encode()
+        return key + self.text.places * variant.has_lines
 
-    def load(self, level: int) -> Executable | None:
-        if (entry := STORE.read(self._code_key(level))) is None:
+    def _entry(self, variant: Variant) -> tuple[Code, bytes | None, list[bytes]] | None:
+        if (entry := STORE.read(self._code_key(variant))) is None:
             return None
-        hot_after, text, library, objects = marshal.loads(entry)
-        executable = self._loaded(library) if library else load_objects(objects)
-        if executable:
-            self.hot_after, self.compiled_text = hot_after, self.text if text[2] == self.text.places else Text(*text)
-        return executable
+        fields, text, library, objects = marshal.loads(entry)
+        return Code(*fields, text=self.text if text[2] == self.text.places else Text(*text)), library, objects  # type: ignore[misc]
 
-    def save(self, level: int, objects: list[bytes], text: Text) -> Executable:
+    def code(self, variant: Variant) -> Code | None:
+        return entry[0] if (entry := self._entry(variant)) else None
+
+    def load(self, variant: Variant) -> tuple[Code, Executable] | None:
+        if (entry := self._entry(variant)) is None:
+            return None
+        code, library, objects = entry
+        executable = _loaded(library, variant) if library else load_objects(objects)
+        return (code, executable) if executable else None
+
+    def save(self, variant: Variant, code: Code, objects: list[bytes]) -> Executable:
         """Keeps the program if it can, and gives it ready to run in any case."""
         from fxjit.engine.linking import shared_library
 
-        library = shared_library(objects, self._has_lines) if self._has_lines or STORE.is_writable() else None
-        executable = self._loaded(library) if library else None
-        code = (library, []) if executable else (None, objects)
+        library = shared_library(objects, variant.has_lines) if variant.has_lines or STORE.is_writable() else None
+        executable = _loaded(library, variant) if library else None
+        *fields, text = vars(code).values()
+        machine_code = (library, []) if executable else (None, objects)
         STORE.write(
-            self._code_key(level), marshal.dumps((self.hot_after, (text.source, text.imports, text.places), *code))
+            self._code_key(variant), marshal.dumps((fields, (text.source, text.imports, text.places), *machine_code))
         )
-        self.compiled_text = text
         return executable or load_objects(objects)
 
-    def note_hot(self) -> None:
-        """The next run is not to start in quick code."""
-        if entry := STORE.read(self._code_key(QUICK)):
-            STORE.write(self._code_key(QUICK), marshal.dumps((0.0, *marshal.loads(entry)[1:])))
+    def notes(self, code: Code) -> Notes:
+        entry = STORE.read(self._notes_key(code))
+        return Notes(*marshal.loads(entry)) if entry else Notes([])
 
-    def moves(self) -> dict[Position, Position]:
+    def keep_notes(self, code: Code, notes: Notes) -> None:
+        STORE.write(self._notes_key(code), marshal.dumps(tuple(vars(notes).values())))
+
+    def _notes_key(self, code: Code) -> bytes:
+        """They are in terms of its numbers and its places."""
+        return repr(("notes", self._identity, self._options)).encode() + code.saved + code.text.places
+
+    def moves(self, code: Code) -> dict[Position, Position]:
         """From the places that the code knows to today's."""
-        if self.compiled_text is self.text:
+        if code.text is self.text:
             return {}
-        return dict(zip(marshal.loads(self.compiled_text.places), marshal.loads(self.text.places), strict=True))
+        return dict(zip(marshal.loads(code.text.places), marshal.loads(self.text.places), strict=True))
 
-    def _loaded(self, library: bytes) -> Executable | None:
-        return load_library(library, _lasting_file(library) if self._has_lines else None)
+
+def _loaded(library: bytes, variant: Variant) -> Executable | None:
+    return load_library(library, _lasting_file(library) if variant.has_lines else None)
 
 
 def _lasting_file(library: bytes) -> str:

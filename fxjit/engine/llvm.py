@@ -1,20 +1,28 @@
 """LLVM itself, through llvmlite: optimising a module, and turning it into machine code.
 
 LLVM's objects must be destroyed in order, which Python's collector does not keep to. So none is left to it.
+
+llvmlite has one lock around every call. Modules with contexts and machines of their own share nothing, so the two calls
+that take the time are made without it, by threads that work while this one holds it.
 """
 
+import ctypes
+import threading
+import time
 import weakref
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
 from fxjit.core.locks import hold_across_forks
-from fxjit.core.stages import stage
+from fxjit.core.stages import SECONDS, stage
 from fxjit.core.system import address_space_left
 from fxjit.engine import tuning
 
 LEAST_ADDRESS_SPACE = 280 << 20
+ADDRESS_SPACE_PER_THREAD = 512 << 20
+OPTIMISER, CODE_GENERATOR = "LLVM's optimiser", "LLVM's code generator"
 
 if address_space_left() < LEAST_ADDRESS_SPACE:
     raise MemoryError("too little address space to load LLVM")  # It would abort the process instead.
@@ -42,7 +50,6 @@ def _tuned() -> Iterator[None]:
                 llvm.set_option("fxjit", f"-{option.name}={option.default}")
 
 
-@cache
 def _machine(level: int, cpu: str | None = None) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
@@ -56,62 +63,121 @@ def _machine(level: int, cpu: str | None = None) -> Any:
 
 @cache
 def _target_lines() -> str:
-    machine = _machine(0)
-    return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n'
+    with _machine(0) as machine:
+        return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n'
 
 
 def with_target(text: str) -> str:
     return _target_lines() + text
 
 
-@contextmanager
-def _optimised(text: str, level: int, cpu: str | None = None) -> Iterator[Any]:
-    with _tuned(), llvm.create_context() as context:
+class _Job:
+    """A module on its way through LLVM. All that it has belongs to `owned`."""
+
+    def __init__(self, text: str, level: int, cpu: str | None, owned: ExitStack) -> None:
+        self.machine = owned.enter_context(_machine(level, cpu))
         with stage("LLVM's parser"):
-            text = tuning.with_preferred_vectors(TRIPLE, text) if level else text
-            module = llvm.parse_assembly(with_target(text), context)
-            module._owned = True  # The context destroys its modules, so none can outlive it.
-            module.verify()
+            self.module = llvm.parse_assembly(with_target(text), owned.enter_context(llvm.create_context()))
+            self.module._owned = True  # The context destroys its modules, so none can outlive it.
+            self.module.verify()
+        self.effort, self.seconds_to_generate = len(text) * (20 if level else 1), 0.0
+        self._passes = self._buffer = None
+        self._complaint = owned.enter_context(llvm.ffi.OutputString())
         if level:
-            with stage("LLVM's optimiser"):
-                _run_passes(module, level, cpu)
-        with stage("LLVM's code generator"):
-            yield module
+            settings = owned.enter_context(llvm.create_pipeline_tuning_options(speed_level=level))
+            settings.slp_vectorization = level > 1
+            self._builder = owned.enter_context(llvm.create_pass_builder(self.machine, settings))
+            self._passes = self._builder.getModulePassManager()
+            # Its `close` finds another `_dispose`, which does nothing.
+            owned.callback(NewPassManager._dispose, self._passes)
+        self._run_passes = llvm.ffi.lib.LLVMPY_RunNewModulePassManager._cfn
+        self._emit = llvm.ffi.lib.LLVMPY_TargetMachineEmitToMemory._cfn
+
+    def optimise(self) -> None:
+        if self._passes:
+            self._run_passes(self._passes, self.module, self._builder)
+
+    def compile(self) -> None:
+        self.optimise()
+        started = time.perf_counter()
+        self._buffer = self._emit(self.machine, self.module, 1, self._complaint)
+        self.seconds_to_generate = time.perf_counter() - started
+
+    def object_file(self) -> bytes:
+        if not self._buffer:
+            raise RuntimeError(str(self._complaint))
+        library = llvm.ffi.lib
+        code = ctypes.string_at(library.LLVMPY_GetBufferStart(self._buffer), library.LLVMPY_GetBufferSize(self._buffer))
+        library.LLVMPY_DisposeMemoryBuffer(self._buffer)
+        return code
 
 
-def _run_passes(module: Any, level: int, cpu: str | None) -> None:
-    with ExitStack() as owned:
-        settings = owned.enter_context(llvm.create_pipeline_tuning_options(speed_level=level))
-        settings.slp_vectorization = level > 1
-        builder = owned.enter_context(llvm.create_pass_builder(_machine(level, cpu), settings))
-        passes = builder.getModulePassManager()
-        owned.callback(NewPassManager._dispose, passes)  # Its `close` finds another `_dispose`, which does nothing.
-        passes.run(module, builder)
+def object_files(modules: Sequence[tuple[str, int]], cpu: str | None = None, threads: int = 1) -> list[bytes]:
+    """Each module has its level. A `cpu` of None is this one, and "" the baseline of its architecture."""
+    with _tuned(), ExitStack() as owned:
+        jobs = [_Job(text, level, cpu, owned) for text, level in modules]
+        threads = max(1, min(threads, len(jobs), address_space_left() // ADDRESS_SPACE_PER_THREAD))
+        before = SECONDS.get(OPTIMISER, 0.0)
+        with stage(OPTIMISER):
+            _share_out([job.compile for job in sorted(jobs, key=lambda job: job.effort)], threads)
+        generating = min(SECONDS[OPTIMISER] - before, sum(job.seconds_to_generate for job in jobs) / threads)
+        SECONDS[OPTIMISER] -= generating
+        with stage(CODE_GENERATOR):
+            SECONDS[CODE_GENERATOR] += generating
+            return [job.object_file() for job in jobs]
 
 
-def optimised_text(text: str, level: int) -> str:
-    with _optimised(text, level) as module:
-        return str(module)
+def _share_out(tasks: list[Callable[[], None]], threads: int) -> None:
+    """From the last to the first. However this ends, no task is still at work."""
+
+    def work() -> None:
+        with suppress(IndexError):
+            while True:
+                tasks.pop()()
+
+    helpers = [threading.Thread(target=work, daemon=True) for _ in range(threads - 1)]
+    try:
+        with suppress(RuntimeError):  # There is no room for a thread.
+            for helper in helpers:
+                helper.start()
+        work()
+    finally:
+        tasks.clear()
+        for helper in (each for each in helpers if each.ident):
+            helper.join()
 
 
 def object_file(text: str, level: int, cpu: str | None = None) -> bytes:
-    """A `cpu` of None is this one, and "" the baseline of its architecture."""
-    with _optimised(text, level, cpu) as module:
-        return bytes(_machine(level, cpu).emit_object(module))
+    return object_files([(text, level)], cpu)[0]
+
+
+@contextmanager
+def _optimised(text: str, level: int) -> Iterator[_Job]:
+    with _tuned(), ExitStack() as owned:
+        job = _Job(text, level, None, owned)
+        with stage(OPTIMISER):
+            job.optimise()
+        with stage(CODE_GENERATOR):
+            yield job
+
+
+def optimised_text(text: str, level: int) -> str:
+    with _optimised(text, level) as job:
+        return str(job.module)
 
 
 def texts(text: str, level: int) -> tuple[str, str]:
     """The optimised module, and its assembly."""
-    _machine(level).set_asm_verbosity(True)
-    with _optimised(text, level) as module:
-        return str(module), str(_machine(level).emit_assembly(module))
+    with _optimised(text, level) as job:
+        job.machine.set_asm_verbosity(True)
+        return str(job.module), str(job.machine.emit_assembly(job.module))
 
 
 class LinkedCode:
     """Object files in this process, for as long as this lives. `addresses` are those of the symbols."""
 
     def __init__(self, objects: list[bytes], symbols: tuple[str, ...]) -> None:
-        _machine(0)
+        _target_lines()
         owned = ExitStack()
         weakref.finalize(self, owned.close).atexit = False
         jit = owned.enter_context(llvm.create_lljit_compiler(use_jit_link=True))

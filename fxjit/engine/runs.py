@@ -2,21 +2,22 @@
 
 import ctypes
 import signal
-import struct
 import threading
 import weakref
 from functools import cache
 
-from fxjit.core.limits import Limits, patience
+from fxjit.codegen.native import Runtime
+from fxjit.core.limits import PATIENCE_VARIABLE, Limits, count_in
 from fxjit.core.locks import hold_across_forks
 from fxjit.engine.loading import link_objects
+from fxjit.engine.structs import Layout, Struct
+from fxjit.engine.watch import FOR_EVER, PATIENCE, TOLERANCE, Watch
 
 SYMBOLS = (
     "fx_program",
     "fx_open",
     "fx_enter",
     "fx_go_on",
-    "fx_failing_guards",
     "fx_outgoing",
     "fx_give_away",
     "fx_retire",
@@ -25,41 +26,43 @@ SYMBOLS = (
     "fx_forget",
 )
 _INT = ctypes.c_int64
-_MESSAGE, _ANSWER = struct.Struct("7q"), struct.Struct("3q")
-
-
-class Cell(ctypes.Structure):
-    """As in `runtime/run/session.py`."""
-
-    _fields_ = (("number", _INT), ("run", _INT))
 
 
 class Module:
     """Compiled code in this process. `steps` are the words of its program's steps, which are functions."""
 
-    def __init__(self, objects: list[bytes], generation: int) -> None:
+    def __init__(self, objects: list[bytes], generation: int, layouts: dict[str, Layout]) -> None:
         self._owner, addresses = link_objects(objects, SYMBOLS)
-        self.program, opener, entry, going_on, failing, outgoing, giving, *others = addresses
-        self.generation = generation
+        self.program, opener, entry, going_on, outgoing, giving, *others = addresses
+        self.generation, self.layouts = generation, layouts
         self.open = ctypes.CFUNCTYPE(_INT, *[_INT] * 6)(opener)
         self.enter = ctypes.CFUNCTYPE(ctypes.c_int)(entry)
         self.enter.argtypes = None  # type: ignore[assignment]  # Converting the argument would take time.
         self.go_on = ctypes.CFUNCTYPE(_INT, *[_INT] * 4)(going_on)
-        self.failing_guards = ctypes.CFUNCTYPE(_INT, _INT)(failing)
         self.outgoing = ctypes.CFUNCTYPE(_INT, _INT)(outgoing)
         self.give_away = ctypes.CFUNCTYPE(_INT, _INT, _INT)(giving)
         self.successor: Module | None = None  # The same, compiled again.
         self.retire, self.disown, self.close, self.forget = map(ctypes.CFUNCTYPE(None, _INT), others)
-        count, table = (_INT * 2).from_address(self.program)
-        self.steps: list[int] = list((_INT * count).from_address(table))
+        tables = Struct(layouts["Program"], self.program)
+        self.steps: list[int] = list((_INT * tables["step_count"]).from_address(tables["steps"]))
 
     def latest(self) -> "Module":
         return self.successor.latest() if self.successor else self
 
     def header(self, request: int, subject: int, count: int, captures_output: bool = False) -> bytes:
         """The start of a message. As in Python, Ctrl-C concerns the main thread alone."""
-        main_thread = threading.main_thread().ident
-        return _MESSAGE.pack(subject, count, request, main_thread, self.program, self.generation, captures_output)
+        message = Struct(self.layouts["Message"], subject=subject, count=count, request=request, program=self.program)
+        main_thread = threading.main_thread().ident or 0
+        message.update(main_thread=main_thread, generation=self.generation, captures_output=captures_output)
+        return bytes(message)
+
+
+def hosted_watch(runtime: Runtime) -> Watch:
+    """All of a host's code is specialised, so it asks only about guesses."""
+    watch, most_failures = Watch(runtime.layouts), count_in(PATIENCE_VARIABLE)
+    patience = FOR_EVER if most_failures == 0 else PATIENCE
+    watch.update(patience=patience, tolerance=TOLERANCE, most_failures=most_failures or 0)
+    return watch
 
 
 @cache
@@ -79,24 +82,24 @@ class Runs:
     def __init__(
         self,
         module: Module,
-        constants: dict[str, int],
+        runtime: Runtime,
         global_count: int,
         limits: Limits,
         shares_globals: bool,
-        cell: Cell,
+        cell: Struct,
+        watch: Watch,
     ) -> None:
-        self._module, self._constants, self._cell = module, constants, cell
+        self._module, self._constants, self._cell = module, runtime.constants, cell
         self._settings = global_count, limits.stack_size, limits.max_memory, limits.threads
-        standard_input = ctypes.addressof(_standard_input(constants["INPUT_BYTES"]))
-        self._session = (_INT * (constants["SESSION_BYTES"] // 8))(
-            standard_input, shares_globals, patience(), ctypes.addressof(cell)
-        )
+        standard_input = ctypes.addressof(_standard_input(runtime.layouts["Input"][""]))
+        self._session = Struct(runtime.layouts["Session"], input=standard_input, shares_globals=shares_globals)
+        self._session.update(cell=cell.address, watch=watch.address)
         self._open: set[int] = set()
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.
         weakref.finalize(self, _close_all, module, self._session, self._open).atexit = False
 
     def open(self) -> "Run":
-        address = self._module.open(ctypes.addressof(self._session), self._module.program, *self._settings)
+        address = self._module.open(self._session.address, self._module.program, *self._settings)
         if not address:
             raise MemoryError("no memory for a stack of this size")
         self._open.add(address)
@@ -113,10 +116,10 @@ class Runs:
             self._module.disown(address)
 
 
-def _close_all(module: Module, session: "ctypes.Array[ctypes.c_int64]", addresses: set[int]) -> None:
+def _close_all(module: Module, session: Struct, addresses: set[int]) -> None:
     for address in addresses:
         module.close(address)
-    module.forget(ctypes.addressof(session))
+    module.forget(session.address)
 
 
 class Run:
@@ -125,12 +128,13 @@ class Run:
     def __init__(self, module: Module, address: int, constants: dict[str, int]) -> None:
         self.address, self._module, self._is_paused = address, module, constants["IS_PAUSED"]
         self.message = memoryview((ctypes.c_char * (8 * constants["MAX_ARGUMENTS"])).from_address(address)).cast("B")
-        self.numbers = self.message.cast("d")
+        self.numbers, self._note = self.message.cast("d"), Struct(module.layouts["Message"], address)
         self.enter, self.pointer = module.enter, ctypes.byref(ctypes.c_char.from_address(address))
 
     def request(self, module: Module, request: int, subject: int, count: int, captures_output: bool = False) -> int:
         """Lets the run work, without the GIL, and gives the kind of its answer."""
-        self.message[: _MESSAGE.size] = module.header(request, subject, count, captures_output)
+        header = module.header(request, subject, count, captures_output)
+        self.message[: len(header)] = header
         return self.past_pauses(self.enter(self.pointer))
 
     def past_pauses(self, answer: int) -> int:
@@ -140,9 +144,6 @@ class Run:
             answer = self._module.go_on(self.address, True, 0, 0)
         return answer
 
-    def failing_guards(self) -> int:
-        return int(self._module.failing_guards(self.address))
-
     def go_on_with(self, better: Module | None) -> int:
         is_main = threading.current_thread() is threading.main_thread()
         replacement = (better.program, better.generation) if better else (0, 0)
@@ -150,18 +151,20 @@ class Run:
 
     def take_output(self) -> tuple[int, bytes]:
         """The number of a standard stream, and what the run has for it."""
-        outgoing = (_INT * 3).from_address(self._module.outgoing(self.address))
-        stream, outgoing[0] = outgoing[0], 0
-        return stream, ctypes.string_at(outgoing[1], outgoing[2]) if stream else b""
+        outgoing = Struct(self._module.layouts["Outgoing"], self._module.outgoing(self.address))
+        stream = outgoing["stream"]
+        outgoing.update(stream=0)
+        return stream, ctypes.string_at(outgoing["data"], outgoing["size"]) if stream else b""
 
     def give_away(self, sequence: int) -> int:
         return int(self._module.give_away(self.address, sequence))
 
     def answer(self) -> tuple[int, ...]:
-        return _ANSWER.unpack_from(self.message)
+        return self._note["subject"], self._note["count"], self._note["request"]
 
     def ending(self) -> tuple[int, ...]:
-        return struct.unpack_from("4q", self.message)
+        ending = Struct(self._module.layouts["Ending"], self.address)
+        return ending["complaint"], ending["size"], ending["code"], ending["site"]
 
     def retire(self) -> None:
         self._module.retire(self.address)

@@ -3,12 +3,10 @@
 Nothing here changes a result. Options hold for the whole process, so each has its default to go back to.
 """
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
-_HEADING = re.compile(r"^define .* nounwind", re.MULTILINE)
 
 
 class Option(NamedTuple):
@@ -35,9 +33,9 @@ def features(triple: str) -> list[str]:
     return ["+prefer-no-gather", "+prefer-no-scatter"] if _is_x86(triple) else []
 
 
-def with_preferred_vectors(triple: str, text: str) -> str:
+def attributes(triple: str) -> str:
     """Unless every function says that it needs none, LLVM uses 512-bit vectors even where they slow the clock."""
-    return _HEADING.sub(r'\g<0> "min-legal-vector-width"="0"', text) if _is_x86(triple) else text
+    return ' "min-legal-vector-width"="0"' if _is_x86(triple) else ""
 
 
 def _is_x86(triple: str) -> bool:

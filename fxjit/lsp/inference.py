@@ -48,14 +48,17 @@ def _work() -> None:
     from fxjit.frontend.fx.imports import Files
     from fxjit.frontend.fx.loader import accepted, link
     from fxjit.specialize.pipeline import specialise
+    from fxjit.specialize.profile import NO_PROFILE
     from fxjit.specialize.reports.findings import findings
     from fxjit.specialize.reports.signatures import signatures
+    from fxjit.specialize.target import Target
 
     gc.disable()
     path, texts, encoding = json.load(sys.stdin)
     sources = {name: Source(name, text) for name, text in texts.items()}
     with deep_recursion(), suppress(CompileError):
-        routines = specialise(accepted(Files(encoding, unsaved=sources).program(sources[path], None, link)), True, True)
+        program = accepted(Files(encoding, unsaved=sources).program(sources[path], None, link))
+        routines = specialise(program, NO_PROFILE, Target())
         signed = [(function.place, text) for function, lines in signatures(routines).items() for text in lines]
         copies = [(each.place, each.text) for each in findings(routines) if each.kind == "copy"]
         signed_at, copies_at = [

@@ -4,17 +4,16 @@ The loop times each pass, names it if it fails, and on request verifies or print
 """
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import NO_ADVICE, Advice
 from fxjit.core.limits import VERIFYING_VARIABLE
 from fxjit.core.literals import Shape
 from fxjit.core.operators import Operators
 from fxjit.core.stages import blame, stage
 from fxjit.core.terminal import complain
-from fxjit.specialize.analysis.call_graph import CallGraph, Host
+from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.passes.borrowed_globals import lend_globals
@@ -35,6 +34,8 @@ from fxjit.specialize.passes.reference_counting import insert_counts
 from fxjit.specialize.passes.seldom_run import mark_seldom_run
 from fxjit.specialize.passes.spare_counts import remove_spare_counts
 from fxjit.specialize.passes.vacating import vacate_early
+from fxjit.specialize.profile import Profile
+from fxjit.specialize.target import Switches, Target, Tier
 
 
 class Pass(NamedTuple):
@@ -87,38 +88,11 @@ PASSES = (
 )
 
 
-class Switches(NamedTuple):
-    """The names of passes, by what is to be done about them, and the test for which functions to print."""
-
-    skipped: Collection[str] = ()
-    printed: Collection[str] = ()
-    verified: Collection[str] = ()
-    is_shown: Callable[[core.Function], bool] = lambda function: True
-
-
-NO_SWITCHES = Switches()
-
-
-def specialise(
-    program: core.Program,
-    inline: bool = True,
-    library_is_prebuilt: bool = False,
-    host: Host | None = None,
-    switches: Switches = NO_SWITCHES,
-    advice: Advice = NO_ADVICE,
-) -> Routines:
-    """Without `inline`, each function that the user's code calls by name keeps a routine of its own."""
+def specialise(program: core.Program, profile: Profile, target: Target) -> Routines:
+    is_quick = target.tier is Tier.QUICK
     with stage("the call graph"):
-        graph = CallGraph(program, host=host)
-        routines = Routines(graph, inline, library_is_prebuilt, advice)
-    return _run_passes(routines, switches, PASSES)
-
-
-def generalise(program: core.Program, library_is_prebuilt: bool) -> Routines:
-    """Generic code alone, as quickly as it can be had."""
-    with stage("the call graph"):
-        routines = Routines(CallGraph(program, is_hasty=True), False, library_is_prebuilt, NO_ADVICE)
-    return _run_passes(routines, NO_SWITCHES, PASSES[1:])
+        routines = Routines(CallGraph(program, profile, host=target.host, is_hasty=is_quick), target)
+    return _run_passes(routines, target.switches, PASSES[is_quick:])
 
 
 def generalise_library(program: core.Program) -> Routines:
@@ -127,7 +101,7 @@ def generalise_library(program: core.Program) -> Routines:
     table = Operators(definitions)
     graph = CallGraph(core.Program([], table, table, program.library, {}, []), also=program.library)
     graph.dispatches.update({ir.Dispatch(symbol, len(kinds), False): None for symbol, kinds in definitions})
-    return _run_passes(Routines(graph, False, False, NO_ADVICE), NO_SWITCHES, PASSES)
+    return _run_passes(Routines(graph, Target(level=0, has_base=False)), Switches(), PASSES)
 
 
 def _run_passes(routines: Routines, switches: Switches, passes: tuple[Pass, ...]) -> Routines:

@@ -1,4 +1,4 @@
-"""`--only`: the specialised code of some functions, with the Fx line above each stretch and rare paths folded away.
+"""What a program compiles to. `--only` shows some functions, each stretch under its Fx line and rare paths folded away.
 
 The module is compiled with source lines, so what is shown is what LLVM made, and LLVM says where each instruction
 came from. Rare paths are given lines in a file of their own, which is how they are still known after optimisation.
@@ -8,16 +8,17 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fxjit.codegen.debug_info import LIBRARY_FILE, RARE_FILE, DebugInfo
-from fxjit.codegen.module import ModuleWriter
+from fxjit.codegen.debug_info import LIBRARY_FILE, RARE_FILE
+from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.text import unescaped
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.stages import stage
-from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir.printer import print_routine
-from fxjit.specialize.pipeline import Switches, specialise
+from fxjit.specialize.pipeline import specialise
+from fxjit.specialize.profile import NO_PROFILE, Profile
+from fxjit.specialize.target import Target
 from fxjit.tools.selection import Selection
 
 _NAME = r'("[^"]*"|[\w.$-]+)'
@@ -47,22 +48,51 @@ class Block(NamedTuple):
         return bool(located) and all(line.file == RARE_FILE for _, line in calls or located)
 
 
-def listing(
-    program: core.Program, level: int, switches: Switches, selection: Selection, form: str, host: Host | None = None
-) -> str:
+def whole_listing(program: core.Program, profile: Profile, target: Target, form: str) -> str:
+    """`form` is "llvm" or "asm". LLVM prints data before code, but it is the code that people come for."""
+    from fxjit.engine import llvm
+    from fxjit.engine.compiling import whole_module
+
+    text = whole_module(program, profile, target)
+    if form == "asm":
+        return llvm.texts(text, target.level)[1]
+    if target.level == 0:
+        return llvm.with_target(text)
+    lines = llvm.optimised_text(text, target.level).splitlines(keepends=True)
+    code = "".join([line for line in lines if not line.startswith(("@", "; ModuleID", "source_filename"))])
+    sections = [*code.split("\n\n"), "".join([line for line in lines if line.startswith("@")])]
+    return "\n\n".join([stripped for each in sections if (stripped := each.strip("\n"))]) + "\n"
+
+
+def own_functions(program: core.Program, target: Target) -> str:
+    """The optimised functions that were specialised; or, if none was, the generic code of the steps."""
+    from fxjit.engine import llvm
+
+    text = _module(specialise(program, NO_PROFILE, target))
+    functions = {
+        match[1]: match[0] + "\n" for match in _LLVM_FUNCTION.finditer(llvm.optimised_text(text, target.level))
+    }
+    specialised = [body for name, body in functions.items() if "(" in name]
+    return "\n".join(specialised or [body for name, body in functions.items() if name.startswith("top.")])
+
+
+def _module(routines: Routines) -> str:
+    from fxjit.engine.compiling import WRITING, writer_for
+
+    with stage(WRITING):
+        return writer_for(routines, Numbering(), marks_rare_paths=True).program(is_optimised=True)
+
+
+def listing(program: core.Program, profile: Profile, target: Target, selection: Selection, form: str) -> str:
     """`form` is "core", "llvm" or "asm"."""
-    routines = specialise(program, level > 0, True, host, switches)
+    routines = specialise(program, profile, target._replace(lines_of=next(iter(selection.sources), "")))
     if form == "core":
         shown = [(each.name, [f.name for f in each.functions() if f.place]) for each in routines.specialised]
         texts = {each.name: print_routine(each, folds_rare_paths=True) for each in routines.specialised}
         return _joined(selection, shown, texts, ";")
     from fxjit.engine import llvm  # Typed core is for any system, and so does without it.
-    from fxjit.engine.compiling import WRITING, runtime
 
-    with stage(WRITING):
-        debug = DebugInfo(next(iter(selection.sources), ""), marks_rare_paths=True)
-        text = ModuleWriter(routines.unit(), runtime(False), debug=debug).program()
-    module, assembly = llvm.texts(text, level)
+    module, assembly = llvm.texts(_module(routines), target.level)
     metadata = Metadata(module)
     functions = {match[1]: match[0] for match in _LLVM_FUNCTION.finditer(module) if "(" in match[1]}
     shown = [(_plain(name), metadata.functions_in(body)) for name, body in functions.items()]

@@ -9,9 +9,9 @@ from typing import cast
 
 from ..machine.subset import PROFILING, Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
 from ..memory.allocator import allocate, deallocate, start_life
-from ..run.program import Code
+from ..run.program import WATCHED, Code
 from ..run.state import Run
-from ..run.warming import burn_fuel
+from ..run.watching import note_work
 from ..values.errors import error
 from ..values.layout import FUNCTION, PENDING, Function
 from ..values.reference_counting import release, release_all, release_heap, retained
@@ -86,7 +86,8 @@ def call(run: Run, callee: Word, count: int, site: int) -> Word:
 @inline
 def begin_call(run: Run, callee: Word, count: int, site: int) -> Word:
     check_stack_before(run, callee)
-    burn_fuel(run)
+    if site & WATCHED:
+        note_work(run, site)
     if not is_func(callee):
         return call_non_function(run, callee, count, site)
     code = current_code(run, as_function(callee).code)

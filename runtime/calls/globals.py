@@ -7,6 +7,7 @@ from ..values.errors import error
 from ..values.layout import BEING_SET, UNSET
 from ..values.reference_counting import release, retained
 from .functions import call
+from .probes import note_global
 
 
 @inline
@@ -36,7 +37,7 @@ def read_global(run: Run, target: Global, site: int) -> Word:
         return error(run, target.cycle_message, site)
     if global_slot(run, target) == UNSET:
         run.globals[target.index] = BEING_SET
-        assign_global(run, target, call(run, target.initialiser, 0, site))
+        observed_assign(run, target, call(run, target.initialiser, 0, site))
     return retained(global_slot(run, target))
 
 
@@ -45,3 +46,8 @@ def assign_global(run: Run, target: Global, value: Word) -> None:
     old = global_slot(run, target)
     run.globals[target.index] = value
     release(run, old)
+
+
+def observed_assign(run: Run, target: Global, value: Word) -> None:
+    note_global(run, target.index, value)
+    assign_global(run, target, value)

@@ -21,8 +21,8 @@ from ..machine.subset import (
 )
 from ..machine.system import STDERR, STDOUT
 from ..run.interrupts import let_interrupt
-from ..run.program import Guards, Program
-from ..run.session import Input, Session
+from ..run.program import Program
+from ..run.session import Session
 from ..run.state import Outgoing, Run
 from ..run.termination import flush, write_pending
 from ..values.copying import siblings_global, take_globals_from
@@ -54,9 +54,6 @@ IS_PAUSED = 4
 WANTS_CODE = 5
 HAS_OUTPUT = 6
 
-INPUT_BYTES = size_of(Input)
-SESSION_BYTES = size_of(Session)
-
 
 class Ending(Struct):
     """In place of an answer."""
@@ -85,7 +82,7 @@ def fx_open(session: Session, program: Program, count: int, stack_size: int, max
     """A run with room for `count` globals, or null."""
     run = with_stack(open_run(session, program, count, max_memory, threads), stack_size, fx_serve)
     if run:
-        run.patience, run.captured = session.patience, 1 << STDERR
+        run.captured = 1 << STDERR
     if run and session.shares_globals:
         run.next_run, session.first_run = session.first_run, run
         run.find_global = siblings_global
@@ -144,11 +141,6 @@ def fx_go_on(run: Run, is_main_thread: int, replacement: Program, generation: in
 
 
 @exported
-def fx_failing_guards(run: Run) -> Guards:
-    return run.failing_guards
-
-
-@exported
 def fx_outgoing(run: Run) -> Outgoing:
     """What the run has stopped to have written; or else, once it has been stopped for good, the rest of its output."""
     outgoing = cast(Outgoing, run.outgoing)
@@ -168,7 +160,7 @@ def go_on(run: Run, heeds_ctrl_c: bool) -> int:
         run.is_interrupted = 0
         libc.pthread_kill(libc.pthread_self(), SIGINT)
     if not run.has_ended:
-        return HAS_OUTPUT if cast(Outgoing, run.outgoing).stream else WANTS_CODE if run.failing_guards else run.answer
+        return HAS_OUTPUT if cast(Outgoing, run.outgoing).stream else WANTS_CODE if run.question else run.answer
     write_pending(run)
     ending = cast(Ending, run)
     ending.complaint, ending.size, ending.site = run.complaint, run.complaint_size, run.complaint_site

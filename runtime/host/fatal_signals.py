@@ -18,7 +18,7 @@ SIGTERM = 15
 PATIENCE = 2  # Seconds to wait for a reader that takes no output.
 
 
-class Watch(Struct):
+class Flushing(Struct):
     run: Run  # Null between two runs.
     thread: int
     signal: int
@@ -26,7 +26,7 @@ class Watch(Struct):
 
 def heed_fatal_signals() -> None:
     """One that is ignored, as under nohup, or that the host handles, is left alone."""
-    the(Watch).thread = libc.pthread_self()
+    the(Flushing).thread = libc.pthread_self()
     replace_handler(SIGTERM, cast(Bytes, SIG_DFL), fx_terminate)
     replace_handler(SIGHUP, cast(Bytes, SIG_DFL), fx_terminate)
 
@@ -45,25 +45,25 @@ def replace_handler(number: int, old: object, new: object) -> None:
 
 def flush_first(run: Run) -> None:
     """Names the run whose output is to be written."""
-    the(Watch).run = run
+    the(Flushing).run = run
 
 
 @exported
 def fx_terminate(argument: int) -> None:
-    watch, number, failure = the(Watch), argument & 0xFF, last_failure()
-    if libc.pthread_self() != watch.thread:
-        libc.pthread_kill(watch.thread, number)
-    elif not watch.run:
+    flushing, number, failure = the(Flushing), argument & 0xFF, last_failure()
+    if libc.pthread_self() != flushing.thread:
+        libc.pthread_kill(flushing.thread, number)
+    elif not flushing.run:
         die_by(number)
-    elif not watch.signal:
-        watch.signal = watch.run.fatal_signal = number
+    elif not flushing.signal:
+        flushing.signal = flushing.run.fatal_signal = number
         handle_signal(SIGALRM, fx_lose_patience, cast(Bytes, 0))
         libc.alarm(PATIENCE)
-        if not watch.run.is_writing:
-            write_pending(watch.run)
+        if not flushing.run.is_writing:
+            write_pending(flushing.run)
     libc.__errno_location()[0] = failure
 
 
 @exported
 def fx_lose_patience() -> None:
-    die_by(the(Watch).signal)
+    die_by(the(Flushing).signal)

@@ -1,17 +1,17 @@
 """A whole program from start to end, for the command or as an executable of its own.
 
-One that starts in quickly compiled code and proves hot is dropped, and run again in optimised code (`io/journal.py`).
+A run that loses time in generic code asks for better (`run/watching.py`). The command may compile some, and have the
+run change over to it or start again (`io/journal.py`). An executable changes over to its own fallback.
 """
 
 from typing import cast
 
 from ..calls.functions import call
 from ..calls.recompiling import change_over
-from ..io.journal import check_caught_up, forget_outcome, start_replaying
+from ..io.journal import check_caught_up, forget_journal, open_journal
 from ..io.reports import complain, position_of
 from ..io.written_files import forget_files
 from ..machine import libc
-from ..machine.quotas import usable_cores
 from ..machine.subset import (
     CHECKING,
     PROFILING,
@@ -23,38 +23,44 @@ from ..machine.subset import (
     call_host_function,
     exported,
     scratch,
-    set_bytes,
     size_of,
     the,
 )
-from ..machine.system import STDERR
+from ..machine.system import STDERR, nanoseconds
 from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling
-from ..run.session import Input, Session, Warming
+from ..run.session import Input, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
-from ..run.warming import start_warming
+from ..run.watching import HAS_FINISHED, HAS_RUN_OUT, refuel
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
 from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
 from .fatal_signals import flush_first, heed_fatal_signals, leave_fatal_signals
 
 SIGPIPE = 13
-START_AGAIN = -1
+
+# The host's answers, beside a program to change over to.
+STOP = -1
+GO_ON = 0
+START_AGAIN = SUPERSEDED
+
+# An executable's fallback costs no compiling, but is slower where the guesses held.
+FALLBACK_PATIENCE = 200_000
+FALLBACK_TOLERANCE = 100
+FOR_EVER = 1 << 62
 
 
 class Settings(Struct):
-    """The host's functions give a program to go on with, or 0 for none, or -1 to end the run."""
-
     stack_size: int
     max_memory: int
     threads: int
-    patience: int
-    recompile: object  # It is given the `Guards` that keep failing.
+    session: Session  # It lasts for as long as the program starts again.
+    advise: object  # It is given these settings, and answers their `question`.
+    question: int
     relocate: object  # It is given a `Position`, and may move it: the text may have a new layout.
-    warming: Warming  # Only for a program in quickly compiled code.
     argument_count: int
     argument_texts: Ptr[Bytes]
 
@@ -68,38 +74,32 @@ def fx_run(program: Program, settings: Settings) -> int:
 def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
     """`fx_run` for an executable, which has no compiler to turn to."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
-    settings = cast(Settings, scratch(size_of(Settings)))
-    set_bytes(settings, 0, size_of(Settings))
+    settings, watch = the(Settings), the(Watch)
     settings.stack_size, settings.max_memory, settings.threads = stack_size, max_memory, threads
     settings.argument_count, settings.argument_texts = max(count - 1, 0), texts + 1
+    settings.session, the(Session).watch = the(Session), watch
+    watch.patience, watch.tolerance = FALLBACK_PATIENCE if program.fallback else FOR_EVER, FALLBACK_TOLERANCE
+    watch.is_observing = program.is_partial
     return run_whole(program, settings)
 
 
 def run_whole(program: Program, settings: Settings) -> int:
-    """Gives the exit code."""
+    """Gives the exit code, or START_AGAIN."""
     tune_malloc()
-    session = cast(Session, scratch(size_of(Session)))
-    set_bytes(session, 0, size_of(Session))
-    session.input, session.warming = the(Input), settings.warming
-    session.may_have_moved = int(address(settings.relocate) != 0)
+    session = settings.session
+    session.input = session.input if session.input else the(Input)
+    session.may_have_moved, session.watch.losing_since = int(address(settings.relocate) != 0), nanoseconds()
     heed_fatal_signals()
-    exit_code = run_once(session, program, settings)
-    if exit_code == START_AGAIN:
-        session.warming = cast(Warming, 0)
-        start_replaying(session)
-        better = call_host_function(settings.warming.optimised, settings.warming)
-        exit_code = (
-            INTERRUPTED if better < 0 else run_once(session, cast(Program, better) if better else program, settings)
-        )
+    exit_code = run_once(program, settings)
     leave_fatal_signals()
-    while session.first_outcome:
-        forget_outcome(session)
-    forget_files(session)
+    if exit_code != START_AGAIN:
+        forget_journal(session)
+        forget_files(session)
     return exit_code
 
 
-def run_once(session: Session, program: Program, settings: Settings) -> int:
-    run = open_run(session, program, program.global_count, settings.max_memory, settings.threads)
+def run_once(program: Program, settings: Settings) -> int:
+    run = open_run(settings.session, program, program.global_count, settings.max_memory, settings.threads)
     run = with_stack(run, settings.stack_size, fx_steps)
     if not run:
         complain(
@@ -107,14 +107,13 @@ def run_once(session: Session, program: Program, settings: Settings) -> int:
         )
         return EXHAUSTED
     run.argument_count, run.argument_texts = settings.argument_count, settings.argument_texts
-    run.patience = settings.patience
     flush_first(run)
-    if session.warming:
-        start_warming(run)
+    open_journal(run)
+    refuel(run)
     if PROFILING:
         start_sampling(run)
     resume(run, True)
-    while is_answered(run, settings):
+    while not run.has_ended and is_answered(run, settings):
         resume(run, True)
     if PROFILING:
         stop_sampling()
@@ -126,21 +125,26 @@ def run_once(session: Session, program: Program, settings: Settings) -> int:
 
 def is_answered(run: Run, settings: Settings) -> bool:
     """Whether the run has stopped only to ask something of the host, and is now to go on."""
-    if run.has_news:
-        run.has_news = 0
-        warming = settings.warming
-        is_beside = warming.may_compile_beside != 0 and settings.threads != 1 and usable_cores() > 1
-        started = call_host_function(warming.start_compiling, warming) if is_beside else 0
-        warming.is_ready |= int(started == 0)
-        return started >= 0
     if run.to_relocate:
-        return call_host_function(settings.relocate, run.to_relocate) >= 0
-    if not run.failing_guards:
+        return call_host_function(settings.relocate, run.to_relocate) != STOP
+    if not run.question:
         return False
-    program = call_host_function(settings.recompile, run.failing_guards)
-    if program > 0:
-        change_over(run, cast(Program, program))
-    return program >= 0
+    answer = advice_on(run, settings, run.question)
+    run.is_superseded = int(answer == START_AGAIN)
+    if answer > START_AGAIN:
+        change_over(run, cast(Program, answer))
+    return answer != STOP
+
+
+def advice_on(run: Run, settings: Settings, question: int) -> int:
+    if settings.advise:
+        settings.question = question
+        return call_host_function(settings.advise, settings)
+    watch, fallback = run.session.watch, run.program.fallback
+    watch.lost = watch.is_observing = run.blame_left = 0
+    if not (fallback and fallback.fallback):
+        watch.patience = FOR_EVER
+    return address(fallback)
 
 
 def report_end(run: Run, settings: Settings) -> int:
@@ -149,10 +153,12 @@ def report_end(run: Run, settings: Settings) -> int:
         run.exit_code = INTERRUPTED
     elif run.chose_exit or run.exit_code <= FAILED:
         check_caught_up(run)
-    write_pending(run)
-    is_cut_short = run.exit_code == SUPERSEDED or (run.exit_code == EXHAUSTED and not run.session.is_in_effect)
-    if is_cut_short and run.session.warming and not run.chose_exit:
-        return START_AGAIN
+    is_written, has_run_out = write_pending(run), run.exit_code == EXHAUSTED and not run.chose_exit
+    is_over = is_written and (run.chose_exit != 0 or run.exit_code <= FAILED or has_run_out)
+    if is_over and run.session.keeps_journal and not run.session.is_in_effect:
+        answer = advice_on(run, settings, HAS_RUN_OUT if has_run_out else HAS_FINISHED)
+        if answer != GO_ON:
+            return answer if answer == START_AGAIN else INTERRUPTED
     if run.complaint:
         position = position_of(run, run.complaint_site, cast(Position, scratch(size_of(Position))))
         if position and settings.relocate:

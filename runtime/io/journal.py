@@ -1,10 +1,10 @@
-"""What a run has done to the world and learnt from it, so that it can start again in optimised code.
+"""What a run has done to the world and learnt from it, so that it can start again in better code.
 
-Nothing else that a program does can be seen, or can differ between two runs. So the second run skips as much output as
-the first one wrote, and its reads and writes of files only give what they gave then, until it has caught up.
+Nothing else that a program does can be seen, or can differ between two runs. So the next run skips as much output as
+was written, and its reads and writes of files only give what they gave then, until it has caught up.
 
-Both runs keep a hash of their effects so far. Were a fault of the compiler's to drop or move one, the second would be
-given the wrong answers. So it stops instead, before it has done anything new.
+Each run keeps a hash of its effects so far. Were a fault of the compiler's to drop or move one, the next would be given
+the wrong answers. So it stops instead, before it has done anything new.
 """
 
 from typing import cast
@@ -15,7 +15,7 @@ from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.session import Outcome, Session
 from ..run.state import Run
 from ..run.termination import COMPILER_FAILED, leave, out_of_memory
-from ..run.warming import insist_on_optimised_code
+from ..run.watching import JOURNAL_IS_FULL, ask_host
 from ..values.elements import list_of_words, width_of
 from ..values.errors import error, message
 from ..values.strings import mixed, text_hash
@@ -25,15 +25,16 @@ EMIT = 1
 READ_LINE = 2
 READ_FILE = 3
 WRITE_FILE = 4
+READ_CLOCK = 5
 
-# In bytes. With more than this in its journal, a run goes over to optimised code before it adds to that.
+# In bytes. With more than this in its journal, a run gives it up, after a last chance to start again.
 LONGEST_JOURNAL = 32 << 20
 
 
 @inline
 def was_emitted(run: Run, text: Word) -> bool:
     """Asked once for each piece of output."""
-    if not (run.session.warming or run.session.effects_left):
+    if not (run.session.keeps_journal or run.session.effects_left):
         return False
     return is_replayed(run, EMIT, literal(""), text)
 
@@ -45,39 +46,48 @@ def begin_effect(run: Run, effect: int, path: Word, text: Word) -> bool:
     memory, optimised code would too.
     """
     session = run.session
-    if not session.warming:
-        return not (session.effects_left and is_replayed(run, effect, path, text))
-    if session.journal_size > LONGEST_JOURNAL:
-        insist_on_optimised_code(run)
-    is_replayed(run, effect, path, text)
-    session.is_in_effect = 1
-    run.memory_left += session.warming.heap_size
+    if session.effects_left:
+        return not is_replayed(run, effect, path, text)
+    if session.keeps_journal and session.journal_size > LONGEST_JOURNAL:
+        ask_host(run, JOURNAL_IS_FULL)
+        run.memory_left += session.journal_size
+        hold_interrupt(run)
+        forget_journal(session)
+        let_interrupt(run)
+    if session.keeps_journal:
+        is_replayed(run, effect, path, text)
+        session.is_in_effect = 1
+        run.memory_left += run.heap_size
     return True
 
 
 def is_replayed(run: Run, effect: int, path: Word, text: Word) -> bool:
-    """Counts an effect of the first run, or checks one of the second."""
+    """Counts a new effect, or checks one that is repeated."""
     session = run.session
     session.history = mixed(mixed(mixed(session.history, effect), text_hash(path)), text_hash(text))
-    if session.warming:
-        session.effects_left += 1
+    if not session.effects_left:
+        session.effect_count, session.whole_history = session.effect_count + 1, session.history
         return False
     session.effects_left -= 1
-    outcome = session.first_outcome
+    outcome = session.next_outcome
     is_expected = effect == EMIT or (outcome.history == session.history if outcome else False)
-    if not is_expected or (not session.effects_left and session.history != session.first_history):
+    if not is_expected or (not session.effects_left and session.history != session.whole_history):
         note_out_of_step(run)
         leave(run, COMPILER_FAILED)
     return True
 
 
-def start_replaying(session: Session) -> None:
-    session.first_history, session.history = session.history, 0
+def open_journal(run: Run) -> None:
+    """For each run, before it starts."""
+    session, run.heap_size = run.session, run.memory_left
+    session.history, session.effects_left, session.next_outcome = 0, session.effect_count, session.first_outcome
+    if session.keeps_journal:
+        run.memory_left -= session.journal_size
 
 
 def check_caught_up(run: Run) -> None:
     """For a run that has come to an end of its own."""
-    if run.session.effects_left and not run.session.warming:
+    if run.session.effects_left:
         note_out_of_step(run)
 
 
@@ -95,7 +105,7 @@ def note_out_of_step(run: Run) -> None:
 def recorded(run: Run, result: Word) -> Word:
     """Ends an effect, which has given a string or an error. What is kept of that counts as a part of the heap."""
     session = run.session
-    if not session.warming:
+    if not session.keeps_journal:
         return result
     text = sequence(message(run, result) if is_err(result) else result)
     size = text.length * width_of(text.kind)
@@ -113,20 +123,22 @@ def recorded(run: Run, result: Word) -> Word:
         session.first_outcome = outcome
     session.last_outcome, session.is_in_effect = outcome, 0
     session.journal_size += size_of(Outcome) + size
-    run.memory_left -= session.warming.heap_size + size_of(Outcome) + size
+    run.memory_left -= run.heap_size + size_of(Outcome) + size
     if run.memory_left < 0:
         out_of_memory(run)
     return result
 
 
 def replayed(run: Run, site: int) -> Word:
-    outcome = run.session.first_outcome
+    outcome = run.session.next_outcome
     text = list_of_words(run, outcome.kind, outcome.length)
     copy_bytes(sequence(text).items, outcome.data, outcome.length * width_of(outcome.kind))
     result = error(run, text, site) if outcome.is_error else text
-    hold_interrupt(run)
-    forget_outcome(run.session)
-    let_interrupt(run)
+    run.session.next_outcome = outcome.next
+    if not run.session.keeps_journal:
+        hold_interrupt(run)
+        forget_outcome(run.session)
+        let_interrupt(run)
     return result
 
 
@@ -134,3 +146,9 @@ def forget_outcome(session: Session) -> None:
     outcome = session.first_outcome
     session.first_outcome = outcome.next
     libc.free(outcome)
+
+
+def forget_journal(session: Session) -> None:
+    session.keeps_journal = 0
+    while session.first_outcome:
+        forget_outcome(session)

@@ -9,7 +9,7 @@ from ..machine import libc
 from ..machine.subset import Bytes, Word, cold, inline, literal, scratch, size_of, unlikely
 from ..machine.system import STDERR, write_all
 from ..run.interrupts import hold_interrupt, let_interrupt
-from ..run.program import SITE_BITS, Position
+from ..run.program import SITE_BITS, WATCHED, Position
 from ..run.session import MOST_SLIPS
 from ..run.state import Run
 from ..run.termination import FAILED, NEEDS_ORDER, flush, leave, switch_out, write_stream
@@ -127,6 +127,7 @@ def report_at(run: Run, severity: int, site: int, data: Word) -> None:
 
 def position_of(run: Run, site: int, position: Position) -> Position:
     """Fills it in and gives it, or gives null for no site."""
+    site &= WATCHED - 1
     if not site:
         return cast(Position, 0)
     mask = (1 << SITE_BITS) - 1

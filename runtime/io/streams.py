@@ -7,23 +7,23 @@ also after one was stopped.
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import Bytes, Word, address, cold, copy_bytes, inline, literal
+from ..machine.subset import Bytes, Ptr, Raw, Word, address, cold, copy_bytes, eight_bytes, inline, literal
 from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, STDOUT, is_ready, last_failure, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
 from ..run.termination import flush, is_captured, out_of_memory
-from ..run.warming import insist_on_optimised_code
-from ..values.elements import element, empty_list, length
+from ..run.watching import READS_CLOCK, ask_host
+from ..values.elements import element, empty_list, length, list_of_words
 from ..values.errors import error
-from ..values.layout import UNSET, WORDS
+from ..values.layout import NARROW, UNSET, WORDS
 from ..values.lists import push
-from ..values.reference_counting import release_heap
+from ..values.reference_counting import release, release_heap
 from ..values.sequences import concatenate
 from ..values.strings import followed_by, search
 from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from ..values.words import is_err, sequence
-from .journal import READ_LINE, begin_effect, recorded, replayed, was_emitted
+from .journal import READ_CLOCK, READ_LINE, begin_effect, recorded, replayed, was_emitted
 
 READ_BYTES = 1 << 16
 LOST_BYTE = 1 << 16  # In place of the number of a failure.
@@ -44,8 +44,19 @@ def arguments(run: Run) -> Word:
 
 def clock(run: Run) -> float:
     """A program that times itself means to time its best."""
-    insist_on_optimised_code(run)
-    return float(nanoseconds()) / 1e9
+    if run.session.watch.heeds_clock:
+        ask_host(run, READS_CLOCK)
+    if not (run.session.keeps_journal or run.session.effects_left):
+        return float(nanoseconds()) / 1e9
+    if begin_effect(run, READ_CLOCK, literal(""), literal("")):
+        reading = list_of_words(run, NARROW, 8)
+        cast(Ptr[Raw], sequence(reading).items)[0] = nanoseconds()
+        recorded(run, reading)
+    else:
+        reading = replayed(run, 0)
+    now = eight_bytes(sequence(reading).items)
+    release(run, reading)
+    return float(now) / 1e9
 
 
 def emit(run: Run, word: Word) -> Word:

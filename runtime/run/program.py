@@ -1,12 +1,13 @@
 """The constant tables that describe a program. `fxjit.codegen.data` writes them."""
 
-from ..machine.subset import Array, Bytes, Ptr, Struct, Word
+from ..machine.subset import Bytes, Ptr, Struct, Word
 
 ANY_TYPE = -1
 NO_OPERAND = -2
 
 # A site is a place in the source, packed as file, line and column. 0 is no place.
 SITE_BITS = 25
+WATCHED = 1 << 61  # Added to the sites of the user's generic code: see `watching`.
 
 
 class Position(Struct):
@@ -77,22 +78,13 @@ class Operator(Struct):
     overloads: Ptr[Overload]
 
 
-class Guards(Struct):
-    """How often each guard of a module has failed, by its number from 1. The texts are for `fxjit.engine.feedback`."""
-
-    count: int
-    remedies: Bytes
-    advice_taken: Bytes
-    is_spent: int  # It has been reported once.
-    failures: Array[int]
-
-
 class Program(Struct):
-    """Only one that was compiled again lists its `codes`, by number."""
+    """One that may take over from another lists its `codes`, by number. An executable may have a `fallback`."""
 
     step_count: int
     steps: Ptr[Word]
-    guards: Guards
+    fallback: "Program"
+    is_partial: int  # What a profile showed to be cold has only generic code.
     code_count: int
     codes: Ptr[Code]
     global_count: int

@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from ..machine.subset import U8, Array, Bytes, Struct
+from ..machine.subset import I32, U8, Array, Bytes, Struct, size_of
 from ..machine.system import SYNC_WORDS
 
 if TYPE_CHECKING:
     from .state import Run
 
 MOST_SLIPS = 1024
+SIGHTING_BITS = 15
 
 
 class Input(Struct):
@@ -25,19 +26,28 @@ class Input(Struct):
     searched: int  # So many bytes from the start hold no line feed.
 
 
-class Warming(Struct):
-    """The host's terms for a run in quickly compiled code, and then its progress. Times are in nanoseconds."""
+class Sighting(Struct):
+    parent: int
+    label: int
+    count: int
+    last_seen: int  # In looks.
 
-    is_ready: int  # Optimised code is waiting, or is to be waited for. Another thread may set this.
-    first_fuel: int
-    hot_after: int
-    may_compile_beside: int
-    start_compiling: object  # Gives 1 if that goes on in another thread.
-    optimised: object  # Waits for the program.
-    is_hot: int
-    hot_at: int
-    next_look: int
-    heap_size: int
+
+class Watch(Struct):
+    """The host's terms for asking it for better code, and what has been seen so far: see `watching`."""
+
+    patience: int  # The units of work that may be lost.
+    tolerance: int  # With more nanoseconds than this for each unit, the loss is forgiven. 0 for never.
+    most_failures: int  # Of one guard, whatever they cost. 0 for any number.
+    is_urgent: int  # It is to ask as soon as it can. Another thread may set this.
+    is_observing: int  # Some of the program is generic code only because it has not been hot so far.
+    heeds_clock: int
+    lost: int
+    losing_since: int
+    looks: int
+    sighting_count: Annotated[Array[int], 1]
+    slots: Annotated[Array[I32], 2 << SIGHTING_BITS]
+    sightings: Annotated[Array[int], size_of(Sighting) // 8 << SIGHTING_BITS]
 
 
 class Outcome(Struct):
@@ -59,20 +69,22 @@ class Cell(Struct):
 
 
 class Session(Struct):
-    """What the runs of one program share. The host fills in the first four fields, and zeroes the rest."""
+    """What the runs of one program share. The host starts it as zeros."""
 
     input: Input
     shares_globals: int  # Its runs take turns, and are linked from `first_run`.
-    patience: int
+    watch: Watch
     cell: Cell
     first_run: "Run"
-    warming: Warming
     # The journal: see `io/journal.py`.
-    effects_left: int  # That the first run has had, and the second not yet.
+    keeps_journal: int
+    effect_count: int
+    effects_left: int  # That an earlier run has had, and this one not yet.
     history: int
-    first_history: int
+    whole_history: int
     journal_size: int
     first_outcome: Outcome
+    next_outcome: Outcome
     last_outcome: Outcome
     is_in_effect: int
     may_have_moved: int  # Its text may have a new layout, which the host knows.

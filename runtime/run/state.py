@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
-from .program import Code, Guards, Position, Program, RowFormat
+from .program import Code, Position, Program, RowFormat
 from .session import Session
 
 # These are forward declarations: only the parts that define them look inside.
@@ -50,16 +50,21 @@ class Run(Struct):
     formats_generation: int
     replacement_count: int
     replacements: Ptr[Code]
-    patience: int  # How often a guard may fail before the host hears of it; 0 for ever.
-    failing_guards: Guards
-    fuel: int  # See `warming`.
-    has_news: int  # It has stopped to say that it is hot.
+    # See `watching`.
+    fuel: int
+    fuel_given: int
+    is_in_generic_code: int
+    blamed_guard: int
+    blame_left: int
+    question: int  # It has stopped to ask this of its host.
+    is_superseded: int
     to_relocate: Position  # It has stopped to ask where this is in today's text.
 
     chunk: Bytes
     chunk_left: int
     large_blocks: "Large"
     slow_huge_pages: int  # See `huge_pages`.
+    heap_size: int
     memory_left: int
     live_blocks: int
     doomed: Word

@@ -19,7 +19,7 @@ PIPE_CLOSED = 141
 # A helper thread may also end because something must be done in order, or cannot be shared.
 NEEDS_ORDER = 200
 TOO_SHARED = 201
-SUPERSEDED = 256  # A run of quickly compiled code is to start again in better.
+SUPERSEDED = 256  # It is to start again, in better code.
 
 
 def write_pending(run: Run) -> bool:

@@ -168,7 +168,7 @@ def briefed(helper: Helper, owner: Run) -> Helper:
     helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
     helper.kept_read = 0
     helper.run.is_interrupted = 0
-    helper.run.program, helper.run.patience = owner.program, owner.patience
+    helper.run.program = owner.program
     helper.run.later_formats = owner.later_formats
     helper.run.replacements, helper.run.replacement_count = owner.replacements, owner.replacement_count
     return helper

@@ -24,6 +24,7 @@ from ..memory.blocks import member_count_in
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import REMEMBERED_KEYS, Run
 from ..run.termination import check_stack, out_of_memory
+from ..run.watching import note_copy
 from .elements import empty_list, is_rows, items_of, length, list_of_words, words_of
 from .errors import message
 from .hashing import hash_of, number_hash, packed_wholes
@@ -242,6 +243,7 @@ def copy_of(run: Run, word: Word) -> Dict:
     table.live = old.live
     table.used = old.used
     copy_bytes(table.entries, old.entries, old.capacity * BYTES_PER_ENTRY)
+    note_copy(run, old.capacity * BYTES_PER_ENTRY)
     if PROFILING:
         count_towards_sample(run, run.copied_bytes, COPY_SAMPLE, old.capacity * BYTES_PER_ENTRY)
     for index in range(table.used):

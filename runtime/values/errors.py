@@ -5,7 +5,9 @@ from typing import cast
 from ..machine.subset import Word, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life
 from ..run.interrupts import hold_interrupt, let_interrupt
+from ..run.program import WATCHED
 from ..run.state import Run
+from ..run.watching import ERRORS, note_site
 from .elements import length
 from .layout import ERROR, EXCUSED, FALSE, LACK_DETAILS, TRUE, UNSET, Error
 from .lists import element_at
@@ -21,6 +23,7 @@ def error(run: Run, text: Word, site: int) -> Word:
     start_life(made, ERROR, 0)
     made.message = text
     made.site = site
+    note_site(run, ERRORS, site)
     return word_of(made)
 
 
@@ -30,6 +33,7 @@ def error_about(run: Run, pattern: Word, first: Word, second: Word, site: int) -
     made = cast(Error, allocate(run, size_of(Error) + 16))
     start_life(made, ERROR, 2)
     made.message, made.site, made.details[0], made.details[1] = pattern, site, first, second
+    note_site(run, ERRORS, site)
     return word_of(made)
 
 
@@ -38,6 +42,7 @@ def error_of_lack(run: Run, name: Word, type: Word, layout: Word, site: int) -> 
     start_life(made, ERROR, LACK_DETAILS)
     made.message, made.site = literal("undefined"), site
     made.details[0], made.details[1], made.details[2], made.details[3] = UNSET, retained(name), type, layout
+    note_site(run, ERRORS, site)
     return word_of(made)
 
 
@@ -107,7 +112,7 @@ def leftmost_error(values: Word) -> Word:
 
 @inline
 def site_of(word: Word) -> int:
-    return cast(Error, header(word)).site & EXCUSED - 1
+    return cast(Error, header(word)).site & WATCHED - 1
 
 
 def or_error(run: Run, value: Word, text: Word, site: int) -> Word:

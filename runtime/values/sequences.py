@@ -23,6 +23,7 @@ from ..machine.subset import (
 from ..memory.allocator import allocate, deallocate, enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
+from ..run.watching import note_copy
 from .elements import (
     CACHE_LINE,
     element,
@@ -111,6 +112,7 @@ def copy_with_room(run: Run, items: Sequence, kind: int, before: int, after: int
     copy.items += before * width_of(kind)
     copy.length = items.length
     copy_elements(run, copy, 0, items, 0, items.length)
+    note_copy(run, copy.length * width_of(kind))
     if PROFILING:
         count_towards_sample(
             run, run.copied_bytes, COPY_SAMPLE, choose(items.count == 1, 0, copy.length * width_of(kind))

@@ -11,8 +11,10 @@ from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.analysis.flats import Flats
+from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
-from fxjit.specialize.ir.types import Type
+from fxjit.specialize.ir.types import Object, Spread, Type
+from fxjit.specialize.profile import NO_PROFILE, Profile
 
 
 class Host(NamedTuple):
@@ -26,12 +28,18 @@ class Host(NamedTuple):
 
 class CallGraph:
     def __init__(
-        self, program: core.Program, also: Iterable[core.Global] = (), host: Host | None = None, is_hasty: bool = False
+        self,
+        program: core.Program,
+        profile: Profile = NO_PROFILE,
+        also: Iterable[core.Global] = (),
+        host: Host | None = None,
+        is_hasty: bool = False,
     ) -> None:
         self.host = host
         self.program = program
         self.steps = set(program.steps)
-        self.flats = Flats(program, is_hasty)
+        self.heat = Heat(program, profile)
+        self.flats = Flats(program, self.heat, is_hasty)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
@@ -45,6 +53,13 @@ class CallGraph:
             self._mention(step)
         for target in also:
             self._global(target)
+        # Scheduling may have dropped what made a value, but a hint can still name it.
+        for kind in profile.types_seen() if self.heat.is_partial else ():
+            match kind:
+                case Spread(core.Function() as function):
+                    self._mention(function, times=0)
+                case Object(shape):
+                    self.shapes[shape] = None
         for function in self.functions:
             self._walk(function)
         self.cycles = cycles(self.callees)

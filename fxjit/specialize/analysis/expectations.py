@@ -1,4 +1,4 @@
-"""The errors that a program is written to expect, which are compiled as ordinary outcomes from the start.
+"""The errors that a program is written to expect, which are ordinary outcomes where no profile says better.
 
 A program that asks a value whether it is an error, other than straight after the library call that made it, uses errors
 as marks. Then those that it makes itself are expected, and so are those of a library call whose result it hands back to
@@ -6,15 +6,15 @@ be asked about. Any other that turns out to be frequent is found at run time.
 """
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ERRORS, Advice, piece
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.errors import HANDING_ON
 from fxjit.specialize.analysis.flat import Atom, Choice, Point, Step, TailCall, called_by
 from fxjit.specialize.analysis.summaries import arguments, library_name
+from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
 from fxjit.specialize.ir.nodes import Static
 
 
-def expected_errors(graph: CallGraph) -> Advice:
+def expected_errors(graph: CallGraph) -> Doubts:
     flats = [graph.flats[each] for each in graph.functions if each.place and each.parameters]
     asked: dict[core.Function | None, None] = {}
     for flat in (each for each in flats if each.function.name != "main"):
@@ -35,7 +35,7 @@ def expected_errors(graph: CallGraph) -> Advice:
                 places.append(call.place)
             elif (callee := called_by(call)) and callee.place and callee not in functions:
                 functions.append(callee)
-    return frozenset(piece(ERRORS, place) for place in places)
+    return frozenset(Doubt(Guess.ERRORS, place.position) for place in places if place)
 
 
 def _is_test_for_errors(atom: Atom) -> bool:

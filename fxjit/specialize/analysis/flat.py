@@ -13,6 +13,7 @@ from fxjit.core import nodes as core
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.specialize.ir.nodes import Origin, Static
+from fxjit.specialize.profile import Arm
 
 Atom = core.Variable | Static
 
@@ -64,6 +65,7 @@ class Point:
     live: list[core.Variable] = field(init=False)
     is_cold: bool = field(init=False, default=False)
     recurses: bool = field(init=False, default=False)
+    is_left_out: bool = field(init=False, default=False)  # It has never run, and is left to generic code.
 
 
 @record
@@ -79,11 +81,15 @@ class Step(Point):
 
 @record
 class Choice(Point):
-    """Asks whether its operand is `_true`."""
+    """Asks whether its operand is `_true`. For a `clause` of the user's, it has the place of the cases and an index."""
 
     watch: core.Watch | None = None
+    clause: tuple[Place, int] | None = None
     if_true: Point = field(init=False)
     if_false: Point = field(init=False)
+
+    def arm(self, holds: bool) -> Arm | None:
+        return Arm(self.clause[0].position, self.clause[1], holds) if self.clause else None
 
 
 @record

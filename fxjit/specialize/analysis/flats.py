@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from fxjit.core import nodes as core
+from fxjit.core.source import Place
 from fxjit.core.stages import blame
 from fxjit.specialize.analysis.editing import points_in
 from fxjit.specialize.analysis.effects import Effects
@@ -12,6 +13,7 @@ from fxjit.specialize.analysis.flat import (
     Choice,
     Flat,
     Point,
+    Remainder,
     Result,
     Step,
     Trace,
@@ -21,18 +23,20 @@ from fxjit.specialize.analysis.flat import (
 )
 from fxjit.specialize.analysis.flatten import Flattener, Lifting
 from fxjit.specialize.analysis.fusion import Fuser
+from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.analysis.member_reads import read_members_early
 from fxjit.specialize.analysis.scheduling import Scheduler
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
-from fxjit.specialize.analysis.summaries import Summaries
+from fxjit.specialize.analysis.summaries import Summaries, library_name
 
 MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
+LONGEST_CHEAP_CLAUSE = 12  # It is specialised even if it has never run, which may spare the run a round of compiling.
 
 
 class Flats:
-    def __init__(self, program: core.Program, is_hasty: bool = False) -> None:
-        """In haste, steps stay in the order in which they were written."""
-        self.program, self._is_hasty = program, is_hasty
+    def __init__(self, program: core.Program, heat: Heat, is_hasty: bool = False) -> None:
+        """In haste, steps stay in the order in which they were written. So they do in a function that has never run."""
+        self.program, self.heat, self._is_hasty = program, heat, is_hasty
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
         self.effects = Effects(program, self._as_written, self.initialiser)
@@ -70,7 +74,21 @@ class Flats:
     def initialiser(self, target: core.Global) -> core.Function:
         if target not in self._initialisers:
             self._initialisers[target] = core.Function(target.name, [], target.body, target.place)
+            self.lifting.keys[self._initialisers[target]] = target
         return self._initialisers[target]
+
+    def has_run(self, function: core.Function) -> bool:
+        """Or may have, for all that is known."""
+        return not function.place or function in self.lifting.invented or self.heat.has_run(self.lifting.key(function))
+
+    def observed_place(self, function: core.Function, step: Step) -> Place | None:
+        """Where a profile has its result. The calls that are put in here borrow the places of others."""
+        match step.node:
+            case Remainder() | core.Call(core.Function(place=None)):
+                return None
+            case core.Call() | core.Member() if function not in self.lifting.invented:
+                return own_place(step)
+        return None
 
     def _points_of(self, function: core.Function) -> Iterable[Point]:
         """What the standard library updates when it refuses its arguments is not worth any trouble."""
@@ -82,7 +100,7 @@ class Flats:
     def _ordered(self, function: core.Function) -> Trace:
         """The library is written in its best order, and its generic code is the same for every program."""
         trace = self._trace(function)
-        if function.place and not self._is_hasty and sum(len(each.steps) + 1 for each in trace.traces()) <= MAX_POINTS:
+        if function.place and not self._is_hasty and self.has_run(function) and _size(trace) <= MAX_POINTS:
             self.summaries.of(function)
             self._originals[function] = trace.copy()
             ShortCircuiter(self, function, trace).short_circuit()
@@ -112,6 +130,7 @@ class Flats:
         for trace in reversed(first.traces()):
             if isinstance(trace.end, Choice):
                 trace.end.if_true, trace.end.if_false = [[*arm.steps, arm.end][0] for arm in trace.branches]
+                self._leave_out(trace, trace.end)
             for point in [trace.end, *reversed(trace.steps)]:
                 if isinstance(point, Step):
                     point.next = points[-1]
@@ -130,6 +149,14 @@ class Flats:
         follow_errors(flat, self._operators_hand_on, self._callee)
         return flat
 
+    def _leave_out(self, trace: Trace, choice: Choice) -> None:
+        """A clause that hands an error on is never cheap: it would put errors among the types of all its callers."""
+        test = next((each for each in trace.steps if each.target is choice.operands[0]), None)
+        is_for_errors = test is not None and library_name(test) == "is_err"
+        for holds, branch, first in zip((True, False), trace.branches, successors(choice), strict=True):
+            if (arm := choice.arm(holds)) and self.heat.was_never_taken(arm):
+                first.is_left_out = (holds and is_for_errors) or _size(branch) > LONGEST_CHEAP_CLAUSE
+
     def _callee(self, point: Point) -> Flat | None:
         function = called_by(point)
         is_exact = function and len(point.operands) == 1 + len(function.parameters)
@@ -145,6 +172,10 @@ class Flats:
                 return point.if_true.is_cold and point.if_false.is_cold
         callee = self._callee(point)
         return callee is not None and callee.start.is_cold
+
+
+def _size(trace: Trace) -> int:
+    return sum([len(each.steps) + 1 for each in trace.traces()])
 
 
 def _recurses(point: Point, function: core.Function) -> bool:

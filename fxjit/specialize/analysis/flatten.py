@@ -5,6 +5,8 @@ is needed further on becomes a function too, so the only control flow left is a 
 """
 
 import re
+from collections import Counter
+from collections.abc import Hashable
 
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
@@ -33,7 +35,11 @@ def written_name(function: core.Function) -> str:
 
 
 class Lifting:
-    """What the functions of one program share while they are flattened."""
+    """What the functions of one program share while they are flattened.
+
+    Each compiling lifts its own functions, so a profile and a numbering know a function by a key: the function itself
+    if it is written in the program, and otherwise what it is made from. Functions with one key do the same.
+    """
 
     def __init__(self, program: core.Program) -> None:
         self.program = program
@@ -41,13 +47,33 @@ class Lifting:
         self.layouts = Layouts(program)
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
         self.fused: set[core.Function] = set()  # Those that stand for a pipeline.
-        self._count = 0
+        self.invented: set[core.Function] = set()  # Those that quick code does not have.
+        self.keys: dict[core.Function, Hashable] = {}
+        self._outer: dict[core.Function, core.Function] = {}
+        self._counts: Counter[str] = Counter()
 
     def function(
-        self, outer: core.Function, kind: str, parameters: list[core.Variable], body: core.Expression
+        self,
+        outer: core.Function,
+        kind: str,
+        parameters: list[core.Variable],
+        body: core.Expression,
+        key: Hashable = None,
+        is_invented: bool = True,
     ) -> core.Function:
-        self._count += 1
-        return core.Function(f"{written_name(outer)}/{kind}{self._count}", parameters, body, outer.place)
+        self._counts[name := written_name(outer)] += 1
+        made = core.Function(f"{name}/{kind}{self._counts[name]}", parameters, body, outer.place)
+        self.keys[made], self._outer[made] = key, outer
+        if is_invented:
+            self.invented.add(made)
+        return made
+
+    def key(self, function: core.Function) -> Hashable:
+        """None for one that another compiling may make differently."""
+        return self.keys.get(function, function)
+
+    def nearest_key(self, function: core.Function) -> Hashable:
+        return self.key(function) or self.nearest_key(self._outer[function])
 
 
 class Flattener:
@@ -86,9 +112,10 @@ class Flattener:
 
     def _cases(self, trace: Trace, node: core.Cases) -> None:
         failed: list[Atom] = []
-        for (guard, result), watch in zip(node.clauses, self.lifting.program.watches(node), strict=True):
+        watches = self.lifting.program.watches(node)
+        for index, (guard, result) in enumerate(node.clauses):
             verdict = self._atom(guard)
-            trace.end = Choice([verdict], watch)
+            trace.end = Choice([verdict], watches[index], (node.place, index) if node.place else None)
             trace.branches = [self.trace(result), self._begin()]
             trace = trace.branches[1]
             if node.otherwise is None:
@@ -154,7 +181,14 @@ class Flattener:
 
     def _lift(self, node: core.Cases | core.Join) -> core.Call:
         free = self.lifting.free.variables(node)
-        return core.Call(self.lifting.function(self.function, "part", free, node), [*free], None)
+        return core.Call(self._lifted("part", free, node, node), [*free], None)
+
+    def _lifted(
+        self, kind: str, parameters: list[core.Variable], body: core.Expression, source: core.Expression
+    ) -> core.Function:
+        is_invented = self.function in self.lifting.invented
+        key = None if is_invented else (kind, source)
+        return self.lifting.function(self.function, kind, parameters, body, key, is_invented)
 
     def _lift_join(self, join: core.Join) -> None:
         """Its function takes what the body needs, and what the join points further out that it jumps to need."""
@@ -164,12 +198,8 @@ class Flattener:
             *[each for target in outer for each in self.lifting.joins.get(target, (None, []))[1]],
         ]
         free = [variable for variable in dict.fromkeys(needed) if variable not in join.variables]
-        self.lifting.joins[join] = (
-            self.lifting.function(
-                self.function, "loop" if join in outer else "join", [*join.variables, *free], join.body
-            ),
-            free,
-        )
+        kind = "loop" if join in outer else "join"
+        self.lifting.joins[join] = self._lifted(kind, [*join.variables, *free], join.body, join), free
 
     def _primitive(self, name: str, operands: list[Atom], place: Place | None = None) -> Atom:
         return self._step(core.Primitive(PRIMITIVES[name], [], place), operands)

@@ -66,6 +66,8 @@ class PipelineWriter:
         self._held = [*[stage.function for stage in stages if stage.function], *inputs]
         self._heavy = [stage for stage in stages if stage.function and stage.name not in ("fold", *SEARCHES)]
         self._filters = any(stage.name == "filter" for stage in stages)
+        self._signature: tuple[object, ...] = tuple([(stage.name, stage.place) for stage in stages])
+        self._made = 0
 
     def whole(self) -> core.Function:
         first, count = self._first, self._count
@@ -77,7 +79,9 @@ class PipelineWriter:
         return self._function("part", [each for stage in self._stages for each in stage.given], body)
 
     def _function(self, kind: str, parameters: list[Variable], body: Expression) -> core.Function:
-        self._lifting.fused.add(function := self._lifting.function(self._outer, kind, parameters, body))
+        self._made += 1
+        key = self._signature, self._made
+        self._lifting.fused.add(function := self._lifting.function(self._outer, kind, parameters, body, key))
         return function
 
     def _call(self, name: str, *arguments: Expression) -> Expression:
@@ -199,7 +203,7 @@ class TableWriter(PipelineWriter):
         self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library, length: int
     ) -> None:
         super().__init__(stages, outer, lifting, library)
-        self._length = length
+        self._length, self._signature = length, (*self._signature, length)
 
     def _fused(self) -> Expression:
         return _if(self._is_light(self._heavy), self._written_out(), self._as_written())

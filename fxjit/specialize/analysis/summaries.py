@@ -17,6 +17,7 @@ from fxjit.specialize.ir.nodes import Static
 Path = tuple[str, ...]  # From a value to a part of it: names of members, and ELEMENT.
 ELEMENT = "[]"
 DEEPEST_PATH = 4
+MOST_PATHS = 24  # A walk over a tree may update every part of it.
 UPDATING_PRIMITIVES = {"store", "vacate", "push", "section", "insert", "replace_at", "vacate_at", "remove_at"}
 ELEMENT_READS = {"at", "get", "head", "last", "item", "value_at"}
 GIVE_NUMBERS = {"len", "mod", "div", "num", "abs", "floor", "sqrt", "ord", "sin", "cos", "exp", "log"}
@@ -222,6 +223,6 @@ class Summaries:
             summary.fed.update(indexes[each] for each in found.fed if each in indexes)
             for atom, further in found.updated:
                 root, path = body.path(atom)
-                if root in indexes:
+                if root in indexes and (len(summary.updated) < MOST_PATHS or not path + further):
                     summary.updated[indexes[root], (path + further)[:DEEPEST_PATH]] = None
         return summary.size() != before

@@ -9,7 +9,6 @@ from collections.abc import Callable, Hashable
 from dataclasses import field
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ERRORS, Advice
 from fxjit.core.literals import Shape
 from fxjit.core.record import record
 from fxjit.core.source import Place
@@ -20,8 +19,11 @@ from fxjit.specialize.analysis.flats import MAX_POINTS
 from fxjit.specialize.evaluator.expected_members import ExpectedMembers
 from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.guesses import Guess
 from fxjit.specialize.ir.types import NEVER, Spread, Type
 from fxjit.specialize.ir.values import Path, Value
+from fxjit.specialize.profile import Profile
+from fxjit.specialize.target import Target
 
 MAX_SKELETONS = 12
 MAX_CLONES = 1000
@@ -42,6 +44,7 @@ class Clone:
     family: Hashable
     routine: ir.Routine
     is_root: bool = False
+    is_caller: bool = False  # A root that stands for generic code, and does nothing but call its function.
     is_fallback: bool = False  # It takes the arguments that its family was found not to fit.
     result: Type = NEVER
     constant: Value | None = None
@@ -61,14 +64,13 @@ class Clone:
 
 
 class Clones:
-    def __init__(
-        self, graph: CallGraph, inlines_named: bool, advice: Advice, specialise: Callable[["Clones", Clone], None]
-    ) -> None:
-        self.advice = advice | expected_errors(graph)
-        self.expects_some_errors = any(each.startswith(ERRORS) for each in self.advice)
+    def __init__(self, graph: CallGraph, target: Target, specialise: Callable[["Clones", Clone], None]) -> None:
+        profile = graph.heat.profile
+        self.doubts = graph.heat.doubts() if profile.is_watched else profile.doubts | expected_errors(graph)
+        self.expects_some_errors = any(each.guess is Guess.ERRORS for each in self.doubts)
         self.graph = graph
-        self.inlines_named = inlines_named
-        self.members = ExpectedMembers(graph.shapes, advice)
+        self.inlines_named = target.level > 0
+        self.members = ExpectedMembers(graph.shapes, self.doubts, target.marked)
         self.wished_joins: dict[Step, set[Path]] = {}
         self.generics: dict[core.Function, ir.Routine] = {}
         self._specialise = specialise
@@ -81,6 +83,18 @@ class Clones:
         self._stale: dict[Clone, None] = {}
         self._hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
+        if graph.heat.is_partial:
+            self._take_hints(profile)
+
+    def _take_hints(self, profile: Profile) -> None:
+        """Inference will not see what cold code stores. No range is proved of that, so it is in no narrow row."""
+        for subject, kind in profile.stored.items():
+            self.add_hint(subject, kind)
+            if isinstance(subject, tuple):
+                self.add_hint(("large", *subject), types.ANY)
+        for parts in map(types.positions_of, profile.types_seen()):
+            for index, part in enumerate(parts):
+                self.add_hint(("large" if part in types.WHOLES else "doubles", len(parts), index), types.ANY)
 
     def generic(self, function: core.Function) -> ir.Routine:
         if function not in self.generics:
@@ -89,11 +103,21 @@ class Clones:
 
     def root(self, function: core.Function) -> Clone:
         if function not in self._roots:
-            given = self.graph.host.arguments if self.graph.host else {}
-            hints = given.get(function) or [types.ANY] * len(function.parameters)
-            self._roots[function] = self._new(function, Spread(function, tuple(map(types.hinted, hints))), None)
-            self._roots[function].is_root = True
+            self._roots[function] = self._new_root(function)
         return self._roots[function]
+
+    def caller_of(self, function: core.Function) -> Clone:
+        caller = self._new_root(function)
+        caller.is_caller = True
+        return caller
+
+    def _new_root(self, function: core.Function) -> Clone:
+        graph = self.graph
+        hints = graph.host.arguments.get(function) if graph.host else None
+        hints = hints or graph.heat.arguments_of(graph.flats.lifting.key(function), len(function.parameters))
+        root = self._new(function, Spread(function, tuple(map(types.hinted, hints))), None)
+        root.is_root = True
+        return root
 
     def find(self, function: core.Function, arguments: Spread, caller: Clone | None) -> Clone | None:
         """The clone for arguments of these types, or None if the call should be generic."""
@@ -108,7 +132,7 @@ class Clones:
                 return None
             self._count += 1
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
-            members[key].routine.family = " ".join([f"{each.name}@{each.place}" for each in (function, *family[1])])
+            members[key].routine.family = tuple(map(self.graph.flats.lifting.nearest_key, (function, *family[1])))
         return members[key]
 
     def constant_roots(self) -> list[core.Function]:

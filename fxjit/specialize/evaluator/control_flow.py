@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from fxjit.core import advice
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
@@ -14,7 +13,9 @@ from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.builder import Builder, Unreachable
+from fxjit.specialize.ir.guesses import Guess, is_doubted
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.reasons import Reason
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
@@ -52,27 +53,25 @@ class Flow(Builder):
         self._tail_calls: list[tuple[Block, Clone, Type, list[Operand], ir.Origin | None]] = []
         self._wished_parameters: set[Path] = set()
         self._wished_results: dict[Clone, set[Path]] = {}
-        self.doubts_all_hints = self.is_advised(advice.ALL_TYPES)
-        self.doubts_hints = clone.is_fallback or self.is_advised(advice.TYPES)
+        self.doubts_all_hints = self.doubts(Guess.ALL_TYPES)
+        self.doubts_hints = clone.is_fallback or self.doubts(Guess.TYPES)
         if self.doubts_hints:
             self.number_test = "is_num"
 
     @property
     def guesses_whole(self) -> bool:
-        return not (self.clone.is_fallback or self.is_advised(advice.NUMBERS, self.place))
+        return not (self.clone.is_fallback or self.doubts(Guess.NUMBERS, self.place))
 
     @property
     def packs_ints(self) -> bool:
-        return advice.NO_SMALL_LISTS not in self.clones.advice
+        return not self.doubts(Guess.SMALL_LISTS)
 
     @property
     def guesses_small(self) -> bool:
-        return self.guesses_whole and not self.is_advised(advice.LONG, self.place)
+        return self.guesses_whole and not self.doubts(Guess.SMALL_STORE, self.place)
 
-    def is_advised(self, doubt: str, place: Place | None = None) -> bool:
-        return (
-            bool(self.clones.advice) and advice.piece(doubt, place or self.clone.routine.family) in self.clones.advice
-        )
+    def doubts(self, guess: Guess, place: Place | None = None) -> bool:
+        return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
 
     def doubted(self, hint: Type) -> Type:
         if self.doubts_all_hints:
@@ -130,7 +129,7 @@ class Flow(Builder):
             return super().member_kind(shape, index)
         return self.clones.members.of_member(shape, index, partial(self.clones.inferred_kind, reader=self.clone))
 
-    def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
+    def guard_at_start(self, reason: Reason, name: str, *operands: Operand) -> None:
         if (name, *operands) not in self._first_guards:
             self._first_guards.add((name, *operands))
             assert self.first_checkpoint

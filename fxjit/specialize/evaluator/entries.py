@@ -8,7 +8,9 @@ from fxjit.specialize.evaluator.generic import take_arguments
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.guesses import Family
 from fxjit.specialize.ir.nodes import Block, Operand, Rep
+from fxjit.specialize.ir.reasons import Reason
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.ir.values import Single, leaves
 from fxjit.specialize.rules.boxing import box, coerce, narrow, pass_arguments, test_for
@@ -28,10 +30,11 @@ class EntryWriter(Builder):
         clones = sorted(clones, key=_vagueness)
         last_chances = {clone.family: clone for clone in clones}
         for clone in clones:
-            self.next_try, self.missed_family = Block(), ""
+            self.next_try = Block()
+            self.missed_family: Family = ()
             with self.within(self.block):
                 self._match_functions(clone, words)
-                self.missed_family = clone.routine.family if last_chances[clone.family] is clone else ""
+                self.missed_family = clone.routine.family if last_chances[clone.family] is clone else ()
                 self._try(clone, words, site, has_rivals=len(clones) > 1 and not clone.is_fallback)
             self.block = self.next_try
         pass_arguments(self, words)
@@ -43,11 +46,12 @@ class EntryWriter(Builder):
     def add(self, instruction: ir.Instruction) -> None:
         """A guard that fails here is news only if no other clone for the same functions is left to try."""
         if isinstance(instruction, ir.Guard):
-            instruction.reason, instruction.family = reasons.NO_CLONE * bool(self.missed_family), self.missed_family
+            instruction.reason = reasons.NO_CLONE if self.missed_family else None
+            instruction.family = self.missed_family
         super().add(instruction)
 
-    def give_up(self, reason: str) -> NoReturn:
-        super().give_up("")
+    def give_up(self, reason: Reason | None) -> NoReturn:
+        super().give_up(None)
 
     def _match_functions(self, clone: Clone, words: list[Operand]) -> None:
         for word, kind in zip(words, clone.parameters.parts, strict=True):
@@ -64,6 +68,7 @@ class EntryWriter(Builder):
             operands += coerce(self, value, kind)
         odd = Builder(Block())
         odd.end(ir.Return([odd.op(Rep.WORD, "odd_result")]))
+        site = self.op(Rep.INT, "unwatched", site)
         call = ir.Invoke([], clone.routine, operands if clone.function.place else [*operands, site], odd.block)
         self.add(call)
         if clone.result is types.NEVER:

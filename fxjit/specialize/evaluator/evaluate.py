@@ -15,7 +15,7 @@ from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailC
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
-from fxjit.specialize.evaluator.inlining import BUDGET, Inlining, inlining, is_unrolled
+from fxjit.specialize.evaluator.inlining import BUDGET, Call, Inlining, inlining, is_hot_call
 from fxjit.specialize.evaluator.object_steps import ObjectSteps
 from fxjit.specialize.evaluator.splitting import MOST_CASES, is_unread
 from fxjit.specialize.ir import reasons, types
@@ -57,6 +57,8 @@ def specialise_clone(clones: Clones, clone: Clone) -> None:
                 frame = Frame.of(clone.function, arguments, site, None, (), None)
                 evaluator.commit()
                 evaluator.hand_over(Checkpoint.before(evaluator, clones.graph.flats[clone.function].start, frame))
+            elif clone.is_caller:
+                evaluator.call_as_generic_code_does(arguments, site)
             else:
                 evaluator.enter(clone.function, arguments, site, None, ())
         evaluator.close()
@@ -89,6 +91,10 @@ class Evaluator(ObjectSteps):
             frame.untouched = self.checkpoint
         self._follow(self.graph.flats[function].start, frame)
 
+    def call_as_generic_code_does(self, arguments: list[Value], site: Operand) -> None:
+        self.checkpoint = self.first_checkpoint = Checkpoint(None, [])
+        self._call_clone(self.clone.function, arguments, site, None)
+
     def _follow(self, point: Point | None, frame: Frame) -> None:
         while point:
             if point.recurses and frame.untouched and frame.untouched is self.checkpoint:
@@ -107,7 +113,7 @@ class Evaluator(ObjectSteps):
             if isinstance(point, Choice) or (isinstance(point, Step) and not isinstance(point.node, HANDING_ON)):
                 _examine(operands)
             if isinstance(point, Step):
-                result = frame.values[point.target] = self._step(point, operands, frame)
+                result = frame.values[point.target] = self._as_seen(self._step(point, operands, frame), point, frame)
                 if frame.function.place:
                     self.note_if_boxed(own_place(point), result.type)
                 point = point.next
@@ -119,6 +125,16 @@ class Evaluator(ObjectSteps):
                 return self.deliver(operands[0], frame.continuation)
         return None
 
+    def _as_seen(self, result: Value, step: Step, frame: Frame) -> Value:
+        """A word is hinted to be only what the run has met there."""
+        if not (isinstance(result, Single) and types.is_unsure(result.type)) or self.doubts_hints:
+            return result
+        seen = self.graph.heat.result_at(self.graph.flats.observed_place(frame.function, step))
+        if seen is None or seen is ANY:
+            return result
+        kind = types.among(result.type, seen) if isinstance(result.type, Mixed) else types.hinted(seen)
+        return result if kind == result.type else Single(kind, result.operand)
+
     def _only_refuses(self, function: core.Function) -> bool:
         """Whether its cold points do nothing but make an error."""
         effects = self.graph.flats.effects
@@ -128,20 +144,32 @@ class Evaluator(ObjectSteps):
         """The one point to go on with, or None once both branches are written."""
         condition = conditions.is_true(self, verdict)
         expects_errors = point.is_cold or frame.is_given_errors or self.expects_errors(frame.continuation, [verdict])
+        expects_errors |= self._often_fails(point)
         if isinstance(condition, bool):
             taken = point.if_true if condition else point.if_false
+            if taken.is_left_out:
+                self.give_up(reasons.UNREACHED)
             if taken.is_cold and not expects_errors and not self.clone.is_root:
                 self.give_up(_failing(frame))
             return taken if condition else self._passed_over(point, verdict)
+        if point.if_true.is_left_out or point.if_false.is_left_out:
+            return self._require(point, verdict, condition, point.if_false.is_left_out, reasons.UNREACHED)
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
-            conditions.require(self, condition, point.if_false.is_cold, _failing(frame))
-            return point.if_true if point.if_false.is_cold else self._passed_over(point, verdict)
+            return self._require(point, verdict, condition, point.if_false.is_cold, _failing(frame))
         self.both(
             condition,
             lambda: self._follow(point.if_true, frame),
             lambda: self._follow(self._passed_over(point, verdict), frame),
         )
         return None
+
+    def _often_fails(self, point: Choice) -> bool:
+        arm = point.arm(point.if_true.is_cold) if point.if_true.is_cold != point.if_false.is_cold else None
+        return arm is not None and self.graph.heat.is_often_taken(arm)
+
+    def _require(self, point: Choice, verdict: Value, condition: Operand, holds: bool, reason: reasons.Reason) -> Point:
+        conditions.require(self, condition, holds, reason)
+        return point.if_true if holds else self._passed_over(point, verdict)
 
     def _passed_over(self, point: Choice, verdict: Value) -> Point:
         """To report a slip twice is to report it once, so the checkpoint stays good."""
@@ -218,7 +246,8 @@ class Evaluator(ObjectSteps):
         if root.constant:
             return root.constant
         hint = types.stored(root.result)
-        if hint is ANY and (promised := self.clones.hint(target, self.clone)) is not types.NEVER:
+        is_vague = hint is ANY or self.graph.heat.is_partial
+        if is_vague and (promised := self.clones.hint(target, self.clone)) is not types.NEVER:
             hint = promised
         if target not in self.facts:
             # The first use fails the guard, and the generic code computes the value.
@@ -313,10 +342,14 @@ class Evaluator(ObjectSteps):
     ) -> None:
         if row := function.primitive:
             return self.deliver(self._primitive(row, arguments), then)
-        how = inlining(self.clones, self.clone, function, frame, then is None, self.points_written)
-        how = Inlining.WHOLE if is_unrolled(self.clones, function, arguments, frame, self.points_written) else how
+        if not (self.clone.is_root or self.graph.flats.has_run(function)):
+            self.give_up(reasons.UNREACHED)
+        call = Call(function, arguments, frame, self.place, then is None)
+        how = inlining(self.clones, self.clone, call, self.points_written)
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
             return self._call_generic(Group(function, []), arguments, site, then, Mixed((types.ERR,)))
+        if how is Inlining.NONE and self.clone.is_root and not is_hot_call(self.graph, call):
+            return self._call_generic(Group(function, []), arguments, site, then, ANY)
         if how is Inlining.NONE:
             return self._call_clone(function, arguments, site, then)
         with self.noting((function, tuple([value.type for value in arguments])), then):
@@ -377,7 +410,7 @@ def _examine(operands: list[Value]) -> None:
             each.operand.is_examined = True
 
 
-def _failing(frame: Frame) -> str:
+def _failing(frame: Frame) -> reasons.Reason:
     """The function that the user knows: their own, or the library's that they called."""
     own = max([index for index, function in enumerate(frame.inlined) if function.place], default=-1)
     return reasons.error_in(frame.inlined[min(own + 1, len(frame.inlined) - 1)].name.lstrip("_"))

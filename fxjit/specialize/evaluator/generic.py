@@ -2,6 +2,7 @@
 
 It is what runs code that runs once, calls whose types are unknown, and the rest of a call whose specialised code
 guessed wrong. So besides its start it can be entered at other points, with the live values as its arguments.
+Where a profile is still wanted, it has the probes that make one (`runtime/calls/probes.py`).
 """
 
 from fxjit.core import nodes as core
@@ -64,9 +65,11 @@ class GenericWriter(Builder):
 
     is_rare = True
 
-    def __init__(self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines) -> None:
+    def __init__(
+        self, routine: ir.Routine, flat: Flat, resumed: set[int], operators: OperatorRoutines, observes: bool
+    ) -> None:
         super().__init__(Block())
-        self.function, self.operators = flat.function, operators
+        self.function, self.operators, self.observes = flat.function, operators, observes
         (self.site, number), routine.start = routine.parameters, self.block
         self.joins = {flat.points[each]: Block() for each in sorted(resumed)}
         for point, join in self.joins.items():
@@ -76,6 +79,8 @@ class GenericWriter(Builder):
             start, self.block = self.branch(self.op(Rep.FLAG, "int_equal", number, 0))
             self._resume(number, list(self.joins))
         self.block = start
+        if observes:
+            self.do("note_call", self.function, self.site)
         parameters = flat.function.parameters
         self._follow(flat.start, dict(zip(parameters, map(word, take_arguments(self, len(parameters))), strict=True)))
 
@@ -97,10 +102,13 @@ class GenericWriter(Builder):
                 self.block, values = join, dict(zip(point.live, map(word, join.parameters), strict=True))
             operands = [word(atom) if isinstance(atom, Static) else values[atom] for atom in point.operands]
             if isinstance(point, Step):
-                values[point.target] = self._step(point.node, operands)
+                values[point.target] = self._step(point, operands)
                 point = point.next
             elif isinstance(point, Choice):
-                self.block, otherwise = self.branch(self._is_true(operands[0], point.watch))
+                holds = self._is_true(operands[0], point.watch)
+                if self.observes and point.clause:
+                    self.do("note_choice", *point.clause, holds)
+                self.block, otherwise = self.branch(holds)
                 self._follow(point.if_true, values)
                 self.block, point = otherwise, point.if_false
             elif isinstance(point, TailCall):
@@ -115,8 +123,9 @@ class GenericWriter(Builder):
             return self.op(Rep.FLAG, "passes_guard", box(self, value), *about(watch, self.operators.graph.program))
         return self.op(Rep.FLAG, "is_true", box(self, value))
 
-    def _step(self, node: core.Expression, operands: list[Value]) -> Value:
-        match node:
+    def _step(self, step: Step, operands: list[Value]) -> Value:
+        is_observed = self.observes and self.operators.graph.flats.observed_place(self.function, step)
+        match node := step.node:
             case core.Primitive():
                 result = call_primitive(self, node.row, operands, node.place or self.site)
                 # An integer from the runtime may need rounding, which boxing it does.
@@ -124,33 +133,36 @@ class GenericWriter(Builder):
             case core.MakeList():
                 return word(box(self, Group(Form.TUPLE, operands)))
             case core.MakeObject():
-                return word(box(self, Group(node.shape, operands)))
+                return self._made(box(self, Group(node.shape, operands)))
             case core.Read():
                 value = self.op(Rep.WORD, "read_global", node.target, node.place or self.site)
                 if node.takes:
                     self.do("assign_global", node.target, 0, consumed=(1,))
                 return word(value)
             case core.Assign():
-                self.do("assign_global", node.target, box(self, operands[0]), consumed=(1,))
+                name = "observed_assign" if self.observes else "assign_global"
+                self.do(name, node.target, box(self, operands[0]), consumed=(1,))
                 return Single(types.FLAG, True)
             case Remainder():
                 return word(vacate_by_name(self, node.changed, operands[0]))
             case core.Change():
-                return word(change_by_name(self, node, operands, node.place or self.site))
+                return self._made(change_by_name(self, node, operands, node.place or self.site))
             case core.Member():
-                owner = box(self, operands[0])
-                return word(
-                    self.op(
-                        Rep.WORD, "member", owner, Static(node.name), Static(node.complaint), node.place or self.site
-                    )
-                )
+                name, owner = "observed_member" if is_observed else "member", box(self, operands[0])
+                texts = Static(node.name), Static(node.complaint)
+                return word(self.op(Rep.WORD, name, owner, *texts, node.place or self.site))
             case core.Operate():
                 words, outcome = [box(self, operand) for operand in operands], self.variable(Rep.WORD)
                 call = ir.Invoke([outcome], self.operators[dispatch_of(node)], [*words, node.place or self.site], None)
                 self.add(call)
                 return word(outcome)
         assert isinstance(node, core.Call)
-        return word(self._call("call", node, operands))
+        return word(self._call("observed_call" if is_observed else "call", node, operands))
+
+    def _made(self, made: Operand) -> Value:
+        if self.observes:
+            self.do("note_object", made)
+        return word(made)
 
     def _call(self, how: str, node: core.Call, operands: list[Value]) -> Operand:
         callee, *arguments = [box(self, operand) for operand in operands]

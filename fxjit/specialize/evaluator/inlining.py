@@ -1,8 +1,10 @@
 """Which calls the specialiser inlines. Sizes are in points of flat core."""
 
 from enum import Enum
+from typing import NamedTuple
 
 from fxjit.core import nodes as core
+from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
@@ -26,13 +28,36 @@ class Inlining(Enum):
     BASE_CASES = 2  # What does not recurse; the rest stays a call.
 
 
-def inlining(
-    clones: Clones, clone: Clone, function: core.Function, frame: Frame, is_tail: bool, written: int
-) -> Inlining:
-    """For a call from `frame`, once so many points of the clone have been written."""
-    if function in clones.graph.callees[function]:
-        return Inlining.NONE if is_tail or written > BUDGET else _into_itself(clones, clone, function, frame)
+class Call(NamedTuple):
+    """`place` is that of the user's expression which it is in."""
+
+    function: core.Function
+    arguments: list[Value]
+    frame: Frame
+    place: Place | None
+    is_tail: bool
+
+
+def inlining(clones: Clones, clone: Clone, call: Call, written: int) -> Inlining:
+    """Once so many points of the clone have been written."""
+    function, frame, graph = call.function, call.frame, clones.graph
+    may_grow = graph.heat.is_among_hottest(call.place)
+    if may_grow and _is_unrolled(clones, function, call.arguments, frame, written):
+        return Inlining.WHOLE
+    if function in graph.callees[function]:
+        is_refused = call.is_tail or written > BUDGET or not may_grow
+        return Inlining.NONE if is_refused else _into_itself(clones, clone, function, frame)
+    if function.place and not (may_grow or function in graph.flats.lifting.keys):
+        is_only_call = graph.mentions[function] == 1 and not clone.is_root and clones.graph.heat.is_hot(call.place)
+        if not is_only_call and (function in graph.cycles or weight(graph, function) > TINY):
+            return Inlining.NONE
     return Inlining.WHOLE if _is_worth_it(clones, clone, function, frame, written) else Inlining.NONE
+
+
+def is_hot_call(graph: CallGraph, call: Call) -> bool:
+    """The call of a lifted function has no place of its own."""
+    key = graph.flats.lifting.keys.get(call.function)
+    return graph.flats.has_run(call.function) and (graph.heat.is_hot(call.place) or graph.heat.is_called_often(key))
 
 
 def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: Frame) -> Inlining:
@@ -77,7 +102,7 @@ def weight(graph: CallGraph, function: core.Function) -> int:
     return graph.weights[function]
 
 
-def is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], frame: Frame, written: int) -> bool:
+def _is_unrolled(clones: Clones, function: core.Function, arguments: list[Value], frame: Frame, written: int) -> bool:
     """A few turns, as over a short list in registers, have no need of a loop, or of picking elements by an index."""
     if not (clones.inlines_named and written < BUDGET // 4 and frame.inlined.count(function) < MOST_UNROLLED):
         return False

@@ -4,11 +4,11 @@ Each is written for the shapes that the owner may have. If those are too many or
 """
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ERRORS
 from fxjit.core.literals import Shape
 from fxjit.specialize.evaluator.deoptimisation import Continuation
 from fxjit.specialize.evaluator.splitting import MOST_CASES, Splitting, is_unread
 from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.guesses import Guess
 from fxjit.specialize.ir.nodes import Operand, Rep, Static
 from fxjit.specialize.ir.types import ANY, Mixed, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag
@@ -106,7 +106,7 @@ class ObjectSteps(Splitting):
         if len(shapes) != 1 or (types.may_be_error(owner.type) and self.follows_errors):
             return owner
         if isinstance(owner, Single) and types.is_unsure(owner.type):
-            if self.is_advised(ERRORS, self.place):
+            if self.doubts(Guess.ERRORS, self.place):
                 return Single(owner.type, vacate_by_name(self, names, owner))
             owner = assume_type(self, owner, types.Object(shapes[0]))
         return self._with_members(owner, dict.fromkeys(names, flag(False))) or owner

@@ -1,12 +1,11 @@
 """All the routines of a program: the clones that it needs, and the generic code and entries around them."""
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import ENTRY, FINAL, SHARED, Advice, piece
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.effects import Cause
-from fxjit.specialize.analysis.flat import Step
+from fxjit.specialize.analysis.flat import Step, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.entries import EntryWriter
 from fxjit.specialize.evaluator.evaluate import specialise_clone
@@ -14,26 +13,31 @@ from fxjit.specialize.evaluator.gates import Requirement, write_gate
 from fxjit.specialize.evaluator.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
+from fxjit.specialize.ir.guesses import Guess, is_doubted
+from fxjit.specialize.profile import HOT_WORK
+from fxjit.specialize.target import Target, Tier
 
 
 class Routines:
     """`clones` has the roots too, which are not compiled. A call of a function value starts at its entry."""
 
-    def __init__(self, graph: CallGraph, inline: bool, library_is_prebuilt: bool, advice: Advice) -> None:
-        self.graph, self._advice = graph, advice
+    def __init__(self, graph: CallGraph, target: Target) -> None:
+        self.graph, self.target = graph, target
         self.clones: list[Clone] = []
         self.specialised: list[ir.Routine] = []
         self.plain: list[ir.Routine] = []
         self._prebuilt: list[ir.Routine] = []
         self._entries: dict[core.Function, ir.Routine] = {}
-        self._library_is_prebuilt = library_is_prebuilt
-        self._table = Clones(graph, inline, advice, specialise_clone)
+        self._table = Clones(graph, target, specialise_clone)
         self._entered: set[Clone] = set()
         self.member_kinds: dict[Shape, ir.MemberKinds] = {}
 
     def write_clones(self) -> None:
-        starts = [self._table.root(step) for step in self.graph.program.steps]
-        starts += self._clones_for_unknown_calls(self._table.settle(starts))
+        if self.graph.heat.is_partial:
+            starts = self._hot_starts()
+        else:
+            starts = [self._table.root(step) for step in self.graph.program.steps]
+            starts += self._clones_for_unknown_calls(self._table.settle(starts))
         starts += self._fallbacks(self._table.settle(starts))
         self.clones = self._table.settle(starts)
         self.member_kinds = self._table.members.of_all(self._table.inferred_kind)
@@ -43,6 +47,26 @@ class Routines:
                 clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
                 clone.routine.called_from = places[0] if len(places := calling_places(clone)) == 1 else None
                 self.specialised.append(clone.routine)
+
+    def _hot_starts(self) -> list[Clone]:
+        """Each function that makes a hot call now and then is a root. One that is hot itself, and that no clone has
+        taken in, is cloned for the arguments that it was seen to get. Callers come first."""
+        graph, table, lifting = self.graph, self._table, self.graph.flats.lifting
+        starts: list[Clone] = []
+        covered: set[core.Function] = set()
+        for function in graph.functions:
+            if not (function.place and graph.flats.has_run(function)) or function in lifting.invented:
+                continue
+            key, places = lifting.key(function), {own_place(each) for each in graph.flats[function].points}
+            work = graph.heat.profile.calls[key] + sum(map(graph.heat.work_at, places))
+            is_entered = is_doubted(table.doubts, Guess.CALLERS, key)
+            if work < HOT_WORK or (function in covered and not is_entered):
+                continue
+            is_hot = graph.heat.is_called_often(key) and not graph.flats[function].start.is_cold
+            starts.append(table.caller_of(function) if is_hot else table.root(function))
+            clones = [each for each in table.settle(starts) if not each.is_root]
+            covered.update([each for clone in clones for each in _functions_in(clone)])
+        return starts
 
     def _clones_for_unknown_calls(self, needed: list[Clone]) -> list[Clone]:
         """A function that is only called as an unknown value still deserves its loops compiled."""
@@ -62,7 +86,7 @@ class Routines:
 
     def _fallbacks(self, needed: list[Clone]) -> list[Clone]:
         found = []
-        for clone in (each for each in needed if piece(ENTRY, each.routine.family) in self._advice):
+        for clone in (each for each in needed if not each.is_root and self._doubts(Guess.ENTRY, each.routine)):
             vague = _vague(clone.parameters)
             assert isinstance(vague, types.Spread)
             if fallback := self._table.find(clone.function, vague, None):
@@ -83,13 +107,18 @@ class Routines:
         for function in self.graph.functions:
             routine, flat = self._table.generic(function), self.graph.flats[function]
             self._entries[function] = routine
-            if self._library_is_prebuilt and function in self.graph.library_functions:
+            if self.target.has_base and function in self.graph.library_functions:
                 self._prebuilt.append(routine)
             else:
                 steps = (point.next.number for point in flat.points if isinstance(point, Step))
-                GenericWriter(routine, flat, resumed.get(routine, set()) if has_steps else set(steps), operators)
+                points, routine.is_watched = resumed.get(routine, set()) if has_steps else set(steps), routine.is_users
+                GenericWriter(routine, flat, points, operators, routine.is_users and self._observes)
                 self.plain.append(routine)
         self.plain += operators.routines.values()
+
+    @property
+    def _observes(self) -> bool:
+        return self.target.tier is Tier.QUICK or (self.target.tier is Tier.OPTIMISED and self.graph.heat.is_partial)
 
     def write_entries(self) -> None:
         by_function: dict[core.Function, list[Clone]] = {}
@@ -103,7 +132,10 @@ class Routines:
 
     def may_require_own(self, routine: ir.Routine) -> bool:
         """Whether it may count on being given lists that nothing else holds."""
-        return self._advice.isdisjoint([FINAL, piece(SHARED, routine.family)])
+        return not self._doubts(Guess.UNSHARED, routine)
+
+    def _doubts(self, guess: Guess, routine: ir.Routine) -> bool:
+        return is_doubted(self._table.doubts, guess, routine.family)
 
     def add_gate(self, routine: ir.Routine, requirements: list[Requirement]) -> ir.Routine:
         clone = next(each for each in self.clones if each.routine is routine)
@@ -122,15 +154,16 @@ class Routines:
             self._prebuilt,
             graph.library_functions,
             self._entries,
-            set(self.acting()) if self.clones else set(),
+            set(self.acting()) if graph.steps and self.target.tier is not Tier.QUICK else set(),
             graph.initialisers,
             [*graph.shapes],
             self.member_kinds,
             _formats_in(self.specialised),
             [*graph.dispatches],
             graph.program,
-            self._advice,
-            self._table.members.to_hand_on(self.member_kinds),
+            graph.flats.lifting.keys,
+            graph.heat.is_partial,
+            graph.host is not None,
         )
 
 

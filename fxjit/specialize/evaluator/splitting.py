@@ -5,11 +5,11 @@ Errors get branches only where they are an ordinary outcome. Elsewhere they are 
 
 from collections.abc import Callable, Sequence
 
-from fxjit.core.advice import ERRORS
 from fxjit.specialize.analysis.flat import Fate
 from fxjit.specialize.evaluator.control_flow import Flow
 from fxjit.specialize.evaluator.deoptimisation import Continuation
 from fxjit.specialize.ir import reasons, types
+from fxjit.specialize.ir.guesses import Guess
 from fxjit.specialize.ir.nodes import Operand
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.ir.values import Group, Single, Value
@@ -29,7 +29,7 @@ MOST_CASES = 6
 class Splitting(Flow):
     def expects_errors(self, continuation: Continuation | None, operands: Sequence[Value] = ()) -> bool:
         """Whether an error from what is being written here is an ordinary outcome."""
-        return _is_caught(continuation) or self.has_errors(operands) or self.is_advised(ERRORS, self.place)
+        return _is_caught(continuation) or self.has_errors(operands) or self.doubts(Guess.ERRORS, self.place)
 
     def has_errors(self, operands: Sequence[Value]) -> bool:
         hinted = self.follows_errors and any(types.ERR in types.alternatives(each.type) for each in operands)
@@ -52,7 +52,11 @@ class Splitting(Flow):
         return None
 
     def split(
-        self, word: Single, kinds: Sequence[Type], write: Callable[[Value], None], otherwise: str = reasons.OTHER_TYPE
+        self,
+        word: Single,
+        kinds: Sequence[Type],
+        write: Callable[[Value], None],
+        otherwise: reasons.Reason = reasons.OTHER_TYPE,
     ) -> None:
         """Writes a branch for each thing that a word is hinted to be, and guards against anything else."""
         if not kinds:

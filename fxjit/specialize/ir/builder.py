@@ -11,6 +11,7 @@ from fxjit.core.source import Place
 from fxjit.specialize.ir import member_kinds, types
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.reasons import Reason
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.ir.values import Group, Single, Value, assemble, flag
 
@@ -157,7 +158,7 @@ class Builder:
         known = self.facts.get((name, *operands))
         return isinstance(known := known and self.look(known), Single) and known.operand is True
 
-    def guard(self, condition: Operand, reason: str) -> None:
+    def guard(self, condition: Operand, reason: Reason) -> None:
         """`reason` says what has happened if it fails."""
         if condition is False:
             self.give_up(reason)
@@ -165,14 +166,14 @@ class Builder:
             self.add(ir.Guard(condition, self.failure(), reason))
             self.learn(condition, flag(True))
 
-    def guard_at_start(self, reason: str, name: str, *operands: Operand) -> None:
+    def guard_at_start(self, reason: Reason, name: str, *operands: Operand) -> None:
         """A guard on parameters, which may as well come before everything else."""
         self.guard_here(reason, name, *operands)
 
-    def guard_here(self, reason: str, name: str, *operands: Operand) -> None:
+    def guard_here(self, reason: Reason, name: str, *operands: Operand) -> None:
         self.guard(self.test(name, *operands), reason)
 
-    def give_up(self, reason: str) -> NoReturn:
+    def give_up(self, reason: Reason | None) -> NoReturn:
         self.end(ir.Jump(self.failure(), [], reason))
         raise Unreachable
 

@@ -4,16 +4,17 @@ A routine is a graph of blocks in SSA form, where a block's parameters stand for
 machine value, and nearly every operation is a function of the runtime, named as it is there.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field
 from enum import Enum
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.advice import Advice
 from fxjit.core.literals import Scalar, Shape
 from fxjit.core.record import record
 from fxjit.core.source import Place
+from fxjit.specialize.ir.guesses import Family
+from fxjit.specialize.ir.reasons import Reason
 
 
 class Rep(Enum):
@@ -155,8 +156,8 @@ class Guard(Node):
 
     condition: Operand
     failure: "Block"
-    reason: str
-    family: str = ""  # In an entry, that of the clone which it is about.
+    reason: Reason | None
+    family: Family = ()  # In an entry, that of the clone which it is about.
 
 
 @record
@@ -175,7 +176,7 @@ class Jump(Node):
 
     target: "Block"
     operands: list[Operand]
-    reason: str = ""
+    reason: Reason | None = None
     may_be_unrolled: bool = True  # If it closes a loop.
 
 
@@ -297,7 +298,8 @@ class Routine:
     is_inner_loop: bool = False  # It is a small loop, to be made a part of the loops that call it.
     is_too_deep: bool = False  # It has so many loops within loops that it is to be a part of no other.
     has_counts: bool = False
-    family: str = ""  # What advice calls it.
+    is_watched: bool = False  # It is generic code of the user's, and the run counts its work.
+    family: Family = ()
     caller: core.Function | None = None  # The first of the user's functions to call it.
     called_from: Place | None = None  # The user's expression that calls it, if there is just one.
 
@@ -364,5 +366,6 @@ class Unit:
     formats: list[RowFormat]
     dispatches: list[Dispatch]
     program: core.Program
-    advice: Advice
-    handed_on: Advice  # To a module that replaces this one.
+    keys: dict[core.Function, Hashable]  # Of the functions that are not their own.
+    is_partial: bool
+    has_host: bool

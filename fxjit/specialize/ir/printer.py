@@ -14,6 +14,7 @@ from fxjit.core.literals import Shape, spell, spell_number
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Var
+from fxjit.specialize.ir.reasons import Reason
 
 LONGEST_CONSTANT = 40
 
@@ -64,14 +65,14 @@ class Printer:
             case ir.Op(_, name, operands, consumed):
                 return f"{left}{name} {self._operands(operands, consumed)}".rstrip()
             case ir.Guard(condition, failure, reason):
-                return f"guard {self._operand(condition)} else {self.labels[failure]}  ; {reason}"
+                return f"guard {self._operand(condition)} else {self.labels[failure]}{_remark(reason)}"
             case ir.Invoke(_, callee, operands, odd):
                 return f"{left}call {self._call(callee, operands)}" + (f" else {self.labels[odd]}" if odd else "")
             case ir.TailInvoke(callee, operands):
                 return "; then ".join([f"tail call {self._call(callee, operands)}", *map(self._node, node.after)])
             case ir.Jump(target, operands, reason):
                 passed = f"({self._operands(operands)})" if operands else ""
-                return f"jump {self.labels[target]}{passed}" + (reason and f"  ; {reason}")
+                return f"jump {self.labels[target]}{passed}{_remark(reason)}"
             case ir.Branch(condition, if_true, if_false):
                 return f"branch {self._operand(condition)}, {self.labels[if_true]}, {self.labels[if_false]}"
             case ir.Return(operands):
@@ -122,3 +123,7 @@ class Printer:
             case ir.Dispatch(symbol):
                 return f"@{symbol.strip()}"
         return str(operand)
+
+
+def _remark(reason: Reason | None) -> str:
+    return f"  ; {reason.text}" if reason else ""

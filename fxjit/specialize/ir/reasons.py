@@ -1,60 +1,67 @@
-"""Why a guard fails, in words for the user. `profile` and `explain` show them."""
+"""Why a guard fails: in words for the user, which `profile` and `explain` show, and as the guess that was wrong."""
 
-from fxjit.core import advice
+from typing import NamedTuple
+
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
+from fxjit.specialize.ir.guesses import Doubt, Doubts, Family, Guess
 
-OTHER_TYPE = "a value is of another type than expected"
-OTHER_ELEMENTS = "a list holds other values than expected"
-NOT_INTS = "a list holds more than whole numbers of 32 bits"
-NOT_SMALL = "a number for a list of small whole ones is not one"
-OTHER_LENGTH = "a list or a string has another length than expected"
-NOT_WHOLE = "a number is not whole, or is -0"
-OUT_OF_RANGE = "a whole number is larger or smaller than expected"
-NOT_POSITIVE = "a divisor is not positive"
-UNCOMPUTED = "a global is used for the first time"
-UNDEFINED = "an operator is undefined for its operands"
-NO_MEMBER = "a value lacks a member"
-NO_CLONE = "the arguments fit no specialisation"
-UNREADY = "a list is shared, full or too narrow"
-OUT_OF_SPAN = "one of several indexes is out of range"
-SHARED = "a long list that is to be changed is shared, or holds other values than expected"
+
+class Reason(NamedTuple):
+    """One without a `guess` is a part of ordinary work, and no compiling would do away with it."""
+
+    text: str
+    guess: Guess | None = None
+    type_names: tuple[str, ...] = ()
+
+
+OTHER_TYPE = Reason("a value is of another type than expected", Guess.TYPES)
+OTHER_ELEMENTS = Reason("a list holds other values than expected", Guess.TYPES)
+OTHER_LENGTH = Reason("a list or a string has another length than expected", Guess.TYPES)
+NOT_INTS = Reason("a list holds more than whole numbers of 32 bits", Guess.SMALL_LISTS)
+NOT_SMALL = Reason("a number for a list of small whole ones is not one", Guess.SMALL_STORE)
+NOT_WHOLE = Reason("a number is not whole, or is -0", Guess.NUMBERS)
+OUT_OF_RANGE = Reason("a whole number is larger or smaller than expected", Guess.NUMBERS)
+NOT_POSITIVE = Reason("a divisor is not positive", Guess.NUMBERS)
+UNDEFINED = Reason("an operator is undefined for its operands", Guess.ERRORS)
+NO_MEMBER = Reason("a value lacks a member", Guess.ERRORS)
+NO_CLONE = Reason("the arguments fit no specialisation", Guess.ENTRY)
+SHARED = Reason("a long list that is to be changed is shared, or holds other values than expected", Guess.UNSHARED)
+UNREACHED = Reason("a clause or a function runs that had not run before", Guess.REACH)
+UNCOMPUTED = Reason("a global is used for the first time")
+UNREADY = Reason("a list is shared, full or too narrow")
+OUT_OF_SPAN = Reason("one of several indexes is out of range")
 ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
-_ERROR = " gives an error"
-_IRREGULAR = "a value, or one of its members, is not as expected of the type "
 
 
-def irregular(*shapes: Shape) -> str:
+def irregular(*shapes: Shape) -> Reason:
     """Also for a guard that tests shape and mark as one. If the shape is to blame, the next round will show it."""
-    return _IRREGULAR + " or ".join(dict.fromkeys(shape.type_name for shape in shapes))
+    names = tuple(dict.fromkeys(shape.type_name for shape in shapes))
+    text = "a value, or one of its members, is not as expected of the type " + " or ".join(names)
+    return Reason(text, Guess.REGULAR, names)
 
 
-def error_in(name: str) -> str:
-    return name + _ERROR
+def error_in(name: str) -> Reason:
+    return Reason(f"{name} gives an error", Guess.ERRORS)
 
 
-def other_kind(expected: object) -> str:
+def other_kind(expected: object) -> Reason:
     return NOT_INTS if expected == "INTS" else OTHER_ELEMENTS
 
 
-def is_error(reason: str) -> bool:
-    return reason.endswith(_ERROR) or reason in (UNDEFINED, NO_MEMBER)
+def is_error(reason: Reason | None) -> bool:
+    return reason is not None and reason.guess is Guess.ERRORS
 
 
-def remedy(reason: str, place: Place | None, family: str) -> str | None:
-    """The advice that would do away with a guard, if there is any."""
-    if is_error(reason):
-        return advice.piece(advice.ERRORS, place or family)
-    if reason in (NOT_WHOLE, OUT_OF_RANGE, NOT_POSITIVE):
-        return advice.piece(advice.NUMBERS, place or family)
-    if reason.startswith(_IRREGULAR):
-        return advice.piece(advice.IRREGULAR, reason.removeprefix(_IRREGULAR).replace(" or ", " "))
-    if reason == SHARED:
-        return advice.piece(advice.SHARED, family)
-    if reason == NOT_SMALL:
-        return advice.piece(advice.LONG, place or family)
-    if reason == NOT_INTS:
-        return advice.NO_SMALL_LISTS
-    if reason in (OTHER_TYPE, OTHER_ELEMENTS, OTHER_LENGTH):
-        return advice.piece(advice.TYPES, family)
-    return advice.piece(advice.ENTRY, family) if reason == NO_CLONE else None
+def remedy(reason: Reason, place: Place | None, family: Family) -> Doubts:
+    """The doubts that would do away with a guard. What has run is left to the profile, which generic code adds to."""
+    match reason.guess:
+        case None | Guess.REACH:
+            return frozenset()
+        case Guess.REGULAR:
+            return frozenset([Doubt(Guess.REGULAR, name) for name in reason.type_names])
+        case Guess.SMALL_LISTS:
+            return frozenset([Doubt(Guess.SMALL_LISTS)])
+        case Guess.ERRORS | Guess.NUMBERS | Guess.SMALL_STORE if place:
+            return frozenset([Doubt(reason.guess, place.position)])
+    return frozenset([Doubt(reason.guess, family)])

@@ -243,6 +243,12 @@ def _category(kind: Type) -> Hashable:
     return kind.shape if isinstance(kind, Object) else name_of(kind)
 
 
+def among(kind: Mixed, seen: Type) -> Mixed:
+    """Without the alternatives that are like none of those seen, unless that is all of them."""
+    categories = {_category(each) for each in alternatives(seen)}
+    return Mixed(tuple([each for each in kind.alternatives if _category(each) in categories]) or kind.alternatives)
+
+
 def is_fallible(kind: Type) -> bool:
     return isinstance(kind, Spread) and kind.tag is Form.FALLIBLE
 
@@ -299,7 +305,7 @@ def _join_alike(left: Type, right: Type) -> Type:
             return Int(min(left.low, right.low), max(left.high, right.high))
         case Spread(), Spread() if len(left.parts) == len(right.parts):
             return Spread(left.tag, tuple([join(*pair) for pair in zip(left.parts, right.parts, strict=True)]))
-        case _ if len(ours := _positions(left)) == len(theirs := _positions(right)) > 0:
+        case _ if len(ours := positions_of(left)) == len(theirs := positions_of(right)) > 0:
             positions = tuple(map(join_hints, ours, theirs))
             return List(join_hints(element_of(left), element_of(right)), positions)
         case Dict(), Dict():
@@ -314,7 +320,7 @@ def _join_alike(left: Type, right: Type) -> Type:
     return stored(left)
 
 
-def _positions(kind: Type) -> tuple[Type, ...]:
+def positions_of(kind: Type) -> tuple[Type, ...]:
     if isinstance(kind, Spread):
         return kind.parts if kind.tag is Form.TUPLE else ()
     return kind.positions if isinstance(kind, List) else ()
@@ -383,6 +389,20 @@ def functions_in(kind: Type) -> list[core.Function]:
         return []
     inner = [function for part in kind.parts for function in functions_in(part)]
     return [kind.tag, *inner] if isinstance(kind.tag, core.Function) else inner
+
+
+def within(kind: Type) -> list[Type]:
+    """The type, and all that are in it at any depth."""
+    match kind:
+        case List(element, positions):
+            inner = (element, *positions)
+        case Dict(key, value):
+            inner = key, value
+        case Mixed(parts) | Spread(_, parts):
+            inner = parts
+        case _:
+            inner = ()
+    return [kind, *[each for part in inner for each in within(part)]]
 
 
 def describe(kind: Type) -> str:

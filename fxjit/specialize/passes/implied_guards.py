@@ -57,7 +57,7 @@ def _drop_in(block: Block, tests: ir.Definitions) -> None:
             case "flag_or", [left, right]:
                 unions[left] = unions[right] = each
             case "has_regular_kind", _ if (union := unions.get(each.condition)) and union.failure is each.failure:
-                # The advice for an error does away with this guard, so the next round shows if the mark was to blame.
+                # A doubt about errors does away with this guard, so the next round shows if the mark was to blame.
                 if reasons.is_error(each.reason):
                     unions = {test: guard for test, guard in unions.items() if guard is not union}
                     block.instructions.remove(each)

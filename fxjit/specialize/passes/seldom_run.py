@@ -17,8 +17,8 @@ MOST_CALLS = 64
 
 
 def mark_seldom_run(routines: Routines) -> None:
-    if routines.graph.host:
-        return  # It may repeat any step.
+    if routines.graph.host or routines.graph.heat.is_partial:
+        return  # A host may repeat any step, and a profile has picked only what is hot.
     seldom = _seldom_called(routines.graph)
     clones = [each for each in routines.clones if not each.is_root]
     pending = [each.routine for each in clones if each.routine.comes_round or each.function not in seldom]

@@ -87,13 +87,13 @@ def _slow_nodes(routine: ir.Routine, handled: set[Place], is_in_loop: bool) -> I
                 yield node, DYNAMIC[node.name]
             elif isinstance(node, ir.Op) and node.name in ALLOCATIONS and is_in_loop:
                 yield node, f"allocation: {ALLOCATIONS[node.name]} is put on the heap here"
-            elif isinstance(node, ir.Guard | ir.Jump) and reasons.is_error(node.reason) and node.origin and is_in_loop:
+            elif isinstance(node, ir.Guard | ir.Jump) and node.reason and node.origin and is_in_loop:
                 origins = [node.origin]
                 while origins[-1].caller:
                     origins.append(origins[-1].caller)
                 is_users_own = node.reason == reasons.error_in(node.origin.function.name)
-                if is_users_own or any(each.place in handled for each in origins):
-                    yield node, f"error: if {node.reason}, that leaves specialised code"
+                if reasons.is_error(node.reason) and (is_users_own or any(each.place in handled for each in origins)):
+                    yield node, f"error: if {node.reason.text}, that leaves specialised code"
 
 
 def _handled_places(program: core.Program) -> set[Place]:

@@ -7,6 +7,7 @@ from fxjit.interpreter.values import PRIMITIVES as REFERENCE
 from fxjit.specialize.ir import member_kinds, reasons, types, values
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
+from fxjit.specialize.ir.reasons import Reason
 from fxjit.specialize.ir.types import FLAG, Mixed, Object
 from fxjit.specialize.ir.values import Group, Single, Value, flag
 from fxjit.specialize.rules import numbers
@@ -63,7 +64,7 @@ def assume(b: Builder, condition: Operand, holds: bool) -> None:
         _assume_type_name(b, b.look(operands[0]), name.removeprefix(TYPE_TEST), holds)
 
 
-def require(b: Builder, condition: Operand, holds: bool, reason: str) -> None:
+def require(b: Builder, condition: Operand, holds: bool, reason: Reason) -> None:
     b.guard(condition if holds else negation(b, flag(condition)).operand, reason)
     assume(b, condition, holds)
 

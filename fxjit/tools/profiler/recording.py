@@ -8,25 +8,19 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
-from fxjit.codegen.data import CountedGuard
-from fxjit.codegen.debug_info import DebugInfo
-from fxjit.codegen.module import ModuleWriter
-from fxjit.core import nodes as core
-from fxjit.core.advice import Advice
-from fxjit.core.limits import Limits
+from fxjit.codegen.numbering import CountedGuard
 from fxjit.core.source import Place
-from fxjit.core.stages import stage
 from fxjit.core.system import address_space_left, context_registers
-from fxjit.engine import llvm
-from fxjit.engine.compiling import WRITING, base_object, runtime
-from fxjit.engine.feedback import failure_counts, guards_of
+from fxjit.engine import cache as cached
+from fxjit.engine.compiling import Compiled, runtime
 from fxjit.engine.loading import SYMBOLS, Executable, link_objects
-from fxjit.specialize.pipeline import Switches, specialise
+from fxjit.engine.settling import Settling
+from fxjit.engine.structs import Struct
+from fxjit.engine.watch import Period
 from fxjit.tools.profiler.symbols import NOWHERE, Code, Frame
 
 MICROSECONDS = 1000
 BUFFER_BYTES = 1 << 28
-ANCHOR = '\ndefine void @fx_anchor() section ".text" { ret void }\n'
 X86_CALL = 0xE8
 C_LIBRARY = Frame("libc", NOWHERE)
 
@@ -49,45 +43,44 @@ class Recording(NamedTuple):
     ticks: int
     weights: Counter[Sample]
     guards: list[CountedGuard]
-    failures: list[int]
+    failures: Counter[CountedGuard]
 
 
-class Profiler:
-    def __init__(self, program: core.Program, name: str, level: int, switches: Switches, advice: Advice) -> None:
-        native, base = runtime(False, True), base_object(program, False, True) or b""
-        routines = specialise(program, level > 0, True, switches=switches, advice=advice)
-        with stage(WRITING):
-            writer = ModuleWriter(routines.unit(), native, debug=DebugInfo(name))
-            text = writer.program() + ANCHOR
-        own = llvm.object_file(text, level)
-        self._constants, self._data = native.constants, writer.data
-        owner, (entry, table, anchor, profile) = link_objects([own, base], (*SYMBOLS, "fx_anchor", "fx_profile"))
-        self._executable = Executable(owner, [entry, table])
-        self._codes = Code(own, "fx_anchor", anchor), Code(base, "fx_run", entry)
-        self._address = ctypes.CFUNCTYPE(ctypes.c_int64)(profile)()
-        self._frames = cache(self._frames_at)
+class Profiler(Settling):
+    """Only the last run counts. It is all in the latest code."""
 
-    def run(self, arguments: list[bytes], limits: Limits) -> Recording:
-        buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 8) & -8, flags=mmap.MAP_PRIVATE)
-        settings = [ctypes.addressof(ctypes.c_char.from_buffer(buffer)), len(buffer) // 8]
-        settings += [*[end for code in self._codes for end in (code.start, code.stop)], *context_registers()]
-        fields = (ctypes.c_int64 * (len(settings) + 2)).from_address(self._address)
-        fields[:] = [*settings, MICROSECONDS, 0]
-        cpu, wall = time.process_time(), time.perf_counter()
-        exit_code = self._executable.run(arguments, limits)
-        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    def record(self, arguments: list[bytes]) -> Recording:
+        self._constants, self._frames = runtime(False, True).constants, cache(self._frames_at)
+        self._buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 8) & -8, flags=mmap.MAP_PRIVATE)
+        exit_code = self.run(arguments)
         signal.signal(signal.SIGPROF, signal.SIG_IGN)  # The handler's code is about to be unloaded.
-        weights, threads, ticks = self._read(memoryview(buffer).cast("q")[: fields[-1]].tolist())
-        return Recording(
-            exit_code,
-            cpu,
-            wall,
-            threads,
-            ticks,
-            weights,
-            self._data.guards,
-            failure_counts(guards_of(self._executable.program)),
-        )
+        self._take_period()
+        weights, threads, ticks = self._read(memoryview(self._buffer).cast("q")[: self._sampler["used"]].tolist())
+        guards = list(self._learner().numbering.guards)
+        return Recording(exit_code, self._cpu_seconds, self.seconds, threads, ticks, weights, guards, self._failures)
+
+    def _installed(self, code: cached.Code, compiled: Compiled) -> Executable:
+        own, base = compiled.objects
+        owner, (entry, table, anchor, profile) = link_objects([own, base], (*SYMBOLS, "fx_anchor", "fx_profile"))
+        self._codes = Code(own, "fx_anchor", anchor), Code(base, "fx_run", entry)
+        self._sampler = Struct(runtime(False, True).layouts["Profile"], ctypes.CFUNCTYPE(ctypes.c_int64)(profile)())
+        return Executable(owner, [entry, table])
+
+    def _run_once(self) -> int:
+        sampler, start = self._sampler, ctypes.addressof(ctypes.c_char.from_buffer(self._buffer))
+        self._buffer.madvise(mmap.MADV_DONTNEED)  # Zeros again.
+        sampler.update(buffer=start, capacity=len(self._buffer) // 8, microseconds=MICROSECONDS, used=0)
+        sampler.fill("code", [end for code in self._codes for end in (code.start, code.stop)])
+        sampler.fill("registers", context_registers())
+        self._failures, started = Counter[CountedGuard](), time.process_time()
+        exit_code = super()._run_once()
+        self._cpu_seconds = time.process_time() - started
+        return exit_code
+
+    def _take_period(self, has_finished: bool = False, is_current: bool = True) -> Period:
+        period = super()._take_period(has_finished, is_current)
+        self._failures.update(self._learner().sightings(period).failures())
+        return period
 
     def _read(self, words: list[int]) -> tuple[Counter[Sample], int, int]:
         kinds = {self._constants[f"{name.upper()}_SAMPLE"]: name for name in ("time", "allocation", "copy")}
@@ -103,7 +96,7 @@ class Profiler:
             start += size or 1
         weights: Counter[Sample] = Counter()
         for (kind, site, guard, *addresses), weight in raw.items():
-            place = self._data.numbering.place(site, self._constants["SITE_BITS"])
+            place = self._learner().numbering.place(site % self._constants["WATCHED"], self._constants["SITE_BITS"])
             weights[Sample(kinds[kind], self._stack(addresses), place, abs(guard), guard > 0)] += weight
         return weights, max(1, len(threads)), ticks
 

@@ -1,14 +1,17 @@
-"""The `--pass` options, as the pipeline takes them."""
+"""The options as the pipeline takes them: a target, and with `--train` a profile."""
 
 from fxjit.cli.options import PASS_ACTIONS, Options, UsageError
 from fxjit.core.diagnostics import closest
 from fxjit.core.nodes import Program
-from fxjit.specialize.pipeline import NO_SWITCHES, PASSES, Switches
+from fxjit.specialize.pipeline import PASSES
+from fxjit.specialize.target import Switches, Target
 
 
-def switches(options: Options, program: Program) -> Switches:
-    if not options.passes:
-        return NO_SWITCHES
+def target_for(options: Options, program: Program) -> Target:
+    return Target(options.level, switches=_switches(options, program) if options.passes else Switches())
+
+
+def _switches(options: Options, program: Program) -> Switches:
     from fxjit.tools.selection import Selection
 
     passes = {each.name: each for each in PASSES}

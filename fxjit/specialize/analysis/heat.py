@@ -1,0 +1,72 @@
+"""What a profile makes worth specialising.
+
+A large program is compiled only in part: what is hot, and what that has been seen to call. A small one is compiled
+whole, since that costs less than to come back for each phase of its run. So is one of which nothing is known.
+"""
+
+from collections.abc import Hashable, Iterable
+
+from fxjit.core import nodes as core
+from fxjit.core.source import Place
+from fxjit.core.walk import reachable
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
+from fxjit.specialize.ir.types import Type
+from fxjit.specialize.profile import FREQUENT_ERRORS, HOT_WORK, Arm, Profile
+
+LARGEST_SMALL_PROGRAM = 600  # In the user's expressions, which are five or six to a line.
+HOTTEST_SHARE = 300  # A call that makes one part in so many of all the work is worth more code.
+
+
+def size_of(program: core.Program) -> int:
+    return sum([bool(getattr(each, "place", None)) for each in reachable(program, program.steps)])
+
+
+class Heat:
+    def __init__(self, program: core.Program, profile: Profile) -> None:
+        self.profile = profile
+        self.is_partial = profile.is_watched and size_of(program) > LARGEST_SMALL_PROGRAM
+        self._work = dict(profile.work)
+        self._hottest = sum(profile.work.values()) // HOTTEST_SHARE
+        self._hot_functions = profile.hot_functions()
+
+    def doubts(self) -> Doubts:
+        """With those that need no guard to fail first."""
+        profile, long = self.profile, (types.List(types.LONG), types.List(types.HUGE))
+        errors = [Doubt(Guess.ERRORS, each) for each in profile.frequent_errors()]
+        stores = [Doubt(Guess.SMALL_STORE, each) for each, kind in profile.results.items() if kind in long]
+        return profile.doubts.union(errors, stores)
+
+    def has_run(self, key: Hashable) -> bool:
+        return not self.is_partial or key in self.profile.calls
+
+    def is_called_often(self, key: Hashable) -> bool:
+        return key in self._hot_functions
+
+    def work_at(self, place: Place | None) -> int:
+        return self._work.get(place.position, 0) if place else 0
+
+    def is_hot(self, place: Place | None) -> bool:
+        return not self.is_partial or self.work_at(place) >= HOT_WORK
+
+    def is_among_hottest(self, place: Place | None) -> bool:
+        return not self.is_partial or self.work_at(place) >= self._hottest
+
+    def pool(self, places: Iterable[Place | None]) -> None:
+        """These calls have become one."""
+        known = [each for each in places if each]
+        self._work.update(dict.fromkeys([each.position for each in known], max(map(self.work_at, known), default=0)))
+
+    def was_never_taken(self, arm: Arm) -> bool:
+        """Though the other way was."""
+        arms = self.profile.arms
+        return self.is_partial and arm not in arms and arm._replace(holds=not arm.holds) in arms
+
+    def is_often_taken(self, arm: Arm) -> bool:
+        return self.profile.arms.get(arm, 0) >= FREQUENT_ERRORS
+
+    def result_at(self, place: Place | None) -> Type | None:
+        return self.profile.results.get(place.position) if place and self.is_partial else None
+
+    def arguments_of(self, key: Hashable, count: int) -> list[Type]:
+        return [self.profile.arguments.get((key, index), types.ANY) for index in range(count)]

@@ -1,0 +1,120 @@
+"""What runs have shown of a program: how often its parts ran, the types that they met, and the guesses that failed.
+
+All of it is hints. The code is right for any profile, even that of another program, and quick for a true one.
+
+Counts are estimates for a whole run, in units of work of about one generic call (`runtime/run/watching.py`). They come
+only from generic code, so they stop growing once a part is specialised.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from operator import add
+from typing import NamedTuple, TypeVar
+
+from fxjit.core import nodes as core
+from fxjit.core.literals import Shape
+from fxjit.core.source import Position
+from fxjit.specialize.ir import types
+from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
+from fxjit.specialize.ir.types import Type
+
+HOT_WORK = 100_000
+HOT_CALLS = 2000
+FREQUENT_ERRORS = 1000
+
+MOST_DOUBTED_STORES = 6
+LEAST_SHARE = 100  # A guard that has lost one part in so many of what the worst has is doubted with it.
+# A new type, or an object from code that was cold, fails these. The profile then has the cause.
+ABOUT_TYPES = (Guess.TYPES, Guess.ENTRY, Guess.REGULAR, Guess.SMALL_LISTS)
+
+Key = TypeVar("Key")
+Entry = TypeVar("Entry")
+
+
+class Arm(NamedTuple):
+    """One way out of the guard of a clause, in the cases at this position."""
+
+    position: Position
+    clause: int
+    holds: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile:
+    """Functions go by their keys. Unless it `is_watched`, nothing is known of what runs, and it has only doubts."""
+
+    is_watched: bool = False
+    work: dict[Position, int] = field(default_factory=dict)  # At a call, with what the library does for it.
+    calls: dict[Hashable, int] = field(default_factory=dict)
+    arms: dict[Arm, int] = field(default_factory=dict)
+    errors: dict[Position, int] = field(default_factory=dict)  # By where they arose.
+    arguments: dict[tuple[Hashable, int], Type] = field(default_factory=dict)
+    results: dict[Position, Type] = field(default_factory=dict)  # Of calls, and of reading members.
+    stored: dict[tuple[Shape, int] | core.Global, Type] = field(default_factory=dict)
+    doubts: Doubts = frozenset()
+
+    def merged(self, other: "Profile") -> "Profile":
+        return Profile(
+            self.is_watched or other.is_watched,
+            _merged(self.work, other.work, add),
+            _merged(self.calls, other.calls, add),
+            _merged(self.arms, other.arms, add),
+            _merged(self.errors, other.errors, add),
+            _merged(self.arguments, other.arguments, _join),
+            _merged(self.results, other.results, _join),
+            _merged(self.stored, other.stored, _join),
+            self.doubts | other.doubts,
+        )
+
+    def doubting(self, doubts: Iterable[Doubt]) -> "Profile":
+        return replace(self, doubts=self.doubts.union(doubts))
+
+    def hot_functions(self) -> set[Hashable]:
+        return _at_least(self.calls, HOT_CALLS)
+
+    def frequent_errors(self) -> set[Position]:
+        return _at_least(self.errors, FREQUENT_ERRORS)
+
+    def types_seen(self) -> list[Type]:
+        """With those in them."""
+        seen = dict.fromkeys([*self.stored.values(), *self.arguments.values(), *self.results.values()])
+        return list(dict.fromkeys([each for kind in seen for each in types.within(kind)]))
+
+    def outline(self) -> tuple[object, ...]:
+        """The same for two profiles that differ only in counts which decide nothing."""
+        counted = _at_least(self.work, HOT_WORK), self.hot_functions(), self.frequent_errors()
+        return *counted, self.calls.keys(), self.arms.keys(), self.arguments, self.results, self.stored, self.doubts
+
+
+NO_PROFILE = Profile()
+
+
+def _merged(old: dict[Key, Entry], new: dict[Key, Entry], combine: Callable[[Entry, Entry], Entry]) -> dict[Key, Entry]:
+    return old | {key: combine(old[key], entry) if key in old else entry for key, entry in new.items()}
+
+
+def _join(old: Type, new: Type) -> Type:
+    return types.stored(types.bounded(types.join_hints(old, new)))
+
+
+def _at_least(counts: dict[Key, int], least: int) -> set[Key]:
+    return {key for key, count in counts.items() if count >= least}
+
+
+def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
+    """`losses` has, for each guard that has failed, the doubts that would remove it and the work that it has lost."""
+    lost = [(doubt, work) for doubts, work in losses for doubt in doubts]
+    worst = max([work for _, work in losses], default=0)
+    costly = {doubt for doubt, work in lost if work * LEAST_SHARE >= worst}
+    # One store widens a list, and then every read of it fails. Inference will spread the news from that store.
+    stores = _about(Guess.SMALL_STORE, [doubt for doubt, _ in lost]) - held
+    if Doubt(Guess.SMALL_LISTS) in costly and stores and len(_about(Guess.SMALL_STORE, held)) < MOST_DOUBTED_STORES:
+        costly = costly - {Doubt(Guess.SMALL_LISTS)} | stores
+    # An error that goes round a loop fails every guard that it meets, and those are not to blame.
+    found = _about(Guess.ERRORS, costly) - held or costly
+    further = {Doubt(Guess.ALL_TYPES, each.subject) for each in _about(Guess.TYPES, found & held)}
+    return frozenset(found | further) - held
+
+
+def _about(guess: Guess, doubts: Iterable[Doubt]) -> set[Doubt]:
+    return {each for each in doubts if each.guess is guess}
