@@ -20,7 +20,6 @@ from fxjit.api.shortcuts import Shortcuts
 from fxjit.api.streams import captures_output, write
 from fxjit.api.values import Error, LimitError
 from fxjit.api.walking import walked_parameters
-from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
 from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
@@ -29,7 +28,7 @@ from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.progress import waiting
 from fxjit.core.record import record
 from fxjit.core.walk import reachable_globals, reaches_world
-from fxjit.engine.compiling import compile_program, runtime
+from fxjit.engine.compiling import Groundwork, compile_program, runtime
 from fxjit.engine.runs import Module, Run
 from fxjit.engine.sightings import Sightings
 from fxjit.frontend.limits import MAX_WIDTH
@@ -69,7 +68,8 @@ class Session:
     def __init__(
         self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), is_repl: bool = False
     ) -> None:
-        self.numbering = Numbering()
+        self._groundwork = Groundwork()
+        self.numbering = self._groundwork.numbering
         self.hints: dict[Hashable, Type] = {}
         self._expected_shapes: list[Shape] = []  # Of the objects in those hints.
         self._hosted = hosted
@@ -127,8 +127,7 @@ class Session:
             program = request.program
             host = Host({program.steps[0]: request.hints}, self.hints, self._shapes_with(request.shapes))
             target = Target(host=host, marked={} if request.rounds else None, is_checking=self._checking)
-            compiled = compile_program(program, Profile(doubts=request.doubts), target, self.numbering)
-            compiled.keep()
+            compiled = compile_program(program, Profile(doubts=request.doubts), target, self._groundwork)
             if self.numbering.global_count > self._global_count:
                 raise LimitError(f"more than {self._global_count:,} globals have been defined")
             self._modules.append(module := Module(compiled.objects, len(self._modules) + 1, self._runtime.layouts))

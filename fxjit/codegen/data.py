@@ -1,6 +1,7 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
+from typing import NamedTuple
 from zlib import crc32
 
 from fxjit.codegen.constant_lists import is_of_kind, packing_of, scalars_in
@@ -28,6 +29,16 @@ PROGRAM = "@fx_program"
 LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.INT32: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
 
 
+class Layer(NamedTuple):
+    """The names that link a program's quick code with the tables of each later module: its routines, and the data that
+    it leaves to those. Other `taken` names are its own."""
+
+    routines: dict[core.Function, str]
+    codes: dict[core.Function, str]
+    texts: list[str]
+    taken: dict[str, int]
+
+
 class Data:
     """Gives operands their LLVM spelling, and defines whatever they refer to on first use.
 
@@ -35,7 +46,9 @@ class Data:
     one does: where a function is entered, whether it has an effect, and what an operator means.
     """
 
-    def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering) -> None:
+    def __init__(
+        self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering, layer: Layer | None = None
+    ) -> None:
         self.unit = unit
         self.constants = constants
         self.numbering, self._numbers = numbering, numbering.extend(unit)
@@ -43,14 +56,18 @@ class Data:
         self.overridable: dict[str, bool] = {}
         self.guards: set[int] = set()
         self._symbols: dict[object, str] = {}
-        self._taken: dict[str, int] = {}
+        self._taken: dict[str, int] = dict(layer.taken) if layer else {}
+        self._layer = layer or Layer({}, {}, [], {})
         self._prebuilt = set(unit.prebuilt)
         kinds = {row: constants["FIRST_ROWS"] + 16 * n + row.width - 1 for row, n in self.numbering.formats.items()}
         self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
         # Lists may still have the formats of earlier modules. A host's calls may go back to those.
         self._packed = [row for row in self._row_kinds if row in unit.formats or unit.has_host]
         for routine in unit.prebuilt:
-            self.routine(routine)
+            assert routine.function
+            self._symbols[routine] = self._layer.routines.get(routine.function) or symbol(
+                _qualified(routine.name, False)
+            )
         if unit.prebuilt:  # The base has all of these names.
             self._taken |= {_qualified(f"{each.name}.generic", False): 1 for each in unit.library_functions}
 
@@ -190,7 +207,8 @@ class Data:
 
     def _code(self, function: core.Function) -> str:
         entry, has_effect = self.unit.entries[function], function in self.unit.with_effects
-        name = self._name(function, _qualified(function.name, function.place is not None) + ".code")
+        name = self._layer.codes.get(function) or self._name(function, _code_name(function))
+        self._symbols[function] = name
         if function in self.unit.library_functions:
             self.overridable[name] = has_effect or entry not in self._prebuilt
         numbers = len(function.parameters), int(has_effect), self._numbers[function]
@@ -218,7 +236,8 @@ class Data:
                 target = ["i64 0", f"ptr {self.spell(definition)}"]
             rows.append(self._table("overload", [f"i64 {left}", f"i64 {right}", *target]))
         fields = [self._text(dispatch.symbol.strip()), f"i64 {len(rows)}", self._table("overloads", rows)]
-        name = self._name(dispatch, _qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
+        name = symbol(_qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
+        self._symbols[dispatch] = name
         if not dispatch.for_user:
             self.overridable[name] = any(each.place for each in overloads.values())
         return self._struct(name, fields)
@@ -234,6 +253,21 @@ class Data:
             self._table("member_kinds", kinds) if kinds else "ptr null",
         ]
         return self._table("shape", fields)
+
+    def layer(self) -> Layer:
+        """Of quick code, once all of it is written."""
+        routines = {each.function: self.routine(each) for each in self.unit.routines if each.function}
+        codes = {each: self.spell(each) for each in self.unit.entries}
+        texts = [
+            key[0] for key in self._symbols if isinstance(key, tuple) and len(key) == 1 and isinstance(key[0], str)
+        ]
+        return Layer(routines, codes, [each for each in texts if len(each) <= LONGEST_NAMED_TEXT], dict(self._taken))
+
+    def left_by(self, layer: Layer) -> list[str]:
+        """Defines what that quick code needs."""
+        for text in layer.texts:
+            self.spell(ir.Static(text))
+        return [*map(self.spell, layer.codes), *map(text_symbol, layer.texts)]
 
     def define_program(self, name: str = PROGRAM, takes_over: bool = False, fallback: str = "null") -> None:
         """Last of all, since it lists the files that sites have named."""
@@ -259,6 +293,10 @@ class Data:
             self._formats(),
         ]
         self._struct(name, fields)
+
+
+def _code_name(function: core.Function) -> str:
+    return _qualified(function.name, function.place is not None) + ".code"
 
 
 def _qualified(name: str, is_users: bool) -> str:

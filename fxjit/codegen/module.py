@@ -10,12 +10,12 @@ optimised, such a function still costs four times what it does at -O0. Its clone
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from fxjit.codegen.data import PROGRAM, Data
+from fxjit.codegen.data import PROGRAM, Data, Layer
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.definitions import Datum, Definitions, Function, Linkage, mentioned_by, reachable
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
-from fxjit.codegen.partitioning import partition
+from fxjit.codegen.partitioning import lines_of, partition
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
 from fxjit.core.stages import blame
 from fxjit.specialize.ir import nodes as ir
@@ -31,6 +31,7 @@ define i32 @main(i32 %count, ptr %texts) nounwind {{
 FOR_DEBUGGING = " uwtable"
 # The profiler follows frame pointers, and takes each object file's code to be one piece.
 FOR_PROFILING = ' "frame-pointer"="all" section ".text"'
+LARGEST_UNDIVIDED = 6000  # In lines, of a program that is compiled whole.
 LONGEST_COPIED_DATUM = 4000  # In characters.
 
 
@@ -41,7 +42,7 @@ class Module(NamedTuple):
 
 class ModuleWriter:
     """With `debug`, its code has source lines, and a debugger can unwind its stack. Every function gets `attributes`.
-    One that `takes_over` can be changed over to."""
+    One that `takes_over` can be changed over to. With a `layer`, it is to be linked with that quick code."""
 
     def __init__(
         self,
@@ -51,9 +52,11 @@ class ModuleWriter:
         debug: DebugInfo | None = None,
         attributes: str = "",
         takes_over: bool = False,
+        layer: Layer | None = None,
     ) -> None:
         self.unit, self.runtime, self.debug, self._takes_over = unit, runtime, debug, takes_over
-        self.data = Data(unit, runtime.constants, numbering)
+        self.data = Data(unit, runtime.constants, numbering, layer)
+        self._layer = layer
         is_debugged = debug and not debug.marks_rare_paths
         further = FOR_PROFILING if runtime.constants["PROFILING"] else FOR_DEBUGGING if is_debugged else ""
         self._attributes = attributes + further
@@ -99,8 +102,8 @@ class ModuleWriter:
         data = [name for name in own if name not in routines]
         generic = [name for name in own if name in routines and name not in clones]
         entered = {each for name in generic for each in mentioned_by(own[name])}
-        parts = partition(clones, {name for name in clones if routines[name].is_inner_loop}, entered)
-        parts = [parts[0] + data, generic] if len(parts) == 1 else [*parts, generic + data]
+        is_divided = self.unit.is_partial or sum(map(lines_of, clones.values())) > LARGEST_UNDIVIDED or not clones
+        parts = [*partition(clones, routines, entered), generic + data] if is_divided else [[*clones, *data], generic]
         homes: dict[str, int] = {}
         for index, part in enumerate(parts):
             homes = dict.fromkeys(part, index) | homes
@@ -116,6 +119,25 @@ class ModuleWriter:
             for part, linked in zip(parts, linkages, strict=True)
         ]
 
+    def layered(self) -> tuple[str, str, Layer]:
+        """Quick code as two modules: its tables, and its routines, which later code can go on using."""
+        self._layer = layer = self.data.layer()
+        roots, own = self._own()
+        left = {*roots, *self.data.overridable}
+        routines = reachable(layer.routines.values(), {name: each for name, each in own.items() if name not in left})
+        tables = reachable(roots, {name: each for name, each in own.items() if name not in self._routines})
+        shared = dict.fromkeys(layer.routines.values(), Linkage.SHARED)
+        return (
+            self._part(
+                [name for name in own if name in tables and name not in shared],
+                own,
+                dict.fromkeys(roots, Linkage.EXPORTED),
+                False,
+            ),
+            self._part([name for name in own if name in routines and name not in left], own, shared, False),
+            layer,
+        )
+
     def _own(self) -> tuple[list[str], Definitions]:
         """What is used from outside, and all that the program needs beyond the base."""
         data, unit = self.data, self.unit
@@ -124,7 +146,11 @@ class ModuleWriter:
         for each in mentioned:
             data.spell(each)
         data.define_program(PROGRAM, self._takes_over)
-        roots = [PROGRAM, *[name for name, is_overridden in data.overridable.items() if is_overridden]]
+        roots = [
+            PROGRAM,
+            *[name for name in (data.left_by(self._layer) if self._layer else ()) if name not in data.overridable],
+        ]
+        roots += [name for name, is_overridden in data.overridable.items() if is_overridden]
         own = self._routines | {
             name: each for name, each in data.definitions.items() if data.overridable.get(name, True)
         }

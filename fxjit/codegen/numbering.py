@@ -12,14 +12,16 @@ from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
 from fxjit.core.source import Place, Position, Source
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.guesses import Doubts
+from fxjit.specialize.ir.guesses import Doubts, Family
+from fxjit.specialize.ir.reasons import Reason
 
 MAX_SHAPES = 65_000
 
 
 class CountedGuard(NamedTuple):
     position: Position | None
-    reason: str
+    reason: Reason
+    family: Family
     remedy: Doubts
 
 

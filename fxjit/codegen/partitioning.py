@@ -1,18 +1,16 @@
 """Divides a large program's clones among modules, so that LLVM can work on them side by side.
 
-A module whose text is as it was need not be compiled again. So where one ends depends on the names of its routines,
-and a change in one moves few of the others. What LLVM may inline is copied into every module that calls it.
+A routine that is kept from an earlier compiling stays where it was, since a module whose text is the same need not be
+compiled again. What LLVM may inline is copied into every module that calls it.
 """
 
 from collections.abc import Container, Mapping
-from zlib import crc32
 
 from fxjit.codegen.definitions import Definition, reachable
+from fxjit.specialize.ir.nodes import Routine
 
 # In lines of LLVM.
-LARGEST_UNDIVIDED = 4000
-SMALLEST_PART = 700
-LARGEST_PART = 2500
+SMALLEST_PART = 900
 LONGEST_COPIED = 150
 
 
@@ -20,16 +18,23 @@ def lines_of(definition: Definition) -> int:
     return definition.body.count("\n")
 
 
-def partition(clones: Mapping[str, Definition], inlined: Container[str], entered: Container[str]) -> list[list[str]]:
+def partition(
+    clones: Mapping[str, Definition], routines: Mapping[str, Routine], entered: Container[str]
+) -> list[list[str]]:
     """The clones in each module. Those that are `entered`, from generic code, are in at least one."""
-    lines = {name: lines_of(each) for name, each in clones.items()}
-    if sum(lines.values()) <= LARGEST_UNDIVIDED:
-        return [[*clones]] if clones else []
-    copied = {name: each for name, each in clones.items() if name in inlined or lines[name] <= LONGEST_COPIED}
-    parts: list[set[str]] = [set()]
-    for name in (each for each in clones if each not in copied or each in entered):
-        parts[-1] |= {name} | (reachable([name], copied | {name: clones[name]}) & copied.keys())
-        size = sum([lines[each] for each in parts[-1]])
-        if size >= LARGEST_PART or (size >= SMALLEST_PART and crc32(name.encode()) % 2):
-            parts.append(set())
-    return [[name for name in clones if name in part] for part in parts if part]
+    new = {name: each for name, each in clones.items() if not routines[name].modules}
+    copied = {
+        name: each for name, each in new.items() if routines[name].is_inner_loop or lines_of(each) <= LONGEST_COPIED
+    }
+    module, members = object(), set[str]()
+    for name in (each for each in new if each not in copied or each in entered):
+        for each in ({name} | reachable([name], copied | {name: new[name]}) & copied.keys()) - members:
+            routines[each].modules += (module,)
+            members.add(each)
+        if sum([lines_of(new[each]) for each in members]) >= SMALLEST_PART:
+            module, members = object(), set()
+    parts: dict[object, list[str]] = {}
+    for name in clones:
+        for module in routines[name].modules:
+            parts.setdefault(module, []).append(name)
+    return [*parts.values()]

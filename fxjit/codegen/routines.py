@@ -164,7 +164,7 @@ class RoutineWriter:
             place = guard.origin.place if guard.origin else None
             family = (isinstance(guard, ir.Guard) and guard.family) or self.routine.family
             remedy, shown = reasons.remedy(guard.reason, place, family), place or self.routine.called_from
-            number = self.data.guard(CountedGuard(shown.position if shown else None, guard.reason.text, remedy))
+            number = self.data.guard(CountedGuard(shown.position if shown else None, guard.reason, family, remedy))
         self.arrivals.setdefault(target, []).append((self.label, number))
         return "%" + self.labels[target]
 

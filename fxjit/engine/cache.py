@@ -62,10 +62,13 @@ class Code:
 
 
 class Notes:
-    """`lost` is the work in those periods. Asking for better code has been in vain so many times."""
+    """Asking for better code has been in vain so many times."""
 
-    def __init__(self, periods: list[Period], lost: int = 0, in_vain: int = 0, is_due: bool = False) -> None:
-        self.periods, self.lost, self.in_vain, self.is_due = periods, lost, in_vain, is_due
+    def __init__(self, periods: list[Period], in_vain: int = 0, is_due: bool = False) -> None:
+        self.periods, self.in_vain, self.is_due = periods, in_vain, is_due
+
+    def lost(self) -> int:
+        return sum(lost for _, _, lost, _, is_current in self.periods if is_current)
 
 
 class Variant:

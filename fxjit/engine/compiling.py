@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from fxjit.codegen.data import Layer
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.module import Module, ModuleWriter
 from fxjit.codegen.native import Runtime
@@ -33,18 +34,23 @@ FALLBACKS = (
 _BASES: dict[bytes, bytes] = {}  # Those that the cache would not take.
 
 
+class Groundwork:
+    """What one compiling of a program leaves to the next. Only the numbering must be kept; the rest saves time."""
+
+    def __init__(self) -> None:
+        self.numbering = Numbering()
+        self.routines: Routines | None = None
+        self.objects: dict[bytes, bytes] = {}
+        self.quick_code: tuple[Layer, bytes] | None = None
+
+
 class Compiled(NamedTuple):
-    """The `objects` together need only the C library. Those that were optimised are also in `reusable`, for `keep`."""
+    """The `objects` together need only the C library."""
 
     objects: list[bytes]
-    reusable: dict[bytes, bytes]
     marked: Mapping[Shape, MemberKinds]
     guards: set[int]
     is_partial: bool
-
-    def keep(self) -> None:
-        for key, code in self.reusable.items():
-            STORE.write(key, code)
 
 
 @cache
@@ -73,39 +79,54 @@ def base_object(program: Program, target: Target) -> bytes | None:
     return base
 
 
-def writer_for(routines: Routines, numbering: Numbering, marks_rare_paths: bool = False) -> ModuleWriter:
+def writer_for(
+    routines: Routines, numbering: Numbering, layer: Layer | None = None, marks_rare_paths: bool = False
+) -> ModuleWriter:
     target, unit = routines.target, routines.unit()
     debug = None if target.lines_of is None else DebugInfo(target.lines_of, marks_rare_paths)
     native, attributes = runtime(target.is_checking, target.is_profiling), tuning.attributes(llvm.TRIPLE)
     takes_over = target.marked is not None or unit.is_partial
-    return ModuleWriter(unit, native, numbering, debug, attributes if target.level else "", takes_over)
+    return ModuleWriter(unit, native, numbering, debug, attributes if target.level else "", takes_over, layer)
 
 
 def compile_program(
-    program: Program, profile: Profile, target: Target, numbering: Numbering | None = None, threads: int = 0
+    program: Program, profile: Profile, target: Target, groundwork: Groundwork | None = None, threads: int = 0
 ) -> Compiled:
-    """It adds to the `numbering` of earlier code, if there is any. With 0 `threads`, LLVM may use every core."""
-    base = base_object(program, target) if target.has_base else None
-    routines = specialise(program, profile, target._replace(has_base=base is not None))
+    """With 0 `threads`, LLVM may use every core."""
+    base, groundwork = base_object(program, target) if target.has_base else None, groundwork or Groundwork()
+    layer, quick_code = groundwork.quick_code if groundwork.quick_code and profile.is_watched else (None, None)
+    target = target._replace(has_base=base is not None, has_quick_code=layer is not None)
+    routines = specialise(program, profile, target, groundwork.routines)
     with stage(WRITING):
-        writer, level = writer_for(routines, numbering or Numbering()), target.level
+        writer, new_layer = writer_for(routines, groundwork.numbering, layer), None
         if not base:
-            modules = [Module(writer.whole(), level > 0)]
-        elif target.is_profiling or not level:
-            modules = [Module(writer.program(level > 0) + ANCHOR * target.is_profiling, level > 0)]
+            modules = [Module(writer.whole(), True)]
+        elif target.is_profiling:
+            modules = [Module(writer.program(target.level > 0) + ANCHOR, True)]
+        elif target.tier is Tier.QUICK and routines.graph.heat.is_large:
+            *texts, new_layer = writer.layered()
+            modules = [Module(text, False) for text in texts]
         else:
-            modules = writer.modules()
-    # A host's modules depend on all that went before them, so their text is the only key that they have.
-    is_reusable = bool(target.host) or len(modules) > 2
-    texts = {_key(text, level * is_optimised): (text, level * is_optimised) for text, is_optimised in modules}
-    known = {key: code for key in texts if is_reusable and (code := STORE.read(key))}
-    missing = [key for key in texts if key not in known]
-    made = llvm.object_files([texts[key] for key in missing], target.cpu, threads or usable_cores())
-    fresh = dict(zip(missing, made, strict=True))
-    objects = [*[known.get(key) or fresh[key] for key in texts], *filter(None, [base])]
-    return Compiled(
-        objects, fresh if is_reusable else {}, routines.member_kinds, writer.data.guards, writer.unit.is_partial
-    )
+            modules = writer.modules() if target.level else [Module(writer.program(False), False)]
+    objects = _objects(modules, target, groundwork, threads or usable_cores())
+    groundwork.routines = None if target.host else routines
+    groundwork.quick_code = (new_layer, objects[-1]) if new_layer else groundwork.quick_code
+    objects += filter(None, [quick_code, base])
+    return Compiled(objects, routines.member_kinds, writer.data.guards, writer.unit.is_partial)
+
+
+def _objects(modules: list[Module], target: Target, groundwork: Groundwork, threads: int) -> list[bytes]:
+    """A host's modules depend on all that went before them, so the cache knows them only by their text."""
+    jobs = {_key(*job): job for job in [(text, target.level * is_optimised) for text, is_optimised in modules]}
+    look_up = STORE.read if target.host else groundwork.objects.get
+    known = {key: code for key in jobs if (code := look_up(key))}
+    missing = [key for key in jobs if key not in known]
+    for key, code in zip(missing, llvm.object_files([jobs[key] for key in missing], target.cpu, threads), strict=True):
+        known[key] = code
+        if target.host:
+            STORE.write(key, code)
+    groundwork.objects = {} if target.host else known
+    return [known[key] for key in jobs]
 
 
 def _key(text: str, level: int) -> bytes:

@@ -3,18 +3,18 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
-from fxjit.codegen.numbering import Numbering
+from fxjit.codegen.numbering import CountedGuard, Numbering
 from fxjit.core.literals import Shape
 from fxjit.core.nodes import Program
 from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, Code, Text
-from fxjit.engine.compiling import Compiled, compile_program, runtime
+from fxjit.engine.compiling import Compiled, Groundwork, compile_program, runtime
 from fxjit.engine.pickling import Pickler
 from fxjit.engine.sightings import Sightings
 from fxjit.engine.watch import Period
 from fxjit.specialize.analysis.heat import LARGEST_SMALL_PROGRAM, size_of
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
 from fxjit.specialize.ir.nodes import MemberKinds
-from fxjit.specialize.profile import ABOUT_TYPES, NO_PROFILE, Profile, new_doubts
+from fxjit.specialize.profile import ABOUT_TYPES, LEAST_SHARE, NO_PROFILE, Profile, new_doubts
 from fxjit.specialize.target import Target, Tier
 
 SHARED_STRUCTS = ("Settings", "Session", "Watch", "Sighting", "Position")
@@ -26,13 +26,18 @@ class Learner:
     def __init__(self, program: Program, text: Text, target: Target, saved: bytes = b"") -> None:
         self.program, self._text, self._target = program, text, target
         self._pickler = Pickler(program)
-        self.profile, self.numbering = NO_PROFILE, Numbering()
+        self.profile, self._groundwork = NO_PROFILE, Groundwork()
         self.marked: Mapping[Shape, MemberKinds] = {}
         # Code that took over a run in mid-course could not mark what it would have. These are the doubts until then.
         self._doubts_when_held_back: Doubts | None = None
         if saved:
-            self.profile, self.numbering, self.marked, self._doubts_when_held_back = self._pickler.loads(saved)
+            self.profile, numbering, self.marked, self._doubts_when_held_back = self._pickler.loads(saved)
+            self._groundwork.numbering = numbering
         self._compiled_from = self.profile
+
+    @property
+    def numbering(self) -> Numbering:
+        return self._groundwork.numbering
 
     @property
     def is_held_back(self) -> bool:
@@ -47,16 +52,22 @@ class Learner:
 
     def learns_from(self, periods: Iterable[Period]) -> bool:
         """Whether there is now something that the latest code was compiled without."""
-        losses: list[tuple[Doubts, int]] = []
+        losses: dict[CountedGuard, int] = {}
         still_generic: set[Hashable] = set()
         for period in periods:
-            sightings, is_current = self.sightings(period), period[-1]
+            sightings, (_, _, lost, _, is_current) = self.sightings(period), period
             seen = sightings.profile()
             self.profile = self.profile.merged(seen)
             if is_current:
-                losses += [(guard.remedy, work) for guard, work in sightings.losses().items()]
-                still_generic |= seen.hot_functions()
-        doubts = new_doubts(self.profile.doubts, losses)
+                # A list that is widened once fails other guards ever after.
+                losses |= {
+                    guard: work
+                    for guard, work in sightings.losses().items()
+                    if work * LEAST_SHARE >= lost or guard.reason.guess is Guess.SMALL_STORE
+                }
+                still_generic |= seen.hot & seen.often_called
+        doubts = new_doubts(self.profile.doubts, [(guard.remedy, work) for guard, work in losses.items()])
+        self.profile = replace(self.profile, failing=frozenset([guard.family for guard in losses]))
         if self._has_news():
             doubts = frozenset([each for each in doubts if each.guess not in ABOUT_TYPES])
         elif not doubts:
@@ -76,7 +87,7 @@ class Learner:
             self._doubts_when_held_back = self.profile.doubts
         elif not takes_over and self._doubts_when_held_back is not None:
             self.profile, self._doubts_when_held_back = replace(self.profile, doubts=self._doubts_when_held_back), None
-        compiled = compile_program(self.program, self.profile, target, self.numbering, threads)
+        compiled = compile_program(self.program, self.profile, target, self._groundwork, threads)
         self._compiled_from, self.marked = self.profile, compiled.marked
         saved = self._pickler.dumps((self.profile, self.numbering, self.marked, self._doubts_when_held_back))
         native, size = runtime(target.is_checking, target.is_profiling), size_of(self.program)

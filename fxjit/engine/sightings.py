@@ -16,10 +16,13 @@ from fxjit.core.source import Position
 from fxjit.engine.watch import Period
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import ANY, NEVER, Form, Spread, Type
-from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile
+from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile, hottest, most_called
 
 # What still ran in the later half of a period is taken to go on for so many times as long.
 EXTRAPOLATION = 50
+# A run that waits gets its hottest code first. What is left turns hot in its turn, once that code is quick.
+HOT_SHARE = 0.95
+HOT_SHARE_OF_A_RUN = 0.999
 LEAST_BLAMED_FAILURES = 50  # The work that follows fewer was probably none of their doing.
 PLAIN_TYPES: dict[str, Type] = {
     "SEEN_WHOLE": types.WHOLE,
@@ -45,7 +48,8 @@ class Sighting(NamedTuple):
 
 class Sightings:
     def __init__(self, period: Period, numbering: Numbering, runtime: Runtime) -> None:
-        table, looks, has_finished, _ = period
+        table, looks, _, has_finished, _ = period
+        self._hot_share = HOT_SHARE_OF_A_RUN if has_finished else HOT_SHARE
         self._numbering, self._constants = numbering, runtime.constants
         self._plain = {self._constants[name]: kind for name, kind in PLAIN_TYPES.items()}
         self._functions = {number: key for key, number in numbering.functions.items()}
@@ -81,9 +85,9 @@ class Sightings:
         arguments: dict[tuple[Hashable, int], Type] = {}
         results: dict[Position, Type] = {}
         stored: dict[tuple[Shape, int] | core.Global, Type] = {}
-        for counts, name in ((work, "WORK"), (errors, "ERRORS")):
+        for counter, name in ((work, "WORK"), (errors, "ERRORS")):
             for position, each in self._placed(self._constants[name]):
-                counts[position] += each.estimate
+                counter[position] += each.estimate
         for topic in (each for each in self._children if each <= self._constants["CHOICES"]):
             clause, holds = divmod(self._constants["CHOICES"] - topic, 2)
             for position, each in self._placed(topic):
@@ -99,7 +103,10 @@ class Sightings:
         for target, each in self._named("GLOBALS", {number: each for each, number in self._numbering.globals.items()}):
             if kind := self._parts(each, each).get(0):
                 stored[target] = kind
-        return Profile(bool(calls), dict(work), dict(calls), dict(arms), dict(errors), arguments, results, stored)
+        hot = hottest(dict([*work.items(), *calls.items()]), self._hot_share)
+        often_called = most_called(calls, work.total() * (1 - self._hot_share))
+        counts = dict(work), dict(calls), dict(arms), dict(errors)
+        return Profile(bool(calls), *counts, arguments, results, stored, hot, often_called)
 
     def _named(self, topic: str, names: dict[int, Key]) -> Iterator[tuple[Key, Sighting]]:
         found = self._children.get(self._constants[topic], ())

@@ -156,7 +156,6 @@ class Tiering:
         if question == constants["JOURNAL_IS_FULL"] and self.code.stage != QUICK and not self._thread:
             return constants["GO_ON"]
         if not self._thread:
-            self._notes.lost += self._process.watch["lost"]
             self._notes.periods.append(self._take_period())
             if is_losing and self._may_work_beside() and self._started_thread():
                 return constants["GO_ON"]
@@ -269,14 +268,14 @@ class Tiering:
         """A small loss is noted too, so that many short runs come to the code that one long one would have had."""
         if self._thread and not self._thread.is_alive() and (better := self._take_outcome()):
             self._waiting = better[:2]
-        notes, lost = self._notes, self._process.watch["lost"]
+        notes = self._notes
         is_noted = self.code.stage != QUICK and self._has_lost_much()
         if self._waiting and self._waiting[0] is not self.code:
             self.code, is_noted = self._waiting[0], False
         if self._thread or is_noted:
             self._set_terms()
-            notes.periods, notes.lost = [*notes.periods, self._take_period(has_finished=True)], notes.lost + lost
-            notes.is_due |= bool(self._thread) or notes.lost >= self._process.watch["patience"]
+            notes.periods = [*notes.periods, self._take_period(has_finished=True)]
+            notes.is_due |= bool(self._thread) or notes.lost() >= self._process.watch["patience"]
         if is_noted or notes.is_due or (notes.in_vain and self._known_learner):
             self._cached.keep_notes(self.code, notes)
 
@@ -304,7 +303,6 @@ class Tiering:
         from fxjit.core.stages import stage
 
         with self._client.compiling(), stage("linking"):
-            compiled.keep()
             return self._cached.save(
                 QUICK_CODE if code.stage == QUICK else self._client.variant, code, compiled.objects
             )

@@ -12,9 +12,9 @@ PATIENCE = 3_000_000  # In those units, for a program so small that it compiles 
 LEAST_LOSS = 0.02  # A smaller share of a run's time is forgiven.
 TOLERANCE = int(NANOSECONDS_PER_UNIT / LEAST_LOSS)
 
-# What a run saw between two askings: the table, how many looks it took, and whether the program had finished. The last
-# is false once the code that it was about has been replaced, so that its failed guards no longer count.
-Period = tuple[bytes, int, bool, bool]
+# What a run saw between two askings: the table, the looks that it took, the work lost, and whether the program had
+# finished. The last is false once the code has been replaced, so that its failed guards no longer count.
+Period = tuple[bytes, int, int, bool, bool]
 
 
 class Watch(Struct):
@@ -30,7 +30,7 @@ class Watch(Struct):
         """The table starts afresh."""
         slots, start = self.address_of("slots"), self.address_of("sightings")
         size = min((self["sighting_count"] + 1) * self._sighting_bytes, self.address_of("") - start)
-        period = ctypes.string_at(start, size), self["looks"], has_finished, is_current
+        period = ctypes.string_at(start, size), self["looks"], self["lost"], has_finished, is_current
         ctypes.memset(slots, 0, start - slots)
         self.update(sighting_count=0, looks=0, lost=0)
         return period

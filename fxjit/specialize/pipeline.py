@@ -88,10 +88,12 @@ PASSES = (
 )
 
 
-def specialise(program: core.Program, profile: Profile, target: Target) -> Routines:
+def specialise(program: core.Program, profile: Profile, target: Target, earlier: Routines | None = None) -> Routines:
+    """With the `earlier` routines of the same program and target, it has less to do."""
     is_quick = target.tier is Tier.QUICK
     with stage("the call graph"):
-        routines = Routines(CallGraph(program, profile, host=target.host, is_hasty=is_quick), target)
+        graph = CallGraph(program, profile, (), target.host, is_quick, earlier.graph if earlier else None)
+        routines = Routines(graph, target, earlier)
     return _run_passes(routines, target.switches, PASSES[is_quick:])
 
 

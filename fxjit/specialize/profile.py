@@ -15,15 +15,17 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Position
 from fxjit.specialize.ir import types
-from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
+from fxjit.specialize.ir.guesses import Doubt, Doubts, Family, Guess
 from fxjit.specialize.ir.types import Type
 
 HOT_WORK = 100_000
 HOT_CALLS = 2000
+WORK_OF_A_CALL = 500  # At most, without the calls of the user's functions in it.
 FREQUENT_ERRORS = 1000
 
 MOST_DOUBTED_STORES = 6
 LEAST_SHARE = 100  # A guard that has lost one part in so many of what the worst has is doubted with it.
+SHARE_OF_A_CAUSE = 8  # Likewise, for one that may be why the others fail.
 # A new type, or an object from code that was cold, fails these. The profile then has the cause.
 ABOUT_TYPES = (Guess.TYPES, Guess.ENTRY, Guess.REGULAR, Guess.SMALL_LISTS)
 
@@ -51,7 +53,10 @@ class Profile:
     arguments: dict[tuple[Hashable, int], Type] = field(default_factory=dict)
     results: dict[Position, Type] = field(default_factory=dict)  # Of calls, and of reading members.
     stored: dict[tuple[Shape, int] | core.Global, Type] = field(default_factory=dict)
+    hot: frozenset[Hashable] = frozenset()  # The calls and functions that made up most of the work at some time.
+    often_called: frozenset[Hashable] = frozenset()  # The functions whose own steps were a part of it that counts.
     doubts: Doubts = frozenset()
+    failing: frozenset[Family] = frozenset()  # The clones in the latest code whose guards have lost much.
 
     def merged(self, other: "Profile") -> "Profile":
         return Profile(
@@ -63,14 +68,14 @@ class Profile:
             _merged(self.arguments, other.arguments, _join),
             _merged(self.results, other.results, _join),
             _merged(self.stored, other.stored, _join),
+            self.hot | other.hot,
+            self.often_called | other.often_called,
             self.doubts | other.doubts,
+            self.failing | other.failing,
         )
 
     def doubting(self, doubts: Iterable[Doubt]) -> "Profile":
         return replace(self, doubts=self.doubts.union(doubts))
-
-    def hot_functions(self) -> set[Hashable]:
-        return _at_least(self.calls, HOT_CALLS)
 
     def frequent_errors(self) -> set[Position]:
         return _at_least(self.errors, FREQUENT_ERRORS)
@@ -82,7 +87,7 @@ class Profile:
 
     def outline(self) -> tuple[object, ...]:
         """The same for two profiles that differ only in counts which decide nothing."""
-        counted = _at_least(self.work, HOT_WORK), self.hot_functions(), self.frequent_errors()
+        counted = self.hot, self.often_called, self.frequent_errors()
         return *counted, self.calls.keys(), self.arms.keys(), self.arguments, self.results, self.stored, self.doubts
 
 
@@ -101,6 +106,21 @@ def _at_least(counts: dict[Key, int], least: int) -> set[Key]:
     return {key for key, count in counts.items() if count >= least}
 
 
+def hottest(work: dict[Hashable, int], share: float) -> frozenset[Hashable]:
+    """The fewest that have this share of the work, without any that has too little to be worth compiling."""
+    found, left = set(), share * sum(work.values())
+    for subject in sorted(work, key=work.__getitem__, reverse=True):
+        if left > 0 and work[subject] >= HOT_WORK:
+            found.add(subject)
+            left -= work[subject]
+    return frozenset(found)
+
+
+def most_called(calls: dict[Hashable, int], spare_work: float) -> frozenset[Hashable]:
+    """Those that, as generic code, could take more than this."""
+    return frozenset(_at_least(calls, max(HOT_CALLS, int(spare_work / WORK_OF_A_CALL))))
+
+
 def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     """`losses` has, for each guard that has failed, the doubts that would remove it and the work that it has lost."""
     lost = [(doubt, work) for doubts, work in losses for doubt in doubts]
@@ -111,7 +131,8 @@ def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     if Doubt(Guess.SMALL_LISTS) in costly and stores and len(_about(Guess.SMALL_STORE, held)) < MOST_DOUBTED_STORES:
         costly = costly - {Doubt(Guess.SMALL_LISTS)} | stores
     # An error that goes round a loop fails every guard that it meets, and those are not to blame.
-    found = _about(Guess.ERRORS, costly) - held or costly
+    errors = _about(Guess.ERRORS, [doubt for doubt, work in lost if work * SHARE_OF_A_CAUSE >= worst]) - held
+    found = {each for each in costly if not errors or each.guess in (Guess.ERRORS, Guess.UNSHARED)}
     further = {Doubt(Guess.ALL_TYPES, each.subject) for each in _about(Guess.TYPES, found & held)}
     return frozenset(found | further) - held
 

@@ -9,7 +9,7 @@ An object's members go under its shape instead, as the specialiser keeps its hin
 only two elements of a list.
 """
 
-from ..machine.subset import Word, absolute, floor, inline
+from ..machine.subset import Word, absolute, inline
 from ..run.program import WATCHED, Code, Form
 from ..run.session import Watch
 from ..run.state import Run
@@ -21,7 +21,7 @@ from ..values.objects import member
 from ..values.reference_counting import entry_of
 from ..values.regularity import is_integer, member_value
 from ..values.rows import form_of
-from ..values.unboxed import is_flag
+from ..values.unboxed import LARGEST_WHOLE, is_flag
 from ..values.words import as_function, header, is_bool, is_heap, is_list, is_num, is_str, sequence, shape_of, unbox_num
 from .functions import call
 
@@ -29,7 +29,7 @@ SEEN_ANY = 0
 SEEN_WHOLE = 1  # Of 32 bits.
 SEEN_LONG = 2
 SEEN_HUGE = 3
-SEEN_FRACTION = 4
+SEEN_FRACTION = 4  # Or -0, which no integer can hold either.
 SEEN_FLAG = 5
 SEEN_BOOL = 6
 SEEN_INT32 = 7
@@ -163,10 +163,9 @@ def object_label(kind: int) -> int:
 
 def label_of(value: Word) -> int:
     if is_num(value):
-        number = unbox_num(value)
         if is_integer(value):
             return SEEN_WHOLE if is_small_whole(value) else SEEN_LONG
-        return SEEN_FRACTION if floor(number) != number else SEEN_HUGE if absolute(number) > 0.0 else SEEN_LONG
+        return SEEN_HUGE if absolute(unbox_num(value)) >= float(LARGEST_WHOLE) else SEEN_FRACTION
     if not is_heap(value):
         return SEEN_FLAG if is_flag(value) else SEEN_BOOL if is_bool(value) else SEEN_INT32
     kind = header(value).kind

@@ -34,12 +34,15 @@ class CallGraph:
         also: Iterable[core.Global] = (),
         host: Host | None = None,
         is_hasty: bool = False,
+        earlier: "CallGraph | None" = None,
     ) -> None:
+        """It has all the functions of the `earlier` graph of the same program, and takes over its table."""
         self.host = host
         self.program = program
         self.steps = set(program.steps)
         self.heat = Heat(program, profile)
-        self.flats = Flats(program, self.heat, is_hasty)
+        self.flats: Flats = earlier.flats if earlier else Flats(program)
+        self.flats.begin(self.heat, is_hasty)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
@@ -60,8 +63,12 @@ class CallGraph:
                     self._mention(function, times=0)
                 case Object(shape):
                     self.shapes[shape] = None
-        for function in self.functions:
-            self._walk(function)
+        self._walk_new()
+        for function in earlier.functions if earlier and self.heat.is_partial else ():
+            self._mention(function, times=0)
+        self._walk_new()
+        for places in self.flats.pipelines:
+            self.heat.pool(places)
         self.cycles = cycles(self.callees)
 
     def overloads(self, dispatch: Dispatch) -> dict[Types, core.Global]:
@@ -73,6 +80,26 @@ class CallGraph:
         """Those of the library that every language has, as opposed to one language's own."""
         functions = [each.function or self.initialisers.get(each) for each in self.program.library]
         return {function for function in functions if function}
+
+    def callers_first(self) -> list[core.Function]:
+        """Each comes before those that it mentions, except on a cycle."""
+        order: list[core.Function] = []
+        seen: set[core.Function] = set()
+
+        def visit(function: core.Function) -> None:
+            if function not in seen:
+                seen.add(function)
+                for each in self.mentioned[function]:
+                    visit(each)
+                order.append(function)
+
+        for function in self.functions:
+            visit(function)
+        return order[::-1]
+
+    def _walk_new(self) -> None:
+        while len(self.callees) < len(self.functions):
+            self._walk(self.functions[len(self.callees)])
 
     def _walk(self, function: core.Function) -> None:
         callees = self.callees[function] = []

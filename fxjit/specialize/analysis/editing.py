@@ -8,10 +8,10 @@ from copy import copy
 from typing import Protocol
 
 from fxjit.core import nodes as core
+from fxjit.core.source import Place
 from fxjit.specialize.analysis.effects import Effect, Effects, Known, commute, constant
 from fxjit.specialize.analysis.flat import Atom, Inlined, Point, Result, Step, TailCall, Trace, called_by, own_place
 from fxjit.specialize.analysis.flatten import Lifting
-from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.analysis.summaries import Body, Summaries, selection
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
@@ -26,7 +26,7 @@ class Workshop(Protocol):
     effects: Effects
     summaries: Summaries
     lifting: Lifting
-    heat: Heat
+    pipelines: list[list[Place | None]]
     twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, each parameter's first equal among them.
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...

@@ -34,19 +34,31 @@ LONGEST_CHEAP_CLAUSE = 12  # It is specialised even if it has never run, which m
 
 
 class Flats:
-    def __init__(self, program: core.Program, heat: Heat, is_hasty: bool = False) -> None:
-        """In haste, steps stay in the order in which they were written. So they do in a function that has never run."""
-        self.program, self.heat, self._is_hasty = program, heat, is_hasty
+    """One table may serve each compiling of a program in turn, so that no function is scheduled twice."""
+
+    heat: Heat
+
+    def __init__(self, program: core.Program) -> None:
+        self.program, self._is_hasty = program, False
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
-        self.effects = Effects(program, self._as_written, self.initialiser)
+        self.effects = Effects(program, self._trace, self.initialiser)
         self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
         self._operators_hand_on = leaves_errors_to_the_library(program)
         self._traces: dict[core.Function, Trace] = {}
-        self._originals: dict[core.Function, Trace] = {}  # Of those that are edited.
+        self._scheduled: dict[core.Function, Trace] = {}
+        self.pipelines: list[list[Place | None]] = []  # The places of the calls that each has fused.
         self._initialisers: dict[core.Global, core.Function] = {}
         self._done: dict[core.Function, Flat | None] = {}
+
+    def begin(self, heat: Heat, is_hasty: bool) -> None:
+        """In haste, steps stay in the order in which they were written. So they do in a function that has never run."""
+        self.heat, self._is_hasty = heat, is_hasty
+        self._done = {function: flat for function, flat in self._done.items() if not self._may_change(function)}
+
+    def _may_change(self, function: core.Function) -> bool:
+        return bool(function.place) and self.has_run(function)
 
     def __getitem__(self, function: core.Function) -> Flat:
         flat = self.unless_under_way(function)
@@ -64,12 +76,10 @@ class Flats:
         return self._done[function]
 
     def _trace(self, function: core.Function) -> Trace:
+        """As it is written."""
         if function not in self._traces:
             self._traces[function] = Flattener(function, self.lifting).trace(function.body)
         return self._traces[function]
-
-    def _as_written(self, function: core.Function) -> Trace:
-        return self._originals.get(function) or self._trace(function)
 
     def initialiser(self, target: core.Global) -> core.Function:
         if target not in self._initialisers:
@@ -99,10 +109,11 @@ class Flats:
 
     def _ordered(self, function: core.Function) -> Trace:
         """The library is written in its best order, and its generic code is the same for every program."""
-        trace = self._trace(function)
-        if function.place and not self._is_hasty and self.has_run(function) and _size(trace) <= MAX_POINTS:
-            self.summaries.of(function)
-            self._originals[function] = trace.copy()
+        if function in self._scheduled:
+            return self._scheduled[function]
+        trace = self._trace(function).copy()
+        if self._may_change(function) and not self._is_hasty and _size(trace) <= MAX_POINTS:
+            self._scheduled[function] = trace
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()
             if function not in self.lifting.fused:
@@ -154,8 +165,8 @@ class Flats:
         test = next((each for each in trace.steps if each.target is choice.operands[0]), None)
         is_for_errors = test is not None and library_name(test) == "is_err"
         for holds, branch, first in zip((True, False), trace.branches, successors(choice), strict=True):
-            if (arm := choice.arm(holds)) and self.heat.was_never_taken(arm):
-                first.is_left_out = (holds and is_for_errors) or _size(branch) > LONGEST_CHEAP_CLAUSE
+            is_unreached = (arm := choice.arm(holds)) is not None and self.heat.was_never_taken(arm)
+            first.is_left_out = is_unreached and ((holds and is_for_errors) or _size(branch) > LONGEST_CHEAP_CLAUSE)
 
     def _callee(self, point: Point) -> Flat | None:
         function = called_by(point)

@@ -77,7 +77,7 @@ class Fuser(Editor):
             Stage(str(library_name(each)), [core.Variable("") for _ in atoms], own_place(each))
             for each, atoms in zip(chain, given, strict=True)
         ]
-        self.workshop.heat.pool([each.place for each in stages])
+        self.workshop.pipelines.append([each.place for each in stages])
         function = write(stages, self.function, self.workshop.lifting, self.workshop.library_function).whole()
         self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]

@@ -5,6 +5,7 @@ whole, since that costs less than to come back for each phase of its run. So is 
 """
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
@@ -12,7 +13,7 @@ from fxjit.core.walk import reachable
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
 from fxjit.specialize.ir.types import Type
-from fxjit.specialize.profile import FREQUENT_ERRORS, HOT_WORK, Arm, Profile
+from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile
 
 LARGEST_SMALL_PROGRAM = 600  # In the user's expressions, which are five or six to a line.
 HOTTEST_SHARE = 300  # A call that makes one part in so many of all the work is worth more code.
@@ -25,10 +26,15 @@ def size_of(program: core.Program) -> int:
 class Heat:
     def __init__(self, program: core.Program, profile: Profile) -> None:
         self.profile = profile
-        self.is_partial = profile.is_watched and size_of(program) > LARGEST_SMALL_PROGRAM
+        self._program = program
+        self.is_partial = profile.is_watched and self.is_large
         self._work = dict(profile.work)
         self._hottest = sum(profile.work.values()) // HOTTEST_SHARE
-        self._hot_functions = profile.hot_functions()
+        self._hot = set(profile.hot)
+
+    @cached_property
+    def is_large(self) -> bool:
+        return size_of(self._program) > LARGEST_SMALL_PROGRAM
 
     def doubts(self) -> Doubts:
         """With those that need no guard to fail first."""
@@ -41,13 +47,16 @@ class Heat:
         return not self.is_partial or key in self.profile.calls
 
     def is_called_often(self, key: Hashable) -> bool:
-        return key in self._hot_functions
+        return key in self.profile.often_called
 
     def work_at(self, place: Place | None) -> int:
         return self._work.get(place.position, 0) if place else 0
 
     def is_hot(self, place: Place | None) -> bool:
-        return not self.is_partial or self.work_at(place) >= HOT_WORK
+        return not self.is_partial or (place is not None and place.position in self._hot)
+
+    def is_hot_function(self, key: Hashable) -> bool:
+        return key in self._hot
 
     def is_among_hottest(self, place: Place | None) -> bool:
         return not self.is_partial or self.work_at(place) >= self._hottest
@@ -55,6 +64,8 @@ class Heat:
     def pool(self, places: Iterable[Place | None]) -> None:
         """These calls have become one."""
         known = [each for each in places if each]
+        if any(map(self.is_hot, known)):
+            self._hot.update([each.position for each in known])
         self._work.update(dict.fromkeys([each.position for each in known], max(map(self.work_at, known), default=0)))
 
     def was_never_taken(self, arm: Arm) -> bool:

@@ -64,7 +64,8 @@ class Scheduler(Editor):
             return 0
         changed = [self._location(atom, path) for atom, path in updated]
         later = list(points_in(trace, index + 1)) if isinstance(update, Step) else []
-        keepers = [point for point in later if any(self._holds(each, changed) for each in point.operands)]
+        holders = {each for each in {atom for point in later for atom in point.operands} if self._holds(each, changed)}
+        keepers = [point for point in later if not holders.isdisjoint(point.operands)]
         if behaviour.is_sure and self._hides_conflict(update, updated, keepers) and self._open(trace, update, [update]):
             return index
         if not isinstance(update, Step):

@@ -61,6 +61,9 @@ class Clone:
     callers: dict["Place | Clone", None] = field(default_factory=dict)  # A clone, for a call in library code.
     size: int = 0  # In instructions, without its ways out.
     is_under_way: bool = False
+    hot_places: set[Place] = field(default_factory=set)  # The calls that a root was written for.
+    has_entry: bool = False
+    gate: ir.Routine | None = None
 
 
 class Clones:
@@ -73,6 +76,7 @@ class Clones:
         self.members = ExpectedMembers(graph.shapes, self.doubts, target.marked)
         self.wished_joins: dict[Step, set[Path]] = {}
         self.generics: dict[core.Function, ir.Routine] = {}
+        self.kept: set[core.Function] = set()  # Each starts a component that is compiled already.
         self._specialise = specialise
         self._roots: dict[core.Function, Clone] = {}
         self._families: dict[Hashable, dict[Hashable, Clone]] = {}
@@ -85,6 +89,12 @@ class Clones:
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
         if graph.heat.is_partial:
             self._take_hints(profile)
+
+    def go_on_from(self, earlier: "Clones") -> None:
+        """The components that are kept hand over to the same generic code, and still store what they did."""
+        self.generics = earlier.generics
+        for subject, kind in earlier._hints.items():
+            self._hints[subject] = types.join_hints(kind, self._hints.get(subject, NEVER))
 
     def _take_hints(self, profile: Profile) -> None:
         """Inference will not see what cold code stores. No range is proved of that, so it is in no narrow row."""
@@ -124,7 +134,7 @@ class Clones:
         family = function, tuple(types.functions_in(arguments))
         if caller and caller.family == family:
             return caller
-        members, key = self._families.setdefault(family, {}), types.skeleton(arguments)
+        members, key = self._families.setdefault(family, {}), types.skeleton(arguments, self.graph.heat.is_partial)
         if key not in members and len(members) >= MAX_SKELETONS:
             key = None
         if key not in members:
@@ -134,10 +144,6 @@ class Clones:
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
             members[key].routine.family = tuple(map(self.graph.flats.lifting.nearest_key, (function, *family[1])))
         return members[key]
-
-    def constant_roots(self) -> list[core.Function]:
-        """The initialisers whose values are known, and so are written into clones."""
-        return [function for function, root in self._roots.items() if root.constant]
 
     def is_too_long(self, function: core.Function) -> bool:
         return len(self.graph.flats[function].points) > MAX_POINTS or function in self.left_generic

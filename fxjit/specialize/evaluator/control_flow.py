@@ -304,12 +304,27 @@ class Flow(Builder):
 
     def _pass(self, callee: Clone, arguments: Group) -> list[Operand]:
         while True:
+            if self.clones.graph.heat.is_partial and callee is not self.clone:
+                self._agree_on_objects(callee, arguments, callee.parameters)
             passed = as_wished(self, self.look(arguments), callee.wished_parameters)
             assert isinstance(passed, Group)
             self.clones.widen_parameters(callee, passed.type)
             if not self.clones.refresh(callee):
                 parts = [out_of_rows(self, *pair) for pair in zip(passed.parts, callee.parameters.parts, strict=True)]
                 return coerce(self, Group(passed.tag, parts), callee.parameters)
+
+    def _agree_on_objects(self, callee: Clone, value: Value, parameter: Type, path: Path = ()) -> None:
+        """One clone takes an object both from registers and from the heap. It is taken apart if that suits the first
+        caller, or a later one that is among the hottest."""
+        match value, parameter:
+            case Single(types.Object()), types.Spread(Shape()):
+                callee.wished_parameters.add(path)
+            case Group(Shape(), _, None), types.Object() if self.clones.graph.heat.is_among_hottest(self.place):
+                if isinstance(types.bounded(value.type), types.Spread):
+                    self.clones.wish_for_parameters(callee, {path})
+            case Group(tag, parts), types.Spread(other, kinds) if tag == other and len(parts) == len(kinds):
+                for index, (part, kind) in enumerate(zip(parts, kinds, strict=True)):
+                    self._agree_on_objects(callee, part, kind, (*path, index))
 
     def _wants_more_ints(self, kind: Type) -> bool:
         if kind is NEVER or not self.clone.wished_results or not self.guesses_whole:

@@ -69,7 +69,9 @@ class EntryWriter(Builder):
         odd = Builder(Block())
         odd.end(ir.Return([odd.op(Rep.WORD, "odd_result")]))
         site = self.op(Rep.INT, "unwatched", site)
-        call = ir.Invoke([], clone.routine, operands if clone.function.place else [*operands, site], odd.block)
+        call = ir.Invoke(
+            [], clone.gate or clone.routine, operands if clone.function.place else [*operands, site], odd.block
+        )
         self.add(call)
         if clone.result is types.NEVER:
             self.end(ir.Jump(odd.block, []))

@@ -15,7 +15,7 @@ from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailC
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
-from fxjit.specialize.evaluator.inlining import BUDGET, Call, Inlining, inlining, is_hot_call
+from fxjit.specialize.evaluator.inlining import BUDGET, TINY, Call, Inlining, inlining, is_hot_call, weight
 from fxjit.specialize.evaluator.object_steps import ObjectSteps
 from fxjit.specialize.evaluator.splitting import MOST_CASES, is_unread
 from fxjit.specialize.ir import reasons, types
@@ -32,6 +32,7 @@ from fxjit.specialize.rules.boxing import (
     grouped,
     is_fallible,
     loaded,
+    noted,
     on_heap,
     pass_arguments,
     settled,
@@ -345,6 +346,8 @@ class Evaluator(ObjectSteps):
         if not (self.clone.is_root or self.graph.flats.has_run(function)):
             self.give_up(reasons.UNREACHED)
         call = Call(function, arguments, frame, self.place, then is None)
+        if function in self.clones.kept and (self.clone.is_root or not self.graph.heat.is_among_hottest(self.place)):
+            return self._call_generic(Group(function, []), arguments, site, then, ANY)
         how = inlining(self.clones, self.clone, call, self.points_written)
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
             return self._call_generic(Group(function, []), arguments, site, then, Mixed((types.ERR,)))
@@ -367,11 +370,26 @@ class Evaluator(ObjectSteps):
         # An error that was an ordinary outcome here is a rare one in a callee that does not look for it.
         if not self.has_errors(likely):
             likely = [value if index in caught else without_errors(value) for index, value in enumerate(likely)]
-        passed = Group(function, [self._as_argument(value, function) for value in likely])
+        passed = Group(function, self._as_in_profile(function, [self._as_argument(each, function) for each in likely]))
         kind = Spread(function, tuple([types.bounded(part.type) for part in passed.parts]))
         if clone := self.clones.find(function, kind, self.clone):
+            seen = then and self.graph.heat.result_at(self.graph.flats.observed_place(then.frame.function, then.step))
+            if isinstance(seen, Mixed) and clone.result is types.NEVER and function in self.graph.cycles:
+                self.clones.set_result(clone, seen)  # Or each alternative would take a draft of its own to be found.
             return self.invoke(clone, passed, site, then)
         return self._call_generic(Group(function, []), arguments, site, then, ANY)
+
+    def _as_in_profile(self, callee: core.Function, arguments: list[Value]) -> list[Value]:
+        """A large function that has met several types in a parameter gets one clone for them all."""
+        if not (self.graph.heat.is_partial and callee.place and weight(self.graph, callee) > TINY):
+            return arguments
+        seen = self.graph.heat.arguments_of(self.graph.flats.lifting.key(callee), len(arguments))
+        return [
+            Single(types.hinted(types.join_hints(kind, noted(self, value))), box(self, value))
+            if isinstance(kind, Mixed) and "_func" not in map(types.name_of, kind.alternatives)
+            else value
+            for value, kind in zip(arguments, seen, strict=True)
+        ]
 
     def _as_argument(self, value: Value, callee: core.Function) -> Value:
         """A word is narrowed before the call, so that the callee need not check it each time round its loop. A short

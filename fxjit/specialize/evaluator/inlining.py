@@ -48,7 +48,7 @@ def inlining(clones: Clones, clone: Clone, call: Call, written: int) -> Inlining
         is_refused = call.is_tail or written > BUDGET or not may_grow
         return Inlining.NONE if is_refused else _into_itself(clones, clone, function, frame)
     if function.place and not (may_grow or function in graph.flats.lifting.keys):
-        is_only_call = graph.mentions[function] == 1 and not clone.is_root and clones.graph.heat.is_hot(call.place)
+        is_only_call = graph.mentions[function] == 1 and not clone.is_root and graph.heat.is_hot(call.place)
         if not is_only_call and (function in graph.cycles or weight(graph, function) > TINY):
             return Inlining.NONE
     return Inlining.WHOLE if _is_worth_it(clones, clone, function, frame, written) else Inlining.NONE
@@ -57,7 +57,7 @@ def inlining(clones: Clones, clone: Clone, call: Call, written: int) -> Inlining
 def is_hot_call(graph: CallGraph, call: Call) -> bool:
     """The call of a lifted function has no place of its own."""
     key = graph.flats.lifting.keys.get(call.function)
-    return graph.flats.has_run(call.function) and (graph.heat.is_hot(call.place) or graph.heat.is_called_often(key))
+    return graph.flats.has_run(call.function) and (graph.heat.is_hot(call.place) or graph.heat.is_hot_function(key))
 
 
 def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: Frame) -> Inlining:

@@ -1,5 +1,7 @@
 """All the routines of a program: the clones that it needs, and the generic code and entries around them."""
 
+from collections import Counter
+
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
@@ -7,6 +9,7 @@ from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.effects import Cause
 from fxjit.specialize.analysis.flat import Step, own_place
 from fxjit.specialize.evaluator.clones import Clone, Clones
+from fxjit.specialize.evaluator.components import Component, functions_in
 from fxjit.specialize.evaluator.entries import EntryWriter
 from fxjit.specialize.evaluator.evaluate import specialise_clone
 from fxjit.specialize.evaluator.gates import Requirement, write_gate
@@ -14,14 +17,16 @@ from fxjit.specialize.evaluator.generic import GenericWriter, OperatorRoutines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.guesses import Guess, is_doubted
-from fxjit.specialize.profile import HOT_WORK
 from fxjit.specialize.target import Target, Tier
 
 
 class Routines:
-    """`clones` has the roots too, which are not compiled. A call of a function value starts at its entry."""
+    """`clones` has the roots too, which are not compiled. A call of a function value starts at its entry.
 
-    def __init__(self, graph: CallGraph, target: Target) -> None:
+    Of the `earlier` routines of the same program, some components may be kept. Passes see only what is new.
+    """
+
+    def __init__(self, graph: CallGraph, target: Target, earlier: "Routines | None" = None) -> None:
         self.graph, self.target = graph, target
         self.clones: list[Clone] = []
         self.specialised: list[ir.Routine] = []
@@ -29,44 +34,75 @@ class Routines:
         self._prebuilt: list[ir.Routine] = []
         self._entries: dict[core.Function, ir.Routine] = {}
         self._table = Clones(graph, target, specialise_clone)
-        self._entered: set[Clone] = set()
         self.member_kinds: dict[Shape, ir.MemberKinds] = {}
+        self._components: list[Component] = []
+        self._kept: list[Component] = []
+        self._names: Counter[str] = Counter()
+        if earlier and earlier._components:
+            self._table.go_on_from(earlier._table)
+            self._kept = [each for each in earlier._components if not each.is_failing(graph.heat.profile.failing)]
+            self._names = earlier._names
 
     def write_clones(self) -> None:
+        table, starts = self._table, list[Clone]()
+        while True:
+            if self.graph.heat.is_partial:
+                self._add_hot_starts(starts)
+            else:
+                starts = [table.root(step) for step in self.graph.program.steps]
+                starts += self._clones_for_unknown_calls(table.settle(starts))
+            starts += self._fallbacks(table.settle(starts))
+            self.clones = table.settle(starts)
+            self.member_kinds = table.members.of_all(table.inferred_kind)
+            kept, self._kept = self._kept, [each for each in self._kept if each.agrees_with(self.member_kinds)]
+            if kept == self._kept:
+                break
         if self.graph.heat.is_partial:
-            starts = self._hot_starts()
-        else:
-            starts = [self._table.root(step) for step in self.graph.program.steps]
-            starts += self._clones_for_unknown_calls(self._table.settle(starts))
-        starts += self._fallbacks(self._table.settle(starts))
-        self.clones = self._table.settle(starts)
-        self.member_kinds = self._table.members.of_all(self._table.inferred_kind)
-        self._entered = {*starts, *[used for clone in self.clones if clone.is_root for used in clone.uses]}
-        for clone in self.clones:
-            if not clone.is_root:
-                clone.routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
-                clone.routine.called_from = places[0] if len(places := calling_places(clone)) == 1 else None
-                self.specialised.append(clone.routine)
+            self._components = self._kept + [Component.of(each, self.member_kinds) for each in dict.fromkeys(starts)]
+        for clone in [*starts, *[used for each in self.clones if each.is_root for used in each.uses]]:
+            clone.has_entry = not clone.is_root
+        for clone in (each for each in self.clones if not each.is_root):
+            self._name(clone)
+            self.specialised.append(clone.routine)
 
-    def _hot_starts(self) -> list[Clone]:
-        """Each function that makes a hot call now and then is a root. One that is hot itself, and that no clone has
-        taken in, is cloned for the arguments that it was seen to get. Callers come first."""
-        graph, table, lifting = self.graph, self._table, self.graph.flats.lifting
-        starts: list[Clone] = []
-        covered: set[core.Function] = set()
-        for function in graph.functions:
+    def _name(self, clone: Clone) -> None:
+        routine = clone.routine
+        routine.name += f"({', '.join([types.describe(kind) for kind in clone.parameters.parts])})"
+        self._names[routine.name] += 1
+        if self._components and self._names[routine.name] > 1:
+            routine.name += f"#{self._names[routine.name]}"  # It must stay the same when the other is dropped.
+        routine.called_from = places[0] if len(places := calling_places(clone)) == 1 else None
+
+    def _kept_clones(self) -> list[Clone]:
+        return list(dict.fromkeys([clone for component in self._kept for clone in component.clones]))
+
+    def _add_hot_starts(self, starts: list[Clone]) -> None:
+        """A function that makes a hot call now and then is a root. One that is called often, and that no clone has
+        taken in, is cloned for the arguments that it was seen to get."""
+        graph, table, heat, lifting = self.graph, self._table, self.graph.heat, self.graph.flats.lifting
+        table.kept = {each.start.function for each in self._kept if each.start.is_caller}
+        self._kept = [each for each in self._kept if each.start.function in table.kept or self._is_as_hot(each)]
+        started = {each.function for each in [*starts, *[each.start for each in self._kept]] if each.is_root}
+        covered = functions_in(self._kept_clones() + table.settle(starts))
+        for function in graph.callers_first():
             if not (function.place and graph.flats.has_run(function)) or function in lifting.invented:
                 continue
-            key, places = lifting.key(function), {own_place(each) for each in graph.flats[function].points}
-            work = graph.heat.profile.calls[key] + sum(map(graph.heat.work_at, places))
-            is_entered = is_doubted(table.doubts, Guess.CALLERS, key)
-            if work < HOT_WORK or (function in covered and not is_entered):
-                continue
-            is_hot = graph.heat.is_called_often(key) and not graph.flats[function].start.is_cold
-            starts.append(table.caller_of(function) if is_hot else table.root(function))
-            clones = [each for each in table.settle(starts) if not each.is_root]
-            covered.update([each for clone in clones for each in _functions_in(clone)])
-        return starts
+            key = lifting.key(function)
+            is_wanted = function not in covered or is_doubted(table.doubts, Guess.CALLERS, key)
+            if is_wanted and function not in started and (heat.is_hot_function(key) or self._hot_places(function)):
+                is_cloned = heat.is_called_often(key) and not graph.flats[function].start.is_cold
+                starts.append(table.caller_of(function) if is_cloned else table.root(function))
+                starts[-1].hot_places = self._hot_places(function)
+                covered |= functions_in(table.settle(starts))
+
+    def _hot_places(self, function: core.Function) -> set[Place]:
+        places = [own_place(each) for each in self.graph.flats[function].points]
+        return {each for each in places if each and self.graph.heat.is_hot(each)}
+
+    def _is_as_hot(self, component: Component) -> bool:
+        start, key = component.start, self.graph.flats.lifting.key(component.start.function)
+        is_same = start.hot_places == self._hot_places(start.function) and not self.graph.heat.is_called_often(key)
+        return is_same or not start.is_root
 
     def _clones_for_unknown_calls(self, needed: list[Clone]) -> list[Clone]:
         """A function that is only called as an unknown value still deserves its loops compiled."""
@@ -100,18 +136,20 @@ class Routines:
         """It can be resumed at the points where a clone may hand over to it. The library by itself has no steps of
         its own, and must be ready for that at any point."""
         resumed: dict[ir.Routine, set[int]] = {}
-        for call in (call for routine in self.specialised for call in routine.calls()):
+        for call in (call for routine in self._all_specialised() for call in routine.calls()):
             if not call.callee.is_specialised:
                 resumed.setdefault(call.callee, set()).update(n for n in call.operands[1:] if isinstance(n, int) and n)
         operators, has_steps = OperatorRoutines(self.graph), bool(self.graph.steps)
         for function in self.graph.functions:
             routine, flat = self._table.generic(function), self.graph.flats[function]
             self._entries[function] = routine
-            if self.target.has_base and function in self.graph.library_functions:
+            is_in_base = self.target.has_base and function in self.graph.library_functions
+            if is_in_base or (self.target.has_quick_code and not self.graph.flats.has_run(function)):
                 self._prebuilt.append(routine)
             else:
                 steps = (point.next.number for point in flat.points if isinstance(point, Step))
                 points, routine.is_watched = resumed.get(routine, set()) if has_steps else set(steps), routine.is_users
+                routine.has_counts = False
                 GenericWriter(routine, flat, points, operators, routine.is_users and self._observes)
                 self.plain.append(routine)
         self.plain += operators.routines.values()
@@ -123,9 +161,9 @@ class Routines:
     def write_entries(self) -> None:
         by_function: dict[core.Function, list[Clone]] = {}
         for clone in self.clones:
-            # After a wrong guess, generic code may call any loop or recursion.
-            if not clone.is_root and (clone in self._entered or clone.routine.comes_round):
-                by_function.setdefault(clone.function, []).append(clone)
+            clone.has_entry |= clone.routine.comes_round  # After a wrong guess, generic code may call any such.
+        for clone in (each for each in self.clones + self._kept_clones() if each.has_entry):
+            by_function.setdefault(clone.function, []).append(clone)
         for function, candidates in by_function.items():
             self._entries[function] = EntryWriter(candidates, self._entries[function]).routine
             self.plain.append(self._entries[function])
@@ -139,18 +177,24 @@ class Routines:
 
     def add_gate(self, routine: ir.Routine, requirements: list[Requirement]) -> ir.Routine:
         clone = next(each for each in self.clones if each.routine is routine)
-        self.specialised.append(write_gate(clone, self._table.generic(clone.function), requirements))
-        return self.specialised[-1]
+        clone.gate = write_gate(clone, self._table.generic(clone.function), requirements)
+        self.specialised.append(clone.gate)
+        return clone.gate
+
+    def _all_specialised(self) -> list[ir.Routine]:
+        kept = [each for each in self._kept_clones() if not each.is_root]
+        return [routine for each in kept for routine in (each.routine, each.gate) if routine] + self.specialised
 
     def acting(self) -> dict[core.Function, Cause]:
         """The functions that only the main thread may run."""
-        return self.graph.flats.effects.acting(self.graph.functions, self._table.constant_roots())
+        folded = [each.function for each in self.clones + self._kept_clones() if each.constant]
+        return self.graph.flats.effects.acting(self.graph.functions, folded)
 
     def unit(self) -> ir.Unit:
         """The library by itself has no clones, and leaves it to each program to mark its effects."""
         graph = self.graph
         return ir.Unit(
-            [*self.specialised, *self.plain],
+            [*self._all_specialised(), *self.plain],
             self._prebuilt,
             graph.library_functions,
             self._entries,
@@ -158,7 +202,7 @@ class Routines:
             graph.initialisers,
             [*graph.shapes],
             self.member_kinds,
-            _formats_in(self.specialised),
+            _formats_in(self._all_specialised()),
             [*graph.dispatches],
             graph.program,
             graph.flats.lifting.keys,

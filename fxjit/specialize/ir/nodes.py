@@ -300,6 +300,7 @@ class Routine:
     has_counts: bool = False
     is_watched: bool = False  # It is generic code of the user's, and the run counts its work.
     family: Family = ()
+    modules: tuple[object, ...] = ()  # Those of LLVM's that it was put in, if it has been compiled before.
     caller: core.Function | None = None  # The first of the user's functions to call it.
     called_from: Place | None = None  # The user's expression that calls it, if there is just one.
 

@@ -368,13 +368,16 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
     return Object(kind.tag) if isinstance(kind.tag, Shape) else Mixed((stored(spread),))
 
 
-def skeleton(kind: Type) -> Hashable:
-    """What tells two specialisations of a function apart. Numbers of all kinds share one."""
+def skeleton(kind: Type, is_coarse: bool = False) -> Hashable:
+    """What tells two specialisations of a function apart. Numbers of all kinds share one, and in a coarse one so do
+    objects of a shape, in registers or on the heap."""
     match kind := whole_of(kind):
         case Spread(Form.FALLIBLE, parts):
             return skeleton(parts[1])
+        case Spread(Shape() as shape) if is_coarse:
+            return Object(shape)
         case Spread(tag, parts):
-            return tag, tuple([skeleton(part) for part in parts])
+            return tag, tuple([skeleton(part, is_coarse) for part in parts])
         case List(element):
             return List, skeleton(element), kind.host_kind
         case Dict(key, value):

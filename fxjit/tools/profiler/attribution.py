@@ -46,8 +46,8 @@ class Summary:
         self.copied: Counter[Spot | None] = Counter()
         self.allocated: Counter[Spot | None] = Counter()
         self.flame = Flame()
-        for (position, reason, _), count in recording.failures.items():
-            self.failures[position and self._spot(position), reason] += count
+        for (position, reason, *_), count in recording.failures.items():
+            self.failures[position and self._spot(position), reason.text] += count
         ticks = sum(weight for sample, weight in recording.weights.items() if sample.kind == "time")
         for sample, weight in recording.weights.items():
             if sample.kind == "time":
@@ -77,8 +77,8 @@ class Summary:
             self.lines[spot[:2]] += seconds
         if _is_generic(sample.frames):
             if sample.guard and (sample.is_recent or _left_a_clone(sample.frames)):
-                position, reason, _ = self.recording.guards[sample.guard - 1]
-                self.generic[position and self._spot(position), reason] += seconds
+                position, reason, *_ = self.recording.guards[sample.guard - 1]
+                self.generic[position and self._spot(position), reason.text] += seconds
             else:
                 self.generic[spot, NO_GUARD] += seconds
         flame = self.flame
