@@ -17,11 +17,13 @@ def renamed(text: str, suffix: str) -> str:
     return re.sub(r'(type\(.*?\)="\w+)"', rf'\1{suffix}"', text)
 
 
-def long_program(lines: int) -> str:
-    text = ""
+def long_program(lines: int, runs: bool = True) -> str:
+    """Unless it `runs` them, it only defines `run_all`, which would."""
+    text, calls = "", []
     for name, number in zip(cycle(ALL), count()):
         part = renamed(source(name, "fx").read_text(encoding="utf-8"), f"_{number}").rstrip().removesuffix(";")
-        text += f'{part};\nmain_{number}({{"4"}});\n'
+        calls.append(f'main_{number}({{"4"}})')
+        text += f"{part};\n" + f"{calls[-1]};\n" * runs
         if text.count("\n") >= lines:
             break
-    return text
+    return text if runs else text + f"run_all: ?(args){{{{{', '.join(calls)}}}}};\n"

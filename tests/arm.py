@@ -2,7 +2,6 @@
 
 import subprocess
 import tempfile
-from functools import cache
 from pathlib import Path
 
 import llvmlite.binding as binding
@@ -11,13 +10,13 @@ from fxjit.codegen.data import PROGRAM
 from fxjit.codegen.module import MAIN
 from fxjit.engine import llvm
 from fxjit.engine.cache import CachedProgram
+from fxjit.engine.tiering import Tiering
 
 TRIPLE = "aarch64-unknown-linux-gnu"
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
 DECLARATIONS = f"{PROGRAM} = external constant i8\ndeclare i64 @fx_main(ptr, i64, ptr, i64, i64, i64)\n"
 
 
-@cache
 def machine(level, cpu=None):
     binding.initialize_all_targets()
     binding.initialize_all_asmprinters()
@@ -28,7 +27,7 @@ class Emulated:
     def __init__(self, objects):
         self.objects = objects
 
-    def run(self, arguments, limits, *_hooks):
+    def run(self, arguments, limits):
         given = ", ".join(f"i64 {each}" for each in (limits.stack_size, limits.max_memory, limits.threads))
         main = llvm.object_file(DECLARATIONS + MAIN.format(program=PROGRAM, limits=given), 0)
         with tempfile.TemporaryDirectory() as folder:
@@ -41,4 +40,5 @@ class Emulated:
 
 def pytest_configure():
     llvm._machine = machine
-    CachedProgram.save = lambda _entry, _level, objects, _text: Emulated(objects)
+    CachedProgram.save = lambda _entry, _variant, _code, objects: Emulated(objects)
+    Tiering.run = lambda tiering, arguments: tiering._executable.run(arguments, tiering._limits)

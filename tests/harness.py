@@ -24,8 +24,9 @@ import fxjit.engine.linking
 import fxjit.interpreter.evaluator
 import fxjit.specialize.ir.verifier  # noqa: F401
 from fxjit.cli import run_command
-from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
-from fxjit.engine.compiling import compile_program
+from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE, Limits
+from fxjit.engine.compiling import compile_program, runtime
+from fxjit.engine.process import Process
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
 from fxjit.specialize.profile import NO_PROFILE
@@ -127,3 +128,8 @@ def read_until(descriptor, wanted):
         seen += (chunk := os.read(descriptor, 4096))
         assert chunk, f"no {wanted!r} in {seen!r}"
     return seen
+
+
+def run_objects(executable):
+    """Gives the exit code of code that was compiled with the runtime that checks its memory."""
+    return Process(runtime(True).layouts, [], Limits()).run(executable)

@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 
 from generators.effects import INPUT
 from harness import FORCED, Outcome, captured, command, run
+from profiles import as_if_large, false_profiles
 
 import fxjit
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE
@@ -22,6 +23,7 @@ MEMORY = 200 << 20
 LIMITS = ("--max-memory", MEMORY)
 LATEST_SWITCH = 120
 ARGUMENT = "5"  # The first of the words that each way is given.
+OTHER_ARGUMENT = "2"
 
 
 def command_line(source, *words, switch=0, patience="", **settings):
@@ -47,9 +49,36 @@ def recompiled(source, *words, **settings):
     return optimised(source, *words, patience=1 + len(source) % 3, **settings)
 
 
+def in_parts(source, *words, **settings):
+    """As a large program: only what is hot is specialised, a component at a time."""
+    with as_if_large(patience=50 + len(source) % 7 * 100):
+        return command_line(
+            source, *words, "--threads", 1 + len(source) % 2, switch=1 + len(source) % LATEST_SWITCH, **settings
+        )
+
+
+def misled(source, *words, **settings):
+    with false_profiles(len(source)):
+        return in_parts(source, *words, **settings)
+
+
+def trained(source, *words, stdin, cwd, isolated):
+    """On another argument and no input, and then built."""
+    with as_if_large(), tempfile.TemporaryDirectory() as elsewhere:
+        made = _build(source, *words[1:], "--train", OTHER_ARGUMENT, into=cwd, cwd=elsewhere, isolated=isolated)
+    return _run_built(made._replace(err=made.err * bool(made.code)), stdin, cwd)
+
+
 def built(source, *words, stdin, cwd, isolated):
-    options = [*words[1:], *LIMITS, "--threads", 1 + len(source) % 2]
-    made = command("build", "--no-cache", "-e", source, "-o", "app", *options, cwd=cwd, isolated=isolated)
+    return _run_built(_build(source, *words[1:], into=cwd, cwd=cwd, isolated=isolated), stdin, cwd)
+
+
+def _build(source, *words, into, **settings):
+    options = [*words, *LIMITS, "--threads", 1 + len(source) % 2]
+    return command("build", "--no-cache", "-e", source, "-o", f"{into}/app", *options, **settings)
+
+
+def _run_built(made, stdin, cwd):
     if made.code:
         return made
     ran = subprocess.run(
@@ -100,7 +129,10 @@ def as_functions(source):
     return text, counts
 
 
-WAYS = {each.__name__: each for each in (unoptimised, optimised, switched, recompiled, built, called)}
+WAYS = {
+    each.__name__: each
+    for each in (unoptimised, optimised, switched, recompiled, in_parts, misled, built, trained, called)
+}
 
 
 def compare(source, ways=("unoptimised", "optimised"), isolated=True, language="fx"):
@@ -123,8 +155,9 @@ def compare(source, ways=("unoptimised", "optimised"), isolated=True, language="
 
 
 def seen(outcome, way):
-    """The order in which two guards are found to slip is no effect. Python is given another text, with other places."""
-    return outcome._replace(err=[] if way == "called" else sorted(outcome.err.splitlines()))
+    """The order in which two guards are found to slip is no effect. Python is given another text, with other places.
+    What is said before a training run cannot be told from what is said in it."""
+    return outcome._replace(err=[] if way in ("called", "trained") else sorted(outcome.err.splitlines()))
 
 
 def computes_something(outcome):

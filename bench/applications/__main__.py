@@ -29,8 +29,8 @@ def folder_of(name: str) -> Path:
 def with_cold_lines(name: str, scratch: Path) -> Path:
     """A copy in which one more clause of `main` leads to them all."""
     main = Path(shutil.copytree(folder_of(name), scratch / name), "main.fx")
-    cold = long_program(COLD_LINES).replace("main: ", "cold_main: ")
-    text = main.read_text(encoding="utf-8").replace("main: ?(args){", "main: ?(args){len(args)>9: cold_main(args),")
+    cold = long_program(COLD_LINES, runs=False)
+    text = main.read_text(encoding="utf-8").replace("main: ?(args){", "main: ?(args){len(args)>9: run_all(args),")
     main.write_text(cold + "\n" + text, encoding="utf-8")
     return main
 
@@ -66,8 +66,8 @@ def row(name: str, runs: Runs, scratch: Path, rounds: int) -> list[object]:
         waits = [(each - warm) / python for each in (first, cold, sum(later) - warm * (len(later) - 1))]
         found.append([first, *waits, warm, node.seconds / warm, 1000 * python])
     first, wait, cold_wait, later_wait, warm, ahead, python = map(median, zip(*found, strict=True))
-    waits = [f"{each:.0f}" for each in (wait, cold_wait, later_wait)]
-    return [name, f"{first:.2f}", *waits, f"{warm:.2f}", f"{ahead:.2f}", f"{python:.0f}"]
+    shown = [f"{each:.0f}" for each in (wait, cold_wait, later_wait)]
+    return [name, f"{first:.2f}", *shown, f"{warm:.2f}", f"{ahead:.2f}", f"{python:.0f}"]
 
 
 def main() -> None:

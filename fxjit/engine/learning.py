@@ -1,6 +1,6 @@
 """A program with all that its runs have shown, from which ever better code is compiled."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from fxjit.codegen.numbering import CountedGuard, Numbering
@@ -11,7 +11,7 @@ from fxjit.engine.compiling import Compiled, Groundwork, compile_program, runtim
 from fxjit.engine.pickling import Pickler
 from fxjit.engine.sightings import Sightings
 from fxjit.engine.watch import Period
-from fxjit.specialize.analysis.heat import LARGEST_SMALL_PROGRAM, size_of
+from fxjit.specialize.analysis.heat import is_large
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
 from fxjit.specialize.ir.nodes import MemberKinds
 from fxjit.specialize.profile import ABOUT_TYPES, LEAST_SHARE, NO_PROFILE, Profile, new_doubts
@@ -50,7 +50,7 @@ class Learner:
         """For the same program in another layout."""
         return self.profile if program is self.program else Pickler(program).loads(self._pickler.dumps(self.profile))
 
-    def learns_from(self, periods: Iterable[Period]) -> bool:
+    def learns_from(self, periods: list[Period]) -> bool:
         """Whether there is now something that the latest code was compiled without."""
         losses: dict[CountedGuard, int] = {}
         still_generic: set[Hashable] = set()
@@ -66,6 +66,8 @@ class Learner:
                     if work * LEAST_SHARE >= lost or guard.reason.guess is Guess.SMALL_STORE
                 }
                 still_generic |= seen.hot & seen.often_called
+        if any(has_finished for *_, has_finished, _ in periods):
+            self.profile = self.profile.thorough()
         doubts = new_doubts(self.profile.doubts, [(guard.remedy, work) for guard, work in losses.items()])
         self.profile = replace(self.profile, failing=frozenset([guard.family for guard in losses]))
         if self._has_news():
@@ -90,8 +92,8 @@ class Learner:
         compiled = compile_program(self.program, self.profile, target, self._groundwork, threads)
         self._compiled_from, self.marked = self.profile, compiled.marked
         saved = self._pickler.dumps((self.profile, self.numbering, self.marked, self._doubts_when_held_back))
-        native, size = runtime(target.is_checking, target.is_profiling), size_of(self.program)
+        native, size = runtime(target.is_checking, target.is_profiling), self._groundwork.size()
         layouts = {name: native.layouts[name] for name in SHARED_STRUCTS}
         stage = QUICK if is_quick else PARTIAL if compiled.is_partial else WHOLE
-        code = Code(stage, size, size <= LARGEST_SMALL_PROGRAM, layouts, native.constants, saved, self._text)
+        code = Code(stage, size, not is_large(size), layouts, native.constants, saved, self._text)
         return code, compiled

@@ -10,6 +10,8 @@ from fxjit.engine.cache import QUICK, Code
 from fxjit.engine.compiling import Compiled
 from fxjit.engine.loading import Executable, load_objects
 from fxjit.engine.tiering import Tiering
+from fxjit.engine.watch import LEAST_LOSS
+from fxjit.specialize.analysis.heat import is_large, size_of
 from fxjit.specialize.profile import Profile
 
 
@@ -20,9 +22,7 @@ class Settling(Tiering):
 
     def start_settled(self) -> None:
         """A small program needs no profile to be compiled."""
-        from fxjit.specialize.analysis.heat import LARGEST_SMALL_PROGRAM, size_of
-
-        self.start(size_of(self._client.program(self._cached.text)) > LARGEST_SMALL_PROGRAM, is_afresh=True)
+        self.start(is_large(size_of(self._client.program(self._cached.text))), is_afresh=True)
 
     def _run_once(self) -> int:
         exit_code = super()._run_once()
@@ -43,7 +43,7 @@ class Settling(Tiering):
         return super()._advise(question)
 
     def _on_finishing(self) -> int:
-        if self.code.stage == QUICK or self._has_lost_much():
+        if self.code.stage == QUICK or self._has_lost(LEAST_LOSS):
             self._notes.periods.append(self._take_period(has_finished=True))
             self._improve(may_start_again=True)
             if better := self._take_outcome():
@@ -68,7 +68,7 @@ class Training(Settling):
         self._switch_after = None
         self.start(may_start_quickly=True, is_afresh=True)
         exit_code, learner = self.run(arguments), self._learner()
-        if self.code.stage == QUICK or self._has_lost_much():
+        if self.code.stage == QUICK or self._has_lost(LEAST_LOSS):
             with self._client.compiling():
                 learner.learns_from([*self._notes.periods, self._take_period(has_finished=True)])
         return learner.profile, exit_code

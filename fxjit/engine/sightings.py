@@ -22,7 +22,6 @@ from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile, hottest, mos
 EXTRAPOLATION = 50
 # A run that waits gets its hottest code first. What is left turns hot in its turn, once that code is quick.
 HOT_SHARE = 0.95
-HOT_SHARE_OF_A_RUN = 0.999
 LEAST_BLAMED_FAILURES = 50  # The work that follows fewer was probably none of their doing.
 PLAIN_TYPES: dict[str, Type] = {
     "SEEN_WHOLE": types.WHOLE,
@@ -48,8 +47,7 @@ class Sighting(NamedTuple):
 
 class Sightings:
     def __init__(self, period: Period, numbering: Numbering, runtime: Runtime) -> None:
-        table, looks, _, has_finished, _ = period
-        self._hot_share = HOT_SHARE_OF_A_RUN if has_finished else HOT_SHARE
+        table, looks, _, has_finished, is_current = period
         self._numbering, self._constants = numbering, runtime.constants
         self._plain = {self._constants[name]: kind for name, kind in PLAIN_TYPES.items()}
         self._functions = {number: key for key, number in numbering.functions.items()}
@@ -60,7 +58,7 @@ class Sightings:
         self._children: dict[int, list[Sighting]] = {}
         for number, (parent, label, count, last_seen) in enumerate(zip(*columns, strict=True)):
             if parent < number > 0:
-                factor = 1 if has_finished or 2 * last_seen < looks else EXTRAPOLATION
+                factor = EXTRAPOLATION if is_current and not has_finished and 2 * last_seen >= looks else 1
                 self._children.setdefault(parent, []).append(Sighting(number, label, count, count * factor))
 
     def failures(self) -> dict[CountedGuard, int]:
@@ -103,8 +101,8 @@ class Sightings:
         for target, each in self._named("GLOBALS", {number: each for each, number in self._numbering.globals.items()}):
             if kind := self._parts(each, each).get(0):
                 stored[target] = kind
-        hot = hottest(dict([*work.items(), *calls.items()]), self._hot_share)
-        often_called = most_called(calls, work.total() * (1 - self._hot_share))
+        hot = hottest(dict([*work.items(), *calls.items()]), HOT_SHARE)
+        often_called = most_called(calls, work.total() * (1 - HOT_SHARE))
         counts = dict(work), dict(calls), dict(arms), dict(errors)
         return Profile(bool(calls), *counts, arguments, results, stored, hot, often_called)
 

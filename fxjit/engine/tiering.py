@@ -52,8 +52,13 @@ if TYPE_CHECKING:
 
 QUICK_CODE = Variant(None)
 PATIENCE_PER_EXPRESSION = 1000  # A run loses about a tenth of what compiling would take, before it asks for that.
+LARGEST_HOT_PART = 2500
 LEAST_NOTED_LOSS = 250_000
 MOST_FORCED_ROUNDS = 6
+# The next run waits for the compiler if this one has lost such a share of its time, or all of them so much patience.
+GREAT_LOSS = 0.2
+WAITING_PATIENCE = 4
+MOST_NOTED_PERIODS = 40
 
 
 class Tiering:
@@ -133,12 +138,17 @@ class Tiering:
     def _keeps_journal(self, code: Code) -> bool:
         return code.stage != WHOLE
 
+    def _patience(self) -> int:
+        """It grows with what compiling would cost, which is more in a process that has to start that from nothing."""
+        is_afresh = self.code.stage == PARTIAL and not self._known_learner
+        patience = PATIENCE + PATIENCE_PER_EXPRESSION * min(self.code.size, LARGEST_HOT_PART)
+        return patience << min(2 * self._notes.in_vain + 2 * is_afresh, 30)
+
     def _set_terms(self) -> None:
         code, is_quick = self.code, self.code.stage == QUICK
-        patience = (PATIENCE + PATIENCE_PER_EXPRESSION * code.size) << min(2 * self._notes.in_vain, 30)
         is_patient = self._is_spent or (self._most_failures == 0 and not is_quick)
         self._process.watch.update(
-            patience=FOR_EVER if is_patient else (is_quick and self._switch_after) or patience,
+            patience=FOR_EVER if is_patient else (is_quick and self._switch_after) or self._patience(),
             tolerance=0 if is_quick else TOLERANCE,
             most_failures=0 if is_patient or self._rounds > MOST_FORCED_ROUNDS else self._most_failures or 0,
             is_observing=code.stage != WHOLE,
@@ -269,19 +279,19 @@ class Tiering:
         if self._thread and not self._thread.is_alive() and (better := self._take_outcome()):
             self._waiting = better[:2]
         notes = self._notes
-        is_noted = self.code.stage != QUICK and self._has_lost_much()
+        is_noted = self.code.stage != QUICK and self._has_lost(LEAST_LOSS)
         if self._waiting and self._waiting[0] is not self.code:
             self.code, is_noted = self._waiting[0], False
         if self._thread or is_noted:
-            self._set_terms()
-            notes.periods = [*notes.periods, self._take_period(has_finished=True)]
-            notes.is_due |= bool(self._thread) or notes.lost() >= self._process.watch["patience"]
+            is_slow = self.code.stage == QUICK or self._has_lost(GREAT_LOSS)
+            notes.periods = [*notes.periods[-MOST_NOTED_PERIODS:], self._take_period(has_finished=True)]
+            notes.is_due |= (is_slow and not notes.in_vain) or notes.lost() >= WAITING_PATIENCE * self._patience()
         if is_noted or notes.is_due or (notes.in_vain and self._known_learner):
             self._cached.keep_notes(self.code, notes)
 
-    def _has_lost_much(self) -> bool:
+    def _has_lost(self, share: float) -> bool:
         lost, seconds = self._process.watch["lost"], time.perf_counter() - self._started
-        is_much = lost >= LEAST_NOTED_LOSS and lost * NANOSECONDS_PER_UNIT / 1e9 >= seconds * LEAST_LOSS
+        is_much = lost >= LEAST_NOTED_LOSS and lost * NANOSECONDS_PER_UNIT / 1e9 >= seconds * share
         return is_much and self._most_failures != 0
 
     def _learner(self) -> Learner:

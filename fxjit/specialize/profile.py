@@ -18,7 +18,7 @@ from fxjit.specialize.ir import types
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Family, Guess
 from fxjit.specialize.ir.types import Type
 
-HOT_WORK = 100_000
+HOT_WORK = 40_000
 HOT_CALLS = 2000
 WORK_OF_A_CALL = 500  # At most, without the calls of the user's functions in it.
 FREQUENT_ERRORS = 1000
@@ -76,6 +76,11 @@ class Profile:
 
     def doubting(self, doubts: Iterable[Doubt]) -> "Profile":
         return replace(self, doubts=self.doubts.union(doubts))
+
+    def thorough(self) -> "Profile":
+        """For code that is to last: all that has had enough work is hot, however small its share."""
+        hot = self.hot.union(_at_least(self.work, HOT_WORK), _at_least(self.calls, HOT_WORK))
+        return replace(self, hot=hot, often_called=self.often_called | most_called(self.calls, 0))
 
     def frequent_errors(self) -> set[Position]:
         return _at_least(self.errors, FREQUENT_ERRORS)

@@ -49,6 +49,7 @@ HELD_BITS = 16
 
 LONGEST_LITERAL = 4  # As LONGEST_TUPLE in fxjit.specialize.ir.types.
 DEEPEST_DESCRIPTION = 4
+MOST_HOPS = 2  # From an object to one among its members.
 ALWAYS_DESCRIBED = 48
 DESCRIBED_ONE_IN = 13  # A prime, so as not to keep in step with a loop.
 
@@ -59,7 +60,7 @@ def note_call(run: Run, code: Code, site: int) -> None:
     calls = sighted(watch, CALLS, code.number)
     if is_sampled(watch, calls):
         for index in range(code.arity):
-            describe_part(run, calls, index, run.arguments[index], DEEPEST_DESCRIPTION)
+            describe_part(run, calls, index, run.arguments[index], DEEPEST_DESCRIPTION, MOST_HOPS)
     if not site & WATCHED:
         burn_fuel(run, 1)
 
@@ -80,7 +81,7 @@ def observed_member(run: Run, owner: Word, name: Word, complaint: Word, site: in
 def observed(run: Run, result: Word, site: int) -> Word:
     results = sighted(run.session.watch, RESULTS, site - WATCHED)
     if is_sampled(run.session.watch, results):
-        describe_part(run, results, 0, result, DEEPEST_DESCRIPTION)
+        describe_part(run, results, 0, result, DEEPEST_DESCRIPTION, MOST_HOPS)
     return result
 
 
@@ -89,13 +90,13 @@ def note_global(run: Run, index: int, value: Word) -> None:
     if watch.is_observing:
         values = sighted(watch, GLOBALS, index)
         if is_sampled(watch, values):
-            describe_part(run, values, 0, value, DEEPEST_DESCRIPTION)
+            describe_part(run, values, 0, value, DEEPEST_DESCRIPTION, MOST_HOPS)
 
 
 def note_object(run: Run, made: Word) -> None:
     """It may be an error instead."""
     if is_heap(made) and header(made).kind >= FIRST_SHAPE:
-        describe_members(run, made, DEEPEST_DESCRIPTION)
+        describe_members(run, made, MOST_HOPS)
 
 
 @inline
@@ -104,45 +105,45 @@ def is_sampled(watch: Watch, index: int) -> bool:
     return index != 0 and (count <= ALWAYS_DESCRIBED or count % DESCRIBED_ONE_IN == 0)
 
 
-def describe_members(run: Run, owner: Word, depth: int) -> None:
+def describe_members(run: Run, owner: Word, hops: int) -> None:
     objects = sighted(run.session.watch, OBJECTS, header(owner).kind)
     if is_sampled(run.session.watch, objects):
         shape = shape_of(run, owner)
         for index in range(shape.member_count + (1 if shape.orders else 0)):
-            describe_part(run, objects, index, member_value(run, owner, index), depth)
+            describe_part(run, objects, index, member_value(run, owner, index), DEEPEST_DESCRIPTION, hops)
 
 
-def describe_part(run: Run, whole: int, position: int, value: Word, depth: int) -> None:
+def describe_part(run: Run, whole: int, position: int, value: Word, depth: int, hops: int) -> None:
     watch, label = run.session.watch, label_of(value) if depth else SEEN_ANY
     seen, tag = sighted(watch, whole, position << POSITION_SHIFT | label), label & (1 << DETAIL_SHIFT) - 1
     if not seen:
         return
     turn = sighting_at(watch, seen).count
-    if tag == SEEN_OBJECT and depth > 1:
-        describe_members(run, value, depth - 1)
+    if tag == SEEN_OBJECT and hops:
+        describe_members(run, value, hops - 1)
     elif tag == SEEN_FUNCTION:
         for held in range(header(value).size):
-            describe_part(run, seen, held, as_function(value).held[held], depth - 1)
+            describe_part(run, seen, held, as_function(value).held[held], depth - 1, hops)
     elif tag == SEEN_TUPLE:
         for index in range(length(value)):
-            describe_element(run, seen, index, value, index, depth - 1)
+            describe_element(run, seen, index, value, index, depth - 1, hops)
     elif tag == SEEN_LIST and length(value) and header(value).kind != BLANK:
-        describe_element(run, seen, 0, value, length(value) - 1, depth - 1)
-        describe_element(run, seen, 0, value, (turn - 1) * DESCRIBED_ONE_IN % length(value), depth - 1)
+        describe_element(run, seen, 0, value, length(value) - 1, depth - 1, hops)
+        describe_element(run, seen, 0, value, (turn - 1) * DESCRIBED_ONE_IN % length(value), depth - 1, hops)
         if header(value).kind == NUMBERS:
             sighted(watch, seen, SEEN_LONG)  # Whatever these two are, the list does not hold them in 32 bits.
     elif tag == SEEN_DICT and as_dict(value).used:
         entry = entry_of(as_dict(value), turn % as_dict(value).used)
         if entry.key != UNSET:
-            describe_part(run, seen, 0, entry.key, depth - 1)
-            describe_part(run, seen, 1, entry.value, depth - 1)
+            describe_part(run, seen, 0, entry.key, depth - 1, hops)
+            describe_part(run, seen, 1, entry.value, depth - 1, hops)
 
 
-def describe_element(run: Run, whole: int, position: int, items: Word, index: int, depth: int) -> None:
+def describe_element(run: Run, whole: int, position: int, items: Word, index: int, depth: int, hops: int) -> None:
     if is_rows(header(items).kind):
         describe_row(run.session.watch, whole, position, form_of(run, header(items).kind))
     else:
-        describe_part(run, whole, position, element(sequence(items), index), depth)
+        describe_part(run, whole, position, element(sequence(items), index), depth, hops)
 
 
 def describe_row(watch: Watch, whole: int, position: int, form: Form) -> None:

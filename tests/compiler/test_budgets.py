@@ -12,13 +12,15 @@ from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
 from fxjit.specialize.evaluator import clones, control_flow
 from fxjit.specialize.pipeline import specialise
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 SUMS = "f: ?(xs,i){at(xs,i)*at(xs,i+1)+i}; g: ?(n){for(0,n,0,?(a,i){a+f({1,2,3},mod(i,2))})}; tabulate(9,g)"
 
 
 def size_of(source):
     with deep_recursion():
-        routines = specialise(load_program(decode("test", source.encode())), library_is_prebuilt=True)
+        routines = specialise(load_program(decode("test", source.encode())), NO_PROFILE, Target())
     return sum(len(routine.nodes()) for routine in routines.specialised)
 
 

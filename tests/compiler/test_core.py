@@ -6,7 +6,7 @@ import os
 import tomllib
 
 import pytest
-from harness import ROOT
+from harness import ROOT, run_objects
 
 from fxjit.codegen.subset import translate_runtime
 from fxjit.core import nodes as core
@@ -22,6 +22,8 @@ from fxjit.interpreter.budget import Budget
 from fxjit.interpreter.containers import budgeted_primitives
 from fxjit.interpreter.evaluator import PURE_PRIMITIVES, interpret
 from fxjit.interpreter.streams import Streams
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 PLACE = Place(Source("built", ""), 0)
 i, j, total, cell = map(core.Variable, ["i", "j", "total", "cell"])
@@ -110,7 +112,9 @@ def test_imperative_core(build, expected, engine, capfd):
     if engine == "--interpret":
         code = interpret(program, [], Limits())
     else:
-        code = load_objects(compile_program(program, int(engine[-1]), checking=True)).run([], Limits())
+        code = run_objects(
+            load_objects(compile_program(program, NO_PROFILE, Target(int(engine[-1]), is_checking=True)).objects)
+        )
     assert (code, capfd.readouterr().out) == (0, expected)
     assert "jump " in print_program(program)
 
@@ -126,7 +130,9 @@ def test_every_primitive_has_a_function_on_both_engines():
 
 LAYERS = {
     "fxjit": "core frontend interpreter specialize codegen engine tools lsp api cli",
-    "fxjit/specialize": "ir analysis rules evaluator passes pipeline reports",
+    "fxjit/specialize": "ir profile analysis target rules evaluator passes pipeline reports",
+    "fxjit/engine": "structs watch tuning llvm loading linking cache process compiling runs pickling sightings learning "
+    "tiering settling",
     "fxjit/lsp": "names project renaming fixes suggestions inference positions capabilities session server",
     "runtime": "machine run memory values calls io threads host",
 }
@@ -163,7 +169,7 @@ def test_every_package_is_installed():
 def test_the_halves_of_a_program_may_be_loaded_far_apart(capfd):
     """A process that has made and dropped runs has holes among its mappings, gigabytes from each other."""
     source = Source("far", "pair+pair: ?(a,b){pair{x:a.x+b.x}}; sum(map(range(0,9), ?(x){x})); pair{x:1}+pair{x:2}")
-    objects = compile_program(load_program(source), 3, checking=True)
+    objects = compile_program(load_program(source), NO_PROFILE, Target(is_checking=True)).objects
     kept = []
     for _ in range(12):
         # Each hole has room for the program's half, and not for the base.
@@ -171,4 +177,4 @@ def test_the_halves_of_a_program_may_be_loaded_far_apart(capfd):
         kept.append(mmap.mmap(-1, 3 << 30, prot=0))
         hole.close()
         kept.append(load_objects(objects))
-    assert (kept[-1].run([], Limits()), capfd.readouterr().out) == (0, "36\npair{x:3}\n")
+    assert (run_objects(kept[-1]), capfd.readouterr().out) == (0, "36\npair{x:3}\n")

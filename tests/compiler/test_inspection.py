@@ -16,7 +16,9 @@ from fxjit.frontend.reading import decode
 from fxjit.specialize import pipeline
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.verifier import Malformed, verify
+from fxjit.specialize.profile import NO_PROFILE
 from fxjit.specialize.rules import numbers
+from fxjit.specialize.target import Target
 
 FORMS = ["--emit-llvm", "--emit-asm", "--emit-core"]
 SQUARES = """square: ?(x){x*x};
@@ -122,7 +124,9 @@ DAMAGE = {
 @pytest.mark.parametrize("fault", DAMAGE)
 def test_the_verifier_finds(fault):
     program = load_program(decode("both", b"both: ?(xs){{push(xs,len(xs)),xs}}; both(range(0,9))"))
-    routine = next(each for each in pipeline.specialise(program).specialised if each.name.startswith("both"))
+    routine = next(
+        each for each in pipeline.specialise(program, NO_PROFILE, Target()).specialised if each.name.startswith("both")
+    )
     verify(routine)
     DAMAGE[fault](routine)
     with pytest.raises(Malformed, match=fault):
@@ -131,7 +135,7 @@ def test_the_verifier_finds(fault):
 
 def test_the_verifier_finds_a_count_that_grows_round_a_loop():
     program = load_program(decode("loop", b"for(0,clock(0),{},?(xs,i){push(xs,{i})})"))
-    routine = next(each for each in pipeline.specialise(program).specialised if each.back_edges())
+    routine = next(each for each in pipeline.specialise(program, NO_PROFILE, Target()).specialised if each.back_edges())
     verify(routine)
     turn = next(block for block in routine.blocks() if block.end in routine.back_edges())
     reference = next(each for each in turn.end.operands if isinstance(each, ir.Var) and each.is_counted)

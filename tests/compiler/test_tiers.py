@@ -6,11 +6,14 @@ import pytest
 from harness import command, run
 
 from fxjit.codegen.module import ModuleWriter
+from fxjit.codegen.numbering import Numbering
 from fxjit.core.depth import deep_recursion
 from fxjit.engine.compiling import runtime
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
 from fxjit.specialize.pipeline import specialise
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 LOOP = "leaf: ?(x){x*x+1}; loop: ?(n,a){n=0: a, loop(n-1,a+leaf(n))};"
 DOUBLING = "".join(f"f{n}: ?(x){{f{n + 1}(x)+f{n + 1}(x+1)}};" for n in range(9)) + "f9: ?(x){x}; f0(clock(0))"
@@ -18,10 +21,10 @@ DOUBLING = "".join(f"f{n}: ?(x){{f{n + 1}(x)+f{n + 1}(x+1)}};" for n in range(9)
 
 def users_functions_by_tier(source):
     with deep_recursion():
-        unit = specialise(load_program(decode("test", source.encode())), False, library_is_prebuilt=True).unit()
-    tiers = ModuleWriter(unit, runtime(True)).tiers()
+        unit = specialise(load_program(decode("test", source.encode())), NO_PROFILE, Target(level=0)).unit()
+    tiers = [each.text for each in ModuleWriter(unit, runtime(True), Numbering()).modules()]
     assert " optnone " not in tiers[0]
-    return [set(re.findall(r'^define [^@]*@"(?:own:)?(\w+)\(.*\)"', text, re.MULTILINE)) for text in tiers]
+    return [set(re.findall(r'^define [^@]*@"(\w+)\(.*\)"', text, re.MULTILINE)) for text in tiers]
 
 
 @pytest.mark.parametrize(

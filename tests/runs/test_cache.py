@@ -8,7 +8,7 @@ import pytest
 from harness import command, finished, spawn
 
 from fxjit.core import store
-from fxjit.engine import compiling
+from fxjit.engine import learning
 
 
 @pytest.fixture
@@ -26,14 +26,14 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture
 def compiles(tmp_path, monkeypatch):
     """Gives how often a program has been compiled."""
-    log, real = tmp_path / "compiles", compiling.compile_program
+    log, real = tmp_path / "compiles", learning.compile_program
     log.touch()
 
     def counted(*arguments):
         log.write_text(log.read_text() + "x")
         return real(*arguments)
 
-    monkeypatch.setattr(compiling, "compile_program", counted)
+    monkeypatch.setattr(learning, "compile_program", counted)
     return lambda: len(log.read_text())
 
 

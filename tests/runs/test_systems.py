@@ -16,7 +16,7 @@ import pytest
 from harness import FORCED, ROOT, command, finished, needs_cc, run, spawn
 
 import fxjit
-from fxjit.codegen.text import reachable
+from fxjit.codegen.definitions import Linkage, reachable
 from fxjit.core import store, system
 from fxjit.engine import llvm
 from fxjit.engine.compiling import compile_program, runtime
@@ -24,6 +24,8 @@ from fxjit.engine.linking import shared_library
 from fxjit.engine.loading import link_objects
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
+from fxjit.specialize.profile import NO_PROFILE
+from fxjit.specialize.target import Target
 
 
 def limited(kind, size):
@@ -92,7 +94,8 @@ def test_the_limits_of_control_groups(name, tmp_path):
     text = """define i64 @quota(ptr %folder, ptr %name) {
         %found = call fastcc i64 @"rt:group_quota"(ptr %folder, ptr %folder, ptr %name)
         ret i64 %found }"""
-    text += "".join(native.definitions[each] for each in reachable(['@"rt:group_quota"'], native.definitions))
+    needed = reachable(['@"rt:group_quota"'], native.definitions) & native.definitions.keys()
+    text += "".join(native.definitions[each].defined(Linkage.LOCAL, "") for each in needed)
     _owner, (address,) = link_objects([llvm.object_file(text + native.metadata, 0)], ("quota",))
     quota = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p, ctypes.c_char_p)(address)
     expected = expected or (system.UNLIMITED,) * 2
@@ -140,7 +143,9 @@ def test_spellings_of_one_file(engine, tmp_path):
 @pytest.mark.skipif(not shutil.which("ld"), reason="it needs binutils")
 def test_a_cached_program_names_the_versions_of_what_it_calls(tmp_path):
     program = load_program(decode("maths", b"exp(clock(0))+log(clock(0))+(clock(0)^0.3)"))
-    (tmp_path / "library").write_bytes(shared_library(compile_program(program, 1, checking=True)))
+    (tmp_path / "library").write_bytes(
+        shared_library(compile_program(program, NO_PROFILE, Target(1, is_checking=True)).objects)
+    )
     dump = subprocess.run(["objdump", "-T", tmp_path / "library"], capture_output=True, text=True, check=True).stdout
     assert {"memcpy", "exp", "log", "pow"} <= set(re.findall(r"\*UND\*.*GLIBC_\S+ +(\w+)", dump))
 

@@ -13,8 +13,10 @@ from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, r
 from fxjit.core import progress, store
 from fxjit.core.limits import CHECKING_VARIABLE, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.core.source import Source
-from fxjit.engine import compiling
+from fxjit.engine import learning
 from fxjit.frontend.fx.loader import load_program
+from fxjit.specialize.evaluator.routines import Routines
+from fxjit.specialize.target import Tier
 
 SPIN = "spin: ?(n){for(0,n,0,?(a,i){mod(a*3+i,1001)})};"
 EFFECTS = f"""{SPIN}
@@ -31,14 +33,14 @@ def optimised(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.delenv(SWITCH_VARIABLE)
     monkeypatch.chdir(tmp_path)
-    log, real = tmp_path / "compiles", compiling.compile_program
+    log, real = tmp_path / "compiles", learning.compile_program
     log.touch()
 
-    def counted(*arguments):
-        log.write_text(log.read_text() + "x")
-        return real(*arguments)
+    def counted(program, profile, target, *others):
+        log.write_text(log.read_text() + "x" * (target.tier is not Tier.QUICK))
+        return real(program, profile, target, *others)
 
-    monkeypatch.setattr(compiling, "compile_program", counted)
+    monkeypatch.setattr(learning, "compile_program", counted)
     return lambda: len(log.read_text())
 
 
@@ -100,7 +102,7 @@ def test_a_program_that_reads_the_clock_is_optimised_first(optimised):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_run_goes_on_if_the_optimiser_fails(threads, optimised, monkeypatch):
-    monkeypatch.setattr(compiling, "specialise", None)
+    monkeypatch.setattr(Routines, "_fallbacks", None)
     source = 'print("once"); for(0,5e6,0,?(a,i){a+2})'
     assert run(source, "--threads", threads, env={VERIFYING_VARIABLE: ""})[:2] == (0, "once\n10000000\n")
     assert optimised() == 1
@@ -181,10 +183,14 @@ def test_a_terminal_is_told_of_the_first_run(tmp_path):
 )
 def test_a_second_run_that_strays_from_the_journal_is_stopped(first, second, tmp_path, monkeypatch):
     """The optimiser is given another program, as if it had miscompiled this one."""
-    rest, real = f'; {SPIN} right(spin(999),""); fputs("late.txt","x")', compiling.compile_program
-    monkeypatch.setattr(
-        compiling, "compile_program", lambda _, *others: real(load_program(Source("", second + rest)), *others)
-    )
+    rest, real = f'; {SPIN} right(spin(999),""); fputs("late.txt","x")', learning.compile_program
+
+    def miscompiled(program, profile, target, *others):
+        if target.tier is Tier.QUICK:
+            return real(program, profile, target, *others)
+        return real(load_program(Source("", second + rest)), profile, target)
+
+    monkeypatch.setattr(learning, "compile_program", miscompiled)
     code, _, err = run(first + rest, stdin="line", cwd=tmp_path, env={SWITCH_VARIABLE: "500"})
     assert (code, "does not repeat" in err, (tmp_path / "late.txt").exists()) == (70, True, False)
 

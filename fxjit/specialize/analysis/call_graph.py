@@ -40,8 +40,8 @@ class CallGraph:
         self.host = host
         self.program = program
         self.steps = set(program.steps)
-        self.heat = Heat(program, profile)
         self.flats: Flats = earlier.flats if earlier else Flats(program)
+        self.heat = Heat(profile, lambda: self.flats.size)
         self.flats.begin(self.heat, is_hasty)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
@@ -52,6 +52,7 @@ class CallGraph:
         self.mentioned: dict[core.Function, list[core.Function]] = {}
         self.callees: dict[core.Function, list[core.Function]] = {}
         self.weights: dict[core.Function, int] = {}  # For the inliner to fill in.
+        self._straight: dict[core.Function, bool] = {}
         for step in program.steps:
             self._mention(step)
         for target in also:
@@ -96,6 +97,18 @@ class CallGraph:
         for function in self.functions:
             visit(function)
         return order[::-1]
+
+    def is_straight(self, function: core.Function) -> bool:
+        """Whether it gets by without a loop, a recursion or a call of anything unknown, except to fail."""
+        if function not in self._straight:
+            calls = [
+                p
+                for p in self.flats[function].points
+                if not p.is_cold and isinstance(getattr(p, "node", None), core.Call)
+            ]
+            self._straight[function] = False
+            self._straight[function] = all([(callee := called_by(p)) and self.is_straight(callee) for p in calls])
+        return self._straight[function]
 
     def _walk_new(self) -> None:
         while len(self.callees) < len(self.functions):

@@ -1,6 +1,7 @@
 """The table of a program's functions in flat core. Each is flattened, put in its best order and linked on first use."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
@@ -23,7 +24,7 @@ from fxjit.specialize.analysis.flat import (
 )
 from fxjit.specialize.analysis.flatten import Flattener, Lifting
 from fxjit.specialize.analysis.fusion import Fuser
-from fxjit.specialize.analysis.heat import Heat
+from fxjit.specialize.analysis.heat import Heat, size_of
 from fxjit.specialize.analysis.member_reads import read_members_early
 from fxjit.specialize.analysis.scheduling import Scheduler
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
@@ -37,13 +38,13 @@ class Flats:
     """One table may serve each compiling of a program in turn, so that no function is scheduled twice."""
 
     heat: Heat
+    summaries: Summaries
 
     def __init__(self, program: core.Program) -> None:
         self.program, self._is_hasty = program, False
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
         self.effects = Effects(program, self._trace, self.initialiser)
-        self.summaries = Summaries(program, self._points_of)
         self._library = {function.name: function for each in program.library if (function := each.function)}
         self._operators_hand_on = leaves_errors_to_the_library(program)
         self._traces: dict[core.Function, Trace] = {}
@@ -52,9 +53,13 @@ class Flats:
         self._initialisers: dict[core.Global, core.Function] = {}
         self._done: dict[core.Function, Flat | None] = {}
 
+    @cached_property
+    def size(self) -> int:
+        return size_of(self.program)
+
     def begin(self, heat: Heat, is_hasty: bool) -> None:
         """In haste, steps stay in the order in which they were written. So they do in a function that has never run."""
-        self.heat, self._is_hasty = heat, is_hasty
+        self.heat, self._is_hasty, self.summaries = heat, is_hasty, Summaries(self.program, self._points_of)
         self._done = {function: flat for function, flat in self._done.items() if not self._may_change(function)}
 
     def _may_change(self, function: core.Function) -> bool:
@@ -101,7 +106,10 @@ class Flats:
         return None
 
     def _points_of(self, function: core.Function) -> Iterable[Point]:
-        """What the standard library updates when it refuses its arguments is not worth any trouble."""
+        """What the standard library updates when it refuses its arguments is not worth any trouble. Nor is what has
+        never run."""
+        if not self.has_run(function):
+            return []
         flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
         if flat is None:
             return points_in(self._trace(function))

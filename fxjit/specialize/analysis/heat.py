@@ -4,8 +4,7 @@ A large program is compiled only in part: what is hot, and what that has been se
 whole, since that costs less than to come back for each phase of its run. So is one of which nothing is known.
 """
 
-from collections.abc import Hashable, Iterable
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterable
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
@@ -16,25 +15,25 @@ from fxjit.specialize.ir.types import Type
 from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile
 
 LARGEST_SMALL_PROGRAM = 600  # In the user's expressions, which are five or six to a line.
-HOTTEST_SHARE = 300  # A call that makes one part in so many of all the work is worth more code.
+BRIEFEST_SHARED_LOOP = 1000  # In units of work.
+HOTTEST_SHARE = 500  # A call that makes one part in so many of all the work is worth more code.
 
 
 def size_of(program: core.Program) -> int:
     return sum([bool(getattr(each, "place", None)) for each in reachable(program, program.steps)])
 
 
+def is_large(size: int) -> bool:
+    return size > LARGEST_SMALL_PROGRAM
+
+
 class Heat:
-    def __init__(self, program: core.Program, profile: Profile) -> None:
+    def __init__(self, profile: Profile, size: Callable[[], int]) -> None:
         self.profile = profile
-        self._program = program
-        self.is_partial = profile.is_watched and self.is_large
+        self.is_partial = profile.is_watched and is_large(size())
         self._work = dict(profile.work)
         self._hottest = sum(profile.work.values()) // HOTTEST_SHARE
         self._hot = set(profile.hot)
-
-    @cached_property
-    def is_large(self) -> bool:
-        return size_of(self._program) > LARGEST_SMALL_PROGRAM
 
     def doubts(self) -> Doubts:
         """With those that need no guard to fail first."""
@@ -60,6 +59,10 @@ class Heat:
 
     def is_among_hottest(self, place: Place | None) -> bool:
         return not self.is_partial or self.work_at(place) >= self._hottest
+
+    def is_brief(self, place: Place, function: Hashable) -> bool:
+        """Whether the library has had little to do there, in each call of the function that it is in."""
+        return self.work_at(place) <= BRIEFEST_SHARED_LOOP * self.profile.calls.get(function, 0)
 
     def pool(self, places: Iterable[Place | None]) -> None:
         """These calls have become one."""

@@ -87,7 +87,9 @@ class Clones:
         self._stale: dict[Clone, None] = {}
         self._hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
+        self._seen: dict[Hashable, Type] = {}
         if graph.heat.is_partial:
+            self._seen.update(profile.stored.items())
             self._take_hints(profile)
 
     def go_on_from(self, earlier: "Clones") -> None:
@@ -206,7 +208,7 @@ class Clones:
         return member_kinds.expected_for(hint)
 
     def add_hint(self, key: Subject, kind: Type) -> None:
-        old = self._hints.get(key, NEVER)
+        old, kind = self._hints.get(key, NEVER), types.sharpened(kind, self._seen.get(key, NEVER))
         if kind != old and (new := types.stored(types.bounded(types.join_hints(old, kind)))) != old:
             self._hints[key] = new
             self.mark(*self._hint_readers.get(key, ()))

@@ -121,6 +121,13 @@ class Flow(Builder):
     def is_cheap(self, function: core.Function) -> bool:
         return is_cheap(function, self.clones.graph.program)
 
+    def was_brief(self, function: core.Function) -> bool:
+        graph, origin = self.clones.graph, self.origin
+        if not (graph.heat.is_partial and origin):
+            return False
+        key = graph.flats.lifting.nearest_key(origin.function)
+        return graph.heat.is_brief(origin.place, key) and graph.is_straight(function)
+
     def member_hints(self, shape: Shape) -> list[Type]:
         return [self.clones.hint((shape, index), self.clone) for index in range(len(shape.members))]
 
@@ -314,14 +321,12 @@ class Flow(Builder):
                 return coerce(self, Group(passed.tag, parts), callee.parameters)
 
     def _agree_on_objects(self, callee: Clone, value: Value, parameter: Type, path: Path = ()) -> None:
-        """One clone takes an object both from registers and from the heap. It is taken apart if that suits the first
-        caller, or a later one that is among the hottest."""
+        """One clone takes an object from registers and from the heap, and to take it apart is the cheaper way."""
         match value, parameter:
             case Single(types.Object()), types.Spread(Shape()):
                 callee.wished_parameters.add(path)
-            case Group(Shape(), _, None), types.Object() if self.clones.graph.heat.is_among_hottest(self.place):
-                if isinstance(types.bounded(value.type), types.Spread):
-                    self.clones.wish_for_parameters(callee, {path})
+            case Group(Shape(), _, None), types.Object() if isinstance(types.bounded(value.type), types.Spread):
+                self.clones.wish_for_parameters(callee, {path})
             case Group(tag, parts), types.Spread(other, kinds) if tag == other and len(parts) == len(kinds):
                 for index, (part, kind) in enumerate(zip(parts, kinds, strict=True)):
                     self._agree_on_objects(callee, part, kind, (*path, index))

@@ -127,13 +127,11 @@ class Evaluator(ObjectSteps):
         return None
 
     def _as_seen(self, result: Value, step: Step, frame: Frame) -> Value:
-        """A word is hinted to be only what the run has met there."""
-        if not (isinstance(result, Single) and types.is_unsure(result.type)) or self.doubts_hints:
+        """A value is hinted to be only what the run has met there."""
+        if not isinstance(result, Single) or self.doubts_hints:
             return result
         seen = self.graph.heat.result_at(self.graph.flats.observed_place(frame.function, step))
-        if seen is None or seen is ANY:
-            return result
-        kind = types.among(result.type, seen) if isinstance(result.type, Mixed) else types.hinted(seen)
+        kind = types.as_seen(result.type, seen) if seen and isinstance(result.operand, Var) else result.type
         return result if kind == result.type else Single(kind, result.operand)
 
     def _only_refuses(self, function: core.Function) -> bool:

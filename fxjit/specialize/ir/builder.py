@@ -103,6 +103,10 @@ class Builder:
         """Whether a few calls of it are surely not worth a second core."""
         return False
 
+    def was_brief(self, function: core.Function) -> bool:
+        """Whether the loop that calls it here has been too short to be worth the code for sharing it out."""
+        return False
+
     def member_hints(self, shape: Shape) -> list[Type]:
         return [types.ANY] * len(shape.members)
 

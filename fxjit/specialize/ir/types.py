@@ -243,10 +243,31 @@ def _category(kind: Type) -> Hashable:
     return kind.shape if isinstance(kind, Object) else name_of(kind)
 
 
-def among(kind: Mixed, seen: Type) -> Mixed:
-    """Without the alternatives that are like none of those seen, unless that is all of them."""
-    categories = {_category(each) for each in alternatives(seen)}
-    return Mixed(tuple([each for each in kind.alternatives if _category(each) in categories]) or kind.alternatives)
+def sharpened(hint: Type, seen: Type) -> Type:
+    """With what has been seen in place of each part that may be anything."""
+    if hint is ANY:
+        return hint if seen is NEVER else seen
+    if isinstance(hint, Mixed):
+        return Mixed(tuple([sharpened(each, seen) for each in hint.alternatives]))
+    like = next((each for each in alternatives(seen) if _category(each) == _category(hint)), None)
+    match hint, like:
+        case List(element, positions, host_kind), List() | Spread():
+            return List(sharpened(element, element_of(like)), positions, host_kind)
+        case Dict(key, value), Dict():
+            return Dict(sharpened(key, like.key), sharpened(value, like.value))
+    return hint
+
+
+def as_seen(kind: Type, seen: Type) -> Type:
+    """For a value of this type, with the hints that a profile has for it. What is proved stays as it is."""
+    alike = {_category(each): each for each in alternatives(seen)}
+    if kind is ANY or seen is ANY:
+        return hinted(seen) if kind is ANY else kind
+    if isinstance(kind, Mixed):
+        return Mixed(
+            tuple([as_seen(each, seen) for each in kind.alternatives if _category(each) in alike]) or kind.alternatives
+        )
+    return alike.get("_num", kind) if kind in DOUBLES else sharpened(kind, seen)
 
 
 def is_fallible(kind: Type) -> bool:
@@ -350,7 +371,7 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
     if isinstance(kind, Plain | Int | Object) or host_kind_of(kind):
         return kind
     if depth == 0:
-        return ANY
+        return Object(kind.tag) if isinstance(kind, Spread) and isinstance(kind.tag, Shape) else ANY
     match kind:
         case List(element, positions):
             return List(bounded(element, depth - 1), tuple([bounded(each, depth - 1) for each in positions]))
@@ -362,7 +383,13 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
         return kind
     if isinstance(kind.tag, Shape) and kind.tag in around:
         return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
-    spread = Spread(kind.tag, tuple([bounded(part, depth - 1, (*around, kind.tag)) for part in kind.parts]))
+    # A member on the heap is known as well as it would be if its object were there too.
+    depths = [
+        MAX_DEPTH if isinstance(kind.tag, Shape) and isinstance(p, List | Dict) else depth - 1 for p in kind.parts
+    ]
+    spread = Spread(
+        kind.tag, tuple([bounded(*each, (*around, kind.tag)) for each in zip(kind.parts, depths, strict=True)])
+    )
     if len(leaves(spread)) <= MAX_REGISTERS:
         return spread
     return Object(kind.tag) if isinstance(kind.tag, Shape) else Mixed((stored(spread),))

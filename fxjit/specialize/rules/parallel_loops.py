@@ -23,7 +23,7 @@ def _is_light(b: Builder, site: Operand, function: Value, count: Value) -> Value
     b.note_loop(function.type)
     if isinstance(function, Group) and isinstance(function.tag, core.Function):
         size = as_int(b, count)
-        if range_of(size).high <= types.LONGEST_TUPLE and b.is_cheap(function.tag):
+        if (range_of(size).high <= types.LONGEST_TUPLE and b.is_cheap(function.tag)) or b.was_brief(function.tag):
             return flag(True)
         return flag(b.op(Rep.FLAG, "is_light_code", function.tag, size.operand, site))
     return None
