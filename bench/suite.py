@@ -1,4 +1,4 @@
-"""The programs of bench/programs, side by side with their twins in C, Lua and JavaScript."""
+"""The programs of bench/programs, side by side with their twins in C, Lua and JavaScript, and in fxjit's other modes."""
 
 import argparse
 import json
@@ -10,6 +10,8 @@ import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 
+from bench import modes
+from bench.applications import APPLICATIONS, folder_of
 from bench.chart import draw
 from bench.measuring import FXJIT, PAGE, ROOT, Measurement, machine, measure, prepare, publish, table
 
@@ -121,22 +123,20 @@ def version(program: str) -> str:
     return first.stdout.splitlines()[0].partition(" --")[0]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("programs", nargs="*", metavar="NAME[=SIZE]", help="default: all of them")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--c-flags", default=C_FLAGS)
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
-    options = parser.parse_args()
-    chosen = [word.partition("=") for word in options.programs or ALL]
-    if unknown := [name for name, _, _ in chosen if name not in ALL]:
-        parser.error(f"no program {unknown[0]}; there are {', '.join(ALL)}")
-    sizes = {name: int(size or ALL[name][0]) for name, _, size in chosen}
+def compare_modes(programs: dict[str, tuple[Path, list[object]]], rounds: int, write: bool) -> None:
+    ratios = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (path, words) in programs.items():
+            ratios[name] = modes.against_warm_run(path, words, rounds, folder)
+            print(name, *[f"{each:.2f}" for each in ratios[name]], file=sys.stderr, flush=True)
+    publish("modes", modes.report(ratios) + f"\nBest of {rounds}, on one core. {machine()}.\n", write)
+
+
+def compare_with_peers(sizes: dict[str, int], options: argparse.Namespace) -> None:
     peers = [who for who, program in PEERS.items() if shutil.which(program)]
     for who in PEERS.keys() - peers:
         print(f"skipping {who}: {PEERS[who]} is not installed", file=sys.stderr)
 
-    prepare()
     results, speedups = {}, {}
     with tempfile.TemporaryDirectory() as folder:
         for name, size in sizes.items():
@@ -151,6 +151,29 @@ def main() -> None:
         ratios = {name: {who: each[who].seconds / each[base].seconds for who in each} for name, each in results.items()}
         PAGE.with_suffix(".svg").write_text(draw(ratios, base), encoding="utf-8")
         PAGE.with_name("means.svg").write_text(draw(_means(ratios), base), encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", metavar="NAME[=SIZE]", help="default: all of them")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--c-flags", default=C_FLAGS)
+    parser.add_argument("--only-modes", action="store_true", help="measure just executables and calls from Python")
+    parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
+    options = parser.parse_args()
+    chosen = [word.partition("=") for word in options.programs or ALL]
+    if unknown := [name for name, _, _ in chosen if name not in ALL]:
+        parser.error(f"no program {unknown[0]}; there are {', '.join(ALL)}")
+    sizes = {name: int(size or ALL[name][0]) for name, _, size in chosen}
+    prepare()
+    programs: dict[str, tuple[Path, list[object]]] = {
+        name: (source(name, "fx"), [size]) for name, size in sizes.items()
+    }
+    if not options.programs:
+        programs |= {name: (folder_of(name) / "main.fx", [*words.split()]) for name, (words, _) in APPLICATIONS.items()}
+    compare_modes(programs, options.rounds, options.write)
+    if not options.only_modes:
+        compare_with_peers(sizes, options)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ GENERATORS = {
 }
 # Their lengths have no common factor, so each generator meets each way.
 USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "effects", "general"]
-USUAL_WAYS = [*WAYS][1:] + ["in_parts", "misled", "called"]
+USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called"]
 BATCH = 25
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 

@@ -8,22 +8,12 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+from bench.applications import APPLICATIONS, folder_of
 from bench.long_program import long_program
-from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, table
+from bench.measuring import FXJIT, machine, measure, prepare, publish, table
 
-# The arguments of each, and of its twin.
-APPLICATIONS = {
-    "chess": ("perft 5", "5"),
-    "solver": ("bench 150", "bench 150"),
-    "compressor": ("bench 10000", "bench 10000"),
-    "language": ("bench 600", "bench 600"),
-}
 COLD_LINES = 2000
 SETTLING_RUNS = 5
-
-
-def folder_of(name: str) -> Path:
-    return ROOT / "bench/applications" / name
 
 
 def with_cold_lines(name: str, scratch: Path) -> Path:

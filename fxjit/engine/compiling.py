@@ -16,7 +16,6 @@ from fxjit.core.stages import stage
 from fxjit.core.store import STORE, digest
 from fxjit.core.system import usable_cores
 from fxjit.engine import llvm, tuning
-from fxjit.specialize.analysis.heat import is_large
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir.guesses import Doubt, Guess
 from fxjit.specialize.ir.nodes import MemberKinds
@@ -107,7 +106,7 @@ def compile_program(
             modules = [Module(writer.whole(), True)]
         elif target.is_profiling:
             modules = [Module(writer.program(target.level > 0) + ANCHOR, True)]
-        elif target.tier is Tier.QUICK and is_large(routines.graph.flats.size):
+        elif target.tier is Tier.QUICK and routines.graph.heat.is_large:
             *texts, new_layer = writer.layered()
             modules = [Module(text, False) for text in texts]
         else:

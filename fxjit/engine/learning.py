@@ -6,6 +6,7 @@ from dataclasses import replace
 from fxjit.codegen.numbering import CountedGuard, Numbering
 from fxjit.core.literals import Shape
 from fxjit.core.nodes import Program
+from fxjit.core.store import STORE
 from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, Code, Text
 from fxjit.engine.compiling import Compiled, Groundwork, compile_program, runtime
 from fxjit.engine.pickling import Pickler
@@ -91,7 +92,8 @@ class Learner:
             self.profile, self._doubts_when_held_back = replace(self.profile, doubts=self._doubts_when_held_back), None
         compiled = compile_program(self.program, self.profile, target, self._groundwork, threads)
         self._compiled_from, self.marked = self.profile, compiled.marked
-        saved = self._pickler.dumps((self.profile, self.numbering, self.marked, self._doubts_when_held_back))
+        state = self.profile, self.numbering, self.marked, self._doubts_when_held_back
+        saved = self._pickler.dumps(state) if STORE.may_write else b""
         native, size = runtime(target.is_checking, target.is_profiling), self._groundwork.size()
         layouts = {name: native.layouts[name] for name in SHARED_STRUCTS}
         stage = QUICK if is_quick else PARTIAL if compiled.is_partial else WHOLE

@@ -114,6 +114,8 @@ class _Job:
 
 def object_files(modules: Sequence[tuple[str, int]], cpu: str | None = None, threads: int = 1) -> list[bytes]:
     """Each module has its level. A `cpu` of None is this one, and "" the baseline of its architecture."""
+    if not modules:
+        return []
     with _tuned(), ExitStack() as owned:
         jobs = [_Job(text, level, cpu, owned) for text, level in modules]
         threads = max(1, min(threads, len(jobs), address_space_left() // ADDRESS_SPACE_PER_THREAD))

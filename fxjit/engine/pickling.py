@@ -6,6 +6,8 @@ A node, a place or a source is pickled as its number in one walk over the progra
 
 import io
 import pickle
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from fxjit.core import nodes as core
@@ -17,35 +19,51 @@ _REFERRED_TO = (core.Function, core.Global, core.Cases, core.Join, Place, Positi
 
 class Pickler:
     def __init__(self, program: core.Program) -> None:
-        roots: list[core.Expression] = [*program.steps, *[core.Read(each, None) for each in program.library]]
-        roots += [core.Read(each, None) for each in program.user_operators.definitions.values()]
-        roots += [core.Read(each, None) for each in program.library_operators.definitions.values()]
+        self._program = program
+
+    @cached_property
+    def _from_steps(self) -> list[object]:
+        library = self._program.library
+        return [*library, *filter(None, [each.function for each in library]), *self._reached(self._program.steps)]
+
+    @cached_property
+    def _from_library(self) -> list[object]:
+        """The compiler's own calls may reach library code that the program does not. These have negative numbers."""
+        program = self._program
+        operators = [*program.user_operators.definitions.values(), *program.library_operators.definitions.values()]
+        return self._reached([core.Read(each, None) for each in (*program.library, *operators)])
+
+    def _reached(self, roots: Iterable[core.Expression]) -> list[object]:
         found: list[object] = []
-        for node in reachable(program, roots):
+        for node in reachable(self._program, roots):
             if isinstance(node, _REFERRED_TO):
                 found.append(node)
             if place := getattr(node, "place", None):
                 found += [place, place.position, place.source]
-        self._objects = found
+        return found
 
     def dumps(self, data: object) -> bytes:
-        numbers = {each: number for number, each in enumerate(self._objects)}
+        numbers = {each: number for number, each in enumerate(self._from_steps)}
+
+        def number_of(each: object) -> int | None:
+            """A position that no node has can go as it is."""
+            if not isinstance(each, _REFERRED_TO):
+                return None
+            return (
+                numbers.get(each) if each in numbers or isinstance(each, Position) else ~self._from_library.index(each)
+            )
 
         class Writer(pickle.Pickler):
-            def persistent_id(self, each: object) -> int | None:
-                """A position that no node has is that of a watched guard, and can go as it is."""
-                if isinstance(each, Position):
-                    return numbers.get(each)
-                return numbers[each] if isinstance(each, _REFERRED_TO) else None
+            persistent_id = staticmethod(number_of)
 
         Writer(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(data)
         return stream.getvalue()
 
     def loads(self, pickled: bytes) -> Any:
-        objects = self._objects
+        def object_at(number: int) -> object:
+            return self._from_steps[number] if number >= 0 else self._from_library[~number]
 
         class Reader(pickle.Unpickler):
-            def persistent_load(self, number: int) -> object:
-                return objects[number]
+            persistent_load = staticmethod(object_at)
 
         return Reader(io.BytesIO(pickled)).load()

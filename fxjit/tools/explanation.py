@@ -13,6 +13,7 @@ from fxjit.specialize.reports.signatures import signatures
 MOST_IN_SUMMARY = 7
 MOST_OF_A_KIND = 3
 MOST_SIGNATURES = 4
+LEAST_SHARE = 200  # Of the work in a training run, for a function to be listed.
 WORST_KINDS = {"copy", "dispatch", "boxed", "generic"}
 NOTHING_BAD = "No compiled function boxes a value, dispatches at run time or copies to update."
 
@@ -30,12 +31,17 @@ def explanation(routines: Routines, lists_unused: bool = True) -> str:
     owners = owners_of_places(program)
     for place, text in sorted(_briefly(found, owners) + loops, key=lambda remark: remark[0].offset):
         lines.setdefault(owners[place], []).append(f"{place}: {text}")
-    sections = [
-        "\n  ".join([f"{function.name}  {function.place}", *dict.fromkeys(own)])
-        for function, own in lines.items()
-        if own
-    ]
-    return "\n\n".join([_summary(found), *sections]) + "\n"
+    heat, shown = routines.graph.heat, [function for function, own in lines.items() if own]
+    if heat.profile.is_watched:
+        work = Counter({function: heat.profile.calls.get(function, 0) for function in shown})
+        for position, owner in {place.position: owner for place, owner in owners.items()}.items():
+            work[owner] += heat.profile.work.get(position, 0)
+        hot = [each for each, _ in work.most_common() if each in signed and work[each] * LEAST_SHARE >= work.total()]
+        shown, others = hot, [f"{len(shown) - len(hot)} more functions did little or nothing in that run."]
+    else:
+        others = []
+    sections = ["\n  ".join([f"{each.name}  {each.place}", *dict.fromkeys(lines[each])]) for each in shown]
+    return "\n\n".join([_summary(found), *sections, *others]) + "\n"
 
 
 def _summary(found: list[Finding]) -> str:
@@ -43,7 +49,11 @@ def _summary(found: list[Finding]) -> str:
     kinds, seen = Counter[str](), set()
     for each in found:
         line = each.place.source, each.place.line, each.kind
-        if each.nesting and line not in seen and (each.kind == "copy" or kinds[each.kind] < MOST_OF_A_KIND):
+        if (
+            (each.nesting if each.times is None else each.times)
+            and line not in seen
+            and (each.kind == "copy" or kinds[each.kind] < MOST_OF_A_KIND)
+        ):
             seen.add(line)
             kinds[each.kind] += 1
             ranked.append(f"{len(ranked) + 1}. {each.place}: {each.text}")

@@ -95,6 +95,8 @@ def run_whole(program: Program, settings: Settings) -> int:
     if exit_code != START_AGAIN:
         forget_journal(session)
         forget_files(session)
+        if libc.getenv(b"FXJIT_COUNT_FAILURES"):
+            libc.dprintf(STDERR, b"fxjit: note: guesses failed %ld times\n", session.watch.failure_count)
     return exit_code
 
 

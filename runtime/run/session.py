@@ -45,6 +45,7 @@ class Watch(Struct):
     lost: int
     losing_since: int
     looks: int
+    failure_count: int
     sighting_count: Annotated[Array[int], 1]
     slots: Annotated[Array[I32], 2 << SIGHTING_BITS]
     sightings: Annotated[Array[int], size_of(Sighting) // 8 << SIGHTING_BITS]

@@ -116,6 +116,7 @@ def note_failed_guard(run: Run, number: int) -> None:
         run.failed_guard = number
     watch = run.session.watch
     run.blamed_guard, run.blame_left = number, LONGEST_BLAME
+    watch.failure_count += 1
     if sighting_at(watch, sighted(watch, FAILURES, number)).count == watch.most_failures:
         watch.is_urgent = 1
     burn_fuel(run, UNITS_PER_LOOK if watch.is_urgent else FAILURE_UNITS)

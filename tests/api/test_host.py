@@ -135,8 +135,8 @@ def test_global_functions_go_in_at_any_depth():
 def test_ctrl_c_while_llvm_optimises():
     process = host("""
         import gc
-        from llvmlite.binding import ModulePassManager
-        real = ModulePassManager.run
+        from fxjit.engine.llvm import _Job
+        real = _Job.optimise
         def interrupted(*arguments):
             real(*arguments)
             raise KeyboardInterrupt
@@ -147,10 +147,10 @@ def test_ctrl_c_while_llvm_optimises():
                 error = caught  # A cycle, through the traceback.
                 return type(error).__name__
         program = fxjit.compile("f: ?(x){x+1}")
-        ModulePassManager.run = interrupted
+        _Job.optimise = interrupted
         print(attempt())
         gc.collect()
-        ModulePassManager.run = real
+        _Job.optimise = real
         cycle = [program, program.f(1)]
         print(cycle[1])
         cycle.append(cycle)

@@ -58,9 +58,13 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
 def test_a_profile_is_of_what_was_learnt(tmp_path):
     script, env = tmp_path / "long.fx", {"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: "5"}
     script.write_text(PROGRAMS["past 32 bits"])
-    assert "32 bits" in command("profile", "--json", script, env=env).err
-    command(script, env=env)
+    never = env | {PATIENCE_VARIABLE: "0"}
+    assert "32 bits" in command("profile", "--json", script, env=never).err
     assert "32 bits" not in command("profile", "--json", script, env=env).err
+    command(script, env=env)
+    assert "32 bits" not in command("profile", "--json", script, env=never).err
+    assert command("--timings", script, env=never).code == 0
+    assert "32 bits" not in command("profile", "--json", script, env=never).err
 
 
 def test_a_number_among_objects_stops_failing_the_test_for_a_pointer(tmp_path):
@@ -74,7 +78,7 @@ def test_a_number_among_objects_stops_failing_the_test_for_a_pointer(tmp_path):
     )
 
     def most_failures():
-        report = json.loads(command("profile", "--json", script, env=env).err)
+        report = json.loads(command("profile", "--json", script, env=env | {PATIENCE_VARIABLE: "0"}).err)
         return max([each["failures"] for each in report["generic"]], default=0)
 
     assert most_failures() == 1000

@@ -41,7 +41,7 @@ class CallGraph:
         self.program = program
         self.steps = set(program.steps)
         self.flats: Flats = earlier.flats if earlier else Flats(program)
-        self.heat = Heat(profile, lambda: self.flats.size)
+        self.heat = Heat(profile, self.flats.size)
         self.flats.begin(self.heat, is_hasty)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()

@@ -1,10 +1,11 @@
 """What a profile makes worth specialising.
 
 A large program is compiled only in part: what is hot, and what that has been seen to call. A small one is compiled
-whole, since that costs less than to come back for each phase of its run. So is one of which nothing is known.
+whole, since that costs less than to come back for each phase of its run. So is one of which nothing is known,
+but if that is large it gets few clones and little inlining, since no call is known to be worth more.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
@@ -28,9 +29,10 @@ def is_large(size: int) -> bool:
 
 
 class Heat:
-    def __init__(self, profile: Profile, size: Callable[[], int]) -> None:
+    def __init__(self, profile: Profile, size: int) -> None:
         self.profile = profile
-        self.is_partial = profile.is_watched and is_large(size())
+        self.is_large = is_large(size)
+        self.is_partial = profile.is_watched and self.is_large
         self._work = dict(profile.work)
         self._hottest = sum(profile.work.values()) // HOTTEST_SHARE
         self._hot = set(profile.hot)
@@ -58,7 +60,7 @@ class Heat:
         return key in self._hot
 
     def is_among_hottest(self, place: Place | None) -> bool:
-        return not self.is_partial or self.work_at(place) >= self._hottest
+        return self.work_at(place) >= self._hottest if self.is_partial else not self.is_large
 
     def is_brief(self, place: Place, function: Hashable) -> bool:
         """Whether the library has had little to do there, in each call of the function that it is in."""

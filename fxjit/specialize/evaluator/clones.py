@@ -69,7 +69,11 @@ class Clone:
 class Clones:
     def __init__(self, graph: CallGraph, target: Target, specialise: Callable[["Clones", Clone], None]) -> None:
         profile = graph.heat.profile
-        self.doubts = graph.heat.doubts() if profile.is_watched else profile.doubts | expected_errors(graph)
+        self.doubts = (
+            graph.heat.doubts()
+            if profile.is_watched or graph.heat.is_large
+            else profile.doubts | expected_errors(graph)
+        )
         self.expects_some_errors = any(each.guess is Guess.ERRORS for each in self.doubts)
         self.graph = graph
         self.inlines_named = target.level > 0
@@ -136,7 +140,7 @@ class Clones:
         family = function, tuple(types.functions_in(arguments))
         if caller and caller.family == family:
             return caller
-        members, key = self._families.setdefault(family, {}), types.skeleton(arguments, self.graph.heat.is_partial)
+        members, key = self._families.setdefault(family, {}), types.skeleton(arguments, self.graph.heat.is_large)
         if key not in members and len(members) >= MAX_SKELETONS:
             key = None
         if key not in members:

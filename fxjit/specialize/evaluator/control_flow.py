@@ -311,7 +311,7 @@ class Flow(Builder):
 
     def _pass(self, callee: Clone, arguments: Group) -> list[Operand]:
         while True:
-            if self.clones.graph.heat.is_partial and callee is not self.clone:
+            if self.clones.graph.heat.is_large and callee is not self.clone:
                 self._agree_on_objects(callee, arguments, callee.parameters)
             passed = as_wished(self, self.look(arguments), callee.wished_parameters)
             assert isinstance(passed, Group)

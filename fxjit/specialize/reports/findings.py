@@ -1,11 +1,14 @@
 """What may be slow in the finished routines, for `fxjit explain`, and how much each finding is likely to matter."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.walk import children, descendants, users_functions
+from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.flat import Choice, successors
 from fxjit.specialize.analysis.flats import MAX_POINTS
 from fxjit.specialize.evaluator.clones import Clone
 from fxjit.specialize.evaluator.routines import Routines, calling_places
@@ -31,11 +34,12 @@ ALLOCATIONS = {
 
 
 class Finding(NamedTuple):
-    """`nesting` is how many loops and recursions it is within."""
+    """`nesting` is how many loops and recursions it is within, and `times` how often a profile says that it runs."""
 
     place: Place
     text: str
     nesting: int
+    times: int | None = None
 
     @property
     def kind(self) -> str:
@@ -43,7 +47,7 @@ class Finding(NamedTuple):
 
     @property
     def rank(self) -> float:
-        return WEIGHTS[self.kind] * 2.0**self.nesting
+        return WEIGHTS[self.kind] * (2.0**self.nesting if self.times is None else self.times)
 
 
 def findings(routines: Routines) -> list[Finding]:
@@ -58,8 +62,26 @@ def findings(routines: Routines) -> list[Finding]:
     for function, flat in ((each, routines.graph.flats[each]) for each in routines.graph.functions):
         if function.place and function.parameters and len(flat.points) > MAX_POINTS:
             found.append(Finding(function.place, "generic: this function is too long to be specialised", 1))
+    if routines.graph.heat.profile.is_watched:
+        times = _times_run(routines.graph)
+        found = [each._replace(times=times.get(each.place, 0)) for each in found]
     best = {(each.place, each.kind): each for each in sorted(found, key=lambda each: each.rank)}
     return sorted(best.values(), key=lambda each: (-each.rank, each.place.source.name, each.place.offset))
+
+
+def _times_run(graph: CallGraph) -> dict[Place, int]:
+    """An expression runs as often as its clause is taken, or else as its function is called."""
+    profile, lifting, times = graph.heat.profile, graph.flats.lifting, Counter[Place]()
+    for function in (each for each in graph.functions if each.place):
+        flat = graph.flats[function]
+        counts = {flat.start: profile.calls.get(lifting.nearest_key(function), 0)}
+        for point in flat.points:
+            for holds, successor in zip((True, False), successors(point), strict=False):
+                arm = point.arm(holds) if isinstance(point, Choice) else None
+                counts[successor] = min(counts[point], profile.arms.get(arm, 0)) if arm else counts[point]
+            if point.place:
+                times[point.place] = max(times[point.place], counts[point])
+    return times
 
 
 def _nesting(clones: list[Clone]) -> dict[Clone, int]:
