@@ -1,4 +1,4 @@
-"""The programs of bench/programs, side by side with their twins in C, Lua and JavaScript, and in fxjit's other modes."""
+"""The programs of bench/programs, beside their twins in C, Lua and JavaScript, and in fxjit's other modes."""
 
 import argparse
 import json

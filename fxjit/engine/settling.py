@@ -14,6 +14,8 @@ from fxjit.engine.watch import LEAST_LOSS
 from fxjit.specialize.analysis.heat import is_large, size_of
 from fxjit.specialize.profile import Profile
 
+TRAINED_FOR_WORK = 1_000_000_000  # People train on a small input, for runs of some seconds.
+
 
 class Settling(Tiering):
     """`seconds` is the time of the last run. Nothing is written to the cache."""
@@ -71,7 +73,7 @@ class Training(Settling):
         if self.code.stage == QUICK or self._has_lost(LEAST_LOSS):
             with self._client.compiling():
                 learner.learns_from([*self._notes.periods, self._take_period(has_finished=True)])
-        return learner.profile, exit_code
+        return learner.profile.thorough(TRAINED_FOR_WORK), exit_code
 
     def learnt(self) -> Profile:
         return Profile()

@@ -157,7 +157,7 @@ class Tiering:
         )
 
     def _advise(self, question: int) -> int:
-        constants, session = self.code.constants, self._process.session
+        constants, session, asked_at = self.code.constants, self._process.session, time.perf_counter()
         if question == constants["HAS_FINISHED"]:
             return self._on_finishing()
         is_losing = question == constants["IS_LOSING"]
@@ -172,7 +172,9 @@ class Tiering:
             self._improve(may_start_again=bool(session["keeps_journal"]))
         elif is_losing and self._process.watch["patience"]:
             return constants["GO_ON"]
-        if better := self._take_outcome():
+        better = self._take_outcome()
+        self._started += time.perf_counter() - asked_at
+        if better:
             return self._go_over(*better, is_in_a_hurry=not is_losing)
         self._set_terms()
         if question == constants["HAS_RUN_OUT"] and session["journal_size"]:

@@ -77,10 +77,13 @@ class Profile:
     def doubting(self, doubts: Iterable[Doubt]) -> "Profile":
         return replace(self, doubts=self.doubts.union(doubts))
 
-    def thorough(self) -> "Profile":
-        """For code that is to last: all that has had enough work is hot, however small its share."""
-        hot = self.hot.union(_at_least(self.work, HOT_WORK), _at_least(self.calls, HOT_WORK))
-        return replace(self, hot=hot, often_called=self.often_called | most_called(self.calls, 0))
+    def thorough(self, least_total: int = 0) -> "Profile":
+        """For code that is to last: all that has had enough work is hot, however small its share. A short run may
+        stand for one of `least_total` work."""
+        scale = max(1, least_total // max(1, sum(self.work.values())))
+        hot = self.hot.union(_at_least(self.work, HOT_WORK // scale), _at_least(self.calls, HOT_WORK // scale))
+        often_called = self.often_called.union(_at_least(self.calls, max(2, HOT_CALLS // scale)))
+        return replace(self, hot=hot, often_called=often_called)
 
     def frequent_errors(self) -> set[Position]:
         return _at_least(self.errors, FREQUENT_ERRORS)

@@ -63,8 +63,8 @@ def findings(routines: Routines) -> list[Finding]:
         if function.place and function.parameters and len(flat.points) > MAX_POINTS:
             found.append(Finding(function.place, "generic: this function is too long to be specialised", 1))
     if routines.graph.heat.profile.is_watched:
-        times = _times_run(routines.graph)
-        found = [each._replace(times=times.get(each.place, 0)) for each in found]
+        times = _times_run(routines.graph)  # An error that came often has no guard, and one that did not costs nothing.
+        found = [each._replace(times=times.get(each.place, 0)) for each in found if each.kind != "error"]
     best = {(each.place, each.kind): each for each in sorted(found, key=lambda each: each.rank)}
     return sorted(best.values(), key=lambda each: (-each.rank, each.place.source.name, each.place.offset))
 
