@@ -134,10 +134,11 @@ class CachedProgram:
         executable = _loaded(library, variant) if library else None
         *fields, text = vars(code).values()
         machine_code = (library, []) if executable else (None, objects)
+        executable = executable or load_objects(objects)  # What does not load is not kept.
         STORE.write(
             self._code_key(variant), marshal.dumps((fields, (text.source, text.imports, text.places), *machine_code))
         )
-        return executable or load_objects(objects)
+        return executable
 
     def notes(self, code: Code) -> Notes:
         entry = STORE.read(self._notes_key(code))

@@ -98,7 +98,7 @@ def compile_program(
     """With 0 `threads`, LLVM may use every core."""
     base, groundwork = base_object(program, target) if target.has_base else None, groundwork or Groundwork()
     layer, quick_code = groundwork.quick_code if groundwork.quick_code and profile.is_watched else (None, None)
-    target = target._replace(has_base=base is not None, has_quick_code=layer is not None)
+    target = target._replace(has_base=base is not None, in_quick_code=layer.routines if layer else ())
     routines = specialise(program, profile, target, groundwork.routines)
     with stage(WRITING):
         writer, new_layer = writer_for(routines, groundwork.numbering, layer), None

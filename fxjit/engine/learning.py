@@ -8,7 +8,7 @@ from fxjit.core.literals import Shape
 from fxjit.core.nodes import Program
 from fxjit.core.store import STORE
 from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, Code, Text
-from fxjit.engine.compiling import Compiled, Groundwork, compile_program, runtime
+from fxjit.engine.compiling import Groundwork, compile_program, runtime
 from fxjit.engine.pickling import Pickler
 from fxjit.engine.sightings import Sightings
 from fxjit.engine.watch import Period
@@ -81,7 +81,7 @@ class Learner:
     def _has_news(self) -> bool:
         return self.profile.outline() != self._compiled_from.outline()
 
-    def compile(self, is_quick: bool = False, takes_over: bool = False, threads: int = 0) -> tuple[Code, Compiled]:
+    def compile(self, is_quick: bool = False, takes_over: bool = False, threads: int = 0) -> tuple[Code, list[bytes]]:
         """With `takes_over`, for a run that cannot start again."""
         target = self._target._replace(marked=self.marked if takes_over else None)
         if is_quick:
@@ -98,4 +98,4 @@ class Learner:
         layouts = {name: native.layouts[name] for name in SHARED_STRUCTS}
         stage = QUICK if is_quick else PARTIAL if compiled.is_partial else WHOLE
         code = Code(stage, size, not is_large(size), layouts, native.constants, saved, self._text)
-        return code, compiled
+        return code, compiled.objects

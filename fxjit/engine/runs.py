@@ -25,6 +25,7 @@ SYMBOLS = (
     "fx_close",
     "fx_forget",
 )
+LARGE_BLOCK = 16 << 20
 _INT = ctypes.c_int64
 
 
@@ -94,6 +95,9 @@ class Runs:
         standard_input = ctypes.addressof(_standard_input(runtime.layouts["Input"][""]))
         self._session = Struct(runtime.layouts["Session"], input=standard_input, shares_globals=shares_globals)
         self._session.update(cell=cell.address, watch=watch.address)
+        # Once it has freed so large a block, malloc stops handing small ones straight back to the system. The command
+        # tells it that, but a library has no business with its host's settings.
+        bytes(LARGE_BLOCK)
         self._open: set[int] = set()
         # Unlike `__del__`, this keeps the module's code in memory until it has been called.
         weakref.finalize(self, _close_all, module, self._session, self._open).atexit = False

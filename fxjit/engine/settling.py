@@ -1,16 +1,17 @@
 """Runs a program until it has the code that a warm run would use, for the tools that measure that or look into it.
 
 The run waits for the compiler, and always starts again in new code. So the last run is all in one module, and the
-journal sees to it that the program's effects happen once.
+journal sees to it that the program's effects happen once. Nothing is written to the cache.
 """
 
 import time
 
 from fxjit.engine.cache import QUICK, Code
-from fxjit.engine.compiling import Compiled
+from fxjit.engine.learning import Learner
 from fxjit.engine.loading import Executable, load_objects
-from fxjit.engine.tiering import Tiering
-from fxjit.engine.watch import LEAST_LOSS
+from fxjit.engine.optimiser import Improvement
+from fxjit.engine.tiering import LEAST_NOTED_LOSS, Tiering
+from fxjit.engine.watch import FOR_EVER, LEAST_LOSS
 from fxjit.specialize.analysis.heat import is_large, size_of
 from fxjit.specialize.profile import Profile
 
@@ -18,9 +19,14 @@ TRAINED_FOR_WORK = 1_000_000_000  # People train on a small input, for runs of s
 
 
 class Settling(Tiering):
-    """`seconds` is the time of the last run. Nothing is written to the cache."""
+    """`seconds` is the time of the last run."""
 
     seconds = 0.0
+
+    @property
+    def learner(self) -> Learner:
+        assert self._optimiser.learner
+        return self._optimiser.learner
 
     def start_settled(self) -> None:
         """A small program needs no profile to be compiled."""
@@ -34,49 +40,49 @@ class Settling(Tiering):
     def _keeps_journal(self, code: Code) -> bool:
         return True
 
-    def _may_work_beside(self) -> bool:
+    def _started_beside(self, may_start_again: bool) -> bool:
         return False
 
     def _advise(self, question: int) -> int:
-        if not self._process.session["keeps_journal"]:
-            self._is_spent = True
-            self._set_terms()
-            return self.code.constants["GO_ON"]
-        return super()._advise(question)
+        if self._process.session["keeps_journal"]:
+            return super()._advise(question)
+        self._process.watch.update(patience=FOR_EVER, most_failures=0)
+        return self.code.constants["GO_ON"]
+
+    def _has_more_to_learn(self) -> bool:
+        return self.code.stage == QUICK or self._has_lost(LEAST_LOSS, LEAST_NOTED_LOSS)
 
     def _on_finishing(self) -> int:
-        if self.code.stage == QUICK or self._has_lost(LEAST_LOSS):
+        if self._has_more_to_learn():
             self._notes.periods.append(self._take_period(has_finished=True))
-            self._improve(may_start_again=True)
-            if better := self._take_outcome():
-                return self._start_again(*better[:2])
+            self._optimiser.improve(self.code, self._periods(), may_start_again=True)
+            if better := self._better_code():
+                return self._go_over(*better, may_wait=False)
         return super()._on_finishing()
 
-    def _go_over(self, code: Code, executable: Executable, can_take_over: bool, is_in_a_hurry: bool) -> int:
-        return self._start_again(code, executable)
+    def _go_over(self, better: Improvement, executable: Executable, may_wait: bool) -> int:
+        return self._start_again(better.code, executable)
 
     def _keep_notes(self) -> None:
         pass
 
-    def _installed(self, code: Code, compiled: Compiled) -> Executable:
-        return load_objects(compiled.objects)
+    def _installed(self, new: Improvement) -> Executable:
+        return load_objects(new.objects)
 
 
 class Training(Settling):
-    """It starts in quick code whatever its size, to see what is hot, and the last run has no need of new code."""
+    """It starts in quick code whatever its size, to see what is hot, and its last run has no need of new code."""
 
     def profile(self, arguments: list[bytes]) -> tuple[Profile, int]:
         """With the exit code."""
-        self._switch_after = None
-        self.start(may_start_quickly=True, is_afresh=True)
-        exit_code, learner = self.run(arguments), self._learner()
-        if self.code.stage == QUICK or self._has_lost(LEAST_LOSS):
-            with self._client.compiling():
-                learner.learns_from([*self._notes.periods, self._take_period(has_finished=True)])
-        return learner.profile.thorough(TRAINED_FOR_WORK), exit_code
-
-    def learnt(self) -> Profile:
-        return Profile()
+        first = self._optimiser.first_code(is_quick=True, profile=None)
+        self.code, self._executable = first.code, self._installed(first)
+        exit_code = self.run(arguments)
+        if self._has_more_to_learn():
+            self._notes.periods.append(self._take_period(has_finished=True))
+        with self._client.compiling():
+            self.learner.learns_from(self._notes.periods)
+        return self.learner.profile.thorough(TRAINED_FOR_WORK), exit_code
 
     def _on_finishing(self) -> int:
         return self.code.constants["GO_ON"]

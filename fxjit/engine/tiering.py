@@ -6,59 +6,36 @@
                 └───────┘
 
 New code takes over in mid-run if it marks objects as the old code does. Otherwise the run starts again in it, from its
-journal. With a core to spare the compiler works on another thread, which only computes. Linking and caching are left to
-this one, so a run that ends first exits at once, and leaves neither a process nor half a file behind.
-
-A cached run goes through here, so the compiler is imported only where it is needed.
+journal. A cached run goes through here, and so imports nothing of the compiler.
 """
 
 from __future__ import annotations
 
-import gc
-import os
 import time
 
-from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE, Limits, count_in
+from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, Limits, count_in
 from fxjit.core.system import usable_cores
-from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, CachedProgram, Code, Notes, Text, Variant
+from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, Code, Notes
 from fxjit.engine.loading import Executable
+from fxjit.engine.optimiser import QUICK_CODE, Improvement, Optimiser
 from fxjit.engine.process import Process
-from fxjit.engine.watch import FOR_EVER, LEAST_LOSS, NANOSECONDS_PER_UNIT, PATIENCE, TOLERANCE
+from fxjit.engine.watch import FOR_EVER, LEAST_LOSS, NANOSECONDS_PER_UNIT, PATIENCE, TOLERANCE, Period
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from contextlib import AbstractContextManager
-    from threading import Thread
-    from typing import Protocol
+    from fxjit.engine.optimiser import Client
 
-    from fxjit.core.nodes import Program
-    from fxjit.engine.compiling import Compiled
-    from fxjit.engine.learning import Learner
-    from fxjit.engine.watch import Period
-    from fxjit.specialize.profile import Profile
-    from fxjit.specialize.target import Target
-
-    class Client(Protocol):
-        """Whoever has the program run. `compiling` is entered around all work of the compiler's."""
-
-        cached: CachedProgram
-        variant: Variant
-        uses_cache: bool
-
-        def program(self, text: Text) -> Program: ...
-        def target(self, program: Program) -> Target: ...
-        def compiling(self) -> AbstractContextManager[None]: ...
-
-
-QUICK_CODE = Variant(None)
-PATIENCE_PER_EXPRESSION = 1000  # A run loses about a tenth of what compiling would take, before it asks for that.
+# A run loses about a tenth of what compiling would take before it asks for that, up to a size of program beyond which
+# the hot part is unlikely to grow.
+PATIENCE_PER_EXPRESSION = 1000
 LARGEST_HOT_PART = 2500
-LEAST_NOTED_LOSS = 250_000
 MOST_FORCED_ROUNDS = 6
+
+LEAST_NOTED_LOSS = 250_000
+MOST_NOTED_PERIODS = 40
 # The next run waits for the compiler if this one has lost such a share of its time, or all of them so much patience.
 GREAT_LOSS = 0.2
 WAITING_PATIENCE = 4
-MOST_NOTED_PERIODS = 40
 
 
 class Tiering:
@@ -69,53 +46,34 @@ class Tiering:
     def __init__(self, client: Client, limits: Limits) -> None:
         self._client, self._cached, self._limits = client, client.cached, limits
         self._switch_after, self._most_failures = count_in(SWITCH_VARIABLE), count_in(PATIENCE_VARIABLE)
-        self._known_learner: Learner | None = None
+        self._optimiser = Optimiser(client, min(limits.threads or usable_cores(), usable_cores()))
         self._notes = Notes([])
-        self._thread: Thread | None = None
-        self._outcome: tuple[Code, Compiled, bool] | BaseException | None = None  # Also whether it can take over.
         self._waiting: tuple[Code, Executable] | None = None  # Code that the run has yet to start again in.
-        self._has_changed_over = self._is_spent = False
+        self._has_changed_over = False
         self._rounds, self._started = 0, 0.0
 
     def start(self, may_start_quickly: bool, is_afresh: bool = False) -> Executable:
         """Finds or compiles the code to begin with. `is_afresh` takes only the profile from the cache."""
         client, cached = self._client, self._cached
         may_start_quickly = may_start_quickly if self._switch_after is None else self._switch_after > 0
-        reads_code = client.uses_cache and not is_afresh
-        found = cached.load(client.variant) if reads_code else None
-        found = found or (cached.load(QUICK_CODE) if reads_code and may_start_quickly else None)
-        if found:
+        variants = [client.variant, *[QUICK_CODE] * may_start_quickly] if client.uses_cache and not is_afresh else []
+        if found := next(filter(None, map(cached.load, variants)), None):
             (self.code, self._executable), self._notes = found, cached.notes(found[0])
             if self._notes.is_due:
                 self._catch_up()
-            return self._executable
-        learner = self._known_learner = self._new_learner(cached.text, b"")
-        learner.profile = self.learnt() if not reads_code or client.variant.has_lines else learner.profile
-        with client.compiling():
-            code, compiled = learner.compile(may_start_quickly and not learner.profile.is_watched, False, self._threads)
-        self.code, self._executable = code, self._installed(code, compiled)
+        else:
+            takes_profile = client.uses_cache and (is_afresh or client.variant.has_lines)
+            first = self._optimiser.first_code(may_start_quickly, self._optimiser.learnt() if takes_profile else None)
+            self.code, self._executable = first.code, self._installed(first)
         return self._executable
 
     def _catch_up(self) -> None:
-        """An earlier run has ended before it had the code that it asked for."""
-        self._improve(may_start_again=True)
-        if better := self._take_outcome():
-            self.code, self._executable, _ = better
+        """Earlier runs have ended without the code that they needed."""
+        self._optimiser.improve(self.code, self._periods(), may_start_again=True)
+        if better := self._better_code():
+            self.code, self._executable = better[0].code, better[1]
         else:
             self._cached.keep_notes(self.code, self._notes)
-
-    def learnt(self) -> Profile:
-        """What plain runs have left in the cache, for today's text."""
-        from fxjit.specialize.profile import NO_PROFILE
-
-        cached, level = self._cached, self._client.variant.level
-        code = (cached.code(Variant(level)) or cached.code(QUICK_CODE)) if self._client.uses_cache else None
-        if code is None:
-            return NO_PROFILE
-        learner, notes = self._new_learner(code.text, code.saved), cached.notes(code)
-        with self._client.compiling():
-            learner.learns_from(notes.periods if notes.is_due else [])
-            return learner.profile_for(self._client.program(cached.text))
 
     def run(self, arguments: list[bytes]) -> int:
         """Gives the exit code."""
@@ -139,50 +97,41 @@ class Tiering:
         return code.stage != WHOLE
 
     def _patience(self) -> int:
-        """It grows with what compiling would cost, which is more in a process that has to start that from nothing."""
-        is_afresh = self.code.stage == PARTIAL and not self._known_learner
+        """It grows with what compiling would cost, which is more in a process that has no components to keep."""
+        is_afresh = self.code.stage == PARTIAL and not self._optimiser.learner
         patience = PATIENCE + PATIENCE_PER_EXPRESSION * min(self.code.size, LARGEST_HOT_PART)
         return patience << min(2 * self._notes.in_vain + 2 * is_afresh, 30)
 
     def _set_terms(self) -> None:
-        code, is_quick = self.code, self.code.stage == QUICK
-        is_patient = self._is_spent or (self._most_failures == 0 and not is_quick)
+        code, is_quick, has_failed = self.code, self.code.stage == QUICK, self._optimiser.has_failed
+        is_patient = has_failed or (self._most_failures == 0 and not is_quick)
         self._process.watch.update(
             patience=FOR_EVER if is_patient else (is_quick and self._switch_after) or self._patience(),
             tolerance=0 if is_quick else TOLERANCE,
             most_failures=0 if is_patient or self._rounds > MOST_FORCED_ROUNDS else self._most_failures or 0,
             is_observing=code.stage != WHOLE,
-            heeds_clock=is_quick and code.is_small and not self._is_spent,
+            heeds_clock=is_quick and code.is_small and not has_failed,
             is_urgent=0,
         )
 
     def _advise(self, question: int) -> int:
-        constants, session, asked_at = self.code.constants, self._process.session, time.perf_counter()
+        """Any question but IS_LOSING is about a last chance to start again."""
+        constants, optimiser, asked_at = self.code.constants, self._optimiser, time.perf_counter()
+        is_losing, may_start_again = question == constants["IS_LOSING"], bool(self._process.session["keeps_journal"])
         if question == constants["HAS_FINISHED"]:
             return self._on_finishing()
-        is_losing = question == constants["IS_LOSING"]
         if self._waiting:
             return self._start_again(*self._waiting)
-        if question == constants["JOURNAL_IS_FULL"] and self.code.stage != QUICK and not self._thread:
-            return constants["GO_ON"]
-        if not self._thread:
-            self._notes.periods.append(self._take_period())
-            if is_losing and self._may_work_beside() and self._started_thread():
+        if not optimiser.was_started:
+            if question == constants["JOURNAL_IS_FULL"] and self.code.stage != QUICK:
                 return constants["GO_ON"]
-            self._improve(may_start_again=bool(session["keeps_journal"]))
-        elif is_losing and self._process.watch["patience"]:
-            return constants["GO_ON"]
-        better = self._take_outcome()
+            self._notes.periods.append(self._take_period())
+            if is_losing and self._started_beside(may_start_again):
+                return constants["GO_ON"]
+            optimiser.improve(self.code, self._periods(), may_start_again)
+        better = self._better_code()
         self._started += time.perf_counter() - asked_at
-        if better:
-            return self._go_over(*better, is_in_a_hurry=not is_losing)
-        self._set_terms()
-        if question == constants["HAS_RUN_OUT"] and session["journal_size"]:
-            session.update(keeps_journal=0)  # It may be the journal that took the memory.
-            return constants["START_AGAIN"]
-        # A loop that was under way may be one that the code which took over has fused with another.
-        is_left_behind = is_losing and self._has_changed_over and session["keeps_journal"]
-        return self._start_again_in_time(self.code, self._executable) if is_left_behind else constants["GO_ON"]
+        return self._go_over(*better, is_losing) if better else self._do_without(question)
 
     def _on_finishing(self) -> int:
         return self.code.constants["GO_ON"]
@@ -190,83 +139,70 @@ class Tiering:
     def _take_period(self, has_finished: bool = False, is_current: bool = True) -> Period:
         return self._process.watch.take_period(has_finished, is_current)
 
-    def _may_work_beside(self) -> bool:
-        is_forced = self._switch_after if self.code.stage == QUICK else self._most_failures
-        return not is_forced and self._threads > 1
+    def _periods(self) -> list[Period]:
+        """A program that is never to be compiled again must be compiled whole."""
+        return [] if self._most_failures == 0 else [*self._notes.periods]
 
-    @property
-    def _threads(self) -> int:
-        return min(self._limits.threads or usable_cores(), usable_cores())
-
-    def _started_thread(self) -> bool:
-        from threading import Thread
-
-        def work() -> None:
-            self._improve(may_start_again)
-            watch.update(patience=0, tolerance=0)
-
-        watch, may_start_again = self._process.watch, bool(self._process.session["keeps_journal"])
-        watch.update(patience=FOR_EVER)
-        try:
-            (thread := Thread(target=work, daemon=True)).start()
-        except RuntimeError:
+    def _started_beside(self, may_start_again: bool) -> bool:
+        """The run does not ask again until the optimiser has done."""
+        is_forced, watch = self._switch_after if self.code.stage == QUICK else self._most_failures, self._process.watch
+        if is_forced or self._optimiser.threads == 1:
             return False
-        self._thread = thread
-        return True
+        watch.update(patience=FOR_EVER, is_urgent=0)
+        return self._optimiser.start_improving(
+            self.code, self._periods(), may_start_again, lambda: watch.update(is_urgent=1)
+        )
 
-    def _improve(self, may_start_again: bool) -> None:
-        """Leaves its outcome, which is None if there is nothing to improve."""
-        self._outcome = None
-        try:
-            learner, is_quick = self._learner(), self.code.stage == QUICK
-            with self._client.compiling():
-                has_news = learner.learns_from([] if is_quick and self._most_failures == 0 else self._notes.periods)
-                if has_news or is_quick or (may_start_again and learner.is_held_back):
-                    marked = learner.marked
-                    code, compiled = learner.compile(False, not may_start_again, self._threads)
-                    self._outcome = code, compiled, self.code.stage == PARTIAL and compiled.marked == marked
-                    self._outcome = self._outcome if may_start_again else (code, compiled, True)
-                    gc.freeze()  # Or the collector would walk all that the compiler made.
-        except BaseException as failure:
-            self._outcome = failure
-
-    def _take_outcome(self) -> tuple[Code, Executable, bool] | None:
-        """If the compiler has failed, the program goes on as it is."""
-        if thread := self._thread:
-            from fxjit.core.progress import waiting
-
-            with waiting():
-                thread.join()
-        outcome, self._outcome, self._thread = self._outcome, None, None
-        if isinstance(outcome, BaseException):
-            if os.environ.get(VERIFYING_VARIABLE) or not isinstance(outcome, Exception):
-                raise outcome
-            self._is_spent = True
-        if not isinstance(outcome, tuple):
+    def _better_code(self) -> tuple[Improvement, Executable] | None:
+        if (better := self._optimiser.outcome()) is None:
             self._notes = Notes([], in_vain=self._notes.in_vain + 1)
             return None
-        code, compiled, can_take_over = outcome
-        executable = self._installed(code, compiled)
-        self._notes, self._rounds = Notes([], is_due=self._learner().is_held_back), self._rounds + 1
-        return code, executable, can_take_over
+        try:
+            executable = self._installed(better)
+        except Exception as failure:
+            self._optimiser.give_up(failure)
+            return None
+        is_held_back = self._optimiser.learner is not None and self._optimiser.learner.is_held_back
+        self._notes, self._rounds = Notes([], is_due=is_held_back), self._rounds + 1
+        return better, executable
 
-    def _go_over(self, code: Code, executable: Executable, can_take_over: bool, is_in_a_hurry: bool) -> int:
-        if is_in_a_hurry or self.code.stage == QUICK:
-            return self._start_again(code, executable)
-        if not can_take_over:
-            return self._start_again_in_time(code, executable)
+    def _installed(self, new: Improvement) -> Executable:
+        """The cache gets it, so the next run starts with it."""
+        from fxjit.core.stages import stage
+
+        with self._client.compiling(), stage("linking"):
+            variant = QUICK_CODE if new.code.stage == QUICK else self._client.variant
+            return self._cached.save(variant, new.code, new.objects)
+
+    def _go_over(self, better: Improvement, executable: Executable, may_wait: bool) -> int:
+        if not may_wait or self.code.stage == QUICK:
+            return self._start_again(better.code, executable)
+        if not better.can_take_over:
+            return self._start_again_in_time(better.code, executable)
         self._notes.periods.append(self._take_period(is_current=False))
-        self.code, self._executable, self._has_changed_over = code, executable, True
+        self.code, self._executable, self._has_changed_over = better.code, executable, True
         self._set_terms()
         return self._process.hold(executable)
 
+    def _do_without(self, question: int) -> int:
+        """There is no better code."""
+        constants, session = self.code.constants, self._process.session
+        self._set_terms()
+        if question == constants["HAS_RUN_OUT"] and session["journal_size"]:
+            session.update(keeps_journal=0)  # It may be the journal that took the memory.
+            return constants["START_AGAIN"]
+        # A loop that was under way may be one that the code which took over has fused with another.
+        if question == constants["IS_LOSING"] and self._has_changed_over and session["keeps_journal"]:
+            return self._start_again_in_time(self.code, self._executable)
+        return constants["GO_ON"]
+
     def _start_again_in_time(self, code: Code, executable: Executable) -> int:
-        """Once the run has lost as much as it would have to repeat."""
-        watch, elapsed = self._process.watch, int((time.perf_counter() - self._started) * 1e9) // NANOSECONDS_PER_UNIT
-        if watch["lost"] >= elapsed // 3:
+        """Once the run has lost a third of what it would have to repeat."""
+        watch, patience = self._process.watch, int(self._elapsed_work() / 3)
+        if watch["lost"] >= patience:
             return self._start_again(code, executable)
         self._waiting = code, executable
-        watch.update(patience=elapsed // 3, tolerance=0, most_failures=0)
+        watch.update(patience=patience, tolerance=0, most_failures=0, is_urgent=0)
         return code.constants["GO_ON"]
 
     def _start_again(self, code: Code, executable: Executable) -> int:
@@ -278,43 +214,22 @@ class Tiering:
 
     def _keep_notes(self) -> None:
         """A small loss is noted too, so that many short runs come to the code that one long one would have had."""
-        if self._thread and not self._thread.is_alive() and (better := self._take_outcome()):
-            self._waiting = better[:2]
-        notes = self._notes
-        is_noted = self.code.stage != QUICK and self._has_lost(LEAST_LOSS)
+        if self._optimiser.has_outcome and (better := self._better_code()):
+            self._waiting = better[0].code, better[1]
+        notes, is_unfinished = self._notes, self._optimiser.was_started
+        is_noted = is_unfinished or (self.code.stage != QUICK and self._has_lost(LEAST_LOSS, LEAST_NOTED_LOSS))
         if self._waiting and self._waiting[0] is not self.code:
             self.code, is_noted = self._waiting[0], False
-        if self._thread or is_noted:
-            is_slow = self.code.stage == QUICK or self._has_lost(GREAT_LOSS)
+        if is_noted:
+            is_slow = self.code.stage == QUICK or self._has_lost(GREAT_LOSS, 0 if is_unfinished else PATIENCE)
             notes.periods = [*notes.periods[-MOST_NOTED_PERIODS:], self._take_period(has_finished=True)]
             notes.is_due |= (is_slow and not notes.in_vain) or notes.lost() >= WAITING_PATIENCE * self._patience()
-        if is_noted or notes.is_due or (notes.in_vain and self._known_learner):
+        if is_noted or notes.is_due or (notes.in_vain and self._optimiser.learner):
             self._cached.keep_notes(self.code, notes)
 
-    def _has_lost(self, share: float) -> bool:
-        lost, seconds = self._process.watch["lost"], time.perf_counter() - self._started
-        is_much = lost >= LEAST_NOTED_LOSS and lost * NANOSECONDS_PER_UNIT / 1e9 >= seconds * share
-        return is_much and self._most_failures != 0
+    def _has_lost(self, share: float, work: int) -> bool:
+        """At least both, since the run last asked."""
+        return self._process.watch["lost"] >= max(work, share * self._elapsed_work()) and self._most_failures != 0
 
-    def _learner(self) -> Learner:
-        """Of the very text that the running code came from, whose places are in its errors."""
-        self._known_learner = self._known_learner or self._new_learner(self.code.text, self.code.saved)
-        return self._known_learner
-
-    def _new_learner(self, text: Text, saved: bytes) -> Learner:
-        from fxjit.core.stages import stage
-
-        program = self._client.program(text)
-        with self._client.compiling():
-            with stage("loading the compiler"):
-                from fxjit.engine.learning import Learner
-            return Learner(program, text, self._client.target(program), saved)
-
-    def _installed(self, code: Code, compiled: Compiled) -> Executable:
-        """The cache gets it, so the next run starts with it."""
-        from fxjit.core.stages import stage
-
-        with self._client.compiling(), stage("linking"):
-            return self._cached.save(
-                QUICK_CODE if code.stage == QUICK else self._client.variant, code, compiled.objects
-            )
+    def _elapsed_work(self) -> float:
+        return (time.perf_counter() - self._started) * 1e9 / NANOSECONDS_PER_UNIT

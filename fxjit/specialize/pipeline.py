@@ -14,6 +14,7 @@ from fxjit.core.operators import Operators
 from fxjit.core.stages import blame, stage
 from fxjit.core.terminal import complain
 from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.flats import Scheduled
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.passes.borrowed_globals import lend_globals
@@ -87,12 +88,14 @@ PASSES = (
     Pass("seldom-run", mark_seldom_run, is_optional=True),
 )
 
+SCHEDULED = {Tier.QUICK: Scheduled.NONE, Tier.OPTIMISED: Scheduled.WHAT_RAN, Tier.FINAL: Scheduled.ALL}
+
 
 def specialise(program: core.Program, profile: Profile, target: Target, earlier: Routines | None = None) -> Routines:
     """With the `earlier` routines of the same program and target, it has less to do."""
     is_quick = target.tier is Tier.QUICK
     with stage("the call graph"):
-        graph = CallGraph(program, profile, (), target.host, is_quick, earlier.graph if earlier else None)
+        graph = CallGraph(program, profile, (), target.host, SCHEDULED[target.tier], earlier.graph if earlier else None)
         routines = Routines(graph, target, earlier)
     return _run_passes(routines, target.switches, PASSES[is_quick:])
 

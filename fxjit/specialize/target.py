@@ -29,7 +29,7 @@ class Target(NamedTuple):
     level: int = 3  # LLVM's. At 0, each function that the user's code calls by name also keeps a routine of its own.
     tier: Tier = Tier.OPTIMISED
     has_base: bool = True  # It is linked with the runtime and the library's generic code, and has no copy of its own.
-    has_quick_code: bool = False  # Likewise with that, which serves for each function that has never run.
+    in_quick_code: Collection[core.Function] = ()  # It is linked with that too, for those that have never run.
     host: Host | None = None
     marked: Mapping[Shape, MemberKinds] | None = None  # For code that takes over a run: what its objects' marks mean.
     switches: Switches = Switches()

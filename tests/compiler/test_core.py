@@ -132,7 +132,7 @@ LAYERS = {
     "fxjit": "core frontend interpreter specialize codegen engine tools lsp api cli",
     "fxjit/specialize": "ir profile analysis target rules evaluator passes pipeline reports",
     "fxjit/engine": "structs watch tuning llvm loading linking cache process compiling runs pickling sightings "
-    "learning tiering settling",
+    "learning optimiser tiering settling",
     "fxjit/lsp": "names project renaming fixes suggestions inference positions capabilities session server",
     "runtime": "machine run memory values calls io threads host",
 }

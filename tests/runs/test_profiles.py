@@ -8,11 +8,11 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import ROOT, command, needs_cc, run
+from harness import FORCED, ROOT, command, needs_cc, run
 from profiles import as_if_large, false_profiles
 
 from fxjit.core import store
-from fxjit.core.limits import SWITCH_VARIABLE
+from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.engine import compiling, llvm
 from fxjit.specialize.evaluator.components import functions_in
 
@@ -153,3 +153,58 @@ def test_a_trained_executable_is_not_left_in_generic_code(rounds):
     assert [each for each in rounds() if "first" in each]
     ran = subprocess.run(["./app", "90000"], input="line", capture_output=True, text=True)
     assert ran.stdout == run(PHASES, 90000, "-O3", stdin="line").out
+
+
+def test_a_function_value_keeps_its_effect_when_a_global_comes_to_be_folded(rounds):
+    source = """
+      table: {say}; say: ?(x){print(str(x))};
+      f: ?(k,x){mod(x,50)=49: len(at(table,0)(x))+k, k};
+      warm: ?(n,a){n=0: a, warm(n-1,mod(a*17+n,1009))};
+      rounds: ?(g,n,a){n=0: a, rounds(g,n-1,a+sum(map(range(0,100),g)))};
+      rounds(f(warm(9000,1)),90,0)"""
+    assert run(source, "--threads", 2, env=FORCED | {PATIENCE_VARIABLE: "99999"}) == run(source, "--interpret")
+    assert any("f" in each for each in rounds()[1:]), rounds()
+
+
+def test_a_loop_that_never_ran_may_be_inlined_by_the_scheduler(rounds):
+    source = """
+      fun g(a, b, c) {
+        if c > 1000 { for (int j = 0; j < c; j++) { println(j) } return a }
+        a[0] = c
+        a[2] = b[1]
+        return a }
+      fun f(xs, i) { return g(xs, xs, i) }
+      list xs = [1,2,3]
+      for (int i = 0; i < 3000; i++) { xs = f(xs, i % 7) }
+      println(xs)"""
+    assert run(source, "--dialect", "cyx", "--threads", 1) == run(source, "--dialect", "cyx", "--interpret")
+    assert rounds()
+
+
+def test_a_clone_that_only_gives_up_may_be_seen_to_give_several_types(rounds):
+    source = f"""
+      h: ?(t){{type(t)="_str": {{{",".join(['t+"a"'] * 14)}}}, t=0: "zero", t=1: 1, u: h(t-2); is_err(u): u, u}};
+      a: ?(t){{h(t)}}; b: ?(t){{r: h(t); len(str(r))}};
+      step: ?(i){{i=2900: len(a(str(i))), i=2950: b(str(i)), len(str(a(mod(i,7))))+b(mod(i,5))}};
+      loop: ?(i,s){{i=3000: s, loop(i+1,s+step(i))}}; loop(0,0)"""
+    assert run(source, "--threads", 1) == run(source, "--interpret")
+
+
+def test_code_that_does_not_link_is_neither_run_nor_kept(rounds, monkeypatch):
+    Path("main.fx").write_text(PHASES)
+    expected, real = command("main.fx", 9000, "--interpret", stdin="line"), llvm.object_files
+    with monkeypatch.context() as patches:
+        patches.setattr(
+            llvm,
+            "object_files",
+            lambda jobs, *rest: real([each for each in jobs if not each[1]] * 9, *rest)[: len(jobs)],
+        )
+        assert command("main.fx", 9000, "--threads", 1, stdin="line", env={VERIFYING_VARIABLE: ""})[:2] == expected[:2]
+    assert command("main.fx", 9000, "-O3", stdin="line") == expected
+
+
+@needs_cc
+def test_a_trained_executable_fuses_what_training_did_not_run(rounds):
+    source = "big: ?(n){sum(map(range(0,n),?(i){i/2}))}; main: ?(args){len(args)>0: big(num(head(args))), 0}"
+    assert command("build", "--train", "-e", source, "-o", "app", "--max-memory", "2M").code == 0
+    assert subprocess.run(["./app", "1000000"], capture_output=True, text=True).stdout == "249999750000\n"

@@ -10,7 +10,7 @@ from fxjit.core.literals import Shape
 from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Step, called_by
-from fxjit.specialize.analysis.flats import Flats
+from fxjit.specialize.analysis.flats import Flats, Scheduled
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 from fxjit.specialize.ir.types import Object, Spread, Type
@@ -33,7 +33,7 @@ class CallGraph:
         profile: Profile = NO_PROFILE,
         also: Iterable[core.Global] = (),
         host: Host | None = None,
-        is_hasty: bool = False,
+        scheduled: Scheduled = Scheduled.WHAT_RAN,
         earlier: "CallGraph | None" = None,
     ) -> None:
         """It has all the functions of the `earlier` graph of the same program, and takes over its table."""
@@ -42,7 +42,7 @@ class CallGraph:
         self.steps = set(program.steps)
         self.flats: Flats = earlier.flats if earlier else Flats(program)
         self.heat = Heat(profile, self.flats.size)
-        self.flats.begin(self.heat, is_hasty)
+        self.flats.begin(self.heat, scheduled)
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}

@@ -124,18 +124,20 @@ class Effects:
         self._settle()
         return call.effect
 
-    def acting(self, functions: Iterable[core.Function], folded: Iterable[core.Function]) -> dict[core.Function, Cause]:
+    def acting(self, functions: Iterable[core.Function]) -> dict[core.Function, Cause]:
         """The functions that only the main thread may run, each with its shortest way to an act.
 
         A helper thread never computes a global. And it may call an unknown function: each that it is given in a value
         is checked then (`runtime/threads/freezing.py`), and each that it makes is mentioned on the way. That leaves the
-        globals whose values have been `folded` into the code. They are given by their initialisers.
+        globals whose functions may be folded into the code. A function value can outlive its code, so the answer must
+        not depend on which of those are.
         """
-        starts, constants = {each: self._whoever_calls(each) for each in functions}, set(folded)
+        starts = {each: self._whoever_calls(each) for each in functions}
         users: dict[Call, list[Call]] = {each: [] for each in starts.values()}
         reached = list(users)
         for call in reached:
-            callees = [each for each, way in call.callees if way is not Way.READ or each.subject in constants]
+            self._settle()
+            callees = [each for each, way in call.callees if way is not Way.READ or Effect.ORDERED not in each.effect]
             for callee in [*callees, *map(self._whoever_calls, call.mentioned)]:
                 reached += [callee] * (callee not in users)
                 users.setdefault(callee, []).append(call)
@@ -146,6 +148,9 @@ class Effects:
                 causes[user] = Cause(user.subject, causes[call].act, causes[call])
                 found.append(user)
         return {function: causes[call] for function, call in starts.items() if call in causes}
+
+    def may_fold_functions(self, initialiser: core.Function) -> bool:
+        return Effect.ORDERED not in self.of_function(initialiser)
 
     def _whoever_calls(self, function: core.Function) -> Call:
         return self.call(function, (None,) * len(function.parameters))
@@ -183,6 +188,8 @@ class Effects:
 
     def _settle(self) -> None:
         """Finds the cycles among the new calls, and hands their effects on to their callers."""
+        if not self._unsettled:
+            return
         calls, self._unsettled = self._unsettled, []
         leaders = cycles({call: [callee for callee, _ in call.callees] for call in calls})
         callers: dict[Call, list[Call]] = {}

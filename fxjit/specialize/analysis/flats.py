@@ -1,6 +1,7 @@
 """The table of a program's functions in flat core. Each is flattened, put in its best order and linked on first use."""
 
 from collections.abc import Iterable
+from enum import Enum
 from functools import cached_property
 
 from fxjit.core import nodes as core
@@ -34,6 +35,14 @@ MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
 LONGEST_CHEAP_CLAUSE = 12  # It is specialised even if it has never run, which may spare the run a round of compiling.
 
 
+class Scheduled(Enum):
+    """In any other function, steps stay in the order in which they were written."""
+
+    NONE = 0
+    WHAT_RAN = 1
+    ALL = 2  # A pipeline that is not fused may run out of memory, which only a run that can start again survives.
+
+
 class Flats:
     """One table may serve each compiling of a program in turn, so that no function is scheduled twice."""
 
@@ -41,7 +50,7 @@ class Flats:
     summaries: Summaries
 
     def __init__(self, program: core.Program) -> None:
-        self.program, self._is_hasty = program, False
+        self.program = program
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
         self.effects = Effects(program, self._trace, self.initialiser)
@@ -57,13 +66,13 @@ class Flats:
     def size(self) -> int:
         return size_of(self.program)
 
-    def begin(self, heat: Heat, is_hasty: bool) -> None:
-        """In haste, steps stay in the order in which they were written. So they do in a function that has never run."""
-        self.heat, self._is_hasty, self.summaries = heat, is_hasty, Summaries(self.program, self._points_of)
-        self._done = {function: flat for function, flat in self._done.items() if not self._may_change(function)}
+    def begin(self, heat: Heat, scheduled: Scheduled) -> None:
+        self.heat, self._which, self.summaries = heat, scheduled, Summaries(self.program, self._points_of)
+        self._done = {function: flat for function, flat in self._done.items() if not self._is_scheduled(function)}
 
-    def _may_change(self, function: core.Function) -> bool:
-        return bool(function.place) and self.has_run(function)
+    def _is_scheduled(self, function: core.Function) -> bool:
+        is_wanted = self._which is Scheduled.ALL or (self._which is Scheduled.WHAT_RAN and self.has_run(function))
+        return is_wanted and bool(function.place)
 
     def __getitem__(self, function: core.Function) -> Flat:
         flat = self.unless_under_way(function)
@@ -108,7 +117,7 @@ class Flats:
     def _points_of(self, function: core.Function) -> Iterable[Point]:
         """What the standard library updates when it refuses its arguments is not worth any trouble. Nor is what has
         never run."""
-        if not self.has_run(function):
+        if function.place and not self._is_scheduled(function):
             return []
         flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
         if flat is None:
@@ -120,7 +129,7 @@ class Flats:
         if function in self._scheduled:
             return self._scheduled[function]
         trace = self._trace(function).copy()
-        if self._may_change(function) and not self._is_hasty and _size(trace) <= MAX_POINTS:
+        if self._is_scheduled(function) and _size(trace) <= MAX_POINTS:
             self._scheduled[function] = trace
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()

@@ -25,6 +25,7 @@ from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 from fxjit.specialize.rules.packing import out_of_rows
 
 LARGEST_CLONE = 20_000  # In instructions.
+PLAIN_DATA = ("_num", "_bool", "_int32", "_str", "_list")  # No function can hide in these, if their parts are such too.
 
 
 class OverBudget(Exception):
@@ -375,7 +376,9 @@ class Flow(Builder):
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
-            clone.constant = self._returns[0][1]
+            is_plain = all(types.name_of(each) in PLAIN_DATA for each in types.within(self._returns[0][1].type))
+            if is_plain or self.clones.graph.flats.effects.may_fold_functions(clone.function):
+                clone.constant = self._returns[0][1]
         for block, callee, result, operands, origin in self._tail_calls:
             self.origin = origin
             with self.within(block):

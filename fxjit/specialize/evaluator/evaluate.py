@@ -374,6 +374,7 @@ class Evaluator(ObjectSteps):
             seen = then and self.graph.heat.result_at(self.graph.flats.observed_place(then.frame.function, then.step))
             if isinstance(seen, Mixed) and clone.result is types.NEVER and function in self.graph.cycles:
                 self.clones.set_result(clone, seen)  # Or each alternative would take a draft of its own to be found.
+                self.clones.mark(clone)
             return self.invoke(clone, passed, site, then)
         return self._call_generic(Group(function, []), arguments, site, then, ANY)
 

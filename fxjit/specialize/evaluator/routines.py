@@ -144,7 +144,7 @@ class Routines:
             routine, flat = self._table.generic(function), self.graph.flats[function]
             self._entries[function] = routine
             is_in_base = self.target.has_base and function in self.graph.library_functions
-            if is_in_base or (self.target.has_quick_code and not self.graph.flats.has_run(function)):
+            if is_in_base or (function in self.target.in_quick_code and not self.graph.flats.has_run(function)):
                 self._prebuilt.append(routine)
             else:
                 steps = (point.next.number for point in flat.points if isinstance(point, Step))
@@ -187,8 +187,7 @@ class Routines:
 
     def acting(self) -> dict[core.Function, Cause]:
         """The functions that only the main thread may run."""
-        folded = [each.function for each in self.clones + self._kept_clones() if each.constant]
-        return self.graph.flats.effects.acting(self.graph.functions, folded)
+        return self.graph.flats.effects.acting(self.graph.functions)
 
     def unit(self) -> ir.Unit:
         """The library by itself has no clones, and leaves it to each program to mark its effects."""

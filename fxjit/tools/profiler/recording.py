@@ -11,9 +11,9 @@ from typing import NamedTuple
 from fxjit.codegen.numbering import CountedGuard
 from fxjit.core.source import Place
 from fxjit.core.system import address_space_left, context_registers
-from fxjit.engine import cache as cached
-from fxjit.engine.compiling import Compiled, runtime
+from fxjit.engine.compiling import runtime
 from fxjit.engine.loading import SYMBOLS, Executable, link_objects
+from fxjit.engine.optimiser import Improvement
 from fxjit.engine.settling import Settling
 from fxjit.engine.structs import Struct
 from fxjit.engine.watch import Period
@@ -56,11 +56,11 @@ class Profiler(Settling):
         signal.signal(signal.SIGPROF, signal.SIG_IGN)  # The handler's code is about to be unloaded.
         self._take_period()
         weights, threads, ticks = self._read(memoryview(self._buffer).cast("q")[: self._sampler["used"]].tolist())
-        guards = list(self._learner().numbering.guards)
+        guards = list(self.learner.numbering.guards)
         return Recording(exit_code, self._cpu_seconds, self.seconds, threads, ticks, weights, guards, self._failures)
 
-    def _installed(self, code: cached.Code, compiled: Compiled) -> Executable:
-        own, base = compiled.objects
+    def _installed(self, new: Improvement) -> Executable:
+        own, base = new.objects
         owner, (entry, table, anchor, profile) = link_objects([own, base], (*SYMBOLS, "fx_anchor", "fx_profile"))
         self._codes = Code(own, "fx_anchor", anchor), Code(base, "fx_run", entry)
         self._sampler = Struct(runtime(False, True).layouts["Profile"], ctypes.CFUNCTYPE(ctypes.c_int64)(profile)())
@@ -79,7 +79,7 @@ class Profiler(Settling):
 
     def _take_period(self, has_finished: bool = False, is_current: bool = True) -> Period:
         period = super()._take_period(has_finished, is_current)
-        self._failures.update(self._learner().sightings(period).failures())
+        self._failures.update(self.learner.sightings(period).failures())
         return period
 
     def _read(self, words: list[int]) -> tuple[Counter[Sample], int, int]:
@@ -96,7 +96,7 @@ class Profiler(Settling):
             start += size or 1
         weights: Counter[Sample] = Counter()
         for (kind, site, guard, *addresses), weight in raw.items():
-            place = self._learner().numbering.place(site % self._constants["WATCHED"], self._constants["SITE_BITS"])
+            place = self.learner.numbering.place(site % self._constants["WATCHED"], self._constants["SITE_BITS"])
             weights[Sample(kinds[kind], self._stack(addresses), place, abs(guard), guard > 0)] += weight
         return weights, max(1, len(threads)), ticks
 
