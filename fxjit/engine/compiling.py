@@ -28,8 +28,8 @@ WRITING = "writing LLVM IR"
 ANCHOR = '\ndefine void @fx_anchor() section ".text" { ret void }\n'  # It tells the profiler where the code was loaded.
 # What each fallback of an executable guesses nowhere, beside what those before it do not.
 FALLBACKS = (
-    (Guess.SMALL_LISTS, Guess.UNSHARED),
-    (Guess.ERRORS, Guess.NUMBERS, Guess.TYPES, Guess.ENTRY),
+    (Guess.SMALL_LISTS, Guess.SMALL_STORE, Guess.UNSHARED),
+    (Guess.ERRORS, Guess.NUMBERS, Guess.TYPES, Guess.ENTRY, Guess.REGULAR),
 )
 _BASES: dict[bytes, bytes] = {}  # Those that the cache would not take.
 
@@ -144,14 +144,15 @@ def compile_executable(program: Program, profile: Profile, target: Target, limit
         routines = specialise(program, profile, target)
         with stage(WRITING):
             writer = writer_for(routines, numbering)
-            guards = [guard for guard, number in numbering.guards.items() if number in writer.data.guards]
-            guesses = {doubt.guess for guard in guards for doubt in guard.remedy}
+            guesses = {guard.reason.guess for guard, number in numbering.guards.items() if number in writer.data.guards}
+            # One that would change nothing is joined with the next. Any is whole, and so does for a partial program.
             doubts: list[Guess] = []
-            while fallbacks and not (guesses.intersection(doubts) or (doubts and writer.unit.is_partial)):
+            is_useful = False
+            while fallbacks and not is_useful:
                 doubts += fallbacks.pop(0)
-            has_fallback = bool(doubts and (guesses or writer.unit.is_partial))
-            texts.append(writer.executable(limits, len(texts), has_fallback))
-        if not has_fallback:
+                is_useful = writer.unit.is_partial or not guesses.isdisjoint(doubts)
+            texts.append(writer.executable(limits, len(texts), is_useful))
+        if not is_useful:
             return llvm.object_files([(text, target.level) for text in texts], target.cpu, usable_cores())
         profile = Profile(doubts=routines.graph.heat.doubts()).doubting(map(Doubt, doubts))
         target = target._replace(marked=routines.member_kinds, switches=target.switches._replace(printed=()))

@@ -162,8 +162,10 @@ def test_a_function_value_keeps_its_effect_when_a_global_comes_to_be_folded(roun
       warm: ?(n,a){n=0: a, warm(n-1,mod(a*17+n,1009))};
       rounds: ?(g,n,a){n=0: a, rounds(g,n-1,a+sum(map(range(0,100),g)))};
       rounds(f(warm(9000,1)),90,0)"""
-    assert run(source, "--threads", 2, env=FORCED | {PATIENCE_VARIABLE: "99999"}) == run(source, "--interpret")
-    assert any("f" in each for each in rounds()[1:]), rounds()
+    assert run(source, "--threads", 2, env=FORCED | {SWITCH_VARIABLE: "500", PATIENCE_VARIABLE: "99999"}) == run(
+        source, "--interpret"
+    )
+    assert any("f" in each for each in rounds()[1:])
 
 
 def test_a_loop_that_never_ran_may_be_inlined_by_the_scheduler(rounds):

@@ -45,6 +45,10 @@ def _shapes_in(routine: ir.Routine) -> set[Shape]:
     return read | {each for op in ops for each in op.operands if isinstance(each, Shape)}
 
 
+def clones_in(components: Iterable[Component]) -> list[Clone]:
+    return list(dict.fromkeys([clone for component in components for clone in component.clones]))
+
+
 def functions_in(clones: Iterable[Clone]) -> set[core.Function]:
     """Those that are compiled there, on their own or inlined."""
     compiled = [each for each in clones if not each.is_root]

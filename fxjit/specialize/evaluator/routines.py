@@ -7,13 +7,14 @@ from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.effects import Cause
-from fxjit.specialize.analysis.flat import Step, own_place
+from fxjit.specialize.analysis.flat import Step
 from fxjit.specialize.evaluator.clones import Clone, Clones
-from fxjit.specialize.evaluator.components import Component, functions_in
+from fxjit.specialize.evaluator.components import Component, clones_in
 from fxjit.specialize.evaluator.entries import EntryWriter
 from fxjit.specialize.evaluator.evaluate import specialise_clone
 from fxjit.specialize.evaluator.gates import Requirement, write_gate
 from fxjit.specialize.evaluator.generic import GenericWriter, OperatorRoutines
+from fxjit.specialize.evaluator.starts import Starts
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.guesses import Guess, is_doubted
@@ -44,22 +45,18 @@ class Routines:
             self._names = earlier._names
 
     def write_clones(self) -> None:
-        table, starts = self._table, list[Clone]()
+        """What the new ones store may change the marks, and so cost a component that was to be kept."""
+        table, starts = self._table, Starts(self._table)
+        self._kept = [each for each in self._kept if starts.is_up_to_date(each.start)]
         while True:
-            if self.graph.heat.is_partial:
-                self._add_hot_starts(starts)
-            else:
-                starts = [table.root(step) for step in self.graph.program.steps]
-                starts += self._clones_for_unknown_calls(table.settle(starts))
-            starts += self._fallbacks(table.settle(starts))
-            self.clones = table.settle(starts)
+            self.clones = starts.complete(self._kept)
             self.member_kinds = table.members.of_all(table.inferred_kind)
             kept, self._kept = self._kept, [each for each in self._kept if each.agrees_with(self.member_kinds)]
             if kept == self._kept:
                 break
         if self.graph.heat.is_partial:
-            self._components = self._kept + [Component.of(each, self.member_kinds) for each in dict.fromkeys(starts)]
-        for clone in [*starts, *[used for each in self.clones if each.is_root for used in each.uses]]:
+            self._components = kept + [Component.of(each, self.member_kinds) for each in dict.fromkeys(starts.clones)]
+        for clone in [*starts.clones, *[used for each in self.clones if each.is_root for used in each.uses]]:
             clone.has_entry = not clone.is_root
         for clone in (each for each in self.clones if not each.is_root):
             self._name(clone)
@@ -72,65 +69,6 @@ class Routines:
         if self._components and self._names[routine.name] > 1:
             routine.name += f"#{self._names[routine.name]}"  # It must stay the same when the other is dropped.
         routine.called_from = places[0] if len(places := calling_places(clone)) == 1 else None
-
-    def _kept_clones(self) -> list[Clone]:
-        return list(dict.fromkeys([clone for component in self._kept for clone in component.clones]))
-
-    def _add_hot_starts(self, starts: list[Clone]) -> None:
-        """A function that makes a hot call now and then is a root. One that is called often, and that no clone has
-        taken in, is cloned for the arguments that it was seen to get."""
-        graph, table, heat, lifting = self.graph, self._table, self.graph.heat, self.graph.flats.lifting
-        table.kept = {each.start.function for each in self._kept if each.start.is_caller}
-        self._kept = [each for each in self._kept if each.start.function in table.kept or self._is_as_hot(each)]
-        started = {each.function for each in [*starts, *[each.start for each in self._kept]] if each.is_root}
-        covered = functions_in(self._kept_clones() + table.settle(starts))
-        for function in graph.callers_first():
-            if not (function.place and graph.flats.has_run(function)) or function in lifting.invented:
-                continue
-            key = lifting.key(function)
-            is_wanted = function not in covered or is_doubted(table.doubts, Guess.CALLERS, key)
-            if is_wanted and function not in started and (heat.is_hot_function(key) or self._hot_places(function)):
-                is_cloned = heat.is_called_often(key) and not graph.flats[function].start.is_cold
-                starts.append(table.caller_of(function) if is_cloned else table.root(function))
-                starts[-1].hot_places = self._hot_places(function)
-                covered |= functions_in(table.settle(starts))
-
-    def _hot_places(self, function: core.Function) -> set[Place]:
-        places = [own_place(each) for each in self.graph.flats[function].points]
-        return {each for each in places if each and self.graph.heat.is_hot(each)}
-
-    def _is_as_hot(self, component: Component) -> bool:
-        start, key = component.start, self.graph.flats.lifting.key(component.start.function)
-        is_same = start.hot_places == self._hot_places(start.function) and not self.graph.heat.is_called_often(key)
-        return is_same or not start.is_root
-
-    def _clones_for_unknown_calls(self, needed: list[Clone]) -> list[Clone]:
-        """A function that is only called as an unknown value still deserves its loops compiled."""
-        graph, table, further = self.graph, self._table, []
-        covered = {function for clone in needed for function in _functions_in(clone)}
-        for function in graph.functions:
-            is_wanted = function.place or function in graph.singled_out
-            if is_wanted and function.parameters and function not in covered and not function.primitive:
-                anything = types.Spread(function, (types.ANY,) * len(function.parameters))
-                if not graph.flats[function].start.is_cold and (clone := table.find(function, anything, None)):
-                    table.widen_parameters(clone, anything)
-                    further.append(clone)
-                    while table.refresh(clone):
-                        pass
-                    covered.update(_functions_in(clone), [each.function for each in clone.uses])
-        return further
-
-    def _fallbacks(self, needed: list[Clone]) -> list[Clone]:
-        found = []
-        for clone in (each for each in needed if not each.is_root and self._doubts(Guess.ENTRY, each.routine)):
-            vague = _vague(clone.parameters)
-            assert isinstance(vague, types.Spread)
-            if fallback := self._table.find(clone.function, vague, None):
-                fallback.is_fallback = True
-                self._table.widen_parameters(fallback, vague)
-                self._table.mark(fallback)
-                found.append(fallback)
-        return found
 
     def write_generic_code(self) -> None:
         """It can be resumed at the points where a clone may hand over to it. The library by itself has no steps of
@@ -162,7 +100,7 @@ class Routines:
         by_function: dict[core.Function, list[Clone]] = {}
         for clone in self.clones:
             clone.has_entry |= clone.routine.comes_round  # After a wrong guess, generic code may call any such.
-        for clone in (each for each in self.clones + self._kept_clones() if each.has_entry):
+        for clone in (each for each in self.clones + clones_in(self._kept) if each.has_entry):
             by_function.setdefault(clone.function, []).append(clone)
         for function, candidates in by_function.items():
             self._entries[function] = EntryWriter(candidates, self._entries[function]).routine
@@ -170,10 +108,7 @@ class Routines:
 
     def may_require_own(self, routine: ir.Routine) -> bool:
         """Whether it may count on being given lists that nothing else holds."""
-        return not self._doubts(Guess.UNSHARED, routine)
-
-    def _doubts(self, guess: Guess, routine: ir.Routine) -> bool:
-        return is_doubted(self._table.doubts, guess, routine.family)
+        return not is_doubted(self._table.doubts, Guess.UNSHARED, routine.family)
 
     def add_gate(self, routine: ir.Routine, requirements: list[Requirement]) -> ir.Routine:
         clone = next(each for each in self.clones if each.routine is routine)
@@ -182,7 +117,7 @@ class Routines:
         return clone.gate
 
     def _all_specialised(self) -> list[ir.Routine]:
-        kept = [each for each in self._kept_clones() if not each.is_root]
+        kept = [each for each in clones_in(self._kept) if not each.is_root]
         return [routine for each in kept for routine in (each.routine, each.gate) if routine] + self.specialised
 
     def acting(self) -> dict[core.Function, Cause]:
@@ -222,14 +157,3 @@ def calling_places(clone: Clone) -> list[Place]:
 def _formats_in(routines: list[ir.Routine]) -> list[ir.RowFormat]:
     ops = [node for routine in routines for node in routine.nodes() if isinstance(node, ir.Op)]
     return list(dict.fromkeys([each for op in ops for each in op.operands if isinstance(each, ir.RowFormat)]))
-
-
-def _vague(kind: types.Type) -> types.Type:
-    """The same functions, but of all else only hints."""
-    if isinstance(kind, types.Spread) and isinstance(kind.tag, core.Function):
-        return types.Spread(kind.tag, tuple([_vague(part) for part in kind.parts]))
-    return types.hinted(types.stored(kind))
-
-
-def _functions_in(clone: Clone) -> list[core.Function]:
-    return [clone.function, *[function for function, _ in clone.inlined]]
