@@ -34,9 +34,19 @@ class Client:
         """How long the next message takes to come, and what it is."""
         started = time.perf_counter()
         self.send(method, params, **more)
-        headers = dict(line.split(b":") for line in iter(self._answers.readline, b"\r\n"))
-        message = json.loads(self._answers.read(int(headers[b"Content-Length"])))
+        message = self._receive()
         return time.perf_counter() - started, message
+
+    def ask(self, method: str, params: object, number: int) -> tuple[float, Any]:
+        """Likewise for the answer, whatever comes before it."""
+        started = time.perf_counter()
+        self.send(method, params, id=number)
+        message = next(each for each in iter(self._receive, None) if each.get("id") == number)
+        return time.perf_counter() - started, message
+
+    def _receive(self) -> Any:
+        headers = dict(line.split(b":") for line in iter(self._answers.readline, b"\r\n"))
+        return json.loads(self._answers.read(int(headers[b"Content-Length"])))
 
 
 def timings(client: Client) -> list[list[object]]:

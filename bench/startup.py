@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -9,6 +10,8 @@ from math import ceil
 from pathlib import Path
 from statistics import median
 
+from bench.applications import APPLICATIONS
+from bench.edits import after_edits
 from bench.long_program import long_program
 from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, table
 from bench.suite import ALL, source
@@ -44,8 +47,9 @@ class Stopwatch:
     def __init__(self, folder: str) -> None:
         os.environ["XDG_CACHE_HOME"] = folder
         self.path, self._cache = Path(folder, "program.fx"), Path(folder, "fxjit")
-        self.path.write_text("1", encoding="utf-8")
-        self.first = self.again()
+        self.first = measure([*FXJIT, ROOT / "examples/queens.fx", 8]).seconds
+        shutil.rmtree(self._cache)
+        measure([*FXJIT, "-e", "1"])
         self._kept = set(self._cache.iterdir())
 
     def new(self, text: str, *words: object) -> float:
@@ -79,7 +83,7 @@ def short_runs(watch: Stopwatch, paths: list[Path]) -> str:
         ratios = {name: times[column] / python for name, times in best.items()}
         worst = max(ratios, key=ratios.__getitem__)
         rows.append([what, f"{median(ratios.values()):.1f}", f"{ratios[worst]:.1f} ({worst})", target])
-    rows.append(["the first after installing", f"{watch.first / python:.0f}", "", ""])
+    rows.append(["the README's example, straight after installing", f"{watch.first / python:.0f}", "", 100])
     method = f"\nRatios to `python -c pass`, which took {1000 * python:.0f} ms. {len(paths)} programs, best of 3.\n"
     return table(["a short run", "median", "worst", "target"], rows) + method
 
@@ -123,9 +127,19 @@ def growth(watch: Stopwatch) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--only-edits", nargs="*", choices=APPLICATIONS, metavar="APPLICATION", help="default: all")
+    parser.add_argument("--rounds", type=int, default=3, help="of the edits")
     options = parser.parse_args()
     cores = os.sched_getaffinity(0)
     prepare()
+    one = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[:2])
+    with tempfile.TemporaryDirectory() as folder:
+        edits = after_edits(Path(folder), options.only_edits or [*APPLICATIONS], options.rounds)
+    publish("edits", f"{edits}{machine()}.\n", options.write)
+    if options.only_edits is not None:
+        return
+    os.sched_setaffinity(0, one)
     paths = [source(name, "fx") for name in ALL] + sorted((ROOT / "bench/programs/drafts").iterdir())
     with tempfile.TemporaryDirectory() as folder:
         watch = Stopwatch(folder)

@@ -2,45 +2,14 @@
 
 import argparse
 import os
-import shutil
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
 from bench.applications import APPLICATIONS, folder_of
-from bench.long_program import long_program
-from bench.measuring import FXJIT, machine, measure, prepare, publish, table
-
-COLD_LINES = 2000
-SETTLING_RUNS = 5
-
-
-def with_cold_lines(name: str, scratch: Path) -> Path:
-    """A copy in which one more clause of `main` leads to them all."""
-    main = Path(shutil.copytree(folder_of(name), scratch / name), "main.fx")
-    cold = long_program(COLD_LINES, runs=False)
-    text = main.read_text(encoding="utf-8").replace("main: ?(args){", "main: ?(args){len(args)>9: run_all(args),")
-    main.write_text(cold + "\n" + text, encoding="utf-8")
-    return main
-
-
-class Runs:
-    """Each series starts with a cache that holds only the runtime."""
-
-    def __init__(self, scratch: Path) -> None:
-        self._prepared, self._cache = scratch / "prepared", scratch / "cache"
-        os.environ["XDG_CACHE_HOME"] = str(self._prepared)
-        measure([*FXJIT, "-e", "1"])
-        os.environ["XDG_CACHE_HOME"] = str(self._cache)
-
-    def series(self, main: Path, words: list[str], expected: str, count: int) -> list[float]:
-        shutil.rmtree(self._cache, ignore_errors=True)
-        shutil.copytree(self._prepared, self._cache)
-        runs = [measure([*FXJIT, main, *words]) for _ in range(count)]
-        if any(each.output != expected for each in runs):
-            sys.exit(f"{main}: the output is not its twin's")
-        return [each.seconds for each in runs]
+from bench.applications.runs import COLD_LINES, SETTLING_RUNS, Runs, with_cold_lines
+from bench.measuring import machine, measure, prepare, publish, table
 
 
 def row(name: str, runs: Runs, scratch: Path, rounds: int) -> list[object]:

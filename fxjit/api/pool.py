@@ -7,14 +7,15 @@ effect it must be computed only once, so then threads take turns, and each run l
 import os
 import threading
 import weakref
+from collections import deque
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from fxjit.codegen.native import Runtime
 from fxjit.core.limits import Limits
 from fxjit.core.locks import COMPILER
-from fxjit.engine.runs import Module, Run, Runs, hosted_watch
-from fxjit.engine.structs import Struct
+from fxjit.engine.runs import Module, Run, Runs, hosted_session, hosted_watch
+from fxjit.engine.structs import Struct, address_of
 
 _POOLS: "weakref.WeakSet[Pool]" = weakref.WeakSet()
 
@@ -28,11 +29,17 @@ class Pool:
         self.idle: list[Run] = []
         self.takes_turns, self.cell = takes_turns, Struct(runtime.layouts["Cell"])
         self.watch, self._runtime, self._constants = hosted_watch(runtime), runtime, runtime.constants
-        self._modules, self._settings = modules, (global_count, limits, takes_turns)
+        self._modules, self._settings = modules, (global_count, limits)
+        self._session = hosted_session(runtime, self.watch, self.cell, shares_globals=takes_turns)
+        self._places: deque[bytes] = deque(maxlen=4)  # Another thread may still be reading one.
         self._runs: Runs | None = None
         self._turn = threading.RLock()
         self._in_turn: list[Run] = []
         _POOLS.add(self)
+
+    def show_places(self, table: bytes) -> None:
+        self._places.append(table)
+        self._session.update(places=address_of(table))
 
     def take(self) -> Run:
         try:
@@ -43,7 +50,7 @@ class Pool:
     def _all_runs(self) -> Runs:
         if self._runs is None:
             with COMPILER:
-                self._runs = self._runs or Runs(self._modules[0], self._runtime, *self._settings, self.cell, self.watch)
+                self._runs = self._runs or Runs(self._modules[0], self._runtime, *self._settings, self._session)
         return self._runs
 
     def borrowed(self) -> AbstractContextManager[Run]:

@@ -8,12 +8,13 @@ import ctypes
 import errno
 import os
 from array import array
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, NoReturn
 
 from fxjit.api.arrays import numpy
 from fxjit.api.conversion import PYTHON, Closure, Script
+from fxjit.api.modules import Modules
 from fxjit.api.pool import Pool
 from fxjit.api.results import Reader
 from fxjit.api.shortcuts import Shortcuts
@@ -21,45 +22,27 @@ from fxjit.api.streams import captures_output, write
 from fxjit.api.values import Error, LimitError
 from fxjit.api.walking import walked_parameters
 from fxjit.core import nodes as core
-from fxjit.core.limits import CHECKING_VARIABLE, EXHAUSTED, PIPE_CLOSED, Limits
+from fxjit.core.limits import EXHAUSTED, PIPE_CLOSED, Limits
 from fxjit.core.literals import Shape
 from fxjit.core.locks import compiling
+from fxjit.core.outline import outline_of
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.progress import waiting
-from fxjit.core.record import record
 from fxjit.core.walk import reachable_globals, reaches_world
-from fxjit.engine.compiling import Groundwork, compile_program, runtime
 from fxjit.engine.runs import Module, Run
-from fxjit.engine.sightings import Sightings
 from fxjit.frontend.limits import MAX_WIDTH
 from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
-from fxjit.specialize.ir.guesses import Doubts
 from fxjit.specialize.ir.types import Type
-from fxjit.specialize.profile import Profile, new_doubts
-from fxjit.specialize.target import Target
 
 SPARE_GLOBALS = 1 << 14
 MAX_SPECIALISATIONS = 24
-MOST_ROUNDS = 6  # Of compiling one request again.
 
 
 class Compiled(NamedTuple):
     module: Module
     validators: dict[str, int]  # The step that validates objects, by their type.
-
-
-@record
-class Request:
-    """What a module is compiled from; and of its latest, the doubts that it heeds and the numbers of its guards."""
-
-    program: core.Program
-    hints: Sequence[Type]
-    shapes: Sequence[Shape]
-    doubts: Doubts = frozenset()
-    guards: Collection[int] = ()
-    rounds: int = 0
 
 
 class Session:
@@ -68,32 +51,24 @@ class Session:
     def __init__(
         self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), is_repl: bool = False
     ) -> None:
-        self._groundwork = Groundwork()
-        self.numbering = self._groundwork.numbering
-        self.hints: dict[Hashable, Type] = {}
-        self._expected_shapes: list[Shape] = []  # Of the objects in those hints.
-        self._hosted = hosted
-        self._checking = bool(os.environ.get(CHECKING_VARIABLE))
-        self._runtime = runtime(self._checking)
+        self.modules = Modules(program, has_room=not (limits.stack_size or limits.max_memory))
+        self._hosted, self._runtime = hosted, self.modules.runtime
         self.constants = self._runtime.constants
         self._reader = Reader(
             self.constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
         )
-        self._modules: list[Module] = []
         self._global_count = len(program.names) + len(program.variables) + SPARE_GLOBALS
         self._is_repl = is_repl
-        self._requests: dict[Module, Request] = {}
         self._shortcuts: list[Shortcuts] = []
-        self._doubts: Doubts = frozenset()
         self._context: list[core.Function] = []
         self.adopt(program)
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
         takes_turns = is_repl or bool(program.variables) or reaches_world(program, computed)
-        self.pool = Pool(self._modules, self._runtime, self._global_count, limits, takes_turns)
+        self.pool = Pool(self.modules.all, self._runtime, self._global_count, limits, takes_turns)
 
     def adopt(self, program: core.Program) -> None:
-        """Later calls are into this program. Those of its globals that `numbering` has keep their values."""
-        self.program, self._layouts = program, Layouts(program)
+        """Later calls are into this program. Its globals keep the values that those of the same names had."""
+        self.program, self._layouts = program, Layouts(outline_of(program))
         self._walked: dict[core.Global | None, list[int]] = {}
         self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
         self._has_effects = reaches_world(program, _roots(program))
@@ -115,45 +90,40 @@ class Session:
     def expect(self, target: core.Global, value: Any) -> None:
         """Notes what a global from outside will be like, and refuses now what cannot be converted."""
         script = self._script([value])
-        self.hints[target] = script.hint_for(value, self.hints)
-        self._expected_shapes += script.shapes
+        self.modules.hints[target] = script.hint_for(value, self.modules.hints)
+        self.modules.expected_shapes += script.shapes
 
     def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
         """`hints` are for the first step's arguments."""
-        return self._compile(Request(replace(self.program, steps=steps + self._context), hints, shapes))
-
-    def _compile(self, request: Request) -> Module:
         with compiling(), waiting():
-            program = request.program
-            host = Host({program.steps[0]: request.hints}, self.hints, self._shapes_with(request.shapes))
-            target = Target(host=host, marked={} if request.rounds else None, is_checking=self._checking)
-            compiled = compile_program(program, Profile(doubts=request.doubts), target, self._groundwork)
-            if self.numbering.global_count > self._global_count:
-                raise LimitError(f"more than {self._global_count:,} globals have been defined")
-            self._modules.append(module := Module(compiled.objects, len(self._modules) + 1, self._runtime.layouts))
-            self._requests[module], request.guards = request, compiled.guards
-            return module
+            return self._installed(
+                self.modules.compile(replace(self.program, steps=steps + self._context), hints, shapes)
+            )
 
-    def _shapes_with(self, further: Sequence[Shape]) -> list[Shape]:
-        return [*self.numbering.shapes, *self._expected_shapes, *further]
+    def _installed(self, module: Module) -> Module:
+        if self.modules.numbering.global_count > self._global_count:
+            raise LimitError(f"more than {self._global_count:,} globals have been defined")
+        self.pool.show_places(self.modules.table_of_places())
+        if self.modules.is_tiered(module):
+            self.pool.watch.update(is_observing=1)
+        return module
 
     def _recompiled(self, called: Module) -> Module | None:
-        """The module whose guards lose the most time, without those guesses. That is the one called, if it has them."""
-        with compiling():
-            losses = Sightings(self.pool.watch.take_period(), self.numbering, self._runtime).losses()
-            worst = self.numbering.guards[max(losses, key=losses.__getitem__)] if losses else 0
-            latest = [each for each in (called.latest(), *reversed(self._modules)) if not each.successor]
-            module = next((each for each in latest if worst in self._requests[each].guards), called.latest())
-            request = self._requests[module]
-            self._doubts |= new_doubts(request.doubts, [(guard.remedy, work) for guard, work in losses.items()])
-            if self._doubts == request.doubts or request.rounds >= MOST_ROUNDS:
+        """The other requests with tiers get the new clones when they are next made."""
+        with compiling(), waiting():
+            if (better := self.modules.better(called, self.pool.watch.take_period())) is None:
                 self.pool.watch.grow_patient()
                 return None
-            request.doubts, request.rounds = self._doubts, request.rounds + 1
-            module.successor = self._compile(request)
+            for known in self._compiled.values() if self.modules.is_tiered(better) else ():
+                for key in [
+                    key
+                    for key, each in known.items()
+                    if each.module.latest() is not better and self.modules.is_tiered(each.module)
+                ]:
+                    del known[key]
             for shortcuts in self._shortcuts:
                 shortcuts.forget()
-            return module.successor
+            return self._installed(better)
 
     def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
         """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
@@ -162,10 +132,10 @@ class Session:
 
     def as_if_called(self, target: core.Global, arguments: Sequence[Any]) -> tuple[core.Program, Host]:
         """What such a call would be compiled from."""
-        script, members = self._arguments(target, arguments), dict(self.hints)
+        script, members = self._arguments(target, arguments), dict(self.modules.hints)
         step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
-        return replace(self.program, steps=[step, *self._context]), Host(
-            {step: hints}, members, self._shapes_with(script.shapes)
+        return replace(self.program, steps=[step, *self._context]), self.modules.host(
+            step, hints, members, script.shapes
         )
 
     def _script(self, values: Sequence[Any]) -> Script:
@@ -193,12 +163,13 @@ class Session:
         if key not in known and len(known) >= MAX_SPECIALISATIONS:
             hints = (types.ANY,) * len(hints)
             key = hints, frozenset(shapes), frozenset()
-        if key not in known:
+        if (compiled := known.get(key)) is None:
             with compiling():
                 for member, hint in members.items():
-                    self.hints[member] = types.join_hints(self.hints.get(member, types.NEVER), hint)
-                known[key] = known.get(key) or self._with_validators([_caller(target, len(hints))], hints, shapes)
-        return known[key]
+                    self.modules.hints[member] = types.join_hints(self.modules.hints.get(member, types.NEVER), hint)
+                compiled = known.get(key) or self._with_validators([_caller(target, len(hints))], hints, shapes)
+                known[key] = compiled
+        return compiled
 
     def _with_validators(self, steps: list[core.Function], hints: Sequence[Type], shapes: list[Shape]) -> Compiled:
         validators = {}
@@ -234,7 +205,7 @@ class Session:
             if not isinstance(kind, Shape):
                 rows.extend([kind, detail, count])
                 continue
-            rows.extend([self.constants["FIRST_SHAPE"] + self.numbering.shapes[kind], detail, count])
+            rows.extend([self.constants["FIRST_SHAPE"] + self.modules.numbering.shapes[kind], detail, count])
             if validator := compiled.validators.get(kind.type_name):
                 rows.extend([self.constants["APPLY"], validator, 1])
         return rows
@@ -301,11 +272,11 @@ class Session:
         return "" if result is None else result
 
     def _shape(self, index: int) -> Shape:
-        return list(self.numbering.shapes)[index]
+        return list(self.modules.numbering.shapes)[index]
 
     def _place(self, site: int) -> str | None:
-        place = self.numbering.place(site, self.constants["SITE_BITS"])
-        return str(place) if place and place.source is not PYTHON.source else None
+        position = self.modules.positions.get(site)
+        return ":".join(map(str, position)) if position and position != PYTHON.position else None
 
 
 def _roots(program: core.Program) -> list[core.Expression]:

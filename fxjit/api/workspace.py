@@ -16,6 +16,7 @@ from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
 from fxjit.core.limits import Limits
 from fxjit.core.locks import compiling
+from fxjit.core.outline import outline_of
 from fxjit.core.source import Source
 from fxjit.core.walk import reachable_globals, reaches_world
 from fxjit.frontend.fx import syntax
@@ -95,17 +96,17 @@ class Workspace:
         return accepted(Files(self._encoding).program(source, self.dialect if is_typed else None, with_earlier)), fresh
 
     def _carry_values_over(self, program: core.Program, fresh: dict[Key, syntax.Defining]) -> None:
-        indexes, old = self.session.numbering.globals, self.session.program.names
+        modules, names = self.session.modules, outline_of(program).names
         places = {each.head.place for each in fresh.values()}
         self.changed = []
         for name, target in program.names.items():
-            index = indexes.pop(old[name], None) if name in old else None
-            is_outdated = any(each.place in places for each in reachable_globals(program, [target.body]))
-            is_kept = not is_outdated or (index is not None and reaches_world(program, [target.body]))
-            if target.place in places or not is_kept:
+            is_outdated = bool(places) and any(
+                each.place in places for each in reachable_globals(program, [target.body])
+            )
+            is_numbered = names.get(target) in modules.numbering.globals
+            if target.place in places or (is_outdated and not (is_numbered and reaches_world(program, [target.body]))):
                 self.changed.append(name)
-            elif index is not None:
-                indexes[target] = index
+        modules.forget_values([names[each] for name in self.changed if (each := program.names[name]) in names])
 
 
 class Transcript(Workspace):
@@ -118,11 +119,13 @@ class Transcript(Workspace):
     def define(self, source: Source, is_typed: bool = True) -> list[Diagnostic]:
         with compiling():
             program = load_other(self.dialect, source, Purpose.PROMPT if is_typed else Purpose.EMBED, self._inputs)
-            indexes, old = self.session.numbering.globals, self.session.program.variables
-            indexes |= {new: indexes[old[name]] for name, new in program.variables.items() if old.get(name) in indexes}
+            modules, nodes = self.session.modules, outline_of(program).nodes
+            modules.forget_values(
+                [name for name, each in nodes.items() if each.place and each not in program.variables.values()]
+            )
             # What earlier inputs have left in a variable or an object is not among these steps' types.
-            shapes = [(shape, index) for shape in self.session.numbering.shapes for index in range(len(shape.members))]
-            self.session.hints = dict.fromkeys([*program.variables.values(), *shapes], ANY)
+            shapes = [(shape, index) for shape in modules.numbering.shapes for index in range(len(shape.members))]
+            modules.hints = dict.fromkeys([*program.variables.values(), *shapes], ANY)
             self.session.adopt(program)
             self._inputs.append(source)
         return program.warnings

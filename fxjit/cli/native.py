@@ -11,7 +11,7 @@ from fxjit.cli.options import Options
 from fxjit.core.limits import CHECKING_VARIABLE, Limits
 from fxjit.core.system import is_under_a_tool
 from fxjit.core.terminal import complain, wants_colour
-from fxjit.engine.cache import CachedProgram, Text, Variant
+from fxjit.engine.cache import CachedProgram, Variant
 from fxjit.engine.tiering import Tiering
 
 TYPE_CHECKING = False
@@ -31,7 +31,7 @@ class NativeProgram:
         settings = options.encoding, options.dialect, self._is_checking, options.is_strict, options.warns
         self.cached = CachedProgram(name, source, settings)
         self.variant = Variant(options.level, options.passes, options.has_lines or is_under_a_tool())
-        self._programs: dict[Text, Program] = {}
+        self._program: Program | None = None
         if program:
             self._adopt(program)
 
@@ -54,23 +54,23 @@ class NativeProgram:
         """Gives its warnings."""
         from fxjit.cli.front import rendered
 
-        self._adopt(program := self.program(self.cached.text))
+        self._adopt(program := self.program())
         warnings = rendered(program.warnings, False), rendered(program.warnings, True)
         self.cached.remember_text(warnings)
         return warnings
 
     def _adopt(self, program: Program) -> None:
-        from fxjit.core.identity import identify
+        from fxjit.core.outline import outline_of
 
-        self._programs[self.cached.text] = program
-        self.cached.adopt(*identify(program))
+        self._program, outline = program, outline_of(program)
+        self.cached.adopt(outline.identity(), outline.table_of_places())
 
-    def program(self, text: Text) -> Program:
+    def program(self) -> Program:
         from fxjit.cli.front import load
 
-        if text not in self._programs:
-            self._programs[text] = load(self._name, text.source, self._options, text.read, warns=False)
-        return self._programs[text]
+        text = self.cached.text
+        self._program = self._program or load(self._name, text.source, self._options, text.read, warns=False)
+        return self._program
 
     def target(self, program: Program) -> Target:
         from fxjit.cli.targets import target_for

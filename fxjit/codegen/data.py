@@ -1,24 +1,24 @@
 """A program's constants and tables, as `runtime/values/layout.py` and `runtime/run/program.py` lay them out."""
 
 import os
-from typing import NamedTuple
+from collections.abc import Mapping
 from zlib import crc32
 
 from fxjit.codegen.constant_lists import is_of_kind, packing_of, scalars_in
 from fxjit.codegen.definitions import Datum, Definitions
 from fxjit.codegen.native import (
     LONGEST_NAMED_TEXT,
-    c_string_definition,
     heap_word,
     sequence_definition,
     text_definition,
     text_symbol,
 )
-from fxjit.codegen.numbering import CountedGuard, Numbering
+from fxjit.codegen.numbering import GuardSite, Numbering
 from fxjit.codegen.text import float_bits, float_constant, signed, symbol
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.core.operators import ANY_TYPE
+from fxjit.core.outline import outline_of
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
@@ -29,16 +29,6 @@ PROGRAM = "@fx_program"
 LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.INT32: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
 
 
-class Layer(NamedTuple):
-    """The names that link a program's quick code with the tables of each later module: its routines, and the data that
-    it leaves to those. Other `taken` names are its own."""
-
-    routines: dict[core.Function, str]
-    codes: dict[core.Function, str]
-    texts: list[str]
-    taken: dict[str, int]
-
-
 class Data:
     """Gives operands their LLVM spelling, and defines whatever they refer to on first use.
 
@@ -46,28 +36,22 @@ class Data:
     one does: where a function is entered, whether it has an effect, and what an operator means.
     """
 
-    def __init__(
-        self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering, layer: Layer | None = None
-    ) -> None:
-        self.unit = unit
-        self.constants = constants
-        self.numbering, self._numbers = numbering, numbering.extend(unit)
+    def __init__(self, unit: ir.Unit, constants: dict[str, int], numbering: Numbering) -> None:
+        self.unit, self.constants, self.numbering = unit, constants, numbering
+        self.outline = outline_of(unit.program)
+        numbering.extend(unit)
         self.definitions: Definitions = {}
         self.overridable: dict[str, bool] = {}
         self.guards: set[int] = set()
         self._symbols: dict[object, str] = {}
-        self._taken: dict[str, int] = dict(layer.taken) if layer else {}
-        self._layer = layer or Layer({}, {}, [], {})
+        self._taken: dict[str, int] = {}
         self._prebuilt = set(unit.prebuilt)
         kinds = {row: constants["FIRST_ROWS"] + 16 * n + row.width - 1 for row, n in self.numbering.formats.items()}
         self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
         # Lists may still have the formats of earlier modules. A host's calls may go back to those.
         self._packed = [row for row in self._row_kinds if row in unit.formats or unit.has_host]
         for routine in unit.prebuilt:
-            assert routine.function
-            self._symbols[routine] = self._layer.routines.get(routine.function) or symbol(
-                _qualified(routine.name, False)
-            )
+            self._symbols[routine] = symbol(_qualified(routine.name, False))
         if unit.prebuilt:  # The base has all of these names.
             self._taken |= {_qualified(f"{each.name}.generic", False): 1 for each in unit.library_functions}
 
@@ -87,11 +71,8 @@ class Data:
         key = kind, content
         return self._symbols.get(key) or self._name(key, f"{kind}.{crc32(os.fsencode(content)):08x}")
 
-    def site(self, place: Place) -> int:
-        return self.numbering.site(place, self.constants["SITE_BITS"])
-
-    def guard(self, guard: CountedGuard) -> int:
-        self.guards.add(number := self.numbering.guards.setdefault(guard, len(self.numbering.guards) + 1))
+    def guard(self, guard: GuardSite) -> int:
+        self.guards.add(number := self.numbering.guard(guard))
         return number
 
     def spell(self, operand: ir.Operand) -> str:
@@ -107,11 +88,13 @@ class Data:
             case ir.Static():
                 return self._word(operand)
             case Place():
-                return str(self.site(operand))
+                return str(self.outline.site(operand))
             case Shape():
                 return str(self._kind(operand))
             case ir.RowFormat():
                 return str(self._row_kinds.get(operand, self.constants["NO_ROWS"]))
+            case ir.NumberOf(function):
+                return str(self.numbering.function(self.unit.name(function)))
             case core.Function():
                 return self._symbols.get(operand) or self._code(operand)
             case core.Global():
@@ -207,20 +190,23 @@ class Data:
 
     def _code(self, function: core.Function) -> str:
         entry, has_effect = self.unit.entries[function], function in self.unit.with_effects
-        name = self._layer.codes.get(function) or self._name(function, _code_name(function))
-        self._symbols[function] = name
-        if function in self.unit.library_functions:
+        is_in_library = function in self.unit.library_functions
+        shown = self.unit.name(function) if is_in_library else _qualified(function.name, function.place is not None)
+        name = self._name(function, shown + ".code")
+        if is_in_library:
             self.overridable[name] = has_effect or entry not in self._prebuilt
-        numbers = len(function.parameters), int(has_effect), self._numbers[function]
-        origin = [
-            self._text(written_name(function) if function.place else ""),
-            f"i64 {self.spell(function.place or 0)}",
-        ]
-        return self._struct(name, [f"ptr {self.routine(entry)}", *[f"i64 {each}" for each in numbers], *origin])
+        numbers = len(function.parameters), int(has_effect), self.numbering.function(self.unit.name(function))
+        origin = written_name(function) if function.place else "", self.outline.site(function.place)
+        return self.define_code(name, self.routine(entry), numbers, *origin)
+
+    def define_code(self, name: str, entry: str, numbers: tuple[int, int, int], written: str, site: int) -> str:
+        return self._struct(
+            name, [f"ptr {entry}", *[f"i64 {each}" for each in numbers], self._text(written), f"i64 {site}"]
+        )
 
     def _global(self, target: core.Global) -> str:
-        initialiser = self._word(ir.Static(self.unit.initialisers[target]))
-        fields = [f"i64 {self.numbering.globals[target]}", f"i64 {initialiser}", self._text(target.cycle_message)]
+        index, initialiser = self.numbering.globals[self.outline.names[target]], self.unit.initialisers[target]
+        fields = [f"i64 {index}", f"i64 {self._word(ir.Static(initialiser))}", self._text(target.cycle_message)]
         return self._struct(self._name(target, target.name + ".global"), fields)
 
     def _operator(self, dispatch: ir.Dispatch) -> str:
@@ -254,31 +240,14 @@ class Data:
         ]
         return self._table("shape", fields)
 
-    def layer(self) -> Layer:
-        """Of quick code, once all of it is written."""
-        routines = {each.function: self.routine(each) for each in self.unit.routines if each.function}
-        codes = {each: self.spell(each) for each in self.unit.entries}
-        texts = [
-            key[0] for key in self._symbols if isinstance(key, tuple) and len(key) == 1 and isinstance(key[0], str)
-        ]
-        return Layer(routines, codes, [each for each in texts if len(each) <= LONGEST_NAMED_TEXT], dict(self._taken))
+    def all_codes(self) -> dict[int, str]:
+        return {self.numbering.function(self.unit.name(each)): self.spell(each) for each in self.unit.entries}
 
-    def left_by(self, layer: Layer) -> list[str]:
-        """Defines what that quick code needs."""
-        for text in layer.texts:
-            self.spell(ir.Static(text))
-        return [*map(self.spell, layer.codes), *map(text_symbol, layer.texts)]
-
-    def define_program(self, name: str = PROGRAM, takes_over: bool = False, fallback: str = "null") -> None:
-        """Last of all, since it lists the files that sites have named."""
+    def define_program(self, name: str = PROGRAM, codes: Mapping[int, str] = {}, fallback: str = "null") -> None:
+        """Only a module that takes over from another needs `codes`, by number, which keep all of its code alive."""
         steps = [f"i64 {self._word(ir.Static(step))}" for step in self.unit.program.steps]
-        # Only a module that takes over from another needs these, and they would keep all of its code alive.
-        codes = {self._numbers[each]: self.spell(each) for each in (self.unit.entries if takes_over else ())}
         count = max(codes, default=-1) + 1
         shapes = [self._shape(shape) for shape in self.numbering.shapes]
-        files = [self._anonymous("file", source.name) for source in self.numbering.files]
-        for file, source in zip(files, self.numbering.files, strict=True):
-            self.definitions[file] = c_string_definition(file, os.fsencode(source.name))
         fields = [
             f"i64 {len(steps)}",
             self._table("steps", steps),
@@ -289,14 +258,9 @@ class Data:
             f"i64 {self.numbering.global_count}",
             self._table("shapes", shapes),
             self._table("type_names", [*map(self._text, self.numbering.types)]),
-            self._table("file_names", [f"ptr {file}" for file in files]),
             self._formats(),
         ]
         self._struct(name, fields)
-
-
-def _code_name(function: core.Function) -> str:
-    return _qualified(function.name, function.place is not None) + ".code"
 
 
 def _qualified(name: str, is_users: bool) -> str:

@@ -19,6 +19,7 @@ class Linkage(Enum):
     SHARED = "hidden ", ""  # With the other objects of the program.
     EXPORTED = "", ""
     OVERRIDABLE = "weak ", "weak "
+    MERGED = "weak_odr ", "weak_odr "  # Any module may have it, and the linker keeps one.
     COPY = "available_externally hidden ", "available_externally "  # For the optimiser to look into.
 
 

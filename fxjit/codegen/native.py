@@ -7,6 +7,7 @@ from fxjit.codegen.definitions import Datum, Definitions
 from fxjit.codegen.text import escaped, signed, symbol
 
 LONGEST_NAMED_TEXT = 60
+TEXT_PREFIX = '@"str:'
 SEQUENCE_FIELDS = "i32, i16, i16, i64, ptr, ptr, ptr"
 SEQUENCE_FIELD_BYTES = 40
 

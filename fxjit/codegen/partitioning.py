@@ -1,16 +1,17 @@
-"""Divides a large program's clones among modules, so that LLVM can work on them side by side.
+"""Divides routines among modules, so that LLVM can work on them side by side.
 
-A routine that is kept from an earlier compiling stays where it was, since a module whose text is the same need not be
-compiled again. What LLVM may inline is copied into every module that calls it.
+What LLVM may inline is copied into every module that calls it. Generic code is in modules that the optimiser never
+sees. `optnone` would not do: in a module that is optimised, such a function still costs four times what it does at -O0.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 
-from fxjit.codegen.definitions import Definition, reachable
-from fxjit.specialize.ir.nodes import Routine
+from fxjit.codegen.definitions import Definition
 
 # In lines of LLVM.
+LARGEST_UNDIVIDED = 6000  # Of a program that is compiled whole.
 SMALLEST_PART = 900
+SMALLEST_GENERIC_PART = 9000
 LONGEST_COPIED = 150
 
 
@@ -19,22 +20,19 @@ def lines_of(definition: Definition) -> int:
 
 
 def partition(
-    clones: Mapping[str, Definition], routines: Mapping[str, Routine], entered: Container[str]
+    heads: Iterable[str],
+    calls: Mapping[str, Sequence[str]],
+    copied: Container[str],
+    lines: Mapping[str, int],
+    least: float,
 ) -> list[list[str]]:
-    """The clones in each module. Those that are `entered`, from generic code, are in at least one."""
-    new = {name: each for name, each in clones.items() if not routines[name].modules}
-    copied = {
-        name: each for name, each in new.items() if routines[name].is_inner_loop or lines_of(each) <= LONGEST_COPIED
-    }
-    module, members = object(), set[str]()
-    for name in (each for each in new if each not in copied or each in entered):
-        for each in ({name} | reachable([name], copied | {name: new[name]}) & copied.keys()) - members:
-            routines[each].modules += (module,)
-            members.add(each)
-        if sum([lines_of(new[each]) for each in members]) >= SMALLEST_PART:
-            module, members = object(), set()
-    parts: dict[object, list[str]] = {}
-    for name in clones:
-        for module in routines[name].modules:
-            parts.setdefault(module, []).append(name)
-    return [*parts.values()]
+    """The routines in each module: some of the heads, and the copies that those need."""
+    parts: list[dict[str, None]] = [{}]
+    for head in heads:
+        if sum([lines[each] for each in parts[-1]]) >= least:
+            parts.append({})
+        for name in (pending := [head]):
+            if name not in parts[-1]:
+                parts[-1][name] = None
+                pending += [each for each in calls[name] if each in copied]
+    return [[*each] for each in parts if each]

@@ -9,10 +9,9 @@ from fxjit.codegen.data import Data
 from fxjit.codegen.debug_info import DebugInfo
 from fxjit.codegen.definitions import Function
 from fxjit.codegen.native import Runtime
-from fxjit.codegen.numbering import CountedGuard
+from fxjit.codegen.numbering import GuardSite
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
@@ -109,7 +108,7 @@ class RoutineWriter:
         if isinstance(operand, Var):
             return self.names[operand]
         if self.routine.is_watched and isinstance(operand, Place):
-            return str(self.data.site(operand) + self.runtime.constants["WATCHED"])
+            return str(self.data.outline.site(operand) + self.runtime.constants["WATCHED"])
         return self.data.spell(operand)
 
     def _line(self, text: str) -> None:
@@ -163,8 +162,8 @@ class RoutineWriter:
         if guard and guard.reason and guard.reason.guess:
             place = guard.origin.place if guard.origin else None
             family = (isinstance(guard, ir.Guard) and guard.family) or self.routine.family
-            remedy, shown = reasons.remedy(guard.reason, place, family), place or self.routine.called_from
-            number = self.data.guard(CountedGuard(shown.position if shown else None, guard.reason, family, remedy))
+            own, shown = map(self.data.outline.site, (place, place or self.routine.called_from))
+            number = self.data.guard(GuardSite(own, shown, guard.reason, family))
         self.arrivals.setdefault(target, []).append((self.label, number))
         return "%" + self.labels[target]
 

@@ -12,12 +12,8 @@ import sys
 from zlib import crc32
 
 from fxjit.core.files import PACKAGE, bundled, make_private_folder, user_folder, write_whole
+from fxjit.core.hashing import digest
 from fxjit.core.system import c_library_version, cpu_identity, has_free_space, is_private
-
-try:
-    from _blake2 import blake2b  # What hashlib hands out, without loading OpenSSL first.
-except ImportError:
-    from hashlib import blake2b
 
 TYPE_CHECKING = False  # Importing `typing` would take a good part of a cached run's time.
 if TYPE_CHECKING:
@@ -28,10 +24,6 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 128 << 20
 SUFFIX = ".fxcache"
-
-
-def digest(data: bytes) -> str:
-    return blake2b(data, digest_size=20).hexdigest()
 
 
 def cache_folder() -> str:
@@ -60,12 +52,16 @@ class Store:
         return data
 
     def write(self, key: bytes, data: bytes) -> bool:
+        return self.write_all({key: data})
+
+    def write_all(self, entries: dict[bytes, bytes], lasting: dict[bytes, bytes] | None = None) -> bool:
+        """An entry that is `lasting` is the same whenever its key is, so one that is there stays. Those go first."""
         if not self.is_writable():
             return False
-        path = self.path(key)
-        written = _try(lambda target: write_whole(target, data + _seal(target, data), 0o600), path)
+        missing = {key: data for key, data in (lasting or {}).items() if self.read(key) is None}
+        written = [_try(_write, self.path(key), data) for key, data in (missing | entries).items()]
         _try(_shrink, cache_folder())
-        return written
+        return all(written)
 
     def is_writable(self) -> bool:
         folder = cache_folder()
@@ -77,11 +73,20 @@ class Store:
         except OSError:
             return False
 
+    def part(self, key: bytes) -> bytes | None:
+        """Of the compiler: the same for every program. It may have come with the package."""
+        if (data := self.read(key)) is None:
+            from fxjit.core import shipped
+
+            if (data := shipped.read(key)) is not None:
+                self.write(key, data)
+        return data
+
     def remembered(self, name: str, make: Callable[[], T]) -> T:
-        """A part of the compiler that is the same for every program."""
+        """Such a part, which is made if it is not there."""
         import pickle
 
-        if (data := self.read(name.encode())) is not None:
+        if (data := self.part(name.encode())) is not None:
             value: T = pickle.loads(data)
             return value
         value = make()
@@ -110,9 +115,13 @@ def _seal(path: str, data: bytes) -> bytes:
     return crc32(data, crc32(os.path.basename(path).encode())).to_bytes(4, "little")
 
 
-def _try(action: Callable[[str], object], path: str) -> bool:
+def _write(path: str, data: bytes) -> None:
+    write_whole(path, data + _seal(path, data), 0o600)
+
+
+def _try(action: Callable[..., object], *arguments: object) -> bool:
     try:
-        action(path)
+        action(*arguments)
     except OSError:
         return False
     return True

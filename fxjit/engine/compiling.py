@@ -4,21 +4,27 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from fxjit.codegen.data import Layer
+from fxjit.codegen.data import Data
 from fxjit.codegen.debug_info import DebugInfo
-from fxjit.codegen.module import Module, ModuleWriter
+from fxjit.codegen.module import ModuleWriter
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
+from fxjit.codegen.piecewise import PieceData, PieceWriter
 from fxjit.core.literals import Shape
 from fxjit.core.nodes import Program
+from fxjit.core.outline import outline_of
 from fxjit.core.progress import PREPARING, waiting
 from fxjit.core.stages import stage
-from fxjit.core.store import STORE, digest
+from fxjit.core.store import STORE
 from fxjit.core.system import usable_cores
 from fxjit.engine import llvm, tuning
+from fxjit.engine.stock import Stock, key_of
+from fxjit.specialize.analysis.heat import is_large
+from fxjit.specialize.evaluator.legacy import Legacy
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir.guesses import Doubt, Guess
 from fxjit.specialize.ir.nodes import MemberKinds
+from fxjit.specialize.pieces import Pieces
 from fxjit.specialize.pipeline import generalise_library, specialise
 from fxjit.specialize.profile import Profile
 from fxjit.specialize.target import Target, Tier
@@ -38,22 +44,20 @@ class Groundwork:
     """What one compiling of a program leaves to the next. Only the numbering must be kept; the rest saves time."""
 
     def __init__(self) -> None:
-        self.numbering = Numbering()
-        self.routines: Routines | None = None
-        self.objects: dict[bytes, bytes] = {}
-        self.quick_code: tuple[Layer, bytes] | None = None
+        self.numbering, self.legacy, self.stock = Numbering(), Legacy(), Stock()
 
-    def size(self) -> int:
-        return self.routines.graph.flats.size if self.routines else 0
+    def drop_code(self) -> None:
+        self.legacy.pieces, self.stock = Pieces(), Stock()
 
 
 class Compiled(NamedTuple):
-    """The `objects` together need only the C library."""
+    """The `objects` together need only the C library. `packs` has the keys of those that are in the stock."""
 
     objects: list[bytes]
     marked: Mapping[Shape, MemberKinds]
     guards: set[int]
     is_partial: bool
+    packs: list[bytes]
 
 
 @cache
@@ -70,26 +74,28 @@ def runtime(checking: bool, profiling: bool = False) -> Runtime:
 
 def base_object(program: Program, target: Target) -> bytes | None:
     """Building the base takes longer than compiling one whole program, so it is built only to be used again."""
-    key = f"base {target.is_checking} {target.is_profiling}".encode()
-    base = STORE.read(key) or _BASES.get(key)
+    cpu = llvm.common_cpu()
+    key = f"base {llvm.TRIPLE} {cpu} {target.is_checking} {target.is_profiling}".encode()
+    base = _BASES.get(key) or STORE.part(key)
     if base is None and (target.host or target.is_profiling or STORE.is_writable()):
         native, attributes = runtime(target.is_checking, target.is_profiling), tuning.attributes(llvm.TRIPLE)
         with stage("building the base"), waiting(PREPARING, 0):
-            text = ModuleWriter(generalise_library(program).unit(), native, Numbering(), None, attributes).base()
-            base = llvm.object_file(text, BASE_LEVEL)
+            data = Data(generalise_library(program).unit(), native.constants, Numbering())
+            base = llvm.object_file(ModuleWriter(data, native, None, attributes).base(), BASE_LEVEL, cpu)
         if not STORE.write(key, base):
             _BASES[key] = base
     return base
 
 
-def writer_for(
-    routines: Routines, numbering: Numbering, layer: Layer | None = None, marks_rare_paths: bool = False
-) -> ModuleWriter:
+def writer_for(routines: Routines, numbering: Numbering, marks_rare_paths: bool = False) -> ModuleWriter:
     target, unit = routines.target, routines.unit()
     debug = None if target.lines_of is None else DebugInfo(target.lines_of, marks_rare_paths)
-    native, attributes = runtime(target.is_checking, target.is_profiling), tuning.attributes(llvm.TRIPLE)
-    takes_over = target.marked is not None or unit.is_partial
-    return ModuleWriter(unit, native, numbering, debug, attributes if target.level else "", takes_over, layer)
+    native, takes_over = runtime(target.is_checking, target.is_profiling), target.marked is not None or unit.is_partial
+    return ModuleWriter(Data(unit, native.constants, numbering), native, debug, _attributes(target), takes_over)
+
+
+def _attributes(target: Target) -> str:
+    return tuning.attributes(llvm.TRIPLE) if target.level else ""
 
 
 def compile_program(
@@ -97,43 +103,42 @@ def compile_program(
 ) -> Compiled:
     """With 0 `threads`, LLVM may use every core."""
     base, groundwork = base_object(program, target) if target.has_base else None, groundwork or Groundwork()
-    layer, quick_code = groundwork.quick_code if groundwork.quick_code and profile.is_watched else (None, None)
-    target = target._replace(has_base=base is not None, in_quick_code=layer.routines if layer else ())
-    routines = specialise(program, profile, target, groundwork.routines)
+    target, is_small = target._replace(has_base=base is not None), not is_large(outline_of(program).size())
+    if base and not target.is_profiling and (not is_small if target.tier is Tier.QUICK else target.level):
+        is_whole = target.tier is Tier.OPTIMISED and (is_small or not profile.is_watched)
+        try:
+            routines = specialise(program, profile, target, Legacy() if is_whole else groundwork.legacy)
+            compiled = _in_pieces(routines, groundwork, threads or usable_cores())
+        except BaseException:
+            groundwork.drop_code()  # It may name code that was never made.
+            raise
+        return compiled._replace(objects=[*compiled.objects, base])
+    routines = specialise(program, profile, target)
     with stage(WRITING):
-        writer, new_layer = writer_for(routines, groundwork.numbering, layer), None
-        if not base:
-            modules = [Module(writer.whole(), True)]
-        elif target.is_profiling:
-            modules = [Module(writer.program(target.level > 0) + ANCHOR, True)]
-        elif target.tier is Tier.QUICK and routines.graph.heat.is_large:
-            *texts, new_layer = writer.layered()
-            modules = [Module(text, False) for text in texts]
-        else:
-            modules = writer.modules() if target.level else [Module(writer.program(False), False)]
-    objects = _objects(modules, target, groundwork, threads or usable_cores())
-    groundwork.routines = None if target.host else routines
-    groundwork.quick_code = (new_layer, objects[-1]) if new_layer else groundwork.quick_code
-    objects += filter(None, [quick_code, base])
-    return Compiled(objects, routines.member_kinds, writer.data.guards, writer.unit.is_partial)
+        writer = writer_for(routines, groundwork.numbering)
+        text = writer.program(target.level > 0) + ANCHOR * target.is_profiling if base else writer.whole()
+    objects = [llvm.object_file(text, target.level, target.cpu), *filter(None, [base])]
+    return Compiled(objects, routines.member_kinds, writer.data.guards, writer.unit.is_partial, [])
 
 
-def _objects(modules: list[Module], target: Target, groundwork: Groundwork, threads: int) -> list[bytes]:
-    """A host's modules depend on all that went before them, so the cache knows them only by their text."""
-    jobs = {_key(*job): job for job in [(text, target.level * is_optimised) for text, is_optimised in modules]}
-    look_up = STORE.read if target.host else groundwork.objects.get
-    known = {key: code for key in jobs if (code := look_up(key))}
-    missing = [key for key in jobs if key not in known]
-    for key, code in zip(missing, llvm.object_files([jobs[key] for key in missing], target.cpu, threads), strict=True):
-        known[key] = code
-        if target.host:
-            STORE.write(key, code)
-    groundwork.objects = {} if target.host else known
-    return [known[key] for key in jobs]
-
-
-def _key(text: str, level: int) -> bytes:
-    return f"module {level} {digest(text.encode(errors='surrogateescape'))}".encode()
+def _in_pieces(routines: Routines, groundwork: Groundwork, threads: int) -> Compiled:
+    """LLVM sees only the routines that are not in the stock, and the tables."""
+    target, stock, pieces = routines.target, groundwork.stock, routines.pieces
+    native = runtime(target.is_checking)
+    with stage(WRITING):
+        unit = routines.unit()
+        writer = PieceWriter(PieceData(unit, native.constants, groundwork.numbering), native, _attributes(target))
+        functions, jobs = routines.bequeath(unit, writer.symbols), dict[bytes, tuple[str, int]]()
+        for module in writer.modules(routines.first_routines(), stock.homes):
+            job = module.text, target.level * module.is_optimised
+            jobs[key := key_of(*job)] = job
+            stock.add(key, module)
+        packs = stock.needed_for(pieces.symbols_of(functions))
+        tables = writer.tables(pieces, functions, stock.codes_used_by(packs)), 0
+    *objects, joining = llvm.object_files([*jobs.values(), tables], target.cpu, threads)
+    stock.objects.update(zip(jobs, objects, strict=True))
+    linked = [joining, *[stock.objects[key] for key in packs]]
+    return Compiled(linked, routines.member_kinds, writer.data.guards, unit.is_partial, packs)
 
 
 def compile_executable(program: Program, profile: Profile, target: Target, limits: Sequence[int]) -> list[bytes]:
@@ -144,7 +149,7 @@ def compile_executable(program: Program, profile: Profile, target: Target, limit
         routines = specialise(program, profile, target)
         with stage(WRITING):
             writer = writer_for(routines, numbering)
-            guesses = {guard.reason.guess for guard, number in numbering.guards.items() if number in writer.data.guards}
+            guesses = {numbering.guards[number].reason.guess for number in writer.data.guards}
             # One that would change nothing is joined with the next. Any is whole, and so does for a partial program.
             doubts: list[Guess] = []
             is_useful = False

@@ -62,6 +62,12 @@ def _machine(level: int, cpu: str | None = None) -> Any:
 
 
 @cache
+def common_cpu() -> str:
+    """One that this is, and that most others of its kind are too."""
+    return tuning.common_cpu(TRIPLE, {name for name, has in llvm.get_host_cpu_features().items() if has})
+
+
+@cache
 def _target_lines() -> str:
     with _machine(0) as machine:
         return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n'

@@ -10,7 +10,7 @@ import gc
 import os
 
 from fxjit.core.limits import VERIFYING_VARIABLE
-from fxjit.engine.cache import PARTIAL, QUICK, CachedProgram, Code, Text, Variant
+from fxjit.engine.cache import PARTIAL, QUICK, QUICK_CODE, CachedProgram, Code, Variant
 from fxjit.engine.watch import Period
 
 TYPE_CHECKING = False
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from fxjit.core.nodes import Program
     from fxjit.engine.learning import Learner
     from fxjit.specialize.profile import Profile
-    from fxjit.specialize.target import Target
+    from fxjit.specialize.target import Target, Tier
 
     class Client(Protocol):
         """Whoever has the program run. `compiling` is entered around all work of the compiler's."""
@@ -32,19 +32,18 @@ if TYPE_CHECKING:
         variant: Variant
         uses_cache: bool
 
-        def program(self, text: Text) -> Program: ...
+        def program(self) -> Program: ...
         def target(self, program: Program) -> Target: ...
         def compiling(self) -> AbstractContextManager[None]: ...
 
 
-QUICK_CODE = Variant(None)
-
-
 class Improvement:
-    """Unless it `can_take_over` a run of the code before it, that has to start again."""
+    """Unless it `can_take_over` a run of the code before it, that has to start again. `packs` are for the cache."""
 
-    def __init__(self, code: Code, objects: list[bytes], can_take_over: bool = False) -> None:
-        self.code, self.objects, self.can_take_over = code, objects, can_take_over
+    def __init__(self, learner: Learner, tier: Tier, takes_over: bool, threads: int) -> None:
+        compiled = learner.compile(tier, takes_over, threads)
+        self.code, self.objects, self.can_take_over = learner.code(compiled, tier), compiled.objects, takes_over
+        self.packs = dict(learner.groundwork.stock.objects)
 
 
 class Optimiser:
@@ -57,35 +56,58 @@ class Optimiser:
         self._thread: Thread | None = None
         self._outcome: Improvement | BaseException | None = None
 
-    def first_code(self, is_quick: bool, profile: Profile | None) -> Improvement:
-        """With a profile of what runs, there is no need of quick code."""
-        learner = self.learner = self._new_learner(self._client.cached.text, b"")
-        learner.profile = profile or learner.profile
+    def first_code(
+        self, may_start_quickly: bool, inherits: bool = False, profile: Profile | None = None
+    ) -> Improvement:
+        """If it `inherits`, it has what still holds of the code for the program as it was before an edit. With a
+        `profile` of what runs, there is no need of quick code."""
+        learner = self.learner = (self._heir() if inherits else None) or self._new_learner(b"")
+        from fxjit.specialize.profile import Profile
+        from fxjit.specialize.target import Tier
+
+        if profile or not may_start_quickly:
+            learner.profile = profile or Profile(doubts=learner.profile.doubts)
+        if not may_start_quickly or (profile and profile.is_watched):
+            tier = Tier.OPTIMISED
+        else:
+            tier = Tier.KEPT if learner.has_clones_to_keep else Tier.QUICK
         with self._client.compiling():
-            return Improvement(*learner.compile(is_quick and not learner.profile.is_watched, False, self.threads))
+            return Improvement(learner, tier, False, self.threads)
+
+    def _heir(self) -> Learner | None:
+        cached = self._client.cached
+        for code in cached.forebears(self._client.variant):
+            if (learner := self._new_learner(code.saved)).is_kin:
+                with self._client.compiling():
+                    learner.inherit(notes.periods if (notes := cached.notes(code)).is_due else [])
+                return learner
+        return None
 
     def learnt(self) -> Profile | None:
         """What plain runs have left in the cache, for today's text."""
         cached = self._client.cached
         if (code := cached.code(Variant(self._client.variant.level)) or cached.code(QUICK_CODE)) is None:
             return None
-        learner, notes = self._new_learner(code.text, code.saved), cached.notes(code)
+        learner, notes = self._new_learner(code.saved), cached.notes(code)
         with self._client.compiling():
             learner.learns_from(notes.periods if notes.is_due else [])
-            return learner.profile_for(self._client.program(cached.text))
+        return learner.profile
 
     def improve(self, code: Code, periods: list[Period], may_start_again: bool) -> None:
-        """From the very text that the code came from, whose places are in the run's errors."""
         if self.has_failed:
             return
         try:
-            learner = self.learner = self.learner or self._new_learner(code.text, code.saved)
+            learner = self.learner = self.learner or self._new_learner(code.saved)
+            from fxjit.specialize.target import Tier
+
             with self._client.compiling():
                 if learner.learns_from(periods) or code.stage == QUICK or (may_start_again and learner.is_held_back):
-                    marked = learner.marked
-                    better, objects = learner.compile(False, not may_start_again, self.threads)
-                    is_alike = code.stage == PARTIAL and learner.marked == marked
-                    self._outcome = Improvement(better, objects, is_alike or not may_start_again)
+                    marked, better = (
+                        learner.marked,
+                        Improvement(learner, Tier.OPTIMISED, not may_start_again, self.threads),
+                    )
+                    better.can_take_over |= code.stage == PARTIAL and learner.marked == marked
+                    self._outcome = better
                     gc.freeze()  # Or the collector would walk all that the compiler made.
         except BaseException as failure:
             self._outcome = failure
@@ -134,11 +156,11 @@ class Optimiser:
             raise failure
         self.has_failed = True
 
-    def _new_learner(self, text: Text, saved: bytes) -> Learner:
+    def _new_learner(self, saved: bytes) -> Learner:
         from fxjit.core.stages import stage
 
-        program = self._client.program(text)
+        program = self._client.program()
         with self._client.compiling():
             with stage("loading the compiler"):
                 from fxjit.engine.learning import Learner
-            return Learner(program, text, self._client.target(program), saved)
+            return Learner(program, self._client.target(program), saved)

@@ -1,69 +1,66 @@
-"""Keeps data that refers to the nodes of a program, for another process that has read the same program.
+"""Keeps data that refers to a program's functions, globals and places, for another process or another version of it.
 
-A node, a place or a source is pickled as its number in one walk over the program. Two texts with one identity
-(`core/identity.py`) have the same walk, so what is loaded is in terms of the layout that is there now.
+Each is pickled as its name or its site (`core/outline.py`). One that is no longer there is loaded as `Gone`.
 """
 
 import io
 import pickle
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Container
 from typing import Any
 
 from fxjit.core import nodes as core
-from fxjit.core.source import Place, Position, Source
-from fxjit.core.walk import reachable
+from fxjit.core.literals import Shape
+from fxjit.core.outline import Named, Outline
+from fxjit.core.source import Position
+from fxjit.specialize.ir import types
 
-_REFERRED_TO = (core.Function, core.Global, core.Cases, core.Join, Place, Position, Source)
+
+class Gone:
+    pass
 
 
-class Pickler:
-    def __init__(self, program: core.Program) -> None:
-        self._program = program
+def _stand_in(label: str | int, arity: int = 0) -> None:
+    """What a pickle calls. The reader puts a search of the outline in its place."""
 
-    @cached_property
-    def _from_steps(self) -> list[object]:
-        library = self._program.library
-        return [*library, *filter(None, [each.function for each in library]), *self._reached(self._program.steps)]
 
-    @cached_property
-    def _from_library(self) -> list[object]:
-        """The compiler's own calls may reach library code that the program does not. These have negative numbers."""
-        program = self._program
-        operators = [*program.user_operators.definitions.values(), *program.library_operators.definitions.values()]
-        return self._reached([core.Read(each, None) for each in (*program.library, *operators)])
+def _arity(node: Named) -> int:
+    return len(node.parameters) if isinstance(node, core.Function) else 0
 
-    def _reached(self, roots: Iterable[core.Expression]) -> list[object]:
-        found: list[object] = []
-        for node in reachable(self._program, roots):
-            if isinstance(node, _REFERRED_TO):
-                found.append(node)
-            if place := getattr(node, "place", None):
-                found += [place, place.position, place.source]
-        return found
 
-    def dumps(self, data: object) -> bytes:
-        numbers = {each: number for number, each in enumerate(self._from_steps)}
+def dumps(data: object, outline: Outline) -> bytes:
+    def by_name(node: Named) -> tuple[Any, ...]:
+        return _stand_in, (outline.names.get(node, ""), _arity(node))
 
-        def number_of(each: object) -> int | None:
-            """A position that no node has can go as it is."""
-            if not isinstance(each, _REFERRED_TO):
-                return None
-            return (
-                numbers.get(each) if each in numbers or isinstance(each, Position) else ~self._from_library.index(each)
-            )
+    def by_site(position: Position) -> tuple[Any, ...]:
+        return _stand_in, (outline.site_at(position),)
 
-        class Writer(pickle.Pickler):
-            persistent_id = staticmethod(number_of)
+    writer = pickle.Pickler(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
+    reducers: dict[type, Callable[[Any], Any]] = {core.Function: by_name, core.Global: by_name, Position: by_site}
+    writer.dispatch_table = reducers
+    writer.dump(data)
+    return stream.getvalue()
 
-        Writer(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(data)
-        return stream.getvalue()
 
-    def loads(self, pickled: bytes) -> Any:
-        def object_at(number: int) -> object:
-            return self._from_steps[number] if number >= 0 else self._from_library[~number]
+def loads(pickled: bytes, outline: Outline) -> Any:
+    def find(label: str | int, arity: int = 0) -> object:
+        if isinstance(label, int):
+            return outline.places[label].position if label in outline.places else Gone()
+        return node if (node := outline.nodes.get(label)) and _arity(node) == arity else Gone()
 
-        class Reader(pickle.Unpickler):
-            persistent_load = staticmethod(object_at)
+    class Reader(pickle.Unpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            return find if name == _stand_in.__name__ else super().find_class(module, name)
 
-        return Reader(io.BytesIO(pickled)).load()
+    return Reader(io.BytesIO(pickled)).load()
+
+
+def is_intact(subject: object, shapes: Container[Shape] | None) -> bool:
+    """Whether a key or a type has nothing in it that is gone, and no shapes but these, if they are given."""
+    if isinstance(subject, Shape):
+        return shapes is None or subject in shapes
+    if isinstance(subject, tuple):
+        return all([is_intact(each, shapes) for each in subject])
+    if isinstance(subject, types.Type):
+        tags = [getattr(each, "shape", None) or getattr(each, "tag", None) for each in types.within(subject)]
+        return all([is_intact(each, shapes) for each in tags])
+    return not isinstance(subject, Gone)

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import ctypes
-import os
 
 from fxjit.core.limits import Limits
 from fxjit.engine.loading import Executable
-from fxjit.engine.structs import Layout, Struct
+from fxjit.engine.structs import Layout, Struct, address_of
 from fxjit.engine.watch import FOR_EVER, Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from fxjit.engine.cache import Position
-
 STOP = -1
 _HOOK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
 
 
 class Process:
-    """`advise` answers a run's questions. `moves` leads from the places that the code knows to today's."""
+    """`advise` answers a run's questions. `places` is an outline's table of them."""
 
     def __init__(
         self,
@@ -29,20 +26,13 @@ class Process:
         arguments: list[bytes],
         limits: Limits,
         advise: Callable[[int], int] = lambda question: 0,
-        moves: Callable[[], dict[Position, Position]] = dict,
+        places: bytes | None = None,
     ) -> None:
-        def relocate(address: int) -> int:
-            position = Struct(layouts["Position"], address)
-            known = os.fsdecode(ctypes.string_at(position["file_name"])), position["line"], position["column"]
-            _, line, column = moves().get(known, known)
-            position.update(line=line, column=column)
-            return 0
-
         self.watch = Watch(layouts)
         self.watch.update(patience=FOR_EVER)
-        self.session = Struct(layouts["Session"], watch=self.watch.address)
+        self.session = Struct(layouts["Session"], watch=self.watch.address, places=address_of(places))
         texts = (ctypes.c_char_p * len(arguments))(*arguments)
-        self._owned: list[object] = [texts]
+        self._owned: list[object] = [texts, places]
         self._failures: list[BaseException] = []
         self.settings: Struct = Struct(
             layouts["Settings"],
@@ -51,7 +41,6 @@ class Process:
             threads=limits.threads,
             session=self.session.address,
             advise=self._hook(lambda _: advise(self.settings["question"])),
-            relocate=self._hook(relocate),
             argument_count=len(texts),
             argument_texts=ctypes.addressof(texts),
         )

@@ -59,7 +59,7 @@ class Module:
 
 
 def hosted_watch(runtime: Runtime) -> Watch:
-    """All of a host's code is specialised, so it asks only about guesses."""
+    """Until it has code with tiers, it asks only about guesses."""
     watch, most_failures = Watch(runtime.layouts), count_in(PATIENCE_VARIABLE)
     patience = FOR_EVER if most_failures == 0 else PATIENCE
     watch.update(patience=patience, tolerance=TOLERANCE, most_failures=most_failures or 0)
@@ -74,27 +74,20 @@ def _standard_input(size: int) -> "ctypes.Array[ctypes.c_int64]":
     return shared
 
 
+def hosted_session(runtime: Runtime, watch: Watch, cell: Struct, shares_globals: bool) -> Struct:
+    given = {"input": ctypes.addressof(_standard_input(runtime.layouts["Input"][""])), "cell": cell.address}
+    return Struct(runtime.layouts["Session"], watch=watch.address, shares_globals=shares_globals, **given)
+
+
 class Runs:
-    """Makes the runs of one program, and owns them and the runtime's `Session` that they share.
+    """Makes the runs of one program, and owns them. They share the runtime's `Session`.
 
     Any module that shares the first one's numbering can run on them.
     """
 
-    def __init__(
-        self,
-        module: Module,
-        runtime: Runtime,
-        global_count: int,
-        limits: Limits,
-        shares_globals: bool,
-        cell: Struct,
-        watch: Watch,
-    ) -> None:
-        self._module, self._constants, self._cell = module, runtime.constants, cell
+    def __init__(self, module: Module, runtime: Runtime, global_count: int, limits: Limits, session: Struct) -> None:
+        self._module, self._constants, self._session = module, runtime.constants, session
         self._settings = global_count, limits.stack_size, limits.max_memory, limits.threads
-        standard_input = ctypes.addressof(_standard_input(runtime.layouts["Input"][""]))
-        self._session = Struct(runtime.layouts["Session"], input=standard_input, shares_globals=shares_globals)
-        self._session.update(cell=cell.address, watch=watch.address)
         # Once it has freed so large a block, malloc stops handing small ones straight back to the system. The command
         # tells it that, but a library has no business with its host's settings.
         bytes(LARGE_BLOCK)

@@ -6,13 +6,14 @@ journal sees to it that the program's effects happen once. Nothing is written to
 
 import time
 
+from fxjit.core.outline import outline_of
 from fxjit.engine.cache import QUICK, Code
 from fxjit.engine.learning import Learner
 from fxjit.engine.loading import Executable, load_objects
 from fxjit.engine.optimiser import Improvement
 from fxjit.engine.tiering import LEAST_NOTED_LOSS, Tiering
 from fxjit.engine.watch import FOR_EVER, LEAST_LOSS
-from fxjit.specialize.analysis.heat import is_large, size_of
+from fxjit.specialize.analysis.heat import is_large
 from fxjit.specialize.profile import Profile
 
 TRAINED_FOR_WORK = 1_000_000_000  # People train on a small input, for runs of some seconds.
@@ -30,7 +31,7 @@ class Settling(Tiering):
 
     def start_settled(self) -> None:
         """A small program needs no profile to be compiled."""
-        self.start(is_large(size_of(self._client.program(self._cached.text))), is_afresh=True)
+        self.start(is_large(outline_of(self._client.program()).size()), is_afresh=True)
 
     def _run_once(self) -> int:
         exit_code = super()._run_once()
@@ -75,7 +76,7 @@ class Training(Settling):
 
     def profile(self, arguments: list[bytes]) -> tuple[Profile, int]:
         """With the exit code."""
-        first = self._optimiser.first_code(is_quick=True, profile=None)
+        first = self._optimiser.first_code(may_start_quickly=True)
         self.code, self._executable = first.code, self._installed(first)
         exit_code = self.run(arguments)
         if self._has_more_to_learn():

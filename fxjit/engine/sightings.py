@@ -12,6 +12,7 @@ from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import CountedGuard, Numbering
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
+from fxjit.core.outline import Outline
 from fxjit.core.source import Position
 from fxjit.engine.watch import Period
 from fxjit.specialize.ir import types
@@ -46,13 +47,12 @@ class Sighting(NamedTuple):
 
 
 class Sightings:
-    def __init__(self, period: Period, numbering: Numbering, runtime: Runtime) -> None:
+    def __init__(self, period: Period, numbering: Numbering, outline: Outline, runtime: Runtime) -> None:
         table, looks, _, has_finished, is_current = period
-        self._numbering, self._constants = numbering, runtime.constants
+        self._numbering, self._outline, self._constants = numbering, outline, runtime.constants
         self._plain = {self._constants[name]: kind for name, kind in PLAIN_TYPES.items()}
-        self._functions = {number: key for key, number in numbering.functions.items()}
+        self._functions = {number: name for name, number in numbering.functions.items()}
         self._shapes = {self._constants["FIRST_SHAPE"] + number: shape for shape, number in numbering.shapes.items()}
-        self._files = [source.name for source in numbering.files]
         layout, words = runtime.layouts["Sighting"], memoryview(table).cast("q")
         columns = [words[layout[name] // 8 :: layout[""] // 8] for name in ("parent", "label", "count", "last_seen")]
         self._children: dict[int, list[Sighting]] = {}
@@ -62,20 +62,30 @@ class Sightings:
                 self._children.setdefault(parent, []).append(Sighting(number, label, count, count * factor))
 
     def failures(self) -> dict[CountedGuard, int]:
-        return self._by_guard("FAILURES")
+        return self._by_guard(self._by_number("FAILURES"))
 
     def losses(self) -> dict[CountedGuard, int]:
+        return self._by_guard(self.numbered_losses())
+
+    def numbered_losses(self) -> dict[int, int]:
         """The work that each guard that has failed is to blame for."""
-        later, cost = self._by_guard("LOSSES"), self._constants["FAILURE_UNITS"]
+        later, cost = self._by_number("LOSSES"), self._constants["FAILURE_UNITS"]
         return {
-            guard: max(count * cost, later.get(guard, 0) * (count >= LEAST_BLAMED_FAILURES))
-            for guard, count in self.failures().items()
+            number: max(count * cost, later[number] * (count >= LEAST_BLAMED_FAILURES))
+            for number, count in self._by_number("FAILURES").items()
         }
 
-    def _by_guard(self, topic: str) -> dict[CountedGuard, int]:
+    def _by_number(self, topic: str) -> Counter[int]:
+        counts = Counter[int]()
+        for _, each in self._named(topic, self._numbering.guards):
+            counts[each.label] += each.times
+        return counts
+
+    def _by_guard(self, numbered: dict[int, int]) -> dict[CountedGuard, int]:
         counts = Counter[CountedGuard]()
-        for guard, each in self._named(topic, {number: guard for guard, number in self._numbering.guards.items()}):
-            counts[guard] += each.times
+        for number, count in numbered.items():
+            if guard := self._numbering.guards[number].in_terms_of(self._outline):
+                counts[guard] += count
         return counts
 
     def profile(self) -> Profile:
@@ -90,16 +100,19 @@ class Sightings:
             clause, holds = divmod(self._constants["CHOICES"] - topic, 2)
             for position, each in self._placed(topic):
                 arms[Arm(position, clause, bool(holds))] += each.estimate
-        for key, each in self._named("CALLS", self._functions):
-            calls[key] += each.estimate
-            arguments |= {(key, index): kind for index, kind in self._parts(each, each).items()}
+        for name, each in self._named("CALLS", self._functions):
+            if key := self._numbering.keys.get(name, name):
+                calls[key] += each.estimate
+                arguments |= {(key, index): kind for index, kind in self._parts(each, each).items()}
         for position, each in self._placed(self._constants["RESULTS"]):
             if kind := self._parts(each, each).get(0):
                 results[position] = kind
         for shape, each in self._named("OBJECTS", self._shapes):
             stored |= {(shape, i): kind for i, kind in self._parts(each, each).items() if i < len(shape.members)}
-        for target, each in self._named("GLOBALS", {number: each for each, number in self._numbering.globals.items()}):
-            if kind := self._parts(each, each).get(0):
+        for name, each in self._named("GLOBALS", {number: each for each, number in self._numbering.globals.items()}):
+            if isinstance(target := self._outline.nodes.get(name), core.Global) and (
+                kind := self._parts(each, each).get(0)
+            ):
                 stored[target] = kind
         hot = hottest(dict([*work.items(), *calls.items()]), HOT_SHARE)
         often_called = most_called(calls, work.total() * (1 - HOT_SHARE))
@@ -111,11 +124,8 @@ class Sightings:
         return ((names[each.label], each) for each in found if each.label in names)
 
     def _placed(self, topic: int) -> Iterator[tuple[Position, Sighting]]:
-        bits = self._constants["SITE_BITS"]
-        for each in self._children.get(topic, ()):
-            file, line, column = each.label >> 2 * bits, each.label >> bits & (1 << bits) - 1, each.label % (1 << bits)
-            if 0 <= file < len(self._files):
-                yield Position(self._files[file], line, column), each
+        places = self._outline.places
+        return ((places[each.label].position, each) for each in self._children.get(topic, ()) if each.label in places)
 
     def _parts(self, whole: Sighting, probe: Sighting) -> dict[int, Type]:
         """By position, each with its commonest alternative first. An error that is rare is left to the guards."""
@@ -146,7 +156,7 @@ class Sightings:
         if tag == constants["SEEN_TUPLE"] and 0 < detail <= types.LONGEST_TUPLE:
             return Spread(Form.TUPLE, tuple([parts.get(index, ANY) for index in range(detail)]))
         number, held = divmod(detail, 1 << constants["HELD_BITS"])
-        function = self._functions.get(number)
+        function = self._outline.nodes.get(self._functions.get(number, ""))
         if (
             tag == constants["SEEN_FUNCTION"]
             and isinstance(function, core.Function)

@@ -36,3 +36,8 @@ class Struct:
 
     def address_of(self, field: str) -> int:
         return self.address + self._layout[field]
+
+
+def address_of(data: bytes | None) -> int:
+    """For as long as it lives."""
+    return ctypes.cast(ctypes.c_char_p(data), ctypes.c_void_p).value or 0

@@ -6,7 +6,9 @@
                 └───────┘
 
 New code takes over in mid-run if it marks objects as the old code does. Otherwise the run starts again in it, from its
-journal. A cached run goes through here, and so imports nothing of the compiler.
+journal. After an edit a large program starts in PARTIAL code: what still holds, and generic code for the rest.
+
+A cached run goes through here, and so imports nothing of the compiler.
 """
 
 from __future__ import annotations
@@ -15,9 +17,9 @@ import time
 
 from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, Limits, count_in
 from fxjit.core.system import usable_cores
-from fxjit.engine.cache import PARTIAL, QUICK, WHOLE, Code, Notes
+from fxjit.engine.cache import QUICK, QUICK_CODE, WHOLE, Code, Notes
 from fxjit.engine.loading import Executable
-from fxjit.engine.optimiser import QUICK_CODE, Improvement, Optimiser
+from fxjit.engine.optimiser import Improvement, Optimiser
 from fxjit.engine.process import Process
 from fxjit.engine.watch import FOR_EVER, LEAST_LOSS, NANOSECONDS_PER_UNIT, PATIENCE, TOLERANCE, Period
 
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 # the hot part is unlikely to grow.
 PATIENCE_PER_EXPRESSION = 1000
 LARGEST_HOT_PART = 2500
+EAGERNESS = 4
 MOST_FORCED_ROUNDS = 6
 
 LEAST_NOTED_LOSS = 250_000
@@ -63,7 +66,8 @@ class Tiering:
                 self._catch_up()
         else:
             takes_profile = client.uses_cache and (is_afresh or client.variant.has_lines)
-            first = self._optimiser.first_code(may_start_quickly, self._optimiser.learnt() if takes_profile else None)
+            profile = self._optimiser.learnt() if takes_profile else None
+            first = self._optimiser.first_code(may_start_quickly, client.uses_cache and not takes_profile, profile)
             self.code, self._executable = first.code, self._installed(first)
         return self._executable
 
@@ -77,8 +81,7 @@ class Tiering:
 
     def run(self, arguments: list[bytes]) -> int:
         """Gives the exit code."""
-        moves = self._cached.moves
-        self._process = Process(self.code.layouts, arguments, self._limits, self._advise, lambda: moves(self.code))
+        self._process = Process(self.code.layouts, arguments, self._limits, self._advise, self._cached.places)
         self._process.session.update(keeps_journal=self._keeps_journal(self.code))
         while (exit_code := self._run_once()) == self.code.constants["START_AGAIN"]:
             pass
@@ -97,10 +100,9 @@ class Tiering:
         return code.stage != WHOLE
 
     def _patience(self) -> int:
-        """It grows with what compiling would cost, which is more in a process that has no components to keep."""
-        is_afresh = self.code.stage == PARTIAL and not self._optimiser.learner
+        """It grows with what compiling would cost. After an edit, what was hot is known to be worth it."""
         patience = PATIENCE + PATIENCE_PER_EXPRESSION * min(self.code.size, LARGEST_HOT_PART)
-        return patience << min(2 * self._notes.in_vain + 2 * is_afresh, 30)
+        return patience // (EAGERNESS if self.code.has_lost_clones else 1) << min(2 * self._notes.in_vain, 30)
 
     def _set_terms(self) -> None:
         code, is_quick, has_failed = self.code, self.code.stage == QUICK, self._optimiser.has_failed
@@ -171,8 +173,7 @@ class Tiering:
         from fxjit.core.stages import stage
 
         with self._client.compiling(), stage("linking"):
-            variant = QUICK_CODE if new.code.stage == QUICK else self._client.variant
-            return self._cached.save(variant, new.code, new.objects)
+            return self._cached.save(self._client.variant, new.code, new.objects, new.packs)
 
     def _go_over(self, better: Improvement, executable: Executable, may_wait: bool) -> int:
         if not may_wait or self.code.stage == QUICK:

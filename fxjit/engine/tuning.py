@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 SKYLAKES = ("skylake", "skylake-avx512", "cascadelake", "cooperlake")
+X86_64_V3 = ("avx", "avx2", "bmi", "bmi2", "cx16", "f16c", "fma", "lzcnt", "movbe", "popcnt", "sahf", "sse4.2", "xsave")
 
 
 class Option(NamedTuple):
@@ -31,6 +32,11 @@ def options(triple: str, cpu: str) -> Iterator[Option]:
 def features(triple: str) -> list[str]:
     """LLVM would gather the members of rows, which can take several times as long as reading them one by one."""
     return ["+prefer-no-gather", "+prefer-no-scatter"] if _is_x86(triple) else []
+
+
+def common_cpu(triple: str, host_features: set[str]) -> str:
+    """The base is compiled for this, so that the one which comes with the package serves nearly everywhere."""
+    return "x86-64-v3" if _is_x86(triple) and host_features.issuperset(X86_64_V3) else ""
 
 
 def attributes(triple: str) -> str:

@@ -19,7 +19,6 @@ from fxjit.lsp.project import Analysis, library_entries
 from fxjit.lsp.session import Session
 from fxjit.tools.formatter import formatted
 
-HOVER_PATIENCE = 5  # Seconds to wait for types, before a hover goes without them.
 MOST_SIGNATURES = 6
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -145,14 +144,13 @@ async def hover(session: Session, params: lsp.HoverParams) -> lsp.Hover | None:
     entry = analysis.entry(mention.name) if mention and mention.role is Role.GLOBAL else head
     if not entry:
         return None
-    lines = []
-    if entry.parameters and entry.name in analysis.entries:
-        path, inferred = entry.place.source.name, await session.inferred(analysis, HOVER_PATIENCE)
-        own = [each for each in inferred["signatures"] if each[0] == path and each[1] == entry.body] if inferred else []
-        lines = [text for _, _, text in own[:MOST_SIGNATURES]] + ["..."] * (len(own) > MOST_SIGNATURES)
+    is_own = entry.parameters and entry.name in analysis.entries
+    own, is_current = await session.signatures(analysis, entry) if is_own else ([], True)
+    lines = own[:MOST_SIGNATURES] + ["..."] * (len(own) > MOST_SIGNATURES)
+    title = "Specialised as\n" if is_current else "Specialised, before the last edit, as\n"
     is_markdown = session.client.prefers_markdown
     code, note = (_fenced, _escaped(entry.note or "")) if is_markdown else ("\n".join, entry.note)
-    parts = [code([entry.heading]), note, "Specialised as\n" * bool(lines) + code(lines)]
+    parts = [code([entry.heading]), note, title * bool(lines) + code(lines)]
     markup = lsp.MarkupKind.Markdown if is_markdown else lsp.MarkupKind.PlainText
     content = lsp.MarkupContent(markup, "\n\n".join(filter(None, parts)))
     return lsp.Hover(content, session.positions.range((mention or entry).place))
@@ -264,9 +262,9 @@ async def inlay_hints(session: Session, params: lsp.InlayHintParams) -> list[lsp
         if each.remedy and each.remedy.kind == "group" and each.remedy.place.source is source:
             operand = Chain(each.remedy.place, analysis.files[0]).left_operand()
             hints += [(operand.offset, "(", each.message), (operand.end, ")", each.message)]
-    if (inferred := await session.inferred(analysis)) is None:
+    if (copies := await session.copies(analysis)) is None:
         raise JsonRpcException("the text has changed", lsp.LSPErrorCodes.ContentModified.value)
-    hints += [(offset, "copy:", text) for path, offset, text in inferred["copies"] if path == source.name]
+    hints += [(offset, "copy:", text) for path, offset, text in copies if path == source.name]
     start, end = [session.positions.offset(source, each) for each in (params.range.start, params.range.end)]
     return [
         lsp.InlayHint(session.positions.position(source, offset), label, tooltip=tip, padding_right=len(label) > 1)

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import TypeVar
 
 from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
@@ -17,22 +17,20 @@ from fxjit.core.source import Place
 from fxjit.frontend.languages import OTHER_LANGUAGES
 from fxjit.frontend.reading import with_line_feeds
 from fxjit.lsp.capabilities import Capabilities
-from fxjit.lsp.inference import Inferred, infer
-from fxjit.lsp.names import Role
+from fxjit.lsp.inference import Copy, Inference, Signature, Workers
+from fxjit.lsp.names import Entry, Role
 from fxjit.lsp.positions import Positions
 from fxjit.lsp.project import Analysis, Project
 
+T = TypeVar("T")
+# Seconds to wait for types, before a hover goes without them, or with those from before the edit.
+PATIENCE, SHORT_PATIENCE = 10, 0.3
 PAUSE = 0.02  # Seconds without an edit before a check, so that edits that have queued up get only one.
 SEVERITIES = {
     "error": lsp.DiagnosticSeverity.Error,
     "warning": lsp.DiagnosticSeverity.Warning,
     "note": lsp.DiagnosticSeverity.Information,
 }
-
-
-class Inference(NamedTuple):
-    texts: dict[str, str]
-    task: asyncio.Task[Inferred]
 
 
 class Session(LanguageServer):
@@ -45,6 +43,8 @@ class Session(LanguageServer):
         self._uris: dict[str, str] = {}  # Of the open documents, as the client spells them.
         self._checks: dict[str, asyncio.TimerHandle] = {}
         self._inferences: dict[str, Inference] = {}  # By the program's entry file.
+        self._typed: dict[str, Inference] = {}  # Likewise, the latest of an earlier text that got as far as types.
+        self._workers = Workers()
 
     @property
     def positions(self) -> Positions:
@@ -77,6 +77,7 @@ class Session(LanguageServer):
         self._uris[path] = document.uri
         self.project.dialects[path] = document.language_id if document.language_id in OTHER_LANGUAGES else None
         self.refresh(document.uri, is_edit=True)
+        self._workers.prepare()
 
     def close(self, uri: str) -> None:
         self._uris.pop(self.path(uri), None)
@@ -88,7 +89,7 @@ class Session(LanguageServer):
         path = self.path(uri)
         text = with_line_feeds(self.workspace.get_text_document(self.uri(path)).source) if path in self._uris else None
         for entry in [entry for entry, each in self._inferences.items() if each.texts.get(path, text) != text]:
-            self._inferences.pop(entry).task.cancel()
+            self._outdate(entry)
         affected = self.project.change(path, text)
         for each in affected:
             self._after_a_pause(each, partial(self._publish, each))
@@ -102,8 +103,9 @@ class Session(LanguageServer):
 
     def stop_inferring(self) -> None:
         for each in self._inferences.values():
-            each.task.cancel()
+            each.cancel()
         self._inferences.clear()
+        self._workers.dismiss()
 
     def _publish(self, path: str) -> None:
         if path in self.project.opened:
@@ -134,22 +136,49 @@ class Session(LanguageServer):
             related_information=information if self.client.takes_related_information else None,
         )
 
-    async def inferred(self, analysis: Analysis, patience: float | None = None) -> Inferred | None:
-        """None if the text changes meanwhile. A file that only defines gets its types from an importer."""
-        path, nothing = analysis.source.name, Inferred(signatures=[], copies=[])
+    async def signatures(self, analysis: Analysis, entry: Entry) -> tuple[list[str], bool]:
+        """With whether they are of today's text. Those of an earlier one stand in, if the function is as it was."""
+
+        def among(found: list[Signature]) -> list[str]:
+            return [text for path, name, text in found if (path, name) == (entry.place.source.name, entry.name)]
+
+        kept = [
+            each for each in self._typed.values() if entry.extent.text in each.texts.get(entry.place.source.name, "")
+        ]
+        earlier = next(filter(None, [among(each.signatures.result()) for each in kept]), [])
+        found = await self._inferred(analysis, lambda each: each.signatures, SHORT_PATIENCE if earlier else PATIENCE)
+        return (earlier, False) if found is None else (among(found), True)
+
+    async def copies(self, analysis: Analysis) -> list[Copy] | None:
+        """None if the text changes meanwhile."""
+        return await self._inferred(analysis, lambda each: each.copies, None)
+
+    async def _inferred(
+        self, analysis: Analysis, part: Callable[[Inference], asyncio.Future[list[T]]], patience: float | None
+    ) -> list[T] | None:
+        path = analysis.source.name
         while path in self.project.opened and self.project.opened[path].text == analysis.source.text:
-            if any(each.severity == "error" for each in self.project.analysis(path).diagnostics):
-                return nothing
-            task = self._inference([*self.project.programs(path), self.project.analysis(path)][0])
-            await asyncio.wait([task], timeout=patience)
-            if not task.cancelled():  # Otherwise another file of the program has changed.
-                return task.result() if task.done() else nothing
+            if (inference := self._inference(path)) is None:
+                return []
+            await asyncio.wait([answer := part(inference)], timeout=patience)
+            if not answer.cancelled():  # Otherwise another file of the program has changed.
+                return answer.result() if answer.done() else None
         return None
 
-    def _inference(self, program: Analysis) -> asyncio.Task[Inferred]:
+    def _inference(self, path: str) -> Inference | None:
+        """None for a text with mistakes. A file that only defines gets its types from an importer."""
+        if any(each.severity == "error" for each in self.project.analysis(path).diagnostics):
+            return None
+        program = [*self.project.programs(path), self.project.analysis(path)][0]
         entry, texts = program.source.name, program.texts
         if entry in self._inferences and self._inferences[entry].texts != texts:
-            self._inferences.pop(entry).task.cancel()
+            self._outdate(entry)
         if entry not in self._inferences:
-            self._inferences[entry] = Inference(texts, asyncio.create_task(infer(entry, texts, self.project.encoding)))
-        return self._inferences[entry].task
+            self._inferences[entry] = Inference(entry, texts, self.project.encoding, self._workers)
+        return self._inferences[entry]
+
+    def _outdate(self, entry: str) -> None:
+        (inference := self._inferences.pop(entry)).cancel()
+        self._workers.prepare()
+        if not inference.signatures.cancelled():
+            self._typed[entry] = inference

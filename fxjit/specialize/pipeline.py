@@ -11,10 +11,13 @@ from fxjit.core import nodes as core
 from fxjit.core.limits import VERIFYING_VARIABLE
 from fxjit.core.literals import Shape
 from fxjit.core.operators import Operators
+from fxjit.core.outline import outline_of
 from fxjit.core.stages import blame, stage
 from fxjit.core.terminal import complain
 from fxjit.specialize.analysis.call_graph import CallGraph
-from fxjit.specialize.analysis.flats import Scheduled
+from fxjit.specialize.analysis.flats import Flats, Scheduled
+from fxjit.specialize.analysis.heat import Heat
+from fxjit.specialize.evaluator.legacy import Legacy
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.passes.borrowed_globals import lend_globals
@@ -35,7 +38,7 @@ from fxjit.specialize.passes.reference_counting import insert_counts
 from fxjit.specialize.passes.seldom_run import mark_seldom_run
 from fxjit.specialize.passes.spare_counts import remove_spare_counts
 from fxjit.specialize.passes.vacating import vacate_early
-from fxjit.specialize.profile import Profile
+from fxjit.specialize.profile import NO_PROFILE, Profile
 from fxjit.specialize.target import Switches, Target, Tier
 
 
@@ -88,23 +91,36 @@ PASSES = (
     Pass("seldom-run", mark_seldom_run, is_optional=True),
 )
 
-SCHEDULED = {Tier.QUICK: Scheduled.NONE, Tier.OPTIMISED: Scheduled.WHAT_RAN, Tier.FINAL: Scheduled.ALL}
+SCHEDULED = {Tier.QUICK: Scheduled.NONE, Tier.FINAL: Scheduled.ALL}
 
 
-def specialise(program: core.Program, profile: Profile, target: Target, earlier: Routines | None = None) -> Routines:
-    """With the `earlier` routines of the same program and target, it has less to do."""
-    is_quick = target.tier is Tier.QUICK
+def specialise(
+    program: core.Program,
+    profile: Profile,
+    target: Target,
+    legacy: Legacy | None = None,
+    on_typed: Callable[[Routines], object] = id,
+) -> Routines:
+    """With a `legacy`, the routines are for pieces, and only for those that it lacks. `on_typed` sees them as soon as
+    they have their types."""
     with stage("the call graph"):
-        graph = CallGraph(program, profile, (), target.host, SCHEDULED[target.tier], earlier.graph if earlier else None)
-        routines = Routines(graph, target, earlier)
-    return _run_passes(routines, target.switches, PASSES[is_quick:])
+        flats = legacy.flats_of(program) if legacy else Flats(program)
+        heat = Heat(profile, outline_of(program).size())
+        scheduled = SCHEDULED.get(target.tier, Scheduled.ALL if target.host else Scheduled.WHAT_RAN)
+        opaque = legacy.usable(heat, target.tier, scheduled) if legacy else {}
+        graph = CallGraph(flats, heat, scheduled, target.host, legacy.pieces if legacy else None, opaque)
+        routines = Routines(graph, target, legacy)
+    if target.tier not in (Tier.QUICK, Tier.KEPT):
+        on_typed(_run_passes(routines, target.switches, PASSES[:1]))
+    return _run_passes(routines, target.switches, PASSES[1:])
 
 
 def generalise_library(program: core.Program) -> Routines:
     """The generic code of the whole library, for any program's clones to hand over to."""
     definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
     table = Operators(definitions)
-    graph = CallGraph(core.Program([], table, table, program.library, {}, []), also=program.library)
+    flats = Flats(core.Program([], table, table, program.library, {}, []))
+    graph = CallGraph(flats, Heat(NO_PROFILE, 0), also=program.library)
     graph.dispatches.update({ir.Dispatch(symbol, len(kinds), False): None for symbol, kinds in definitions})
     return _run_passes(Routines(graph, Target(level=0, has_base=False)), Switches(), PASSES)
 

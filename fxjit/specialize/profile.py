@@ -74,6 +74,32 @@ class Profile:
             self.failing | other.failing,
         )
 
+    def fitted(self, fits: Callable[[object], bool], is_function: Callable[[str], bool]) -> "Profile":
+        """For another version of the program: only the keys, positions and types that it still has."""
+
+        def is_known(subject: object) -> bool:
+            return is_function(subject) if isinstance(subject, str) else fits(subject)
+
+        def entries(table: dict[Key, Entry]) -> dict[Key, Entry]:
+            return {key: entry for key, entry in table.items() if is_known(key) and fits(entry)}
+
+        counts = entries(self.work), entries(self.calls), entries(self.arms), entries(self.errors)
+        arguments = {key: kind for key, kind in entries(self.arguments).items() if is_known(key[0])}
+        hot, often_called = [frozenset(filter(is_known, each)) for each in (self.hot, self.often_called)]
+        kinds, doubts = (arguments, entries(self.results), entries(self.stored)), frozenset(filter(fits, self.doubts))
+        return Profile(self.is_watched, *counts, *kinds, hot, often_called, doubts, self.failing)
+
+    def yielding_to(self, news: "Profile") -> "Profile":
+        """After an edit, a value that is now of quite another type will not be of the old one again."""
+
+        def unrefuted(old: dict[Key, Type], new: dict[Key, Type]) -> dict[Key, Type]:
+            return {
+                key: kind for key, kind in old.items() if key not in new or _type_names(kind) & _type_names(new[key])
+            }
+
+        arguments, results = unrefuted(self.arguments, news.arguments), unrefuted(self.results, news.results)
+        return replace(self, arguments=arguments, results=results, stored=unrefuted(self.stored, news.stored))
+
     def doubting(self, doubts: Iterable[Doubt]) -> "Profile":
         return replace(self, doubts=self.doubts.union(doubts))
 
@@ -93,7 +119,7 @@ class Profile:
         seen = dict.fromkeys([*self.stored.values(), *self.arguments.values(), *self.results.values()])
         return list(dict.fromkeys([each for kind in seen for each in types.within(kind)]))
 
-    def outline(self) -> tuple[object, ...]:
+    def essence(self) -> tuple[object, ...]:
         """The same for two profiles that differ only in counts which decide nothing."""
         counted = self.hot, self.often_called, self.frequent_errors()
         return *counted, self.calls.keys(), self.arms.keys(), self.arguments, self.results, self.stored, self.doubts
@@ -108,6 +134,10 @@ def _merged(old: dict[Key, Entry], new: dict[Key, Entry], combine: Callable[[Ent
 
 def _join(old: Type, new: Type) -> Type:
     return types.stored(types.bounded(types.join_hints(old, new)))
+
+
+def _type_names(kind: Type) -> set[str | None]:
+    return set(map(types.name_of, types.alternatives(kind)))
 
 
 def _at_least(counts: dict[Key, int], least: int) -> set[Key]:

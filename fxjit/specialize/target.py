@@ -12,8 +12,9 @@ from fxjit.specialize.ir.nodes import MemberKinds
 
 class Tier(Enum):
     QUICK = 0  # Generic code alone, as soon as it can be had, which makes the first profile.
-    OPTIMISED = 1
-    FINAL = 2  # Likewise, but for an executable, which has nobody to show a profile to.
+    KEPT = 1  # The pieces that still hold, and generic code for the rest.
+    OPTIMISED = 2
+    FINAL = 3  # Likewise, but for an executable, which has nobody to show a profile to.
 
 
 class Switches(NamedTuple):
@@ -29,7 +30,6 @@ class Target(NamedTuple):
     level: int = 3  # LLVM's. At 0, each function that the user's code calls by name also keeps a routine of its own.
     tier: Tier = Tier.OPTIMISED
     has_base: bool = True  # It is linked with the runtime and the library's generic code, and has no copy of its own.
-    in_quick_code: Collection[core.Function] = ()  # It is linked with that too, for those that have never run.
     host: Host | None = None
     marked: Mapping[Shape, MemberKinds] | None = None  # For code that takes over a run: what its objects' marks mean.
     switches: Switches = Switches()

@@ -45,8 +45,8 @@ def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: W
 
 
 @inline
-def is_closure(word: Word, code: Code, held_count: int) -> bool:
-    return is_func(word) and as_function(word).code.number == code.number and header(word).size == held_count
+def is_closure(word: Word, number: int, held_count: int) -> bool:
+    return is_func(word) and as_function(word).code.number == number and header(word).size == held_count
 
 
 @inline

@@ -175,7 +175,11 @@ def fx_serve(run: Run) -> None:
     while True:
         subject, count, request = note[0], note[1], note[2]
         let_go_of_answer(run)
-        result = run.replacement_count = 0  # Each call starts in the best module for its own arguments.
+        # Each call starts in the best module for its own arguments, even of a function that a global holds.
+        result = run.replacement_count = 0
+        program = cast(Message, run).program
+        if program.is_partial:
+            run.replacements, run.replacement_count = program.codes, program.code_count
         if request == CALL_ON_NUMBERS:
             for index in range(count):
                 note[index] = plain_number(note[size_of(Message) // 8 + index])

@@ -31,7 +31,7 @@ from ..memory.allocator import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling
-from ..run.session import Input, Session, Watch
+from ..run.session import Input, Places, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
 from ..run.watching import HAS_FINISHED, HAS_RUN_OUT, refuel
@@ -60,7 +60,6 @@ class Settings(Struct):
     session: Session  # It lasts for as long as the program starts again.
     advise: object  # It is given these settings, and answers their `question`.
     question: int
-    relocate: object  # It is given a `Position`, and may move it: the text may have a new layout.
     argument_count: int
     argument_texts: Ptr[Bytes]
 
@@ -71,13 +70,15 @@ def fx_run(program: Program, settings: Settings) -> int:
 
 
 @exported
-def fx_main(program: Program, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int) -> int:
+def fx_main(
+    program: Program, places: Places, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int
+) -> int:
     """`fx_run` for an executable, which has no compiler to turn to."""
     libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
     settings, watch = the(Settings), the(Watch)
     settings.stack_size, settings.max_memory, settings.threads = stack_size, max_memory, threads
     settings.argument_count, settings.argument_texts = max(count - 1, 0), texts + 1
-    settings.session, the(Session).watch = the(Session), watch
+    settings.session, the(Session).watch, the(Session).places = the(Session), watch, places
     watch.patience, watch.tolerance = FALLBACK_PATIENCE if program.fallback else FOR_EVER, FALLBACK_TOLERANCE
     watch.is_observing = program.is_partial
     return run_whole(program, settings)
@@ -88,7 +89,7 @@ def run_whole(program: Program, settings: Settings) -> int:
     tune_malloc()
     session = settings.session
     session.input = session.input if session.input else the(Input)
-    session.may_have_moved, session.watch.losing_since = int(address(settings.relocate) != 0), nanoseconds()
+    session.watch.losing_since = nanoseconds()
     heed_fatal_signals()
     exit_code = run_once(program, settings)
     leave_fatal_signals()
@@ -127,8 +128,6 @@ def run_once(program: Program, settings: Settings) -> int:
 
 def is_answered(run: Run, settings: Settings) -> bool:
     """Whether the run has stopped only to ask something of the host, and is now to go on."""
-    if run.to_relocate:
-        return call_host_function(settings.relocate, run.to_relocate) != STOP
     if not run.question:
         return False
     answer = advice_on(run, settings, run.question)
@@ -163,8 +162,6 @@ def report_end(run: Run, settings: Settings) -> int:
             return answer if answer == START_AGAIN else INTERRUPTED
     if run.complaint:
         position = position_of(run, run.complaint_site, cast(Position, scratch(size_of(Position))))
-        if position and settings.relocate:
-            call_host_function(settings.relocate, position)
         complain(run, position, run.complaint, run.complaint_size)
     return run.exit_code
 

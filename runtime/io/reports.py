@@ -9,10 +9,10 @@ from ..machine import libc
 from ..machine.subset import Bytes, Word, cold, inline, literal, scratch, size_of, unlikely
 from ..machine.system import STDERR, write_all
 from ..run.interrupts import hold_interrupt, let_interrupt
-from ..run.program import SITE_BITS, WATCHED, Position
+from ..run.program import WATCHED, Position
 from ..run.session import MOST_SLIPS
 from ..run.state import Run
-from ..run.termination import FAILED, NEEDS_ORDER, flush, leave, switch_out, write_stream
+from ..run.termination import FAILED, NEEDS_ORDER, flush, leave, write_stream
 from ..values.elements import length
 from ..values.errors import is_excused, message, site_of
 from ..values.layout import LACK_DETAILS, TRUE, Error
@@ -118,22 +118,18 @@ def give_up(run: Run, failure: Word) -> Word:
 
 def report_at(run: Run, severity: int, site: int, data: Word) -> None:
     position = position_of(run, site, cast(Position, scratch(size_of(Position))))
-    if run.session.may_have_moved:
-        run.to_relocate = position
-        switch_out(run)
-        run.to_relocate = cast(Position, 0)
     write_line(run, severity, position, sequence(data).items, length(data))
 
 
 def position_of(run: Run, site: int, position: Position) -> Position:
     """Fills it in and gives it, or gives null for no site."""
-    site &= WATCHED - 1
-    if not site:
-        return cast(Position, 0)
-    mask = (1 << SITE_BITS) - 1
-    position.file_name = run.program.file_names[site >> (2 * SITE_BITS)]
-    position.line, position.column = (site >> SITE_BITS) & mask, site & mask
-    return position
+    places = run.session.places
+    for index in range(places.count if places else 0):
+        row = places.rows + 4 * index
+        if row[0] == site & WATCHED - 1:
+            position.file_name, position.line, position.column = cast(Bytes, places) + row[1], row[2], row[3]
+            return position
+    return cast(Position, 0)
 
 
 def complain(run: Run, position: Position, text: Bytes, size: int) -> None:

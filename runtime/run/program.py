@@ -5,8 +5,7 @@ from ..machine.subset import Bytes, Ptr, Struct, Word
 ANY_TYPE = -1
 NO_OPERAND = -2
 
-# A site is a place in the source, packed as file, line and column. 0 is no place.
-SITE_BITS = 25
+# A site stands for a place in the source: see `fxjit.core.outline`. 0 is no place.
 WATCHED = 1 << 61  # Added to the sites of the user's generic code: see `watching`.
 
 
@@ -90,5 +89,4 @@ class Program(Struct):
     global_count: int
     shapes: Ptr[Shape]
     type_names: Ptr[Word]
-    file_names: Ptr[Bytes]
     formats: RowFormat

@@ -69,6 +69,13 @@ class Cell(Struct):
     run: int
 
 
+class Places(Struct):
+    """Where each site is in today's text, which the code does not know. The files' names follow the rows."""
+
+    count: int
+    rows: Array[int]  # Of a site, the offset of a name from the start of all this, a line and a column.
+
+
 class Session(Struct):
     """What the runs of one program share. The host starts it as zeros."""
 
@@ -88,6 +95,6 @@ class Session(Struct):
     next_outcome: Outcome
     last_outcome: Outcome
     is_in_effect: int
-    may_have_moved: int  # Its text may have a new layout, which the host knows.
+    places: Places
     slips: Annotated[Array[int], MOST_SLIPS]  # A hash table of the keys of the guards that have been reported.
     written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
-from .program import Code, Position, Program, RowFormat
+from .program import Code, Program, RowFormat
 from .session import Session
 
 # These are forward declarations: only the parts that define them look inside.
@@ -58,7 +58,6 @@ class Run(Struct):
     blame_left: int
     question: int  # It has stopped to ask this of its host.
     is_superseded: int
-    to_relocate: Position  # It has stopped to ask where this is in today's text.
 
     chunk: Bytes
     chunk_left: int

@@ -14,7 +14,7 @@ import pytest
 from harness import finished, heed_ctrl_c, in_child, read_until
 
 import fxjit
-from fxjit.api import session
+from fxjit.api import modules
 
 ENDLESS = "endless: ?(n){1+endless(n+1)};"
 
@@ -191,8 +191,8 @@ def test_other_threads_keep_their_recursion_limit(monkeypatch):
             seen.append(sys.getrecursionlimit() == limit and pool.submit(depth).result() < limit)
         return real(*arguments)
 
-    seen, limit, real, before = [], sys.getrecursionlimit(), session.compile_program, depth()
-    monkeypatch.setattr(session, "compile_program", watched)
+    seen, limit, real, before = [], sys.getrecursionlimit(), modules.compile_program, depth()
+    monkeypatch.setattr(modules, "compile_program", watched)
     assert fxjit.compile("f: ?(x){x" + "+1" * 3000 + "}").f(0) == 3000
     assert (seen, depth()) == ([True], before)
 
@@ -212,8 +212,8 @@ def test_a_fork_while_another_thread_compiles(monkeypatch):
         time.sleep(0.3)
         return real(*arguments)
 
-    begun, real = threading.Event(), session.compile_program
-    monkeypatch.setattr(session, "compile_program", slow)
+    begun, real = threading.Event(), modules.compile_program
+    monkeypatch.setattr(modules, "compile_program", slow)
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(fxjit.compile("f: ?(x){x+1}").f, 1)
         begun.wait()

@@ -14,7 +14,7 @@ from fxjit.specialize.analysis.flats import Flats, Scheduled
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 from fxjit.specialize.ir.types import Object, Spread, Type
-from fxjit.specialize.profile import NO_PROFILE, Profile
+from fxjit.specialize.pieces import Entry, Generic, Pieces
 
 
 class Host(NamedTuple):
@@ -27,22 +27,26 @@ class Host(NamedTuple):
 
 
 class CallGraph:
+    """With `pieces`, it has all that their code needs too. A function is `opaque` if its generic code is among them and
+    will do. Of such a one only that is known."""
+
     def __init__(
         self,
-        program: core.Program,
-        profile: Profile = NO_PROFILE,
-        also: Iterable[core.Global] = (),
-        host: Host | None = None,
+        flats: Flats,
+        heat: Heat,
         scheduled: Scheduled = Scheduled.WHAT_RAN,
-        earlier: "CallGraph | None" = None,
+        host: Host | None = None,
+        pieces: Pieces | None = None,
+        opaque: Mapping[str, Generic] = {},
+        also: Iterable[core.Global] = (),
     ) -> None:
-        """It has all the functions of the `earlier` graph of the same program, and takes over its table."""
-        self.host = host
-        self.program = program
+        self.host, self.flats, self.heat = host, flats, heat
+        self.program = program = flats.program
         self.steps = set(program.steps)
-        self.flats: Flats = earlier.flats if earlier else Flats(program)
-        self.heat = Heat(profile, self.flats.size)
-        self.flats.begin(self.heat, scheduled)
+        flats.begin(heat, scheduled, opaque)
+        self._opaque, self._entries = opaque, pieces.by_function() if pieces else {}
+        self._generic = pieces.generic if pieces else {}
+        self.only_pieces: dict[str, None] = {}  # The functions that were made in the compiling of a piece.
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
@@ -58,16 +62,19 @@ class CallGraph:
         for target in also:
             self._global(target)
         # Scheduling may have dropped what made a value, but a hint can still name it.
-        for kind in profile.types_seen() if self.heat.is_partial else ():
+        for kind in heat.profile.types_seen() if heat.is_partial else ():
             match kind:
                 case Spread(core.Function() as function):
                     self._mention(function, times=0)
                 case Object(shape):
                     self.shapes[shape] = None
-        self._walk_new()
-        for function in earlier.functions if earlier and self.heat.is_partial else ():
-            self._mention(function, times=0)
-        self._walk_new()
+        if opaque or self._entries:
+            self.shapes |= flats.lifting.layouts.shapes
+            own = [key for key, each in program.library_operators.definitions.items() if each.place]
+            for symbol, operands in own:
+                self._dispatch(Dispatch(symbol, len(operands), False))
+        while len(self.callees) < len(self.functions):
+            self._walk(self.functions[len(self.callees)])
         for places in self.flats.pipelines:
             self.heat.pool(places)
         self.cycles = cycles(self.callees)
@@ -110,13 +117,14 @@ class CallGraph:
             self._straight[function] = all([(callee := called_by(p)) and self.is_straight(callee) for p in calls])
         return self._straight[function]
 
-    def _walk_new(self) -> None:
-        while len(self.callees) < len(self.functions):
-            self._walk(self.functions[len(self.callees)])
-
     def _walk(self, function: core.Function) -> None:
         callees = self.callees[function] = []
         mentioned = self.mentioned[function] = []
+        if self._entries:
+            self._walk_pieces(self._entries.get(self.flats.name(function), ()), [])
+        if self.flats.is_opaque(function):
+            self._walk_pieces([self._opaque[self.flats.name(function)]], mentioned)
+            return
         for point in self.flats[function].points:
             for operand in point.operands:
                 if isinstance(operand, Static):
@@ -132,6 +140,18 @@ class CallGraph:
                     self.shapes[shape] = None
                 case core.Operate() as use:
                     self._dispatch(dispatch_of(use))
+
+    def _walk_pieces(self, pieces: Iterable[Generic | Entry], mentioned: list[core.Function]) -> None:
+        for name in [name for each in pieces for name in sorted(each.basis.calls)]:
+            node = self.flats.lifting.outline.nodes.get(name)
+            if isinstance(node, core.Global):
+                self._global(node)
+            elif node:
+                self._mention(node, times=0)
+                mentioned.append(node)
+            elif name not in self.only_pieces:
+                self.only_pieces[name] = None
+                self._walk_pieces([*filter(None, [self._generic.get(name)]), *self._entries.get(name, ())], mentioned)
 
     def _dispatch(self, dispatch: Dispatch) -> None:
         if dispatch not in self.dispatches:

@@ -1,8 +1,7 @@
 """The table of a program's functions in flat core. Each is flattened, put in its best order and linked on first use."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from enum import Enum
-from functools import cached_property
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
@@ -25,8 +24,9 @@ from fxjit.specialize.analysis.flat import (
 )
 from fxjit.specialize.analysis.flatten import Flattener, Lifting
 from fxjit.specialize.analysis.fusion import Fuser
-from fxjit.specialize.analysis.heat import Heat, size_of
+from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.analysis.member_reads import read_members_early
+from fxjit.specialize.analysis.naming import Name, name_of
 from fxjit.specialize.analysis.scheduling import Scheduler
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
 from fxjit.specialize.analysis.summaries import Summaries, library_name
@@ -61,16 +61,15 @@ class Flats:
         self.pipelines: list[list[Place | None]] = []  # The places of the calls that each has fused.
         self._initialisers: dict[core.Global, core.Function] = {}
         self._done: dict[core.Function, Flat | None] = {}
+        self._names: dict[core.Function, Name] = {}
 
-    @cached_property
-    def size(self) -> int:
-        return size_of(self.program)
-
-    def begin(self, heat: Heat, scheduled: Scheduled) -> None:
+    def begin(self, heat: Heat, scheduled: Scheduled, opaque: Container[str | None]) -> None:
+        """The functions with `opaque` keys have their code already, and are not looked into for their callers' sake."""
+        self._opaque = opaque
         self.heat, self._which, self.summaries = heat, scheduled, Summaries(self.program, self._points_of)
-        self._done = {function: flat for function, flat in self._done.items() if not self._is_scheduled(function)}
+        self._done = {function: flat for function, flat in self._done.items() if not self.is_scheduled(function)}
 
-    def _is_scheduled(self, function: core.Function) -> bool:
+    def is_scheduled(self, function: core.Function) -> bool:
         is_wanted = self._which is Scheduled.ALL or (self._which is Scheduled.WHAT_RAN and self.has_run(function))
         return is_wanted and bool(function.place)
 
@@ -97,9 +96,19 @@ class Flats:
 
     def initialiser(self, target: core.Global) -> core.Function:
         if target not in self._initialisers:
-            self._initialisers[target] = core.Function(target.name, [], target.body, target.place)
-            self.lifting.keys[self._initialisers[target]] = target
+            self._initialisers[target] = self.lifting.initialiser(target)
         return self._initialisers[target]
+
+    def name(self, function: core.Function) -> str:
+        return self.full_name(function).text
+
+    def full_name(self, function: core.Function) -> Name:
+        if function not in self._names:
+            self._names[function] = name_of(function, self.lifting, self.__getitem__)
+        return self._names[function]
+
+    def is_opaque(self, function: core.Function) -> bool:
+        return function not in self.lifting.invented and self.lifting.key(function) in self._opaque
 
     def has_run(self, function: core.Function) -> bool:
         """Or may have, for all that is known."""
@@ -117,7 +126,7 @@ class Flats:
     def _points_of(self, function: core.Function) -> Iterable[Point]:
         """What the standard library updates when it refuses its arguments is not worth any trouble. Nor is what has
         never run."""
-        if function.place and not self._is_scheduled(function):
+        if function.place and not self.is_scheduled(function):
             return []
         flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
         if flat is None:
@@ -129,7 +138,7 @@ class Flats:
         if function in self._scheduled:
             return self._scheduled[function]
         trace = self._trace(function).copy()
-        if self._is_scheduled(function) and _size(trace) <= MAX_POINTS:
+        if self.is_scheduled(function) and _size(trace) <= MAX_POINTS:
             self._scheduled[function] = trace
             ShortCircuiter(self, function, trace).short_circuit()
             Scheduler(self, function, trace).schedule()
@@ -188,7 +197,7 @@ class Flats:
     def _callee(self, point: Point) -> Flat | None:
         function = called_by(point)
         is_exact = function and len(point.operands) == 1 + len(function.parameters)
-        return self.unless_under_way(function) if function and is_exact else None
+        return self.unless_under_way(function) if function and is_exact and not self.is_opaque(function) else None
 
     def _is_cold(self, point: Point) -> bool:
         match point:

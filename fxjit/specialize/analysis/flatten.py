@@ -6,9 +6,9 @@ is needed further on becomes a function too, so the only control flow left is a 
 
 import re
 from collections import Counter
-from collections.abc import Hashable
 
 from fxjit.core import nodes as core
+from fxjit.core.outline import outline_of
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.core.walk import FreeNames, children
@@ -37,18 +37,20 @@ def written_name(function: core.Function) -> str:
 class Lifting:
     """What the functions of one program share while they are flattened.
 
-    Each compiling lifts its own functions, so a profile and a numbering know a function by a key: the function itself
-    if it is written in the program, and otherwise what it is made from. Functions with one key do the same.
+    Each compiling lifts its own functions, so a profile knows a function by a key: its name in the outline if it is
+    written in the program, and otherwise what it is made from. A key lasts through most edits.
     """
 
     def __init__(self, program: core.Program) -> None:
         self.program = program
         self.free = FreeNames()
-        self.layouts = Layouts(program)
+        self.outline = outline_of(program)
+        self.layouts = Layouts(self.outline)
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
         self.fused: set[core.Function] = set()  # Those that stand for a pipeline.
         self.invented: set[core.Function] = set()  # Those that quick code does not have.
-        self.keys: dict[core.Function, Hashable] = {}
+        self.keys: dict[core.Function, str | None] = {}  # Of those that are not written.
+        self._definitions: dict[core.Function, str] = {}
         self._outer: dict[core.Function, core.Function] = {}
         self._counts: Counter[str] = Counter()
 
@@ -58,7 +60,7 @@ class Lifting:
         kind: str,
         parameters: list[core.Variable],
         body: core.Expression,
-        key: Hashable = None,
+        key: str | None = None,
         is_invented: bool = True,
     ) -> core.Function:
         self._counts[name := written_name(outer)] += 1
@@ -68,12 +70,37 @@ class Lifting:
             self.invented.add(made)
         return made
 
-    def key(self, function: core.Function) -> Hashable:
-        """None for one that another compiling may make differently."""
-        return self.keys.get(function, function)
+    def part(
+        self, outer: core.Function, kind: str, parameters: list[core.Variable], node: core.Cases | core.Join
+    ) -> core.Function:
+        """Quick code has it too, if it is written like that."""
+        body = node.body if kind != "part" and isinstance(node, core.Join) else node
+        if outer in self.invented or node not in self.outline.parts:
+            return self.function(outer, kind, parameters, body)
+        definition, number = self.outline.parts[node]
+        made = self.function(outer, kind, parameters, body, f"{definition}/{kind} {number}", is_invented=False)
+        self._definitions[made] = definition
+        return made
 
-    def nearest_key(self, function: core.Function) -> Hashable:
+    def initialiser(self, target: core.Global) -> core.Function:
+        made = core.Function(target.name, [], target.body, target.place)
+        self.keys[made] = self._definitions[made] = self.outline.names[target]
+        return made
+
+    def key(self, function: core.Function) -> str | None:
+        """None for one that another compiling may make differently."""
+        return self.keys[function] if function in self.keys else self.outline.names[function]
+
+    def nearest_key(self, function: core.Function) -> str:
         return self.key(function) or self.nearest_key(self._outer[function])
+
+    def definition(self, function: core.Function) -> str:
+        """The name of the one that it is, or is a part of."""
+        return (
+            self._definitions.get(function)
+            or self.outline.names.get(function)
+            or self.definition(self._outer[function])
+        )
 
 
 class Flattener:
@@ -181,14 +208,7 @@ class Flattener:
 
     def _lift(self, node: core.Cases | core.Join) -> core.Call:
         free = self.lifting.free.variables(node)
-        return core.Call(self._lifted("part", free, node, node), [*free], None)
-
-    def _lifted(
-        self, kind: str, parameters: list[core.Variable], body: core.Expression, source: core.Expression
-    ) -> core.Function:
-        is_invented = self.function in self.lifting.invented
-        key = None if is_invented else (kind, source)
-        return self.lifting.function(self.function, kind, parameters, body, key, is_invented)
+        return core.Call(self.lifting.part(self.function, "part", free, node), [*free], None)
 
     def _lift_join(self, join: core.Join) -> None:
         """Its function takes what the body needs, and what the join points further out that it jumps to need."""
@@ -199,7 +219,7 @@ class Flattener:
         ]
         free = [variable for variable in dict.fromkeys(needed) if variable not in join.variables]
         kind = "loop" if join in outer else "join"
-        self.lifting.joins[join] = self._lifted(kind, [*join.variables, *free], join.body, join), free
+        self.lifting.joins[join] = self.lifting.part(self.function, kind, [*join.variables, *free], join), free
 
     def _primitive(self, name: str, operands: list[Atom], place: Place | None = None) -> Atom:
         return self._step(core.Primitive(PRIMITIVES[name], [], place), operands)

@@ -7,9 +7,7 @@ but if that is large it gets few clones and little inlining, since no call is kn
 
 from collections.abc import Hashable, Iterable
 
-from fxjit.core import nodes as core
 from fxjit.core.source import Place
-from fxjit.core.walk import reachable
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
 from fxjit.specialize.ir.types import Type
@@ -18,10 +16,6 @@ from fxjit.specialize.profile import FREQUENT_ERRORS, Arm, Profile
 LARGEST_SMALL_PROGRAM = 600  # In the user's expressions, which are five or six to a line.
 BRIEFEST_SHARED_LOOP = 1000  # In units of work.
 HOTTEST_SHARE = 500  # A call that makes one part in so many of all the work is worth more code.
-
-
-def size_of(program: core.Program) -> int:
-    return sum([bool(getattr(each, "place", None)) for each in reachable(program, program.steps)])
 
 
 def is_large(size: int) -> bool:

@@ -6,24 +6,21 @@ order and then a hidden one: the number of the order that this object was writte
 
 from typing import TypeVar
 
-from fxjit.core import nodes as core
 from fxjit.core.literals import ORDER_MEMBER, Shape
-from fxjit.core.walk import descendants, users_functions
+from fxjit.core.outline import Outline
 
 T = TypeVar("T")
 
 
 class Layouts:
-    def __init__(self, program: core.Program) -> None:
-        bodies = [each.body for each in program.names.values()] + [each.body for each in users_functions(program)]
-        spellings: dict[tuple[str, frozenset[str]], dict[Shape, None]] = {}
-        for node in (node for body in bodies for node in descendants(body) if isinstance(node, core.MakeObject)):
-            spellings.setdefault((node.shape.type_name, frozenset(node.shape.members)), {})[node.shape] = None
+    def __init__(self, outline: Outline) -> None:
         self._shared: dict[Shape, tuple[Shape, int]] = {}
-        for first, *others in (each for each in spellings.values() if len(each) > 1):
+        for first, *others in outline.orders:
             orders = tuple(tuple(map(first.members.index, each.members)) for each in (first, *others))
             shared = Shape(first.type_name, (*first.members, ORDER_MEMBER), orders)
             self._shared.update({each: (shared, number) for number, each in enumerate((first, *others))})
+        made = [shape for each in outline.used() for shape in each.shapes]
+        self.shapes = dict.fromkeys([self._shared[each][0] if each in self._shared else each for each in made])
 
     def arranged(self, shape: Shape, parts: list[T]) -> tuple[Shape, list[T], list[float]]:
         """The shape that an object really has, its parts in that order, and the hidden one if there is one."""

@@ -66,7 +66,9 @@ class PipelineWriter:
         self._held = [*[stage.function for stage in stages if stage.function], *inputs]
         self._heavy = [stage for stage in stages if stage.function and stage.name not in ("fold", *SEARCHES)]
         self._filters = any(stage.name == "filter" for stage in stages)
-        self._signature: tuple[object, ...] = tuple([(stage.name, stage.place) for stage in stages])
+        self._signature: tuple[object, ...] = tuple(
+            [(stage.name, lifting.outline.site(stage.place)) for stage in stages]
+        )
         self._made = 0
 
     def whole(self) -> core.Function:
@@ -80,7 +82,7 @@ class PipelineWriter:
 
     def _function(self, kind: str, parameters: list[Variable], body: Expression) -> core.Function:
         self._made += 1
-        key = self._signature, self._made
+        key = f"{self._lifting.definition(self._outer)}/pipeline {self._signature} {self._made}"
         self._lifting.fused.add(function := self._lifting.function(self._outer, kind, parameters, body, key))
         return function
 

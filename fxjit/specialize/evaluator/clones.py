@@ -5,7 +5,7 @@ widen. Specialising a clone reads the results of others and widens their paramet
 readers to be done again. Types have bounded depth and clones are capped, so this always ends.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import field
 
 from fxjit.core import nodes as core
@@ -41,7 +41,7 @@ class Clone:
 
     function: core.Function
     parameters: Spread
-    family: Hashable
+    family: tuple[core.Function, ...]  # Its function, and those that it is given. A root has none.
     routine: ir.Routine
     is_root: bool = False
     is_caller: bool = False  # A root that stands for generic code, and does nothing but call its function.
@@ -61,7 +61,8 @@ class Clone:
     callers: dict["Place | Clone", None] = field(default_factory=dict)  # A clone, for a call in library code.
     size: int = 0  # In instructions, without its ways out.
     is_under_way: bool = False
-    hot_places: set[Place] = field(default_factory=set)  # The calls that a root was written for.
+    shapes: set[Shape] = field(default_factory=set)  # Those whose marks it has to do with.
+    tested_types: set[str] = field(default_factory=set)  # It takes the program to have no other shapes of these.
     has_entry: bool = False
     gate: ir.Routine | None = None
 
@@ -80,27 +81,35 @@ class Clones:
         self.members = ExpectedMembers(graph.shapes, self.doubts, target.marked)
         self.wished_joins: dict[Step, set[Path]] = {}
         self.generics: dict[core.Function, ir.Routine] = {}
-        self.kept: set[core.Function] = set()  # Each starts a component that is compiled already.
+        self.kept: dict[str, set[tuple[str, ...]]] = {}  # The families that have an entry already, by function.
         self._specialise = specialise
         self._roots: dict[core.Function, Clone] = {}
         self._families: dict[Hashable, dict[Hashable, Clone]] = {}
         self._count = 0
-        own_points = sum(len(graph.flats[each].points) for each in graph.functions if each.place)
+        own_points = sum(
+            len(graph.flats[each].points) for each in graph.functions if each.place and not graph.flats.is_opaque(each)
+        )
         self._allowance = BASIC_ALLOWANCE + ALLOWANCE_PER_POINT * own_points
         self.left_generic: set[core.Function] = set()  # A clone of each has proved too large.
         self._stale: dict[Clone, None] = {}
-        self._hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
+        self.hints: dict[Hashable, Type] = dict(graph.host.hints) if graph.host else {}
         self._hint_readers: dict[Hashable, dict[Clone, None]] = {}
         self._seen: dict[Hashable, Type] = {}
         if graph.heat.is_partial:
             self._seen.update(profile.stored.items())
             self._take_hints(profile)
 
-    def go_on_from(self, earlier: "Clones") -> None:
-        """The components that are kept hand over to the same generic code, and still store what they did."""
-        self.generics = earlier.generics
-        for subject, kind in earlier._hints.items():
-            self._hints[subject] = types.join_hints(kind, self._hints.get(subject, NEVER))
+    def go_on_from(self, hints: Mapping[Hashable, Type]) -> None:
+        """The clones that are kept still store what they did."""
+        for subject, kind in hints.items():
+            self.hints[subject] = types.join_hints(kind, self.hints.get(subject, NEVER))
+
+    def is_kept(self, function: core.Function, arguments: list[Value]) -> bool:
+        """The library's own families are quick to write again, and are used on all sorts of types."""
+        if not self.kept or not (families := self.kept.get(self.graph.flats.name(function))):
+            return False
+        functions = types.functions_in(Spread(function, tuple([each.type for each in arguments])))
+        return any(each.place for each in functions) and tuple(map(self.graph.flats.name, functions)) in families
 
     def _take_hints(self, profile: Profile) -> None:
         """Inference will not see what cold code stores. No range is proved of that, so it is in no narrow row."""
@@ -131,13 +140,13 @@ class Clones:
         graph = self.graph
         hints = graph.host.arguments.get(function) if graph.host else None
         hints = hints or graph.heat.arguments_of(graph.flats.lifting.key(function), len(function.parameters))
-        root = self._new(function, Spread(function, tuple(map(types.hinted, hints))), None)
+        root = self._new(function, Spread(function, tuple(map(types.hinted, hints))), ())
         root.is_root = True
         return root
 
     def find(self, function: core.Function, arguments: Spread, caller: Clone | None) -> Clone | None:
         """The clone for arguments of these types, or None if the call should be generic."""
-        family = function, tuple(types.functions_in(arguments))
+        family = tuple(types.functions_in(arguments))
         if caller and caller.family == family:
             return caller
         members, key = self._families.setdefault(family, {}), types.skeleton(arguments, self.graph.heat.is_large)
@@ -148,7 +157,7 @@ class Clones:
                 return None
             self._count += 1
             members[key] = self._new(function, Spread(function, (NEVER,) * len(arguments.parts)), family)
-            members[key].routine.family = tuple(map(self.graph.flats.lifting.nearest_key, (function, *family[1])))
+            members[key].routine.family = tuple(map(self.graph.flats.lifting.nearest_key, family))
         return members[key]
 
     def is_too_long(self, function: core.Function) -> bool:
@@ -159,7 +168,7 @@ class Clones:
         """Then there are no new clones, and the drafts that are still due inline as little as they can."""
         return self._allowance < 0
 
-    def _new(self, function: core.Function, parameters: Spread, family: Hashable) -> Clone:
+    def _new(self, function: core.Function, parameters: Spread, family: tuple[core.Function, ...]) -> Clone:
         clone = Clone(
             function, parameters, family, ir.Routine(function.name, True, function.place is not None, function)
         )
@@ -200,7 +209,7 @@ class Clones:
         objects are to stay out of rows, and a column once it has had doubles, or large numbers."""
         if reader:
             self._hint_readers.setdefault(key, {})[reader] = None
-        return self._hints.get(key, NEVER)
+        return self.hints.get(key, NEVER)
 
     def inferred_kind(self, shape: Shape, index: int, reader: Clone | None = None) -> ir.MemberKind:
         """A host may bring objects of any sort, at any time."""
@@ -212,9 +221,9 @@ class Clones:
         return member_kinds.expected_for(hint)
 
     def add_hint(self, key: Subject, kind: Type) -> None:
-        old, kind = self._hints.get(key, NEVER), types.sharpened(kind, self._seen.get(key, NEVER))
+        old, kind = self.hints.get(key, NEVER), types.sharpened(kind, self._seen.get(key, NEVER))
         if kind != old and (new := types.stored(types.bounded(types.join_hints(old, kind)))) != old:
-            self._hints[key] = new
+            self.hints[key] = new
             self.mark(*self._hint_readers.get(key, ()))
 
     def mark(self, *clones: Clone) -> None:

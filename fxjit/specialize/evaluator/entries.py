@@ -17,28 +17,31 @@ from fxjit.specialize.rules.boxing import box, coerce, narrow, pass_arguments, t
 
 
 class EntryWriter(Builder):
+    """Arguments that fit none go to the `generic` routine. Without one it gives UNSET, and leaves them in the run for
+    whatever is tried next. If that `has_sequel` of the same family, to miss is no failure."""
+
     number_test = "is_num"  # The quicker test would keep a loop that holds _nan out of its clone for good.
 
     is_rare = True
 
-    def __init__(self, clones: list[Clone], generic: ir.Routine) -> None:
+    def __init__(self, clones: list[Clone], generic: ir.Routine | None, has_sequel: bool = False) -> None:
         super().__init__(Block())
         function = clones[0].function
         self.routine = ir.plain_routine(f"{function.name}.entry", function)
         site, self.routine.start = self.routine.parameters[0], self.block
         words = take_arguments(self, len(function.parameters))
         clones = sorted(clones, key=_vagueness)
-        last_chances = {clone.family: clone for clone in clones}
+        last_chances = {} if has_sequel else {clone.family: clone for clone in clones}
         for clone in clones:
             self.next_try = Block()
             self.missed_family: Family = ()
             with self.within(self.block):
                 self._match_functions(clone, words)
-                self.missed_family = clone.routine.family if last_chances[clone.family] is clone else ()
-                self._try(clone, words, site, has_rivals=len(clones) > 1 and not clone.is_fallback)
+                self.missed_family = clone.routine.family if last_chances.get(clone.family) is clone else ()
+                self._try(clone, words, site, has_rivals=(len(clones) > 1 or has_sequel) and not clone.is_fallback)
             self.block = self.next_try
         pass_arguments(self, words)
-        self.end(ir.TailInvoke(generic, [site, 0]))
+        self.end(ir.TailInvoke(generic, [site, 0]) if generic else ir.Return(["UNSET"]))
 
     def failure(self) -> Block:
         return self.next_try

@@ -217,6 +217,7 @@ class Evaluator(ObjectSteps):
         result = None
         if row.name == "text_equal":
             result = containers.type_comparison(self, operands[0], operands[1], self.graph)
+            self.clone.tested_types.update([name for each in operands if result and (name := text_of(each))])
         elif row.name == "error" and isinstance(site, Place) and (text := text_of(operands[0])) is not None:
             result = Single(types.ERR, Static(Failure(text, site)))
         elif row.name in parallel_loops.RULES:
@@ -344,7 +345,7 @@ class Evaluator(ObjectSteps):
         if not (self.clone.is_root or self.graph.flats.has_run(function)):
             self.give_up(reasons.UNREACHED)
         call = Call(function, arguments, frame, self.place, then is None)
-        if function in self.clones.kept and (self.clone.is_root or not self.graph.heat.is_among_hottest(self.place)):
+        if self._is_left_to_its_entry(function, arguments):
             return self._call_generic(Group(function, []), arguments, site, then, ANY)
         how = inlining(self.clones, self.clone, call, self.points_written)
         if self.graph.flats[function].start.is_cold and (how is Inlining.NONE or not self._makes_errors(function)):
@@ -355,6 +356,18 @@ class Evaluator(ObjectSteps):
             return self._call_clone(function, arguments, site, then)
         with self.noting((function, tuple([value.type for value in arguments])), then):
             return self.enter(function, arguments, site, then, frame.inlined, how)
+
+    def _is_left_to_its_entry(self, function: core.Function, arguments: list[Value]) -> bool:
+        """For code that an earlier compiling has left. The hottest calls get their own, as do loops and recursions."""
+        graph = self.graph
+        if self.clone.is_root:
+            return graph.flats.is_opaque(function) or self.clones.is_kept(function, arguments)
+        cycle = graph.cycles.get(function)
+        is_apart = function not in graph.flats.lifting.keys and not (
+            cycle and cycle is graph.cycles.get(self.clone.function)
+        )
+        is_lukewarm = function.place is not None and is_apart and not graph.heat.is_among_hottest(self.place)
+        return is_lukewarm and self.clones.is_kept(function, arguments)
 
     def _makes_errors(self, function: core.Function) -> bool:
         """Whether a function that only fails is worth having inline. Those of the other languages end the run."""

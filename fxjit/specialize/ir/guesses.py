@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from enum import Enum
 from typing import NamedTuple
 
-Family = tuple[Hashable, ...]  # The keys of those functions: see `analysis/flatten.py`.
+Family = tuple[str, ...]  # The keys of those functions: see `analysis/flatten.py`.
 
 
 class Guess(Enum):

@@ -4,7 +4,7 @@ A routine is a graph of blocks in SSA form, where a block's parameters stand for
 machine value, and nearly every operation is a function of the runtime, named as it is there.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import field
 from enum import Enum
 from typing import NamedTuple
@@ -87,6 +87,12 @@ class Dispatch(NamedTuple):
     for_user: bool
 
 
+class NumberOf(NamedTuple):
+    """What a function is known by in every module."""
+
+    function: core.Function
+
+
 class RowFormat(NamedTuple):
     """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are scalars: all of
     them INT32, and then it is narrow, or none."""
@@ -113,7 +119,8 @@ MemberKinds = tuple[MemberKind, ...]
 
 # A str names a constant of the runtime, a Place is its site, a Shape its kind, and a RowFormat that of its lists. A
 # Function, a Global and a Dispatch stand for their descriptions in the program's data.
-Operand = Var | int | float | bool | Static | str | Place | Shape | RowFormat | core.Function | core.Global | Dispatch
+Described = core.Function | core.Global | Dispatch
+Operand = Var | int | float | bool | Static | str | Place | Shape | RowFormat | NumberOf | Described
 
 
 def rep_of(operand: Operand) -> Rep:
@@ -215,6 +222,18 @@ Terminator = Jump | Branch | Return | ReturnOdd | TailInvoke
 _TESTS = (Guard, Branch)  # Every pass asks this of every node, and a union would be built each time.
 
 
+def operands_of(node: Instruction | Terminator) -> list[Operand]:
+    if isinstance(node, _TESTS):
+        return [node.condition]
+    if isinstance(node, ReturnOdd):
+        return [] if node.word is None else [node.word]
+    return (
+        [*node.operands, *[each for op in node.after for each in op.operands]]
+        if isinstance(node, TailInvoke)
+        else node.operands
+    )
+
+
 def variables_used(node: Instruction | Terminator) -> list[Var]:
     if isinstance(node, _TESTS):
         return [node.condition] if isinstance(node.condition, Var) else []
@@ -300,7 +319,6 @@ class Routine:
     has_counts: bool = False
     is_watched: bool = False  # It is generic code of the user's, and the run counts its work.
     family: Family = ()
-    modules: tuple[object, ...] = ()  # Those of LLVM's that it was put in, if it has been compiled before.
     caller: core.Function | None = None  # The first of the user's functions to call it.
     called_from: Place | None = None  # The user's expression that calls it, if there is just one.
 
@@ -363,10 +381,11 @@ class Unit:
     with_effects: set[core.Function]
     initialisers: dict[core.Global, core.Function]
     shapes: list[Shape]
-    member_kinds: dict[Shape, MemberKinds]
+    member_kinds: Mapping[Shape, MemberKinds]
     formats: list[RowFormat]
     dispatches: list[Dispatch]
     program: core.Program
-    keys: dict[core.Function, Hashable]  # Of the functions that are not their own.
+    name: Callable[[core.Function], str]
+    keys: Mapping[core.Function, str | None]  # Of the functions that are not written.
     is_partial: bool
     has_host: bool

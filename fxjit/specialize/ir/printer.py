@@ -120,6 +120,8 @@ class Printer:
                 return f"@rows of {shape.type_name if shape else len(parts)}"
             case Place():
                 return f"@{operand.line}:{operand.column}"
+            case ir.NumberOf(function):
+                return self._operand(function)
             case ir.Dispatch(symbol):
                 return f"@{symbol.strip()}"
         return str(operand)

@@ -6,7 +6,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
 from fxjit.specialize.ir import member_kinds, reasons, types, values
 from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Aggregate, Failure, MemberKind, Operand, Rep, Static, Var
+from fxjit.specialize.ir.nodes import Aggregate, Failure, MemberKind, NumberOf, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import LONGEST_TUPLE, Form, Int, Mixed, Spread, Tag, Type
 from fxjit.specialize.ir.values import Group, Single, Value
 
@@ -247,7 +247,7 @@ def test_for(b: Builder, word: Operand, kind: Type) -> Operand:
         case types.Object(shape) | Spread(Shape() as shape):
             return b.test("has_kind", word, shape)
         case Spread(core.Function() as function, parts):
-            return b.test("is_closure", word, function, len(parts))
+            return b.test("is_closure", word, NumberOf(function), len(parts))
     return b.test(TESTS[str(types.name_of(kind))], word)
 
 

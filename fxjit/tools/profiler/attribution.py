@@ -77,7 +77,7 @@ class Summary:
             self.lines[spot[:2]] += seconds
         if _is_generic(sample.frames):
             if sample.guard and (sample.is_recent or _left_a_clone(sample.frames)):
-                position, reason, *_ = self.recording.guards[sample.guard - 1]
+                position, reason, *_ = self.recording.guards[sample.guard]
                 self.generic[position and self._spot(position), reason.text] += seconds
             else:
                 self.generic[spot, NO_GUARD] += seconds

@@ -42,7 +42,7 @@ class Recording(NamedTuple):
     threads: int
     ticks: int
     weights: Counter[Sample]
-    guards: list[CountedGuard]
+    guards: dict[int, CountedGuard]
     failures: Counter[CountedGuard]
 
 
@@ -56,7 +56,8 @@ class Profiler(Settling):
         signal.signal(signal.SIGPROF, signal.SIG_IGN)  # The handler's code is about to be unloaded.
         self._take_period()
         weights, threads, ticks = self._read(memoryview(self._buffer).cast("q")[: self._sampler["used"]].tolist())
-        guards = list(self.learner.numbering.guards)
+        numbered, outline = self.learner.numbering.guards, self.learner.outline
+        guards = {number: guard for number, each in numbered.items() if (guard := each.in_terms_of(outline))}
         return Recording(exit_code, self._cpu_seconds, self.seconds, threads, ticks, weights, guards, self._failures)
 
     def _installed(self, new: Improvement) -> Executable:
@@ -96,7 +97,7 @@ class Profiler(Settling):
             start += size or 1
         weights: Counter[Sample] = Counter()
         for (kind, site, guard, *addresses), weight in raw.items():
-            place = self.learner.numbering.place(site % self._constants["WATCHED"], self._constants["SITE_BITS"])
+            place = self.learner.outline.places.get(site % self._constants["WATCHED"])
             weights[Sample(kinds[kind], self._stack(addresses), place, abs(guard), guard > 0)] += weight
         return weights, max(1, len(threads)), ticks
 
