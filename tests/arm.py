@@ -7,14 +7,14 @@ from pathlib import Path
 import llvmlite.binding as binding
 
 from fxjit.codegen.data import PROGRAM
-from fxjit.codegen.module import MAIN
+from fxjit.codegen.module import main_function
 from fxjit.engine import llvm
 from fxjit.engine.cache import CachedProgram
 from fxjit.engine.tiering import Tiering
 
 TRIPLE = "aarch64-unknown-linux-gnu"
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
-DECLARATIONS = f"{PROGRAM} = external constant i8\ndeclare i64 @fx_main(ptr, i64, ptr, i64, i64, i64)\n"
+DECLARATIONS = f"{PROGRAM} = external constant i8\ndeclare i64 @fx_main(ptr, ptr, i64, ptr, i64, i64, i64)\n"
 
 
 def machine(level, cpu=None):
@@ -27,9 +27,9 @@ class Emulated:
     def __init__(self, objects):
         self.objects = objects
 
-    def run(self, arguments, limits):
-        given = ", ".join(f"i64 {each}" for each in (limits.stack_size, limits.max_memory, limits.threads))
-        main = llvm.object_file(DECLARATIONS + MAIN.format(program=PROGRAM, limits=given), 0)
+    def run(self, arguments, limits, places):
+        given = limits.stack_size, limits.max_memory, limits.threads
+        main = llvm.object_file(DECLARATIONS + main_function(places, given), 0)
         with tempfile.TemporaryDirectory() as folder:
             files = [Path(folder, f"{number}.o") for number in range(len(self.objects) + 1)]
             for file, content in zip(files, [main, *self.objects], strict=True):
@@ -40,5 +40,5 @@ class Emulated:
 
 def pytest_configure():
     llvm._machine = machine
-    CachedProgram.save = lambda _entry, _variant, _code, objects: Emulated(objects)
-    Tiering.run = lambda tiering, arguments: tiering._executable.run(arguments, tiering._limits)
+    CachedProgram.save = lambda _entry, _variant, _code, objects, _packs: Emulated(objects)
+    Tiering.run = lambda tiering, arguments: tiering._executable.run(arguments, tiering._limits, tiering._cached.places)

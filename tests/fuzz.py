@@ -9,11 +9,13 @@ import mmap
 import os
 import random
 import sys
+import tempfile
 from collections import Counter
 from pathlib import Path
 
 from generators.counted import generate_counted
 from generators.cyx import generate as generate_cyx
+from generators.edits import KINDS
 from generators.effects import generate_effects
 from generators.fms import generate as generate_fms
 from generators.general import generate
@@ -22,7 +24,7 @@ from generators.loops import generate_loop
 from generators.state import generate_stateful
 from harness import in_child, warm_up
 from pass_counts import PassCounts
-from ways import WAYS, compare, computes_something
+from ways import WAYS, compare, computes_something, differences_after_edits
 
 from fxjit.core.limits import VERIFYING_VARIABLE
 from fxjit.frontend.languages import OTHER_LANGUAGES
@@ -39,8 +41,10 @@ GENERATORS = {
 }
 # Their lengths have no common factor, so each generator meets each way.
 USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "effects", "general"]
-USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called"]
+USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called", "edited"]
 BATCH = 25
+EDITS = 20
+CACHE = tempfile.TemporaryDirectory()
 UNTRIED, TOO_MUCH, ONLY_ERRORS, COMPUTES, DIFFERS = range(5)
 
 
@@ -84,17 +88,32 @@ class Fuzzer:
         return list(found[:])
 
 
+def fuzz_edits(seeds):
+    failures = 0
+    for count, seed in enumerate(seeds, 1):
+        rng = random.Random(seed)
+        for version, outcome, expected in differences_after_edits(rng, rng.choices(KINDS, k=EDITS))[:1]:
+            print(f"Seed {seed} differs from the interpreter in version {version}:\n{outcome}\n{expected}")
+            failures += 1
+        print(f"{count * EDITS} edits, {failures} sequences differed", flush=True)
+    return int(bool(failures))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("first_seed", type=int)
     parser.add_argument("count", type=int)
     parser.add_argument("--generator", action="append", choices=GENERATORS, help="only this one; may be repeated")
     parser.add_argument("--way", action="append", choices=WAYS, help="run every program this way; may be repeated")
+    parser.add_argument("--edits", action="store_true", help="a sequence of edits of one project for each seed")
     options = parser.parse_args()
+    os.environ["XDG_CACHE_HOME"] = CACHE.name
     warm_up()
     os.environ[VERIFYING_VARIABLE] = "last"
-    fuzzer, changes, tally, runs = Fuzzer(options.generator, options.way), PassCounts(), Counter(), Counter()
     seeds = range(options.first_seed, options.first_seed + options.count)
+    if options.edits:
+        return fuzz_edits(seeds)
+    fuzzer, changes, tally, runs = Fuzzer(options.generator, options.way), PassCounts(), Counter(), Counter()
     for batch in (seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)):
         for seed, verdict in zip(batch, fuzzer.verdicts(batch), strict=True):
             tally[verdict] += 1

@@ -25,6 +25,7 @@ import fxjit.interpreter.evaluator
 import fxjit.specialize.ir.verifier  # noqa: F401
 from fxjit.cli import run_command
 from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE, Limits
+from fxjit.core.store import cache_folder
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.process import Process
 from fxjit.frontend.fx.loader import load_program
@@ -36,6 +37,7 @@ ROOT = Path(__file__).parent.parent
 ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
 CRASHED = 99
 FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
+COMMON_ENTRIES = []
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="build links with cc")
 
 
@@ -51,6 +53,7 @@ def warm_up():
     os.environ[CHECKING_VARIABLE] = os.environ[VERIFYING_VARIABLE] = "1"
     os.environ[SWITCH_VARIABLE] = "0"
     compile_program(load_program(decode("warm-up", b"1")), NO_PROFILE, Target(0, is_checking=True))
+    COMMON_ENTRIES.extend(Path(cache_folder()).iterdir())
     gc.freeze()
 
 
@@ -133,3 +136,11 @@ def read_until(descriptor, wanted):
 def run_objects(executable):
     """Gives the exit code of code that was compiled with the runtime that checks its memory."""
     return Process(runtime(True).layouts, [], Limits()).run(executable)
+
+
+def own_cache(folder):
+    """A value for XDG_CACHE_HOME, with the base already there."""
+    (cache := Path(folder, "cache/fxjit")).mkdir(0o700, parents=True)
+    for entry in COMMON_ENTRIES:
+        shutil.copy(entry, cache)
+    return str(cache.parent)

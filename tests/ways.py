@@ -4,13 +4,16 @@ Memory is checked, and every loop that may run on several threads is made to. Wh
 of the text, so a program that has been kept goes the same way again.
 """
 
+import random
 import subprocess
 import tempfile
 import warnings
 from itertools import accumulate, pairwise
+from pathlib import Path
 
+from generators.edits import mutated, versions
 from generators.effects import INPUT
-from harness import FORCED, Outcome, captured, command, run
+from harness import FORCED, Outcome, captured, command, own_cache, run
 from profiles import as_if_large, false_profiles
 
 import fxjit
@@ -60,6 +63,20 @@ def in_parts(source, *words, **settings):
 def misled(source, *words, **settings):
     with false_profiles(len(source)):
         return in_parts(source, *words, **settings)
+
+
+def edited(source, *words, stdin, cwd, isolated):
+    """With what the cache has kept of two other versions of it, or of as many as are programs that end."""
+    rng, env = random.Random(len(source)), FORCED | {SWITCH_VARIABLE: "", PATIENCE_VARIABLE: ""}
+    with as_if_large(patience=50 + len(source) % 7 * 100), tempfile.TemporaryDirectory() as elsewhere:
+        env["XDG_CACHE_HOME"], main = own_cache(elsewhere), Path(elsewhere, "main")
+        words = (*words, *LIMITS, "--threads", 1 + len(source) % 2)
+        for version in (mutated(source, rng), mutated(source, rng)):
+            main.write_text(version, encoding="utf-8")
+            command(main, *words, env=env, stdin=stdin, cwd=elsewhere, timeout=20)
+        main.write_text(source, encoding="utf-8")
+        code, out, err = command(main, *words, env=env, stdin=stdin, cwd=cwd)
+    return Outcome(code, out.replace(str(main), "<command line>"), err.replace(str(main), "<command line>"))
 
 
 def trained(source, *words, stdin, cwd, isolated):
@@ -131,7 +148,7 @@ def as_functions(source):
 
 WAYS = {
     each.__name__: each
-    for each in (unoptimised, optimised, switched, recompiled, in_parts, misled, built, trained, called)
+    for each in (unoptimised, optimised, switched, recompiled, in_parts, misled, edited, built, trained, called)
 }
 
 
@@ -152,6 +169,26 @@ def compare(source, ways=("unoptimised", "optimised"), isolated=True, language="
     assert expected.code in (0, FAILED), expected.err
     outcomes = {way: in_new_folder(WAYS[way]) for way in ways}
     return expected, {way: each for way, each in outcomes.items() if seen(each, way) != seen(expected, way)}
+
+
+def differences_after_edits(rng, kinds):
+    """The numbers of the versions of a project that do not run as they are interpreted, with both outcomes."""
+    found = []
+    with as_if_large(rng.choice([100, 300, 1000])), tempfile.TemporaryDirectory() as folder:
+        env = FORCED | {SWITCH_VARIABLE: "", "XDG_CACHE_HOME": own_cache(folder)}
+        for number, files in enumerate(versions(rng, kinds)):
+            save_all(files, folder)
+            for name in rng.choice([["main.fx"]] * 4 + [["main.fx", "main.fx"], ["other.fx", "main.fx"]]):
+                expected = command(name, "--interpret", cwd=folder)
+                outcome = command(name, "--threads", rng.choice([1, 1, 2]), cwd=folder, env=env)
+                assert expected.code in (0, FAILED), expected.err
+                found += [(number, outcome, expected)] * (seen(outcome, "") != seen(expected, ""))
+    return found
+
+
+def save_all(files, folder="."):
+    for name, text in files.items():
+        Path(folder, name).write_text(text, encoding="utf-8")
 
 
 def seen(outcome, way):

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from fxjit.core import nodes as core
+from fxjit.core.outline import outline_of
 from fxjit.core.source import Place
 from fxjit.core.walk import owners_of_places, reachable, users_functions
 from fxjit.specialize.evaluator.routines import Routines
@@ -33,7 +34,7 @@ def explanation(routines: Routines, lists_unused: bool = True) -> str:
         lines.setdefault(owners[place], []).append(f"{place}: {text}")
     heat, shown = routines.graph.heat, [function for function, own in lines.items() if own]
     if heat.profile.is_watched:
-        work = Counter({function: heat.profile.calls.get(routines.graph.flats.name(function), 0) for function in shown})
+        work = Counter({each: heat.profile.calls.get(outline_of(program).names.get(each), 0) for each in shown})
         for position, owner in {place.position: owner for place, owner in owners.items()}.items():
             work[owner] += heat.profile.work.get(position, 0)
         hot = [each for each, _ in work.most_common() if each in signed and work[each] * LEAST_SHARE >= work.total()]

@@ -50,6 +50,9 @@ START_AGAIN = SUPERSEDED
 # An executable's fallback costs no compiling, but is slower where the guesses held.
 FALLBACK_PATIENCE = 200_000
 FALLBACK_TOLERANCE = 100
+# The next is several times slower again, and what the first code has left behind fails guesses for a while.
+LATER_PATIENCE = 3_000_000
+LATER_TOLERANCE = 40
 FOR_EVER = 1 << 62
 
 
@@ -143,8 +146,8 @@ def advice_on(run: Run, settings: Settings, question: int) -> int:
         return call_host_function(settings.advise, settings)
     watch, fallback = run.session.watch, run.program.fallback
     watch.lost = watch.is_observing = run.blame_left = 0
-    if not (fallback and fallback.fallback):
-        watch.patience = FOR_EVER
+    watch.patience, watch.tolerance = LATER_PATIENCE if fallback and fallback.fallback else FOR_EVER, LATER_TOLERANCE
+    watch.losing_since = nanoseconds()
     return address(fallback)
 
 

@@ -55,7 +55,7 @@ def test_globals_are_attributes(program, capfd):
 
 
 def test_a_function_is_compiled_once_for_each_type(program):
-    modules = program._session._modules
+    modules = program._session.modules.all
     program.half(1), program.half(1.5)
     count = len(modules)
     assert [program.half(7), program.half(0.5)] == [3.5, 0.25]

@@ -15,6 +15,7 @@ from harness import finished, heed_ctrl_c, in_child, read_until
 
 import fxjit
 from fxjit.api import modules
+from fxjit.engine import learning
 
 ENDLESS = "endless: ?(n){1+endless(n+1)};"
 
@@ -134,19 +135,20 @@ def test_global_functions_go_in_at_any_depth():
 
 def test_ctrl_c_while_llvm_optimises():
     process = host("""
-        import gc
+        import gc, threading
         from fxjit.engine.llvm import _Job
         real = _Job.optimise
         def interrupted(*arguments):
             real(*arguments)
-            raise KeyboardInterrupt
+            if threading.current_thread() is threading.main_thread():
+                raise KeyboardInterrupt
         def attempt():
             try:
                 program.f(1)
             except KeyboardInterrupt as caught:
                 error = caught  # A cycle, through the traceback.
                 return type(error).__name__
-        program = fxjit.compile("f: ?(x){x+1}")
+        program = fxjit.compile("f: ?(x){x+1.25}")
         _Job.optimise = interrupted
         print(attempt())
         gc.collect()
@@ -157,19 +159,20 @@ def test_ctrl_c_while_llvm_optimises():
         del program, cycle
         gc.collect()
     """)
-    assert finished(process) == (0, "KeyboardInterrupt\n2.0\n", "")
+    assert finished(process) == (0, "KeyboardInterrupt\n2.25\n", "")
 
 
 def test_compiling_does_not_leak():
     process = host("""
-        import ctypes, gc
+        import ctypes, gc, itertools
+        numbers = itertools.count(1000)
         class Usage(ctypes.Structure):
             _fields_ = [("fields", ctypes.c_size_t * 10)]
         usage = ctypes.CDLL(None).mallinfo2
         usage.restype = Usage
         def in_use_after(count):
             for _ in range(count):
-                fxjit.compile("f: ?(x){x+1}").f(1)
+                fxjit.compile(f"f: ?(x){{x+{next(numbers)}}}").f(1)  # Or the cache would have it.
             gc.collect()
             return usage().fields[7]
         before = in_use_after(10)
@@ -191,8 +194,8 @@ def test_other_threads_keep_their_recursion_limit(monkeypatch):
             seen.append(sys.getrecursionlimit() == limit and pool.submit(depth).result() < limit)
         return real(*arguments)
 
-    seen, limit, real, before = [], sys.getrecursionlimit(), modules.compile_program, depth()
-    monkeypatch.setattr(modules, "compile_program", watched)
+    seen, limit, real, before = [], sys.getrecursionlimit(), learning.compile_program, depth()
+    monkeypatch.setattr(learning, "compile_program", watched)
     assert fxjit.compile("f: ?(x){x" + "+1" * 3000 + "}").f(0) == 3000
     assert (seen, depth()) == ([True], before)
 
@@ -215,8 +218,8 @@ def test_a_fork_while_another_thread_compiles(monkeypatch):
     begun, real = threading.Event(), modules.compile_program
     monkeypatch.setattr(modules, "compile_program", slow)
     with ThreadPoolExecutor(1) as pool:
-        result = pool.submit(fxjit.compile("f: ?(x){x+1}").f, 1)
-        begun.wait()
+        result = pool.submit(fxjit.compile("slowly: ?(x){x+1}").slowly, 1)
+        assert begun.wait(60)
         assert works_in_a_fork(lambda: fxjit.compile("f: ?(x){x+2}").f(1) == 3)
         assert result.result() == 2
 

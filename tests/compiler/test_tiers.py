@@ -1,16 +1,17 @@
-"""Only what may run often goes through LLVM's optimiser, and the two modules of a program link as one."""
+"""Only what may run often goes through LLVM's optimiser, and the modules of a program link as one."""
 
 import re
 
 import pytest
 from harness import command, run
 
-from fxjit.codegen.module import ModuleWriter
 from fxjit.codegen.numbering import Numbering
+from fxjit.codegen.piecewise import PieceData, PieceWriter
 from fxjit.core.depth import deep_recursion
 from fxjit.engine.compiling import runtime
 from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
+from fxjit.specialize.evaluator.legacy import Legacy
 from fxjit.specialize.pipeline import specialise
 from fxjit.specialize.profile import NO_PROFILE
 from fxjit.specialize.target import Target
@@ -21,10 +22,12 @@ DOUBLING = "".join(f"f{n}: ?(x){{f{n + 1}(x)+f{n + 1}(x+1)}};" for n in range(9)
 
 def users_functions_by_tier(source):
     with deep_recursion():
-        unit = specialise(load_program(decode("test", source.encode())), NO_PROFILE, Target(level=0)).unit()
-    tiers = [each.text for each in ModuleWriter(unit, runtime(True), Numbering()).modules()]
+        routines = specialise(load_program(decode("test", source.encode())), NO_PROFILE, Target(level=0), Legacy())
+    writer = PieceWriter(PieceData(routines.unit(), runtime(True).constants, Numbering()), runtime(True), "")
+    modules = writer.modules(routines.first_routines(), ())
+    tiers = ["".join(each.text for each in modules if each.is_optimised == wanted) for wanted in (True, False)]
     assert " optnone " not in tiers[0]
-    return [set(re.findall(r'^define [^@]*@"(\w+)\(.*\)"', text, re.MULTILINE)) for text in tiers]
+    return [set(re.findall(r'^define [^@]*@"(\w+)\([^"]*"', text, re.MULTILINE)) for text in tiers]
 
 
 @pytest.mark.parametrize(

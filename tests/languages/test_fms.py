@@ -233,7 +233,7 @@ def test_an_executable(tmp_path):
 
 def test_fx_loads_none_of_it(tmp_path):
     watcher = (
-        "import sys; from fxjit.cli import run_command; "
+        "import sys; from fxjit.cli import run_command; from fxjit.core import shipped; shipped.FOLDER = ''; "
         "sys.addaudithook(lambda event, details: event == 'open' and print(details[0])); run_command(['-e', '1'])"
     )
     opened = subprocess.run(

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import command, finished, spawn
+from harness import command, finished, own_cache, spawn
 
 from fxjit.core import store
 from fxjit.engine import learning
@@ -14,13 +14,11 @@ from fxjit.engine import learning
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     """A cache of the test's own, with the base already in it, and a program to run."""
-    folder = tmp_path / "cache/fxjit"
-    shutil.copytree(store.cache_folder(), folder)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(folder.parent))
+    monkeypatch.setenv("XDG_CACHE_HOME", own_cache(tmp_path))
     monkeypatch.chdir(tmp_path)
     Path("main.fx").write_text("@lib; value+1 0")
     Path("lib.fx").write_text("value: 1")
-    return folder
+    return tmp_path / "cache/fxjit"
 
 
 @pytest.fixture

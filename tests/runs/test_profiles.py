@@ -2,19 +2,17 @@
 
 import json
 import re
-import shutil
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from harness import FORCED, ROOT, command, needs_cc, run
+from harness import FORCED, ROOT, command, needs_cc, own_cache, run
 from profiles import as_if_large, false_profiles
 
-from fxjit.core import store
 from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.engine import compiling, llvm
-from fxjit.specialize.evaluator.components import functions_in
+from fxjit.specialize.evaluator.bases import functions_in
 
 PHASES = """
 square: ?(x){x*x};
@@ -38,8 +36,7 @@ print(steady(0,num(gets),0)); walk(0,5000,0)
 @pytest.fixture
 def rounds(tmp_path, monkeypatch):
     """Any program is large, and has a cache of its own. Gives the user's functions that each compiling has cloned."""
-    shutil.copytree(store.cache_folder(), tmp_path / "cache/fxjit")
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("XDG_CACHE_HOME", own_cache(tmp_path))
     monkeypatch.delenv(SWITCH_VARIABLE)
     monkeypatch.chdir(tmp_path)
     log, real = tmp_path / "rounds", compiling.specialise

@@ -1,21 +1,20 @@
 """A program starts in quick code, and starts again in optimised code once it is hot. Nothing that it does changes."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
+from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, own_cache, read_until, run, spawn
 
-from fxjit.core import progress, store
+from fxjit.core import progress
 from fxjit.core.limits import CHECKING_VARIABLE, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.core.source import Source
 from fxjit.engine import learning
 from fxjit.frontend.fx.loader import load_program
-from fxjit.specialize.evaluator.routines import Routines
+from fxjit.specialize.evaluator.starts import Starts
 from fxjit.specialize.target import Tier
 
 SPIN = "spin: ?(n){for(0,n,0,?(a,i){mod(a*3+i,1001)})};"
@@ -29,8 +28,7 @@ print(read_line("")); tabulate(4,spin); print(gets); {{read_line("")}}; fgets("l
 @pytest.fixture
 def optimised(tmp_path, monkeypatch):
     """Runs are left to switch by themselves, with a cache of their own. Gives how often the optimiser has been run."""
-    shutil.copytree(store.cache_folder(), tmp_path / "cache/fxjit")
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("XDG_CACHE_HOME", own_cache(tmp_path))
     monkeypatch.delenv(SWITCH_VARIABLE)
     monkeypatch.chdir(tmp_path)
     log, real = tmp_path / "compiles", learning.compile_program
@@ -102,7 +100,7 @@ def test_a_program_that_reads_the_clock_is_optimised_first(optimised):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_run_goes_on_if_the_optimiser_fails(threads, optimised, monkeypatch):
-    monkeypatch.setattr(Routines, "_fallbacks", None)
+    monkeypatch.setattr(Starts, "complete", None)
     source = 'print("once"); for(0,5e6,0,?(a,i){a+2})'
     assert run(source, "--threads", threads, env={VERIFYING_VARIABLE: ""})[:2] == (0, "once\n10000000\n")
     assert optimised() == 1
@@ -141,9 +139,9 @@ import sys
 from fxjit.cli.front import load
 from fxjit.cli.options import Options
 from fxjit.core.files import read_source
-from fxjit.core.identity import identify
+from fxjit.core.outline import outline_of
 for path in sys.argv[1:]:
-    print(identify(load(path, read_source(path), Options(), read_source, warns=False))[0])
+    print(outline_of(load(path, read_source(path), Options(), read_source, warns=False)).identity())
 """
     first, second = (
         subprocess.check_output([sys.executable, "-c", script, *paths], env=os.environ | {"PYTHONHASHSEED": seed})

@@ -33,6 +33,7 @@ class _Content:
         self._lifting, self._outline, self._flat_of = lifting, lifting.outline, flat_of
         self._functions: list[core.Function] = []
         self._variables: dict[core.Variable, int] = {}
+        self._constants: dict[Aggregate, str] = {}
         self._definitions: set[str] = set()
 
     def name(self, first: core.Function) -> Name:
@@ -62,7 +63,9 @@ class _Content:
             return self._variables.setdefault(atom, len(self._variables))
         match value := atom.value:
             case Aggregate(shape, parts):
-                return shape, [self._atom(each) for each in parts]
+                if value not in self._constants:
+                    self._constants[value] = digest(ascii((shape, [self._atom(each) for each in parts])).encode())
+                return self._constants[value]
             case Failure(message, place):
                 return "error", message, self._outline.site(place)
             case core.Function() if value in self._lifting.invented:

@@ -20,6 +20,7 @@ class Mentions:
     others: set[core.Function] = field(default_factory=set)
     globals: set[core.Function] = field(default_factory=set)  # By their initialisers.
     shapes: set[Shape] = field(default_factory=set)
+    constants: set[ir.Aggregate] = field(default_factory=set)
     callees: list[ir.Routine] = field(default_factory=list)
 
 
@@ -72,7 +73,8 @@ class Bases:
         match subject:
             case ir.Static(value):
                 self._note(value, found)
-            case ir.Aggregate(shape, parts):
+            case ir.Aggregate(shape, parts) if subject not in found.constants:
+                found.constants.add(subject)  # One may be a part of another many times over.
                 for each in (shape, *parts):
                     self._note(each, found)
             case Shape():
