@@ -147,7 +147,8 @@ class Modules:
             given, outline
         )
         if (entry := STORE.read(key)) and (base := base_object(request.program, target)):
-            objects, groundwork.numbering, request.guards = pickle.loads(entry)
+            objects, numbering, request.guards = pickle.loads(entry)
+            numbering.guards, groundwork.numbering = groundwork.numbering.guards | numbering.guards, numbering
             return [*objects, base]
         compiled = compile_program(request.program, Profile(doubts=request.doubts), target, groundwork)
         STORE.write(key, pickle.dumps((compiled.objects[:-1], groundwork.numbering, compiled.guards)))

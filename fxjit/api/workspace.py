@@ -106,7 +106,8 @@ class Workspace:
             is_numbered = names.get(target) in modules.numbering.globals
             if target.place in places or (is_outdated and not (is_numbered and reaches_world(program, [target.body]))):
                 self.changed.append(name)
-        modules.forget_values([names[each] for name in self.changed if (each := program.names[name]) in names])
+        gone = modules.numbering.globals.keys() - names.values()  # One that is now a function may be a value again.
+        modules.forget_values(gone | {names[each] for name in self.changed if (each := program.names[name]) in names})
 
 
 class Transcript(Workspace):

@@ -62,7 +62,8 @@ class Outline:
         own = [[(key, self._named(each, "")) for key, each in t.definitions.items() if each.place] for t in tables]
         for node in self._pending:
             self._read(node)
-        self.definitions[OPERATORS] = Definition(mentions={name: None for table in own for _, name in table})
+        defined = [name for table in own for _, name in table if name in self.definitions]
+        self.definitions[OPERATORS] = Definition(mentions=dict.fromkeys(defined))
         self.orders = self._orders()
         self.definitions[GROUND] = Definition(_digest([own, program.on_slip.name, self.orders]))
 

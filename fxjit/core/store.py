@@ -63,6 +63,10 @@ class Store:
         _try(_shrink, cache_folder())
         return all(written)
 
+    def remove(self, key: bytes) -> None:
+        if self.may_write:
+            _try(os.unlink, self.path(key))
+
     def is_writable(self) -> bool:
         folder = cache_folder()
         if not self.may_write or not os.path.isabs(folder):

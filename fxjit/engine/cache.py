@@ -149,6 +149,11 @@ class CachedProgram:
         STORE.write_all(entries | leading_to(key, self._kind(variant), self._paths()), packs)
         return executable
 
+    def discard(self, variant: Variant) -> None:
+        """Its code, and all that it might go on from."""
+        for key in [self._code_key(variant), *latest_keys(self._kind(variant), self._paths())]:
+            STORE.remove(key)
+
     def notes(self, code: Code) -> Notes:
         entry = STORE.read(self._notes_key(code))
         return Notes(*marshal.loads(entry)) if entry else Notes([])

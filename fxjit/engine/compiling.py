@@ -60,8 +60,12 @@ class Compiled(NamedTuple):
     packs: list[bytes]
 
 
-@cache
 def runtime(checking: bool, profiling: bool = False) -> Runtime:
+    return _runtime(checking, profiling)  # A cache would tell a default from the same value given.
+
+
+@cache
+def _runtime(checking: bool, profiling: bool) -> Runtime:
     def translate() -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 

@@ -200,6 +200,6 @@ class Learner:
         if not STORE.may_write:
             return b""
         if self._linked:
-            stock.keep(dict.fromkeys([*self._linked, *stock.needed_for(pieces.symbols_of(pieces.generic))]))
+            stock.keep(dict.fromkeys([*self._linked, *stock.needed_for(pieces.symbols())]))
         state = self.profile, self.groundwork, self.marked, self._doubts_when_held_back, self._compiled_from is None
         return pickling.dumps(Record(*state, self.outline.digests(), array("q", self.outline.places)), self.outline)

@@ -152,9 +152,11 @@ class Optimiser:
         return None
 
     def give_up(self, failure: BaseException) -> None:
+        """The cause may be in what was kept, so the next run is to start afresh."""
         if os.environ.get(VERIFYING_VARIABLE) or not isinstance(failure, Exception):
             raise failure
         self.has_failed = True
+        self._client.cached.discard(self._client.variant)
 
     def _new_learner(self, saved: bytes) -> Learner:
         from fxjit.core.stages import stage

@@ -76,8 +76,7 @@ class Training(Settling):
 
     def profile(self, arguments: list[bytes]) -> tuple[Profile, int]:
         """With the exit code."""
-        first = self._optimiser.first_code(may_start_quickly=True)
-        self.code, self._executable = first.code, self._installed(first)
+        self._compile_first(may_start_quickly=True)
         exit_code = self.run(arguments)
         if self._has_more_to_learn():
             self._notes.periods.append(self._take_period(has_finished=True))

@@ -13,9 +13,10 @@ A cached run goes through here, and so imports nothing of the compiler.
 
 from __future__ import annotations
 
+import os
 import time
 
-from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, Limits, count_in
+from fxjit.core.limits import PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE, Limits, count_in
 from fxjit.core.system import usable_cores
 from fxjit.engine.cache import QUICK, QUICK_CODE, WHOLE, Code, Notes
 from fxjit.engine.loading import Executable
@@ -26,6 +27,7 @@ from fxjit.engine.watch import FOR_EVER, LEAST_LOSS, NANOSECONDS_PER_UNIT, PATIE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fxjit.engine.optimiser import Client
+    from fxjit.specialize.profile import Profile
 
 # A run loses about a tenth of what compiling would take before it asks for that, up to a size of program beyond which
 # the hot part is unlikely to grow.
@@ -67,9 +69,17 @@ class Tiering:
         else:
             takes_profile = client.uses_cache and (is_afresh or client.variant.has_lines)
             profile = self._optimiser.learnt() if takes_profile else None
-            first = self._optimiser.first_code(may_start_quickly, client.uses_cache and not takes_profile, profile)
-            self.code, self._executable = first.code, self._installed(first)
+            self._compile_first(may_start_quickly, client.uses_cache and not takes_profile, profile)
         return self._executable
+
+    def _compile_first(self, may_start_quickly: bool, inherits: bool = False, profile: Profile | None = None) -> None:
+        try:
+            first = self._optimiser.first_code(may_start_quickly, inherits, profile)
+            self.code, self._executable = first.code, self._installed(first)
+        except Exception:
+            if not (inherits and self._cached.forebears(self._client.variant)) or os.environ.get(VERIFYING_VARIABLE):
+                raise
+            self._compile_first(may_start_quickly)
 
     def _catch_up(self) -> None:
         """Earlier runs have ended without the code that they needed."""

@@ -100,6 +100,9 @@ class Pieces:
             found.setdefault(entry.functions[0], []).append(entry)
         return found
 
+    def symbols(self) -> list[str]:
+        return [each.symbol for each in self.entries] + [each.symbol for each in self.generic.values()]
+
     def symbols_of(self, functions: Collection[str]) -> list[str]:
         entries = [each.symbol for each in self.entries if each.functions[0] in functions]
         return entries + [self.generic[name].symbol for name in functions if name in self.generic]

@@ -14,8 +14,9 @@ from ways import differences_after_edits, save_all
 
 import fxjit
 from fxjit.core import files, store
-from fxjit.core.limits import SWITCH_VARIABLE
+from fxjit.core.limits import SWITCH_VARIABLE, VERIFYING_VARIABLE
 from fxjit.engine import llvm
+from fxjit.engine.learning import Learner
 
 HOT = "spin: ?(n){for(0,n,0,?(a,i){mod(a*3+turn(i),1001)})}; turn: ?(i){mod(i,7)};"
 OTHER_HOT = "count: ?(n){for(0,n,0,?(a,i){a+odd(i)})}; odd: ?(i){mod(i,2)};"
@@ -113,6 +114,54 @@ def test_programs_share_the_code_of_what_they_import(compiled):
     run_as_interpreted("tests.fx")
     optimised, everything = compiled()
     assert (optimised, "spin" in everything) == ("", False)
+
+
+NULLS = """
+nulls: ?(xs){fold(xs,0,?(a,x){type(x)="none": a+1, a})};
+spin: ?(xs,n){for(0,n,0,?(xs,a,i){a+nulls(xs)}(xs))};
+spin(%s+{p{x:1}},500)"""
+PAD = "pad: {" + ",".join(f"{each}+1" for each in range(900)) + "};"
+MARKED = """
+g: ?(x){type(x)="_num": x*0.5, s{a:1,b:"c"}};
+total: ?(xs){fold(xs,0,?(t,o){t+o.a})};
+xs: tabulate(3000,?(i){s{a:i%s,b:"c"}}); total(xs); %s"""
+USES_G = ("len({" + ",".join(["g(.5)"] * 400) + "});") * 2 + "total(xs)"
+HELD = """
+k: len(str(12345)); a: ?(x){mod(x*3+k,101)}; b: ?(x){mod(x*5+1,103)};
+make: ?(i){i>1000: %s, cfg{f:b,n:i}};
+spin: ?(cs,n){for(0,n,0,?(cs,s,i){c: at(cs,mod(i,len(cs))); c.n>9999: c.f(s), mod(s+c.n+%d,1001)}(cs))};
+%s; spin(tabulate(500,make),5000)"""
+HISTORIES = {
+    "the library comes to make an object": [NULLS % '{1,"a",{2},dict({})}', NULLS % 'parse_json("[1,null,[2],{}]")'],
+    "a hot function lies unused while marks change": [
+        PAD + MARKED % each for each in [("", USES_G), ("/7", "1"), ("/7", "2"), ("/7", USES_G)]
+    ],
+    "a function that was stored is reached no more": [HELD % ("cfg{f:a,n:i}", 0, "a(1)"), HELD % ("0", 1, "1")],
+}
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+def test_a_history(name):
+    for text in HISTORIES[name]:
+        Path("main.fx").write_text(text)
+        run_as_interpreted(times=2)
+
+
+@pytest.mark.parametrize("step", ["inherit", "learns_from"])
+def test_what_was_kept_is_given_up_if_the_compiler_fails_on_it(step, compiled, monkeypatch):
+    def failing(learner, periods):
+        assert step == "learns_from" and not periods
+        return real(learner, periods)
+
+    warm(compiled, main=HOT + OTHER_HOT + COLD + MAIN)
+    Path("main.fx").write_text(HOT.replace("mod(i,7)", "mod(i,8)") + OTHER_HOT + COLD + MAIN)
+    with monkeypatch.context() as patch:
+        real = getattr(Learner, step)
+        patch.setenv(VERIFYING_VARIABLE, "")
+        patch.setattr(Learner, step, failing)
+        run_as_interpreted()
+    run_as_interpreted()
+    assert "count" in compiled()[0]
 
 
 def test_a_wrong_guess_is_not_made_again():

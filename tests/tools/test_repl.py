@@ -76,6 +76,9 @@ def test_definitions_and_redefinitions(terminal):
     assert terminal.enter('sign(-4); "two\rlines"') == "-1\ntwo\nlines"
     assert terminal.enter("p+p: ?(a,b){a.v+b.v}; one: id(p{v:k}); one") == "p{v:10}"
     assert terminal.enter("{q{w:0}, one+p{u:0,v:1}}") == "{q{w:0},11}"
+    assert terminal.enter("a: 1; b: a; b") == "1"
+    assert terminal.enter("a: ?(x){x}") == ""
+    assert terminal.enter('a: right(print("again"),2); b') == "again\n2"
     terminal.type("\x04")
     assert terminal.process.wait(60) == 0
 

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.literals import Shape
+from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.analysis.flats import Flats, Scheduled
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
-from fxjit.specialize.ir.types import Object, Spread, Type
+from fxjit.specialize.ir.types import Object, Spread, Type, within
 from fxjit.specialize.pieces import Entry, Generic, Pieces
 
 
@@ -50,7 +50,7 @@ class CallGraph:
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
-        self.shapes: dict[Shape, None] = dict.fromkeys(host.shapes if host else ())
+        self.shapes: dict[Shape, None] = dict.fromkeys([NONE, *(host.shapes if host else ())])
         self.dispatches: dict[Dispatch, None] = {}
         self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
         self.mentioned: dict[core.Function, list[core.Function]] = {}
@@ -104,6 +104,13 @@ class CallGraph:
         for function in self.functions:
             visit(function)
         return order[::-1]
+
+    def covers(self, kind: Type) -> bool:
+        """Whether it has every function and shape that the type names."""
+        parts = within(kind)
+        tags = [each.tag for each in parts if isinstance(each, Spread) and isinstance(each.tag, core.Function)]
+        shapes = [each.shape for each in parts if isinstance(each, Object)]
+        return all(each in self.mentions for each in tags) and all(each in self.shapes for each in shapes)
 
     def is_straight(self, function: core.Function) -> bool:
         """Whether it gets by without a loop, a recursion or a call of anything unknown, except to fail."""

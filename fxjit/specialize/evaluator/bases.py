@@ -14,10 +14,9 @@ from fxjit.specialize.pieces import Basis
 
 @record
 class Mentions:
-    """Of one routine. `others` are the functions that it knows without having them as values."""
+    """Of one routine."""
 
     values: set[core.Function] = field(default_factory=set)
-    others: set[core.Function] = field(default_factory=set)
     globals: set[core.Function] = field(default_factory=set)  # By their initialisers.
     shapes: set[Shape] = field(default_factory=set)
     constants: set[ir.Aggregate] = field(default_factory=set)
@@ -39,7 +38,8 @@ class Bases:
         values = {routine.function}.union(*[each.values for each in found])
         sources = {routine.function}.union(*[each.globals for each in found])
         if is_deep:
-            sources.update(values, *[each.others for each in found], functions_in(clones))
+            called = [each.function for each in self._behind(routine) if each.function]
+            sources.update(values, called, functions_in(clones))
         shapes = set[Shape]().union(*[each.shapes for each in found], *[each.shapes for each in clones])
         names = {name for clone in clones for name in clone.tested_types}
         return Basis(
@@ -60,7 +60,7 @@ class Bases:
         return found
 
     def _read(self, routine: ir.Routine) -> Mentions:
-        found = Mentions(others={routine.function} if routine.function else set())
+        found = Mentions()
         for node in routine.nodes() if hasattr(routine, "start") else ():
             if isinstance(node, ir.Invoke | ir.TailInvoke):
                 found.callees.append(node.callee)
@@ -82,7 +82,7 @@ class Bases:
             case core.Function():
                 found.values.add(subject)
             case ir.NumberOf(function):
-                found.others.add(function)
+                found.values.add(function)  # Or its number might go to another.
             case core.Global() if subject.function:
                 found.values.add(subject.function)
             case core.Global():

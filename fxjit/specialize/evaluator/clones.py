@@ -102,7 +102,8 @@ class Clones:
     def go_on_from(self, hints: Mapping[Hashable, Type]) -> None:
         """The clones that are kept still store what they did."""
         for subject, kind in hints.items():
-            self.hints[subject] = types.join_hints(kind, self.hints.get(subject, NEVER))
+            if self.graph.covers(kind):
+                self.hints[subject] = types.join_hints(kind, self.hints.get(subject, NEVER))
 
     def is_kept(self, function: core.Function, arguments: list[Value]) -> bool:
         """The library's own families are quick to write again, and are used on all sorts of types."""

@@ -195,7 +195,7 @@ class Routines:
         legacy.marked, legacy.formats = self.member_kinds, unit.formats
         if self.target.tier is Tier.OPTIMISED:
             legacy.hints, legacy.is_specialised = self._table.hints, True
-        return dict.fromkeys(map(flats.name, graph.functions)) | graph.only_pieces
+        return dict.fromkeys([*map(flats.name, graph.functions), *filter(legacy.pieces.generic.get, graph.only_pieces)])
 
 
 def calling_places(clone: Clone) -> list[Place]:
