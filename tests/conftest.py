@@ -1,12 +1,19 @@
+import fcntl
 import gc
 import os
+import shutil
+from contextlib import suppress
 
 import pytest
 from harness import ENGINES, warm_up
 from hypothesis import HealthCheck, settings
 
+from fxjit.engine.compiling import base_object
 from fxjit.frontend.languages import OTHER_LANGUAGES, load
 from fxjit.frontend.reading import decode
+from fxjit.specialize.target import Target
+
+BASES = {"checking": Target(is_checking=True), "profiling": Target(is_profiling=True)}
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -14,9 +21,23 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def build_bases(folder):
+    """Each worker builds those that no other has begun, and then waits for the rest."""
+    os.environ["XDG_CACHE_HOME"] = str(folder)
+    folder.mkdir(exist_ok=True)
+    for waits in (False, True):
+        for name, target in BASES.items():
+            with open(folder / name, "w") as lock, suppress(BlockingIOError):
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB * (not waits))
+                base_object(load(decode("warm-up", b"1"), None, None), target)
+
+
 @pytest.fixture(scope="session", autouse=True)
-def compiler(tmp_path_factory):
-    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+def compiler(tmp_path_factory, worker_id):
+    own = tmp_path_factory.mktemp("cache")
+    build_bases(common := (own if worker_id == "master" else tmp_path_factory.getbasetemp().parent) / "bases")
+    shutil.copytree(common / "fxjit", own / "fxjit")
+    os.environ["XDG_CACHE_HOME"] = str(own)
     os.environ.pop("NO_COLOR", None)
     gc.set_threshold(100_000)  # As the command does.
     for language in OTHER_LANGUAGES:

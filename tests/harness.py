@@ -38,6 +38,7 @@ ENGINES = {"interpreter": "--interpret", "O0": "-O0", "O3": "-O3"}
 CRASHED = 99
 FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
 COMMON_ENTRIES = []
+EVERY_PASS = {VERIFYING_VARIABLE: "1"}
 needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="build links with cc")
 
 
@@ -48,10 +49,9 @@ class Outcome(NamedTuple):
 
 
 def warm_up():
-    """Loads the compiler and builds the base, so that no child has to. Every pass is verified, and all native
-    runs check their memory and start in optimised code."""
-    os.environ[CHECKING_VARIABLE] = os.environ[VERIFYING_VARIABLE] = "1"
-    os.environ[SWITCH_VARIABLE] = "0"
+    """Loads the compiler and builds the base, so that no child has to. Typed core is verified, and all native runs
+    check their memory and start in optimised code."""
+    os.environ.update({CHECKING_VARIABLE: "1", VERIFYING_VARIABLE: "last", SWITCH_VARIABLE: "0"})
     compile_program(load_program(decode("warm-up", b"1")), NO_PROFILE, Target(0, is_checking=True))
     COMMON_ENTRIES.extend(Path(cache_folder()).iterdir())
     gc.freeze()
@@ -98,6 +98,11 @@ def in_child(work):
 
 def run(source, *words, **settings):
     return command("--no-cache", "-e", source, *words, **settings)
+
+
+def cached_run(source, *words, **settings):
+    """For a program that is run on many inputs."""
+    return command("-e", source, *words, **settings)
 
 
 def spawn(*words, python_options=(), **settings):

@@ -73,7 +73,7 @@ def edited(source, *words, stdin, cwd, isolated):
         words = (*words, *LIMITS, "--threads", 1 + len(source) % 2)
         for version in (mutated(source, rng), mutated(source, rng)):
             main.write_text(version, encoding="utf-8")
-            command(main, *words, env=env, stdin=stdin, cwd=elsewhere, timeout=20)
+            command(main, *words, env=env, stdin=stdin, cwd=elsewhere, timeout=6)
         main.write_text(source, encoding="utf-8")
         code, out, err = command(main, *words, env=env, stdin=stdin, cwd=cwd)
     return Outcome(code, out.replace(str(main), "<command line>"), err.replace(str(main), "<command line>"))

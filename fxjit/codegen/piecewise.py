@@ -167,7 +167,7 @@ class PieceWriter(ModuleWriter):
         exported += [name for name, is_overridden in data.overridable.items() if is_overridden]
         in_library = {code_symbol(name) for name in data.outline.nodes.keys() - data.outline.definitions.keys()}
         for name in sorted(used - {*codes.values()} - in_library):
-            assert name.endswith('.code"'), f"{name} is in no pack"
+            assert name.rstrip('"').endswith(".code"), f"{name} is in no pack"
             own[name] = Datum(name, "i8", "0")
             exported.append(name)
         own |= self._constants() | {name: data.definitions[name] for name in exported if name in data.definitions}

@@ -6,6 +6,7 @@ have their own modules, and the rest are the classes here.
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from fxjit.core import nodes as core
@@ -148,7 +149,9 @@ def same(left: Value, right: Value) -> bool:
         left, right = pending.pop()
         if type_name(left) != type_name(right) or type(left) in (Closure, Cell):
             return False
-        if type(left) in (List, Object, Dict):
+        if type(left) is Object and left.shape == right.shape:
+            pending += zip(left.values, right.values, strict=True)
+        elif type(left) in (List, Object, Dict):
             ours, theirs = _parts(left), _parts(right)
             if ours.keys() != theirs.keys():
                 return False
@@ -185,13 +188,19 @@ def fingerprint(key: Value) -> Hashable:
             parts.append(f"[{len(value)}")
             pending += value.items()
         elif type(value) is Object:
-            members = _parts(value)
-            names = sorted(members)
-            parts.append(" ".join([value.shape.type_name, *names]))
-            pending += [members[name] for name in names]
+            label, order = _sorted_members(value.shape)
+            parts.append(label)
+            pending += map(value.values.__getitem__, order)
         else:
             parts.append(type_name(value) + _opening(value, pending))
     return (",".join(parts),)
+
+
+@cache
+def _sorted_members(shape: Shape) -> tuple[str, list[int]]:
+    """Its type with their names, and their indexes."""
+    names = sorted(shape.members)
+    return " ".join([shape.type_name, *names]), [*map(shape.members.index, names)]
 
 
 def _is(kind: type) -> Callable[[Value], bool]:

@@ -137,6 +137,16 @@ def writable(run: Run, word: Word, kind: int) -> Word:
     return made_own(run, sequence(word), kind, width_of(kind)) if unlikely(not is_own(word, kind)) else word
 
 
+@inline
+def is_cheap_to_widen(word: Word, kind: int) -> bool:
+    return is_packed_as(word, kind) or is_cheap_to_own(word, kind)
+
+
+@inline
+def widened(run: Run, word: Word, kind: int) -> Word:
+    return word if is_packed_as(word, kind) else writable(run, word, kind)
+
+
 @keeps_registers
 def made_own(run: Run, items: Sequence, kind: int, width: int) -> Word:
     """Quicker still than `made_ready` for a short list of scalars, such as a search keeps and tries changes on."""

@@ -14,7 +14,7 @@ from generators.general import generate, generate_endless
 from generators.linked import generate_linked
 from generators.loops import generate_loop
 from generators.state import generate_stateful
-from harness import command, needs_cc, read_until, run
+from harness import cached_run, command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pass_counts import PassCounts
@@ -216,7 +216,7 @@ def test_numbers_print_and_read_back(numbers):
     spellings = [spell_number(number) for number in numbers]
     assert all(float(text.replace("_", "")) == x or x != x for text, x in zip(spellings, numbers, strict=True))
     given_text = "\n".join(repr(number).replace("nan", "_nan").replace("inf", "_inf") for number in numbers)
-    assert run("each(lines(gets), compose(print,num))", "-O0", stdin=given_text).out.split() == spellings
+    assert cached_run("each(lines(gets), compose(print,num))", "-O0", stdin=given_text).out.split() == spellings
 
 
 @settings(max_examples=6)

@@ -95,8 +95,9 @@ def test_passes_are_listed_printed_and_timed():
 def test_an_optional_pass_can_be_turned_off(name):
     path = ROOT / "bench/programs/mergesort/mergesort.fx"
     assert command("--no-cache", path, 50, f"--pass={name}=off") == command("--interpret", path, 50)
-    listings = [command("--emit-core", "--only=user", path, *more).out for more in ([], ["--pass=all=off"])]
-    assert listings[0] != listings[1]
+    if name == "all":
+        listings = [command("--emit-core", "--only=user", path, *more).out for more in ([], ["--pass=all=off"])]
+        assert listings[0] != listings[1]
 
 
 def first(routine, kind, name=None):

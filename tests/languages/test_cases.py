@@ -9,7 +9,7 @@ import re
 import shlex
 
 import pytest
-from harness import FORCED, ROOT, command
+from harness import EVERY_PASS, FORCED, ROOT, command
 
 
 def cases(name="*"):
@@ -23,8 +23,13 @@ def cases(name="*"):
 
 @pytest.mark.parametrize("sections", list(cases()))
 def test_case(sections, engine, tmp_path):
-    """Few cases have a loop, so the optimiser is made to see what runs once too."""
-    check(sections, [engine, *["--pass", "seldom-run=off"] * (engine == "-O3")], tmp_path)
+    """Few cases have a loop, so the optimiser is made to see what runs once too. At -O0 each pass is verified."""
+    check(
+        sections,
+        [engine, *["--pass", "seldom-run=off"] * (engine == "-O3")],
+        tmp_path,
+        EVERY_PASS if engine == "-O0" else None,
+    )
 
 
 @pytest.mark.parametrize("sections", list(cases("parallel")))

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 from generators.fms import generate
-from harness import ENGINES, ROOT, command, needs_cc, run
+from harness import ENGINES, ROOT, cached_run, command, needs_cc, run
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -64,13 +64,13 @@ def arithmetic(a, b):
     return [a + b, a - b, a * b, a < b, a > b, a == b, a ** (b % 7), divided]
 
 
-@settings(max_examples=3)  # Each compiles the program again, so they are few and long.
+@settings(max_examples=3)
 @given(st.lists(st.tuples(INTEGERS, INTEGERS), min_size=50, max_size=50))
 @example([(10**600 - 1, 10**590 - 1), (2**53 - 1, 1), (2**53, -1), (2**53 + 1, 2**53), (0, 0), (3 * 2**53 + 3, 6)])
 def test_integers_agree_with_python(pairs):
     sys.set_int_max_str_digits(0)
     for engine in ENGINES.values():
-        code, out, err = fms(ARITHMETIC, engine, json.dumps(pairs))
+        code, out, err = cached_run(ARITHMETIC, "--dialect", "fms", engine, json.dumps(pairs))
         assert (code, err) == (0, "")
         for (a, b), found in zip(pairs, json.loads(out), strict=True):
             if b and a % b:
@@ -87,7 +87,9 @@ JSON = st.recursive(
 @given(st.lists(JSON, min_size=15, max_size=15), st.sampled_from([None, 1]))
 def test_json_reads_and_writes_as_in_python(value, indent):
     for engine in ENGINES.values():
-        assert json.loads(fms("js jp", engine, json.dumps(value, indent=indent)).out) == value
+        assert (
+            json.loads(cached_run("js jp", "--dialect", "fms", engine, json.dumps(value, indent=indent)).out) == value
+        )
 
 
 def test_an_argument_that_is_not_json_is_a_string(engine):
@@ -227,14 +229,15 @@ def test_the_other_commands(tmp_path):
 
 @needs_cc
 def test_an_executable(tmp_path):
-    assert command("build", "--dialect", "fms", "-e", ",0%{*}/~+", "-o", tmp_path / "squares") == (0, "", "")
+    assert command("build", "-O0", "--dialect", "fms", "-e", ",0%{*}/~+", "-o", tmp_path / "squares") == (0, "", "")
     assert subprocess.run([tmp_path / "squares", "4"], capture_output=True).stdout == b"14\n"
 
 
 def test_fx_loads_none_of_it(tmp_path):
     watcher = (
         "import sys; from fxjit.cli import run_command; from fxjit.core import shipped; shipped.FOLDER = ''; "
-        "sys.addaudithook(lambda event, details: event == 'open' and print(details[0])); run_command(['-e', '1'])"
+        "sys.addaudithook(lambda event, details: event == 'open' and print(details[0])); "
+        "run_command(['--no-cache', '-e', '1'])"
     )
     opened = subprocess.run(
         [sys.executable, "-c", watcher], env={"XDG_CACHE_HOME": str(tmp_path)}, capture_output=True, text=True

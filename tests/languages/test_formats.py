@@ -7,7 +7,7 @@ import math
 import re
 
 import pytest
-from harness import run
+from harness import cached_run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -80,7 +80,7 @@ def test_whole_numbers(words, triples):
     source = """each(lines(gets), ?(line){
         n: map(words(line),num); a: at(n,0); b: at(n,1); m: at(n,2);
         print({mul_mod(a,b,m), pow_mod(a,abs(b),m), gcd(a,b), mul32(a,b)})})"""
-    found = run(source, words, stdin="".join(f"{a} {b} {m}\n" for a, b, m in triples)).out
+    found = cached_run(source, words, stdin="".join(f"{a} {b} {m}\n" for a, b, m in triples)).out
     assert found.split() == [
         f"{{{a * b % m},{pow(a, abs(b), m)},{math.gcd(a, b)},{a * b % 2**32}}}" for a, b, m in triples
     ]

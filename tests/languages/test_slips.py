@@ -162,7 +162,7 @@ def test_a_slip_has_its_place_in_a_new_layout(tmp_path):
 
 @needs_cc
 def test_an_executable_and_a_call_from_python_warn_too(tmp_path, capfd):
-    assert command("build", "-e", OFTEN, "-o", tmp_path / "app").code == 0
+    assert command("build", "-O0", "-e", OFTEN, "-o", tmp_path / "app").code == 0
     assert subprocess.run([tmp_path / "app"], capture_output=True, text=True).stderr == run(OFTEN).err
     sign = fxjit.compile(SIGN).sign
     assert [sign("a"), sign("b")] == ["other"] * 2

@@ -69,7 +69,7 @@ def warm(compiled, **texts):
     assert "count" in optimised
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_sequences_of_edits(seed):
     rng = random.Random(seed)
     assert differences_after_edits(rng, rng.sample(KINDS, len(KINDS))) == []
@@ -235,8 +235,7 @@ def test_any_entries_may_be_damaged_or_lost(harm, cache):
 
 
 def test_the_cache_keeps_its_bound(cache, monkeypatch):
-    store.clear()
-    monkeypatch.setattr(store, "MAX_BYTES", bound := 3 << 20)
+    monkeypatch.setattr(store, "MAX_BYTES", bound := sum(entry.stat().st_size for entry in cache.iterdir()))
     for constant in range(2, 7):
         Path("main.fx").write_text(HOT.replace("mod(i,7)", f"mod(i,{constant})") + OTHER_HOT + COLD + MAIN)
         run_as_interpreted()

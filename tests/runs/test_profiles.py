@@ -146,7 +146,7 @@ def test_a_training_run_that_fails_is_reported():
 
 @needs_cc
 def test_a_trained_executable_is_not_left_in_generic_code(rounds):
-    assert command("build", "--train", "-e", PHASES, -9000, "-o", "app").code == 0
+    assert command("build", "-O0", "--train", "-e", PHASES, -9000, "-o", "app").code == 0
     assert [each for each in rounds() if "first" in each]
     ran = subprocess.run(["./app", "90000"], input="line", capture_output=True, text=True)
     assert ran.stdout == run(PHASES, 90000, "-O3", stdin="line").out
@@ -205,5 +205,5 @@ def test_code_that_does_not_link_is_neither_run_nor_kept(rounds, monkeypatch):
 @needs_cc
 def test_a_trained_executable_fuses_what_training_did_not_run(rounds):
     source = "big: ?(n){sum(map(range(0,n),?(i){i/2}))}; main: ?(args){len(args)>0: big(num(head(args))), 0}"
-    assert command("build", "--train", "-e", source, "-o", "app", "--max-memory", "2M").code == 0
+    assert command("build", "-O0", "--train", "-e", source, "-o", "app", "--max-memory", "2M").code == 0
     assert subprocess.run(["./app", "1000000"], capture_output=True, text=True).stdout == "249999750000\n"

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from harness import FORCED, command, run
+from harness import FORCED, command, own_cache, run
 
 import fxjit
 from fxjit.core.limits import PATIENCE_VARIABLE
@@ -40,13 +40,13 @@ def test_the_outcome_is_the_interpreters(name, level):
 
 def test_the_cache_keeps_what_was_learnt(tmp_path):
     """Only compiling writes to the cache, so its entry shows whether a run has compiled."""
-    script = tmp_path / "errors.fx"
+    script, cache = tmp_path / "errors.fx", own_cache(tmp_path)
     script.write_text(PROGRAMS["errors"])
 
     def entries_after(patience):
-        outcome = command(script, env={"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: patience})
+        outcome = command(script, env={"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience})
         assert outcome == command(script, "--interpret")
-        return {path: path.read_bytes() for path in (tmp_path / "fxjit").rglob("*") if path.is_file()}
+        return {path: path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()}
 
     first = entries_after("0")
     assert entries_after("0") == first
@@ -56,7 +56,7 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
 
 
 def test_a_profile_is_of_what_was_learnt(tmp_path):
-    script, env = tmp_path / "long.fx", {"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: "5"}
+    script, env = tmp_path / "long.fx", {"XDG_CACHE_HOME": own_cache(tmp_path), PATIENCE_VARIABLE: "5"}
     script.write_text(PROGRAMS["past 32 bits"])
     never = env | {PATIENCE_VARIABLE: "0"}
     assert "32 bits" in command("profile", "--json", script, env=never).err
@@ -68,7 +68,7 @@ def test_a_profile_is_of_what_was_learnt(tmp_path):
 
 
 def test_a_number_among_objects_stops_failing_the_test_for_a_pointer(tmp_path):
-    script, env = tmp_path / "mixed.fx", {"XDG_CACHE_HOME": str(tmp_path), PATIENCE_VARIABLE: "5"}
+    script, env = tmp_path / "mixed.fx", {"XDG_CACHE_HOME": own_cache(tmp_path), PATIENCE_VARIABLE: "5"}
     script.write_text(
         "make: ?(d){d=0: leaf{v:1}, node{l:make(d-1),r:make(d-1),v:d}};"
         "pick: ?(xs,i){i>1e9: pick(xs,pick(xs,i-1).v), at(xs,mod(i,len(xs)))};"

@@ -10,6 +10,8 @@ from fxjit.specialize.ir.nodes import Block, Operand, Rep
 from fxjit.specialize.ir.values import Group
 from fxjit.specialize.rules.boxing import box, pass_arguments
 
+CHANGES = {"is_cheap_to_own": "writable", "is_cheap_to_widen": "widened"}  # What a test allows.
+
 
 class Requirement(NamedTuple):
     parameter: int
@@ -34,11 +36,19 @@ def write_gate(clone: Clone, generic: ir.Routine, requirements: list[Requirement
     way_out.add(ir.Invoke([result], generic, [0 if clone.function.place else operands[-1], 0], None))
     way_out.end(ir.ReturnOdd(result))
 
+    requirements = [_eased(each, inner) for each in requirements]
     for index, test, kind in requirements:
         reason = reasons.SHARED if test == "is_cheap_to_own" else reasons.other_kind(kind)
         b.add(ir.Guard(b.test(test, operands[index], kind), way_out.block, reason))
     for index, test, kind in requirements:
-        if test == "is_cheap_to_own":
-            operands[index] = b.op(Rep.HEAP, "writable", operands[index], kind, consumed=(0,))
+        if test in CHANGES:
+            operands[index] = b.op(Rep.HEAP, CHANGES[test], operands[index], kind, consumed=(0,))
     b.end(ir.TailInvoke(inner, operands))
     return gate
+
+
+def _eased(requirement: Requirement, routine: ir.Routine) -> Requirement:
+    """Generic code packs whole numbers as integers, and would hand on such a list to this gate for ever."""
+    index, test, kind = requirement
+    may_widen = (test, kind) == ("is_packed_as", "NUMBERS") and not routine.parameters[index].is_eternal
+    return Requirement(index, "is_cheap_to_widen", kind) if may_widen else requirement
