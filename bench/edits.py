@@ -1,9 +1,11 @@
 """How long the applications wait after an edit: for a run, at the prompt, and in an editor."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -115,6 +117,9 @@ def hovers(name: str, folder: Path) -> list[float]:
             if "Specialised" not in str(answer):
                 sys.exit(f"{name}: a hover shows no types")
             found.append(seconds)
+    with suppress(ChildProcessError):  # This process has adopted the server's workers.
+        while True:
+            os.wait()
     return found[1:]
 
 

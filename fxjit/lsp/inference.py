@@ -82,6 +82,7 @@ def _work() -> None:
 
     from fxjit.core.depth import deep_recursion
     from fxjit.core.diagnostics import CompileError
+    from fxjit.core.files import write_all
     from fxjit.frontend.fx.imports import Files
     from fxjit.frontend.fx.library import load_library
     from fxjit.frontend.fx.loader import accepted, link
@@ -97,10 +98,10 @@ def _work() -> None:
         send([(place.source.name, name, text) for place, name, lines in found if place for text in lines])
 
     def send(answer: object) -> None:
-        print(json.dumps(answer), flush=True)
+        write_all(sys.stdout.fileno(), json.dumps(answer).encode() + b"\n")
 
     gc.disable()
-    with deep_recursion(), suppress(CompileError):
+    with deep_recursion(), suppress(CompileError, BrokenPipeError):
         load_library()
         if not (question := sys.stdin.readline()):
             return
