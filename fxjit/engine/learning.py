@@ -173,7 +173,8 @@ class Learner:
             self._doubts_when_held_back = self.profile.doubts
         elif not takes_over and self._doubts_when_held_back is not None:
             self.profile, self._doubts_when_held_back = replace(self.profile, doubts=self._doubts_when_held_back), None
-        self.groundwork.legacy.drop_failing(self.profile.failing)
+        if tier is not Tier.KEPT:  # A clone that fails now and then is better than none.
+            self.groundwork.legacy.drop_failing(self.profile.failing)
         self.profile = replace(self.profile, failing=frozenset())
         compiled = compile_program(self.program, self.profile, target, self.groundwork, threads)
         self._compiled_from = None if tier is Tier.KEPT else self.profile
