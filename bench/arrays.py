@@ -1,15 +1,18 @@
-"""Calls from Python on NumPy's arrays of a million elements, beside Numba's `njit`, on one thread and on two."""
+"""Calls from Python on NumPy's arrays, and kernels on tables, beside Numba's `njit`, on one thread and on two."""
 
 import argparse
 import time
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from statistics import geometric_mean
 from typing import Any
 
 import fxjit
-from bench.measuring import machine, publish, table
+from bench.measuring import ROOT, machine, publish, table
+from bench.table_kernels import kernels
 
+TABLES = ROOT / "bench/programs/tables.fx"
 FX = """
 total: ?(xs){sum(xs)};
 total2: ?(rows){sum(map(rows,sum))};
@@ -91,29 +94,45 @@ def best_times(calls: list[Callable[[], Any]], seconds: float = 2) -> list[float
     return best
 
 
+def measured(text: str, cases: list[tuple[str, Callable[..., Any], list[Any]]]) -> list[list[float]]:
+    """For each case Numba's seconds, and the ratios to that on one thread and on two."""
+    programs, found = [fxjit.compile(text, threads=threads, arrays=True) for threads in (1, 2)], []
+    for what, twin, arguments in cases:
+        functions = [import_module("numba").njit(twin), *[getattr(each, twin.__name__) for each in programs]]
+        expected, *results = [each(*arguments) for each in functions]
+        if not all(numpy.array_equal(expected, each) for each in results):
+            raise SystemExit(f"the results differ: {what}")
+        theirs, *ours = best_times([partial(each, *arguments) for each in functions])
+        found.append([theirs, *[each / theirs for each in ours]])
+    return found
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--only-tables", action="store_true")
     options = parser.parse_args()
-    numba, random = import_module("numba"), numpy.random.default_rng(1)
-    programs = [fxjit.compile(FX, threads=threads, arrays=True) for threads in (1, 2)]
-    rows = []
-    for what, twin, arguments in (
+    random = numpy.random.default_rng(1)
+    method = f"\nBest of many. {machine()}; Numba {import_module('numba').__version__}.\n"
+    calls: list[tuple[str, Callable[..., Any], list[Any]]] = [
         ("sum of float64", total, [random.random(1_000_000)]),
         ("sum of 1,000 × 1,000", total2, [random.random((1000, 1000))]),
         ("array to array", curve, [random.random(1_000_000)]),
         ("sum of int64", total, [random.integers(0, 1000, 1_000_000)]),
         ("k-means, 3 dimensions", kmeans, [random.random((333_334, 3)), 16, 5]),
         ("k-means, 10 dimensions", kmeans, [random.random((100_000, 10)), 16, 5]),
-    ):
-        functions = [numba.njit(twin), *[getattr(each, twin.__name__) for each in programs]]
-        expected, *results = [each(*arguments) for each in functions]
-        if not all(numpy.array_equal(expected, each) for each in results):
-            raise SystemExit(f"the results differ: {what}")
-        theirs, *ours = best_times([partial(each, *arguments) for each in functions])
-        rows.append([what, f"{1000 * theirs:.2f}", *[f"{each / theirs:.2f}" for each in ours]])
-    text = table(["call", "Numba, ms", "fxjit ÷ Numba", "on two threads"], rows)
-    publish("arrays", f"{text}\nBest of many. {machine()}; Numba {numba.__version__}.\n", options.write)
+    ]
+    suites = {"arrays": (FX, calls), "tables": (TABLES.read_text(encoding="utf-8"), kernels(random))}
+    for name, (text, cases) in list(suites.items())[options.only_tables :]:
+        figures = measured(text, cases)
+        rows = [
+            [what, f"{1000 * theirs:.2f}", *[f"{each:.2f}" for each in ratios]]
+            for (what, *_), (theirs, *ratios) in zip(cases, figures, strict=True)
+        ]
+        if name == "tables":
+            means = [f"**{geometric_mean(column):.2f}**" for column in list(zip(*figures, strict=True))[1:]]
+            rows.append(["**geometric mean**", "", *means])
+        publish(name, table(["call", "Numba, ms", "fxjit ÷ Numba", "on two threads"], rows) + method, options.write)
 
 
 if __name__ == "__main__":
