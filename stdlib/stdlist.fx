@@ -105,8 +105,14 @@ _fill_by(the list of n elements that a loop fills, on several cores if that pays
 _walks(whether f can be called on the elements of xs): ?(xs, f){__is_list(xs)&__is_func(f)};
 _bad_walk(refuses a list and a function): ?(name, xs, f){_expected(name, "a list and a function", {xs, f})};
 
-map(the list of f(x) for each element x):
-  ?(xs, f){_walks(xs, f): _fill_by(_map(f, xs), f, __length(xs)), _bad_walk("map", xs, f)};
+map(the list of f(x) for each element x): ?(xs, f){_walks(xs, f): _mapped(xs, f), _bad_walk("map", xs, f)};
+_mapped(what is made of a short literal is one too, and so may stay in registers or lie in a row):
+  ?(xs, f){__is_few(xs, f): _map_few(xs, f, f(__item(xs, 0)), f(__item(xs, 1))), _fill_by(_map(f, xs), f, __length(xs))};
+_map_few(given the first two of two to four results): ?(xs, f, a, b){
+  __length(xs)=2: {a, b},
+  c: f(__item(xs, 2));
+  __length(xs)=3: {a, b, c},
+  {a, b, c, f(__item(xs, 3))}};
 _map(fills out from index i up to stop):
   ?(f, xs, i, stop, out){i<stop: _map(f, xs, i+1, stop, __fill(out, i, f(__item(xs, i)))), out};
 

@@ -13,6 +13,7 @@ from fxjit.codegen.numbering import GuardSite
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.operations import Does
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS
 
 TO_WORD = {Rep.FLOAT: "box_num", Rep.FLAG: "box_flag"}
@@ -25,7 +26,7 @@ UNPREDICTABLE = ", !unpredictable !{}"
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1001 = !{{!"branch_weights", i32 200, i32 1}}
 !1002 = !{{!"branch_weights", i32 1, i32 200}}
-!1003 = distinct !{{!1003, !"the middle of a loop"}}
+!1003 = distinct !{{!1003, !"a main loop"}}
 !1004 = distinct !{{!1004, !1003, !"lists that are only read"}}
 {ONLY_READ} = !{{!1004}}
 {ROLLED} = distinct !{{{ROLLED}, !{{!"llvm.loop.unroll.runtime.disable"}}}}
@@ -174,7 +175,7 @@ class RoutineWriter:
             self._native("note_failed_guard", number)
 
     def _op(self, op: ir.Op) -> None:
-        scope = f", !{'noalias' if op.consumed else 'alias.scope'} {ONLY_READ}" if op.is_apart else ""
+        scope = f", !{'noalias' if op.does is Does.STORE else 'alias.scope'} {ONLY_READ}" if op.is_apart else ""
         result = self._native(op.name, *[self._spell(operand) for operand in op.operands], scope=scope)
         if op.result:
             self.names[op.result] = result

@@ -21,6 +21,8 @@ and so may change in place. After the result come the row's traits:
 
 `holds_numbers` may miss a list of numbers, and so only picks a quicker way.
 
+`is_few` is true only where the compiler has a short list in registers, and a function without loops to call on it.
+
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
 The last six rows give back their argument, and speak only to the compiler:
@@ -112,6 +114,7 @@ vacate          list! int -> list
 push            list! any! -> list
 holds_numbers   list -> flag
 has_many_numbers list -> flag
+is_few          list any -> flag
 sum_of_numbers  list -> num
 repeat          any int -> list
 blank           int -> list             effect unseen

@@ -34,7 +34,7 @@ WRITING = "writing LLVM IR"
 ANCHOR = '\ndefine void @fx_anchor() section ".text" { ret void }\n'  # It tells the profiler where the code was loaded.
 # What each fallback of an executable guesses nowhere, beside what those before it do not.
 FALLBACKS = (
-    (Guess.SMALL_LISTS, Guess.SMALL_STORE, Guess.UNSHARED),
+    (Guess.SMALL_LISTS, Guess.SMALL_STORE, Guess.UNSHARED, Guess.NARROW),
     (Guess.ERRORS, Guess.NUMBERS, Guess.TYPES, Guess.ENTRY, Guess.REGULAR),
 )
 _BASES: dict[bytes, bytes] = {}  # Those that the cache would not take.

@@ -252,6 +252,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
+    "is_few": lambda items, function: False,
     **dict.fromkeys(("rare", "generic", "specialised", "as_numbers", "up_to", "loop_bound"), lambda value: value),
     # The reference has one thread. Every loop is light to it, so the library never calls any but the first two.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),

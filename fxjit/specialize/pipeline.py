@@ -22,22 +22,18 @@ from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.passes.borrowed_globals import lend_globals
 from fxjit.specialize.passes.borrowed_parameters import mark_borrowed
-from fxjit.specialize.passes.contracts import apply_contracts
+from fxjit.specialize.passes.count_elision import elide_counts
 from fxjit.specialize.passes.dead_code import remove_dead_code
 from fxjit.specialize.passes.if_conversion import remove_branches
-from fxjit.specialize.passes.implied_guards import drop_implied_guards
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
-from fxjit.specialize.passes.loop_hoisting import hoist_from_loop
+from fxjit.specialize.passes.invariant_motion import move_invariants
 from fxjit.specialize.passes.marking import settle_marks
-from fxjit.specialize.passes.merged_guards import merge_guards
-from fxjit.specialize.passes.object_reuse import reuse_blocks, reuse_objects
-from fxjit.specialize.passes.overflow_flags import use_overflow_flags
-from fxjit.specialize.passes.range_splitting import split_range
 from fxjit.specialize.passes.recursion import prepare_recursion
+from fxjit.specialize.passes.redundancy import remove_redundancy
 from fxjit.specialize.passes.reference_counting import insert_counts
+from fxjit.specialize.passes.reuse import reuse_memory
 from fxjit.specialize.passes.seldom_run import mark_seldom_run
-from fxjit.specialize.passes.spare_counts import remove_spare_counts
-from fxjit.specialize.passes.vacating import vacate_early
+from fxjit.specialize.passes.versioning import version_loop
 from fxjit.specialize.profile import NO_PROFILE, Profile
 from fxjit.specialize.target import Switches, Target, Tier
 
@@ -72,21 +68,16 @@ PASSES = (
     Pass("generic-code", Routines.write_generic_code),
     Pass("entries", Routines.write_entries),
     Pass("marking", _with_members(settle_marks)),
-    Pass("implied-guards", _on_each(drop_implied_guards), is_optional=True),
     Pass("dead-code", _on_each(remove_dead_code), is_optional=True),
     Pass("borrowed-globals", _on_each(lend_globals)),
     Pass("if-conversion", _on_each(remove_branches), is_optional=True),
-    Pass("object-reuse", _on_each(reuse_objects), is_optional=True),
-    Pass("vacating", _on_each(vacate_early), is_optional=True),
-    Pass("block-reuse", _on_each(reuse_blocks), is_optional=True),
-    Pass("loop-hoisting", _on_each(hoist_from_loop), is_optional=True),
+    Pass("reuse", _on_each(reuse_memory), is_optional=True),
     Pass("borrowed-parameters", lambda routines: mark_borrowed(routines.specialised), is_optional=True),
     Pass("reference-counting", _on_each(insert_counts, plain_too=True)),
-    Pass("spare-counts", _with_members(remove_spare_counts), is_optional=True),
-    Pass("contracts", apply_contracts, is_optional=True),
-    Pass("range-splitting", _on_each(split_range), is_optional=True),
-    Pass("merged-guards", _on_each(merge_guards), is_optional=True),
-    Pass("overflow-flags", _on_each(use_overflow_flags), is_optional=True),
+    Pass("count-elision", _with_members(elide_counts), is_optional=True),
+    Pass("invariant-motion", _on_each(move_invariants), is_optional=True),
+    Pass("redundancy", remove_redundancy, is_optional=True),
+    Pass("loop-versioning", _on_each(version_loop), is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
     Pass("seldom-run", mark_seldom_run, is_optional=True),
 )

@@ -7,7 +7,7 @@ stack whichever kind of code they pass through.
 
 from typing import cast
 
-from ..machine.subset import PROFILING, Ptr, Word, call_entry, cold, copy_bytes, inline, literal, size_of
+from ..machine.subset import PROFILING, Ptr, Word, call_entry, cold, copy_bytes, inline, literal, op, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..run.program import WATCHED, Code
 from ..run.state import Run
@@ -26,17 +26,20 @@ def argument(run: Run, index: int) -> Word:
     return run.arguments[index]
 
 
+@op("heap")
 @inline
 def set_argument(run: Run, index: int, value: Word) -> None:
     run.arguments[index] = value
 
 
+@op("heap")
 def set_two_arguments(run: Run, index: int, first: Word, second: Word) -> None:
     """This and the next keep generic code short, and so quick to compile."""
     run.arguments[index] = first
     run.arguments[index + 1] = second
 
 
+@op("heap")
 def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: Word, fourth: Word) -> None:
     run.arguments[index] = first
     run.arguments[index + 1] = second
@@ -44,16 +47,19 @@ def set_four_arguments(run: Run, index: int, first: Word, second: Word, third: W
     run.arguments[index + 3] = fourth
 
 
+@op("tag")
 @inline
 def is_closure(word: Word, number: int, held_count: int) -> bool:
     return is_func(word) and as_function(word).code.number == number and header(word).size == held_count
 
 
+@op("member")
 @inline
 def held_at(word: Word, index: int) -> Word:
     return as_function(word).held[index]
 
 
+@op("heap")
 def new_closure(run: Run, code: Code, count: int) -> Word:
     """A function that holds the run's first `count` arguments."""
     made = cast(Function, allocate(run, size_of(Function) + 8 * count))

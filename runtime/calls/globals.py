@@ -1,6 +1,6 @@
 """Globals, each computed on its first use."""
 
-from ..machine.subset import Word, call_hook, inline
+from ..machine.subset import Word, call_hook, inline, op
 from ..run.program import Global
 from ..run.state import Run
 from ..values.errors import error
@@ -10,11 +10,13 @@ from .functions import call
 from .probes import note_global
 
 
+@op("total")
 @inline
 def global_slot(run: Run, target: Global) -> Word:
     return run.globals[target.index]
 
 
+@op("value")
 @inline
 def assignable_slot(run: Run, target: Global) -> Word:
     return global_slot(run, target)

@@ -1,6 +1,6 @@
 """Operations that mean something only to the specialiser, and do nothing here. See `fxjit.core.primitives`."""
 
-from ..machine.subset import Word, inline
+from ..machine.subset import Word, inline, op
 
 
 @inline
@@ -33,12 +33,19 @@ def loop_bound(number: float) -> float:
     return number
 
 
+@op("total")
 @inline
 def start_of_loan() -> Word:
     """This and the next mark where a global's value may be borrowed."""
     return 0
 
 
+@op("nothing")
 @inline
 def end_of_loan(token: Word) -> None:
     return
+
+
+@inline
+def is_few(items: Word, function: Word) -> bool:
+    return False

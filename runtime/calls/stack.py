@@ -6,7 +6,7 @@ the limit may well be of a helper. So it goes on a little further, and blames a 
 
 from typing import NoReturn
 
-from ..machine.subset import Word, cold, inline, stack_pointer, unlikely
+from ..machine.subset import Word, cold, inline, op, stack_pointer, unlikely
 from ..run.state import Run
 from ..run.termination import out_of_stack, out_of_stack_in
 from ..values.words import as_function, is_func, sequence
@@ -14,6 +14,7 @@ from ..values.words import as_function, is_func, sequence
 LEEWAY = 1 << 14
 
 
+@op("heap")
 @inline
 def check_stack_in(run: Run, name: Word, site: int) -> None:
     if unlikely(stack_pointer() < run.stack_limit):

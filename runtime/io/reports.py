@@ -6,7 +6,7 @@ A slip is reported once for each guard, also if the run starts again, or several
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import Bytes, Word, cold, inline, literal, scratch, size_of, unlikely
+from ..machine.subset import Bytes, Word, cold, inline, literal, op, scratch, size_of, unlikely
 from ..machine.system import STDERR, write_all
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import WATCHED, Position
@@ -36,6 +36,7 @@ def passes_guard(run: Run, verdict: Word, key: int, text: Word, site: int, stops
     return verdict == TRUE
 
 
+@op("heap")
 @inline
 def pass_over(run: Run, verdict: Word, key: int, text: Word, site: int, stops: bool) -> None:
     if unlikely(not is_bool(verdict)):

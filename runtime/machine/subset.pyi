@@ -7,7 +7,7 @@
 # `continue`, `return` and calls. A name that is assigned only once must be assigned on every path to its uses.
 
 from collections.abc import Callable
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, Literal, TypeAlias, TypeVar
 
 _T = TypeVar("_T")
 
@@ -50,6 +50,19 @@ def keeps_registers(function: _T) -> _T: ...
 
 # Called from outside, under its own name and by the C convention.
 def exported(function: _T) -> _T: ...
+
+# What the optimiser may take for granted of a function that specialised code calls. One without this may do anything.
+# `fxjit/specialize/ir/operations.py` says what each word means.
+def op(
+    does: str,
+    *,
+    proves: Literal["fits", "packed", "exact", "own", "regular"] = ...,
+    index: int = ...,
+    keeps: int = ...,
+    unless: str = ...,
+    usually: tuple[int, bool] = ...,
+    by_reciprocal: str = ...,
+) -> Callable[[_T], _T]: ...
 
 # Defined by LLVM instructions: `$0` is the first argument, `$t` starts a temporary, and the last line is the result.
 def llvm(*lines: str) -> Callable[[_T], _T]: ...
@@ -103,40 +116,6 @@ def wrapping_difference(left: int, right: int) -> int: ...
 @llvm("$ta = trunc i64 $0 to i32", "$tb = trunc i64 $1 to i32", "$tc = mul i32 $ta, $tb", "sext i32 $tc to i64")
 def wrapping_product(left: int, right: int) -> int: ...
 
-# Likewise, and whether that is the true result. Where both are asked for, they are one instruction and its flag.
-@llvm(
-    "$ta = trunc i64 $0 to i32",
-    "$tb = trunc i64 $1 to i32",
-    "$tp = call {i32, i1} @llvm.sadd.with.overflow.i32(i32 $ta, i32 $tb)",
-    "$tc = extractvalue {i32, i1} $tp, 0",
-    "sext i32 $tc to i64",
-)
-def small_sum(left: int, right: int) -> int: ...
-@llvm(
-    "$ta = trunc i64 $0 to i32",
-    "$tb = trunc i64 $1 to i32",
-    "$tp = call {i32, i1} @llvm.sadd.with.overflow.i32(i32 $ta, i32 $tb)",
-    "$tc = extractvalue {i32, i1} $tp, 1",
-    "xor i1 $tc, true",
-)
-def sum_is_small(left: int, right: int) -> bool: ...
-@llvm(
-    "$ta = trunc i64 $0 to i32",
-    "$tb = trunc i64 $1 to i32",
-    "$tp = call {i32, i1} @llvm.ssub.with.overflow.i32(i32 $ta, i32 $tb)",
-    "$tc = extractvalue {i32, i1} $tp, 0",
-    "sext i32 $tc to i64",
-)
-def small_difference(left: int, right: int) -> int: ...
-@llvm(
-    "$ta = trunc i64 $0 to i32",
-    "$tb = trunc i64 $1 to i32",
-    "$tp = call {i32, i1} @llvm.ssub.with.overflow.i32(i32 $ta, i32 $tb)",
-    "$tc = extractvalue {i32, i1} $tp, 1",
-    "xor i1 $tc, true",
-)
-def difference_is_small(left: int, right: int) -> bool: ...
-
 # Takes from the count in a header, atomically, and gives what it was.
 @llvm("$ta = trunc i64 $1 to i32", "$tc = atomicrmw sub ptr $0, i32 $ta monotonic", "sext i32 $tc to i64")
 def count_down(block: Struct, amount: int) -> int: ...
@@ -156,50 +135,76 @@ def single_from_bits(bits: int) -> float: ...
 def unsigned_to_float(whole: int) -> float: ...
 
 # Any int at all if the number does not fit.
+@op("total")
 @llvm("$ti = fptosi double $0 to i64", "freeze i64 $ti")
 def truncated(number: float) -> int: ...
+@op("cheap")
 @llvm("icmp ult i64 $0, $1")
 def unsigned_less(left: int, right: int) -> bool: ...
 @llvm("lshr i64 $0, $1")
 def unsigned_shift(value: int, count: int) -> int: ...
+@llvm(
+    "$ta = zext i64 $0 to i128",
+    "$tb = zext i64 $1 to i128",
+    "$tc = mul i128 $ta, $tb",
+    "$td = lshr i128 $tc, 64",
+    "trunc i128 $td to i64",
+)
+def high_product(left: int, right: int) -> int: ...
+@op("quotient", by_reciprocal="quotient_by")
 @llvm("udiv i64 $0, $1")
 def unsigned_quotient(dividend: int, divisor: int) -> int: ...
+@op("remainder", by_reciprocal="remainder_by")
 @llvm("urem i64 $0, $1")
 def unsigned_remainder(dividend: int, divisor: int) -> int: ...
+@op("total")
 @llvm("select i1 $0, i64 $1, i64 $2")
 def choose(condition: bool, if_true: int, if_false: int) -> int: ...
 
 # For a condition that follows no pattern: LLVM keeps these from becoming branches.
+@op("cheap")
 @llvm("select i1 $0, i64 $1, i64 $2, !unpredictable !{}")
 def select_int(condition: bool, if_true: int, if_false: int) -> int: ...
+@op("cheap")
 @llvm("select i1 $0, double $1, double $2, !unpredictable !{}")
 def select_float(condition: bool, if_true: float, if_false: float) -> float: ...
 
 # Likewise, but LLVM cannot see a `max` or a `min` in it, of which it would make a branch after all.
+@op("cheap")
 @llvm("$tc = freeze i1 $0", "select i1 $tc, i64 $1, i64 $2, !unpredictable !{}")
 def select_blindly(condition: bool, if_true: int, if_false: int) -> int: ...
+@op("cheap")
 @llvm("select i1 $0, i1 $1, i1 $2")
 def select_flag(condition: bool, if_true: bool, if_false: bool) -> bool: ...
 
 # Arithmetic that is known not to wrap, which lets LLVM reason about loops.
+@op("cheap")
 @llvm("add nsw i64 $0, $1")
 def int_add(left: int, right: int) -> int: ...
+@op("cheap")
 @llvm("sub nsw i64 $0, $1")
 def int_subtract(left: int, right: int) -> int: ...
+@op("cheap")
 @llvm("mul nsw i64 $0, $1")
 def int_multiply(left: int, right: int) -> int: ...
 @llvm("$tp = call {i64, i1} @llvm.smul.with.overflow.i64(i64 $0, i64 $1)", "extractvalue {i64, i1} $tp, 1")
 def product_wraps(left: int, right: int) -> bool: ...
+@op("cheap")
 @llvm("call double @llvm.fabs.f64(double $0)")
 def absolute(number: float) -> float: ...
+@op("total")
 @llvm("call double @llvm.floor.f64(double $0)")
 def floor(number: float) -> float: ...
+@op("total")
 @llvm("call double @llvm.ceil.f64(double $0)")
 def ceil(number: float) -> float: ...
+@op("total")
 @llvm("call double @llvm.trunc.f64(double $0)")
 def trunc(number: float) -> float: ...
+@op("total")
 @llvm("call double @llvm.round.f64(double $0)")
 def nearest(number: float) -> float: ...
+@op("total")
 @llvm("call double @llvm.sqrt.f64(double $0)")
 def sqrt(number: float) -> float: ...
 @llvm("call double @llvm.copysign.f64(double $0, double $1)")

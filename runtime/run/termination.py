@@ -3,7 +3,7 @@
 from typing import NoReturn, cast
 
 from ..machine import libc
-from ..machine.subset import Bytes, cold, inline, stack_pointer, unlikely
+from ..machine.subset import Bytes, cold, inline, op, stack_pointer, unlikely
 from ..machine.system import STDOUT, die_by, last_failure, write_all
 from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run
 
@@ -115,6 +115,7 @@ def out_of_stack_in(run: Run, name: Bytes, size: int, site: int) -> NoReturn:
     exhausted(run, cast(bytes, run.complaint_room))
 
 
+@op("heap")
 @inline
 def check_stack(run: Run) -> None:
     if unlikely(stack_pointer() < run.stack_limit):

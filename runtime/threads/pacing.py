@@ -9,7 +9,7 @@ credit for so many elements, and until that is spent, all that it pays is a subt
 
 from ..machine import libc
 from ..machine.quotas import usable_cores
-from ..machine.subset import Word, address, cold, inline, set_bytes, size_of, unlikely, unsigned_shift
+from ..machine.subset import Word, address, cold, inline, op, set_bytes, size_of, unlikely, unsigned_shift
 from ..machine.system import GOLDEN, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code
@@ -41,6 +41,7 @@ def account_of(code: Code, site: int) -> int:
     return unsigned_shift(((address(code) & 4095) + site) * GOLDEN, 64 - ACCOUNT_BITS)
 
 
+@op("value")
 @inline
 def is_light_code(run: Run, code: Code, count: int, site: int) -> bool:
     account = account_of(code, site)

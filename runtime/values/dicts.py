@@ -13,6 +13,7 @@ from ..machine.subset import (
     Word,
     copy_bytes,
     inline,
+    op,
     set_bytes,
     size_of,
     unlikely,
@@ -158,6 +159,7 @@ def locate_spelled(word: Word, code: int) -> int:
     return table.slots[slot]
 
 
+@op("value")
 def locate_number(word: Word, number: float) -> int:
     table, code = as_dict(word), number_hash(number)
     slot = first_slot(table, code)
@@ -166,6 +168,7 @@ def locate_number(word: Word, number: float) -> int:
     return table.slots[slot]
 
 
+@op("value")
 def locate_text(run: Run, word: Word, key: Word) -> int:
     """The run remembers, by a short string's address, where in a small dict it was last found. Trying that first
     lets the processor go on with the value while the guess is checked, as when an interpreter looks up a variable."""
@@ -183,6 +186,7 @@ def locate_text(run: Run, word: Word, key: Word) -> int:
     return index
 
 
+@op("value")
 @inline
 def locate_few(run: Run, word: Word, count: int, first: int, second: int, third: int, fourth: int) -> int:
     """For a list of so many whole numbers, which seldom has to be built. The count is a constant, and the rest 0."""
@@ -281,6 +285,7 @@ def rebuild(run: Run, table: Dict) -> None:
     deallocate(run, entries, old_capacity * BYTES_PER_ENTRY)
 
 
+@op("update")
 def insert(run: Run, word: Word, key: Word, value: Word) -> Word:
     table = unshared(run, word)
     if table.used == table.capacity:
@@ -289,6 +294,7 @@ def insert(run: Run, word: Word, key: Word, value: Word) -> Word:
     return word_of(table)
 
 
+@op("update", keeps=2)
 @inline
 def replace_at(run: Run, word: Word, index: int, value: Word) -> Word:
     table = unshared(run, word)
@@ -298,12 +304,14 @@ def replace_at(run: Run, word: Word, index: int, value: Word) -> Word:
     return word_of(table)
 
 
+@op("update")
 @inline
 def vacate_at(run: Run, word: Word, index: int) -> Word:
     """The index may be that of a failed search. With no branch for it, a clone still knows where the keys are."""
     return replace_at(run, word, index, 0) if index >= 0 else word
 
 
+@op("update")
 def remove_at(run: Run, word: Word, index: int) -> Word:
     table = as_dict(vacate_at(run, word, index))
     release(run, entry_of(table, index).key)

@@ -12,6 +12,7 @@ from ..machine.subset import (
     choose,
     inline,
     keeps_registers,
+    op,
     size_of,
     truncated,
     unlikely,
@@ -66,11 +67,13 @@ def width_of(kind: int) -> int:
     return choose(is_rows(kind), 8 * (kind & 15) + 8, WIDTHS >> 4 * (kind & 15) & 15)
 
 
+@op("header")
 @inline
 def length(word: Word) -> int:
     return sequence(word).length
 
 
+@op("header")
 @inline
 def items_of(word: Word) -> int:
     return address(sequence(word).items)
@@ -179,6 +182,7 @@ def empty_list(run: Run, kind: int, capacity: int) -> Word:
     return word_of(new_sequence(run, kind, capacity))
 
 
+@op("heap")
 @inline
 def list_of_words(run: Run, kind: int, count: int) -> Word:
     """The caller sets every element next."""

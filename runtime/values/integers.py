@@ -1,10 +1,11 @@
 """Arithmetic on whole numbers whose products are too large for a double, and random numbers."""
 
-from ..machine.subset import choose, inline, truncated, unlikely, unsigned_less, unsigned_remainder, unsigned_shift
+from ..machine.subset import choose, inline, op, truncated, unlikely, unsigned_less, unsigned_remainder, unsigned_shift
 
 LOW_WORD = (1 << 32) - 1
 
 
+@op("total")
 @inline
 def low_product(left: int, right: int) -> int:
     return left * right & LOW_WORD

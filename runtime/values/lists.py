@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from ..machine.subset import CHECKING, I32, Ptr, Word, inline, set_bytes, truncated, unlikely, unsigned_less
+from ..machine.subset import CHECKING, I32, Ptr, Word, inline, op, set_bytes, truncated, unlikely, unsigned_less
 from ..run.state import LARGEST_POOLED, Run
 from .elements import element, is_rows, is_vacant, list_of_words, width_of, words_of, zeros
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
@@ -20,6 +20,7 @@ def has_index(word: Word, index: Word) -> bool:
     return float(whole) == unbox_num(index) and has_int_index(word, whole)
 
 
+@op("value")
 @inline
 def has_int_index(word: Word, index: int) -> bool:
     return is_heap(word) and header(word).kind <= WORDS and unsigned_less(index, sequence(word).length)
@@ -30,6 +31,7 @@ def item(run: Run, word: Word, index: int) -> Word:
     return character(run, element(sequence(word), index)) if header(word).kind <= WIDE else list_item(run, word, index)
 
 
+@op("element", index=1)
 @inline
 def element_at(word: Word, index: int) -> Word:
     """Borrowed from the list. A row is no word, and gives UNSET."""
@@ -39,6 +41,7 @@ def element_at(word: Word, index: int) -> Word:
     return UNSET if items.kind >= BLANK else element(items, index)
 
 
+@op("value")
 def first_or_unset(word: Word) -> Word:
     """A row gives another mark, which is no value either."""
     if is_vacant(sequence(word)):
@@ -46,6 +49,7 @@ def first_or_unset(word: Word) -> Word:
     return PENDING if is_rows(header(word).kind) else element(sequence(word), 0)
 
 
+@op("update", keeps=2)
 def store(run: Run, word: Word, index: int, value: Word) -> Word:
     items = sequence(word)
     kind = kind_to_hold(run, items, value)
@@ -58,16 +62,19 @@ def store(run: Run, word: Word, index: int, value: Word) -> Word:
     return word_of(items)
 
 
+@op("value")
 def without_rows(run: Run, word: Word) -> Word:
     items = sequence(retained(word))
     return word_of(with_room(run, items, WORDS, 0, 0)) if is_rows(items.kind) else word
 
 
+@op("update")
 def vacate(run: Run, word: Word, index: int) -> Word:
     """The list without its hold on an element that is about to be replaced."""
     return store(run, word, index, 0) if header(word).kind == WORDS else word
 
 
+@op("update", keeps=1)
 def push(run: Run, word: Word, value: Word) -> Word:
     items = sequence(extensible(run, word, kind_to_hold(run, sequence(word), value), 1))
     put_value(run, items, items.length, value)
@@ -75,21 +82,25 @@ def push(run: Run, word: Word, value: Word) -> Word:
     return word_of(items)
 
 
+@op("heap", keeps=2)
 @inline
 def set_word(word: Word, index: int, value: Word) -> None:
     words_of(sequence(word))[index] = value
 
 
+@op("heap")
 @inline
 def set_int(word: Word, index: int, value: int) -> None:
     cast(Ptr[I32], sequence(word).items)[index] = value
 
 
+@op("heap")
 @inline
 def mark_literal(word: Word) -> None:
     header(word).size = LITERAL
 
 
+@op("heap")
 def literal_of_arguments(run: Run, count: int) -> Word:
     """A short list, not an empty one. It takes over so many of the run's arguments."""
     made = list_of_words(run, WORDS, count)
@@ -129,6 +140,7 @@ def blank(run: Run, count: int) -> Word:
     return word
 
 
+@op("heap")
 @inline
 def blank_of(run: Run, count: int, kind: int) -> Word:
     """Likewise, where the kind that it will have is expected. That is a constant."""
@@ -139,6 +151,7 @@ def blank_of(run: Run, count: int, kind: int) -> Word:
     return word
 
 
+@op("heap", keeps=2)
 @inline
 def fill_word(run: Run, word: Word, index: int, value: Word) -> Word:
     result = refitted(run, sequence(word), WORDS, index) if unlikely(header(word).kind != WORDS) else word
@@ -146,6 +159,7 @@ def fill_word(run: Run, word: Word, index: int, value: Word) -> Word:
     return result
 
 
+@op("heap", keeps=2)
 def fill(run: Run, word: Word, index: int, value: Word) -> Word:
     kind = kind_to_hold(run, sequence(word), value)
     result = word if kind == header(word).kind else refitted(run, sequence(word), kind, index)

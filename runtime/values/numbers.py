@@ -7,6 +7,7 @@ from ..machine.subset import (
     choose,
     floor,
     inline,
+    op,
     truncated,
     unsigned_remainder,
     with_sign_of,
@@ -19,21 +20,25 @@ from .words import is_num, unbox_num
 ILLEGAL = 3
 
 
+@op("cheap")
 @inline
 def add(left: float, right: float) -> float:
     return left + right
 
 
+@op("cheap")
 @inline
 def subtract(left: float, right: float) -> float:
     return left - right
 
 
+@op("cheap")
 @inline
 def multiply(left: float, right: float) -> float:
     return left * right
 
 
+@op("total")
 @inline
 def divide(left: float, right: float) -> float:
     return left / right
@@ -49,21 +54,25 @@ def atan2(left: float, right: float) -> float:
     return libc.atan2(left, right)
 
 
+@op("cheap")
 @inline
 def less(left: float, right: float) -> bool:
     return left < right
 
 
+@op("cheap")
 @inline
 def at_most(left: float, right: float) -> bool:
     return left <= right
 
 
+@op("cheap")
 @inline
 def equal(left: float, right: float) -> bool:
     return left == right
 
 
+@op("cheap")
 @inline
 def negate(number: float) -> float:
     return -number
@@ -130,16 +139,19 @@ def is_within(word: Word, low: int, high: int) -> bool:
     return is_whole(word) and low <= int(unbox_num(word)) <= high
 
 
+@op("cheap")
 @inline
 def bit_and(left: int, right: int) -> int:
     return left & right
 
 
+@op("cheap")
 @inline
 def bit_or(left: int, right: int) -> int:
     return left | right
 
 
+@op("cheap")
 @inline
 def bit_xor(left: int, right: int) -> int:
     return left ^ right
@@ -155,11 +167,13 @@ def shift_right(number: float, count: int) -> float:
     return floor(number / absolute(float(1 << count)))
 
 
+@op("total")
 @inline
 def bool_not(truth: int) -> int:
     return truth ^ 1
 
 
+@op("total")
 @inline
 def bool_and(left: int, right: int) -> int:
     """False, true, possible and illegal are 0 to 3."""
@@ -167,37 +181,44 @@ def bool_and(left: int, right: int) -> int:
     return choose((highest != ILLEGAL) & (min(left, right) == 0), 0, highest)
 
 
+@op("total")
 @inline
 def bool_or(left: int, right: int) -> int:
     highest = max(left, right)
     return choose((highest != ILLEGAL) & ((left == 1) | (right == 1)), 1, highest)
 
 
+@op("total")
 @inline
 def bool_equal(left: int, right: int) -> bool:
     return left == right
 
 
+@op("total")
 @inline
 def int32_of(number: int) -> int:
     return number << 32 >> 32
 
 
+@op("total")
 @inline
 def int32_value(number: int) -> int:
     return number
 
 
+@op("total")
 @inline
 def int32_add(left: int, right: int) -> int:
     return wrapping_sum(left, right)
 
 
+@op("total")
 @inline
 def int32_subtract(left: int, right: int) -> int:
     return wrapping_difference(left, right)
 
 
+@op("total")
 @inline
 def int32_multiply(left: int, right: int) -> int:
     return wrapping_product(left, right)

@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from ..machine.subset import Word, choose, cold, inline, keeps_registers, literal, size_of, unlikely
+from ..machine.subset import Word, choose, cold, inline, keeps_registers, literal, op, size_of, unlikely
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
@@ -17,6 +17,7 @@ from .words import as_object, box_int, header, is_err, is_heap, shape_of, type_n
 KIND_BITS = 16
 
 
+@op("heap")
 @inline
 def new_object(run: Run, kind: int, member_count: int) -> Word:
     """The caller sets every member next."""
@@ -33,6 +34,7 @@ def new_empty_object(run: Run, kind: int) -> Word:
     return made
 
 
+@op("heap")
 def object_of_arguments(run: Run, kind: int, member_count: int) -> Word:
     """Takes over so many of the run's arguments."""
     made = new_object(run, kind, member_count)
@@ -42,17 +44,20 @@ def object_of_arguments(run: Run, kind: int, member_count: int) -> Word:
     return made
 
 
+@op("heap", keeps=2)
 @inline
 def set_member(owner: Word, index: int, value: Word) -> None:
     as_object(owner).members[index] = value
 
 
+@op("member")
 @inline
 def member_at(owner: Word, index: int) -> Word:
     """As it is held, which for a whole number may not be as a value."""
     return as_object(owner).members[index]
 
 
+@op("heap")
 @inline
 def dissolve(run: Run, owner: Word, kind: int, member_count: int, kept: int) -> None:
     """Releases an object, and retains the members whose bits are set in `kept`. All but the object are constants."""
@@ -68,6 +73,7 @@ def dissolve(run: Run, owner: Word, kind: int, member_count: int, kept: int) -> 
                 retain(member_at(owner, position))
 
 
+@op("heap")
 @inline
 def recycled(run: Run, owner: Word, kind: int, member_count: int, kept: int, taken: int) -> Word:
     """An unshared object with the same members where `kept` has a bit, and 0 in the others. Those in `taken` are
@@ -123,6 +129,7 @@ def member_index(run: Run, owner: Word, name: Word) -> int:
     return -1
 
 
+@op("value")
 def member(run: Run, owner: Word, name: Word, complaint: Word, site: int) -> Word:
     index = member_index(run, owner, name)
     if index >= 0:
@@ -156,6 +163,7 @@ def lack_of(run: Run, name: Word, type: int, layout: int) -> Word:
     return text if count else followed_by(run, text, literal("no members"))
 
 
+@op("heap")
 def without_member(run: Run, owner: Word, name: Word) -> Word:
     """Lets go of a member that is about to be changed, if nothing else can see that."""
     index = member_index(run, owner, name)
@@ -166,6 +174,7 @@ def without_member(run: Run, owner: Word, name: Word) -> Word:
     return owner
 
 
+@op("heap")
 def with_member(run: Run, owner: Word, name: Word, value: Word, site: int) -> Word:
     """Takes over the owner and the value."""
     index = member_index(run, owner, name)

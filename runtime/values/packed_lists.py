@@ -22,14 +22,14 @@ from ..machine.subset import (
     from_bits,
     inline,
     keeps_registers,
-    literal,
+    op,
     set_bytes,
     unlikely,
 )
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
 from .elements import is_vacant, items_of, length, list_of_words, new_sequence, sequence_with_room, width_of, words_of
-from .layout import BLANK, BOOLS, INTS, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
+from .layout import BLANK, BOOLS, INTS, NARROW, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
 from .sequences import FIRST_GROWTH, convert_elements, is_writable, move_start, section, with_room
 from .words import check, header, is_heap, is_list, kind_is, plain_number, sequence, word_of
@@ -38,12 +38,14 @@ SHORT_COPY = 128  # In bytes.
 LONGEST_IDLE_COPY = 64  # In elements.
 
 
+@op("header", proves="packed")
 @inline
 def is_packed_as(word: Word, kind: int) -> bool:
     """An empty list is of any kind."""
     return kind != NO_ROWS and length(word) == 0 if unlikely(header(word).kind != kind) else True
 
 
+@op("header", proves="fits")
 @inline
 def can_become(word: Word, kind: int) -> bool:
     """Whether a change can make it a list of this kind."""
@@ -53,90 +55,101 @@ def can_become(word: Word, kind: int) -> bool:
     return (kind != NO_ROWS) & (is_narrower | is_vacant(sequence(word)) | (kind == WORDS))
 
 
-@inline
-def sequence_or_empty(word: Word) -> Word:
-    return word if is_heap(word) and header(word).kind <= WORDS else literal("")
-
-
+@op("header", proves="fits")
 @inline
 def holds_numbers(word: Word) -> bool:
     return holds_ints(word) or length(word) == 0 if unlikely(header(word).kind != NUMBERS) else True
 
 
+@op("tag", proves="fits")
 @inline
 def is_list_of_numbers(word: Word) -> bool:
     return is_heap(word) and (not unlikely(header(word).kind != NUMBERS) or (is_list(word) and holds_numbers(word)))
 
 
+@op("header")
 @inline
 def holds_ints(word: Word) -> bool:
     return header(word).kind == INTS
 
 
+@op("scalar", index=2)
 @inline
 def number_at(word: Word, items: int, index: int) -> float:
     return from_bits(cast(Ptr[Word], items)[index])
 
 
+@op("scalar", index=2)
 @inline
 def int_at(word: Word, items: int, index: int) -> int:
     return cast(Ptr[I32], items)[index]
 
 
+@op("scalar", index=2)
 @inline
 def long_at(word: Word, items: int, index: int) -> float:
     return float(cast(Ptr[Raw], items)[index])
 
 
+@op("scalar", index=2)
 @inline
 def double_at(word: Word, items: int, index: int) -> float:
     return from_bits(plain_number(cast(Ptr[Raw], items)[index]))
 
 
+@op("scalar", index=2, usually=(3, False))
 @inline
 def any_number_at(word: Word, items: int, index: int, of_ints: bool) -> float:
     """Where fractions are expected, a list may not have got one yet."""
     return float(int_at(word, items, index)) if unlikely(of_ints) else number_at(word, items, index)
 
 
+@op("scalar", index=2)
 @inline
 def bool_at(word: Word, items: int, index: int) -> bool:
     """By its lowest bit, so that several can be joined as they are."""
     return cast(Bytes, items)[index] & 1 != 0
 
 
+@op("element", index=2)
 @inline
 def word_at(word: Word, items: int, index: int) -> Word:
     return cast(Ptr[Word], items)[index]
 
 
+@op("element", index=2)
 @inline
 def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word:
     return cast(Ptr[Word], items + index * width_of(kind))[column]
 
 
+@op("element", index=2)
 @inline
 def narrow_field_at(word: Word, items: int, index: int, kind: int, column: int) -> int:
     return cast(Ptr[I32], items + index * width_of(kind))[column]
 
 
+@op("count", proves="own")
 @inline
 def is_own(word: Word, kind: int) -> bool:
     items = sequence(word)
     return not (unlikely(items.kind != kind) or unlikely(items.count != 1) or unlikely(not items.limit))
 
 
+@op("count")
 @inline
 def is_cheap_to_own(word: Word, kind: int) -> bool:
     """Whether little is lost if it is made writable, and then not changed after all."""
     return can_become(word, kind) and (is_writable(sequence(word)) or length(word) <= LONGEST_IDLE_COPY)
 
 
+@op("ready", proves="own", unless="is_own")
 @inline
 def writable(run: Run, word: Word, kind: int) -> Word:
     return made_own(run, sequence(word), kind, width_of(kind)) if unlikely(not is_own(word, kind)) else word
 
 
+@op("count")
 @inline
 def is_cheap_to_widen(word: Word, kind: int) -> bool:
     return is_packed_as(word, kind) or is_cheap_to_own(word, kind)
@@ -164,12 +177,14 @@ def made_own(run: Run, items: Sequence, kind: int, width: int) -> Word:
     return word_of(copy)
 
 
+@op("count")
 @inline
 def capacity_of(word: Word, kind: int) -> int:
     """The length to which it can grow as it is."""
     return choose(is_own(word, kind), (address(sequence(word).limit) - items_of(word)) // width_of(kind), 0)
 
 
+@op("ready", proves="own")
 @inline
 def extensible(run: Run, word: Word, kind: int, count: int) -> Word:
     """With room for so many more. A view has no limit, and so no room."""
@@ -199,6 +214,7 @@ def made_ready(run: Run, items: Sequence, kind: int, room: int) -> Word:
     return word_of(copy)
 
 
+@op("ready", proves="exact", unless="kind_is")
 @inline
 def fillable(run: Run, word: Word, kind: int) -> Word:
     return refitted(run, sequence(word), kind, length(word)) if unlikely(not kind_is(word, kind)) else word
@@ -226,6 +242,7 @@ def refitted(run: Run, items: Sequence, kind: int, filled: int) -> Word:
     return word_of(result)
 
 
+@op("same", proves="own")
 @inline
 def unchanged(word: Word, kind: int) -> Word:
     """In place of getting a list ready, where that is known to do nothing."""
@@ -234,6 +251,7 @@ def unchanged(word: Word, kind: int) -> Word:
     return word
 
 
+@op("same", proves="exact")
 @inline
 def unchanged_blank(word: Word, kind: int) -> Word:
     """Likewise for one that is being filled, which may be a helper's window."""
@@ -242,10 +260,11 @@ def unchanged_blank(word: Word, kind: int) -> Word:
     return word
 
 
+@op("store", index=2, keeps=3)
 @inline
 def put_packed(word: Word, items: int, index: int, value: Word, kind: int) -> Word:
-    """Takes over the value, which for INTS is an integer, and overlooks what was there."""
-    if kind == BOOLS:
+    """Takes over the value, which for INTS and NARROW is an integer, and overlooks what was there."""
+    if kind == BOOLS or kind == NARROW:
         cast(Bytes, items)[index] = value
     elif kind <= INTS:
         cast(Ptr[I32], items)[index] = value
@@ -254,6 +273,7 @@ def put_packed(word: Word, items: int, index: int, value: Word, kind: int) -> Wo
     return word
 
 
+@op("replace", index=2, keeps=3)
 @inline
 def replace_word(run: Run, word: Word, items: int, index: int, value: Word) -> Word:
     old = word_at(word, items, index)
@@ -262,6 +282,7 @@ def replace_word(run: Run, word: Word, items: int, index: int, value: Word) -> W
     return word
 
 
+@op("exchange", index=2, keeps=3)
 @inline
 def exchange_word(word: Word, items: int, index: int, value: Word) -> Word:
     """`replace_word`, where the caller has a use for the list's count on the old element."""
@@ -269,34 +290,35 @@ def exchange_word(word: Word, items: int, index: int, value: Word) -> Word:
     return word
 
 
+@op("store", index=2)
 @inline
 def put_field(word: Word, items: int, index: int, value: Word, kind: int, column: int) -> Word:
     cast(Ptr[Word], items + index * width_of(kind))[column] = value
     return word
 
 
+@op("store", index=2)
 @inline
 def put_narrow_field(word: Word, items: int, index: int, value: int, kind: int, column: int) -> Word:
     cast(Ptr[I32], items + index * width_of(kind))[column] = value
     return word
 
 
+@op("lengthen")
 @inline
 def lengthened(word: Word, count: int) -> Word:
     sequence(word).length = count
     return word
 
 
+@op("shorten")
 @inline
-def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hands_over: bool) -> Word:
-    """Drops the first or the last element, which has this index. With `hands_over`, that is a word in a list of them,
-    and the caller gets a count on it."""
+def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int) -> Word:
+    """Drops the first or the last element, which has this index."""
     items = sequence(word)
     if unlikely(items.count != 1) or unlikely(items.kind != kind):
-        return without_end_slowly(run, word, index, is_last, hands_over)
-    if kind == WORDS and hands_over and not items.limit:
-        retain(words_of(items)[index])
-    elif kind == WORDS and not hands_over and items.limit:
+        return without_end_slowly(run, word, is_last)
+    if kind == WORDS and items.limit:
         release(run, words_of(items)[index])
     items.length -= 1
     move_start(items, 0 if is_last else width_of(kind))
@@ -304,9 +326,7 @@ def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hand
 
 
 @keeps_registers
-def without_end_slowly(run: Run, word: Word, index: int, is_last: bool, hands_over: bool) -> Word:
-    if hands_over:
-        retain(words_of(sequence(word))[index])
+def without_end_slowly(run: Run, word: Word, is_last: bool) -> Word:
     return section(run, word, int(not is_last), length(word) - int(is_last))
 
 

@@ -5,7 +5,7 @@ Freeing recurses only so deep. What lies deeper goes on the run's list of the do
 
 from typing import cast
 
-from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, keeps_registers, size_of, unlikely
+from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, keeps_registers, op, size_of, unlikely
 from ..memory.allocator import allocate, deallocate, deallocate_large, give_block
 from ..memory.blocks import Header, Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
@@ -16,6 +16,7 @@ DEEPEST_FREE = 200
 BYTES_PER_ENTRY = size_of(Entry) + 8  # With its two slots.
 
 
+@op("retain")
 @inline
 def retain_heap(word: Word) -> None:
     block = header(word)
@@ -23,12 +24,14 @@ def retain_heap(word: Word) -> None:
         block.count += 1
 
 
+@op("retain")
 @inline
 def retain(word: Word) -> None:
     if is_heap(word):
         retain_heap(word)
 
 
+@op("value")
 @inline
 def retained(word: Word) -> Word:
     retain(word)
@@ -45,12 +48,14 @@ def was_last(word: Word) -> bool:
     return block.count == 1
 
 
+@op("release")
 @inline
 def release_heap(run: Run, word: Word) -> None:
     if was_last(word):
         destroy(run, word)
 
 
+@op("release")
 @inline
 def release(run: Run, word: Word) -> None:
     if is_heap(word):

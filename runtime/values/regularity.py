@@ -11,7 +11,7 @@ only counts references need not know. Any other that reads a member of an unknow
 
 from typing import cast
 
-from ..machine.subset import CHECKING, Bytes, Word, four_bytes, inline, int_add, int_subtract, truncated, unlikely
+from ..machine.subset import CHECKING, Bytes, Word, four_bytes, inline, int_add, int_subtract, op, truncated, unlikely
 from ..memory.blocks import REGULAR, member_count_in
 from ..run.state import Run
 from .layout import BLANK, BOOLS, INTS, NARROW, NUMBERS, WORDS
@@ -55,12 +55,14 @@ def is_of_kind(value: Word, kind: int) -> bool:
     return is_str(value) if kind == NARROW else kind == BLANK or has_kind(value, kind)
 
 
+@op("member", proves="regular")
 @inline
 def is_regular(owner: Word, kind: int) -> bool:
     """For an object that is known to be of this kind."""
     return is_marked(owner)
 
 
+@op("tag", proves="regular")
 @inline
 def has_regular_kind(word: Word, kind: int, member_count: int) -> bool:
     """Both tests in one, since a header's size follows its kind."""
@@ -72,6 +74,7 @@ def is_marked(owner: Word) -> bool:
     return header(owner).size >= REGULAR
 
 
+@op("nothing", proves="regular")
 @inline
 def note_marked(run: Run, owner: Word) -> None:
     """Tells the compiler's later passes what a guard has proved. An object without members needs no mark."""
@@ -79,16 +82,19 @@ def note_marked(run: Run, owner: Word) -> None:
         check(is_marked(owner) or shape_of(run, owner).member_count == 0, b"an object is not regular")
 
 
+@op("total")
 @inline
 def whole_slot(whole: int) -> Word:
     return int_add(whole, LARGEST_WHOLE)
 
 
+@op("total")
 @inline
 def whole_in_slot(slot: Word) -> int:
     return int_subtract(slot, LARGEST_WHOLE)
 
 
+@op("member")
 @inline
 def whole_member_value(owner: Word, index: int) -> Word:
     """For a member that is expected to be whole."""
@@ -96,6 +102,7 @@ def whole_member_value(owner: Word, index: int) -> Word:
     return box_int(whole_in_slot(slot)) if is_marked(owner) else slot
 
 
+@op("member")
 @inline
 def member_value(run: Run, owner: Word, index: int) -> Word:
     slot = as_object(owner).members[index]
@@ -104,11 +111,13 @@ def member_value(run: Run, owner: Word, index: int) -> Word:
     )
 
 
+@op("heap")
 @inline
 def mark_regular(owner: Word, member_count: int) -> None:
     header(owner).size = REGULAR + member_count
 
 
+@op("heap")
 def unmark(run: Run, owner: Word) -> None:
     if is_marked(owner):
         for index in range(member_count_in(header(owner))):
@@ -116,12 +125,14 @@ def unmark(run: Run, owner: Word) -> None:
         header(owner).size = member_count_in(header(owner))
 
 
+@op("heap")
 @inline
 def check_member(run: Run, owner: Word, index: int, kind: int) -> None:
     if unlikely(not is_of_kind(as_object(owner).members[index], kind)):
         unmark(run, owner)
 
 
+@op("heap")
 def classify(run: Run, owner: Word) -> None:
     """For an object that has no mark."""
     kinds, members, count = shape_of(run, owner).member_kinds, as_object(owner).members, header(owner).size

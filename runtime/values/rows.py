@@ -11,7 +11,7 @@ into one here. The compiler lists the formats that its code expects, and a list 
 
 from typing import cast
 
-from ..machine.subset import I32, Ptr, Raw, Word, inline, size_of
+from ..machine.subset import I32, Ptr, Raw, Word, inline, op, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import Object
 from ..run.program import Form
@@ -89,6 +89,7 @@ def has_form(run: Run, value: Word, form: Form) -> bool:
     return not part
 
 
+@op("value")
 def has_rows_of(run: Run, word: Word, kind: int) -> bool:
     """Whether the elements of a list are rows, and of this kind as values."""
     return is_rows(header(word).kind) and form_of(run, header(word).kind).kind == kind
@@ -163,6 +164,7 @@ def row_value(run: Run, items: Sequence, index: int) -> Word:
     return built(run, form_of(run, items.kind), row_at(items, index))
 
 
+@op("element", index=1)
 @inline
 def list_item(run: Run, word: Word, index: int) -> Word:
     """An element of a list of any kind, with a count of its own."""
@@ -172,6 +174,7 @@ def list_item(run: Run, word: Word, index: int) -> Word:
     return row_value(run, items, index) if is_rows(items.kind) else element(items, index)
 
 
+@op("heap")
 def packed(run: Run, word: Word, mark: int) -> Word:
     """A new list of words, which is not empty, in the tightest kind that holds them."""
     items = sequence(word)

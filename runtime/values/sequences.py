@@ -17,6 +17,7 @@ from ..machine.subset import (
     choose,
     copy_bytes,
     inline,
+    op,
     size_of,
     unlikely,
 )
@@ -194,6 +195,7 @@ def move_start(items: Sequence, size: int) -> None:
         items.items = items.base
 
 
+@op("heap")
 def rest(run: Run, word: Word, start: int) -> Word:
     return section(run, word, start, length(word)) if start else word
 
@@ -214,6 +216,7 @@ def shared_section(run: Run, items: Sequence, start: int, stop: int) -> Word:
     return word_of(part)
 
 
+@op("update")
 def concatenate(run: Run, left: Word, right: Word) -> Word:
     """Most joins add a little to a long sequence of the same kind, which has room or can double."""
     first, second = sequence(left), sequence(right)
@@ -286,6 +289,7 @@ def append_slowly(run: Run, old: Sequence, value: int, kind: int) -> Word:
     return word_of(items)
 
 
+@op("update", keeps=1)
 def prepend(run: Run, word: Word, value: Word) -> Word:
     items = with_room(run, sequence(word), kind_to_hold(run, sequence(word), value), 1, 0)
     items.items += -width_of(items.kind)

@@ -17,6 +17,7 @@ from ..machine.subset import (
     copy_bytes,
     eight_bytes,
     inline,
+    op,
     unlikely,
     unsigned_shift,
 )
@@ -36,11 +37,13 @@ def kind_of_code(code: int) -> int:
     return NARROW if code < 256 else WIDE
 
 
+@op("header")
 @inline
 def is_narrow(text: Word) -> bool:
     return sequence(text).kind == NARROW
 
 
+@op("scalar", index=3)
 @inline
 def code_in(text: Word, items: int, narrow: bool, index: int) -> int:
     """`code_at`, given what a loop reads only once."""
@@ -74,6 +77,7 @@ def ascii_text(run: Run, data: Bytes, size: int) -> Word:
     return word_of(made)
 
 
+@op("update")
 @inline
 def append_code(run: Run, text: Word, code: int) -> Word:
     if code < 256 and sequence(text).kind == NARROW:
@@ -110,6 +114,7 @@ def text_equal(left: Word, right: Word) -> bool:
     return libc.memcmp(first.items, second.items, count) == 0
 
 
+@op("value")
 @inline
 def is_short_text(word: Word, constant: Word, count: int, spelling: int) -> bool:
     """`text_equal`, with a narrow constant of up to eight characters. `spelling` is its `first_bytes`."""

@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import CHECKING, Word, address, assume, bits_of, choose, from_bits, inline, unsigned_less
+from ..machine.subset import CHECKING, Word, address, assume, bits_of, choose, from_bits, inline, op, unsigned_less
 from ..memory.blocks import Header, Object
 from ..run.program import Shape
 from ..run.state import Run
@@ -34,26 +34,31 @@ POISONED_KIND = 0xDDDD
 CHECK_FAILED = 70
 
 
+@op("total")
 @inline
 def is_num(word: Word) -> bool:
     return unsigned_less(word, BOOL_TAG)
 
 
+@op("total")
 @inline
 def is_bool(word: Word) -> bool:
     return unsigned_less(word - BOOL_TAG, 4)
 
 
+@op("cheap")
 @inline
 def is_true(word: Word) -> bool:
     return word == TRUE
 
 
+@op("total")
 @inline
 def is_int32(word: Word) -> bool:
     return word >> 48 == INT32_TAG >> 48
 
 
+@op("tag")
 @inline
 def is_heap(word: Word) -> bool:
     return not unsigned_less(word, HEAP_TAG)
@@ -99,62 +104,74 @@ def as_function(word: Word) -> Function:
     return cast(Function, header(word))
 
 
+@op("total")
 @inline
 def is_set(slot: Word) -> bool:
     return slot >> 48 != MARK_TAG >> 48
 
 
+@op("header", proves="exact")
 @inline
 def kind_is(word: Word, kind: int) -> bool:
     """For a word that is known to be on the heap."""
     return header(word).kind == kind
 
 
+@op("tag", proves="exact")
 @inline
 def has_kind(word: Word, kind: int) -> bool:
     return is_heap(word) and kind_is(word, kind)
 
 
+@op("tag")
 @inline
 def is_no_newer(word: Word, last_kind: int) -> bool:
     return not is_heap(word) or header(word).kind <= last_kind
 
 
+@op("tag")
 @inline
 def is_str(word: Word) -> bool:
     return is_heap(word) and header(word).kind <= WIDE
 
 
+@op("tag")
 @inline
 def is_list(word: Word) -> bool:
     return is_heap(word) and BOOLS <= header(word).kind <= WORDS
 
 
+@op("tag")
 @inline
 def is_err(word: Word) -> bool:
     return has_kind(word, ERROR)
 
 
+@op("tag")
 @inline
 def catches(word: Word) -> bool:
     return is_err(word)
 
 
+@op("tag")
 @inline
 def is_func(word: Word) -> bool:
     return has_kind(word, FUNCTION)
 
 
+@op("tag")
 @inline
 def is_dict(word: Word) -> bool:
     return has_kind(word, DICT)
 
 
+@op("cheap")
 @inline
 def box_num(number: float) -> Word:
     return bits_of(number)
 
 
+@op("cheap")
 @inline
 def unbox_num(word: Word) -> float:
     return from_bits(word)
@@ -166,36 +183,43 @@ def plain_number(bits: int) -> Word:
     return choose(from_bits(bits) == from_bits(bits), bits, NAN_BITS)
 
 
+@op("cheap")
 @inline
 def box_int(number: int) -> Word:
     return bits_of(float(number))
 
 
+@op("total")
 @inline
 def unbox_int(word: Word) -> int:
     return int(from_bits(word))
 
 
+@op("total")
 @inline
 def box_bool(truth: int) -> Word:
     return BOOL_TAG + truth
 
 
+@op("total")
 @inline
 def unbox_bool(word: Word) -> int:
     return word - BOOL_TAG
 
 
+@op("cheap")
 @inline
 def box_flag(flag: bool) -> Word:
     return BOOL_TAG + int(flag)
 
 
+@op("total")
 @inline
 def box_int32(number: int) -> Word:
     return INT32_TAG + (number & 0xFFFFFFFF)
 
 
+@op("total")
 @inline
 def unbox_int32(word: Word) -> int:
     return word << 32 >> 32

@@ -45,7 +45,6 @@ class Flow(Builder):
         self._exits = Exits(clones.generic)
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
-        self._loops = False
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
@@ -70,6 +69,10 @@ class Flow(Builder):
     @property
     def guesses_small(self) -> bool:
         return self.guesses_whole and not self.doubts(Guess.SMALL_STORE, self.place)
+
+    @property
+    def guesses_narrow(self) -> bool:
+        return not (self.clone.is_fallback or self.doubts(Guess.NARROW))
 
     def doubts(self, guess: Guess, place: Place | None = None) -> bool:
         return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
@@ -122,6 +125,9 @@ class Flow(Builder):
     def is_cheap(self, function: core.Function) -> bool:
         return is_cheap(function, self.clones.graph.program)
 
+    def is_straight(self, function: core.Function) -> bool:
+        return self.clones.graph.is_straight(function)
+
     def was_brief(self, function: core.Function) -> bool:
         graph, origin = self.clones.graph, self.origin
         if not (graph.heat.is_partial and origin):
@@ -149,7 +155,7 @@ class Flow(Builder):
         """Starts the routine, and the loop that a tail call to itself jumps to. Gives the arguments and the site."""
         function, routine = self.clone.function, self.clone.routine
         self.clone.uses, self.clone.inlined, self.clone.boxed, self.clone.loops = {}, {}, [], []
-        self.clone.size, routine.first_exit = 0, None
+        self.clone.size = 0
         registers, arguments = self.variables(self.clone.parameters)
         assert isinstance(arguments, Group)
         pairs = zip(function.parameters, self.clone.parameters.parts, strict=True)
@@ -294,7 +300,6 @@ class Flow(Builder):
             self._note_result(callee.result, None)
         if callee is self.clone and continuation is None:
             self.end(ir.Jump(self.head, operands))
-            self._loops = True
             return
         self.commit()
         self.clone.uses[callee] = callee.readers[self.clone] = None
@@ -370,8 +375,6 @@ class Flow(Builder):
 
     def close(self) -> None:
         clone = self.clone
-        if self._loops and self.first_checkpoint and not clone.is_root:
-            clone.routine.first_exit = self._exits.way_out(self.first_checkpoint, None)
         kind = types.widen(clone.result, self._result)
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]

@@ -46,7 +46,6 @@ RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
 
 # To these an error is a value like any other, so their loops are not to be written twice for it.
 PASSING_THROUGH = ("for", "fold", "while", "left", "right", "id", "flip", "compose", "repeat")
-HANDING_ON = core.MakeObject | core.Change | core.Call
 
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:
@@ -111,8 +110,6 @@ class Evaluator(ObjectSteps):
                 from_static(self, atom) if isinstance(atom, Static) else self.look(frame.values[atom])
                 for atom in point.operands
             ]
-            if isinstance(point, Choice) or (isinstance(point, Step) and not isinstance(point.node, HANDING_ON)):
-                _examine(operands)
             if isinstance(point, Step):
                 result = frame.values[point.target] = self._as_seen(self._step(point, operands, frame), point, frame)
                 if frame.function.place:
@@ -208,7 +205,6 @@ class Evaluator(ObjectSteps):
         return self.gather(continuation)
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
-        _examine(operands)
         if row.name in ("is_err", "catches") and isinstance(operands[0], Group) and is_fallible(operands[0]):
             return conditions.negation(self, flag(conditions.has_succeeded(self, operands[0])))
         operands = [as_word(self, each) for each in operands]
@@ -432,12 +428,6 @@ class Evaluator(ObjectSteps):
             return self.return_pending(self.op(Rep.WORD, "defer", function, len(arguments), site, consumed=(0,)))
         result = self.op(Rep.WORD, "call", function, len(arguments), site, consumed=(0,))
         return self.deliver(Single(kind, result), continuation)
-
-
-def _examine(operands: list[Value]) -> None:
-    for each in operands:
-        if isinstance(each, Single) and isinstance(each.operand, Var):
-            each.operand.is_examined = True
 
 
 def _failing(frame: Frame) -> reasons.Reason:

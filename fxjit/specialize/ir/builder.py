@@ -46,6 +46,11 @@ class Builder:
         return True
 
     @property
+    def guesses_narrow(self) -> bool:
+        """Whether a string may be guessed to have a byte for each character."""
+        return False
+
+    @property
     def is_rare(self) -> bool:
         """Whether what is written here had better be short than quick."""
         return self.block.is_cold
@@ -103,6 +108,10 @@ class Builder:
         """Whether a few calls of it are surely not worth a second core."""
         return False
 
+    def is_straight(self, function: core.Function) -> bool:
+        """Whether it has no loop and no recursion, nor calls one."""
+        return False
+
     def was_brief(self, function: core.Function) -> bool:
         """Whether the loop that calls it here has been too short to be worth the code for sharing it out."""
         return False
@@ -116,6 +125,10 @@ class Builder:
 
     def variable(self, rep: Rep, name: str = "") -> Var:
         return Var(next(_numbers), rep, name)
+
+    def twin(self, variable: Var) -> Var:
+        """A new parameter like this one."""
+        return Var(next(_numbers), variable.rep, variable.name, is_eternal=variable.is_eternal)
 
     def variables(self, kind: Type) -> tuple[list[Var], Value]:
         """Fresh registers for a value of this type, and that value."""

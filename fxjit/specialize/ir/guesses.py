@@ -23,6 +23,7 @@ class Guess(Enum):
     UNSHARED = 8  # That nothing else holds the long lists that it is given.
     REGULAR = 9  # That objects are, of the type with this name.
     REACH = 10  # That what has not run will not.
+    NARROW = 11  # That a string which gets characters appended has a byte for each.
 
     __hash__ = object.__hash__
 

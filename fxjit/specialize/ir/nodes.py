@@ -4,7 +4,7 @@ A routine is a graph of blocks in SSA form, where a block's parameters stand for
 machine value, and nearly every operation is a function of the runtime, named as it is there.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import field
 from enum import Enum
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from fxjit.core.literals import Scalar, Shape
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.specialize.ir.guesses import Family
+from fxjit.specialize.ir.operations import Does, Operation, operation
 from fxjit.specialize.ir.reasons import Reason
 
 
@@ -47,7 +48,6 @@ class Var:
     lender: "Var | None" = None
     is_eternal: bool = False
     is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
-    is_examined: bool = False  # Code may have been left out for its type, so its test is needed even if it is unused.
     is_pointer: bool = False  # Though a word of no certain type, it is proved to be on the heap.
     member: tuple[int, Shape] | None = None  # Its index in the lender, and that one's shape.
 
@@ -131,6 +131,11 @@ def rep_of(operand: Operand) -> Rep:
     return Rep.WORD if isinstance(operand, Static) else Rep.INT
 
 
+def value_key(name: str, operands: Iterable[Operand]) -> Hashable:
+    """Equal for operations that compute the same. To Python, 0.0 and -0.0 are equal too."""
+    return name, *[repr(each) if isinstance(each, float) else each for each in operands]
+
+
 @record
 class Origin:
     """The expression in a function of the user's that a node comes from. `caller` is the call that was inlined."""
@@ -154,7 +159,15 @@ class Op(Node):
     operands: list[Operand]
     consumed: tuple[int, ...] = ()
     heirs: tuple[Var, ...] = ()  # The parts of its operand that are left with a count of their own.
-    is_apart: bool = False  # In the stretch that a block `opens_scope` for, no such read sees any such write.
+    is_apart: bool = False  # In the loop that a block `opens_scope` for, no such read sees any such write.
+
+    @property
+    def declared(self) -> Operation:
+        return operation(self.name)
+
+    @property
+    def does(self) -> Does:
+        return operation(self.name).does
 
 
 @record
@@ -280,6 +293,9 @@ class Block:
     def ops(self) -> list[Op]:
         return [each for each in self.instructions if isinstance(each, Op)]
 
+    def nodes(self) -> list[Instruction | Terminator]:
+        return [*self.instructions, self.end]
+
     def successors(self) -> list["Block"]:
         """The rare ones last."""
         found = targets(self.end)
@@ -309,7 +325,6 @@ class Routine:
     parameters: list[Var] = field(default_factory=list)
     results: list[Rep] = field(default_factory=list)
     start: Block = field(init=False)
-    first_exit: Block | None = None  # A way out for a turn of its loop that has done nothing yet.
     on_tail_cycle: bool = False
     comes_round: bool = False  # It is a loop or a recursion.
     is_repeated: bool = False  # It comes round, or is called from a routine that does.
@@ -338,12 +353,7 @@ class Routine:
         return order[::-1]
 
     def nodes(self) -> list[Instruction | Terminator]:
-        return [node for block in self.blocks() for node in (*block.instructions, block.end)]
-
-    def back_edges(self) -> list[Jump]:
-        """The jumps of a clone to its own head, which is the block after its start."""
-        start, *ends = [block.end for block in self.blocks()]
-        return [end for end in ends if isinstance(end, Jump) and end.target in targets(start)]
+        return [node for block in self.blocks() for node in block.nodes()]
 
     def functions(self) -> list[core.Function]:
         """Its own function, and those of the user's that were inlined into it."""

@@ -20,6 +20,7 @@ OTHER_ELEMENTS = Reason("a list holds other values than expected", Guess.TYPES)
 OTHER_LENGTH = Reason("a list or a string has another length than expected", Guess.TYPES)
 NOT_INTS = Reason("a list holds more than whole numbers of 32 bits", Guess.SMALL_LISTS)
 NOT_SMALL = Reason("a number for a list of small whole ones is not one", Guess.SMALL_STORE)
+WIDE = Reason("a string has characters beyond Latin-1", Guess.NARROW)
 NOT_WHOLE = Reason("a number is not whole, or is -0", Guess.NUMBERS)
 OUT_OF_RANGE = Reason("a whole number is larger or smaller than expected", Guess.NUMBERS)
 NOT_POSITIVE = Reason("a divisor is not positive", Guess.NUMBERS)
@@ -30,8 +31,6 @@ SHARED = Reason("a long list that is to be changed is shared, or holds other val
 UNREACHED = Reason("a clause or a function runs that had not run before", Guess.REACH)
 UNCOMPUTED = Reason("a global is used for the first time")
 UNREADY = Reason("a list is shared, full or too narrow")
-OUT_OF_SPAN = Reason("one of several indexes is out of range")
-ABOUT_KINDS = (OTHER_ELEMENTS, NOT_INTS)
 
 
 def irregular(*shapes: Shape) -> Reason:
@@ -46,7 +45,7 @@ def error_in(name: str) -> Reason:
 
 
 def other_kind(expected: object) -> Reason:
-    return NOT_INTS if expected == "INTS" else OTHER_ELEMENTS
+    return NOT_INTS if expected == "INTS" else WIDE if expected == "NARROW" else OTHER_ELEMENTS
 
 
 def is_error(reason: Reason | None) -> bool:
@@ -60,8 +59,8 @@ def remedy(reason: Reason, place: Place | None, family: Family) -> Doubts:
             return frozenset()
         case Guess.REGULAR:
             return frozenset([Doubt(Guess.REGULAR, name) for name in reason.type_names])
-        case Guess.SMALL_LISTS:
-            return frozenset([Doubt(Guess.SMALL_LISTS)])
+        case Guess.SMALL_LISTS | Guess.NARROW:
+            return frozenset([Doubt(reason.guess)])
         case Guess.ERRORS | Guess.NUMBERS | Guess.SMALL_STORE if place:
             return frozenset([Doubt(reason.guess, place.position)])
     return frozenset([Doubt(reason.guess, family)])

@@ -4,13 +4,10 @@ The value is made a part of a token that lives until the next operation that mig
 retains the value there only if it is still needed.
 """
 
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Rep, Var
-
-LOOPS = [row.name for row in PRIMITIVES.values() if "loops" in row.traits]
-MAY_ASSIGN = ("assign_global", "take_global", "read_global", "call", "defer", "operate", "settle", *LOOPS)
+from fxjit.specialize.ir.operations import Does
 
 
 def lend_globals(routine: ir.Routine) -> None:
@@ -23,7 +20,7 @@ def _lend_in(block: Block) -> None:
     b = Builder(Block())
     token: Var | None = None
     for each in block.instructions:
-        if token and (isinstance(each, ir.Invoke) or (isinstance(each, ir.Op) and each.name in MAY_ASSIGN)):
+        if token and (isinstance(each, ir.Invoke) or (isinstance(each, ir.Op) and each.does is Does.ANYTHING)):
             b.do("end_of_loan", token)
             token = None
         if isinstance(each, ir.Op) and each.name == "assignable_slot" and each.result:

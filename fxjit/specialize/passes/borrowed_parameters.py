@@ -8,15 +8,8 @@ further out keeps alive.
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import reasons
 from fxjit.specialize.ir.nodes import Rep, Var
+from fxjit.specialize.ir.operations import Does
 from fxjit.specialize.ir.ownership import root_of
-
-# Operations that take over an operand only to keep it.
-STORES = {
-    **dict.fromkeys(("push", "prepend"), 1),
-    **dict.fromkeys(("set_member", "set_word", "store", "fill", "fill_word", "replace_at"), 2),
-    **dict.fromkeys(("put_packed", "replace_word"), 3),
-}
-SHAPE_TESTS = ("has_kind", "has_regular_kind")
 
 
 def mark_borrowed(routines: list[ir.Routine]) -> None:
@@ -70,7 +63,7 @@ def _changed(block: ir.Block) -> list[Var]:
         for op in block.instructions
         if isinstance(op, ir.Op)
         for index in op.consumed
-        if STORES.get(op.name) != index
+        if op.declared.keeps != index
     ]
     if isinstance(block.end, ir.Return):
         # A container that is handed back is being threaded through, and a rare path may well change it.
@@ -89,7 +82,7 @@ def _reusable(blocks: list[ir.Block]) -> list[Var]:
     """Objects that are taken apart by a routine that makes others like them, and so can give it their memory."""
     ops = [op for block in blocks if not block.is_cold for op in block.instructions if isinstance(op, ir.Op)]
     made = {op.operands[0] for op in ops if op.name == "new_object"}
-    tested = [op.operands[0] for op in ops if op.name in SHAPE_TESTS and op.operands[1] in made]
+    tested = [op.operands[0] for op in ops if op.does is Does.TAG and op.operands[1:] and op.operands[1] in made]
     return [each for each in tested if isinstance(each, Var) and each.lender is None]
 
 

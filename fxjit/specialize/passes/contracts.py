@@ -1,4 +1,4 @@
-"""Lets what has been proved of a list travel through calls and recursion, and drops the tests that this makes needless.
+"""Lets what is known of a list travel through calls and recursion.
 
 A routine assumes of a parameter what it would otherwise test, if its callers in loops have all proved that. One that
 hands a list round and round through calls needs that only of the calls within. Any other caller goes through a gate,
@@ -16,163 +16,132 @@ from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.evaluator.gates import Requirement
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.builder import Builder
-from fxjit.specialize.ir.nodes import Operand, Rep, Var
-from fxjit.specialize.passes.dead_code import prune
-from fxjit.specialize.passes.list_proofs import (
-    UNKNOWN,
-    Contract,
-    Level,
-    Node,
-    Proof,
-    Prover,
-    demand_of,
-    find_only_read,
-    without_ways_out,
-)
+from fxjit.specialize.ir.graph import Graph
+from fxjit.specialize.ir.nodes import Block, Rep, Var
+from fxjit.specialize.ir.operations import Does, Level
+from fxjit.specialize.passes.borrowed_parameters import spread
+from fxjit.specialize.passes.facts import SAME_LENGTH, UNKNOWN, Fact, Facts, Node, Sharing, claim_of, loans
 from fxjit.specialize.passes.reference_counting import insert_counts
 
 Call = ir.Invoke | ir.TailInvoke
-TEST_FOR = {Level.PACKED: "is_packed_as", Level.EXACT: "kind_is", Level.OWN: "is_cheap_to_own"}
+TEST_FOR = {Level.PACKED: "is_packed_as", Level.OWN: "is_cheap_to_own"}
 
 
-def apply_contracts(routines: Routines) -> None:
-    solver = Solver([each for each in routines.specialised if each.is_repeated], routines.may_require_own)
-    solver.solve()
-    proved = {node: proofs for found in solver.found.values() for node, proofs in found}
-    gates: dict[ir.Routine, ir.Routine] = {}
-    for call in [call for routine in routines.specialised + routines.plain for call in routine.calls()]:
-        needs = solver.contracts[call.callee].parameters if call.callee in solver.contracts else []
-        has = proved.get(call) or [UNKNOWN] * len(needs)
-        if not all(proof.implies(need.kind, need.level) for need, proof in zip(needs, has, strict=False)):
-            if call.callee not in gates:
-                gates[call.callee] = _gate(routines, call.callee, needs)
-            call.callee = gates[call.callee]
-    for routine, found in solver.found.items():
-        _drop_proved_tests(routine, found)
+class Contracts:
+    """First finds what each routine would like to assume. Then assumes it all, and takes back what does not hold.
+    `facts` has what is then known in each routine that runs repeatedly."""
 
-
-def _gate(routines: Routines, callee: ir.Routine, needs: list[Proof]) -> ir.Routine:
-    tests = [Requirement(index, TEST_FOR[each.level], each.kind) for index, each in enumerate(needs) if each.kind]
-    gate = routines.add_gate(callee, tests)
-    insert_counts(gate)
-    return gate
-
-
-class Solver:
-    """First finds what each routine would like to assume. Then assumes it all, and takes back what does not hold."""
-
-    def __init__(self, routines: list[ir.Routine], may_require_own: Callable[[ir.Routine], bool]) -> None:
-        self.contracts = {each: Contract([UNKNOWN] * len(each.parameters)) for each in routines}
-        self.found: dict[ir.Routine, list[tuple[Node, list[Proof]]]] = {}
-        self._may_require_own = may_require_own
-        bodies = {each: without_ways_out(each) for each in routines}
-        only_read = find_only_read(bodies)
-        self._provers = {each: Prover(each, bodies[each], self.contracts, only_read) for each in routines}
-        callees = {each: [c.callee for c in each.calls() if c.callee in self.contracts] for each in routines}
+    def __init__(self, program: Routines) -> None:
+        self.facts: dict[ir.Routine, Facts] = {}
+        self._program, self._assumed = program, dict[Var, Fact]()
+        routines = [each for each in program.specialised if each.is_repeated]
+        self._bodies = {each: Graph(each).usual for each in routines}
+        self._only_read = _only_read(self._bodies)
+        callees = {each: [c.callee for c in each.calls() if c.callee in self._bodies] for each in routines}
         self._cycles = cycles(callees)
         self._callers: dict[ir.Routine, dict[ir.Routine, None]] = {each: {} for each in routines}
         for caller in routines:
             for callee in callees[caller]:
                 self._callers[callee][caller] = None
-        self._handing_round: set[tuple[ir.Routine, int]] = set()
-        self._stale: dict[ir.Routine, None] = {}
-
-    def solve(self) -> None:
+        self._wanted: dict[Var, Fact] = {}  # The most that is tested of a parameter.
+        self._handed_round: set[Var | None] = set()
         self._settle(self._note_wants)
-        for routine, contract in self.contracts.items():
-            contract.results = None
-            for index, wanted in contract.wanted.items():
-                if self._callers[routine] or (routine, index) in self._handing_round:
-                    may_own = self._may_require_own(routine) and not routine.parameters[index].is_eternal
-                    contract.parameters[index] = wanted if may_own else wanted._replace(level=Level.PACKED)
+        for routine in routines:
+            for each in routine.parameters:
+                wanted = self._wanted.get(each, UNKNOWN)
+                if wanted.kind and (self._callers[routine] or each in self._handed_round):
+                    may_own = program.may_require_own(routine) and not each.is_eternal
+                    self._assumed[each] = wanted if may_own else wanted._replace(level=Level.PACKED)
         self._settle(self._check_assumptions)
 
-    def _settle(self, learn: Callable[[ir.Routine, Node, list[Proof]], None]) -> None:
-        self._stale = dict.fromkeys(self.contracts)
+    def add_gates(self) -> None:
+        gates: dict[ir.Routine, ir.Routine] = {}
+        proved = {node: operands for facts in self.facts.values() for node, operands in facts.at.items()}
+        for call in [call for each in self._program.specialised + self._program.plain for call in each.calls()]:
+            needs = [self._assumed.get(each, UNKNOWN) for each in call.callee.parameters]
+            has = proved.get(call) or [UNKNOWN] * len(needs)
+            if not all(fact.implies(need.kind, need.level) for need, fact in zip(needs, has, strict=True)):
+                if call.callee not in gates:
+                    tests = [
+                        Requirement(i, TEST_FOR[each.level], each.kind) for i, each in enumerate(needs) if each.kind
+                    ]
+                    gates[call.callee] = self._program.add_gate(call.callee, tests)
+                    insert_counts(gates[call.callee])
+                call.callee = gates[call.callee]
+
+    def _settle(self, learn: Callable[[ir.Routine, Node, list[Fact]], None]) -> None:
+        self._promised: dict[ir.Routine, list[Fact]] = {}
+        self._stale = dict.fromkeys(self._bodies)
         while self._stale:
             routine = self._stale.popitem()[0]
-            self.found[routine] = self._provers[routine].run()
-            for node, proofs in self.found[routine]:
-                learn(routine, node, proofs)
-                if isinstance(node, ir.TailInvoke):
-                    self._note_results(routine, self._provers[routine].results_of(node.callee, proofs))
-                elif isinstance(node, ir.Return):
-                    self._note_results(routine, proofs)
+            given = {each: self._assumed.get(each, UNKNOWN) for each in routine.parameters if each.rep is Rep.HEAP}
+            facts = self.facts[routine] = Facts(self._bodies[routine], given, self._results_of, self._only_read)
+            for node, operands in facts.at.items():
+                learn(routine, node, operands)
+                if isinstance(node, ir.Return | ir.TailInvoke):
+                    self._promise(
+                        routine, operands if isinstance(node, ir.Return) else self._results_of(node.callee, operands)
+                    )
 
-    def _note_results(self, routine: ir.Routine, results: list[Proof] | None) -> None:
-        contract = self.contracts[routine]
+    def _results_of(self, callee: ir.Routine, arguments: list[Fact]) -> list[Fact] | None:
+        if callee not in self._promised:
+            return None if callee in self._bodies else [UNKNOWN] * len(callee.results)
+        given, found = dict[Var | None, Fact](zip(callee.parameters, arguments, strict=True)), []
+        for result in self._promised[callee]:
+            source = given.get(result.origin, UNKNOWN)
+            growth = source.growth if result.growth == SAME_LENGTH else None
+            found.append(result._replace(origin=source.origin, growth=growth, has_moved=True))
+        return found
+
+    def _promise(self, routine: ir.Routine, results: list[Fact] | None) -> None:
         if results is not None:
-            met = results if contract.results is None else list(map(Proof.meet, contract.results, results))
-            if met != contract.results:
-                contract.results = met
+            met = [
+                old.meet(new).widened() for old, new in zip(self._promised.get(routine, results), results, strict=True)
+            ]
+            if met != self._promised.get(routine):
+                self._promised[routine] = met
                 self._stale |= self._callers[routine]
 
-    def _note_wants(self, routine: ir.Routine, node: Node, proofs: list[Proof]) -> None:
-        if isinstance(node, ir.Op) and (demand := demand_of(node)):
+    def _note_wants(self, routine: ir.Routine, node: Node, operands: list[Fact]) -> None:
+        if isinstance(node, ir.Op) and (claim := claim_of(node)) and claim[1] > Level.FITS:
             # A test of the exact kind is made only once the list is known not to be empty.
-            self._want(
-                routine, proofs[0].origin, Proof(demand[0], Level.PACKED if demand[1] < Level.OWN else Level.OWN)
-            )
-        elif isinstance(node, Call) and node.callee in self.contracts:
-            for index, wanted in list(self.contracts[node.callee].wanted.items()):
-                self._want(routine, origin := proofs[index].origin, wanted)
-                if origin is not None and routine.comes_round:
-                    self._handing_round.add((routine, origin))
+            if node.does < Does.VALUE or node.name == "writable":
+                self._want(
+                    routine, operands[0].origin, Fact(claim[0], Level.PACKED if claim[1] < Level.OWN else Level.OWN)
+                )
+        elif isinstance(node, Call):
+            for parameter, fact in zip(node.callee.parameters, operands, strict=True):
+                if parameter in self._wanted:
+                    self._want(routine, fact.origin, self._wanted[parameter])
+                    self._handed_round.add(fact.origin if routine.comes_round else None)
 
-    def _want(self, routine: ir.Routine, index: int | None, wanted: Proof) -> None:
-        contract = self.contracts[routine]
-        if index is None:
-            return
-        before = contract.wanted.get(index, wanted._replace(level=Level.NOTHING))
-        after = UNKNOWN if before.kind != wanted.kind else max(before, wanted, key=lambda each: each.level)
-        if after != before:
-            contract.wanted[index] = after
-            self._stale |= self._callers[routine]
+    def _want(self, routine: ir.Routine, parameter: Var | None, wanted: Fact) -> None:
+        if parameter:
+            before = self._wanted.get(parameter, wanted._replace(level=Level.NOTHING))
+            after = UNKNOWN if before.kind != wanted.kind else max(before, wanted, key=lambda each: each.level)
+            if after != before:
+                self._wanted[parameter] = after
+                self._stale |= self._callers[routine]
 
-    def _check_assumptions(self, routine: ir.Routine, node: Node, proofs: list[Proof]) -> None:
-        if not (isinstance(node, Call) and (contract := self.contracts.get(node.callee))):
+    def _check_assumptions(self, routine: ir.Routine, node: Node, operands: list[Fact]) -> None:
+        if not isinstance(node, Call):
             return
         is_within = routine in self._cycles and self._cycles[routine] is self._cycles.get(node.callee)
-        for index, (assumed, given) in enumerate(zip(contract.parameters, proofs, strict=True)):
-            may_use_gate = not is_within and (node.callee, index) in self._handing_round and not given.is_shared
+        for parameter, given in zip(node.callee.parameters, operands, strict=True):
+            assumed = self._assumed.get(parameter, UNKNOWN)
+            may_use_gate = not is_within and parameter in self._handed_round and given.sharing < Sharing.EVIDENT
             if not (may_use_gate or given.implies(assumed.kind, assumed.level)):
                 is_packed = given.implies(assumed.kind, Level.PACKED)
-                contract.parameters[index] = Proof(assumed.kind, Level.PACKED) if is_packed else UNKNOWN
+                self._assumed[parameter] = Fact(assumed.kind, Level.PACKED) if is_packed else UNKNOWN
                 self._stale[node.callee] = None
 
 
-def _drop_proved_tests(routine: ir.Routine, found: list[tuple[Node, list[Proof]]]) -> None:
-    answers: dict[Operand, Operand] = {}
-    measured: dict[int, list[Var]] = {}
-    for op, (proof, *_) in ((node, proofs) for node, proofs in found if isinstance(node, ir.Op) and proofs):
-        demand = demand_of(op)
-        if op.name == "writable":
-            op.name = "unchanged" if demand and proof.implies(*demand) else op.name
-        elif op.result and op.name == "length" and proof.has_same_length and proof.origin is not None:
-            measured.setdefault(proof.origin, []).append(op.result)
-        elif op.result and (answer := _answer(op, proof, answers)) is not None:
-            answers[op.result] = answer
-    b = Builder(ir.Block())
-    for index, lengths in measured.items():
-        if len(lengths) > 1:
-            answers.update(dict.fromkeys(lengths, b.op(Rep.INT, "length", routine.parameters[index])))
-    if answers:
-        routine.start.instructions[:0] = b.block.instructions
-        for block in routine.blocks():
-            for node in (*block.instructions, block.end):
-                ir.substitute(node, answers)
-            block.instructions = [each for each in block.instructions if getattr(each, "condition", None) is not True]
-        prune(routine.blocks())
-
-
-def _answer(test: ir.Op, proof: Proof, answers: dict[Operand, Operand]) -> bool | None:
-    if (demand := demand_of(test)) and proof.implies(*demand):
-        return True
-    if (
-        test.name in ("holds_numbers", "holds_ints")
-        and proof.level >= Level.EXACT
-        and proof.kind in ("INTS", "NUMBERS")
-    ):
-        return test.name == "holds_numbers" or proof.kind == "INTS"
-    return (test.name == "flag_and" and all(answers.get(each) is True for each in test.operands)) or None
+def _only_read(bodies: dict[ir.Routine, list[Block]]) -> set[Var]:
+    """The borrowed parameters that no routine retains, but in a side exit."""
+    found: list[tuple[Var, Var | None]] = []
+    for blocks in bodies.values():
+        inside = set(blocks)
+        found += [loan for block in blocks for node in block.nodes() for loan in loans(node, inside)]
+    retained = {each for each, borrower in found if borrower is None}
+    spread(retained, [(borrower, each) for each, borrower in found if borrower])
+    return {each for routine in bodies for each in routine.parameters if each.is_eternal} - retained

@@ -9,45 +9,30 @@ would remove it too, but not across guards, or across a push that has a slow pat
 """
 
 import operator
-from collections import Counter
 
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
+from fxjit.specialize.ir.graph import Graph
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, RowFormat, Var
-from fxjit.specialize.passes.list_versions import FIELD_READS, FIELD_WRITES, HEADER_READS, SCALAR_READS
+from fxjit.specialize.ir.operations import Does
 
-# The operand of each that is an index. Index 0 can be read from any sequence, even an empty one.
-LOADS = dict.fromkeys(SCALAR_READS, 2) | {"code_in": 3}
-INDEXED = LOADS | dict.fromkeys((*FIELD_READS, "word_at"), 2) | {"element_at": 1, "list_item": 1}
-LOGIC = ("flag_and", "flag_or", "flag_not")
-CHEAP = {
-    *("add", "subtract", "multiply", "less", "at_most", "equal", "box_num", "box_int", "box_flag", "int_to_float"),
-    *("int_add", "int_subtract", "int_less", "int_at_most", "int_equal", "is_between", "is_small", "unsigned_less"),
-    *("unbox_num", "is_true", "int_absolute", "negate", "absolute"),
-    *(*LOGIC, "flag_equal", "select_int", "select_float", "select_flag"),
-}
-WRITES = {"writable", "extensible", "fillable", "items_of", "put_packed", *FIELD_WRITES, "lengthened"}
+WRITES = (Does.READY, Does.HEADER, Does.STORE, Does.LENGTHEN)
 LONGEST_ARM = 32
 
 
 def remove_branches(routine: ir.Routine) -> None:
-    blocks = routine.blocks()
-    from_data = _read_from_lists(blocks)
-    if not from_data:
+    graph = Graph(routine)
+    if not (from_data := _read_from_lists(graph)):
         return
-    ways_in = Counter(successor for block in blocks for successor in block.successors())
-    carried = list[Operand](blocks[1].parameters if routine.back_edges() else ())
-    indexes = {op.operands[INDEXED[op.name]] for block in blocks for op in block.ops() if op.name in INDEXED}
-    for block in reversed(blocks):
-        branch = block.end
-        if (
-            isinstance(branch, ir.Branch)
-            and branch.condition in from_data
-            and (joined := _merge(block, branch, carried, indexes))
-        ):
-            ways_in[joined] -= 1
-            if ways_in[joined] == 1 and joined is not blocks[1]:
-                _absorb(block, joined)
+    ways_in = {block: len(sources) for block, sources in graph.predecessors.items()}
+    header = graph.loops[0].header if graph.loops else Block()
+    indexes = {op.operands[op.declared.at] for block in graph.blocks for op in block.ops() if op.declared.at}
+    for block in reversed(graph.blocks):
+        if isinstance(branch := block.end, ir.Branch) and branch.condition in from_data:
+            if joined := _merge(block, branch, [*header.parameters], indexes):
+                ways_in[joined] -= 1
+                if ways_in[joined] == 1:
+                    _absorb(block, joined)
     _keep_tests_whole(routine.blocks())
 
 
@@ -58,30 +43,24 @@ def _keep_tests_whole(blocks: list[Block]) -> None:
         for op in block.ops():
             if op.result and op.name == "bool_at":
                 reads[op.result] = 1
-            elif op.result and op.name in LOGIC and all(each in reads for each in op.operands):
+            elif op.result and op.name.startswith("flag_") and all(each in reads for each in op.operands):
                 reads[op.result] = sum(reads[each] for each in op.operands)
         if isinstance(block.end, ir.Branch):
             block.end.is_whole = reads.get(block.end.condition, 0) > 1
 
 
-def _read_from_lists(blocks: list[Block]) -> set[Operand]:
-    """The elements, and what is cheaply made of them in the same turn."""
+def _read_from_lists(graph: Graph) -> set[Operand]:
+    """The scalar elements, and what is cheaply made of them in the same iteration."""
     found: set[Operand] = set()
-    passed: set[Block] = set()
-    for block in blocks:
-        passed.add(block)
+    for block in graph.blocks:
         for op in block.ops():
-            is_made = op.name in CHEAP and not found.isdisjoint(_variables(op.operands))
-            if op.result and (is_made or op.name in (*LOADS, *FIELD_READS)):
+            is_made = op.does is Does.CHEAP and not found.isdisjoint(ir.variables_used(op))
+            if op.result and not op.result.is_counted and (is_made or op.declared.at):
                 found.add(op.result)
-        if found and isinstance(jump := block.end, ir.Jump) and jump.target not in passed:
+        if found and isinstance(jump := block.end, ir.Jump) and graph.order[jump.target] > graph.order[block]:
             pairs = zip(jump.target.parameters, jump.operands, strict=True)
             found.update([parameter for parameter, each in pairs if isinstance(each, Var) and each in found])
     return found
-
-
-def _variables(operands: list[Operand]) -> list[Var]:
-    return [each for each in operands if isinstance(each, Var)]
 
 
 def _parts(arm: Block) -> tuple[list[ir.Op | ir.Guard], list[ir.Op]] | None:
@@ -95,13 +74,11 @@ def _parts(arm: Block) -> tuple[list[ir.Op | ir.Guard], list[ir.Op]] | None:
             early.append(each)
         elif each.consumed or any(write.result in each.operands for write in writes):
             writes.append(each)
-        elif each.name in CHEAP or (
-            not writes and (each.name in LOADS or each.name in HEADER_READS) and _is_sure(each)
-        ):
+        elif each.does is Does.CHEAP or (not writes and each.does in (Does.SCALAR, Does.HEADER) and _is_sure(each)):
             early.append(each)
         else:
             return None
-    return (early, writes) if len(arm.instructions) <= LONGEST_ARM and all(op.name in WRITES for op in writes) else None
+    return (early, writes) if len(arm.instructions) <= LONGEST_ARM and all(op.does in WRITES for op in writes) else None
 
 
 def _is_sure(read: ir.Op) -> bool:
@@ -117,7 +94,7 @@ def _merge(block: Block, branch: ir.Branch, carried: list[Operand], indexes: set
     writes = parts[0][1], parts[1][1]
     if jumps[0].target is not jumps[1].target or [op.name for op in writes[0]] != [op.name for op in writes[1]]:
         return None
-    # The index of the best so far seldom changes, and a select would make each turn wait for a load through it.
+    # The index of the best so far seldom changes, and a select would make each iteration wait for a load through it.
     choices = [{*pair} for pair in zip(jumps[0].operands, jumps[1].operands, strict=True)]
     if not writes[0] and any(len(pair) == 2 and pair.issubset(carried) and pair <= indexes for pair in choices):
         unchanged = [sum(map(operator.is_, jump.operands, carried)) for jump in (jumps[0], jumps[1])]
@@ -142,7 +119,7 @@ def _merge(block: Block, branch: ir.Branch, carried: list[Operand], indexes: set
         is_alike = ours.operands[0] is twins.get(theirs.operands[0], theirs.operands[0])
         operands = [either(*pair, Rep.INT) for pair in zip(ours.operands, theirs.operands, strict=True)]
         kinds = [[each for each in op.operands if isinstance(each, str | RowFormat)] for op in (ours, theirs)]
-        is_alike &= ours.name not in FIELD_WRITES or ours.operands[-1] == theirs.operands[-1]
+        is_alike &= ours.does is not Does.STORE or ours.operands[-1] == theirs.operands[-1]
         if not is_alike or None in operands or kinds[0] != kinds[1] or "WORDS" in kinds[0]:
             return None
         b.block.instructions.append(
@@ -165,8 +142,8 @@ def _speculate(b: Builder, early: list[ir.Op | ir.Guard], is_taken: Operand, is_
             b.block.instructions.append(ir.Guard(condition, each.failure, each.reason, origin=each.origin))
             continue
         operands = list(each.operands)
-        if each.name in LOADS:
-            operands[LOADS[each.name]] = b.op(Rep.INT, "select_int", is_taken, operands[LOADS[each.name]], 0)
+        if at := each.declared.at:
+            operands[at] = b.op(Rep.INT, "select_int", is_taken, operands[at], 0)
         b.block.instructions.append(ir.Op(each.result, each.name, operands, origin=each.origin))
 
 

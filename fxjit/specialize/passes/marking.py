@@ -19,8 +19,6 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.member_kinds import WHOLE
 from fxjit.specialize.ir.nodes import Block, MemberKinds, Operand, Rep, Var
 
-MARKING = ("mark_regular", "check_member", "classify")
-
 
 def settle_marks(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
     for block in routine.blocks():

@@ -7,6 +7,7 @@ from fxjit.core import nodes as core
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.graph import Graph
 
 Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
 
@@ -20,7 +21,7 @@ def prepare_recursion(routines: list[ir.Routine]) -> None:
     for routine in routines:
         if routine in recursive:
             _check_stack(routine, recursive)
-        is_loop = routine.on_tail_cycle or bool(routine.back_edges())
+        is_loop = routine.on_tail_cycle or bool(Graph(routine).loops)
         routine.comes_round = is_loop or routine in recursive
         if is_loop:
             # It may never end. LLVM's quick code generator drops a call that writes nothing, if its result is known.

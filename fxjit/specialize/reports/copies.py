@@ -4,13 +4,10 @@ from collections.abc import Iterator
 
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.operations import Does
 from fxjit.specialize.ir.ownership import RELEASES, RETAINS, root_of
 from fxjit.specialize.passes.borrowed_parameters import passed_on
 
-UPDATES = {
-    *("writable", "store", "vacate", "extensible", "append_code", "prepend", "push", "concatenate"),
-    *("insert", "replace_at", "vacate_at", "remove_at"),
-}
 Node = ir.Instruction | ir.Terminator
 
 
@@ -19,7 +16,11 @@ class Copies:
         self._updated: dict[ir.Var, Place | None] = {}  # What is updated, itself or in a part, and where.
         sources: dict[ir.Var, list[ir.Var]] = {}
         for node in (node for routine in routines for nodes in _usual(routine) for node in nodes):
-            if isinstance(node, ir.Op) and node.name in UPDATES and isinstance(node.operands[0], ir.Var):
+            if (
+                isinstance(node, ir.Op)
+                and node.does in (Does.READY, Does.UPDATE)
+                and isinstance(node.operands[0], ir.Var)
+            ):
                 self._updated.setdefault(root_of(node.operands[0]), _place(node))
             elif isinstance(node, ir.Jump | ir.Invoke | ir.TailInvoke):
                 for argument, parameter in passed_on(node):
@@ -46,7 +47,7 @@ class Copies:
                         yield node, f"copy: {what}, since the old value is {cause}"
 
     def _updates(self, node: Node) -> Iterator[tuple[ir.Var, str]]:
-        if isinstance(node, ir.Op) and node.name in UPDATES and isinstance(node.operands[0], ir.Var):
+        if isinstance(node, ir.Op) and node.does in (Does.READY, Does.UPDATE) and isinstance(node.operands[0], ir.Var):
             yield node.operands[0], "this update copies"
         elif isinstance(node, ir.Invoke | ir.TailInvoke):
             for operand, parameter in zip(node.operands, node.callee.parameters, strict=True):

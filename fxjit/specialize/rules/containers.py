@@ -5,6 +5,7 @@ A rule that gives None leaves its primitive to the runtime.
 
 from functools import partial, reduce
 
+from fxjit.core import nodes as core
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.ir import reasons, types, values
 from fxjit.specialize.ir.builder import Builder
@@ -25,7 +26,7 @@ from fxjit.specialize.rules.boxing import (
     without_errors,
 )
 from fxjit.specialize.rules.elements import items_of, read
-from fxjit.specialize.rules.list_updates import element_hint, holding, push
+from fxjit.specialize.rules.list_updates import NARROW_CODES, append_narrow, element_hint, holding, push
 from fxjit.specialize.rules.numbers import Rule, as_int
 from fxjit.specialize.rules.packing import may_be_rows, packing_for, require_packing
 from fxjit.specialize.rules.runtime_calls import call_named
@@ -58,6 +59,8 @@ def _length(b: Builder, value: Value) -> Single:
         return b.pure(LENGTH, "int_subtract", _length(b, rest[0]).operand, rest[1].operand)
     if isinstance(items, Group):
         return values.number(float(len(items.parts)))
+    if (text := values.text_of(items)) is not None:
+        return values.number(float(len(text)))
     return b.pure(LENGTH, "length", items.operand)
 
 
@@ -139,8 +142,14 @@ def _code_at(b: Builder, value: Value, position: Value) -> Value:
     text, index = _within_whole(b, expect(b, value, "_str"), as_int(b, position).operand)
     if isinstance(text, Group):
         return text.parts[0]
-    word = text.operand
-    return b.pure(types.CODE_POINT, "code_in", word, items_of(b, word), b.test("is_narrow", word), index)
+    word, constant = text.operand, values.text_of(text)
+    kind = Int(ord(min(constant)), ord(max(constant))) if constant else types.CODE_POINT
+    is_narrow = b.test("is_narrow", word)
+    code = b.pure(
+        kind if kind.low < kind.high else types.CODE_POINT, "code_in", word, items_of(b, word), is_narrow, index
+    )
+    b.origins[code.operand] = "code_in", [flag(is_narrow)]
+    return code
 
 
 def _character(b: Builder, code: Value) -> Value:
@@ -171,7 +180,7 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if not (packing and (is_pop or (is_tail and first.operand == 1 and whole is original))):
         return call_named(b, "section", kind, items, first, last)
     dropped = last.operand if is_pop else 0
-    result = b.op(Rep.HEAP, "without_end", items.operand, dropped, is_pop, packing, False, consumed=(0,))
+    result = b.op(Rep.HEAP, "without_end", items.operand, dropped, is_pop, packing, consumed=(0,))
     b.commit()
     return Single(kind, result)
 
@@ -202,8 +211,12 @@ def _join_texts(b: Builder, first: Value, second: Value) -> Value:
     texts = values.text_of(first), values.text_of(second)
     if texts[0] is not None and texts[1] is not None and len(texts[0]) + len(texts[1]) < 1000:
         return values.text(texts[0] + texts[1])
-    match second:
-        case Group(Form.CHAR, [Single(_, code)]):
+    match first, second:
+        case Single(_, Var() as text), Group(Form.CHAR, [Single(Int(low), _) as character]) if (
+            b.guesses_narrow and low < NARROW_CODES
+        ):
+            return append_narrow(b, text, character)
+        case _, Group(Form.CHAR, [Single(_, code)]):
             result = b.op(Rep.HEAP, "append_code", box(b, first), code, consumed=(0,))
             b.commit()
             return Single(STR, result)
@@ -339,6 +352,14 @@ def _sum_of_numbers(b: Builder, value: Value) -> Value:
     return call_named(b, "sum_of_numbers", element if element in types.DOUBLES else types.FLOAT, value)
 
 
+def _is_few(b: Builder, value: Value, function: Value) -> Value:
+    items, known = b.look(value), settled(b, function)
+    is_short = isinstance(items, Group) and items.tag is Form.TUPLE and len(items.parts) > 1
+    return flag(
+        is_short and isinstance(known, Group) and isinstance(known.tag, core.Function) and b.is_straight(known.tag)
+    )
+
+
 def _as_numbers(b: Builder, value: Value) -> Value:
     items = expect_single(b, value, "_list")
     return (
@@ -350,6 +371,7 @@ def _as_numbers(b: Builder, value: Value) -> Value:
 
 RULES: dict[str, Rule] = {
     "as_numbers": _as_numbers,
+    "is_few": _is_few,
     "has_many_numbers": _has_many_numbers,
     "sum_of_numbers": _sum_of_numbers,
     "length": _length,

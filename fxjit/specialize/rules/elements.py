@@ -128,7 +128,7 @@ def write(b: Builder, old: Operand, ready: Var, index: Operand, fields: list[Val
             writer = "put_narrow_field" if packing.is_narrow else "put_field"
             result = b.op(Rep.HEAP, writer, result, items, index, word, packing, column, consumed=(0,))
         else:
-            word = field.operand if isinstance(field, Single) and packing == "INTS" else box(b, field)
+            word = field.operand if isinstance(field, Single) and packing in ("INTS", "NARROW") else box(b, field)
             result = b.op(Rep.HEAP, "put_packed", result, items, index, word, packing, consumed=(0, 3))
     for column in kept:
         b.learn(("column", result, column), Single(types.ANY, _version(b, old, column)))

@@ -1,19 +1,21 @@
-"""The rules that change one element of a list: `store`, `push` and `fill`.
+"""The rules that change one element of a list: `store`, `push` and `fill`. A string grows as a list does.
 
 Where the list's kind is expected, each is a guard, a step that gets the list ready, and plain stores. Otherwise it is
 left to the runtime.
 """
 
-from fxjit.specialize.ir import types
+from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Op, Operand, Rep, Var
 from fxjit.specialize.ir.types import LENGTH, Form, Int, List, Type
 from fxjit.specialize.ir.values import Group, Single, Value, number
 from fxjit.specialize.rules.boxing import box, expect, noted, on_heap
 from fxjit.specialize.rules.elements import fields_of, items_of, note_written, write
-from fxjit.specialize.rules.numbers import Rule, as_int
+from fxjit.specialize.rules.numbers import Rule, as_int, range_of
 from fxjit.specialize.rules.packing import Packing, packing_for, require_kind, require_packing
 from fxjit.specialize.rules.runtime_calls import call_named
+
+NARROW_CODES = 256
 
 
 def holding(items: Value, *added: Type) -> Type:
@@ -82,12 +84,30 @@ def push(b: Builder, target: Value, *added: Value) -> Value:
     rows = [fields_of(b, Single(types.ANY, box(b, each)) if packing == "WORDS" else each, packing) for each in added]
     word = _proved(b, items, packing, may_be_empty=True)
     for fields in rows:
-        index = b.pure(LENGTH, "length", word).operand
-        length = b.op(Rep.INT, "int_add", index, 1)
-        ready = b.op(Rep.HEAP, "extensible", word, packing, 1, consumed=(0,))
-        word = b.op(Rep.HEAP, "lengthened", write(b, 0, ready, index, fields, packing), length, consumed=(0,))
-        note_written(b, word, index, fields, packing, Single(Int(1, LENGTH.high), length))
+        word = _pushed(b, word, fields, packing)
     return Single(kind, word)
+
+
+def append_narrow(b: Builder, text: Var, code: Single) -> Value:
+    """A push, on the guess that a byte holds each character. One test of a string does for all that are read from it."""
+    match b.origins.get(code.operand):
+        case _ if range_of(code).high < NARROW_CODES:
+            pass
+        case "code_in", [Single(_, is_narrow)]:
+            b.guard(is_narrow, reasons.WIDE)
+        case _:
+            b.guard(b.test("int_less", code.operand, NARROW_CODES), reasons.WIDE)
+    require_packing(b, text, "NARROW", may_be_empty=True)
+    return Single(types.STR, _pushed(b, text, [code], "NARROW"))
+
+
+def _pushed(b: Builder, word: Operand, fields: list[Value], packing: Packing) -> Var:
+    index = b.pure(LENGTH, "length", word).operand
+    length = b.op(Rep.INT, "int_add", index, 1)
+    ready = b.op(Rep.HEAP, "extensible", word, packing, 1, consumed=(0,))
+    result = b.op(Rep.HEAP, "lengthened", write(b, 0, ready, index, fields, packing), length, consumed=(0,))
+    note_written(b, result, index, fields, packing, Single(Int(1, LENGTH.high), length))
+    return result
 
 
 def _fill(b: Builder, target: Value, position: Value, value: Value) -> Value:

@@ -22,7 +22,7 @@ Rule = Callable[..., Value | None]
 SMALL_STEP = 1 << 16
 SMALL_ADDEND = 1 << 32
 LARGE_FACTOR = 1 << 22
-LARGE_MODULUS = 1 << 29
+LARGE_MODULUS = 1 << 10
 ARITHMETIC = ("add", "subtract", "multiply", "negate")
 
 
@@ -263,13 +263,20 @@ def _remainder(b: Builder, dividend: Value, divisor: Value) -> Single:
     left, right = range_of(x), range_of(y)
     if right.low == right.high and right.low.bit_count() == 1:
         result = _computed(b, "bit_and", x.operand, right.low - 1)
-    elif right.low == right.high and right.low >= LARGE_MODULUS and _size(left) <= SMALL_ADDEND:
+    elif right.high >= LARGE_MODULUS and _is_plain_sum(b, x):
         result = _computed(b, "near_remainder", x.operand, y.operand)
     else:
         result = _computed(b, "unsigned_remainder" if left.low >= 0 else "floor_remainder", x.operand, y.operand)
     remainder = values.integer(Int(0, min(right.high - 1, left.high if left.low >= 0 else MOST)), result)
     b.learn(("modulo", x.operand, y.operand), remainder)
     return remainder
+
+
+def _is_plain_sum(b: Builder, x: Single) -> bool:
+    """Its terms are probably remainders themselves, unless one is a product."""
+    name, terms = b.origins.get(x.operand, ("", []))
+    products = [b.origins.get(each.operand, ("",))[0] == "int_multiply" for each in terms if isinstance(each, Single)]
+    return name == "int_add" and not any(products)
 
 
 def _rounded(b: Builder, name: str, x: Single) -> Single:

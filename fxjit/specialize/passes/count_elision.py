@@ -1,8 +1,10 @@
 """Once the counts are in place, removes those that cancel, and those of words that are known to point to nothing.
 
-retain %x                          %ys = writable %xs!
-%ys = writable %xs!         ->     %zs = exchange_word %ys!, %i, 0      (%x is the old element)
-%zs = replace_word %ys!, %i, 0
+A part that is retained just before its holder lets go of it takes over that count:
+
+    retain %x                          %ys = writable %xs!
+    %ys = writable %xs!         ->     %zs = exchange_word %ys!, %i, 0      (%x is the old element)
+    %zs = replace_word %ys!, %i, 0
 """
 
 from collections.abc import Mapping
@@ -10,39 +12,36 @@ from collections.abc import Mapping
 from fxjit.core.literals import Shape
 from fxjit.specialize.ir import member_kinds
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.graph import Graph
 from fxjit.specialize.ir.nodes import Block, MemberKinds, Operand, Static, Var
-from fxjit.specialize.ir.ownership import RETAINS, counted
-from fxjit.specialize.passes.list_versions import stays
+from fxjit.specialize.ir.operations import Does
+from fxjit.specialize.ir.ownership import counted
+from fxjit.specialize.passes.facts import Facts
 from fxjit.specialize.passes.reference_counting import MOST_DISSOLVED, dissolution
-from fxjit.specialize.passes.vacating import replaces
-
-TESTS_OF_MARKS = ("is_regular", "has_regular_kind")
+from fxjit.specialize.passes.reuse import replaces
 
 
-def remove_spare_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
-    blocks = [block for block in routine.blocks() if stays(block)]
-    definitions = ir.definitions_in(blocks)
-    for block in blocks:
-        for op in block.ops():
-            if op.name == "recycled":
-                _take_members(block, op)
-            elif op.name == "replace_word" and _fills_gap(op, definitions):
-                op.name = "exchange_word"
-            elif op.name == "replace_word":
-                _take_element(block, op, definitions)
-            elif op.name == "without_end":
-                _take_end(block, op, definitions)
-    if expected:
-        _trust_marks(blocks, definitions, expected)
+def elide_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> None:
+    blocks = Graph(routine).usual
+    definitions, ops = ir.definitions_in(blocks), [(block, op) for block in blocks for op in block.ops()]
+    for block, op in ops:
+        if op.name == "recycled":
+            _take_members(block, op)
+        elif op.does is Does.REPLACE and _fills_gap(op, definitions):
+            op.name = "exchange_word"
+        elif op.does is Does.REPLACE:
+            _take_element(block, op, definitions)
+    if expected and any(op.name in ("recycled", "dissolve") for _, op in ops):
+        _trust_marks(ops, Facts(blocks, {}), expected)
 
 
 def _retains_before(block: Block, op: ir.Op) -> list[ir.Op]:
     """What the operation takes apart is alive until then, so a part of it is safe from any release in between."""
     found = []
     for each in reversed(block.instructions[: block.instructions.index(op)]):
-        if not isinstance(each, ir.Op) or each.name not in (*RETAINS, "release", "release_heap"):
+        if not isinstance(each, ir.Op) or each.does not in (Does.RETAIN, Does.RELEASE):
             break
-        if each.name in RETAINS:
+        if each.does is Does.RETAIN:
             found.append(each)
     return found
 
@@ -85,46 +84,24 @@ def _take_element(block: Block, store: ir.Op, definitions: ir.Definitions) -> No
     store.name, store.heirs = "exchange_word", (element,)
 
 
-def _take_end(block: Block, cut: ir.Op, definitions: ir.Definitions) -> None:
-    """Likewise for the element that `tail` or `pop` drops."""
-    items, index, *_ = cut.operands
-    for retain in _retains_before(block, cut):
-        read = definitions.get(retain.operands[0])
-        if read and read.result and read.name == "word_at" and read.operands[::2] == [items, index]:
-            block.instructions.remove(retain)
-            cut.heirs, cut.operands[-1] = (read.result,), True
-            return
-
-
 def _fills_gap(store: ir.Op, definitions: ir.Definitions) -> bool:
     """Whether the last change to the list was to put a number in that place."""
     ready = definitions.get(store.operands[0])
-    before = definitions.get(ready.operands[0]) if ready and ready.name in ("writable", "unchanged") else None
-    if not (before and before.name in ("replace_word", "exchange_word") and before.operands[2] == store.operands[2]):
+    before = definitions.get(ready.operands[0]) if ready and ready.name == "writable" else None
+    if not (before and before.does in (Does.REPLACE, Does.EXCHANGE) and before.operands[2] == store.operands[2]):
         return False
     return isinstance(filler := before.operands[3], Static) and isinstance(filler.value, float)
 
 
-def _trust_marks(blocks: list[Block], definitions: ir.Definitions, expected: Mapping[Shape, MemberKinds]) -> None:
+def _trust_marks(ops: list[tuple[Block, ir.Op]], facts: Facts, expected: Mapping[Shape, MemberKinds]) -> None:
     """When a regular object is taken apart, its numbers and booleans may as well count as kept. One that is rebuilt
     in its block still has its mark."""
-    entering: dict[Block, frozenset[Operand]] = {}
     still_marked: set[Operand | None] = set()
-    for block in blocks:
-        marked = entering.get(block, frozenset())
-        for node in (*block.instructions, block.end):
-            for target in ir.targets(node):
-                entering[target] = entering.get(target, marked) & marked
-            match definitions.get(node.condition) if isinstance(node, ir.Guard) else node:
-                case ir.Op(_, name, [owner, *_]) if name in TESTS_OF_MARKS and isinstance(node, ir.Guard):
-                    marked |= {owner}
-                case ir.Op(_, "note_marked", [owner]):
-                    marked |= {owner}
-                case ir.Op(_, "recycled" | "dissolve", [owner, Shape() as shape, _, int(kept), *_]) as op if (
-                    owner in marked
-                ):
-                    kinds = enumerate(expected.get(shape, ()))
-                    op.operands[3] = kept | sum(1 << index for index, kind in kinds if kind in member_kinds.SCALARS)
-                    still_marked.add(op.result)
-                case ir.Op(_, "mark_regular", [made, _]) as op if made in still_marked:
-                    block.instructions.remove(op)
+    for block, op in ops:
+        match op.name, op.operands:
+            case "recycled" | "dissolve", [_, Shape() as shape, _, int(kept), *_] if facts.at[op][0].is_regular:
+                kinds = enumerate(expected.get(shape, ()))
+                op.operands[3] = kept | sum(1 << index for index, kind in kinds if kind in member_kinds.SCALARS)
+                still_marked.add(op.result)
+            case "mark_regular", [made, _] if made in still_marked:
+                block.instructions.remove(op)
