@@ -11,9 +11,11 @@ _mistake_at(counts lines and columns from index j up to i): ?(opening, s, i, pro
   code=10|(code=13&(_code_or_end(s, j+1)/=10)): _mistake_at(opening, s, i, problem, j+1, line+1, 1),
   _mistake_at(opening, s, i, problem, j+1, line, column+1)};
 
+//: takes_string
 parse_csv(the rows of a text in RFC 4180's CSV, each a list of strings. Rows may differ in length, an empty line is the
           row {}, and a quote within a field that does not start with one is an ordinary character):
   ?(text){__is_str(text): _csv("parse_csv", text, 44), _expected("parse_csv", "a string", {text})};
+//: takes_string
 parse_csv_with(the same with another separator, such as ";" or tab): ?(text, sep){
   __is_str(text)&_is_separator(sep): _csv("parse_csv_with", text, __code_at(sep, 0)),
   _expected("parse_csv_with", "a string and one character that is no quote or line end", {text, sep})};
@@ -44,6 +46,7 @@ _csv_after(goes on after a field that ends at i): ?(name, s, sep, i, row, rows){
   code<0|(code=10)|(code=13): _csv_rows(name, s, sep, _after_line_end(s, i), __push(rows, row)),
   _bad_text(name, s, i, "a separator or a line end must follow a closing quote")};
 
+//: takes_string
 parse_json(the value of a text in RFC 8259's JSON. An object is a dict, and null is none{}. Half of a surrogate pair
            becomes U+FFFD):
   ?(text){__is_str(text): _json(text), _expected("parse_json", "a string", {text})};

@@ -20,6 +20,7 @@ _add_pair(adds the pair at i): ?(pair, pairs, i, d){
   _takes_key(d, __item(pair, 0)): _dict_of(pairs, i+1, put(d, __item(pair, 0), __item(pair, 1))),
   _bad_key("dict", d, __item(pair, 0))};
 
+//: reads_element cheap hands_on_errors
 get(the value under the key k; an error if there is none):
   ?(d, k){_takes_key(d, k): _get(d, k, __locate(d, k)), _bad_key("get", d, k)};
 _get(the value of the entry found): ?(d, k, entry){entry>=0: __value_at(d, entry), _absent("get", k)};
@@ -40,8 +41,10 @@ update_or(the dict with f(get_or(d,k,default)) under the key k. As with update, 
     entry>=0: _put_value_back(__value_at(d, entry), __vacate_at(d, entry), entry, f),
     __insert(d, k, f(default))};
 
+//: cheap seldom_fails
 has(whether d has the key k): ?(d, k){_takes_key(d, k): __locate(d, k)>=0, _bad_key("has", d, k)};
 
+//: stores
 put(the dict with v under the key k):
   ?(d, k, v){_takes_key(d, k): _put(d, k, v, __locate(d, k)), _bad_key("put", d, k)};
 _put(replaces the entry found, or adds one): ?(d, k, v, entry){entry>=0: __replace_at(d, entry, v), __insert(d, k, v)};

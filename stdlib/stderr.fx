@@ -1,8 +1,11 @@
 // Errors are values, and every operator hands them on.
 
+//: cheap seldom_fails catches examines_errors
 is_err(whether x is an error): ?(x){__catches(x)};
+//: cheap catches examines_errors
 or_else(y if x is an error, and otherwise x): ?(x, y){__catches(x): y, x};
 error(a string as an error): ?(text){__is_str(text): __error(text), _expected("error", "a string", {text})};
+//: examines_errors
 message(an error's text as a string): ?(e){__is_err(e): __message(e), _expected("message", "an error", {e})};
 
 bind_err(an error with the lines of a, then the lines of b that a lacks):

@@ -2,6 +2,7 @@
 // error, they write nothing and give it. A file is "stdin", "stdout", "stderr" or a path. A failure is an error
 // that names the path and the cause.
 
+//: prints
 print(writes str(x) and a line feed): ?(x){__is_err(x): x, right(__emit(str(x)), __emit(nl))};
 
 fputs(writes str(x) to a file. A run's first write to a file replaces it, and later ones append, by any path):
@@ -9,8 +10,10 @@ fputs(writes str(x) to a file. A run's first write to a file replaces it, and la
     -__is_str(file)|__is_err(x): _refuse("fputs", {file, x}, "expected a file name, got "+_described(file)),
     file="stdout": __emit(str(x)),
     __write_file(file, str(x))};
+//: prints
 puts(fputs("stdout")): fputs("stdout");
 
+//: takes_string
 fgets(the whole text of a file; for "stdin", what is left. It is UTF-8, or UTF-16 with a byte-order mark):
   ?(file){__is_str(file): __read_file(file), _expected("fgets", "a file name", {file})};
 gets(fgets("stdin"), read on first use): fgets("stdin");

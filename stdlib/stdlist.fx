@@ -12,12 +12,14 @@ _order_of(the order of two values. Asking < both ways round would double the wor
 _order_unless(the order of two values, given x<y):
   ?(below, x, y){below: -1, __is_err(below): below, _either(y<x, 1, 0)};
 
+//: gives_number takes_sequence cheap hands_on_errors seldom_fails walks
 len(the number of elements of a list, characters of a string or keys of a dict): ?(xs){
   __is_list(xs): __length(xs),
   __is_str(xs): __length(xs),
   __is_dict(xs): __key_count(xs),
   _expected("len", "a list, a string or a dict", {xs})};
 
+//: reads_element takes_sequence cheap hands_on_errors
 at(the element or character at index i): ?(xs, i){__has_index(xs, i): __item(xs, i), _bad_index("at", xs, i)};
 _bad_index(refuses an index into a list or a string): ?(name, xs, i){
   __is_list(xs)&__is_num(i): __error_about(name+": no index % in a list of length %", i, __length(xs)),
@@ -26,10 +28,13 @@ _bad_index(refuses an index into a list or a string): ?(name, xs, i){
 _bad_list_index(refuses an index into a list):
   ?(name, xs, i){__is_list(xs)&__is_num(i): _bad_index(name, xs, i), _expected(name, "a list and an index", {xs, i})};
 
+//: reads_element takes_sequence cheap hands_on_errors walks
 head(the first element or character; an error if there is none):
   ?(xs){__has_index(xs, 0): __item(xs, 0), _bad_end("head", xs)};
+//: reads_element takes_sequence cheap hands_on_errors walks
 last(the last element or character; an error if there is none):
   ?(xs){__has_index(xs, 0): __item(xs, __length(xs)-1), _bad_end("last", xs)};
+//: drops_part takes_sequence hands_on_errors
 tail(all but the first element or character; an error if there is none):
   ?(xs){__has_index(xs, 0): __section(xs, 1, __length(xs)), _bad_end("tail", xs)};
 _bad_end(refuses to take an end off xs): ?(name, xs){
@@ -37,6 +42,7 @@ _bad_end(refuses to take an end off xs): ?(name, xs){
   __is_str(xs): __error(name+": the string is empty"),
   _expected(name, "a list or a string", {xs})};
 
+//: drops_part gives_sequence takes_sequence
 slice(the part of a list or a string from index from up to, but without, index to; both are clamped to the ends):
   ?(xs, from, to){
     _is_sequence(xs)&_is_bound(from)&_is_bound(to): _slice_from(xs, _clamped(from, 0, __length(xs)), to),
@@ -54,6 +60,7 @@ _reversed_list(fills out from index i on):
 _reversed_text(appends the first n characters to out, backwards):
   ?(s, n, out){n>0: _reversed_text(s, n-1, out+__item(s, n-1)), out};
 
+//: stores
 set(the list with x at index i):
   ?(xs, i, x){__is_list(xs)&__has_index(xs, i): __store(xs, i, x), _bad_list_index("set", xs, i)};
 
@@ -74,11 +81,13 @@ swap(the list with the elements at i and j exchanged): ?(xs, i, j){
 _store_both(stores y at i and x at j): ?(x, y, xs, i, j){__store(__store(xs, i, y), j, x)};
 
 push(the list with x after its last element): ?(xs, x){__is_list(xs): __push(xs, x), _expected("push", "a list", {xs})};
+//: drops_part
 pop(the list without its last element; an error if there is none): ?(xs){
   __is_list(xs)&__has_index(xs, 0): __section(xs, 0, __length(xs)-1),
   __is_list(xs): _bad_end("pop", xs),
   _expected("pop", "a list", {xs})};
 
+//: gives_sequence
 range(the numbers from, from+1, ... below to):
   ?(from, to){__is_num(from)&__is_num(to): _range(from, to), _expected("range", "two numbers", {from, to})};
 _range(asks for all the memory at once, and keeps what it needed): ?(from, to){
@@ -88,9 +97,11 @@ _range(asks for all the memory at once, and keeps what it needed): ?(from, to){
 _count_up(fills out from index i on):
   ?(x, to, i, out){x<to&(i<__length(out)): _count_up(x+1, to, i+1, __fill(out, i, x)), __section(out, 0, i)};
 
+//: gives_sequence ignores_errors
 repeat(a list of n copies of x):
   ?(x, n){_is_count(n): __repeat(x, n), _bad_count("repeat", "a whole number from 0 up", {n}, n)};
 
+//: gives_sequence
 tabulate(the list of f(0) ... f(n-1)): ?(n, f){
   _is_count(n)&__is_func(f): _fill_by(_tabulate(f), f, n),
   _bad_count("tabulate", "a whole number from 0 up and a function", {n, f}, n)};
@@ -105,9 +116,11 @@ _fill_by(the list of n elements that a loop fills, on several cores if that pays
 _walks(whether f can be called on the elements of xs): ?(xs, f){__is_list(xs)&__is_func(f)};
 _bad_walk(refuses a list and a function): ?(name, xs, f){_expected(name, "a list and a function", {xs, f})};
 
+//: gives_sequence takes_sequence walks
 map(the list of f(x) for each element x): ?(xs, f){_walks(xs, f): _mapped(xs, f), _bad_walk("map", xs, f)};
-_mapped(what is made of a short literal is one too, and so may stay in registers or lie in a row):
-  ?(xs, f){__is_few(xs, f): _map_few(xs, f, f(__item(xs, 0)), f(__item(xs, 1))), _fill_by(_map(f, xs), f, __length(xs))};
+_mapped(what is made of a short literal is one too, and so may stay in registers or lie in a row): ?(xs, f){
+  __is_few(xs, f): _map_few(xs, f, f(__item(xs, 0)), f(__item(xs, 1))),
+  _fill_by(_map(f, xs), f, __length(xs))};
 _map_few(given the first two of two to four results): ?(xs, f, a, b){
   __length(xs)=2: {a, b},
   c: f(__item(xs, 2));
@@ -116,6 +129,7 @@ _map_few(given the first two of two to four results): ?(xs, f, a, b){
 _map(fills out from index i up to stop):
   ?(f, xs, i, stop, out){i<stop: _map(f, xs, i+1, stop, __fill(out, i, f(__item(xs, i)))), out};
 
+//: gives_sequence takes_sequence walks
 filter(the elements that pass the test):
   ?(xs, test){_walks(xs, test): _keep_by(_filter(test, xs), test, __length(xs)), _bad_walk("filter", xs, test)};
 _keep_by(what a loop keeps of n elements, likewise):
@@ -127,28 +141,33 @@ _filter_passed(keeps the element at i if it passed): ?(passed, xs, test, i, stop
   passed: _filter(test, xs, i+1, stop, __push(out, __item(xs, i))),
   __is_err(passed): passed,
   _filter(test, xs, i+1, stop, out)};
+//: takes_sequence ignores_errors walks
 fold(acc, after it has become f(acc,x) for each element x):
   ?(xs, acc, f){_walks(xs, f): _fold(xs, 0, acc, f), _bad_walk("fold", xs, f)};
 _fold(folds from index i on): ?(xs, i, acc, f){i<__length(xs): _fold(xs, i+1, f(acc, __item(xs, i)), f), acc};
 
+//: walks
 any(whether some element passes the test; stops at the first that does):
   ?(xs, test){_walks(xs, test): _any(xs, 0, test), _bad_walk("any", xs, test)};
 _any(tests from index i on): ?(xs, i, test){i<__length(xs): _any_passed(test(__item(xs, i)), xs, i, test), _false};
 _any_passed(goes on unless the element at i passed):
   ?(passed, xs, i, test){passed: _true, __is_err(passed): passed, _any(xs, i+1, test)};
 
+//: walks
 all(whether every element passes the test; stops at the first that does not):
   ?(xs, test){_walks(xs, test): _all(xs, 0, test), _bad_walk("all", xs, test)};
 _all(tests from index i on): ?(xs, i, test){i<__length(xs): _all_passed(test(__item(xs, i)), xs, i, test), _true};
 _all_passed(goes on if the element at i passed):
   ?(passed, xs, i, test){passed: _all(xs, i+1, test), __is_err(passed): passed, _false};
 
+//: walks
 each(calls f on each element in order and gives "", or stops at the first error and gives that):
   ?(xs, f){_walks(xs, f): _each("", xs, 0, f), _bad_walk("each", xs, f)};
 _each(goes on from index i unless the last result was an error):
   ?(result, xs, i, f){__is_err(result): result, i<__length(xs): _each_from(xs, i, f), ""};
 _each_from(calls f on the element at i): ?(xs, i, f){_each(f(__item(xs, i)), xs, i+1, f)};
 
+//: takes_sequence walks
 sum(the elements joined by + from the left; 0 for {}): ?(xs){__is_list(xs): _sum(xs), _expected("sum", "a list", {xs})};
 _sum(the sum of a list):
   ?(xs){__has_many_numbers(xs): __sum_of_numbers(xs), __length(xs)>0: _fold(xs, 1, __item(xs, 0), _plus), 0};
@@ -161,6 +180,7 @@ maximum(the first of the greatest elements, by <; an error for {}):
 _bad_extreme(refuses what has no least or greatest element):
   ?(name, xs){__is_list(xs): _bad_end(name, xs), _expected(name, "a list", {xs})};
 
+//: walks
 scan(the list of what acc becomes in fold(xs,acc,f), after each element):
   ?(xs, acc, f){_walks(xs, f): _scan(xs, 0, acc, f, __blank(__length(xs))), _bad_walk("scan", xs, f)};
 _scan(fills out from index i on): ?(xs, i, acc, f, out){
@@ -241,6 +261,7 @@ zip(two-element lists of an element from each, as many as the shorter list has):
 _listed_by(tabulate, for an f too cheap to be worth a second core): ?(f, n){_tabulate(f, 0, n, __blank(n))};
 _pair_at(the elements of both lists at i): ?(xs, ys, i){{__item(xs, i), __item(ys, i)}};
 
+//: takes_sequence
 find(the index of the first element that is the same as x, or in a string of the substring x; -1 if there is none):
   ?(xs, x){
     __is_list(xs): _find(xs, 0, x),

@@ -16,17 +16,25 @@ _num/=_num(not equal; _true with _nan): ?(x, y){__bool_not(__equal(x, y))};
 
 pi(3.141592653589793): 3.141592653589793;
 
+//: gives_number cheap hands_on_errors seldom_fails on_doubles
 abs(x without its sign): ?(x){__is_num(x): __absolute(x), _expected("abs", "a number", {x})};
+//: gives_number cheap hands_on_errors seldom_fails
 floor(the greatest whole number not above x): ?(x){__is_num(x): __floor(x), _expected("floor", "a number", {x})};
 ceil(the least whole number not below x): ?(x){__is_num(x): __ceil(x), _expected("ceil", "a number", {x})};
 trunc(x without its fraction): ?(x){__is_num(x): __trunc(x), _expected("trunc", "a number", {x})};
 round(the nearest whole number; halves go away from zero):
   ?(x){__is_num(x): __nearest(x), _expected("round", "a number", {x})};
+//: gives_number cheap hands_on_errors seldom_fails on_doubles
 sqrt(the square root; _nan below 0): ?(x){__is_num(x): __sqrt(x), _expected("sqrt", "a number", {x})};
+//: gives_number cheap on_doubles
 exp(e to the power x): ?(x){__is_num(x): __exp(x), _expected("exp", "a number", {x})};
+//: gives_number cheap on_doubles
 log(the natural logarithm): ?(x){__is_num(x): __log(x), _expected("log", "a number", {x})};
+//: gives_number cheap on_doubles
 sin(the sine of x radians): ?(x){__is_num(x): __sin(x), _expected("sin", "a number", {x})};
+//: gives_number cheap on_doubles
 cos(the cosine of x radians): ?(x){__is_num(x): __cos(x), _expected("cos", "a number", {x})};
+//: on_doubles
 tan(the tangent of x radians): ?(x){__is_num(x): __tan(x), _expected("tan", "a number", {x})};
 asin(the arc sine, in radians): ?(x){__is_num(x): __asin(x), _expected("asin", "a number", {x})};
 acos(the arc cosine, in radians): ?(x){__is_num(x): __acos(x), _expected("acos", "a number", {x})};
@@ -35,8 +43,10 @@ atan2(the angle of the point (x,y), from -pi to pi):
   ?(y, x){__is_num(y)&__is_num(x): __atan2(y, x), _expected("atan2", "two numbers", {y, x})};
 is_nan(whether the number x is _nan): ?(x){__is_num(x): x/=x, _expected("is_nan", "a number", {x})};
 
+//: gives_number cheap hands_on_errors seldom_fails
 mod(the exact remainder of a by b, with the sign of b; _nan if b is 0):
   ?(a, b){__is_num(a)&__is_num(b): __modulo(a, b), _expected("mod", "two numbers", {a, b})};
+//: gives_number cheap hands_on_errors seldom_fails
 div(floor(a/b)): ?(a, b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div", "two numbers", {a, b})};
 
 gcd(the greatest common divisor of two whole numbers of at most 2^53 in size; 0 if both are 0):
@@ -75,6 +85,7 @@ shr(floor(a/2^n), for such an a and n):
 _bad_shift(refuses the operands of a shift):
   ?(name, a, n){_expected(name, "a whole number of at most 2^53 in size and one from 0 to 63", {a, n})};
 
+//: gives_number takes_string cheap hands_on_errors
 num(the number that the text spells, with a sign and surrounding blanks allowed; a number as it is):
   ?(text){__is_str(text): _parsed(text), __is_num(text): text, _expected("num", "a string or a number", {text})};
 _parsed(the number that a string spells): ?(text){
@@ -82,6 +93,7 @@ _parsed(the number that a string spells): ?(text){
   _is_brief(text): __error_about("num: % is not a number", text, 0),
   __error("num: "+__generic(_abridged)(text)+" is not a number")};
 
+//: gives_sequence
 fixed(x as a string with that many decimals (0 to 100); _nan and the infinities as show gives them): ?(x, digits){
   __is_num(x)&__is_within(digits, 0, 100): __fixed(x, digits),
   _expected("fixed", "a number and a whole number from 0 to 100", {x, digits})};

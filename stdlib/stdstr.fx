@@ -7,12 +7,15 @@ _str=_str(whether both have the same characters): ?(s, t){__text_equal(s, t)};
 nl(a line feed): __character(10);
 tab(a tab): __character(9);
 
+//: gives_number takes_string cheap hands_on_errors
 ord(the code point of a one-character string):
   ?(c){__is_str(c)&__has_index(c, 0)&-__has_index(c, 1): __code_at(c, 0), _expected("ord", "one character", {c})};
+//: gives_sequence
 chr(the one-character string with the code point n): ?(n){
   __is_within(n, 0, 1114111)&-__is_within(n, 55296, 57343): __character(n),
   _expected("chr", "a Unicode code point", {n})};
 
+//: takes_string
 chars(the list of the characters of s):
   ?(s){__is_str(s): _listed_by(_char_at(s), __length(s)), _expected("chars", "a string", {s})};
 _char_at(the character at i): ?(s, i){__item(s, i)};
@@ -23,6 +26,7 @@ _skip_space(the first index from i on that holds no white space, or the length):
 _skip_word(the first index from i on that holds white space, or the length):
   ?(s, i){i>=__length(s): i, _is_space(__code_at(s, i)): i, _skip_word(s, i+1)};
 
+//: takes_string
 words(the parts of s between runs of ASCII white space):
   ?(s){__is_str(s): _words(s, _skip_space(s, 0), {}), _expected("words", "a string", {s})};
 _words(adds to out the words from the one at start on):
@@ -30,6 +34,7 @@ _words(adds to out the words from the one at start on):
 _add_word(adds the word from start up to end):
   ?(s, start, end, out){_words(s, _skip_space(s, end), __push(out, __section(s, start, end)))};
 
+//: takes_string
 lines(the lines of s, which end in LF or CRLF; a final line end starts no further line):
   ?(s){__is_str(s): _lines(s, 0, {}), _expected("lines", "a string", {s})};
 _lines(adds to out the lines from the one at start on):
@@ -40,6 +45,7 @@ _add_line(adds the line from start up to the line feed at end, or the last one i
 _before_return(end, or one less if the line ends in a carriage return):
   ?(s, start, end){end=start: end, __code_at(s, end-1)=13: end-1, end};
 
+//: takes_string
 split(the parts of s between occurrences of sep, which must not be empty): ?(s, sep){
   __is_str(s)&__is_str(sep)&__has_index(sep, 0): _split(s, sep, 0, {}),
   _expected("split", "a string and a separator that is not empty", {s, sep})};
@@ -50,6 +56,7 @@ _add_part(adds the part from start up to the separator at end, or the last one i
     end<0: __push(out, __section(s, start, __length(s))),
     _split(s, sep, end+__length(sep), __push(out, __section(s, start, end)))};
 
+//: gives_sequence takes_string
 join(the strings one after another, with sep between them): ?(strings, sep){
   __is_list(strings)&__is_str(sep): _join(strings, sep, 0, ""),
   _expected("join", "a list and a string", {strings, sep})};
@@ -60,17 +67,21 @@ _join_next(appends s, the string at i): ?(s, strings, sep, i, out){
   i=0: _join(strings, sep, 1, s),
   _join(strings, sep, i+1, out+sep+s)};
 
+//: takes_string
 replace(s with new for each occurrence of old, which must not be empty): ?(s, old, new){
   __is_str(s)&__is_str(old)&__has_index(old, 0)&__is_str(new): _join(_split(s, old, 0, {}), new, 0, ""),
   _expected("replace", "three strings, the second not empty", {s, old, new})};
 
+//: takes_string
 trim(s without ASCII white space at its ends):
   ?(s){__is_str(s): _trim(s, _skip_space(s, 0), __length(s)), _expected("trim", "a string", {s})};
 _trim(moves end back over white space):
   ?(s, start, end){end<=start: "", _is_space(__code_at(s, end-1)): _trim(s, start, end-1), __section(s, start, end)};
 
+//: takes_string
 upper(s with its ASCII letters in upper case):
   ?(s){__is_str(s): _recased(s, 0, 97, -32, ""), _expected("upper", "a string", {s})};
+//: takes_string
 lower(s with its ASCII letters in lower case):
   ?(s){__is_str(s): _recased(s, 0, 65, 32, ""), _expected("lower", "a string", {s})};
 _recased(appends to out the characters from index i on, with the 26 letters from the code point a moved by shift):

@@ -2,8 +2,10 @@
 //
 // In library files `_name` is a private definition and `__name(...)` calls a primitive, which checks nothing.
 // So a public function has one clause that tests its arguments and does the work, and a last clause that
-// refuses. Whatever ends in a refusal is compiled as a rare path.
+// refuses. Whatever ends in a refusal is compiled as a rare path. A line that starts with `//:` has the traits of
+// the definition below it: see `fxjit/core/traits.py`.
 
+//: prints
 _report(shows the result of a top-level expression): ?(x){__is_err(x): __give_up(x), _echo(x)};
 _echo(prints a value other than "", and hands on an error): ?(x){__same(x, ""): "", print(x)};
 

@@ -46,12 +46,14 @@ chain: ?(sizes){
 
 // The products of all pairs of columns.
 column_product: ?(t, a, b){for(0, len(t), 0, ?(t, a, b, total, i){total+(cell(t, i, a)*cell(t, i, b))}(t, a, b))};
-gram: ?(t){width: len(head(t)); tabulate(width, ?(t, width, a){tabulate(width, column_product(t, a))}(t, width))};
+gram: ?(t){
+  width: len(head(t));
+  tabulate(width, ?(t, width, a){tabulate(width, column_product(t, a))}(t, width))};
 
 // The ways to fill a knapsack, by a modulus that is an argument. The inner loop counts down.
 packed: ?(modulus, weight, ways, room){
   room<weight: ways,
   packed(modulus, weight, set(ways, room, mod(at(ways, room)+at(ways, room-weight), modulus)), room-1)};
 knapsack: ?(weights, room, modulus){
-  fold(weights, set(repeat(0, room+1), 0, 1), ?(modulus, ways, weight){
-    packed(modulus, weight, ways, len(ways)-1)}(modulus))};
+  fold(weights, set(repeat(0, room+1), 0, 1), ?(modulus, ways, weight){packed(modulus, weight, ways, len(ways)-1)}(
+    modulus))};

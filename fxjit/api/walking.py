@@ -5,11 +5,9 @@ What that proves pays in a loop that runs again and again, or that takes remaind
 """
 
 from fxjit.core import nodes as core
+from fxjit.core.traits import with_trait
 from fxjit.core.walk import descendants
 
-# The library's functions that read their first argument once at most, and make no list of its kind.
-WALKERS = {"len", "head", "last", "sum", "fold", "map", "filter", "any", "all", "each", "scan"}
-ON_DOUBLES = {"abs", "sqrt", "exp", "log", "sin", "cos", "tan"}
 CHOICE = "?{,}"  # Stands for a function of several clauses, among the library's names.
 DEEPEST = 8
 
@@ -17,7 +15,11 @@ DEEPEST = 8
 def walked_parameters(function: core.Function) -> list[int]:
     used = _library_used(function)
     may_seek_extreme = {"fold", CHOICE} <= used
-    return [] if may_seek_extreme or used - WALKERS - ON_DOUBLES - {CHOICE} else _only_walked(function, DEEPEST, {})
+    return (
+        []
+        if may_seek_extreme or used - with_trait("walks") - with_trait("on_doubles") - {CHOICE}
+        else _only_walked(function, DEEPEST, {})
+    )
 
 
 def _library_used(root: core.Function) -> set[str]:
@@ -37,7 +39,7 @@ def _library_used(root: core.Function) -> set[str]:
 def _only_walked(function: core.Function, depth: int, known: dict[core.Function, list[int]]) -> list[int]:
     """The indexes of the parameters that go to walkers and nowhere else. A recursion may walk any number of times."""
     if not function.place or not depth:
-        return [0] if not function.place and function.name in WALKERS else []
+        return [0] if not function.place and function.name in with_trait("walks") else []
     if function in known:
         return known[function]
     known[function] = []

@@ -15,6 +15,8 @@ and so may change in place. After the result come the row's traits:
     fails    always gives an error or ends the run, so a branch that ends in it is rare
     lends    the result is a part of the first argument, and lives as long as that does
 
+It may also have those of a function of the library (`traits.py`).
+
 `error_about` makes an error whose message is the pattern with what `show` gives for a detail in place of each `%`.
 
 `excuse` marks an error as no slip, if it is the right side of an `&` whose left side is a boolean other than `_true`.
@@ -106,12 +108,12 @@ fixed           num int -> str
 
 length          seq -> int
 has_index       any any -> flag
-item            seq int -> any
-section         seq! int int -> seq
+item            seq int -> any          reads_element
+section         seq! int int -> seq     updates
 concatenate     seq! seq! -> seq
-store           list! int any! -> list
-vacate          list! int -> list
-push            list! any! -> list
+store           list! int any! -> list  updates
+vacate          list! int -> list       updates
+push            list! any! -> list      updates
 holds_numbers   list -> flag
 has_many_numbers list -> flag
 is_few          list any -> flag
@@ -130,11 +132,11 @@ is_key          any -> flag
 empty_dict      -> dict
 key_count       dict -> int
 locate          dict any -> int
-value_at        dict int -> any         lends
-replace_at      dict! int any! -> dict
-vacate_at       dict! int -> dict
-insert          dict! any! any! -> dict
-remove_at       dict! int -> dict
+value_at        dict int -> any         lends reads_element
+replace_at      dict! int any! -> dict  updates
+vacate_at       dict! int -> dict       updates
+insert          dict! any! any! -> dict updates
+remove_at       dict! int -> dict       updates
 dict_keys       dict -> list
 dict_values     dict -> list
 member_table    any -> dict
@@ -174,9 +176,9 @@ takes_batch     str -> flag             effect unseen
 progress        str int -> int          effect unseen
 kept_ahead      any str -> list         effect unseen loops
 
-rare            any! -> any             fails
-generic         any -> any              lends
-specialised     any -> any              lends
+rare            any! -> any             fails gives_argument
+generic         any -> any              lends gives_argument
+specialised     any -> any              lends gives_argument
 as_numbers      list -> list            lends
 up_to           int -> int
 loop_bound      num -> num

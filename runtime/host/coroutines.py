@@ -23,7 +23,7 @@ from ..machine.system import (
     new_stack,
     page_size,
 )
-from ..memory.allocator import free_large_blocks
+from ..memory.large_blocks import free_large_blocks
 from ..run.interrupts import heed_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session

@@ -20,7 +20,8 @@ from ..machine.subset import (
     size_of,
 )
 from ..machine.system import STDERR, STDOUT
-from ..run.interrupts import let_interrupt
+from ..memory.large_blocks import free_spares
+from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
 from ..run.state import Outgoing, Run
@@ -211,6 +212,10 @@ def answer(run: Run, value: Word, how: int, index: int) -> None:
             described_arguments(run, script, value) if how == ASKS_HOST else described(run, script, value, True)
         )
         note[0], note[1], note[2] = items_of(run.script), length(run.script), index
+    if run.spare_sizes[0]:
+        hold_interrupt(run)
+        free_spares(run)
+        let_interrupt(run)
     run.answer = how
     wait_for_host(run)
 

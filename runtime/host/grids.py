@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine.subset import Bytes, Ptr, Word, address, exported, inline
-from ..memory.allocator import disown_large
+from ..memory.large_blocks import disown_large
 from ..run.program import Form
 from ..run.state import LARGEST_POOLED, Run
 from ..values.elements import (

@@ -27,7 +27,7 @@ from ..machine.subset import (
     the,
 )
 from ..machine.system import STDERR, nanoseconds
-from ..memory.allocator import tune_malloc
+from ..memory.large_blocks import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling

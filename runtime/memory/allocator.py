@@ -1,4 +1,4 @@
-"""Allocation. Small blocks come from a free list for each size, large ones from malloc.
+"""Allocation. Small blocks come from a free list for each size, and large ones from `large_blocks`.
 
 The caller remembers a block's size, so a block has no overhead. In the checking runtime a freed block is
 poisoned and not used again, and the run counts the blocks that are live.
@@ -6,7 +6,6 @@ poisoned and not used again, and the run counts the blocks that are live.
 
 from typing import cast
 
-from ..machine import libc
 from ..machine.subset import (
     CHECKING,
     PROFILING,
@@ -18,21 +17,16 @@ from ..machine.subset import (
     inline,
     keeps_registers,
     set_bytes,
-    size_of,
     unlikely,
 )
-from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.sampling import ALLOCATION_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
-from ..run.termination import out_of_memory
-from .blocks import PADDING, POISON, Header, Large, Object
-from .huge_pages import ask_for_huge_pages, is_huge
-from .loans import borrow_memory, borrowed_blocks
+from .blocks import POISON, Header, Object
+from .large_blocks import allocate_large, deallocate_large
+from .loans import borrowed_blocks
 
 CHUNK_BYTES = 1 << 18
 REFILL_BYTES = 1 << 12
-M_TRIM_THRESHOLD = -1
-M_MMAP_THRESHOLD = -3
 
 
 @inline
@@ -121,88 +115,8 @@ def deallocate(run: Run, block: object, size: int) -> None:
         run.free_blocks[rounded(size) >> 3] = address(block)
 
 
-@keeps_registers
-def deallocate_large(run: Run, block: object, size: int) -> None:
-    if CHECKING:
-        run.live_blocks -= 1
-        set_bytes(block, POISON, size)
-    run.memory_left += size
-    hold_interrupt(run)
-    libc.free(unlink(run, block))
-    let_interrupt(run)
-
-
-def disown_large(run: Run, block: object, size: int) -> Bytes:
-    """Gives it as malloc gave it."""
-    if CHECKING:
-        run.live_blocks -= 1
-    run.memory_left += size
-    return cast(Bytes, unlink(run, block))
-
-
 @inline
 def start_life(block: Header, kind: int, size: int) -> None:
     block.count = 1
     block.kind = kind
     block.size = size
-
-
-@keeps_registers
-def allocate_large(run: Run, size: int, zeroed: bool) -> Bytes:
-    charge(run, size)
-    hold_interrupt(run)
-    total = size_of(Large) + size + PADDING
-    return link(run, cast(Large, libc.calloc(1, total) if zeroed else libc.malloc(total)), size)
-
-
-def enlarge(run: Run, block: Bytes, size: int, new_size: int) -> Bytes:
-    """For a large block, which can often grow without being copied."""
-    charge(run, new_size - size)
-    hold_interrupt(run)
-    return link(run, cast(Large, libc.realloc(unlink(run, block), size_of(Large) + new_size + PADDING)), new_size)
-
-
-@inline
-def charge(run: Run, size: int) -> None:
-    if size > run.memory_left:
-        borrow_memory(run, size)
-    run.memory_left -= size
-
-
-def link(run: Run, large: Large, size: int) -> Bytes:
-    if not large:
-        out_of_memory(run)
-    if is_huge(size):
-        ask_for_huge_pages(run, address(large), size)
-    large.previous = cast(Large, 0)
-    large.next = run.large_blocks
-    if large.next:
-        large.next.previous = large
-    run.large_blocks = large
-    let_interrupt(run)
-    return cast(Bytes, large) + size_of(Large)
-
-
-@inline
-def unlink(run: Run, block: object) -> Large:
-    large = cast(Large, address(block) - size_of(Large))
-    if large.previous:
-        large.previous.next = large.next
-    else:
-        run.large_blocks = large.next
-    if large.next:
-        large.next.previous = large.previous
-    return large
-
-
-def tune_malloc() -> None:
-    """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
-    libc.mallopt(M_TRIM_THRESHOLD, 64 << 20)
-    libc.mallopt(M_MMAP_THRESHOLD, 32 << 20)
-
-
-def free_large_blocks(run: Run) -> None:
-    while run.large_blocks:
-        large = run.large_blocks
-        run.large_blocks = large.next
-        libc.free(large)

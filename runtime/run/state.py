@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 LARGEST_POOLED = 512
 SIZE_CLASSES = LARGEST_POOLED // 8 + 1
+SPARE_SIZES = 4
 OUTPUT_BYTES = 1 << 16
 COMPLAINT_BYTES = 256
 ACCOUNT_BITS = 10
@@ -62,6 +63,8 @@ class Run(Struct):
     chunk: Bytes
     chunk_left: int
     large_blocks: "Large"
+    spare_sizes: Annotated[Array[int], SPARE_SIZES]
+    spares: Annotated[Array[int], SPARE_SIZES]
     slow_huge_pages: int  # See `huge_pages`.
     heap_size: int
     memory_left: int

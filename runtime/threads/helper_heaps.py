@@ -10,8 +10,8 @@ from typing import cast
 from ..machine.subset import address, copy_bytes, set_bytes
 from ..machine.system import STACK_MARGIN, forget_pages
 from ..machine.vectors import popped
-from ..memory.allocator import free_large_blocks
 from ..memory.blocks import Large, Object
+from ..memory.large_blocks import free_large_blocks, free_spares
 from ..memory.loans import CLASS_SHIFT
 from ..run.state import SIZE_CLASSES, Run
 from .team import Helper, Team
@@ -28,6 +28,7 @@ def start_borrowing(helper: Helper, owner: Run) -> None:
 
 def sum_up_heap(helper: Helper) -> None:
     """Finds the ends of its lists, so that the owner can join them to its own in no time."""
+    free_spares(helper.run)
     helper.free_bytes = 0
     for size_class in range(SIZE_CLASSES):
         block = helper.run.free_blocks[size_class]

@@ -1,13 +1,15 @@
 """Reference counts. Values are built bottom-up and never change while shared, so there are no cycles.
 
-Freeing recurses only so deep. What lies deeper goes on the run's list of the doomed, and a loop frees it.
+Freeing recurses only so deep. What lies deeper goes on the run's list of the doomed, and a loop frees it. A list's
+elements are freed from the last, so that the next ones to be made get their blocks in the same order.
 """
 
 from typing import cast
 
 from ..machine.subset import Bytes, Ptr, Word, address, cold, inline, keeps_registers, op, size_of, unlikely
-from ..memory.allocator import allocate, deallocate, deallocate_large, give_block
+from ..memory.allocator import allocate, deallocate, give_block
 from ..memory.blocks import Header, Object, member_count_in
+from ..memory.large_blocks import deallocate_large
 from ..run.state import LARGEST_POOLED, Run
 from .layout import CELL, DICT, ERROR, FUNCTION, WORDS, Dict, Entry, Error, Function, Sequence
 from .words import header, is_heap, sequence, word_of
@@ -94,7 +96,7 @@ def destroy_part(run: Run, block: Header) -> None:
         destroy_whole(run, block)
         return
     for index in range(items.length if block.kind == WORDS else 0):
-        part = cast(Ptr[Word], items.items)[index]
+        part = cast(Ptr[Word], items.items)[items.length - 1 - index]
         if is_heap(part) and was_last(part) and not freed_as_leaf(run, header(part)):
             destroy_whole(run, header(part))
     free_buffer(run, items)
@@ -179,7 +181,7 @@ def let_go(run: Run, word: Word, depth: int) -> None:
 @inline
 def let_go_of_all(run: Run, words: Ptr[Word], count: int, depth: int) -> None:
     for index in range(count):
-        let_go(run, words[index], depth)
+        let_go(run, words[count - 1 - index], depth)
 
 
 def release_all(run: Run, words: Ptr[Word], count: int) -> None:

@@ -21,7 +21,8 @@ from ..machine.subset import (
     size_of,
     unlikely,
 )
-from ..memory.allocator import allocate, deallocate, enlarge
+from ..memory.allocator import allocate, deallocate
+from ..memory.large_blocks import enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from ..run.watching import note_copy

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 
 from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.literals import spell
+from fxjit.core.traits import with_trait
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.trees import COMPARISON, SCHOOL_PRIORITIES, defies_school, descendants, spelled
 
 NO_PRIORITY = "operators have no priority and group from the left; write the parentheses that you mean"
-TAKE_STRINGS = {"split", "join", "replace", "words", "lines", "trim", "upper", "lower", "chars", "ord", "num", "fgets"}
-TAKE_STRINGS |= {"parse_csv", "parse_csv_with", "parse_json"}
 _ESCAPE = re.compile(r"\\[nt]")
 # A Windows path, JSON, TeX or a pattern.
 _MEANS_BACKSLASHES = re.compile(r"""\\[^ntr]|\\$|^([A-Za-z]:|\.\.?)\\|["{]|\.\w{1,4}$""")
@@ -30,7 +29,7 @@ def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_
             case syntax.Operation(symbol, [_, syntax.ErrorLiteral(text) as literal]) if len(text) == 1:
                 if SCHOOL_PRIORITIES.get(symbol) == COMPARISON:
                     yield _no_string(literal)
-            case syntax.Call(syntax.Name(name), arguments) if name in TAKE_STRINGS and is_librarys(name):
+            case syntax.Call(syntax.Name(name), arguments) if name in with_trait("takes_string") and is_librarys(name):
                 literals = [each for each in arguments if isinstance(each, syntax.ErrorLiteral)]
                 yield from [_no_string(each) for each in literals if len(each.message) <= 1 or _is_separator(each)]
             case syntax.Literal(str(text)) if (escape := _ESCAPE.search(text)) and not _means_escapes(text, nodes):

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic, Remedy, closest
+from fxjit.core.traits import with_trait
 from fxjit.core.walk import children, descendants, reachable
 from fxjit.frontend.fx.undefined import always_undefined
 
-ASK_ABOUT_ERRORS = {"is_err", "or_else", "message", "type"}
-ONLY_PRINT = {"print", "puts", "_report"}
 MOST_LISTED = 12
 
 
@@ -19,13 +18,17 @@ def proved_slips(program: core.Program) -> list[Diagnostic]:
     if any(each.severity == "error" for each in program.warnings):
         return always_undefined(program)
     nodes = [each for each in reachable(program, program.steps) if not isinstance(each, core.Global)]
-    asked = [each.arguments[0] for each in nodes if isinstance(each, core.Call) and _calls(each, ASK_ABOUT_ERRORS)]
+    asked = [
+        each.arguments[0]
+        for each in nodes
+        if isinstance(each, core.Call) and _calls(each, with_trait("examines_errors"))
+    ]
     excused = {getattr(node, "place", None) for each in asked for node in descendants(each)}
     found = [*always_undefined(program), *_absent_members(nodes), *_unfinished_calls(program, nodes)]
     return [each for each in found if each.place not in excused]
 
 
-def _calls(call: core.Call, names: set[str]) -> bool:
+def _calls(call: core.Call, names: frozenset[str]) -> bool:
     target = call.callee.target if isinstance(call.callee, core.Read) else None
     return bool(target and not target.place and target.name in names and call.arguments)
 
@@ -63,7 +66,7 @@ def _only_shown(program: core.Program, nodes: list[core.Expression]) -> list[cor
     calls = [each for each in nodes if isinstance(each, core.Call)]
     used = {part for each in nodes if not isinstance(each, core.Function) for part in children(each)}
     used.update(each.body for each in nodes if isinstance(each, core.Function))
-    shown = [each.arguments[0] for each in calls if _calls(each, ONLY_PRINT)]
+    shown = [each.arguments[0] for each in calls if _calls(each, with_trait("prints"))]
     shown += [each.value for each in nodes if isinstance(each, core.Let) and each.variable not in used]
     final = {call: None for each in shown for call in _last_calls(each)}
     # A function's own last calls count too, unless there is some use of it that does not.
@@ -73,7 +76,7 @@ def _only_shown(program: core.Program, nodes: list[core.Expression]) -> list[cor
     tails = {function: _last_calls(function.body) for function in functions}
     candidates = [*final, *[call for each in tails.values() for call in each]]
     harmless = {call.callee for call in candidates if (f := _named(call)) and len(call.arguments) <= len(f.parameters)}
-    harmless.update(each.arguments[0] for each in calls if _calls(each, {"_run_main"}))
+    harmless.update(each.arguments[0] for each in calls if _calls(each, frozenset(["_run_main"])))
     wanted = [each.target.function for each in nodes if isinstance(each, core.Read) and each not in harmless]
     wanted += [each.function for each in program.user_operators.definitions.values()]
     for function in wanted:

@@ -18,19 +18,18 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.operators import ANY_TYPE, may_apply
 from fxjit.core.record import record
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Atom, Choice, Point, Result, Step, TailCall, Trace
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 
 DEEPEST_CLOSURE = 5
 MOST_CONTEXTS = 16  # For one function of the user's. In any further one, nothing is known of its arguments.
-ENDLESS_LIBRARY_LOOPS = {"_while", "_for"}
 ORDER_TESTS = {"<", ">", "<=", ">="}
 # By the kinds in the table of primitives.
 TYPE_NAMES = {kind: f"_{kind}" for kind in ("num", "bool", "str", "list", "dict", "err", "int32", "cell")}
 TYPE_NAMES |= {"int": "_num", "flag": "_bool"}
 NUMBER_TESTS = {"is_num": 0, "is_whole": 0, "is_within": 0, "has_index": 1}  # Which operand each shows to be one.
-GIVE_THEIR_ARGUMENT = {"generic", "specialised", "rare"}
 
 
 class Effect(IntFlag):
@@ -234,7 +233,7 @@ class Evaluation:
         self._parameters = function.parameters if function else []
         self._definitions: dict[Atom, Step] = {}
         # But for two, the standard library's loops and recursions walk through what they are given.
-        self._ends = function in effects.standard_library and not (function and function.name in ENDLESS_LIBRARY_LOOPS)
+        self._ends = function in effects.standard_library and not (function and function.name in with_trait("endless"))
 
     def trace(self, trace: Trace) -> Known:
         for step in trace.steps:
@@ -321,7 +320,7 @@ class Evaluation:
             self._call.act = node
         if "loops" in row.traits:
             self.apply(operands[0], ["_num", "_num", "_list"], Way.DESCENT)
-        if row.name in GIVE_THEIR_ARGUMENT or row.result == "seq":
+        if row.name in with_trait("gives_argument") or row.result == "seq":
             return operands[0]
         return TYPE_NAMES.get(row.result)
 

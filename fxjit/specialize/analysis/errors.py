@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 from fxjit.core import nodes as core
 from fxjit.core.operators import ANY_TYPE
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.flat import Atom, Choice, Fate, Flat, Point, Result, Step, TailCall
 from fxjit.specialize.analysis.summaries import arguments, library_name
 
-HANDING_ON = {"at", "get", "head", "last", "tail", "len", "num", "ord", "abs", "floor", "mod", "div", "sqrt"}
 Callee = Callable[[Point], Flat | None]
 
 
@@ -52,7 +52,7 @@ def _hands_on(point: Point, operators_hand_on: bool) -> bool:
     node = getattr(point, "node", None)
     if isinstance(node, core.Operate):
         return operators_hand_on
-    return isinstance(node, core.Member) or library_name(point) in HANDING_ON
+    return isinstance(node, core.Member) or library_name(point) in with_trait("hands_on_errors")
 
 
 def _caught(point: Point, callee_of: Callee) -> list[Atom]:

@@ -6,8 +6,8 @@ be asked about. Any other that turns out to be frequent is found at run time.
 """
 
 from fxjit.core import nodes as core
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.call_graph import CallGraph
-from fxjit.specialize.analysis.errors import HANDING_ON
 from fxjit.specialize.analysis.flat import Atom, Choice, Point, Step, TailCall, called_by
 from fxjit.specialize.analysis.summaries import arguments, library_name
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
@@ -19,7 +19,7 @@ def expected_errors(graph: CallGraph) -> Doubts:
     asked: dict[core.Function | None, None] = {}
     for flat in (each for each in flats if each.function.name != "main"):
         definitions = {point.target: point for point in flat.points if isinstance(point, Step)}
-        for point in (each for each in flat.points if library_name(each) in ("is_err", "or_else")):
+        for point in (each for each in flat.points if library_name(each) in with_trait("catches")):
             source = definitions.get(arguments(point)[0])  # type: ignore[arg-type]
             if not (source and library_name(source)):
                 asked[called_by(source) if source else None] = None
@@ -31,7 +31,7 @@ def expected_errors(graph: CallGraph) -> Doubts:
     functions = [each for each in asked if each]
     for function in functions:
         for call in (each for each in graph.flats[function].points if isinstance(each, TailCall)):
-            if library_name(call) in HANDING_ON:
+            if library_name(call) in with_trait("hands_on_errors"):
                 places.append(call.place)
             elif (callee := called_by(call)) and callee.place and callee not in functions:
                 functions.append(callee)

@@ -10,18 +10,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from fxjit.core import nodes as core
+from fxjit.core.traits import with_trait
 from fxjit.core.walk import children
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.effects import Effect, commute
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
-from fxjit.specialize.analysis.summaries import GIVE_NUMBERS, arguments, library_name
+from fxjit.specialize.analysis.summaries import arguments, library_name
 from fxjit.specialize.ir.nodes import Aggregate, Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 STAGES = ("map", "filter")
 CONSUMERS = (*STAGES, "sum", "fold", "len", *SEARCHES)
-CHEAP_CALLS = (*GIVE_NUMBERS, "at", "min", "max")
 LONGEST_PIPELINE = 6
 LONGEST_TABLE = 8
 SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
@@ -175,7 +175,7 @@ def _between(trace: Trace, first: Step, last: Point) -> list[Step]:
 
 def _only_computes(node: core.Expression, held: list[core.Variable]) -> bool:
     """Whether these variables are mentioned only as operands of arithmetic."""
-    is_arithmetic = isinstance(node, core.Operate) or calls_library(node, GIVE_NUMBERS - {"len"})
+    is_arithmetic = isinstance(node, core.Operate) or calls_library(node, with_trait("gives_number") - {"len"})
     parts = [each for each in children(node) if not (is_arithmetic and isinstance(each, core.Variable))]
     return node not in held and all([_only_computes(each, held) for each in parts])
 
@@ -184,11 +184,11 @@ def is_cheap(function: core.Function, program: core.Program) -> bool:
     """An operator of the user's may be a product of matrices."""
     if any(each.place for each in program.user_operators.definitions.values()):
         return False
-    return _is_cheap(function.body) if function.place else function.name in CHEAP_CALLS
+    return _is_cheap(function.body) if function.place else function.name in with_trait("cheap")
 
 
 def _is_cheap(node: core.Expression) -> bool:
     """Whether it calls no more than arithmetic and reads of elements."""
-    if isinstance(node, core.Call) and not calls_library(node, CHEAP_CALLS):
+    if isinstance(node, core.Call) and not calls_library(node, with_trait("cheap")):
         return False
     return all([_is_cheap(each) for each in children(node)])

@@ -18,22 +18,21 @@ than to overwrite the element, it is first vacated.
 from collections.abc import Hashable, Iterator
 
 from fxjit.core import nodes as core
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.editing import Editor, points_in
 from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, calls_library, own_place
 from fxjit.specialize.analysis.summaries import ELEMENT, Path, arguments, library_name, selection
 from fxjit.specialize.ir.nodes import Static
 
 Location = tuple[Hashable, Path]  # The identity of a value, and the way to a part of it.
-STORES = ("set", "put")
 VACATE = "_vacated"
-CHEAP_READS = {"len", "at", "get", "has", "head", "last", "or_else", "mod", "div", "is_err", "type"}
 MOST_CHANGES = 400
 
 
 class Scheduler(Editor):
     def schedule(self) -> None:
         self._changes = 0
-        self._has_stores = any(library_name(each) in STORES for each in self.points)
+        self._has_stores = any(library_name(each) in with_trait("stores") for each in self.points)
         self._passed: set[tuple[Point, Point]] = set()
         self._parents: dict[Trace, Trace] = {}
         pending = [self.first]
@@ -127,7 +126,7 @@ class Scheduler(Editor):
             if sum(self._holds(each, changed) for each in arguments(call)) > 1:
                 return True
             # An argument that is itself the element to be stored back can be vacated from here.
-            containers = [arguments(each)[0] for each in keepers if library_name(each) in STORES]
+            containers = [arguments(each)[0] for each in keepers if library_name(each) in with_trait("stores")]
             if ELEMENT in path and any(len(self.path(each)[1]) >= len(self.path(atom)[1]) for each in containers):
                 return True
         return False
@@ -160,7 +159,7 @@ class Scheduler(Editor):
         theirs = self.behaviour(keeper)
         is_rival = theirs.is_sure and any(self._location(*each) in changed for each in theirs.updated)
         # Of two updates of one value, one must copy. But `pop` and its like only let go of a part.
-        if update in moved or (is_rival and library_name(keeper) not in ("pop", "tail", "slice")):
+        if update in moved or (is_rival and library_name(keeper) not in with_trait("drops_part")):
             return False
         if not self.may_lead(moved, among):
             return False
@@ -245,13 +244,17 @@ class Scheduler(Editor):
         """A container, and those that it was made from by storing under other keys."""
         yield atom
         step = self.definitions.get(atom)
-        if step and library_name(step) in (*STORES, VACATE) and self.identity(arguments(step)[1]) != self.identity(key):
+        if (
+            step
+            and library_name(step) in with_trait("stores") | {VACATE}
+            and self.identity(arguments(step)[1]) != self.identity(key)
+        ):
             yield from self._versions(arguments(step)[0], key)
 
     def _overwrites(self, container: Atom, key: Atom, later: list[Point]) -> bool:
         """Whether the element under a key is replaced before anything could see it."""
         for use in (each for each in later if container in each.operands):
-            if library_name(use) not in STORES or container in arguments(use)[1:]:
+            if library_name(use) not in with_trait("stores") or container in arguments(use)[1:]:
                 return False
             is_replaced = self.identity(arguments(use)[1]) == self.identity(key)
             if not (is_replaced or (isinstance(use, Step) and self._overwrites(use.target, key, later))):
@@ -260,8 +263,8 @@ class Scheduler(Editor):
 
 
 def _is_cheap(step: Step) -> bool:
-    return isinstance(step.node, core.Member | core.Operate) or library_name(step) in CHEAP_READS
+    return isinstance(step.node, core.Member | core.Operate) or library_name(step) in with_trait("cheap")
 
 
 def _names_element_read(call: core.Call) -> bool:
-    return calls_library(call, ("at", "get", "head", "last", "or_else"))
+    return calls_library(call, with_trait("reads_element") | {"or_else"})

@@ -17,13 +17,13 @@ from copy import copy
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.primitives import PRIMITIVES
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.editing import Editor, giving, points_in
 from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
-from fxjit.specialize.analysis.summaries import ELEMENT_READS, library_name
+from fxjit.specialize.analysis.summaries import library_name
 from fxjit.specialize.ir.nodes import Static
 
 TRUE: Atom = Static(Truth.TRUE)
-NEVER_FAILING = {"len", "abs", "mod", "div", "min", "max", "floor", "sqrt", "type", "is_err", "same", "has"}
 
 
 class ShortCircuiter(Editor):
@@ -72,7 +72,7 @@ class ShortCircuiter(Editor):
             return any([self._protects(each, read, trace) for each in inner.operands])
         steps = self._steps_of(test, trace)
         tested = {atom for each in steps for atom in each.operands if isinstance(atom, core.Variable)}
-        return not steps or (library_name(steps[-1]) not in ELEMENT_READS and not tested.isdisjoint(read))
+        return not steps or (library_name(steps[-1]) not in with_trait("reads_element") and not tested.isdisjoint(read))
 
     def _is_protected(self, step: Step, trace: Trace) -> bool:
         sides = [self._conjunction(each, trace) for each in step.operands]
@@ -130,4 +130,4 @@ class ShortCircuiter(Editor):
 
 
 def _may_fail(step: Step) -> bool:
-    return isinstance(step.node, core.Member | core.Call) and library_name(step) not in NEVER_FAILING
+    return isinstance(step.node, core.Member | core.Call) and library_name(step) not in with_trait("seldom_fails")

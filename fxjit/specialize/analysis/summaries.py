@@ -10,6 +10,7 @@ from functools import cached_property
 from fxjit.core import nodes as core
 from fxjit.core.operators import may_apply
 from fxjit.core.record import record
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.effects import constant
 from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall
 from fxjit.specialize.ir.nodes import Static
@@ -18,11 +19,6 @@ Path = tuple[str, ...]  # From a value to a part of it: names of members, and EL
 ELEMENT = "[]"
 DEEPEST_PATH = 4
 MOST_PATHS = 24  # A walk over a tree may update every part of it.
-UPDATING_PRIMITIVES = {"store", "vacate", "push", "section", "insert", "replace_at", "vacate_at", "remove_at"}
-ELEMENT_READS = {"at", "get", "head", "last", "item", "value_at"}
-GIVE_NUMBERS = {"len", "mod", "div", "num", "abs", "floor", "sqrt", "ord", "sin", "cos", "exp", "log"}
-GIVE_SEQUENCES = {"str", "show", "chr", "fixed", "join", "map", "filter", "repeat", "range", "tabulate", "slice"}
-TAKE_SEQUENCES = {"len", "at", "head", "last", "tail", "slice", "find", "map", "filter", "fold", "sum"}
 
 
 @record
@@ -58,7 +54,7 @@ def selection(step: Step) -> tuple[Atom, Path] | None:
     if isinstance(step.node, core.Member):
         return step.operands[0], (step.node.name,)
     name = library_name(step)
-    if name in ELEMENT_READS or name == "or_else":
+    if name in with_trait("reads_element") or name == "or_else":
         return arguments(step)[0], () if name == "or_else" else (ELEMENT,)
     return None
 
@@ -92,7 +88,7 @@ class Body:
             case core.Call():
                 self._add_call(found, point.operands[0], point.operands[1:], is_made=True)
             case core.Primitive(row):
-                found.is_sure = row.name in UPDATING_PRIMITIVES
+                found.is_sure = row.name in with_trait("updates")
                 found.updated += [(each, ()) for each in point.operands[:1] if found.is_sure]
             case core.Operate() as use:
                 self._add_operator(found, use, point.operands)
@@ -149,12 +145,12 @@ class Body:
         step = self.definitions.get(atom)
         if step and isinstance(step.node, core.Operate):
             return step.node.symbol != "+" or any(_type_name(each) == "_num" for each in step.operands)
-        return _type_name(atom) == "_num" or (step is not None and library_name(step) in GIVE_NUMBERS)
+        return _type_name(atom) == "_num" or (step is not None and library_name(step) in with_trait("gives_number"))
 
     def _is_sequence(self, atom: Atom) -> bool:
         """By how it is made, or by what else is done with it."""
         step = self.definitions.get(atom)
-        if step and (isinstance(step.node, core.MakeList) or library_name(step) in GIVE_SEQUENCES):
+        if step and (isinstance(step.node, core.MakeList) or library_name(step) in with_trait("gives_sequence")):
             return True
         if step and library_name(step) == "or_else" and self._is_sequence(arguments(step)[1]):
             return True
@@ -162,7 +158,9 @@ class Body:
 
     @cached_property
     def _used_as_sequences(self) -> set[tuple[Atom, Path]]:
-        return {self.path(arguments(each)[0]) for each in self.points if library_name(each) in TAKE_SEQUENCES}
+        return {
+            self.path(arguments(each)[0]) for each in self.points if library_name(each) in with_trait("takes_sequence")
+        }
 
 
 @record

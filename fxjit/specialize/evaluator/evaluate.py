@@ -9,6 +9,7 @@ from fxjit.core.operators import ANY_TYPE, may_apply
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.call_graph import dispatch_of
 from fxjit.specialize.analysis.effects import NOT_ENDING
 from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailCall, origin_of, own_place
@@ -43,9 +44,6 @@ from fxjit.specialize.rules.members import across_call
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
 RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
-
-# To these an error is a value like any other, so their loops are not to be written twice for it.
-PASSING_THROUGH = ("for", "fold", "while", "left", "right", "id", "flip", "compose", "repeat")
 
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:
@@ -327,7 +325,11 @@ class Evaluator(ObjectSteps):
             return self.deliver(grouped(self, function, everything), then)
         if len(everything) > len(function.parameters):
             return self._call_generic(callee, arguments, site, then, ANY)
-        if function.place or not (frame.function.place or function.primitive) or function.name in PASSING_THROUGH:
+        if (
+            function.place
+            or not (frame.function.place or function.primitive)
+            or function.name in with_trait("ignores_errors")
+        ):
             return self._call_known(function, everything, site, frame, then)
         return self.apart_from_errors(
             everything, lambda known: self._call_known(function, known, site, frame, then), then

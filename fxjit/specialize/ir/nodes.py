@@ -131,7 +131,7 @@ def rep_of(operand: Operand) -> Rep:
     return Rep.WORD if isinstance(operand, Static) else Rep.INT
 
 
-def value_key(name: str, operands: Iterable[Operand]) -> Hashable:
+def value_key(name: str, operands: Iterable[Operand]) -> tuple[Hashable, ...]:
     """Equal for operations that compute the same. To Python, 0.0 and -0.0 are equal too."""
     return name, *[repr(each) if isinstance(each, float) else each for each in operands]
 

@@ -28,11 +28,12 @@ def remove_branches(routine: ir.Routine) -> None:
     header = graph.loops[0].header if graph.loops else Block()
     indexes = {op.operands[op.declared.at] for block in graph.blocks for op in block.ops() if op.declared.at}
     for block in reversed(graph.blocks):
-        if isinstance(branch := block.end, ir.Branch) and branch.condition in from_data:
-            if joined := _merge(block, branch, [*header.parameters], indexes):
-                ways_in[joined] -= 1
-                if ways_in[joined] == 1:
-                    _absorb(block, joined)
+        if not (isinstance(branch := block.end, ir.Branch) and branch.condition in from_data):
+            continue
+        if joined := _merge(block, branch, [*header.parameters], indexes):
+            ways_in[joined] -= 1
+            if ways_in[joined] == 1:
+                _absorb(block, joined)
     _keep_tests_whole(routine.blocks())
 
 

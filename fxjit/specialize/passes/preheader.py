@@ -39,8 +39,8 @@ Demand = Holds | NotNegative | NotZero
 
 
 class Preheader:
-    """It goes to `failure` if a demand is not met. `definitions` and `arriving` describe the main loop too, and `varying`
-    has the variables of that."""
+    """It goes to `failure` if a demand is not met. `definitions` and `arriving` describe the main loop too, and
+    `varying` has the variables of that."""
 
     def __init__(self, b: Builder, failure: Block) -> None:
         self.b, self._failure = b, failure

@@ -10,8 +10,8 @@
 The old object is recycled before the first thing that could change a value, so it keeps nothing shared for longer than
 it did. The members that stay are not stored, and whatever still reads one takes it from the recycled object.
 
-An element that a store is about to replace is moved out first if it is recycled, or if it or a part of it is to be kept,
-as when a linked stack in a list is pushed or popped. The list's count then passes on; see `count_elision`.
+An element that a store is about to replace is moved out first if it is recycled, or if it or a part of it is to be
+kept, as when a linked stack in a list is pushed or popped. The list's count then passes on; see `count_elision`.
 """
 
 from collections import Counter
@@ -140,8 +140,10 @@ class Reuser:
     def _after_moving_out(self, old: Var, way: list[Position]) -> list[Position]:
         """If the object is moved out of its list on the way, it is unshared only from there on."""
         for index, (block, node) in enumerate(way):
-            if block is way[-1].block and isinstance(node, ir.Op) and node.does is Does.REPLACE:
-                if isinstance(node.operands[3], Static) and replaces(node, old, self._definitions):
+            match node:
+                case ir.Op(_, "replace_word", [*_, Static()]) if block is way[-1].block and replaces(
+                    node, old, self._definitions
+                ):
                     return way[index + 1 :]
         return way
 

@@ -13,8 +13,10 @@ counts. What remains is what LLVM vectorises. The invariant is that the main loo
 would. So it never deoptimises: it leaves to the body any iteration that it cannot do, before that has stored anything.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
@@ -85,8 +87,6 @@ class MainLoop:
             self._values.update(zip(block.parameters, self._meet(self._arrivals.pop(block)), strict=True))
             for node in block.nodes():
                 self._copy(node)
-            if block is header:
-                self._before.go_on_if_long(FEWEST_ITERATIONS)
         self._next = self._meet(self._arrivals[header])
         if not self._path.is_balanced or any(
             new is not old for new, old in zip(self._next, self._current, strict=True) if old in self._growth
@@ -127,32 +127,34 @@ class MainLoop:
     def _meet(self, arrivals: list[Arrival]) -> list[Operand]:
         """Goes on where they meet, and gives what they pass. A choice between invariants is invariant too."""
         b, before, self._path = self._b, self._before, Path(self._test, *[each.path for each in arrivals])
-        columns = [list(each) for each in zip(*[each.operands for each in arrivals], strict=True)]
-        if len(arrivals) == 1:
-            b.block = arrivals[0].block
-            return arrivals[0].operands
-        fork = self._forks.get(arms := frozenset([each.block for each in arrivals]))
-        differing = [each for each in columns if len({ir.value_key("", [value]) for value in each}) > 1]
-        if any(ir.rep_of(value) not in SELECTS for each in differing for value in each):
+        b.block, passed = arrivals[0].block, list(arrivals[0].operands)
+        columns = dict(enumerate(zip(*[each.operands for each in arrivals], strict=True)))
+        differing = {i: each for i, each in columns.items() if len(set(ir.value_key("", each)[1:])) > 1}
+        if any(ir.rep_of(value) not in SELECTS for each in differing.values() for value in each):
             raise Unversionable
-        if fork and isinstance(branch := fork.end, ir.Branch) and not any(each.instructions for each in arms):
-            if all(map(before.is_invariant, [branch.condition, *[value for each in differing for value in each]])):
-                b.block, order = self._forks.pop(arms), 1 if arrivals[0].block is branch.if_true else -1
-                return [
-                    before.value(rep := ir.rep_of(each[0]), SELECTS[rep], branch.condition, *each[::order])
-                    if each in differing
-                    else each[0]
-                    for each in columns
-                ]
-        b.block = Block()
-        for index, arrival in enumerate(arrivals):
-            arrival.block.end = ir.Jump(b.block, [each[index] for each in differing], origin=b.origin)
-        joined = {
-            id(each): self._parameter(b.block, Rep.INT if (rep := ir.rep_of(each[0])) is Rep.INT32 else rep)
-            for each in differing
-        }
-        before.arriving.update(zip(joined.values(), differing, strict=True))
-        return [joined.get(id(each), each[0]) for each in columns]
+        if choice := self._undone_fork([each.block for each in arrivals], differing.values()):
+            b.block, condition, order = choice
+            for index, each in differing.items():
+                passed[index] = before.value(rep := ir.rep_of(each[0]), SELECTS[rep], condition, *each[::order])
+        elif len(arrivals) > 1:
+            b.block = Block()
+            for index, each in differing.items():
+                passed[index] = joined = self._parameter(
+                    b.block, Rep.INT if (rep := ir.rep_of(each[0])) is Rep.INT32 else rep
+                )
+                before.arriving[joined] = [*each]
+            for arrival in arrivals:
+                arrival.block.end = ir.Jump(b.block, [arrival.operands[index] for index in differing], origin=b.origin)
+        return passed
+
+    def _undone_fork(self, arms: list[Block], passed: Iterable[Iterable[Operand]]) -> tuple[Block, Operand, int] | None:
+        """For a branch of which all has left the loop: its block, its condition, and -1 if the false arm is first."""
+        fork = self._forks.get(frozenset(arms))
+        if not (fork and isinstance(branch := fork.end, ir.Branch)) or any(each.instructions for each in arms):
+            return None
+        if not all(map(self._before.is_invariant, chain([branch.condition], *passed))):
+            return None
+        return self._forks.pop(frozenset(arms)), branch.condition, 1 if arms[0] is branch.if_true else -1
 
     def _copy(self, node: ir.Instruction | ir.Terminator) -> None:
         self._b.origin = self._before.b.origin = node.origin or self._b.origin
@@ -223,10 +225,10 @@ class MainLoop:
         """One from a branch has index 0 for when that is not taken, which LLVM cannot follow."""
         before, at, length = self._before, op.declared.at, self._length(op, operands[0])
         choice = before.definitions.get(operands[at])
-        if choice and choice.name == "select_int" and choice.operands[2] == 0:
-            if not before.is_invariant(operands[at]) and (demands := before.in_bounds(choice.operands[1], length)):
-                before.impose(demands)
-                operands[at] = choice.operands[1]
+        if choice and choice.name == "select_int" and choice.operands[2] == 0 and choice.result in before.varying:
+            demands = before.in_bounds(choice.operands[1], length)
+            before.impose(demands or [])
+            operands[at] = choice.operands[1] if demands else operands[at]
         if is_fixed := op not in self._pinned and all(map(before.is_invariant, operands)):
             before.require("unsigned_less", operands[at], before.value(Rep.INT, "length", operands[0]))
             self.gain += 1
@@ -285,6 +287,7 @@ class MainLoop:
             )
             if taken in self._loop.blocks and (other not in self._loop.blocks or self._are_usual(demands, is_longer)):
                 self._require(condition, outcome)
+                self._before.go_on_if_long(FEWEST_ITERATIONS)  # At the ends of its range, that is as far as it gets.
                 return self._arrive(taken, self._b.block, [])
         if self._tells_of_an_invariant(condition):
             raise Unversionable

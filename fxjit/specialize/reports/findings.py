@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
+from fxjit.core.traits import with_trait
 from fxjit.core.walk import children, descendants, users_functions
 from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.flat import Choice, successors
@@ -126,7 +127,7 @@ def _handled_places(program: core.Program) -> set[Place]:
         if isinstance(node, core.Cases) and node.otherwise:
             pending += [guard for guard, _ in node.clauses]
         elif isinstance(node, core.Call) and isinstance(node.callee, core.Read):
-            pending += node.arguments[:1] * (node.callee.target.name in ("is_err", "or_else"))
+            pending += node.arguments[:1] * (node.callee.target.name in with_trait("catches"))
     seen: set[core.Expression] = set()
     while pending:
         if (node := pending.pop()) not in seen:

@@ -89,7 +89,7 @@ def push(b: Builder, target: Value, *added: Value) -> Value:
 
 
 def append_narrow(b: Builder, text: Var, code: Single) -> Value:
-    """A push, on the guess that a byte holds each character. One test of a string does for all that are read from it."""
+    """A push, on the guess that a byte holds each character. One test does for all that come from one string."""
     match b.origins.get(code.operand):
         case _ if range_of(code).high < NARROW_CODES:
             pass
