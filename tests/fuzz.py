@@ -22,6 +22,7 @@ from generators.general import generate
 from generators.linked import generate_linked
 from generators.loops import generate_loop
 from generators.state import generate_stateful
+from generators.tables import generate_tables
 from harness import in_child, warm_up
 from pass_counts import PassCounts
 from ways import WAYS, compare, computes_something, differences_after_edits
@@ -33,6 +34,7 @@ GENERATORS = {
     "general": generate,
     "counted": generate_counted,
     "loops": generate_loop,
+    "tables": generate_tables,
     "effects": generate_effects,
     "state": generate_stateful,
     "linked": generate_linked,
@@ -40,7 +42,7 @@ GENERATORS = {
     "fms": generate_fms,
 }
 # Their lengths have no common factor, so each generator meets each way.
-USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "effects", "general"]
+USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "tables", "general", "effects", "tables", "counted"]
 USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called", "edited"]
 BATCH = 25
 EDITS = 20

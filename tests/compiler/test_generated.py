@@ -14,6 +14,7 @@ from generators.general import generate, generate_endless
 from generators.linked import generate_linked
 from generators.loops import generate_loop
 from generators.state import generate_stateful
+from generators.tables import generate_tables
 from harness import cached_run, command, needs_cc, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -33,8 +34,9 @@ def test_the_engines_agree(source):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_loop_with_its_range_split(seed):
-    expected, differences = compare(generate_counted(random.Random(seed)))
+@pytest.mark.parametrize("generator", [generate_counted, generate_tables])
+def test_a_loop_with_a_main_loop(generator, seed):
+    expected, differences = compare(generator(random.Random(seed)))
     assert expected.code == 0
     assert not differences, expected
 
@@ -68,28 +70,24 @@ def test_the_fuzzer_counts_only_the_passes_that_change_something(monkeypatch):
     counts = PassCounts(monkeypatch.setattr)
     run('f: ?(v){tabulate(len(v)-1,?(v,k){at(v,k)+at(v,k+1)}(v))}; f(repeat(.5,num("9")))', "-O0")
     changed = {name for name, count in counts.by_name().items() if count}
-    assert {"specialisation", "loop-hoisting", "range-splitting"} <= changed
-    assert changed.isdisjoint(["fusion", "object-reuse", "merged-guards"])
+    assert {"specialisation", "invariant-motion", "loop-versioning"} <= changed
+    assert changed.isdisjoint(["fusion", "reuse", "if-conversion"])
 
 
-def test_the_middle_of_a_stencil_is_vectorised():
+def test_the_main_loop_of_a_stencil_is_vectorised():
     source = (
         "f: ?(v,w,k){k<1|(k+1>=len(v)): 0, at(v,k-1)+at(w,k+1)};"
         'g: ?(v,w){tabulate(len(v),f(v,w))}; g(repeat(.5,num("9")),repeat(.5,num("8")))'
     )
     assert " x double>" in run(source, "--emit-llvm", "--only", "f").out
-    assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "range-splitting=off").out
+    assert " x double>" not in run(source, "--emit-llvm", "--only", "f", "--pass", "loop-versioning=off").out
 
 
-def test_the_bounds_tests_of_a_search_are_one_guard_and_its_booleans_one_branch():
+def test_the_booleans_of_a_search_are_one_branch():
     source = (
         "f: ?(a,b,n,c,i){i>=n: 0, at(a,i)&at(b,c+i)&at(b,c-i+n): f(a,b,n,c+1,0)+1, f(a,b,n,c,i+1)};"
         '?(n){f(repeat(n<0,n),repeat(n>0,3*n),n,0,0)}(floor(num("4")))'
     )
-    merged, apart = (
-        run(source, "--emit-core", "--only", "f", *words).out for words in ([], ["--pass", "merged-guards=off"])
-    )
-    assert merged.count("  guard ") == apart.count("  guard ") - 2
     assert re.search(r"br i1 .*!unpredictable", run(source, "--emit-llvm", "-O0").out)
 
 
@@ -107,16 +105,7 @@ def test_an_element_may_be_replaced_by_a_member_of_its_own():
         "mk: ?(n){n=0: floor{}, disk{below:mk(n-1)}}; down: ?(ps,i){set(ps,0,head(ps).below)};"
         'for(0,floor(num("2")),tabulate(1,?(i){mk(i+3)}),down)'
     )
-    assert run(source, "-O3", "--pass", "vacating=off") == (0, "{disk{below:floor{}}}\n", "")
-
-
-def test_the_best_index_so_far_is_tested_only_before_the_loop():
-    source = (
-        "f: ?(xs,i,best){at(xs,best)<2|(i=9): best, at(xs,i)<at(xs,best): f(xs,i+1,i), f(xs,i+1,best)};"
-        'f(range(2,num("20")),1,0)'
-    )
-    before, inside = run(source, "--emit-core", "--only", "f").out.split("\nrare")[0].split("\nb2(")
-    assert (before.count("at gives an error"), inside.count("at gives an error")) == (1, 1)
+    assert run(source, "-O3", "--pass", "reuse=off") == (0, "{disk{below:floor{}}}\n", "")
 
 
 def test_a_loop_that_fills_one_list_from_another_tests_for_no_overlap():

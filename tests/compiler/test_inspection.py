@@ -15,6 +15,7 @@ from fxjit.frontend.fx.loader import load_program
 from fxjit.frontend.reading import decode
 from fxjit.specialize import pipeline
 from fxjit.specialize.ir import nodes as ir
+from fxjit.specialize.ir.graph import Graph
 from fxjit.specialize.ir.verifier import Malformed, verify
 from fxjit.specialize.profile import NO_PROFILE
 from fxjit.specialize.rules import numbers
@@ -64,7 +65,7 @@ def test_only_with_several_names_and_with_all():
     [
         (["--emit-llvm", "--only", "sqare"], "did you mean square?"),
         (["--only", "square"], "--only goes with"),
-        (["--pass", "hoisting=off"], "did you mean loop-hoisting?"),
+        (["--pass", "versioning=off"], "did you mean loop-versioning?"),
         (["--pass", "reference-counting=off"], "cannot be turned off"),
         (["--pass", "dead-code"], "NAME=off"),
     ],
@@ -98,6 +99,12 @@ def test_an_optional_pass_can_be_turned_off(name):
     if name == "all":
         listings = [command("--emit-core", "--only=user", path, *more).out for more in ([], ["--pass=all=off"])]
         assert listings[0] != listings[1]
+
+
+def test_the_names_of_passes_that_were_released_still_work():
+    released = "implied-guards object-reuse vacating block-reuse loop-hoisting spare-counts contracts range-splitting"
+    switches = [f"--pass={name}=off" for name in [*released.split(), "merged-guards", "overflow-flags"]]
+    assert run(SQUARES, *switches) == (0, "0\n", "")
 
 
 def first(routine, kind, name=None):
@@ -136,9 +143,9 @@ def test_the_verifier_finds(fault):
 
 def test_the_verifier_finds_a_count_that_grows_round_a_loop():
     program = load_program(decode("loop", b"for(0,clock(0),{},?(xs,i){push(xs,{i})})"))
-    routine = next(each for each in pipeline.specialise(program, NO_PROFILE, Target()).specialised if each.back_edges())
+    routine = next(each for each in pipeline.specialise(program, NO_PROFILE, Target()).specialised if Graph(each).loops)
     verify(routine)
-    turn = next(block for block in routine.blocks() if block.end in routine.back_edges())
+    turn = Graph(routine).loops[0].latches[-1]
     reference = next(each for each in turn.end.operands if isinstance(each, ir.Var) and each.is_counted)
     turn.instructions.append(ir.Op(None, "retain", [reference]))
     with pytest.raises(Malformed, match="is held on one way into a block, and not on another"):
@@ -149,8 +156,8 @@ def test_the_verifier_finds_a_count_that_grows_round_a_loop():
     ("module", "name", "said"),
     [
         (numbers, "_on_doubles", "1:9: error: the compiler failed in the pass specialisation, on square (Zero"),
-        (ir.Routine, "back_edges", "error: the compiler failed in the pass recursion"),
-        (sys.modules["fxjit.specialize.passes.loop_hoisting"], "_of_quiet_turns", "in the pass loop-hoisting, on "),
+        (sys.modules["fxjit.specialize.passes.recursion"], "Graph", "error: the compiler failed in the pass recursion"),
+        (sys.modules["fxjit.specialize.passes.invariant_motion"], "Mover", "in the pass invariant-motion, on "),
         (sys.modules["fxjit.codegen.routines"].RoutineWriter, "_end", "in writing LLVM IR, on "),
         (sys.modules["fxjit.engine.loading"].Executable, "run", "fxjit itself failed (ZeroDivisionError"),
     ],
@@ -197,7 +204,7 @@ def test_a_recursion_does_not_test_its_list_again():
         clone = run(source, "--emit-core", "--only", "f", *options).out.partition(".gate")[0]
         return clone.count("= writable") + clone.count("= kind_is")
 
-    assert tests_in_clone() == 0 < tests_in_clone("--pass", "contracts=off")
+    assert tests_in_clone() == 0 < tests_in_clone("--pass", "redundancy=off")
 
 
 @pytest.mark.parametrize(

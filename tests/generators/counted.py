@@ -27,7 +27,7 @@ COUNTED_LOOPS = [
     "for({start},{stop},{{0}},?(xs,ys,k,r,i){{{number}>3: push(r,{number}+{large}), push(r,last(r))}}(xs,ys,k))",
     "tabulate({stop},?(xs,ys,k,i){{v: {number}; w: ?(v){{v>3: -abs(v-5), v}}(v);"
     " w<0: -w, w=0: 1/w, abs(w-k)}}(xs,ys,k))",
-    # These have no middle: they call a recursion, or stop early.
+    # These are hard to give a main loop: they call a recursion, or stop early.
     "for({start},{stop},0,?(xs,ys,k,n,i){{{flags}: n+deep(i)+1, n}}(odds(xs),odds(ys),k))",
     "for({start},{stop},ys,?(xs,k,ys,i){{{triple}>7: set(set(ys,{index},deep(i)),{index},1), ys}}(xs,k))",
     "while({{{start},k}},?(xs,ys,k,p){{i: head(p); i<({stop})&({triple}/=9)}}(xs,ys,k),?(p){{{{head(p)+1,0}}}})",

@@ -125,8 +125,8 @@ class Flow(Builder):
     def is_cheap(self, function: core.Function) -> bool:
         return is_cheap(function, self.clones.graph.program)
 
-    def is_straight(self, function: core.Function) -> bool:
-        return self.clones.graph.is_straight(function)
+    def may_write_out(self, function: core.Function) -> bool:
+        return not self.clone.is_root and self.clones.graph.is_straight(function)
 
     def was_brief(self, function: core.Function) -> bool:
         graph, origin = self.clones.graph, self.origin

@@ -108,8 +108,8 @@ class Builder:
         """Whether a few calls of it are surely not worth a second core."""
         return False
 
-    def is_straight(self, function: core.Function) -> bool:
-        """Whether it has no loop and no recursion, nor calls one."""
+    def may_write_out(self, function: core.Function) -> bool:
+        """Whether a few calls of it may stand for a loop: it has none of its own, and this is to be no generic code."""
         return False
 
     def was_brief(self, function: core.Function) -> bool:

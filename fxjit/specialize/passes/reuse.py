@@ -8,7 +8,8 @@
     set_member %new, 1, %b!
 
 The old object is recycled before the first thing that could change a value, so it keeps nothing shared for longer than
-it did. The members that stay are not stored, and whatever still reads one takes it from the recycled object.
+it did. The members that stay are not stored, and whatever still reads one takes it from the recycled object. A new
+object that keeps nothing of an old one may still take its block.
 
 An element that a store is about to replace is moved out first if it is recycled, or if it or a part of it is to be
 kept, as when a linked stack in a list is pushed or popped. The list's count then passes on; see `count_elision`.
@@ -16,6 +17,7 @@ kept, as when a linked stack in a list is pushed or popped. The list's count the
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from fxjit.specialize.ir import nodes as ir
@@ -44,35 +46,56 @@ class Position(NamedTuple):
 def reuse_memory(routine: ir.Routine) -> None:
     graph = Graph(routine)
     ops = [(block, op) for block in graph.blocks if not block.is_cold for op in block.ops()]
-    if routine.is_repeated and (made := [each for each in ops if each[1].name == "new_object"]):
+    made = [each for each in ops if each[1].name == "new_object" and routine.is_repeated][:MOST_REUSES]
+    if made:
         reuser = Reuser(graph)
-        for block, creation in made[:MOST_REUSES]:
-            reuser.reuse(block, creation)
+        made = [each for each in made if not reuser.rebuild(*each)]
         prune(graph.blocks)
     if stores := [each for each in ops if each[1].does is Does.REPLACE]:
         _move_out_what_is_kept(graph.blocks, stores)
+    if made:
+        reuser = Reuser(graph)
+        for block, creation in made:
+            reuser.take_any_block(block, creation)
 
 
 class Reuser:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._definitions, self._liveness = graph, ir.definitions_in(graph.blocks), Liveness(graph.blocks)
+        self._heirs = {
+            each for block in graph.blocks if not block.is_cold for node in block.nodes() for each in uses(node)[0]
+        }
         self._wholes = {op.operands[0]: op.result for op in self._definitions.values() if op.name == "whole_in_slot"}
 
-    def reuse(self, block: Block, creation: ir.Op) -> None:
+    def rebuild(self, block: Block, creation: ir.Op) -> bool:
         shape = creation.operands[0]
         members = [self._member_behind(op.operands[2]) for op in _stores_into(creation.result, block)]
         unchanged = {index: each for index, each in enumerate(members) if each and each.member == (index, shape)}
         owners = Counter(each.lender for each in unchanged.values() if each.lender)
-        if owners:
-            old = owners.most_common(1)[0][0]
-            self._recycle(old, block, creation, {i: each for i, each in unchanged.items() if each.lender is old})
+        old = max(owners, key=owners.__getitem__, default=None)
+        return bool(
+            old and self._recycle(old, block, creation, {i: m for i, m in unchanged.items() if m.lender is old})
+        )
 
-    def _recycle(self, old: Var, block: Block, creation: ir.Op, kept: dict[int, Var]) -> None:
+    def take_any_block(self, block: Block, creation: ir.Op) -> None:
+        """That of an object of its shape which is being taken apart, and has not been given away on the way here."""
+        graph, own = self._graph, block.instructions[: block.instructions.index(creation)]
+        earlier = [
+            each for each in graph.leading_to([block], graph.blocks[0]) if graph.order[each] < graph.order[block]
+        ]
+        given_away = {each for node in chain(own, *[each.nodes() for each in earlier]) for each in uses(node)[0]}
+        certain = chain(*[each.instructions for each in earlier if graph.dominates(each, block)], own)
+        for part in reversed([each for node in certain for each in ir.variables_defined(node) if each in self._heirs]):
+            old = part.lender if part.member and part.member[1] == creation.operands[0] else None
+            if old and old not in given_away and self._recycle(old, block, creation, {}):
+                return
+
+    def _recycle(self, old: Var, block: Block, creation: ir.Op, kept: dict[int, Var]) -> bool:
         new, shape = creation.result, creation.operands[0]
         stores = _stores_into(new, block)
         way = self._after_moving_out(old, self._way_from_death(old, Position(block, creation)))
         if not (way and new and len(stores) <= MOST_MEMBERS and self._make_unshared(old, way, new)):
-            return
+            return False
         start, offset = way[0].block, way[0].offset
         for each in (creation, *[stores[index] for index in kept]):
             block.instructions.remove(each)
@@ -89,6 +112,7 @@ class Reuser:
         # Elsewhere it may now be a little out, which can cost a reuse but not a result.
         for changed in dict.fromkeys(each.block for each in reversed(way)):
             self._liveness.find_live(changed)
+        return True
 
     def _read_again(self, kept: Iterable[Var], new: Var, nodes: list[Node]) -> list[ir.Instruction]:
         """From the recycled object, for these nodes. Otherwise each member would need a count or a register."""

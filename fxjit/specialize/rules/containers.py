@@ -356,7 +356,7 @@ def _is_few(b: Builder, value: Value, function: Value) -> Value:
     items, known = b.look(value), settled(b, function)
     is_short = isinstance(items, Group) and items.tag is Form.TUPLE and len(items.parts) > 1
     return flag(
-        is_short and isinstance(known, Group) and isinstance(known.tag, core.Function) and b.is_straight(known.tag)
+        is_short and isinstance(known, Group) and isinstance(known.tag, core.Function) and b.may_write_out(known.tag)
     )
 
 
