@@ -48,13 +48,13 @@ MECHANISMS = {
     "redundancy": ("", "board", "towers"),
     "loop-versioning": ("", "stencil", "roads"),
     "loop-versioning: trials": ("trials.Trial.of = lambda *_: None", "lcs", "roads"),
-    "loop-versioning: indexes that wrap round": ("versioning.MainLoop._wrapped = lambda *_: None", "torus", "cipher"),
+    "loop-versioning: indexes that wrap round": ("main_loops.Copier._wrapped = lambda *_: None", "torus", "cipher"),
     "inner-loops": ("", "sudoku", "board"),
     "the remainder of a sum, by one subtraction": ("numbers._is_plain_sum = lambda *_: False", "coins", "pascal"),
 }
 COMMAND = """
 from fxjit.cli import main
-from fxjit.specialize.passes import invariant_motion, reuse, trials, versioning
+from fxjit.specialize.passes import invariant_motion, main_loops, reuse, trials
 from fxjit.specialize.rules import numbers
 {}
 main()

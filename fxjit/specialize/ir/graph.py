@@ -20,10 +20,6 @@ class Loop(NamedTuple):
     def header(self) -> Block:
         return self.blocks[0]
 
-    @property
-    def back_edges(self) -> list[Jump]:
-        return [each.end for each in self.latches if isinstance(each.end, Jump)]
-
 
 class Graph:
     """`blocks` come in reverse postorder: each before those that it leads to, apart from back edges."""

@@ -179,12 +179,13 @@ class Iteration(Facts):
     """One way round a loop. `round` has the references that always come round as versions of themselves."""
 
     def __init__(self, loop: Loop) -> None:
-        parameters = loop.header.parameters
-        super().__init__(loop.blocks, {each: UNKNOWN for each in parameters if each.is_counted})
-        self.round: dict[Var, Fact] = {}
-        for each, first, *others in zip(parameters, *[self.at[jump] for jump in loop.back_edges], strict=True):
-            if (fact := reduce(Fact.meet, others, first)).origin is each:
-                self.round[each] = fact
+        self._parameters = loop.header.parameters
+        super().__init__(loop.blocks, {each: UNKNOWN for each in self._parameters if each.is_counted})
+        self.round = self.coming_round(loop.latches)
+
+    def coming_round(self, latches: list[Block]) -> dict[Var, Fact]:
+        columns = zip(self._parameters, *[self.at[each.end] for each in latches], strict=True)
+        return {each: fact for each, *facts in columns if (fact := reduce(Fact.meet, facts)).origin is each}
 
 
 def _note_passed(test: ir.Op, known: Known) -> None:

@@ -12,6 +12,7 @@ while there is room. An iteration that is about to change a list that is not rea
       jump header(%ys, %j)                  ...
 """
 
+from dataclasses import replace
 from functools import partial, reduce
 
 from fxjit.specialize.ir import nodes as ir
@@ -28,15 +29,34 @@ MOST_RESERVED = 1 << 16
 
 
 def move_invariants(routine: ir.Routine) -> None:
-    if routine.comes_round and (graph := Graph(routine)).loops:
-        Mover(graph, graph.loops[0]).move()
+    if not (routine.comes_round and (graph := Graph(routine)).loops):
+        return
+    loop = graph.loops[0]
+    facts = Iteration(loop)
+    if sum(each.is_counted for each in loop.header.parameters) > len(facts.round):
+        # An iteration that replaces a list, as by a call, need not hold up the others: it goes to the preheader.
+        _split_latches(loop)
+        facts = Iteration(loop := (graph := Graph(routine)).loops[0])
+        kept = {each: len(facts.coming_round([each])) for each in loop.latches}
+        quiet = [each for each in loop.latches if kept[each] == max(kept.values())]
+        facts = Iteration(loop := Loop(graph.leading_to(quiet, loop.header), quiet))
+    Mover(graph, loop, facts).move()
+
+
+def _split_latches(loop: Loop) -> None:
+    """Where branches meet only to go round again, each does that itself."""
+    for block in reversed(loop.blocks):
+        match block.end:
+            case ir.Jump(Block(instructions=[], end=ir.Jump(loop.header) as back) as join, operands):
+                block.end = replace(back)
+                ir.substitute(block.end, dict(zip(join.parameters, operands, strict=True)))
 
 
 class Mover:
     """`_changes` has, for each list that is changed where it is, the operations that get it ready."""
 
-    def __init__(self, graph: Graph, loop: Loop) -> None:
-        self._graph, self._loop, self._facts = graph, loop, Iteration(loop)
+    def __init__(self, graph: Graph, loop: Loop, facts: Iteration) -> None:
+        self._graph, self._loop, self._facts = graph, loop, facts
         self._b = Builder(Block())
         self._b.block.parameters = [*map(self._b.twin, loop.header.parameters)]
         self._outside = dict[Operand, Var](zip(loop.header.parameters, self._b.block.parameters, strict=True))

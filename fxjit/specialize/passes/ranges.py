@@ -53,6 +53,10 @@ class Range(NamedTuple):
     def exactly(value: Linear) -> "Range":
         return Range(value, value)
 
+    @staticmethod
+    def moving(first: Var, steps: tuple[int, int], offsets: tuple[int, int]) -> "Range":
+        return Range(*[Linear.of(first).plus(Linear(*each)) for each in zip(offsets, steps, strict=True)])
+
     def plus(self, other: "Range", factor: int = 1) -> "Range":
         low, high = other if factor >= 0 else other[::-1]
         return Range(self.low.plus(low, factor), self.high.plus(high, factor))

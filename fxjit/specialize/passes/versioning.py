@@ -23,20 +23,18 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.graph import Graph, Loop
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, Var
-from fxjit.specialize.ir.operations import Does, operation
-from fxjit.specialize.ir.ownership import is_born_owned
 from fxjit.specialize.passes.dead_code import prune
-from fxjit.specialize.passes.facts import SAME_LENGTH, Iteration
-from fxjit.specialize.passes.preheader import Demand, Holds, NotNegative, Preheader
+from fxjit.specialize.passes.facts import SAME_LENGTH
+from fxjit.specialize.passes.main_loops import Copier
+from fxjit.specialize.passes.preheader import Demand, Holds, NotNegative
 from fxjit.specialize.passes.promotion import Path, Unversionable
-from fxjit.specialize.passes.ranges import Linear, Range, steps_of
+from fxjit.specialize.passes.ranges import Range, steps_of
 from fxjit.specialize.passes.trials import SHORTEST_TRIAL, Trial
 
 LARGEST_BODY = 400
 FEWEST_ITERATIONS = 4
 LEAST_SCALAR_GAIN = 4  # For a loop that will not be vectorised: the tests and the reads that it is spared.
 NEAR_THE_START = 64
-SHORTEST_PERIOD = 32
 
 
 class Arrival(NamedTuple):
@@ -61,39 +59,29 @@ def version_loop(routine: ir.Routine) -> None:
             prune(routine.blocks())
 
 
-class MainLoop:
-    """No load that is `pinned` leaves the loop. `overwritten` has those that did, though a store may change them."""
+class MainLoop(Copier):
+    """Copies the body block by block. `overwritten` has the loads that have left it, though a store may change them."""
 
     def __init__(self, loop: Loop, pinned: set[ir.Op]) -> None:
-        self._loop, self._pinned, self._steps = loop, pinned, steps_of(loop)
+        self._steps = steps_of(loop)
         if not any(low == high != 0 for low, high in self._steps.values()):
             raise Unversionable
-        self._facts, self._b, header = Iteration(loop), Builder(Block(), loop.header.end.origin), loop.header
-        self._start, self._entry, self._miss, self._restart = self._b.block, Block(), Block(), Block()
-        self._entry.parameters = [*map(self._b.twin, header.parameters), self._b.variable(Rep.INT, "misses")]
-        self._before = Preheader(Builder(self._entry, self._b.origin), self._miss)
-        self._values = dict[Operand, Operand](zip(header.parameters, self._entry.parameters, strict=False))
-        self._growth: dict[Operand, tuple[int, int] | None] = {}
-        self._holders: dict[Operand, Operand] = {}  # What each reference was read out of.
-        self._loads: list[tuple[ir.Op, ir.Op]] = []  # Each with its copy.
-        self._stores: list[ir.Op] = []
-        self._exits: list[ir.Guard] = []
+        super().__init__(loop, pinned)
         self._forks: dict[frozenset[Block], Block] = {}  # By their two arms.
-        self._indexes = {op.operands[op.declared.at] for block in loop.blocks for op in block.ops() if op.declared.at}
-        self.gain, self._calls = -1, False  # One test is the loop's own.
+        self._firsts = dict(zip(loop.header.parameters, self._entry.parameters, strict=False))
+        self._values = dict[Operand, Operand](self._firsts.items())
         self._open()
-        self._arrivals = {header: [Arrival(self._start, [*map(self._value, header.parameters)], Path(self._test))]}
+        self._arrivals = {loop.header: [Arrival(self._start, self._current, self._path)]}
         for block in (each for each in loop.blocks if each in self._arrivals):
             self._values.update(zip(block.parameters, self._meet(self._arrivals.pop(block)), strict=True))
             for node in block.nodes():
                 self._copy(node)
-        self._next = self._meet(self._arrivals[header])
-        if not self._path.is_balanced or any(
-            new is not old for new, old in zip(self._next, self._current, strict=True) if old in self._growth
-        ):
+        self._next = self._meet(self._arrivals[loop.header])
+        is_kept = all(new is old for new, old in zip(self._next, self._current, strict=True) if old in self._growth)
+        if not (is_kept and self._path.is_balanced):
             raise Unversionable
         self.overwritten = {load for load, copy in self._loads if not self._set_apart(copy)}
-        self._trial = Trial.of(self._before, self._start, self._exits, self._stores) if not self._forks else None
+        self._trial = None if self._forks else Trial.of(self._before, self._start, self._exits, self._stores)
 
     @property
     def may_vectorise(self) -> bool:
@@ -106,20 +94,13 @@ class MainLoop:
         before, misses = self._before, self._entry.parameters[-1]
         others = before.value(Rep.INT, "bit_and", misses, before.value(Rep.INT, "int_subtract", misses, 1))
         before.go_on_if(before.value(Rep.FLAG, "int_equal", others, 0))
-        self._iteration = self._parameter(self._start, Rep.INT, "t")
-        before.ranges.known[self._iteration] = Range.exactly(Linear(step=1))
-        for each, first in zip(self._loop.header.parameters, self._entry.parameters, strict=False):
+        for each, first in self._firsts.items():
             if each.is_counted:
                 self._growth[first] = self._facts.round[each].growth if each in self._facts.round else None
             elif (steps := self._steps.get(each)) != (0, 0):
                 self._values[each] = now = self._parameter(self._start, each.rep, each.name)
-                before.ranges.known[now] = steps and _moving(first, steps, SAME_LENGTH)
+                before.ranges.known[now] = steps and Range.moving(first, steps, SAME_LENGTH)
         self._current = [*map(self._value, self._loop.header.parameters)]
-
-    def _parameter(self, block: Block, rep: Rep, name: str = "") -> Var:
-        block.parameters.append(self._b.variable(rep, name))
-        self._before.varying.add(block.parameters[-1])
-        return block.parameters[-1]
 
     def _value(self, operand: Operand) -> Operand:
         return self._values.get(operand, operand) if isinstance(operand, Var) else operand
@@ -174,109 +155,6 @@ class MainLoop:
     def _arrive(self, target: Block, source: Block, operands: list[Operand]) -> None:
         self._arrivals.setdefault(target, []).append(Arrival(source, operands, self._path))
 
-    def _copy_op(self, op: ir.Op, operands: list[Operand]) -> Operand | None:
-        before, declared = self._before, op.declared
-        if op.does in (Does.STORE, Does.LENGTHEN) and operands[-1] != "WORDS":
-            self._b.add(store := ir.Op(None, op.name, operands))
-            self._stores += [store] * (op.does is Does.STORE)
-            self._path.has_stored = True
-        elif op.does > Does.VALUE:
-            self._path.skip(op, operands)
-            self.gain += op.does is not Does.SAME
-        if op.does > Does.VALUE or not op.result:
-            return operands[0] if op.result else None
-        if op.does is Does.COUNT or is_born_owned(op.result):
-            raise Unversionable
-        self._calls |= op.does is Does.VALUE
-        if op.name == "length":
-            return self._length(op, operands[0])
-        if declared.usually and isinstance(flag := operands[declared.usually[0]], Var) and before.is_invariant(flag):
-            before.impose([Holds(flag, declared.usually[1])])
-            operands[declared.usually[0]], self.gain = declared.usually[1], self.gain + 1
-        if declared.at and op.result.is_counted:
-            result = self._path.element((operands[0], operands[declared.at]), lambda: self._load(op, operands))
-        else:
-            special = self._load(op, operands) if declared.at else self._wrapped(op, operands)
-            result = special or self._emit(op.result.rep, op.name, *operands)
-        self._holders.update({result: operands[0]} if op.result.lender else {})
-        return result
-
-    def _emit(self, rep: Rep, name: str, *operands: Operand, may_move: bool = True) -> Var:
-        """In the preheader if it can be. It may not have been reached there, so a divisor is tested."""
-        before, does = self._before, operation(name).does
-        if may_move and does is not Does.VALUE and all(map(before.is_invariant, operands)):
-            if does in (Does.QUOTIENT, Does.REMAINDER):
-                before.require("int_less", 0, operands[1])
-            return before.value(rep, name, *operands)
-        result = self._b.op(rep, name, *operands)
-        result.is_eternal, before.definitions[result] = True, self._b.block.ops()[-1]
-        before.varying.add(result)
-        return result
-
-    def _length(self, op: ir.Op, items: Operand) -> Var:
-        """Of a list, as it is at this operation on it."""
-        steps, growth = self._growth.get(items, SAME_LENGTH), self._facts.at[op][0].growth
-        length = self._emit(Rep.INT, "length", items, may_move=steps == SAME_LENGTH)
-        if steps and growth and steps != SAME_LENGTH:
-            self._before.ranges.known[length] = _moving(self._before.value(Rep.INT, "length", items), steps, growth)
-        return length
-
-    def _load(self, op: ir.Op, operands: list[Operand]) -> Var:
-        """One from a branch has index 0 for when that is not taken, which LLVM cannot follow."""
-        before, at, length = self._before, op.declared.at, self._length(op, operands[0])
-        choice = before.definitions.get(operands[at])
-        if choice and choice.name == "select_int" and choice.operands[2] == 0 and choice.result in before.varying:
-            demands = before.in_bounds(choice.operands[1], length)
-            before.impose(demands or [])
-            operands[at] = choice.operands[1] if demands else operands[at]
-        if is_fixed := op not in self._pinned and all(map(before.is_invariant, operands)):
-            before.require("unsigned_less", operands[at], before.value(Rep.INT, "length", operands[0]))
-            self.gain += 1
-        assert op.result
-        result = self._emit(op.result.rep, op.name, *operands, may_move=is_fixed)
-        self._loads.append((op, before.definitions[result]))
-        return result
-
-    def _wrapped(self, op: ir.Op, operands: list[Operand]) -> Var | None:
-        """An index that is the remainder of a counter is a counter too, until it wraps round."""
-        before, period = self._before, operands[1] if op.does is Does.REMAINDER else None
-        if op.name == "bit_and" and isinstance(mask := operands[1], int) and not mask & mask + 1:
-            period = mask + 1
-        if op.result not in self._indexes or not period or (isinstance(period, int) and period < SHORTEST_PERIOD):
-            return None
-        span = before.ranges.of(operands[0])
-        if not (span and span.low == span.high and abs(span.low.step) == 1 and before.is_invariant(period)):
-            return None
-        first = self._emit(Rep.INT, "floor_remainder", before.at_start(span.low), period)
-        index = self._emit(Rep.INT, "int_add" if span.low.step > 0 else "int_subtract", first, self._iteration)
-        demands = before.in_bounds(index, period)
-        before.impose(demands or [])
-        return index if demands else None
-
-    def _test(self, name: str, operands: list[Operand], outcome: bool) -> None:
-        self._require(self._emit(Rep.FLAG, name, *operands), outcome)
-
-    def _require(self, condition: Operand, outcome: bool) -> None:
-        if (demands := self._before.demands(condition, outcome)) is not None:
-            self._before.impose(demands)
-            self.gain += not self._before.is_invariant(condition)
-        elif self._path.has_stored or self._tells_of_an_invariant(condition):
-            raise Unversionable
-        else:
-            self._exits.append(
-                ir.Guard(condition if outcome else self._emit(Rep.FLAG, "flag_not", condition), self._restart, None)
-            )
-            self._b.add(self._exits[-1])
-
-    def _tells_of_an_invariant(self, condition: Operand) -> bool:
-        """Whether it tests what a reference is. The reads that rely on such a test must not move to before it."""
-        op = self._before.definitions.get(condition)
-        if not op or ir.rep_of(condition) is not Rep.FLAG:
-            return False
-        if op.does in (Does.TAG, Does.MEMBER, Does.VALUE) or op.declared.proves:
-            return any(each.is_counted and self._before.is_invariant(each) for each in ir.variables_used(op))
-        return any([*map(self._tells_of_an_invariant, op.operands)])
-
     def _copy_branch(self, end: ir.Branch, condition: Operand) -> None:
         arms = [(True, end.if_true, end.if_false), (False, end.if_false, end.if_true)]
         # Whether `i>=k` holds for most iterations is not known, so the main loop is where there is more to do.
@@ -302,11 +180,7 @@ class MainLoop:
 
     def _are_usual(self, demands: list[Demand] | None, is_longer: bool) -> bool:
         """Whether they probably hold for most iterations, as `i>=2`, `i<n-2` and `i/=k` do."""
-        counters = {
-            first
-            for each, first in zip(self._loop.header.parameters, self._entry.parameters, strict=False)
-            if self._steps.get(each) != (0, 0)
-        }
+        counters = {first for each, first in self._firsts.items() if self._steps.get(each) != (0, 0)}
         moving = [each for each in demands or () if not isinstance(each, Holds)]
         for value in [each.value for each in moving if isinstance(each, NotNegative)]:
             is_upper = sum([factor for term, factor in value.terms if term in counters]) < 0
@@ -315,20 +189,6 @@ class MainLoop:
             if not value.step or (is_upper == is_near and not (is_longer and has_variable)):
                 return False
         return bool(moving)
-
-    def _set_apart(self, load: ir.Op) -> bool:
-        """Whether no store changes what it reads, if it has left the loop. A list that is changed is unshared, so only
-        a list at the same depth in the same table can be that one. Knowing that, LLVM tests for no overlap."""
-        rivals = [each for each in self._stores if self._place(each.operands[0]) == self._place(load.operands[0])]
-        load.is_apart = bool(self._stores and not rivals)
-        for store in rivals if load.result and self._before.is_invariant(load.result) else ():
-            if not (demands := self._before.apart(store.operands[store.declared.at], load.operands[load.declared.at])):
-                return False
-            self._before.impose(demands)
-        return True
-
-    def _place(self, reference: Operand, depth: int = 0) -> tuple[Operand, int]:
-        return self._place(self._holders[reference], depth + 1) if reference in self._holders else (reference, depth)
 
     def install(self, graph: Graph) -> None:
         b, before, header, entry = self._b, self._before, self._loop.header, self._entry
@@ -361,7 +221,3 @@ class MainLoop:
         for op in (op for result, op in before.definitions.items() if self._stores and result in before.varying):
             if op.name == "select_int" and op.operands[0] is not True:
                 op.name, again.end.may_be_unrolled = "select_blindly", False
-
-
-def _moving(first: Var, steps: tuple[int, int], offsets: tuple[int, int]) -> Range:
-    return Range(*[Linear.of(first).plus(Linear(*each)) for each in zip(offsets, steps, strict=True)])
