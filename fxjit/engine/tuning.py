@@ -17,7 +17,7 @@ class Option(NamedTuple):
 
 
 def options(triple: str, cpu: str) -> Iterator[Option]:
-    # What a guard passes to its way out is then set up once it has failed, and not before it is tested.
+    # What a guard passes to its side exit is then set up once it has failed, and not before it is tested.
     yield Option("phi-elim-split-all-critical-edges")
     if _is_x86(triple):
         # A sum's terms may be made several at a time, if they are added in order. On ARM that is the default.

@@ -109,3 +109,13 @@ def test_a_benchmark_program_gives_the_same_on_every_engine(path):
     expected = command("--interpret", path, size)
     assert (expected.code, expected.err) == (0, "")
     assert [command(level, "--no-cache", path, size) for level in ("-O0", "-O3")] == [expected] * 2
+
+
+def test_the_listings_of_typed_core_in_the_architecture_page(tmp_path):
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    (tmp_path / "halve.fx").write_text(re.search(r"```fx\n(.*?)```", page, re.S)[1], encoding="utf-8")
+    listings = re.findall(r"```\n\$ fxjit (--pass .*?)\n(.*?)```", page, re.S)
+    assert len(listings) == 3
+    for words, shown in listings:
+        printed = re.sub(r"^  ; .*\n", "", command(*words.split(), cwd=tmp_path).err, flags=re.M)
+        assert [each for each in shown.split("...\n") if each not in printed] == []

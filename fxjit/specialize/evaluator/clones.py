@@ -59,7 +59,7 @@ class Clone:
     boxed: list[tuple[Place | None, Type]] = field(default_factory=list)
     loops: list[tuple[Place | None, Type]] = field(default_factory=list)
     callers: dict["Place | Clone", None] = field(default_factory=dict)  # A clone, for a call in library code.
-    size: int = 0  # In instructions, without its ways out.
+    size: int = 0  # In instructions, without its side exits.
     is_under_way: bool = False
     shapes: set[Shape] = field(default_factory=set)  # Those whose marks it has to do with.
     tested_types: set[str] = field(default_factory=set)  # It takes the program to have no other shapes of these.

@@ -85,7 +85,7 @@ class Flow(Builder):
     def failure(self) -> Block:
         assert self.checkpoint
         self.is_pure = False
-        return Block() if self.clone.is_root else self._exits.way_out(self.checkpoint, self.origin)
+        return Block() if self.clone.is_root else self._exits.side_exit(self.checkpoint, self.origin)
 
     def add(self, instruction: ir.Instruction) -> None:
         self.clone.size += 1
@@ -147,7 +147,7 @@ class Flow(Builder):
         if (name, *operands) not in self._first_guards:
             self._first_guards.add((name, *operands))
             assert self.first_checkpoint
-            first, failure = Builder(Block(), self.origin), self._exits.way_out(self.first_checkpoint, None)
+            first, failure = Builder(Block(), self.origin), self._exits.side_exit(self.first_checkpoint, None)
             first.add(ir.Guard(first.test(name, *operands), failure, reason))
             self.head.instructions[:0] = first.block.instructions
 
@@ -367,7 +367,7 @@ class Flow(Builder):
     def hand_over(self, checkpoint: Checkpoint) -> None:
         """Leaves the whole call to generic code."""
         self._result = types.ANY
-        self.end(ir.Jump(self._exits.way_out(checkpoint, None), []))
+        self.end(ir.Jump(self._exits.side_exit(checkpoint, None), []))
 
     def return_pending(self, word: Operand) -> None:
         self._result = types.ANY

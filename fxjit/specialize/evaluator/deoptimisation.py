@@ -1,10 +1,10 @@
-"""The way out of specialised code when a guess fails.
+"""Side exits: the ways out of specialised code when a guess fails.
 
 A checkpoint is the state of the source program at the start of a step: the point, and the live values of the
 function and of those that it was inlined into. It stays good until something is done that cannot be done twice,
 so many guards share one. Its exit boxes the values, lets the generic code of each function finish that function's
 work, and returns what comes of it as an odd result. Nothing leads back: specialised code has no rare paths in
-it, only out of it. Ways out of one inlined call have the same work left after it, and share that.
+it, only out of it. Side exits of one inlined call have the same work left after it, and share that.
 """
 
 from collections.abc import Callable, Hashable
@@ -92,13 +92,13 @@ def waiting(b: Builder, continuation: Continuation | None) -> list[Resumption]:
 
 
 class Exits:
-    """Writes the ways out of one clone, each with a builder of its own: nothing learnt holds for every way there."""
+    """Writes the side exits of one clone, each with a builder of its own: nothing learnt holds for every way there."""
 
     def __init__(self, generic: Callable[[core.Function], ir.Routine]) -> None:
         self._generic = generic
         self._tails: dict[Hashable, Block] = {}
 
-    def way_out(self, checkpoint: Checkpoint, origin: ir.Origin | None) -> Block:
+    def side_exit(self, checkpoint: Checkpoint, origin: ir.Origin | None) -> Block:
         if checkpoint.exit is None:
             checkpoint.exit = Block(is_cold=True)
             b = Builder(checkpoint.exit, origin)
@@ -129,7 +129,7 @@ class Exits:
 
 
 def _signature(resumptions: list[Resumption]) -> tuple[Hashable, ...]:
-    """Empty if they are not to be shared: each way out may have to read a member afresh from a reused object."""
+    """Empty if they are not to be shared: each side exit may have to read a member afresh from a reused object."""
     found: list[Hashable] = []
     for each in resumptions:
         found += [each.frame, each.point]

@@ -246,7 +246,7 @@ class Evaluator(ObjectSteps):
         if target not in self.facts:
             # The first use fails the guard, and the generic code computes the value.
             word = self.op(Rep.WORD, "global_slot", target)
-            word.is_eternal = True
+            word.is_borrowed = True
             self.guard(self.test("is_set", word), reasons.UNCOMPUTED)
             self.learn(target, loaded(self, word, hint))
         return self.look(self.facts[target])

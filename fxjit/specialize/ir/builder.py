@@ -128,7 +128,7 @@ class Builder:
 
     def twin(self, variable: Var) -> Var:
         """A new parameter like this one."""
-        return Var(next(_numbers), variable.rep, variable.name, is_eternal=variable.is_eternal)
+        return Var(next(_numbers), variable.rep, variable.name, is_borrowed=variable.is_borrowed)
 
     def variables(self, kind: Type) -> tuple[list[Var], Value]:
         """Fresh registers for a value of this type, and that value."""
@@ -151,7 +151,7 @@ class Builder:
         """A word that is borrowed from the value that it is read out of."""
         result = self.op(Rep.WORD, name, whole, *operands)
         result.lender = whole if isinstance(whole, Var) else None
-        result.is_eternal = result.lender is None
+        result.is_borrowed = result.lender is None
         return result
 
     def member(self, owner: Operand, shape: Shape, index: int, name: str = "member_at") -> Var:

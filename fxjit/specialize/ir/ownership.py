@@ -17,7 +17,7 @@ def counted(operands: Iterable[Operand | None]) -> list[Var]:
 
 def is_born_owned(variable: Var) -> bool:
     """Whether it comes with a count of its own."""
-    return variable.is_counted and not (variable.lender or variable.is_eternal or variable.is_token)
+    return variable.is_counted and not (variable.lender or variable.is_borrowed or variable.is_token)
 
 
 def root_of(variable: Var) -> Var:
@@ -35,9 +35,9 @@ def uses(node: ir.Instruction | ir.Terminator) -> tuple[list[Var], list[Var]]:
         case ir.Op(_, _, operands, consumed):
             takes = [index in consumed for index in range(len(operands))]
         case ir.Invoke(operands=operands, callee=callee) | ir.TailInvoke(callee, operands):
-            takes = [not parameter.is_eternal for parameter in callee.parameters]
+            takes = [not parameter.is_borrowed for parameter in callee.parameters]
         case ir.Jump(target, operands):
-            takes = [not parameter.is_eternal for parameter in target.parameters]
+            takes = [not parameter.is_borrowed for parameter in target.parameters]
         case ir.Return(operands):
             return counted(operands), []
         case ir.ReturnOdd(word):

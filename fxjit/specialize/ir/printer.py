@@ -81,12 +81,12 @@ class Printer:
                 return "return odd" + ("" if word is None else f" {self._operand(word)}")
 
     def _call(self, callee: ir.Routine, operands: list[Operand]) -> str:
-        taken = [i for i, each in enumerate(callee.parameters) if each.is_counted and not each.is_eternal]
+        taken = [i for i, each in enumerate(callee.parameters) if each.is_counted and not each.is_borrowed]
         return f"{callee.name} with {self._operands(operands, tuple(taken)) or 'nothing'}"
 
     def _parameters(self, variables: list[Var]) -> str:
         listed = [
-            f"{self._operand(each)}: {'borrowed ' * (each.is_eternal and each.is_counted)}{each.rep.value}"
+            f"{self._operand(each)}: {'borrowed ' * (each.is_borrowed and each.is_counted)}{each.rep.value}"
             for each in variables
         ]
         return f"({', '.join(listed)})" if listed else ""

@@ -136,7 +136,7 @@ def _account_for(node: ir.Instruction | ir.Terminator, held: Counts) -> None:
             del held[each]
     for each in borrowed:
         keeper: Var | None = each
-        while keeper and not (keeper in held or keeper.is_eternal or keeper.is_token):
+        while keeper and not (keeper in held or keeper.is_borrowed or keeper.is_token):
             keeper = keeper.lender
         if not keeper:
             _reject(each, "is used after it was consumed")

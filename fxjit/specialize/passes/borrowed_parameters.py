@@ -13,7 +13,7 @@ from fxjit.specialize.ir.ownership import root_of
 
 
 def mark_borrowed(routines: list[ir.Routine]) -> None:
-    """Sets `is_eternal` on the borrowed parameters of specialised routines and of their blocks."""
+    """Sets `is_borrowed` on the borrowed parameters of specialised routines and of their blocks."""
     needed: set[Var] = set()
     at_errors: set[Var] = set()
     handed_on: set[Var] = set()
@@ -45,10 +45,10 @@ def mark_borrowed(routines: list[ir.Routine]) -> None:
     needed |= at_errors & handed_on
     spread(needed, backwards)
     borrowable = set(candidates)
-    owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_eternal}
+    owned = needed | {argument for argument, _ in jumps if argument not in borrowable and not argument.is_borrowed}
     spread(owned, jumps)
     for variable in candidates:
-        variable.is_eternal = variable not in owned
+        variable.is_borrowed = variable not in owned
 
 
 def passed_on(node: ir.Jump | ir.Invoke | ir.TailInvoke) -> list[tuple[Var, Var]]:

@@ -50,7 +50,7 @@ class Contracts:
             for each in routine.parameters:
                 wanted = self._wanted.get(each, UNKNOWN)
                 if wanted.kind and (self._callers[routine] or each in self._handed_round):
-                    may_own = program.may_require_own(routine) and not each.is_eternal
+                    may_own = program.may_require_own(routine) and not each.is_borrowed
                     self._assumed[each] = wanted if may_own else wanted._replace(level=Level.PACKED)
         self._settle(self._check_assumptions)
 
@@ -144,4 +144,4 @@ def _only_read(bodies: dict[ir.Routine, list[Block]]) -> set[Var]:
         found += [loan for block in blocks for node in block.nodes() for loan in loans(node, inside)]
     retained = {each for each, borrower in found if borrower is None}
     spread(retained, [(borrower, each) for each, borrower in found if borrower])
-    return {each for routine in bodies for each in routine.parameters if each.is_eternal} - retained
+    return {each for routine in bodies for each in routine.parameters if each.is_borrowed} - retained

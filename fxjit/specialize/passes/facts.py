@@ -97,7 +97,7 @@ def loans(node: Node, inside: Container[Block]) -> list[tuple[Var, Var | None]]:
     return [
         (each, parameter if is_followed else None)
         for each, parameter in zip(node.operands, parameters, strict=True)
-        if isinstance(each, Var) and each.is_counted and parameter.is_eternal
+        if isinstance(each, Var) and each.is_counted and parameter.is_borrowed
     ]
 
 
@@ -152,7 +152,7 @@ class Facts:
             for each, fact in zip(node.target.parameters, operands, strict=True):
                 if each.is_counted:
                     fact = fact.widened() if node.target in self._done else fact
-                    known.lists[each] = fact.lent() if each.is_eternal else fact
+                    known.lists[each] = fact.lent() if each.is_borrowed else fact
         for target in self._inside.intersection(ir.targets(node)):
             self._arrive(target, known)
         if isinstance(node, ir.Guard):

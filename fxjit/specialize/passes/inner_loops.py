@@ -1,7 +1,7 @@
 """Picks the loops that are to be one routine with the loops or recursions around them.
 
-A short loop spends as long on its call as on its turns: on saving registers, and on passing the state in and out.
-LLVM would not inline it, since it counts the rare ways out as code. Once it has, it can move tests out of both.
+A short loop spends as long on its call as on its iterations: on saving registers, and on passing the state in and out.
+LLVM would not inline it, since it counts the rare side exits as code. Once it has, it can move tests out of both.
 """
 
 from collections import Counter

@@ -79,7 +79,7 @@ class Copier:
                 before.require("int_less", 0, operands[1])
             return before.value(rep, name, *operands)
         result = self._b.op(rep, name, *operands)
-        result.is_eternal, before.definitions[result] = True, self._b.block.ops()[-1]
+        result.is_borrowed, before.definitions[result] = True, self._b.block.ops()[-1]
         before.varying.add(result)
         return result
 

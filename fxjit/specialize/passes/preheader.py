@@ -59,7 +59,7 @@ class Preheader:
     def value(self, rep: Rep, name: str, *operands: Operand) -> Var:
         if (key := ir.value_key(name, operands)) not in self._numbered:
             result = self._numbered[key] = self.b.op(rep, name, *operands)
-            result.is_eternal, self.definitions[result] = True, ir.Op(result, name, [*operands])
+            result.is_borrowed, self.definitions[result] = True, ir.Op(result, name, [*operands])
         return self._numbered[key]
 
     def at_start(self, value: Linear) -> Operand:

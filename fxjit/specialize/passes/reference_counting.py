@@ -35,7 +35,7 @@ def _held(live: Live) -> list[Var]:
         whole = variable
         while whole.lender and whole.lender not in live:
             whole = whole.lender
-        if whole.lender is None and not whole.is_eternal and not variable.is_token:
+        if whole.lender is None and not whole.is_borrowed and not variable.is_token:
             held.append(variable)
     return held
 

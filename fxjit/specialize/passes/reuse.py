@@ -177,7 +177,7 @@ class Reuser:
         while holder and holder not in live:
             holder = holder.lender
         if holder is None:
-            return not root_of(old).is_eternal
+            return not root_of(old).is_borrowed
         return holder is old.lender and way[0].block is way[-1].block and self._move_out(old, way[0], new)
 
     def _move_out(self, old: Var, start: Position, new: Var) -> bool:

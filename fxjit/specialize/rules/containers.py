@@ -260,7 +260,7 @@ def _type_name(b: Builder, value: Value) -> Value:
     if name := types.name_of(value.type):
         return values.text(name)
     result = b.op(Rep.HEAP, "type_name", box(b, value))
-    result.is_eternal = True
+    result.is_borrowed = True
     b.origins[result] = "type_name", [value]
     return Single(STR, result)
 

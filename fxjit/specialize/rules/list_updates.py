@@ -39,7 +39,7 @@ def _changed(b: Builder, target: Value, *added: Value) -> tuple[Value, Type, Pac
 
 
 def _proved(b: Builder, items: Value, packing: Packing, may_be_empty: bool = False) -> Operand:
-    """A tail is cut off only after the last guard, whose way out would keep the whole list shared."""
+    """A tail is cut off only after the last guard, whose side exit would keep the whole list shared."""
     is_tail = isinstance(items, Group) and items.tag is Form.REST
     whole = on_heap(b, items.parts[0] if isinstance(items, Group) and is_tail else items).operand
     if packing != "WORDS":
