@@ -149,6 +149,13 @@ def is_true_remainder(remainder: float, dividend: float) -> bool:
 
 @op("cheap")
 @inline
+def index_if(is_needed: bool, index: int) -> int:
+    """For a load whose value is used only if it is needed. Any index in bounds would do otherwise."""
+    return select_int(is_needed, index, 0)
+
+
+@op("cheap")
+@inline
 def int_absolute(number: int) -> int:
     return choose(number < 0, -number, number)
 

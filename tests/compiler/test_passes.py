@@ -234,3 +234,28 @@ def test_spare_blocks_count_against_no_limit():
         "sum(map({1000,999,1000,998,500,1000},?(width){sum(map(table(width),last))}))"
     )
     assert run(source, "-O3", "--threads", 1, "--max-memory", 20 << 20) == (0, "5997000\n", "")
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        # The program itself chooses between an index and 0.
+        "f: ?(ns,out,i){set(out,i,at(ns,i+1)+at(ns,i+2)+at(out,i+1)+at(out,i)+at(ns,at({0,i},mod(i,2))))};"
+        "for(0,n-2,repeat(0,n),f(ns))",
+        # Only its test of fit keeps a value small enough to be an index.
+        'st: ?(ns,i,v){f(set(ns,i,v),i+1,ord(at("' + "abcdefgh" * 16 + '",div(v,16777216))))};'
+        "f: ?(ns,i,c){i<len(ns): st(ns,i,abs(at(ns,i-1))*4000001+c), ns}; f(repeat(1,5*n),1,0)",
+    ],
+)
+def test_a_main_loop_reads_the_index_that_the_body_would(spelling):
+    assert agrees(spelling)
+
+
+@pytest.mark.parametrize(("empty", "longer"), [('""', "out+c"), ("{}", "push(out,ord(c))")])
+def test_a_loop_that_may_stop_early_reserves_no_room_for_the_rest(empty, longer):
+    source = (
+        f"word: ?(s,i,out){{i<len(s): step(s,i,out,at(s,i)), out}};"
+        f'step: ?(s,i,out,c){{c=" ": out, word(s,i+1,{longer})}};'
+        f'n: floor(num("20000")); s: join(repeat("abc ",n),""); last(tabulate(n,?(k){{word(s,k*4,{empty})}})+{{n}})'
+    )
+    assert run(source, "-O3", "--max-memory", 20 << 20) == (0, "20000\n", "")

@@ -144,7 +144,7 @@ def _speculate(b: Builder, early: list[ir.Op | ir.Guard], is_taken: Operand, is_
             continue
         operands = list(each.operands)
         if at := each.declared.at:
-            operands[at] = b.op(Rep.INT, "select_int", is_taken, operands[at], 0)
+            operands[at] = b.op(Rep.INT, "index_if", is_taken, operands[at])
         b.block.instructions.append(ir.Op(each.result, each.name, operands, origin=each.origin))
 
 

@@ -158,11 +158,15 @@ class Mover:
             block.instructions[position:position] = [*guard.block.instructions, *guards]
 
     def _room(self, b: Builder, fewest: int, most: int) -> Operand:
-        """For all the iterations that are left, if they are counted and each of them pushes."""
+        """For all the iterations that are left, if only their count ends the loop and each of them pushes."""
         header = self._loop.header
         test = self._definitions.get(header.end.condition) if isinstance(header.end, ir.Branch) else None
         known = {*header.parameters, *ir.definitions_in([self._b.block])}
-        if not (fewest and test and test.name == "int_less" and known.issuperset(ir.variables_used(test))):
+        exits = [each for block in self._loop.blocks for each in ir.targets(block.end) if not each.is_cold]
+        has_one_exit = len(set(exits).difference(self._loop.blocks)) == 1
+        if not (
+            fewest and has_one_exit and test and test.name == "int_less" and known.issuperset(ir.variables_used(test))
+        ):
             return most
         left = b.op(Rep.INT, "int_clamped", b.op(Rep.INT, "int_subtract", *test.operands[::-1]), 1, MOST_RESERVED)
         return b.op(Rep.INT, "int_add", b.op(Rep.INT, "int_multiply", left, fewest), most - fewest)

@@ -63,11 +63,10 @@ class Copier:
         if declared.usually and isinstance(flag := operands[declared.usually[0]], Var) and before.is_invariant(flag):
             before.impose([Holds(flag, declared.usually[1])])
             operands[declared.usually[0]], self.gain = declared.usually[1], self.gain + 1
-        if declared.at and op.result.is_counted:
-            result = self._path.element((operands[0], operands[declared.at]), lambda: self._load(op, operands))
-        else:
-            special = self._load(op, operands) if declared.at else self._wrapped(op, operands)
-            result = special or self._emit(op.result.rep, op.name, *operands)
+        special = self._load(op, operands) if declared.at else self._wrapped(op, operands)
+        result = special or self._emit(op.result.rep, op.name, *operands)
+        if declared.at and result.is_counted:
+            self._path.note_read((operands[0], operands[declared.at]), result)
         self._holders.update({result: operands[0]} if op.result.lender else {})
         return result
 
@@ -97,7 +96,7 @@ class Copier:
         """One from a branch has index 0 for when that is not taken, which LLVM cannot follow."""
         before, at, length = self._before, op.declared.at, self._length(op, operands[0])
         choice = before.definitions.get(operands[at])
-        if choice and choice.name == "select_int" and choice.operands[2] == 0 and choice.result in before.varying:
+        if choice and choice.name == "index_if" and choice.result in before.varying:
             demands = before.in_bounds(choice.operands[1], length)
             before.impose(demands or [])
             operands[at] = choice.operands[1] if demands else operands[at]

@@ -44,13 +44,12 @@ class Path:
     def is_balanced(self) -> bool:
         return not (self._gaps or +self._counts)
 
-    def element(self, cell: Cell, load: Callable[[], Operand]) -> Operand:
-        """The reference in a cell. It must be none that has been moved out, or this might be that cell."""
+    def note_read(self, cell: Cell, element: Operand) -> None:
+        """It must be none that has been moved out, or this might be that cell."""
         if cell in self._gaps:
             raise Unversionable
-        self._read[cell] = found = self._read.get(cell) or load()
-        self._differs(found, [*self._gaps.values()])
-        return found
+        self._read[cell] = element
+        self._differs(element, [*self._gaps.values()])
 
     def skip(self, op: ir.Op, operands: list[Operand]) -> None:
         subject = operands[0] if operands else None

@@ -2,7 +2,7 @@
 
 It runs a chunk at a time, and only gathers the bits of what it stores. If any is above the lowest 32, the list gets its
 old elements back, and the original body does those iterations. Until then the loop has computed with wrong values, so
-nothing that could go wrong with them may be in it: no other exit, and no division by one of them.
+nothing that could go wrong with them may be in it: no other exit, and no index or divisor made from them.
 """
 
 from typing import NamedTuple
@@ -30,12 +30,13 @@ class Trial(NamedTuple):
         """For a body that is one block."""
         if len(stores) != 1 or stores[0].operands[-1] != "INTS" or not exits:
             return None
-        items, span = stores[0].operands[0], before.ranges.of(stores[0].operands[stores[0].declared.at])
+        accesses = [op for op in body.ops() if op.declared.at]
+        spans = {op: before.ranges.of(op.operands[op.declared.at]) for op in accesses}
+        items, span = stores[0].operands[0], spans[stores[0]]
+        if not (span and abs(span.low.step) == 1 and all(each and each.low == each.high for each in spans.values())):
+            return None
         divisors = [op.operands[1] for op in body.ops() if op.does in (Does.QUOTIENT, Does.REMAINDER)]
-        is_safe = all(map(before.is_invariant, [items, *divisors])) and all(
-            op.does is not Does.VALUE for op in body.ops()
-        )
-        if not (is_safe and span and span.low == span.high and abs(span.low.step) == 1):
+        if not all(map(before.is_invariant, [items, *divisors])) or any(op.does is Does.VALUE for op in body.ops()):
             return None
         are_about_fit = all(_excess(Builder(Block()), before.definitions, each.condition) for each in exits)
         return Trial(before, body, exits, items, span.low) if are_about_fit else None
