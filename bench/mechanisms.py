@@ -11,46 +11,40 @@ from bench.suite import ALL, source
 
 SIZES = {
     "mergesort": 700_000,
-    "lcs": 6000,
     "avl": 200_000,
-    "bst": 150_000,
     "towers": 23,
     "scheduler": 1_000_000,
-    "sudoku": 300_000,
     "board": 12,
     "trees": 16,
     "stencil": 400,
     "coins": 2500,
-    "sweep": 150_000,
-    "queens": 11,
+    "nbody": 500_000,
+    "interp": 7000,
+    "fannkuch": 9,
     "buckets": 8000,
     "roads": 600,
-    "pascal": 10_000,
+    "pisano": 40_000_000,
     "squares": 40_000_000,
-    "grid": 3000,
+    "lehmer": 20_000_000,
     "torus": 2000,
     "cipher": 5000,
-    "nbody": 500_000,
-    "dijkstra": 700,
-    "bodies": 100_000,
-    "interp": 7000,
-    "matmul": 600,
+    "subsets": 25,
 }
 # How each is turned off: as a pass, or by a statement. Then two programs.
 MECHANISMS = {
-    "if-conversion": ("", "mergesort", "lcs"),
+    "if-conversion": ("", "mergesort", "roads"),
     "reuse": ("", "avl", "scheduler"),
     "reuse: moving an element out": ("reuse._move_out_what_is_kept = lambda *_: None", "towers", "buckets"),
-    "borrowed-parameters": ("", "trees", "bst"),
+    "borrowed-parameters": ("", "trees", "subsets"),
     "count-elision": ("", "towers", "scheduler"),
-    "invariant-motion": ("", "mergesort", "sudoku"),
-    "invariant-motion: reciprocals": ("invariant_motion.Mover._is_invariant = lambda *_: False", "squares", "grid"),
+    "invariant-motion": ("", "interp", "board"),
+    "invariant-motion: reciprocals": ("invariant_motion.Mover._is_invariant = lambda *_: False", "squares", "lehmer"),
     "redundancy": ("", "board", "towers"),
     "loop-versioning": ("", "stencil", "roads"),
-    "loop-versioning: trials": ("trials.Trial.of = lambda *_: None", "lcs", "roads"),
+    "loop-versioning: trials in 32 bits": ("trials.Trial.of = lambda *_: None", "roads", "cipher"),
     "loop-versioning: indexes that wrap round": ("main_loops.Copier._wrapped = lambda *_: None", "torus", "cipher"),
-    "inner-loops": ("", "sudoku", "board"),
-    "the remainder of a sum, by one subtraction": ("numbers._is_plain_sum = lambda *_: False", "coins", "pascal"),
+    "inner-loops": ("", "nbody", "fannkuch"),
+    "the remainder of a sum, by one subtraction": ("numbers._is_plain_sum = lambda *_: False", "coins", "pisano"),
 }
 COMMAND = """
 from fxjit.cli import main
@@ -84,10 +78,13 @@ def main() -> None:
     rows = []
     for what, (statement, *names) in MECHANISMS.items():
         off = [statement] if statement else ["", f"--pass={what}=off"]
-        rows.append([what, *[f"{seconds(name, *off) / seconds(name):.2f} ({name})" for name in names]])
+        rows.append([what])
+        for name in names:
+            without, with_it = map(min, zip(*[(seconds(name, *off), seconds(name)) for _ in range(2)], strict=True))
+            rows[-1].append(f"{without / with_it:.2f} ({name})")
         print(*rows[-1], file=sys.stderr, flush=True)
     text = table(["time without ÷ with", "one program", "another"], rows)
-    publish("mechanisms", f"{text}\nBest of 8, on one core. {machine()}.\n", options.write)
+    publish("mechanisms", f"{text}\nBest of 16, on one core. {machine()}.\n", options.write)
 
 
 if __name__ == "__main__":
