@@ -1,12 +1,11 @@
 """What each mechanism of the optimiser gains. One keeps its place only if that is 10% on two unlike programs."""
 
 import argparse
-import re
 import sys
 import tempfile
-from pathlib import Path
+from statistics import median
 
-from bench.measuring import ROOT, machine, measure, prepare, publish, table
+from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, table
 from bench.suite import ALL, source
 
 SIZES = {
@@ -46,28 +45,29 @@ MECHANISMS = {
     "inner-loops": ("", "nbody", "fannkuch"),
     "the remainder of a sum, by one subtraction": ("numbers._is_plain_sum = lambda *_: False", "coins", "pisano"),
 }
-COMMAND = """
+ROUNDS = 9
+WITHOUT_PASS = "pipeline.PASSES = tuple(each for each in pipeline.PASSES if each.name != {!r})"
+COMPILE = """
 from fxjit.cli import main
+from fxjit.specialize import pipeline
 from fxjit.specialize.passes import invariant_motion, main_loops, reuse, trials
 from fxjit.specialize.rules import numbers
 {}
 main()
 """
-TIMED = """;
-timed: ?(args, least, round){
-  started: clock(0); shown: print(untimed(args)); ended: clock(shown); min(least, ended-started)};
-main: ?(args){for(0, 8, _inf, timed(args))}
-"""
 
 
-def seconds(name: str, statement: str = "", *words: str) -> float:
-    """The program times itself, since it has to be compiled afresh."""
+def gain(name: str, statement: str) -> float:
+    """Each version is compiled into a cache of its own. They take turns, so that both meet the same noise."""
     path = source(name, "fx") if name in ALL else ROOT / f"bench/programs/mechanisms/{name}.fx"
     with tempfile.TemporaryDirectory() as folder:
-        text = re.sub("^main:", "untimed:", path.read_text(encoding="utf-8"), flags=re.M)
-        (timed := Path(folder, path.name)).write_text(text.rstrip("; \n") + TIMED, encoding="utf-8")
-        command = [sys.executable, "-c", COMMAND.format(statement), "-O3", "--no-cache", *words, timed, SIZES[name]]
-        return float(measure(command).output.split()[-1])
+        caches = [["env", f"XDG_CACHE_HOME={folder}/{each}"] for each in ("without", "with")]
+        for cache, change in zip(caches, (statement, ""), strict=True):
+            measure([*cache, sys.executable, "-c", COMPILE.format(change), "-O3", path, 4])
+        rounds = [[measure([*cache, *FXJIT, "-O3", path, SIZES[name]]) for cache in caches] for _ in range(ROUNDS)]
+    if len({each.output for pair in rounds for each in pair}) > 1:
+        sys.exit(f"{name}: the outputs differ")
+    return median(without.seconds / with_it.seconds for without, with_it in rounds)
 
 
 def main() -> None:
@@ -77,14 +77,10 @@ def main() -> None:
     prepare()
     rows = []
     for what, (statement, *names) in MECHANISMS.items():
-        off = [statement] if statement else ["", f"--pass={what}=off"]
-        rows.append([what])
-        for name in names:
-            without, with_it = map(min, zip(*[(seconds(name, *off), seconds(name)) for _ in range(2)], strict=True))
-            rows[-1].append(f"{without / with_it:.2f} ({name})")
+        rows.append([what, *[f"{gain(name, statement or WITHOUT_PASS.format(what)):.2f} ({name})" for name in names]])
         print(*rows[-1], file=sys.stderr, flush=True)
     text = table(["time without ÷ with", "one program", "another"], rows)
-    publish("mechanisms", f"{text}\nBest of 16, on one core. {machine()}.\n", options.write)
+    publish("mechanisms", f"{text}\nMedians of {ROUNDS} pairs of runs, on one core. {machine()}.\n", options.write)
 
 
 if __name__ == "__main__":

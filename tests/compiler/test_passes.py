@@ -115,6 +115,7 @@ def test_a_pass_fires(name, spared, spelling):
 
 MAIN_LOOPS = {
     "counting up": "f: ?(xs,i){set(xs,i,at(xs,i)*.5)}; for(0,n,xs,f)",
+    "testing only kinds": "f: ?(x){sqrt(x)*x+1}; map(t,?(row){map(row,f)})",
     "counting down": "f: ?(xs,i){i<0: xs, f(set(xs,i,at(xs,i)*.5),i-1)}; f(xs,n-1)",
     "by three, to an end": "f: ?(xs,n,i){i=n: xs, f(set(xs,i,at(xs,i-1)*.5),n,i+3)}; f(xs,n,1)",
     "with split clauses": "f: ?(xs,n,i){i=0: 0, i+1>=n: 1, at(xs,i-1)+at(xs,i+1)}; tabulate(n,f(xs,n))",

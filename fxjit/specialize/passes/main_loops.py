@@ -37,7 +37,8 @@ class Copier:
         self._stores: list[ir.Op] = []
         self._exits: list[ir.Guard] = []
         self._indexes = {op.operands[op.declared.at] for block in loop.blocks for op in block.ops() if op.declared.at}
-        self.gain, self._calls = -1, False  # One test is the loop's own.
+        self.gain = -1  # One test is the loop's own.
+        self._calls = self._tests_kinds = False
 
     def _parameter(self, block: Block, rep: Rep, name: str = "") -> Var:
         block.parameters.append(self._b.variable(rep, name))
@@ -58,6 +59,7 @@ class Copier:
         if op.does is Does.COUNT or is_born_owned(op.result):
             raise Unversionable
         self._calls |= op.does is Does.VALUE
+        self._tests_kinds |= bool(declared.proves)
         if op.name == "length":
             return self._length(op, operands[0])
         if declared.usually and isinstance(flag := operands[declared.usually[0]], Var) and before.is_invariant(flag):

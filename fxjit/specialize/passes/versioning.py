@@ -54,7 +54,7 @@ def version_loop(routine: ir.Routine) -> None:
     with suppress(Unversionable):
         while (main := MainLoop(loop, pinned)).overwritten:
             pinned |= main.overwritten
-        if main.gain >= (1 if main.may_vectorise else LEAST_SCALAR_GAIN):
+        if main.is_worth_having:
             main.install(graph)
             prune(routine.blocks())
 
@@ -84,10 +84,13 @@ class MainLoop(Copier):
         self._trial = None if self._forks else Trial.of(self._before, self._start, self._exits, self._stores)
 
     @property
-    def may_vectorise(self) -> bool:
-        """A sum of doubles is made in order. Only in a straight body can its terms be made several at a time."""
+    def is_worth_having(self) -> bool:
+        """Any test may keep LLVM from vectorising. A sum of doubles is made in order, so only in a straight body can
+        its terms be made several at a time."""
         waits_for_sum = self._forks and any(each.rep is Rep.FLOAT for each in self._start.parameters)
-        return not (self._calls or waits_for_sum or (self._exits and not self._trial))
+        if self._calls or waits_for_sum or (self._exits and not self._trial):
+            return self.gain >= LEAST_SCALAR_GAIN
+        return self.gain > 0 or self._tests_kinds
 
     def _open(self) -> None:
         """After misses in a row, the preheader is tried only when their number is a power of two."""
