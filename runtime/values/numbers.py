@@ -139,19 +139,19 @@ def is_within(word: Word, low: int, high: int) -> bool:
     return is_whole(word) and low <= int(unbox_num(word)) <= high
 
 
-@op("cheap")
+@op("total")
 @inline
 def bit_and(left: int, right: int) -> int:
     return left & right
 
 
-@op("cheap")
+@op("total")
 @inline
 def bit_or(left: int, right: int) -> int:
     return left | right
 
 
-@op("cheap")
+@op("total")
 @inline
 def bit_xor(left: int, right: int) -> int:
     return left ^ right

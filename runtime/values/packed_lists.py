@@ -313,12 +313,15 @@ def lengthened(word: Word, count: int) -> Word:
 
 @op("shorten")
 @inline
-def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int) -> Word:
-    """Drops the first or the last element, which has this index."""
+def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int, hands_over: bool) -> Word:
+    """Drops the first or the last element, which has this index. With `hands_over`, that is a word in a list of them,
+    and the caller gets a count on it."""
     items = sequence(word)
     if unlikely(items.count != 1) or unlikely(items.kind != kind):
-        return without_end_slowly(run, word, is_last)
-    if kind == WORDS and items.limit:
+        return without_end_slowly(run, word, index, is_last, hands_over)
+    if kind == WORDS and hands_over and not items.limit:
+        retain(words_of(items)[index])
+    elif kind == WORDS and not hands_over and items.limit:
         release(run, words_of(items)[index])
     items.length -= 1
     move_start(items, 0 if is_last else width_of(kind))
@@ -326,7 +329,9 @@ def without_end(run: Run, word: Word, index: int, is_last: bool, kind: int) -> W
 
 
 @keeps_registers
-def without_end_slowly(run: Run, word: Word, is_last: bool) -> Word:
+def without_end_slowly(run: Run, word: Word, index: int, is_last: bool, hands_over: bool) -> Word:
+    if hands_over:
+        retain(words_of(sequence(word))[index])
     return section(run, word, int(not is_last), length(word) - int(is_last))
 
 

@@ -173,13 +173,13 @@ def int_clamped(number: int, low: int, high: int) -> int:
     return max(low, min(number, high))
 
 
-@op("cheap")
+@op("total")
 @inline
 def int_shift_left(left: int, right: int) -> int:
     return left << right
 
 
-@op("cheap")
+@op("total")
 @inline
 def int_shift_right(left: int, right: int) -> int:
     return left >> right

@@ -59,7 +59,7 @@ class Graph:
 
     @cached_property
     def loops(self) -> list[Loop]:
-        """Each comes before those within it, so the last is an innermost one."""
+        """Each comes before those within it."""
         latches: dict[Block, list[Block]] = {}
         for block in self.blocks:
             for header in (each for each in targets(block.end) if self.order[each] <= self.order[block]):

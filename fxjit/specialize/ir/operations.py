@@ -23,7 +23,7 @@ DECLARATION = re.compile(r"\n@op\((.*)\)\n(?:@.*\n)*def (\w+)")
 class Does(IntEnum):
     """Up to VALUE, an operation does nothing but give its result. Up to TAG, it is safe on any operands."""
 
-    CHEAP = auto()  # Arithmetic of about one instruction.
+    CHEAP = auto()  # A sum, a comparison or a move: worth doing for nothing, to save a branch.
     TOTAL = auto()  # Any other that reads no value on the heap.
     TAG = auto()  # Tests what a word is.
     QUOTIENT = auto()  # These two need a positive second operand.

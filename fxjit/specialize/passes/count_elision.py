@@ -31,6 +31,8 @@ def elide_counts(routine: ir.Routine, expected: Mapping[Shape, MemberKinds]) -> 
             op.name = "exchange_word"
         elif op.does is Does.REPLACE:
             _take_element(block, op, definitions)
+        elif op.does is Does.SHORTEN:
+            _take_end(block, op, definitions)
     if expected and any(op.name in ("recycled", "dissolve") for _, op in ops):
         _trust_marks(ops, Facts(blocks, {}), expected)
 
@@ -82,6 +84,17 @@ def _take_element(block: Block, store: ir.Op, definitions: ir.Definitions) -> No
         for each in members.values():
             nodes.remove(retains[each])
     store.name, store.heirs = "exchange_word", (element,)
+
+
+def _take_end(block: Block, cut: ir.Op, definitions: ir.Definitions) -> None:
+    """Likewise for the element that `tail` or `pop` drops."""
+    items, index, *_ = cut.operands
+    for retain in _retains_before(block, cut):
+        read = definitions.get(retain.operands[0])
+        if read and read.result and read.name == "word_at" and read.operands[::2] == [items, index]:
+            block.instructions.remove(retain)
+            cut.heirs, cut.operands[-1] = (read.result,), True
+            return
 
 
 def _fills_gap(store: ir.Op, definitions: ir.Definitions) -> bool:

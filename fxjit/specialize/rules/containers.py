@@ -180,7 +180,7 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if not (packing and (is_pop or (is_tail and first.operand == 1 and whole is original))):
         return call_named(b, "section", kind, items, first, last)
     dropped = last.operand if is_pop else 0
-    result = b.op(Rep.HEAP, "without_end", items.operand, dropped, is_pop, packing, consumed=(0,))
+    result = b.op(Rep.HEAP, "without_end", items.operand, dropped, is_pop, packing, False, consumed=(0,))
     b.commit()
     return Single(kind, result)
 
