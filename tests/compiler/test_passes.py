@@ -214,7 +214,7 @@ def test_what_declares_nothing_may_do_anything():
 
 
 def test_every_declaration_is_read_and_means_something():
-    runtime = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("runtime/*/*.py*") if path.is_file())
+    runtime = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("runtime/*/*.py*") if path.suffix != ".pyc")
     assert len(re.findall("^@op", runtime, re.M)) == len(declarations())
     assert {name for each in declarations().values() for name in (each.unless, each.by_reciprocal)} - {""} <= {
         *declarations()

@@ -89,7 +89,8 @@ def _declared(does: str, index: int = 0, **details: Any) -> Operation:
 @cache
 def declarations() -> dict[str, Operation]:
     """The runtime is never imported, and to parse all of it would take longer than most programs take to compile."""
-    texts = [path.read_text(encoding="utf-8") for path in Path(bundled("runtime")).glob("*/*.py*")]
+    paths = [path for path in Path(bundled("runtime")).glob("*/*") if path.suffix in (".py", ".pyi")]
+    texts = [path.read_text(encoding="utf-8") for path in paths]
     read = cache(lambda arguments: eval(f"op({arguments})", {"op": _declared}))
     return {name: read(arguments) for text in texts for arguments, name in DECLARATION.findall(text)}
 
