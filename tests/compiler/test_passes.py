@@ -91,6 +91,10 @@ FIRING = {
         "f: ?(out,i){deep(i)>1: push(out,i), out}; for(0,n,{},f)",
         "f: ?(out,i){out+chr(96+deep(i))}; for(0,n,str(k),f)",
     ],
+    ("invariant-motion", "guard"): [
+        "f: ?(xs,s,i){s+at(xs,i)+deep(i)}; for(0,n,0,f(xs))",
+        "f: ?(ns,xs,i){i<0: 0, at(ns,i)>at(xs,deep(i)): i, f(ns,xs,i-1)}; f(ns,xs,n-1)",
+    ],
     ("invariant-motion", "writable"): [
         "f: ?(xs,i){set(xs,i,deep(i)/3)}; for(0,n,xs,f)",
         "f: ?(ns,i){i<1: ns, at(ns,i)>3: f(swap(ns,i,deep(i)),i-1), f(ns,i-1)}; f(ns,n-1)",
@@ -214,7 +218,9 @@ def test_what_declares_nothing_may_do_anything():
 
 
 def test_every_declaration_is_read_and_means_something():
-    runtime = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("runtime/*/*.py*") if path.suffix != ".pyc")
+    runtime = "".join(
+        path.read_text(encoding="utf-8") for path in ROOT.glob("runtime/*/*.py*") if path.suffix != ".pyc"
+    )
     assert len(re.findall("^@op", runtime, re.M)) == len(declarations())
     assert {name for each in declarations().values() for name in (each.unless, each.by_reciprocal)} - {""} <= {
         *declarations()

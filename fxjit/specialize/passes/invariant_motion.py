@@ -1,4 +1,4 @@
-"""Takes out of a loop what LLVM cannot: the reads of a list's header, getting it ready for a change, and a division.
+"""Takes out of a loop what LLVM cannot: reading and testing a list's header, getting it ready, and a division.
 
 A sequence that goes round unchanged keeps its length and its buffer, whatever else the loop calls. So does a list
 whose elements are only overwritten, once it is unshared and of the right kind; and one that grows keeps its buffer
@@ -71,6 +71,7 @@ class Mover:
     def move(self) -> None:
         b, loop, places = self._b, self._loop, self._places_for_guards()
         self._leave_what_may_not_stay_ready(places)
+        self._hoist_guards()
         for op in self._definitions.values():
             if op.does is Does.HEADER and not op.declared.proves and (whole := self._list_of(op)):
                 if op.name != "length" or self._facts.round[whole].growth == SAME_LENGTH:
@@ -93,6 +94,19 @@ class Mover:
         op.operands = operands
         self._moved.add(op)
         self._b.block.instructions.append(op)
+
+    def _hoist_guards(self) -> None:
+        """Those on the kinds of lists, which open the header. Their side exit finishes an iteration from its start."""
+        nodes, exits = self._loop.header.instructions, dict[Block, Block | None]()
+        for test, guard in zip(nodes[::2], nodes[1::2], strict=False):
+            if not (isinstance(test, ir.Op) and isinstance(guard, ir.Guard) and guard.condition is test.result):
+                return
+            if test.does is Does.HEADER and test.declared.proves and (whole := self._list_of(test)):
+                exits[guard.failure] = exits.get(guard.failure) or _copy_of_exit(guard.failure, dict(self._outside))
+                if failure := exits[guard.failure]:
+                    self._hoist(test, [self._outside[whole], *test.operands[1:]])
+                    self._moved.add(guard)
+                    self._b.block.instructions.append(replace(guard, failure=failure))
 
     def _is_invariant(self, operand: Operand) -> bool:
         """A global that is computed meanwhile still fails its guard, and the loop is then entered afresh."""
@@ -170,6 +184,28 @@ class Mover:
             return most
         left = b.op(Rep.INT, "int_clamped", b.op(Rep.INT, "int_subtract", *test.operands[::-1]), 1, MOST_RESERVED)
         return b.op(Rep.INT, "int_add", b.op(Rep.INT, "int_multiply", left, fewest), most - fewest)
+
+
+def _copy_of_exit(block: Block, twins: dict[Operand, Var]) -> Block | None:
+    """For one that runs straight through, and uses only variables that have twins."""
+    copy = Block(True, instructions=[replace(each) for each in block.instructions])
+    copy.end = replace(block.end)
+    for node in copy.nodes():
+        if not twins.keys() >= set(ir.variables_used(node)) or (isinstance(node, ir.Op) and node.heirs):
+            return None
+        ir.substitute(node, twins)
+        twins |= {
+            each: replace(each, lender=each.lender and twins.get(each.lender)) for each in ir.variables_defined(node)
+        }
+        if isinstance(node, ir.Op):
+            node.result = node.result and twins[node.result]
+        elif isinstance(node, ir.Invoke) and not node.odd:
+            node.results = [twins[each] for each in node.results]
+        elif isinstance(node, ir.Jump) and not node.operands and (target := _copy_of_exit(node.target, twins)):
+            node.target = target
+        elif not isinstance(node, ir.ReturnOdd):
+            return None
+    return copy
 
 
 def _is_final(node: Node) -> bool:
