@@ -44,14 +44,9 @@ def routines_of(spelling, *off):
 
 
 def census(spelling, *off):
-    """What the main loop has, or else the innermost one, or else the whole routine but for its side exits."""
+    """What the innermost loop has, or else the whole routine but for its side exits."""
     graph = Graph(routines_of(spelling, *off)[0])
-    loops = [
-        each
-        for each in graph.loops
-        if each.header.parameters[0].name == "t" and each.header.parameters[0].rep is ir.Rep.INT
-    ] or graph.loops
-    nodes = [node for block in (loops[-1].blocks if loops else graph.usual) for node in block.nodes()]
+    nodes = [node for block in (graph.loops[-1].blocks if graph.loops else graph.usual) for node in block.nodes()]
     return Counter(node.name if isinstance(node, ir.Op) else type(node).__name__.lower() for node in nodes)
 
 
@@ -201,9 +196,8 @@ def test_every_optional_pass_is_shown_to_fire():
 
 def test_the_dominators_and_the_nest_of_a_versioned_loop():
     graph = Graph(routines_of(MAIN_LOOPS["storing a row"])[0])
-    outer, entry, *siblings = [set(each.blocks) for each in graph.loops]
-    assert outer > entry > set.union(*siblings)
-    assert (len(siblings), set.intersection(*siblings)) == (2, set())
+    outer, entry, main = [set(each.blocks) for each in graph.loops]
+    assert outer > entry > main
     for block in graph.blocks[1:]:
         reached = [graph.blocks[0]] * (graph.dominators[block] is not graph.blocks[0])
         for each in reached:

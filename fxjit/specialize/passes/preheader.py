@@ -127,7 +127,7 @@ class Preheader:
     def limit(self, count: Operand) -> None:
         self.count = self.value(Rep.INT, "int_least", self.count, count)
 
-    def go_on_if_long(self, fewest: int, otherwise: Block) -> None:
+    def go_on_if_long(self, fewest: int) -> None:
         """Sees to the demands so far. Of those that differ only in their constants, the tightest does for all."""
         bounds = sorted(
             [each.value for each in self._pending if isinstance(each, NotNegative)], key=lambda each: -each.constant
@@ -146,8 +146,11 @@ class Preheader:
             elif gap.terms:
                 self.require("int_equal", self.at_start(gap), 0, outcome=False)
         self._pending.clear()
-        # A guard would tell LLVM that the original body is rare.
-        self.b.end(ir.Branch(self.value(Rep.FLAG, "int_at_most", fewest, self.count), onwards := Block(), otherwise))
+        self.go_on_if(self.value(Rep.FLAG, "int_at_most", fewest, self.count))
+
+    def go_on_if(self, condition: Operand) -> None:
+        """Unlike a guard, this does not tell LLVM that the original body is rare."""
+        self.b.end(ir.Branch(condition, onwards := Block(), self._failure))
         self.b.block = onwards
 
     def _steps_in(self, distance: Linear, step: int) -> Operand:

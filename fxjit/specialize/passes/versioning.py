@@ -6,12 +6,12 @@
     inner:                              main(%i, %t):
       %row = word_at %t, %k               ...
       guard %i + 1 < length %row          branch %t + 1 < %count, main, body
-      ...                               body: as it was, and back to entry now and then
+      ...                               body: as it was, for one iteration, and then on to entry
 
 What is invariant goes to the `preheader`, and so does each test that can be told beforehand; `promotion` leaves out the
 counts. What remains is what LLVM vectorises. The invariant is that the main loop does to memory just what the body
 would. So it never deoptimises: it leaves to the body any iteration that it cannot do, before that has stored anything.
-The body counts those in `misses`, and tries the entry again whenever that is a power of two.
+After `misses` in a row, the preheader is tried only when their number is a power of two.
 """
 
 from collections.abc import Iterable
@@ -36,7 +36,6 @@ LARGEST_BODY = 400
 FEWEST_ITERATIONS = 8
 LEAST_SCALAR_GAIN = 4  # For a loop that will not be vectorised: the tests and the reads that it is spared.
 NEAR_THE_START = 64
-NO_MORE_TRIES = 3 << 60
 
 
 class Arrival(NamedTuple):
@@ -70,7 +69,6 @@ class MainLoop(Copier):
             raise Unversionable
         super().__init__(loop, pinned)
         self._forks: dict[frozenset[Block], Block] = {}  # By their two arms.
-        self._too_short = Block()
         self._firsts = dict(zip(loop.header.parameters, self._entry.parameters, strict=False))
         self._values = dict[Operand, Operand](self._firsts.items())
         self._open()
@@ -96,7 +94,9 @@ class MainLoop(Copier):
         return self.gain > 0 or self._tests_kinds
 
     def _open(self) -> None:
-        before = self._before
+        before, misses = self._before, self._entry.parameters[-1]
+        others = before.value(Rep.INT, "bit_and", misses, before.value(Rep.INT, "int_subtract", misses, 1))
+        before.go_on_if(before.value(Rep.FLAG, "int_equal", others, 0))
         for each, first in self._firsts.items():
             if each.is_counted:
                 self._growth[first] = self._facts.round[each].growth if each in self._facts.round else None
@@ -168,8 +168,7 @@ class MainLoop(Copier):
             )
             if taken in self._loop.blocks and (other not in self._loop.blocks or self._are_usual(demands, is_longer)):
                 self._require(condition, outcome)
-                is_own_test = other not in self._loop.blocks and isinstance(self._before.count, int)
-                self._before.go_on_if_long(FEWEST_ITERATIONS, self._too_short if is_own_test else self._miss)
+                self._before.go_on_if_long(FEWEST_ITERATIONS)
                 return self._arrive(taken, self._b.block, [])
         if self._tells_of_an_invariant(condition):
             raise Unversionable
@@ -194,28 +193,16 @@ class MainLoop(Copier):
                 return False
         return bool(moving)
 
-    def _retry_now_and_then(self, graph: Graph) -> None:
-        header, b = self._loop.header, Builder(Block(), self._b.origin)
-        b.block.parameters = values = [*map(b.twin, header.parameters)]
-        graph.redirect(header, b.block, self._loop.latches)
-        graph.redirect(header, self._entry, graph.blocks)
-        for end in [each.end for each in graph.predecessors[header] if each not in self._loop.latches]:
-            assert isinstance(end, ir.Jump)
-            end.operands = [*end.operands, 0]
-        header.parameters.append(before := b.variable(Rep.INT, "misses"))
-        misses = b.op(Rep.INT, "int_add", before, 1)
-        retry, go_on = b.branch(b.op(Rep.FLAG, "int_equal", b.op(Rep.INT, "bit_and", misses, before), 0))
-        retry.end, go_on.end = ir.Jump(self._entry, [*values, misses]), ir.Jump(header, [*values, misses])
-
     def install(self, graph: Graph) -> None:
         b, before, header, entry = self._b, self._before, self._loop.header, self._entry
         *given, misses = entry.parameters
-        self._retry_now_and_then(graph)
-        self._miss.end, self._too_short.end = (
-            ir.Jump(header, [*given, misses]),
-            ir.Jump(header, [*given, NO_MORE_TRIES]),
-        )
-        self._restart.end = ir.Jump(header, [*self._current, misses])
+        graph.redirect(header, entry, graph.blocks)
+        header.parameters.append(so_far := b.twin(misses))
+        for block in graph.predecessors[header]:
+            assert isinstance(block.end, ir.Jump)
+            block.end.operands = [*block.end.operands, so_far if block in self._loop.latches else 0]
+        for block, values in ((self._miss, given), (self._restart, self._current)):
+            block.end = ir.Jump(header, [*values, Builder(block).op(Rep.INT, "int_add", misses, 1)])
 
         def to_main(iteration: Operand, values: list[Operand]) -> ir.Jump:
             moving = [new for new, now in zip(values, self._current, strict=True) if not before.is_invariant(now)]
@@ -223,7 +210,7 @@ class MainLoop(Copier):
 
         if self._trial:
             before.limit("TRIAL_LENGTH")
-        before.go_on_if_long(SHORTEST_TRIAL if self._trial else FEWEST_ITERATIONS, self._miss)
+        before.go_on_if_long(SHORTEST_TRIAL if self._trial else FEWEST_ITERATIONS)
         before.b.block.opens_scope, before.b.block.end = bool(self._stores), to_main(0, [*given])
         iteration = b.op(Rep.INT, "int_add", self._iteration, 1)
         again, done = b.branch(b.op(Rep.FLAG, "int_less", iteration, before.count))
