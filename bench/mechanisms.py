@@ -1,4 +1,4 @@
-"""What each mechanism of the optimiser gains. One keeps its place only if that is 10% on two unlike programs."""
+"""What each mechanism of the optimiser gains. The aim is 10% on two unlike programs."""
 
 import argparse
 import sys
