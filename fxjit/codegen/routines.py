@@ -21,6 +21,7 @@ FROM_WORD = {Rep.FLOAT: "unbox_num", Rep.FLAG: "is_true"}
 LIKELY = "!1000"
 ONLY_READ = "!1005"
 ROLLED = "!1006"
+SCALAR = "!1007"
 WEIGHTS = {None: "", True: ", !prof !1001", False: ", !prof !1002"}
 UNPREDICTABLE = ", !unpredictable !{}"
 METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
@@ -30,6 +31,7 @@ METADATA = f"""{LIKELY} = !{{!"branch_weights", i32 100000, i32 1}}
 !1004 = distinct !{{!1004, !1003, !"lists that are only read"}}
 {ONLY_READ} = !{{!1004}}
 {ROLLED} = distinct !{{{ROLLED}, !{{!"llvm.loop.unroll.runtime.disable"}}}}
+{SCALAR} = distinct !{{{SCALAR}, !{{!"llvm.loop.isvectorized", i32 1}}}}
 """
 
 
@@ -245,6 +247,7 @@ class RoutineWriter:
                     (self.label, list(map(self._passed, operands, target.parameters)))
                 )
                 hint = "" if end.may_be_unrolled else f", !llvm.loop {ROLLED}"
+                hint = hint if end.may_be_vectorised else f", !llvm.loop {SCALAR}"
                 self._line(f"br label {self._go_to(target, end)}{hint}")
             case ir.Branch(condition, if_true, if_false, likely, is_whole):
                 labels = f"label {self._go_to(if_true)}, label {self._go_to(if_false)}"

@@ -35,12 +35,13 @@ MEANINGS = {
     "prints": "it only shows its argument",
     "endless": "it is a loop that may never end",
 }
+FX_FILES = "std", "support"  # How their names start. Those of the other languages declare nothing.
 DECLARATION = re.compile(r"\n//: (.*)\n(\w+)")
 
 
 @cache
 def declarations() -> dict[str, list[str]]:
-    paths = [each.path for each in os.scandir(bundled("stdlib")) if each.name.endswith(".fx")]
+    paths = [each.path for each in os.scandir(bundled("stdlib")) if each.name.startswith(FX_FILES)]
     return {name: words.split() for path in paths for words, name in DECLARATION.findall(read_source(path).decode())}
 
 

@@ -125,7 +125,7 @@ def test_a_false_profile_changes_nothing(seed, rounds):
 
 def test_types_and_clauses_that_never_came_are_left_out(rounds):
     source = """
-      parse: ?(s){n: num(s); is_err(n): n, n<0: map({n,-n,n*n},?(x){str(x)+str(x+1)+str(x+2)}), p{x:n}};
+      parse: ?(s){n: num(s); is_err(n): n, n<0: map(range(n,-n),?(x){str(x)+str(x+1)+str(x+2)}), p{x:n}};
       loop: ?(i,q){i=0: q, loop(i-1,parse(str(q.x)))};
       main: ?(args){loop(900,parse(head(args))).x}"""
     guessed, trained = (command("explain", "-e", source, *words).out for words in ([], ["--train", "1"]))

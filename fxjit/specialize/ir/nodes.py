@@ -200,6 +200,7 @@ class Jump(Node):
     operands: list[Operand]
     reason: Reason | None = None
     may_be_unrolled: bool = True  # If it closes a loop.
+    may_be_vectorised: bool = True
 
 
 @record

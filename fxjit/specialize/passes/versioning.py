@@ -201,6 +201,7 @@ class MainLoop(Copier):
         for block in graph.predecessors[header]:
             assert isinstance(block.end, ir.Jump)
             block.end.operands = [*block.end.operands, so_far if block in self._loop.latches else 0]
+            block.end.may_be_vectorised = block not in self._loop.latches
         for block, values in ((self._miss, given), (self._restart, self._current)):
             block.end = ir.Jump(header, [*values, Builder(block).op(Rep.INT, "int_add", misses, 1)])
 
