@@ -3,8 +3,8 @@
     //: reads_element cheap
     at(the element or character at index i): ...
 
-A primitive does so in its row, by the same words. Nothing is taken for granted of one that declares nothing. What a
-function does to the world is not declared, but found from its body (`specialize/analysis/effects.py`).
+A primitive does so in its row, by the same words. Of one that declares nothing, it is taken for granted only that its
+own loop ends. What a function does to the world is found from its body (`specialize/analysis/effects.py`).
 """
 
 import os

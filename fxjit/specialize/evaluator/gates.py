@@ -24,9 +24,7 @@ def write_gate(clone: Clone, generic: ir.Routine, requirements: list[Requirement
     inner, b, side_exit = clone.routine, Builder(Block()), Builder(Block(is_cold=True))
     gate = ir.Routine(f"{inner.name}.gate", True, inner.is_users, inner.function, results=inner.results)
     gate.start, gate.family, gate.caller, gate.called_from = b.block, inner.family, inner.caller, inner.called_from
-    for each in inner.parameters:
-        gate.parameters.append(b.variable(each.rep, each.name))
-        gate.parameters[-1].is_borrowed = each.is_borrowed
+    gate.parameters = [*map(b.twin, inner.parameters)]
     operands = list[Operand](gate.parameters)
 
     arguments = values.assemble(clone.parameters, iter(operands))

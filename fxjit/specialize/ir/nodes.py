@@ -46,9 +46,7 @@ class Var:
     rep: Rep
     name: str = ""
     lender: "Var | None" = None
-    is_borrowed: bool = (
-        False  # It never needs a count: it is immortal, or something outside the routine keeps it alive.
-    )
+    is_borrowed: bool = False  # It needs no count: it is immortal, or something outside the routine keeps it alive.
     is_token: bool = False  # It is live and dead like a reference, but there is nothing to count.
     is_pointer: bool = False  # Though a word of no certain type, it is proved to be on the heap.
     member: tuple[int, Shape] | None = None  # Its index in the lender, and that one's shape.

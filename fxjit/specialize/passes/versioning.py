@@ -2,7 +2,7 @@
 
     header(%i):                         entry(%i):
       %a = int_less %i, 2                 %row = word_at %t, %k
-      branch %a, edge, inner    ->        branch 2 <= %i and %count >= 4, main, body
+      branch %a, edge, inner    ->        branch 2 <= %i and %count >= 8, main, body
     inner:                              main(%i, %t):
       %row = word_at %t, %k               ...
       guard %i + 1 < length %row          branch %t + 1 < %count, main, body

@@ -32,6 +32,7 @@ from fxjit.specialize.rules.packing import may_be_rows, packing_for, require_pac
 from fxjit.specialize.rules.runtime_calls import call_named
 
 POSITION = Int(-1, 2**47)
+FEW = range(2, 5)  # The lengths that the library's `_map_few` has a clause for.
 
 
 def make_list(b: Builder, items: list[Value]) -> Value:
@@ -354,7 +355,7 @@ def _sum_of_numbers(b: Builder, value: Value) -> Value:
 
 def _is_few(b: Builder, value: Value, function: Value) -> Value:
     items, known = b.look(value), settled(b, function)
-    is_short = isinstance(items, Group) and items.tag is Form.TUPLE and len(items.parts) > 1
+    is_short = isinstance(items, Group) and items.tag is Form.TUPLE and len(items.parts) in FEW
     return flag(
         is_short and isinstance(known, Group) and isinstance(known.tag, core.Function) and b.may_write_out(known.tag)
     )
