@@ -47,6 +47,13 @@ WITH_STATE = {
     "fft": (20, 9),
     "ray": (2500, 20),
     "interp": (70_000, 40),
+    "base64": (4000, 1),
+    "trie": (12_000_000, 4000),
+    "langford": (12, 7),
+    "tape": (12_000, 1),
+    "redblack": (1_200_000, 1500),
+    "shrubs": (3000, 1),
+    "network": (400_000, 10),
 }
 ALL = SUITE | FURTHER | WITH_STATE
 GROUPS = {"the kernels": SUITE, "the further kernels": FURTHER, "the programs with state": WITH_STATE}

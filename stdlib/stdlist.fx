@@ -149,16 +149,22 @@ _fold(folds from index i on): ?(xs, i, acc, f){i<__length(xs): _fold(xs, i+1, f(
 //: walks
 any(whether some element passes the test; stops at the first that does):
   ?(xs, test){_walks(xs, test): _any(xs, 0, test), _bad_walk("any", xs, test)};
-_any(tests from index i on): ?(xs, i, test){i<__length(xs): _any_passed(test(__item(xs, i)), xs, i, test), _false};
-_any_passed(goes on unless the element at i passed):
-  ?(passed, xs, i, test){passed: _true, __is_err(passed): passed, _any(xs, i+1, test)};
+_any(tests from index i on): ?(xs, i, test){
+  i>=__length(xs): _false,
+  passed: test(__item(xs, i));
+  passed: _true,
+  __is_err(passed): passed,
+  _any(xs, i+1, test)};
 
 //: walks
 all(whether every element passes the test; stops at the first that does not):
   ?(xs, test){_walks(xs, test): _all(xs, 0, test), _bad_walk("all", xs, test)};
-_all(tests from index i on): ?(xs, i, test){i<__length(xs): _all_passed(test(__item(xs, i)), xs, i, test), _true};
-_all_passed(goes on if the element at i passed):
-  ?(passed, xs, i, test){passed: _all(xs, i+1, test), __is_err(passed): passed, _false};
+_all(tests from index i on): ?(xs, i, test){
+  i>=__length(xs): _true,
+  passed: test(__item(xs, i));
+  passed: _all(xs, i+1, test),
+  __is_err(passed): passed,
+  _false};
 
 //: walks
 each(calls f on each element in order and gives "", or stops at the first error and gives that):
@@ -226,11 +232,19 @@ _moved_up(stores an element that has been read): ?(x, h, i){__store(h, i, x)};
 sort_by(the elements in the order of their keys, by <. Stable, and key(x) is called once for each): ?(xs, key){
   -_walks(xs, key): _bad_walk("sort_by", xs, key),
   ks: map(xs, key);
+  __has_many_numbers(ks): _sorted_by_numbers(xs, __as_numbers(ks)),
   failure: __leftmost_error(ks);
   __is_err(failure): failure,
   order: _sorted(_listed_by(id, __length(xs)), 0, __length(xs), _is_lower(ks));
   __is_err(order): order,
   _listed_by(_item_by(xs, order), __length(xs))};
+_sorted_by_numbers(keys that are numbers travel with their indexes, so that no comparison has to look them up):
+  ?(xs, ks){
+    pairs: _sorted(_listed_by(_keyed(ks), __length(ks)), 0, __length(ks), _has_lower_key);
+    _listed_by(_item_of_pair(xs, pairs), __length(xs))};
+_keyed(the key at i, with i): ?(ks, i){{__item(ks, i), i}};
+_has_lower_key(for two such pairs): ?(p, q){__item(p, 0)<__item(q, 0)};
+_item_of_pair(the element whose index is in the pair at i): ?(xs, pairs, i){__item(xs, __item(__item(pairs, i), 1))};
 _is_lower(whether the key at i is less than that at j): ?(ks, i, j){__item(ks, i)<__item(ks, j)};
 _item_by(the element that is i-th in the order): ?(xs, order, i){__item(xs, __item(order, i))};
 

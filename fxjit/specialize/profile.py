@@ -162,6 +162,8 @@ def most_called(calls: dict[Hashable, int], spare_work: float) -> frozenset[Hash
 def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     """`losses` has, for each guard that has failed, the doubts that would remove it and the work that it has lost."""
     lost = [(doubt, work) for doubts, work in losses for doubt in doubts]
+    if surprises := _about(Guess.IDLE, [doubt for doubt, _ in lost]) - held:
+        return frozenset(surprises)  # Inference has yet to see what came of them.
     worst = max([work for _, work in losses], default=0)
     costly = {doubt for doubt, work in lost if work * LEAST_SHARE >= worst}
     # One store widens a list, and then every read of it fails. Inference will spread the news from that store.

@@ -34,7 +34,7 @@ from ..run.sampling import start_sampling, stop_sampling
 from ..run.session import Input, Places, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
-from ..run.watching import HAS_FINISHED, HAS_RUN_OUT, refuel
+from ..run.watching import FOR_EVER, HAS_FINISHED, HAS_RUN_OUT, refuel
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
 from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
@@ -53,7 +53,6 @@ FALLBACK_TOLERANCE = 100
 # The next is several times slower again, and what the first code has left behind fails guesses for a while.
 LATER_PATIENCE = 3_000_000
 LATER_TOLERANCE = 40
-FOR_EVER = 1 << 62
 
 
 class Settings(Struct):

@@ -11,7 +11,7 @@ count or makes a second sighting of one thing, and a profile decides only speed.
 
 from typing import cast
 
-from ..machine.subset import PROFILING, add_atomically, address, cold, inline, size_of, unlikely, unsigned_shift
+from ..machine.subset import PROFILING, add_atomically, address, cold, inline, op, size_of, unlikely, unsigned_shift
 from ..machine.system import GOLDEN, nanoseconds
 from .interrupts import hold_interrupt, let_interrupt
 from .program import WATCHED
@@ -42,6 +42,7 @@ FAILURE_UNITS = 6
 COPIED_BYTES_PER_UNIT = 128
 LONGEST_BLAME = 64  # In looks.
 MOST_PROBES = 24
+FOR_EVER = 1 << 62
 
 
 @inline
@@ -106,6 +107,14 @@ def note_copy(run: Run, size: int) -> None:
     if unlikely(run.is_in_generic_code != 0):
         run.is_in_generic_code = 0
         run.fuel -= size // COPIED_BYTES_PER_UNIT
+
+
+@op("heap")
+@cold
+def note_surprise(run: Run) -> None:
+    """What follows has not been specialised for the value that has come, so no loss need show: it asks at once."""
+    if run.session.watch.patience < FOR_EVER:
+        run.session.watch.is_urgent = 1
 
 
 def note_failed_guard(run: Run, number: int) -> None:

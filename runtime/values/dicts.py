@@ -11,12 +11,15 @@ from ..machine.subset import (
     PROFILING,
     Ptr,
     Word,
+    cold,
     copy_bytes,
     inline,
     op,
     set_bytes,
     size_of,
+    truncated,
     unlikely,
+    unsigned_less,
     unsigned_shift,
 )
 from ..machine.system import GOLDEN
@@ -26,7 +29,7 @@ from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import REMEMBERED_KEYS, Run
 from ..run.termination import check_stack, out_of_memory
 from ..run.watching import note_copy
-from .elements import empty_list, is_rows, items_of, length, list_of_words, words_of
+from .elements import empty_list, is_rows, is_small_whole, items_of, length, list_of_words, words_of
 from .errors import message
 from .hashing import hash_of, number_hash, packed_wholes
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
@@ -36,7 +39,7 @@ from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap
 from .regularity import member_value
 from .rows import list_item
 from .strings import first_bytes, spelled_out, text_equal
-from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_num, word_of
+from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_int, unbox_num, word_of
 
 SMALL_DICT = 256
 FIRST_CAPACITY = 4
@@ -133,6 +136,8 @@ def next_slot(table: Dict, slot: int) -> int:
 
 
 def locate(run: Run, word: Word, key: Word) -> int:
+    if is_num(key):
+        return locate_number(word, unbox_num(key))
     table = as_dict(word)
     code = hash_of(run, key)
     slot = first_slot(table, code)
@@ -160,8 +165,23 @@ def locate_spelled(word: Word, code: int) -> int:
 
 
 @op("value")
+@inline
+def locate_whole(word: Word, whole: int) -> int:
+    table = as_dict(word)
+    if unsigned_less(whole - table.first_key, table.dense):
+        return whole - table.first_key
+    return -1 if table.used == table.dense else locate_hashed(table, float(whole))
+
+
+@op("value")
+@inline
 def locate_number(word: Word, number: float) -> int:
-    table, code = as_dict(word), number_hash(number)
+    whole = truncated(number)
+    return locate_whole(word, whole) if float(whole) == number else locate_hashed(as_dict(word), number)
+
+
+def locate_hashed(table: Dict, number: float) -> int:
+    code = number_hash(number)
     slot = first_slot(table, code)
     while table.slots[slot] >= 0 and unbox_num(entry_of(table, table.slots[slot]).key) != number:
         slot = next_slot(table, slot)
@@ -217,6 +237,7 @@ def value_at(word: Word, index: int) -> Word:
 def new_dict(run: Run, capacity: int) -> Dict:
     table = cast(Dict, allocate(run, size_of(Dict)))
     start_life(table, DICT, 0)
+    table.dense = table.first_key = 0
     start_afresh(run, table, capacity)
     return table
 
@@ -245,7 +266,7 @@ def copy_of(run: Run, word: Word) -> Dict:
     old = as_dict(word)
     table = new_dict(run, old.capacity)
     table.live = old.live
-    table.used = old.used
+    table.used, table.dense, table.first_key = old.used, old.dense, old.first_key
     copy_bytes(table.entries, old.entries, old.capacity * BYTES_PER_ENTRY)
     note_copy(run, old.capacity * BYTES_PER_ENTRY)
     if PROFILING:
@@ -258,11 +279,17 @@ def copy_of(run: Run, word: Word) -> Dict:
 
 
 @inline
-def add_entry(table: Dict, code: int, key: Word, value: Word) -> None:
+def take_slot(table: Dict, code: int, index: int) -> None:
     slot = first_slot(table, code)
     while table.slots[slot] >= 0:
         slot = next_slot(table, slot)
-    table.slots[slot] = table.used
+    table.slots[slot] = index
+
+
+@inline
+def add_entry(table: Dict, code: int, key: Word, value: Word) -> None:
+    if table.used >= table.dense:
+        take_slot(table, code, table.used)
     entry = entry_of(table, table.used)
     entry.hash = code
     entry.key = key
@@ -278,7 +305,9 @@ def rebuild(run: Run, table: Dict) -> None:
     while capacity < 2 * table.live:
         capacity *= 2
     start_afresh(run, table, capacity)
-    for index in range(used):
+    copy_bytes(table.entries, entries, table.dense * size_of(Entry))
+    table.used = table.live = table.dense
+    for index in range(table.dense, used):
         entry = cast(Entry, entries + index * size_of(Entry))
         if entry.key != UNSET:
             add_entry(table, entry.hash, entry.key, entry.value)
@@ -290,8 +319,19 @@ def insert(run: Run, word: Word, key: Word, value: Word) -> Word:
     table = unshared(run, word)
     if table.used == table.capacity:
         rebuild(run, table)
-    add_entry(table, hash_of(run, key), key, value)
+    if table.used == table.dense and is_small_whole(key):
+        table.first_key = table.first_key if table.used else unbox_int(key)
+        table.dense += int(unbox_int(key) == table.first_key + table.used)
+    add_entry(table, 0 if table.used < table.dense else hash_of(run, key), key, value)
     return word_of(table)
+
+
+@cold
+def hash_dense_keys(table: Dict) -> None:
+    for index in range(table.dense):
+        entry_of(table, index).hash = number_hash(unbox_num(entry_of(table, index).key))
+        take_slot(table, entry_of(table, index).hash, index)
+    table.dense = 0
 
 
 @op("update", keeps=2)
@@ -314,6 +354,8 @@ def vacate_at(run: Run, word: Word, index: int) -> Word:
 @op("update")
 def remove_at(run: Run, word: Word, index: int) -> Word:
     table = as_dict(vacate_at(run, word, index))
+    if index < table.dense:
+        hash_dense_keys(table)
     release(run, entry_of(table, index).key)
     entry_of(table, index).key = UNSET
     free_slot(table, index)

@@ -113,8 +113,13 @@ class Entry(Struct):
 
 
 class Dict(Header):
-    """Entries in the order of insertion, and twice as many slots that index them by hash."""
+    """Entries in the order of insertion, and twice as many slots that index them by hash.
 
+    The first `dense` entries have the keys from `first_key` up, one by one. They need no slots, and have no hash.
+    """
+
+    dense: int
+    first_key: int
     live: int
     used: int
     capacity: int

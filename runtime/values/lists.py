@@ -7,7 +7,7 @@ from ..run.state import LARGEST_POOLED, Run
 from .elements import element, is_rows, is_vacant, list_of_words, width_of, words_of, zeros
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
-from .reference_counting import release, retain, retained
+from .reference_counting import release, retain
 from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, packed, put_value, row_at
 from .sequences import is_writable, with_room
 from .strings import character
@@ -60,12 +60,6 @@ def store(run: Run, word: Word, index: int, value: Word) -> Word:
     items.size = 0
     release(run, old)
     return word_of(items)
-
-
-@op("value")
-def without_rows(run: Run, word: Word) -> Word:
-    items = sequence(retained(word))
-    return word_of(with_room(run, items, WORDS, 0, 0)) if is_rows(items.kind) else word
 
 
 @op("update")

@@ -17,7 +17,9 @@ from fxjit.specialize.ir.nodes import Static
 def expected_errors(graph: CallGraph) -> Doubts:
     flats = [graph.flats[each] for each in graph.functions if each.place and each.parameters]
     asked: dict[core.Function | None, None] = {}
-    for flat in (each for each in flats if each.function.name != "main"):
+    for flat in (
+        each for each in flats if each.function.name != "main" and each.function not in graph.flats.lifting.fused
+    ):
         definitions = {point.target: point for point in flat.points if isinstance(point, Step)}
         for point in (each for each in flat.points if library_name(each) in with_trait("catches")):
             source = definitions.get(arguments(point)[0])  # type: ignore[arg-type]

@@ -68,9 +68,11 @@ class Heat:
         self._work.update(dict.fromkeys([each.position for each in known], max(map(self.work_at, known), default=0)))
 
     def was_never_taken(self, arm: Arm) -> bool:
-        """Though the other way was."""
-        arms = self.profile.arms
-        return self.is_partial and arm not in arms and arm._replace(holds=not arm.holds) in arms
+        return self.is_partial and self.was_idle(arm)
+
+    def was_idle(self, arm: Arm) -> bool:
+        """Though the other way was taken."""
+        return arm not in self.profile.arms and arm._replace(holds=not arm.holds) in self.profile.arms
 
     def is_often_taken(self, arm: Arm) -> bool:
         return self.profile.arms.get(arm, 0) >= FREQUENT_ERRORS

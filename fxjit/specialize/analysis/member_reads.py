@@ -54,7 +54,9 @@ class Mover:
         for step in trace.steps:
             if step in self.moved:
                 continue
-            if _may_change_operands(step.node):
+            # A test only reads, and what is moved above it may fail where it would not have run.
+            is_test = bool(trace.branches) and self.uses.get(step.target) == [trace.end]
+            if _may_change_operands(step.node) and not is_test:
                 for operand in step.operands:
                     for owner in self._owners(operand):
                         steps += self._move_reads(owner, step, trace)

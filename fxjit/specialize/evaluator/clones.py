@@ -23,7 +23,7 @@ from fxjit.specialize.ir.guesses import Guess
 from fxjit.specialize.ir.types import NEVER, Spread, Type
 from fxjit.specialize.ir.values import Path, Value
 from fxjit.specialize.profile import Profile
-from fxjit.specialize.target import Target
+from fxjit.specialize.target import Target, Tier
 
 MAX_SKELETONS = 12
 MAX_CLONES = 1000
@@ -77,6 +77,7 @@ class Clones:
         )
         self.expects_some_errors = any(each.guess is Guess.ERRORS for each in self.doubts)
         self.graph = graph
+        self.may_recompile = target.tier is Tier.OPTIMISED
         self.inlines_named = target.level > 0
         self.members = ExpectedMembers(graph.shapes, self.doubts, target.marked)
         self.wished_joins: dict[Step, set[Path]] = {}
@@ -148,7 +149,7 @@ class Clones:
     def find(self, function: core.Function, arguments: Spread, caller: Clone | None) -> Clone | None:
         """The clone for arguments of these types, or None if the call should be generic."""
         family = tuple(types.functions_in(arguments))
-        if caller and caller.family == family:
+        if caller and caller.family == family and not types.are_apart(caller.parameters, arguments):
             return caller
         members, key = self._families.setdefault(family, {}), types.skeleton(arguments, self.graph.heat.is_large)
         if key not in members and len(members) >= MAX_SKELETONS:

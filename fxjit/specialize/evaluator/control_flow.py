@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import partial, reduce
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
@@ -15,14 +15,13 @@ from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.builder import Builder, Unreachable
 from fxjit.specialize.ir.guesses import Guess, is_doubted
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
-from fxjit.specialize.ir.reasons import Reason
+from fxjit.specialize.ir.reasons import SURPRISE, Reason
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
 from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.list_updates import prepare_blanks
 from fxjit.specialize.rules.members import across_call
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
-from fxjit.specialize.rules.packing import out_of_rows
 
 LARGEST_CLONE = 20_000  # In instructions.
 PLAIN_DATA = ("_num", "_bool", "_int32", "_str", "_list")  # No function can hide in these, if their parts are such too.
@@ -45,6 +44,8 @@ class Flow(Builder):
         self._exits = Exits(clones.generic)
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
+        self.is_idle = False  # What is being written has never run.
+        self._idle: set[Block] = set()  # Those of its blocks that deliver a result.
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
@@ -73,6 +74,10 @@ class Flow(Builder):
     @property
     def guesses_narrow(self) -> bool:
         return not (self.clone.is_fallback or self.doubts(Guess.NARROW))
+
+    @property
+    def guesses_idle(self) -> bool:
+        return self.clones.may_recompile and not (self.clone.is_root or self.doubts(Guess.IDLE))
 
     def doubts(self, guess: Guess, place: Place | None = None) -> bool:
         return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
@@ -217,11 +222,34 @@ class Flow(Builder):
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
         self._note_result(value.type, continuation)
+        if self.is_idle:
+            self._idle.add(self.block)
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
             self._returns.append((self.block, value, self.origin))
-            self._result = types.join_outcomes(self._result, value.type)
+
+    def drop_surprises(self, continuation: Continuation) -> None:
+        results = {block: value for block, value, _ in continuation.arrivals}
+        dropped = self._surprises(results, NEVER, continuation)
+        continuation.arrivals = [each for each in continuation.arrivals if each[0] not in dropped]
+
+    def _surprises(self, results: dict[Block, Value], usual: Type, continuation: Continuation | None) -> set[Block]:
+        """Makes side exits of the results that have never come, and would spoil the type of those that have. Not if
+        those are mere constants, as "nothing so far" is in a search."""
+        proven = [value for block, value in results.items() if block not in self._idle]
+        if len(proven) == len(results) or (
+            usual is NEVER and all(values.is_constant(each) and each.type is not types.FLAG for each in proven)
+        ):
+            return set()
+        usual = reduce(types.join_outcomes, [each.type for each in proven], usual)
+        found = {each for each in self._idle & results.keys() if types.is_spoilt_by(usual, results[each].type)}
+        for block in (each for each in results if each in found):
+            with self.within(block):
+                self.checkpoint = Checkpoint(results[block], waiting(self, continuation))
+                self.do("note_surprise")
+                self.give_up(SURPRISE)
+        return found
 
     def gather(self, continuation: Continuation) -> Value:
         """Joins the branches that have delivered a step's result."""
@@ -323,8 +351,7 @@ class Flow(Builder):
             assert isinstance(passed, Group)
             self.clones.widen_parameters(callee, passed.type)
             if not self.clones.refresh(callee):
-                parts = [out_of_rows(self, *pair) for pair in zip(passed.parts, callee.parameters.parts, strict=True)]
-                return coerce(self, Group(passed.tag, parts), callee.parameters)
+                return coerce(self, passed, callee.parameters)
 
     def _agree_on_objects(self, callee: Clone, value: Value, parameter: Type, path: Path = ()) -> None:
         """One clone takes an object from registers and from the heap, and to take it apart is the cheaper way."""
@@ -375,7 +402,10 @@ class Flow(Builder):
 
     def close(self) -> None:
         clone = self.clone
-        kind = types.widen(clone.result, self._result)
+        dropped = self._surprises({block: value for block, value, _ in self._returns}, self._result, None)
+        self._returns = [each for each in self._returns if each[0] not in dropped]
+        returned = reduce(types.join_outcomes, [value.type for _, value, _ in self._returns], self._result)
+        kind = types.widen(clone.result, returned)
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):

@@ -4,6 +4,8 @@ Calls of small functions are inlined on the way, the library's definitions of th
 that can only end in an error is not followed: it becomes a guard.
 """
 
+from functools import partial
+
 from fxjit.core import nodes as core
 from fxjit.core.operators import ANY_TYPE, may_apply
 from fxjit.core.primitives import Row
@@ -16,6 +18,7 @@ from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailC
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
+from fxjit.specialize.evaluator.forks import is_worth_forking
 from fxjit.specialize.evaluator.inlining import BUDGET, TINY, Call, Inlining, inlining, is_hot_call, weight
 from fxjit.specialize.evaluator.object_steps import ObjectSteps
 from fxjit.specialize.evaluator.splitting import MOST_CASES, is_unread
@@ -109,10 +112,7 @@ class Evaluator(ObjectSteps):
                 for atom in point.operands
             ]
             if isinstance(point, Step):
-                result = frame.values[point.target] = self._as_seen(self._step(point, operands, frame), point, frame)
-                if frame.function.place:
-                    self.note_if_boxed(own_place(point), result.type)
-                point = point.next
+                point = self._take_step(point, operands, frame)
             elif isinstance(point, Choice):
                 point = self._choose(point, operands[0], frame)
             elif isinstance(point, TailCall):
@@ -120,6 +120,23 @@ class Evaluator(ObjectSteps):
             else:
                 return self.deliver(operands[0], frame.continuation)
         return None
+
+    def _take_step(self, step: Step, operands: list[Value], frame: Frame) -> Point | None:
+        """The point to go on with, or None if the rest of the function is written, once for each of its results."""
+        continuation = Continuation(frame, step)
+        if (result := self._step(step, operands, continuation)) is None:
+            self.drop_surprises(continuation)
+            if self.points_written < BUDGET // 2 and is_worth_forking(self, continuation):
+                for block, value, checkpoint in continuation.arrivals:
+                    with self.arm(block, checkpoint):
+                        frame.values[step.target] = value
+                        self._follow(step.next, frame)
+                return None
+            result = self.gather(continuation)
+        result = frame.values[step.target] = self._as_seen(result, step, frame)
+        if frame.function.place:
+            self.note_if_boxed(own_place(step), result.type)
+        return step.next
 
     def _as_seen(self, result: Value, step: Step, frame: Frame) -> Value:
         """A value is hinted to be only what the run has met there."""
@@ -150,11 +167,16 @@ class Evaluator(ObjectSteps):
             return self._require(point, verdict, condition, point.if_false.is_left_out, reasons.UNREACHED)
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
             return self._require(point, verdict, condition, point.if_false.is_cold, _failing(frame))
-        self.both(
-            condition,
-            lambda: self._follow(point.if_true, frame),
-            lambda: self._follow(self._passed_over(point, verdict), frame),
-        )
+
+        def follow_arm(holds: bool) -> None:
+            arm, was_idle = point.arm(holds), self.is_idle
+            self.is_idle |= arm is not None and self.guesses_idle and self.graph.heat.was_idle(arm)
+            try:
+                self._follow(point.if_true if holds else self._passed_over(point, verdict), frame)
+            finally:
+                self.is_idle = was_idle
+
+        self.both(condition, partial(follow_arm, True), partial(follow_arm, False))
         return None
 
     def _often_fails(self, point: Choice) -> bool:
@@ -172,8 +194,9 @@ class Evaluator(ObjectSteps):
             self.is_pure = False
         return point.if_false
 
-    def _step(self, step: Step, operands: list[Value], frame: Frame) -> Value:
-        node, continuation = step.node, Continuation(frame, step)
+    def _step(self, step: Step, operands: list[Value], continuation: Continuation) -> Value | None:
+        """None if its results have gone to the continuation."""
+        node, frame = step.node, continuation.frame
         match node:
             case core.Primitive():
                 return self._primitive(node.row, operands, node.place or frame.site)
@@ -189,7 +212,7 @@ class Evaluator(ObjectSteps):
                 self.commit()
                 return flag(True)
             case Remainder():
-                return self.remainder(operands[0], node.changed)
+                self.remainder(operands[0], node.changed, continuation, self.points_written < BUDGET // 2)
             case core.Member():
                 return self.read_member_once(operands[0], node, continuation)
             case core.Change():
@@ -200,7 +223,7 @@ class Evaluator(ObjectSteps):
                 self.apart_from_errors(operands, lambda known: self._operate(node, known, continuation), continuation)
             case core.Call():
                 self._apply(operands[0], operands[1:], node.place, frame, continuation)
-        return self.gather(continuation)
+        return None
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
         if row.name in ("is_err", "catches") and isinstance(operands[0], Group) and is_fallible(operands[0]):
@@ -374,6 +397,17 @@ class Evaluator(ObjectSteps):
     def _call_clone(
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
     ) -> None:
+        for index, value in enumerate(map(self.look, arguments) if self.follows_errors else ()):
+            if types.may_be_error(value.type) and all(
+                map(types.is_container, types.alternatives(without_errors(value).type))
+            ):
+                # A clone for the error spares the other one a test, and a state on the heap.
+                return self.split_off_error(
+                    [*map(self.look, arguments)],
+                    index,
+                    lambda known: self._call_clone(function, known, site, then),
+                    then,
+                )
         caught = self.graph.flats[function].caught
         likely = [across_call(self, self.look(value)) for value in arguments]
         # An error that was an ordinary outcome here is a rare one in a callee that does not look for it.

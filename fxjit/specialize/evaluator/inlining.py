@@ -10,7 +10,7 @@ from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
 from fxjit.specialize.ir.types import LONGEST_TUPLE, Form
-from fxjit.specialize.ir.values import Group, Single, Value
+from fxjit.specialize.ir.values import Group, Single, Value, is_empty_list
 
 TINY = 12
 SMALL_RECURSION = 24
@@ -109,7 +109,9 @@ def _is_unrolled(clones: Clones, function: core.Function, arguments: list[Value]
     graph = clones.graph
     is_pipeline = function in graph.flats.lifting.fused
     match ("_for", arguments[-3:]) if is_pipeline else (not function.place and function.name, arguments):
-        case "_fold", [Group(Form.TUPLE), Single(_, int()), *_]:
+        case "_fold" | "_any" | "_all", [items, Single(_, int()), *_] if is_empty_list(items):
+            return True
+        case "_fold" | "_any" | "_all", [Group(Form.TUPLE), Single(_, int()), *_]:
             pass
         case "_for", [Single(_, int(start)), Single(_, int(stop)), *_] if stop - start <= LONGEST_TUPLE:
             if function not in graph.callees[function]:

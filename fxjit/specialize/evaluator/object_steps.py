@@ -18,6 +18,7 @@ from fxjit.specialize.rules.boxing import (
     grouped,
     noted,
     settled,
+    test_for,
 )
 from fxjit.specialize.rules.conditions import UNREAD_ERROR
 from fxjit.specialize.rules.members import change_by_name, read_common_member, read_member, vacate_by_name
@@ -99,17 +100,29 @@ class ObjectSteps(Splitting):
         are_scalars = all(hint is types.NEVER or types.name_of(hint) in ("_num", "_bool") for hint in hints)
         return owner.type is ANY or len(shapes) > 2 * MOST_CASES or (len(shapes) > 1 and not are_scalars)
 
-    def remainder(self, owner: Value, names: tuple[str, ...]) -> Value:
-        if self._is_changed_by_name(owner, names):
-            return Single(owner.type, vacate_by_name(self, names, owner))
+    def remainder(self, owner: Value, names: tuple[str, ...], then: Continuation, may_fork: bool) -> None:
+        """The owner may well be something else if errors are expected, or if the step has been moved above its guard.
+        With `may_fork`, that is then a result of its own."""
         shapes = _shapes_with(owner.type, names)
-        if len(shapes) != 1 or (types.may_be_error(owner.type) and self.follows_errors):
-            return owner
-        if isinstance(owner, Single) and types.is_unsure(owner.type):
-            if self.doubts(Guess.ERRORS, self.place):
-                return Single(owner.type, vacate_by_name(self, names, owner))
-            owner = assume_type(self, owner, types.Object(shapes[0]))
-        return self._with_members(owner, dict.fromkeys(names, flag(False))) or owner
+
+        def vacate(known: Value) -> None:
+            self.deliver(self._with_members(known, dict.fromkeys(names, flag(False))) or known, then)
+
+        if self._is_changed_by_name(owner, names):
+            return self.deliver(Single(owner.type, vacate_by_name(self, names, owner)), then)
+        if len(shapes) != 1 or not (isinstance(owner, Single) and types.is_unsure(owner.type)):
+            return vacate(owner) if len(shapes) == 1 else self.deliver(owner, then)
+        word, usual = owner, types.Object(shapes[0])
+        if may_fork and not self.doubts_hints and self.expects_errors(then, [word]):
+            others = tuple([each for each in types.alternatives(word.type) if each != usual])
+            other = Single(Mixed(others or (types.ERR,)), word.operand)
+            is_usual = test_for(self, word.operand, usual)
+            return self.both(
+                is_usual, lambda: vacate(assume_type(self, word, usual)), lambda: self.deliver(other, then)
+            )
+        if self.doubts(Guess.ERRORS, self.place):
+            return self.deliver(Single(word.type, vacate_by_name(self, names, word)), then)
+        return vacate(assume_type(self, word, usual))
 
     def change(self, node: core.Change, owner: Value, values: list[Value], continuation: Continuation) -> None:
         def rebuild(known: Value) -> None:

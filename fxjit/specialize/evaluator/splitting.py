@@ -82,10 +82,10 @@ class Splitting(Flow):
         a branch for an error, the other operands are not looked into, or the branches would multiply."""
         for index, value in enumerate(operands[start:], start):
             if is_fallible(value) or (types.may_be_error(value.type) and (self.follows_errors or _is_caught(then))):
-                return self._split_off_error(operands, index, write, then)
+                return self.split_off_error(operands, index, write, then)
         return write(operands)
 
-    def _split_off_error(
+    def split_off_error(
         self, operands: list[Value], index: int, write: Callable[[list[Value]], None], then: Continuation | None
     ) -> None:
         before, value, after = operands[:index], operands[index], operands[index + 1 :]

@@ -29,6 +29,7 @@ NO_MEMBER = Reason("a value lacks a member", Guess.ERRORS)
 NO_CLONE = Reason("the arguments fit no specialisation", Guess.ENTRY)
 SHARED = Reason("a long list that is to be changed is shared, or holds other values than expected", Guess.UNSHARED)
 UNREACHED = Reason("a clause or a function runs that had not run before", Guess.REACH)
+SURPRISE = Reason("a clause runs that had not run before, and gives another type than the others", Guess.IDLE)
 UNCOMPUTED = Reason("a global is used for the first time")
 UNREADY = Reason("a list is shared, full or too narrow")
 

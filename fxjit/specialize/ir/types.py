@@ -414,6 +414,35 @@ def skeleton(kind: Type, is_coarse: bool = False) -> Hashable:
     return kind if isinstance(kind, Object) else name_of(kind) or kind
 
 
+def are_apart(left: Type, right: Type) -> bool:
+    """Whether a loop had better go on in another clone than take both. One for both would have to rebuild a list of
+    rows at each call, or keep on the heap a state that may be an error."""
+    match left, right:
+        case (List(Spread(Form.TUPLE, parts)), List(List())) | (List(List()), List(Spread(Form.TUPLE, parts))):
+            return all(name_of(each) in ("_num", "_bool") for each in parts)
+        case Spread(), Spread() if left.tag == right.tag:
+            return any(map(are_apart, left.parts, right.parts))
+        case (Plain.ERR, state) | (state, Plain.ERR):
+            return is_container(state)
+    return False
+
+
+def is_container(kind: Type) -> bool:
+    return isinstance(kind, List | Dict | Object) or (
+        isinstance(kind, Spread)
+        and not isinstance(kind.tag, core.Function)
+        and kind.tag not in (Form.CHAR, Form.FALLIBLE)
+    )
+
+
+def is_spoilt_by(usual: Type, other: Type) -> bool:
+    """Whether to join the two would take the first out of its registers, or give it a test at each use."""
+    joined = join_outcomes(usual, other)
+    if name_of(joined) == "_num":
+        return joined is FLOAT and usual is not FLOAT
+    return layout(joined) != layout(usual) or len(alternatives(joined)) > len(alternatives(usual))
+
+
 def functions_in(kind: Type) -> list[core.Function]:
     if not isinstance(kind, Spread):
         return []

@@ -6,7 +6,7 @@ from functools import cached_property
 from fxjit.core.literals import Shape, Truth
 from fxjit.core.record import record
 from fxjit.specialize.ir import types
-from fxjit.specialize.ir.nodes import Operand, Static, Var
+from fxjit.specialize.ir.nodes import Aggregate, Operand, Static, Var
 from fxjit.specialize.ir.types import Form, Int, Spread, Tag, Type
 
 Path = tuple[int, ...]
@@ -75,6 +75,14 @@ def text_of(value: Value) -> str | None:
         case Single(_, Static(str(constant))):
             return constant
     return None
+
+
+def is_empty_list(value: Value) -> bool:
+    """Whether it is the constant `{}`."""
+    match value:
+        case Single(_, Static(Aggregate(None, []))):
+            return True
+    return False
 
 
 def is_constant(value: Value) -> bool:

@@ -17,13 +17,19 @@ DEEPEST_NEST = 3  # LLVM's analysis of a loop nest takes far more than linear ti
 def mark_inner_loops(routines: list[ir.Routine]) -> None:
     callees = {routine: [call.callee for call in routine.calls() if call.callee.is_specialised] for routine in routines}
     calls = Counter(callee for routine in routines if routine.is_repeated for callee in callees[routine])
+    # A cycle of calls is cut at the user's functions, so a loop of the library's on it may go into them too.
+    for routine, leader in (on_cycle := cycles(callees)).items():
+        if not (routine.is_users or routine.on_tail_cycle):
+            callees[routine] = [
+                each for each in callees[routine] if not (each.is_users and on_cycle.get(each) is leader)
+            ]
     recursive, sizes, depths = cycles(callees), dict[ir.Routine, int](), Counter[ir.Routine]()
 
     def size_of(routine: ir.Routine) -> int:
         """With what goes into it; and 0 if it does not itself go into its callers."""
         if routine not in sizes:
             sizes[routine] = 0
-            if routine not in recursive:
+            if routine not in recursive and not (routine.is_users and routine in on_cycle):
                 own = sum([len(block.instructions) + 1 for block in routine.blocks() if not block.is_cold])
                 size = own + sum([size_of(callee) for callee in callees[routine]])
                 depth = routine.comes_round + max([depths[callee] for callee in callees[routine]], default=0)

@@ -62,7 +62,12 @@ def _length(b: Builder, value: Value) -> Single:
         return values.number(float(len(items.parts)))
     if (text := values.text_of(items)) is not None:
         return values.number(float(len(text)))
-    return b.pure(LENGTH, "length", items.operand)
+    return values.number(0.0) if values.is_empty_list(items) else b.pure(LENGTH, "length", items.operand)
+
+
+def _is_empty(b: Builder, items: Value) -> Single:
+    """A tail need not be cut off for this."""
+    return numbers.compare(b, "equal", _length(b, items), values.number(0.0))
 
 
 def _has_index(b: Builder, value: Value, position: Value) -> Value | None:
@@ -233,6 +238,8 @@ def _text_order(name: str, on_codes: str) -> Rule:
         if texts[0] is not None and texts[1] is not None:
             return flag(texts[0] == texts[1] if on_codes == "equal" else texts[0] < texts[1])
         for text, other in zip(texts, (second, first), strict=True):
+            if name == "text_equal" and text == "":
+                return _is_empty(b, other)
             if name == "text_equal" and text and len(text) <= 8 and text.isascii() and isinstance(other, Single):
                 spelling = int.from_bytes(text.encode().rjust(8, b"\0"), "little", signed=True)
                 return flag(b.op(Rep.FLAG, "is_short_text", other.operand, Static(text), len(text), spelling))
@@ -273,6 +280,8 @@ def _same(b: Builder, left: Value, right: Value) -> Value | None:
         return None
     if names[0] != names[1]:
         return flag(False)
+    if values.is_empty_list(first) or values.is_empty_list(second):
+        return _is_empty(b, second if values.is_empty_list(first) else first)
     rule = {"_num": numbers.RULES["equal"], "_str": RULES["text_equal"]}.get(str(names[0]))
     return rule(b, first, second) if rule else None
 
@@ -311,6 +320,8 @@ def _search(b: Builder, table: Operand, key: Value) -> Var:
     wholes = [each.operand for each in parts if isinstance(each, Single) and isinstance(each.type, Int)]
     if wholes and len(wholes) == len(parts):
         return b.op(Rep.INT, "locate_few", table, len(wholes), *[*wholes, 0, 0, 0][:LONGEST_TUPLE])
+    if isinstance(key, Single) and isinstance(key.type, Int):
+        return b.op(Rep.INT, "locate_whole", table, key.operand)
     if isinstance(key, Single) and types.name_of(key.type) == "_num":
         return b.op(Rep.INT, "locate_number", table, as_float(b, key))
     return b.op(Rep.INT, "locate_text" if types.name_of(key.type) == "_str" else "locate", table, box(b, key))

@@ -60,11 +60,12 @@ def read_common_member(b: Builder, owner: Operand, shapes: list[Shape], name: st
 
 def across_call(b: Builder, value: Value) -> Value:
     """A node of a tree or a linked list is bound for the heap. Passed as a pointer, it can be rebuilt where it is."""
-    if isinstance(value, Group) and isinstance(shape := value.tag, Shape):
-        linked = types.Object(shape)
-        if any(linked in types.alternatives(hint) for hint in b.member_hints(shape)):
-            return on_heap(b, value)
-    return value
+    is_node = isinstance(value, Group) and isinstance(value.tag, Shape) and is_linked(b, value.tag)
+    return on_heap(b, value) if is_node else value
+
+
+def is_linked(b: Builder, shape: Shape) -> bool:
+    return any(types.Object(shape) in types.alternatives(hint) for hint in b.member_hints(shape))
 
 
 def vacate_by_name(b: Builder, names: tuple[str, ...], owner: Value) -> Operand:

@@ -9,7 +9,6 @@ from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, RowFormat, Var
 from fxjit.specialize.ir.types import Form, Spread, Type
-from fxjit.specialize.ir.values import Single, Value
 
 WIDEST_ROW = 12
 DEEPEST_ROW = 3
@@ -78,16 +77,6 @@ def _tightest_format(b: Builder, hint: Type, depth: int) -> RowFormat | None:
 
 def may_be_rows(b: Builder, hint: Type) -> bool:
     return b.doubts_hints or any(each is types.ANY or row_format(b, each) for each in types.alternatives(hint))
-
-
-def out_of_rows(b: Builder, value: Value, parameter: Type) -> Value:
-    """A loop that starts with short literal lists and goes on with others expects none of them to be in rows."""
-    match value, parameter:
-        case Single(types.List(Spread(Form.TUPLE) as element), word), types.List(types.List()) if row_format(
-            b, element
-        ):
-            return Single(parameter, b.op(Rep.HEAP, "without_rows", word))
-    return value
 
 
 def is_proved(b: Builder, word: Operand, packing: Packing) -> bool:
