@@ -6,7 +6,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import median
 
 from bench.measuring import machine, publish, table
 from bench.rewrites.changes import CHANGES
@@ -63,8 +63,8 @@ def main() -> None:
                         (options.keep / ".".join([version.program, *version.changes, "fx"])).write_text(version.text)
     rows = [[name, changes, f"{ratio:.2f}", count] for ratio, count, name, changes in sorted(costly, reverse=True)]
     summary = (
-        f"\n{len(ratios) - len(costly)} of {len(ratios)} versions are within their limit. The geometric mean is"
-        f" {geometric_mean(ratios):.2f}. Seed {options.seed}; counted: {' and '.join(options.counters)}. {machine()}.\n"
+        f"\n{len(ratios) - len(costly)} of {len(ratios)} versions are within their limit. The median is"
+        f" {median(ratios):.2f}. Seed {options.seed}; counted: {' and '.join(options.counters)}. {machine()}.\n"
     )
     publish("rewrites", table(["program", "changes", "times as costly", "in"], rows) + summary, options.write)
 

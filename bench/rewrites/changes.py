@@ -9,6 +9,7 @@ from random import Random
 
 from bench.rewrites.drafts import Draft, clauses_of, descendants, locals_of, names_in, parameters_of, text_of
 from fxjit.frontend.fx.syntax import Call, Change, Expression, Function, Literal, Member, Name, Object, Operation
+from fxjit.specialize.analysis.member_reads import COMPARISONS
 
 SHARE = 0.5
 UNRELATED = (
@@ -28,26 +29,27 @@ def add_unrelated_function(draft: Draft, random: Random) -> None:
     draft.add(f"main: ?(args){{{tests}: work(args), 'wrong'}}")
 
 
-def _add_clause(draft: Draft, random: Random, result: Callable[[str, str], str]) -> None:
-    """`result` is given a parameter, and the function's own result."""
+def _add_line(draft: Draft, random: Random, line: Callable[[str], str]) -> None:
+    """At the top of a function. `line` is given one of its parameters."""
     draft.add(VERBOSE)
     for name, function in draft.functions().items():
         if name.isidentifier() and random.random() < SHARE:
             parameters = parameters_of(function)
-            never = result(parameters[0], f"{name}({','.join(parameters)})")
-            draft.add(f"{name}: ?({','.join(parameters)}){{verbose: {never}, {clauses_of(function)}}}")
+            draft.add(f"{name}: ?({','.join(parameters)}){{{line(parameters[0])} {clauses_of(function)}}}")
 
 
 def add_error_clause(draft: Draft, random: Random) -> None:
-    _add_clause(draft, random, lambda first, _: f'error("cannot take "+show({first}))')
+    _add_line(draft, random, lambda first: f'verbose: error("cannot take "+show({first})),')
 
 
 def add_default_clause(draft: Draft, random: Random) -> None:
-    _add_clause(draft, random, lambda *_: random.choice(["0", "-1", "0.5", '"none"', "{}", "nothing{}"]))
+    defaults = "0", "-1", "0.5", '"none"', "{}", "nothing{}"
+    _add_line(draft, random, lambda _: f"verbose: {random.choice(defaults)},")
 
 
 def add_tracing_clause(draft: Draft, random: Random) -> None:
-    _add_clause(draft, random, lambda first, again: f"right(print({first}), {again})")
+    _add_line(draft, random, lambda first: f"logged: log_value({first});")
+    draft.add('log_value: ?(x){verbose: print(x), ""}')
 
 
 def check_results(draft: Draft, random: Random) -> None:
@@ -187,10 +189,15 @@ def loops_to_while(draft: Draft, random: Random) -> None:
     draft.rewrite(counted)
     for name, function in draft.functions().items():
         match function.lines, function.otherwise:
-            case [(test, first)], second if second:
+            case [(test, first)], second if second and _is_comparison(test):
                 for again, result, sign in ((first, second, ""), (second, first, "-")):
                     if _callee(draft, again, locals_of(function)) == name and isinstance(again, Call):
                         draft.add(_as_while(name, parameters_of(function), sign, test, again.arguments, result))
+
+
+def _is_comparison(test: Expression) -> bool:
+    """Any other guard may count on an error being passed over."""
+    return isinstance(test, Operation) and test.symbol in COMPARISONS
 
 
 def _as_while(
@@ -206,7 +213,7 @@ def _as_while(
 def reorder_clauses(draft: Draft, random: Random) -> None:
     for function in (each for each in draft.nodes() if isinstance(each, Function)):
         match function.lines[-1:], function.otherwise:
-            case [(test, result)], otherwise if otherwise:
+            case [(test, result)], otherwise if otherwise and _is_comparison(test):
                 function.lines[-1], function.otherwise = (Operation("-", [test], test.place), otherwise), result
 
 

@@ -41,7 +41,8 @@ class Instructions(Settling):
         return super()._installed(new)
 
     def count(self, size: str) -> dict[str, int]:
-        self.run([size.encode()])
+        if self.run([size.encode()]):
+            return {}
         main = llvm.object_file(DECLARATIONS + main_function(self.learner.outline.table_of_places(), [0, 0, 1]), 0, "")
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, f"{number}.o") for number in range(len(self._objects) + 1)]

@@ -30,7 +30,7 @@ WEIGHTS = {"instructions": 1.0, "bytes copied": 0.125, "allocations": 20.0, "fai
 COUNTERS = ["events", *["instructions"] * bool(shutil.which("valgrind") and shutil.which("cc"))]
 # A short run is to learn what a long one would, at points that do not depend on the clock.
 LEARNING = {SWITCH_VARIABLE: "1000000", PATIENCE_VARIABLE: "2000", CHECKING_VARIABLE: ""}
-LONGEST_RUN = 40
+LONGEST_RUN = 25
 CHANGES_AT_ONCE = 4
 
 

@@ -4,7 +4,7 @@ from typing import cast
 
 from ..machine.subset import CHECKING, I32, Ptr, Word, inline, op, set_bytes, truncated, unlikely, unsigned_less
 from ..run.state import LARGEST_POOLED, Run
-from .elements import element, is_rows, is_vacant, list_of_words, width_of, words_of, zeros
+from .elements import element, is_rows, is_vacant, list_of_words, new_sequence, width_of, words_of, zeros
 from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
 from .reference_counting import release, retain
@@ -12,6 +12,8 @@ from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, packed, p
 from .sequences import is_writable, with_room
 from .strings import character
 from .words import header, is_heap, sequence, unbox_int, unbox_num, word_of
+
+SHORT = 32  # In elements.
 
 
 @inline
@@ -106,7 +108,12 @@ def literal_of_arguments(run: Run, count: int) -> Word:
 def repeat(run: Run, value: Word, count: int) -> Word:
     if value == 0 and 4 * count > LARGEST_POOLED:
         return word_of(zeros(run, INTS, count))
-    items = sequence(list_of_words(run, kind_for(run, value), count))
+    items = (
+        new_sequence(run, kind_for(run, value), count)
+        if count <= SHORT
+        else sequence(list_of_words(run, kind_for(run, value), count))
+    )
+    items.length = count
     words, wholes = words_of(items), cast(Ptr[I32], items.items)
     if items.kind == BOOLS:
         set_bytes(items.items, value, count)

@@ -66,13 +66,19 @@ def release(run: Run, word: Word) -> None:
 
 @keeps_registers
 def destroy(run: Run, word: Word) -> None:
-    """A string or a list of scalars is freed without saving a register."""
+    if not freed_as_flat(run, word):
+        destroy_holder(run, header(word))
+
+
+@inline
+def freed_as_flat(run: Run, word: Word) -> bool:
+    """Frees a short string or list of scalars, without a call."""
     items = sequence(word)
     if items.kind < WORDS and items.limit and address(items.limit) - address(items.base) <= LARGEST_POOLED:
         free_buffer(run, items)
         deallocate(run, items, size_of(Sequence))
-    else:
-        destroy_holder(run, header(word))
+        return True
+    return False
 
 
 @keeps_registers
@@ -174,7 +180,7 @@ def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
 
 @inline
 def let_go(run: Run, word: Word, depth: int) -> None:
-    if is_heap(word) and was_last(word) and not freed_as_leaf(run, header(word)):
+    if is_heap(word) and was_last(word) and not freed_as_leaf(run, header(word)) and not freed_as_flat(run, word):
         dismantle(run, header(word), depth + 1)
 
 

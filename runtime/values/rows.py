@@ -95,10 +95,15 @@ def has_rows_of(run: Run, word: Word, kind: int) -> bool:
     return is_rows(header(word).kind) and form_of(run, header(word).kind).kind == kind
 
 
+@inline
 def kind_for(run: Run, value: Word) -> int:
     """The kind of a list of this value alone."""
     if not is_heap(value):
         return plain_kind(value)
+    return kind_of_rows(run, value) if run.program.formats else WORDS
+
+
+def kind_of_rows(run: Run, value: Word) -> int:
     known = run.program.formats
     while known and not (known.is_expected and has_form(run, value, known.form)):
         known = known.next

@@ -9,12 +9,14 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
-from fxjit.specialize.analysis.flat import Step, called_by
+from fxjit.specialize.analysis.flat import Choice, Step, called_by, successors
 from fxjit.specialize.analysis.flats import Flats, Scheduled
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
 from fxjit.specialize.ir.types import Object, Spread, Type, within
 from fxjit.specialize.pieces import Entry, Generic, Pieces
+
+MOST_IDLE = 2  # A function counts as no less than one part in so many of itself.
 
 
 class Host(NamedTuple):
@@ -56,6 +58,7 @@ class CallGraph:
         self.mentioned: dict[core.Function, list[core.Function]] = {}
         self.callees: dict[core.Function, list[core.Function]] = {}
         self.weights: dict[core.Function, int] = {}  # For the inliner to fill in.
+        self._sizes: dict[core.Function, int] = {}
         self._straight: dict[core.Function, bool] = {}
         for step in program.steps:
             self._mention(step)
@@ -111,6 +114,28 @@ class CallGraph:
         tags = [each.tag for each in parts if isinstance(each, Spread) and isinstance(each.tag, core.Function)]
         shapes = [each.shape for each in parts if isinstance(each, Object)]
         return all(each in self.mentions for each in tags) and all(each in self.shapes for each in shapes)
+
+    def is_idle(self, function: core.Function, choice: Choice, holds: bool) -> bool:
+        """Whether this way has never been taken, and is not the only one out of a loop."""
+        if not ((arm := choice.arm(holds)) and self.heat.was_idle(arm)):
+            return False
+        others, cycle = [choice.if_false if holds else choice.if_true], self.cycles.get(function)
+        for point in others:
+            others += successors(point)
+        ends = [called_by(each) for each in others if not (each.is_cold or successors(each))]
+        return any(not (cycle and callee and self.cycles.get(callee) is cycle) for callee in ends)
+
+    def size_of(self, function: core.Function) -> int:
+        """In points. Of the user's, only those count that are likely to run."""
+        if function not in self._sizes:
+            flat = self.flats[function]
+            found = [flat.start] if function.place else []
+            for point in found:
+                for holds, successor in zip((True, False), successors(point), strict=False):
+                    arm = point.arm(holds) if isinstance(point, Choice) else None
+                    found += [] if successor.is_cold or (arm and self.heat.was_idle(arm)) else [successor]
+            self._sizes[function] = max(len(found), len(flat.points) // MOST_IDLE) if found else len(flat.points)
+        return self._sizes[function]
 
     def is_straight(self, function: core.Function) -> bool:
         """Whether it gets by without a loop, a recursion or a call of anything unknown, except to fail."""

@@ -17,17 +17,18 @@ Callee = Callable[[Point], Flat | None]
 
 
 def follow_errors(flat: Flat, operators_hand_on: bool, callee_of: Callee) -> None:
-    """Sets `may_fail` and `fate` on the steps, and `caught` and `unread` on the function."""
+    """Sets `is_caught` and `fate` on the steps, and `caught` and `unread` on the function."""
     caught: set[Atom] = set()
     uses: Counter[Atom] = Counter()
     fates: dict[Atom, Fate] = {}
+    from_library = {each.target for each in flat.points if isinstance(each, Step) and library_name(each)}
     for point in reversed(flat.points):
         fate = Fate.RETURNED if isinstance(point, Result | TailCall) else Fate.DISCARDED
         if isinstance(point, Step):
-            point.may_fail |= point.target in caught
+            point.is_caught = point.target in caught
             fate = point.fate = fates.get(point.target, Fate.READ) if uses[point.target] == 1 else Fate.READ
         uses.update(point.operands)
-        caught.update(_caught(point, callee_of))
+        caught.update([each for each in _caught(point, callee_of) if each in from_library or not only_gives_up(point)])
         if isinstance(point, Choice) and point.watch:
             continue
         if isinstance(point, Choice | Result) or (flat.function.place and _hands_on(point, operators_hand_on)):
@@ -39,6 +40,16 @@ def follow_errors(flat: Flat, operators_hand_on: bool, callee_of: Callee) -> Non
     thrown_away = _thrown_away(flat.start, callee_of)
     flat.caught = {index for index, each in enumerate(flat.function.parameters) if each in caught}
     flat.unread = {index for index, each in enumerate(flat.function.parameters) if each in thrown_away}
+
+
+def only_gives_up(test: Point) -> bool:
+    """Whether all that is done on finding an error is to give that or another, which makes it no more likely."""
+    if not (isinstance(test, Step) and library_name(test) == "is_err" and isinstance(test.next, Choice)):
+        return False
+    then = test.next.if_true
+    return test.next.operands == [test.target] and (
+        then.is_cold or (isinstance(then, Result) and then.operands == arguments(test))
+    )
 
 
 def leaves_errors_to_the_library(program: core.Program) -> bool:

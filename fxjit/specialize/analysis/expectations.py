@@ -8,6 +8,7 @@ be asked about. Any other that turns out to be frequent is found at run time.
 from fxjit.core import nodes as core
 from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.call_graph import CallGraph
+from fxjit.specialize.analysis.errors import only_gives_up
 from fxjit.specialize.analysis.flat import Atom, Choice, Point, Step, TailCall, called_by
 from fxjit.specialize.analysis.summaries import arguments, library_name
 from fxjit.specialize.ir.guesses import Doubt, Doubts, Guess
@@ -23,7 +24,7 @@ def expected_errors(graph: CallGraph) -> Doubts:
         definitions = {point.target: point for point in flat.points if isinstance(point, Step)}
         for point in (each for each in flat.points if library_name(each) in with_trait("catches")):
             source = definitions.get(arguments(point)[0])  # type: ignore[arg-type]
-            if not (source and library_name(source)):
+            if not ((source and library_name(source)) or only_gives_up(point)):
                 asked[called_by(source) if source else None] = None
         if any(_is_test_for_errors(each) for point in flat.points for each in arguments(point)):
             asked[None] = None

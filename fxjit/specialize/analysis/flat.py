@@ -70,11 +70,12 @@ class Point:
 
 @record
 class Step(Point):
-    """Does what `node` does, but to the operands. `may_fail` says that an error is an ordinary outcome."""
+    """Does what `node` does, but to the operands. It `may_fail` if it has been moved above its guard."""
 
     node: core.Expression
     target: core.Variable
     may_fail: bool = False
+    is_caught: bool = False
     fate: Fate = Fate.READ
     next: Point = field(init=False)
 

@@ -80,5 +80,9 @@ class Heat:
     def result_at(self, place: Place | None) -> Type | None:
         return self.profile.results.get(place.position) if place and self.is_partial else None
 
+    def has_only_succeeded(self, place: Place | None) -> bool:
+        seen = self.profile.results.get(place.position) if place else None
+        return seen is not None and {types.ERR, types.ANY}.isdisjoint(types.alternatives(seen))
+
     def arguments_of(self, key: Hashable, count: int) -> list[Type]:
         return [self.profile.arguments.get((key, index), types.ANY) for index in range(count)]

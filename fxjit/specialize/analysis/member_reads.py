@@ -9,7 +9,7 @@ from bisect import bisect_right
 from itertools import pairwise
 
 from fxjit.core import nodes as core
-from fxjit.specialize.analysis.flat import Atom, Point, Remainder, Step, Trace
+from fxjit.specialize.analysis.flat import Atom, Point, Remainder, Step, Trace, called_by
 
 COMPARISONS = ("<", ">", "=", "/=", "<=", ">=")
 
@@ -60,6 +60,10 @@ class Mover:
                 for operand in step.operands:
                     for owner in self._owners(operand):
                         steps += self._move_reads(owner, step, trace)
+                    # A function of the user's may take out of it what it changes.
+                    uses, callee = self.uses[operand], called_by(step)
+                    if callee and callee.place and uses[-1].number <= trace.end.number:
+                        steps += self._move_reads(operand, step, trace)
             steps.append(step)
         trace.steps = steps
 

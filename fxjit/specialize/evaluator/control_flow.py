@@ -77,7 +77,7 @@ class Flow(Builder):
 
     @property
     def guesses_idle(self) -> bool:
-        return self.clones.may_recompile and not (self.clone.is_root or self.doubts(Guess.IDLE))
+        return self.clones.may_recompile and not self.doubts(Guess.IDLE)
 
     def doubts(self, guess: Guess, place: Place | None = None) -> bool:
         return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
@@ -235,15 +235,15 @@ class Flow(Builder):
         continuation.arrivals = [each for each in continuation.arrivals if each[0] not in dropped]
 
     def _surprises(self, results: dict[Block, Value], usual: Type, continuation: Continuation | None) -> set[Block]:
-        """Makes side exits of the results that have never come, and would spoil the type of those that have. Not if
-        those are mere constants, as "nothing so far" is in a search."""
-        proven = [value for block, value in results.items() if block not in self._idle]
-        if len(proven) == len(results) or (
-            usual is NEVER and all(values.is_constant(each) and each.type is not types.FLAG for each in proven)
-        ):
+        """Makes side exits of the results that have never come, and would spoil the type of the others. Not of one
+        that is found after "nothing so far", though. Until another is known, any might spoil it."""
+        if self._idle.isdisjoint(results):
             return set()
+        proven = [value for block, value in results.items() if block not in self._idle]
         usual = reduce(types.join_outcomes, [each.type for each in proven], usual)
-        found = {each for each in self._idle & results.keys() if types.is_spoilt_by(usual, results[each].type)}
+        is_search = proven and usual is not types.FLAG and all(map(values.is_constant, proven))
+        idle = [each for each in self._idle & results.keys() if not is_search or values.is_constant(results[each])]
+        found = {each for each in idle if usual is NEVER or types.is_spoilt_by(usual, results[each].type)}
         for block in (each for each in results if each in found):
             with self.within(block):
                 self.checkpoint = Checkpoint(results[block], waiting(self, continuation))

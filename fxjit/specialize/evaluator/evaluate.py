@@ -169,8 +169,8 @@ class Evaluator(ObjectSteps):
             return self._require(point, verdict, condition, point.if_false.is_cold, _failing(frame))
 
         def follow_arm(holds: bool) -> None:
-            arm, was_idle = point.arm(holds), self.is_idle
-            self.is_idle |= arm is not None and self.guesses_idle and self.graph.heat.was_idle(arm)
+            was_idle = self.is_idle
+            self.is_idle |= self.guesses_idle and self.graph.is_idle(frame.function, point, holds)
             try:
                 self._follow(point.if_true if holds else self._passed_over(point, verdict), frame)
             finally:

@@ -9,7 +9,7 @@ from fxjit.specialize.analysis.call_graph import CallGraph
 from fxjit.specialize.analysis.flat import Step, called_by
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.deoptimisation import Frame
-from fxjit.specialize.ir.types import LONGEST_TUPLE, Form
+from fxjit.specialize.ir.types import LONGEST_TUPLE, Form, Spread, functions_in
 from fxjit.specialize.ir.values import Group, Single, Value, is_empty_list
 
 TINY = 12
@@ -46,7 +46,7 @@ def inlining(clones: Clones, clone: Clone, call: Call, written: int) -> Inlining
         return Inlining.WHOLE
     if function in graph.callees[function]:
         is_refused = call.is_tail or written > BUDGET or not may_grow
-        return Inlining.NONE if is_refused else _into_itself(clones, clone, function, frame)
+        return Inlining.NONE if is_refused else _into_itself(clones, clone, call)
     if function.place and not (may_grow or function in graph.flats.lifting.keys):
         is_only_call = graph.mentions[function] == 1 and not clone.is_root and graph.heat.is_hot(call.place)
         if not is_only_call and (function in graph.cycles or weight(graph, function) > TINY):
@@ -60,13 +60,18 @@ def is_hot_call(graph: CallGraph, call: Call) -> bool:
     return graph.flats.has_run(call.function) and (graph.heat.is_hot(call.place) or graph.heat.is_hot_function(key))
 
 
-def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: Frame) -> Inlining:
+def _into_itself(clones: Clones, clone: Clone, call: Call) -> Inlining:
     """Most calls in a tree of them are leaves or next to leaves. This way those are no calls."""
-    flat = clones.graph.flats[function]
-    if function is not clone.function or len(flat.points) > SMALL_RECURSION or not clones.inlines_named:
+    function, frame, flat = call.function, call.frame, clones.graph.flats[call.function]
+    if function is not clone.function or clones.graph.size_of(function) > SMALL_RECURSION or not clones.inlines_named:
         return Inlining.NONE
     if not any(isinstance(point, Step) and called_by(point) is function for point in flat.points):
-        return Inlining.NONE  # It is a loop, within another of its kind.
+        # It is a loop within another of its kind, which makes a tree only if it has the same functions.
+        family = functions_in(Spread(function, tuple([each.type for each in call.arguments])))
+        is_tree = (
+            tuple(family) == clone.family and frame.function is not function and frame.inlined.count(function) == 1
+        )
+        return Inlining.BASE_CASES if is_tree else Inlining.NONE
     depth = frame.inlined.count(function)
     if depth == 1 and weight(clones.graph, function) <= SMALL:
         return Inlining.WHOLE
@@ -75,7 +80,7 @@ def _into_itself(clones: Clones, clone: Clone, function: core.Function, frame: F
 
 def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: Frame, written: int) -> bool:
     graph, is_users = clones.graph, function.place is not None
-    size = len(graph.flats[function].points)
+    size = graph.size_of(function)
     if len(frame.inlined) > DEEPEST or (is_users and function in frame.inlined):
         return False
     # A clone heads its cycle of calls. With the others on it inlined, its tail calls are jumps.
@@ -95,7 +100,7 @@ def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: F
 def weight(graph: CallGraph, function: core.Function) -> int:
     """The size of a function of the user's, with those of theirs that would be inlined into it."""
     if function not in graph.weights:
-        graph.weights[function] = len(graph.flats[function].points)
+        graph.weights[function] = graph.size_of(function)
         given = [each for each in graph.mentioned[function] if each.place]
         inner = [(each, weight(graph, each)) for each in given if each not in graph.cycles]
         graph.weights[function] += sum([size for each, size in inner if size <= HEAVY or graph.mentions[each] == 1])
@@ -120,4 +125,4 @@ def _is_unrolled(clones: Clones, function: core.Function, arguments: list[Value]
             return False
     steps = [each.tag for each in arguments if isinstance(each, Group) and isinstance(each.tag, core.Function)]
     is_known = bool(steps) or is_pipeline
-    return is_known and all(len(graph.flats[each].points) <= SMALL and weight(graph, each) <= HEAVY for each in steps)
+    return is_known and all(graph.size_of(each) <= SMALL and weight(graph, each) <= HEAVY for each in steps)

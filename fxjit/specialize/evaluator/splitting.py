@@ -29,7 +29,19 @@ MOST_CASES = 6
 class Splitting(Flow):
     def expects_errors(self, continuation: Continuation | None, operands: Sequence[Value] = ()) -> bool:
         """Whether an error from what is being written here is an ordinary outcome."""
-        return _is_caught(continuation) or self.has_errors(operands) or self.doubts(Guess.ERRORS, self.place)
+        return self._is_caught(continuation) or self.has_errors(operands) or self.doubts(Guess.ERRORS, self.place)
+
+    def _is_caught(self, continuation: Continuation | None) -> bool:
+        """A mere check of a result that has never been an error does not count. To throw one away costs nothing."""
+        while continuation:
+            step, graph = continuation.step, self.clones.graph
+            if step.may_fail or (step.is_caught and is_unread(continuation)):
+                return True
+            if step.is_caught:
+                place = graph.flats.observed_place(continuation.frame.function, step)
+                return not (self.clones.may_recompile and graph.heat.has_only_succeeded(place))
+            continuation = continuation.frame.continuation if step.fate is Fate.RETURNED else None
+        return False
 
     def has_errors(self, operands: Sequence[Value]) -> bool:
         hinted = self.follows_errors and any(types.ERR in types.alternatives(each.type) for each in operands)
@@ -81,7 +93,9 @@ class Splitting(Flow):
         """Writes something once for each operand that may be an error, where it is one, and once where none is. Within
         a branch for an error, the other operands are not looked into, or the branches would multiply."""
         for index, value in enumerate(operands[start:], start):
-            if is_fallible(value) or (types.may_be_error(value.type) and (self.follows_errors or _is_caught(then))):
+            if is_fallible(value) or (
+                types.may_be_error(value.type) and (self.follows_errors or self._is_caught(then))
+            ):
                 return self.split_off_error(operands, index, write, then)
         return write(operands)
 
@@ -108,12 +122,6 @@ class Splitting(Flow):
         if is_usual is None:
             return self.both(self.test("is_err", word.operand), as_error, as_usual)
         return self.both(is_usual, as_usual, as_error)
-
-
-def _is_caught(continuation: Continuation | None) -> bool:
-    while continuation and not continuation.step.may_fail and continuation.step.fate is Fate.RETURNED:
-        continuation = continuation.frame.continuation
-    return continuation is not None and continuation.step.may_fail
 
 
 def is_unread(continuation: Continuation | None) -> bool:

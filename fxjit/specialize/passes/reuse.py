@@ -28,10 +28,9 @@ from fxjit.specialize.ir.operations import Does
 from fxjit.specialize.ir.ownership import Liveness, root_of, uses
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.facts import Node
+from fxjit.specialize.passes.shells import MOST_MEMBERS, UNDOING, hold_through_calls
 
-MOST_MEMBERS = 32
 MOST_REUSES = 60
-UNDOING = {"box_num": "unbox_num", "box_flag": "is_true", "whole_slot": "whole_in_slot"}
 
 
 class Position(NamedTuple):
@@ -50,6 +49,9 @@ def reuse_memory(routine: ir.Routine) -> None:
     if made:
         reuser = Reuser(graph)
         made = [each for each in made if not reuser.rebuild(*each)]
+        if hold_through_calls(graph, made):
+            reuser = Reuser(graph)
+            made = [each for each in made if not reuser.rebuild(*each)]
         prune(graph.blocks)
     if stores := [each for each in ops if each[1].does is Does.REPLACE]:
         _move_out_what_is_kept(graph.blocks, stores)

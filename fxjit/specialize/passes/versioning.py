@@ -51,6 +51,8 @@ def version_loop(routine: ir.Routine) -> None:
     nodes = [node for block in loop.blocks for node in block.instructions]
     if len(nodes) > LARGEST_BODY or any(block.is_cold for block in loop.blocks):
         return
+    if any(op.name.startswith("check_stack") for block in graph.loops[0].blocks for op in block.ops()):
+        return  # A loop that recurses goes over the few children of a node.
     pinned: set[ir.Op] = set()
     with suppress(Unversionable):
         while (main := MainLoop(loop, pinned)).overwritten:
