@@ -59,7 +59,7 @@ def check_results(draft: Draft, random: Random) -> None:
         def checked(node: Expression, scope: list[str], caller: str = caller) -> str | None:
             name = _callee(draft, node, scope)
             if name and caller not in _reach(draft, name) and random.random() < SHARE:
-                return f'?(r){{is_err(r): error("{name}: "+message(r)), r}}({text_of(node)})'
+                return f"?(r){{is_err(r): '{name} failed', r}}({text_of(node)})"
             return None
 
         draft.rewrite(checked, caller)
@@ -234,16 +234,16 @@ def reorder_members(draft: Draft, random: Random) -> None:
 
 
 def read_constants(draft: Draft, random: Random) -> None:
-    """Whatever is more than a small count comes from text, as an argument would."""
-    constants: dict[str, str] = {}
-
-    def read(node: Expression, _scope: list[str]) -> str | None:
-        if isinstance(node, Literal) and isinstance(node.value, float) and node.value > 20:
-            return constants.setdefault(text_of(node), f"setting{len(constants)}")
-        return None
-
-    draft.rewrite(read)
-    draft.add(";".join(f'{name}: num("{text}")' for text, name in constants.items()))
+    """Each that has a name, and one other that is more than a small count, comes from text as an argument would."""
+    literals = [each for each in draft.nodes() if isinstance(each, Literal) and isinstance(each.value, float)]
+    larger = [text_of(each) for each in literals if float(text_of(each)) > 20]
+    for name, body in list(draft.definitions.items()):
+        if body in literals:
+            draft.add(f'{name}: num("{text_of(body)}")')
+    if larger:
+        chosen = random.choice(larger)
+        draft.rewrite(lambda node, _: "setting" if isinstance(node, Literal) and text_of(node) == chosen else None)
+        draft.add(f'setting: num("{chosen}")')
 
 
 def add_members(draft: Draft, random: Random) -> None:

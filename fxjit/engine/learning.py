@@ -147,7 +147,7 @@ class Learner:
                 losses |= {
                     guard: work
                     for guard, work in sightings.losses().items()
-                    if work * LEAST_SHARE >= lost or guard.reason.guess in (Guess.SMALL_STORE, Guess.IDLE)
+                    if work * LEAST_SHARE >= lost or guard.reason.guess in (Guess.SMALL_STORE, Guess.NO_SURPRISE)
                 }
                 still_generic |= seen.hot & seen.often_called
         if any(has_finished for *_, has_finished, _ in periods):

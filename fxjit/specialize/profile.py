@@ -24,6 +24,7 @@ WORK_OF_A_CALL = 500  # At most, without the calls of the user's functions in it
 FREQUENT_ERRORS = 1000
 
 MOST_DOUBTED_STORES = 6
+MOST_WIDE_PLACES = 2  # Beyond these, wide characters are taken to be in all of the text.
 LEAST_SHARE = 100  # A guard that has lost one part in so many of what the worst has is doubted with it.
 SHARE_OF_A_CAUSE = 8  # Likewise, for one that may be why the others fail.
 # A new type, or an object from code that was cold, fails these. The profile then has the cause.
@@ -162,7 +163,7 @@ def most_called(calls: dict[Hashable, int], spare_work: float) -> frozenset[Hash
 def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     """`losses` has, for each guard that has failed, the doubts that would remove it and the work that it has lost."""
     lost = [(doubt, work) for doubts, work in losses for doubt in doubts]
-    if surprises := _about(Guess.IDLE, [doubt for doubt, _ in lost]) - held:
+    if surprises := _about(Guess.NO_SURPRISE, [doubt for doubt, _ in lost]) - held:
         return frozenset(surprises)  # Inference has yet to see what came of them.
     worst = max([work for _, work in losses], default=0)
     costly = {doubt for doubt, work in lost if work * LEAST_SHARE >= worst}
@@ -173,6 +174,8 @@ def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     # An error that goes round a loop fails every guard that it meets, and those are not to blame.
     errors = _about(Guess.ERRORS, [doubt for doubt, work in lost if work * SHARE_OF_A_CAUSE >= worst]) - held
     found = {each for each in costly if not errors or each.guess in (Guess.ERRORS, Guess.UNSHARED)}
+    if len(_about(Guess.NARROW, found | held)) > MOST_WIDE_PLACES:
+        found.add(Doubt(Guess.NARROW))
     further = {Doubt(Guess.ALL_TYPES, each.subject) for each in _about(Guess.TYPES, found & held)}
     return frozenset(found | further) - held
 

@@ -9,7 +9,19 @@ LIST = "repeat(1.5,1e6)"  # 8 MB
 TASKS = f"sys{{ts:{{task{{g:{LIST}}},task{{g:{{}}}}}},n:0}}"
 ACT = """act: ?(t,i){g: set(t.g,i,2); i>4: out{t:t.{g:g},to:1}, out{t:t.{g:g},to:-1}};
 store: ?(s,t){sys{ts:set(s.ts,0,t),n:s.n}}"""
+BUMP = "bump: ?(t,i){t.{g:set(t.g,i,2),n:t.n+1}}; maybe: ?(t,i){i>99: t, bump(t,i)}"
+
+
+def trying(step):
+    return f"head(for(0,9,{{t{{g:{LIST},n:0}},t{{g:{{}},n:0}}}},?(ts,i){{{step}}})).g);{BUMP};({{}}"
+
+
 IDIOMS = {
+    "a helper with a guard, before a branch that keeps the old": trying("u: maybe(head(ts),i); i=3: ts, set(ts,0,u)"),
+    "a helper whose other member decides": trying("u: bump(head(ts),i); u.n=3: ts, set(ts,0,u)"),
+    "a helper whose result is checked": trying("u: maybe(head(ts),i); is_err(u): ts, set(ts,0,u)"),
+    "a state that may be an error": f"?(s){{is_err(s): {{}}, s.g}}(for(0,9,st{{g:{LIST},n:0}},?(s,i){{t: s.{{g:set(s.g,i,2)}}; i>50: 'full', t}}))",
+    "a read before a call that is lifted out": f"for(0,9,st{{g:{LIST},h:{{0}}}},?(s,i){{id(note(st{{g:set(s.g,i,2),h:s.h}},at(s.g,i)))}}).g);note: ?(s,x){{x>9: s, s.{{h:set(s.h,0,x)}}}};({{}}",
     "set": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,i)+1)}})",
     "set, by a function value": f"for(0,9,{LIST},?(xs,i){{at({{set,1,'e'}},i*0)(xs,i,2)}})",
     "set, after an error": f"for(0,9,{LIST},?(xs,i){{set(xs,i,at(xs,-1))}})",

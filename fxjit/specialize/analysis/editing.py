@@ -5,6 +5,7 @@ Each is made only if the result, the errors and the effects stay as they were.
 
 from collections.abc import Hashable, Iterable, Iterator
 from copy import copy
+from itertools import takewhile
 from typing import Protocol
 
 from fxjit.core import nodes as core
@@ -114,25 +115,40 @@ class Editor(Body):
                 return False
         return True
 
-    def inline(self, trace: Trace, call: Point) -> bool:
-        """A function that branches can take the place only of a call in tail position."""
-        body = self._body_of(call)
-        if body is None or (body.branches and call is not trace.end):
+    def inline(self, trace: Trace, call: Point, may_fork: bool = False) -> bool:
+        """A function that branches takes the place of a call in tail position. With `may_fork` it takes that of any,
+        and each of its branches goes on with a copy of what follows."""
+        if (body := self._body_of(call)) is None:
             return False
-        self.growth += len(points := list(points_in(body)))
+        index = trace.steps.index(call) if isinstance(call, Step) else len(trace.steps)
+        leaves = [each for each in body.traces() if not each.branches]
+        copied = (len(leaves) - 1) * len(list(points_in(trace, index))) if isinstance(call, Step) else 0
+        if copied > LARGEST_INLINED * may_fork:
+            return False
+        self.growth += len(points := list(points_in(body))) + copied
         self.definitions.update({each.target: each for each in points if isinstance(each, Step)})
-        if not isinstance(call, Step):
-            trace.steps, trace.end, trace.branches = trace.steps + body.steps, body.end, body.branches
-            return True
-        result = body.end.operands[0]
-        if isinstance(body.end, TailCall):
-            body.steps.append(self.new_step(body.end, body.end.node, body.end.operands))
-            result = body.steps[-1].target
-        index = trace.steps.index(call)
-        trace.steps[index : index + 1] = body.steps
-        self.rename(points_in(trace, index), call.target, result)
-        self._identities.clear()
+        if isinstance(call, Step):
+            rest = Trace(trace.steps[index + 1 :], branches=trace.branches)
+            rest.end = trace.end
+            for leaf, then in zip(leaves, [*[self._copied(rest, {}) for _ in leaves[1:]], rest], strict=True):
+                if isinstance(leaf.end, TailCall):
+                    leaf.steps.append(self.new_step(leaf.end, leaf.end.node, leaf.end.operands))
+                result = leaf.steps[-1].target if isinstance(leaf.end, TailCall) else leaf.end.operands[0]
+                self.rename(points_in(then), call.target, result)
+                leaf.steps, leaf.end, leaf.branches = leaf.steps + then.steps, then.end, then.branches
+            self._identities.clear()
+        trace.steps[index:], trace.end, trace.branches = body.steps, body.end, body.branches
         return True
+
+    def _copied(self, trace: Trace, twins: dict[Atom, Atom]) -> Trace:
+        """With variables of its own."""
+        made = trace.copy()
+        for point in points_in(made):
+            point.operands = [twins.get(each, each) for each in point.operands]
+            if isinstance(point, Step):
+                twins[point.target] = point.target = core.Variable(point.target.name)
+                self.definitions[point.target] = point
+        return made
 
     def _body_of(self, call: Point) -> Trace | None:
         function, within = called_by(call), [self.function]
@@ -170,10 +186,16 @@ class Editor(Body):
         return True
 
     def _reads_behind(self, steps: list[Step]) -> list[Step]:
+        """Not those of a value that has been updated since, which would then have to be kept."""
         found: dict[Step, None] = {}
+        earlier = list(takewhile(lambda point: point is not steps[0], points_in(self.first)))
+        updates = [(index, self.behaviour(point)) for index, point in enumerate(earlier)]
+        last = {self.path(atom)[0]: index for index, each in updates if each.is_sure for atom, _ in each.updated}
 
         def add(atom: Atom) -> None:
             step = self.definitions.get(atom)
+            if step in earlier[: last.get(self.path(atom)[0], 0)]:
+                return
             if step and step not in steps and step not in found and not self.effect(step):
                 is_arithmetic = isinstance(step.node, core.Operate) and step.node.symbol != "+"
                 if (selection(step) or is_arithmetic) and len(found) < LARGEST_INLINED:

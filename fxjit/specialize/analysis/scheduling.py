@@ -20,7 +20,17 @@ from collections.abc import Hashable, Iterator
 from fxjit.core import nodes as core
 from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.editing import Editor, points_in
-from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, calls_library, own_place
+from fxjit.specialize.analysis.flat import (
+    Atom,
+    Point,
+    Remainder,
+    Result,
+    Step,
+    Trace,
+    called_by,
+    calls_library,
+    own_place,
+)
 from fxjit.specialize.analysis.summaries import ELEMENT, Path, arguments, library_name, selection
 from fxjit.specialize.ir.nodes import Static
 
@@ -77,7 +87,7 @@ class Scheduler(Editor):
         is_changed = (
             any(self._hoist(trace, update, each, changed) for each in here)
             or any(self._open(trace, each, self._leading_to(trace, update, each)) for each in here)
-            or (beyond and (self._sink(trace, update) or any(self._speculate(trace, update, each) for each in beyond)))
+            or (beyond and self._postpone(trace, update, beyond))
             or any(self._open_store(trace, each, changed) for each in beyond)
             or any(self._vacate(trace, update, atom) for atom, _ in updated)
             or any(
@@ -85,6 +95,38 @@ class Scheduler(Editor):
             )
         )
         return index if is_changed else None
+
+    def _postpone(self, trace: Trace, update: Step, keepers: list[Point]) -> bool:
+        """For keepers in later branches. A helper may have to run in all of those, or give what decides between them.
+        If one keeps the old value whole, the helper is opened, so that its update alone can wait."""
+        is_kept_whole = any(isinstance(each, Result) or called_by(each) is self.function for each in keepers)
+        if is_kept_whole and self.effect(update) and self.inline(trace, update, may_fork=True):
+            return True
+        if self._sink(trace, update) or any(self._speculate(trace, update, each) for each in keepers):
+            return True
+        return is_kept_whole and (self._read_around(trace, update) or self.inline(trace, update, may_fork=True))
+
+    def _read_around(self, trace: Trace, update: Step) -> bool:
+        """What is asked of the other members of a new object is asked of a twin, which has the old value instead."""
+        old, steps = arguments(update)[0], trace.steps
+        for made in (each for each in steps if update.target in each.operands):
+            if isinstance(made.node, core.Change) and made.operands[0] is not update.target:
+                names = ["", *made.node.names]
+            elif isinstance(made.node, core.MakeObject):
+                names = [*made.node.shape.members]
+            else:
+                continue
+            changed = [name for name, each in zip(names, made.operands, strict=True) if each is update.target]
+            if readers := [each for each in steps if made.target in each.operands and _overlooks(each, changed)]:
+                twin = self.new_step(
+                    made, made.node, [old if each is update.target else each for each in made.operands]
+                )
+                if (remainder := self.definitions.get(made.operands[0])) and isinstance(remainder.node, Remainder):
+                    twin.operands[0] = remainder.operands[0]
+                steps.insert(steps.index(made), twin)
+                self.rename(readers, made.target, twin.target)
+                return True
+        return False
 
     def _is_read(self, step: Step) -> bool:
         """Another argument may be a part of what is updated, and only the caller would know. Its reads go first too."""
@@ -260,6 +302,12 @@ class Scheduler(Editor):
             if not (is_replaced or (isinstance(use, Step) and self._overwrites(use.target, key, later))):
                 return False
         return True
+
+
+def _overlooks(read: Step, members: list[str]) -> bool:
+    if isinstance(read.node, core.Member):
+        return not isinstance(read.node, Remainder) and read.node.name not in members
+    return library_name(read) in ("is_err", "type")
 
 
 def _is_cheap(step: Step) -> bool:

@@ -18,7 +18,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.traits import with_trait
-from fxjit.specialize.analysis.editing import Editor, giving, points_in
+from fxjit.specialize.analysis.editing import DEEPEST_INLINING, Editor, giving, points_in
 from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
 from fxjit.specialize.analysis.summaries import library_name
 from fxjit.specialize.ir.nodes import Static
@@ -43,7 +43,10 @@ class ShortCircuiter(Editor):
         """A function whose whole body is `a&b` is such a guard under a name."""
         step = self.definitions.get(trace.end.operands[0])
         function = step and step in trace.steps and called_by(step)
-        if step and function and isinstance(function.body, core.Operate) and function.body.symbol == "&":
+        if step and function and isinstance(function.body, core.Call) and _is_conjunction(function.body):
+            if self.inline(trace, step):
+                self._inline_test(trace)
+        elif step and function and _is_conjunction(function.body):
             trial = self.workshop.inlined(function, list(function.parameters))
             test = ShortCircuiter(self.workshop, function, trial)
             if (inner := test._conjunction(trial.end.operands[0], trial)) and test._is_protected(inner, trial):
@@ -127,6 +130,14 @@ class ShortCircuiter(Editor):
         trace.steps = [each for each in trace.steps if each not in moved]
         for user in users:
             user.steps[:0] = [copy(each) for each in moved]
+
+
+def _is_conjunction(node: core.Expression, depth: int = DEEPEST_INLINING) -> bool:
+    """Itself, or behind calls of functions that have nothing else."""
+    match node:
+        case core.Call(core.Read(target)) if target.function and depth:
+            return _is_conjunction(target.function.body, depth - 1)
+    return isinstance(node, core.Operate) and node.symbol == "&"
 
 
 def _may_fail(step: Step) -> bool:

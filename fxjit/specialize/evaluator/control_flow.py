@@ -15,6 +15,7 @@ from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.builder import Builder, Unreachable
 from fxjit.specialize.ir.guesses import Guess, is_doubted
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
+from fxjit.specialize.ir.operations import Does
 from fxjit.specialize.ir.reasons import SURPRISE, Reason
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
@@ -45,6 +46,7 @@ class Flow(Builder):
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
         self.is_idle = False  # What is being written has never run.
+        self.calls_made = 0
         self._idle: set[Block] = set()  # Those of its blocks that deliver a result.
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
@@ -77,7 +79,7 @@ class Flow(Builder):
 
     @property
     def guesses_idle(self) -> bool:
-        return self.clones.may_recompile and not self.doubts(Guess.IDLE)
+        return self.clones.may_recompile and not (self.doubts(Guess.IDLE) or self.doubts(Guess.NO_SURPRISE))
 
     def doubts(self, guess: Guess, place: Place | None = None) -> bool:
         return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
@@ -94,6 +96,9 @@ class Flow(Builder):
 
     def add(self, instruction: ir.Instruction) -> None:
         self.clone.size += 1
+        self.calls_made += isinstance(instruction, ir.Invoke) or (
+            isinstance(instruction, ir.Op) and instruction.does is Does.ANYTHING
+        )
         if self.clone.size > LARGEST_CLONE and not self.clone.is_root:
             raise OverBudget
         super().add(instruction)
@@ -222,7 +227,7 @@ class Flow(Builder):
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
         self._note_result(value.type, continuation)
-        if self.is_idle:
+        if self.is_idle and not (continuation and continuation.is_idle):
             self._idle.add(self.block)
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))

@@ -53,6 +53,7 @@ class Continuation:
 
     frame: Frame
     step: Step
+    is_idle: bool = False  # The step itself has never run.
     arrivals: list[tuple[Block, Value, "Checkpoint | None"]] = field(default_factory=list)
 
 

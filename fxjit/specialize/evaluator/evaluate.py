@@ -4,6 +4,7 @@ Calls of small functions are inlined on the way, the library's definitions of th
 that can only end in an error is not followed: it becomes a guard.
 """
 
+from contextlib import suppress
 from functools import partial
 
 from fxjit.core import nodes as core
@@ -23,7 +24,8 @@ from fxjit.specialize.evaluator.inlining import BUDGET, TINY, Call, Inlining, in
 from fxjit.specialize.evaluator.object_steps import ObjectSteps
 from fxjit.specialize.evaluator.splitting import MOST_CASES, is_unread
 from fxjit.specialize.ir import reasons, types
-from fxjit.specialize.ir.nodes import Failure, Operand, Rep, Static, Var
+from fxjit.specialize.ir.builder import Unreachable
+from fxjit.specialize.ir.nodes import Branch, Failure, Jump, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
 from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops, slips
@@ -123,7 +125,7 @@ class Evaluator(ObjectSteps):
 
     def _take_step(self, step: Step, operands: list[Value], frame: Frame) -> Point | None:
         """The point to go on with, or None if the rest of the function is written, once for each of its results."""
-        continuation = Continuation(frame, step)
+        continuation = Continuation(frame, step, self.is_idle)
         if (result := self._step(step, operands, continuation)) is None:
             self.drop_surprises(continuation)
             if self.points_written < BUDGET // 2 and is_worth_forking(self, continuation):
@@ -167,17 +169,31 @@ class Evaluator(ObjectSteps):
             return self._require(point, verdict, condition, point.if_false.is_left_out, reasons.UNREACHED)
         if point.if_true.is_cold != point.if_false.is_cold and not expects_errors:
             return self._require(point, verdict, condition, point.if_false.is_cold, _failing(frame))
-
-        def follow_arm(holds: bool) -> None:
-            was_idle = self.is_idle
-            self.is_idle |= self.guesses_idle and self.graph.is_idle(frame.function, point, holds)
-            try:
-                self._follow(point.if_true if holds else self._passed_over(point, verdict), frame)
-            finally:
-                self.is_idle = was_idle
-
-        self.both(condition, partial(follow_arm, True), partial(follow_arm, False))
+        self._follow_both(point, verdict, condition, frame)
         return None
+
+    def _follow_both(self, point: Choice, verdict: Value, condition: Operand, frame: Frame) -> None:
+        """A way that has never been taken, and that makes calls, would keep the other from being optimised. It is
+        written for the sake of its types, and then a side exit takes its place."""
+        fork, checkpoint, origin, was_idle = self.block, self.checkpoint, self.origin, self.is_idle
+        dropped: list[bool] = []
+
+        def follow(holds: bool) -> None:
+            calls, is_idle = self.calls_made, self.guesses_idle and self.graph.is_idle(frame.function, point, holds)
+            self.is_idle = was_idle or is_idle
+            with suppress(Unreachable):
+                self._follow(point.if_true if holds else self._passed_over(point, verdict), frame)
+            self.is_idle, other = was_idle, point.arm(not holds)
+            dropped.extend(
+                [holds] * bool(is_idle and self.calls_made > calls and other and self.graph.heat.is_often_taken(other))
+            )
+
+        self.both(condition, partial(follow, True), partial(follow, False))
+        if dropped and isinstance(branch := fork.end, Branch):
+            with self.arm(fork, checkpoint):
+                self.origin = origin
+                self.guard(self.op(Rep.FLAG, "flag_not", condition) if dropped[0] else condition, reasons.IDLE)
+                self.end(Jump(branch.if_false if dropped[0] else branch.if_true, []))
 
     def _often_fails(self, point: Choice) -> bool:
         arm = point.arm(point.if_true.is_cold) if point.if_true.is_cold != point.if_false.is_cold else None

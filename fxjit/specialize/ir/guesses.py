@@ -24,7 +24,8 @@ class Guess(Enum):
     REGULAR = 9  # That objects are, of the type with this name.
     REACH = 10  # That what has not run will not.
     NARROW = 11  # That a string which gets characters appended has a byte for each.
-    IDLE = 12  # That a clause which has not run, and whose result would spoil the type of the others', will not.
+    IDLE = 12  # That a clause which has not run will seldom do so.
+    NO_SURPRISE = 13  # That it never will, if its result would spoil the type of the others'.
 
     __hash__ = object.__hash__
 

@@ -29,7 +29,8 @@ NO_MEMBER = Reason("a value lacks a member", Guess.ERRORS)
 NO_CLONE = Reason("the arguments fit no specialisation", Guess.ENTRY)
 SHARED = Reason("a long list that is to be changed is shared, or holds other values than expected", Guess.UNSHARED)
 UNREACHED = Reason("a clause or a function runs that had not run before", Guess.REACH)
-SURPRISE = Reason("a clause runs that had not run before, and gives another type than the others", Guess.IDLE)
+IDLE = Reason("a clause runs that had not run before", Guess.IDLE)
+SURPRISE = Reason("a clause runs that had not run before, and gives another type than the others", Guess.NO_SURPRISE)
 UNCOMPUTED = Reason("a global is used for the first time")
 UNREADY = Reason("a list is shared, full or too narrow")
 
@@ -60,7 +61,7 @@ def remedy(reason: Reason, place: Place | None, family: Family) -> Doubts:
             return frozenset()
         case Guess.REGULAR:
             return frozenset([Doubt(Guess.REGULAR, name) for name in reason.type_names])
-        case Guess.SMALL_LISTS | Guess.NARROW:
+        case Guess.SMALL_LISTS:
             return frozenset([Doubt(reason.guess)])
         case Guess.ERRORS | Guess.NUMBERS | Guess.SMALL_STORE if place:
             return frozenset([Doubt(reason.guess, place.position)])

@@ -179,8 +179,26 @@ class Reuser:
         while holder and holder not in live:
             holder = holder.lender
         if holder is None:
+            if way[0].block is way[-1].block:
+                self._move_out_of_later(old, way[0], new)
             return not root_of(old).is_borrowed
         return holder is old.lender and way[0].block is way[-1].block and self._move_out(old, way[0], new)
+
+    def _move_out_of_later(self, old: Var, start: Position, new: Var) -> None:
+        """A later version of its list may still hold it, as when two elements are changed one after the other."""
+        read, block = self._definitions.get(old), start.block
+        for store in (op for op in block.ops() if op.does is Does.REPLACE and op.operands[3] is new):
+            ready = self._definitions.get(store.operands[0])
+            if (
+                read
+                and read.name == "word_at"
+                and read.operands[2] == store.operands[2]
+                and ready
+                and ready.name == "writable"
+            ):
+                before = self._definitions.get(ready.operands[0])
+                if before and before.does is Does.REPLACE and before not in block.instructions[start.offset :]:
+                    _move_out(block, store, start.node, old, self._definitions)
 
     def _move_out(self, old: Var, start: Position, new: Var) -> bool:
         block = start.block

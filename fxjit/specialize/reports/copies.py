@@ -1,6 +1,7 @@
 """Finds the updates that copy, and the later use that is to blame by keeping the old value alive."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from fxjit.core.source import Place
 from fxjit.specialize.ir import nodes as ir
@@ -45,6 +46,8 @@ class Copies:
                         yield node, f"copy: {what}, since the global {name} keeps the old value"
                     elif cause := _keeper(variable, node, usual[position:], index):
                         yield node, f"copy: {what}, since the old value is {cause}"
+                    elif not variable.lender and _is_retained(variable, block.instructions[:index]):
+                        yield node, f"copy: {what}, since a value that is passed on later holds the old one"
 
     def _updates(self, node: Node) -> Iterator[tuple[ir.Var, str]]:
         if isinstance(node, ir.Op) and node.does in (Does.READY, Does.UPDATE) and isinstance(node.operands[0], ir.Var):
@@ -57,6 +60,12 @@ class Copies:
                         operand,
                         f"this call may copy {parameter.name}" + (f" to update it {_at(place)}" * bool(place)),
                     )
+
+
+def _is_retained(variable: ir.Var, before: list[ir.Instruction]) -> bool:
+    """Just before an update, which shows a holder that only generic code would use."""
+    counts = takewhile(lambda node: isinstance(node, ir.Op) and node.name in RETAINS + RELEASES, reversed(before))
+    return any(isinstance(op, ir.Op) and op.name in RETAINS and op.operands == [variable] for op in counts)
 
 
 def _usual(routine: ir.Routine) -> Iterator[list[Node]]:
