@@ -9,6 +9,7 @@ from typing import cast
 from ..machine.subset import (
     I32,
     PROFILING,
+    Bytes,
     Ptr,
     Word,
     cold,
@@ -25,8 +26,9 @@ from ..machine.subset import (
 from ..machine.system import GOLDEN
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import member_count_in
+from ..memory.large_blocks import enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
-from ..run.state import REMEMBERED_KEYS, Run
+from ..run.state import LARGEST_POOLED, REMEMBERED_KEYS, Run
 from ..run.termination import check_stack, out_of_memory
 from ..run.watching import note_copy
 from .elements import empty_list, is_rows, is_small_whole, items_of, length, list_of_words, words_of
@@ -127,12 +129,12 @@ def are_keys(run: Run, rows: Word) -> bool:
 
 @inline
 def first_slot(table: Dict, code: int) -> int:
-    return unsigned_shift((code ^ unsigned_shift(code, 32)) * GOLDEN, 32) & (2 * table.capacity - 1)
+    return unsigned_shift((code ^ unsigned_shift(code, 32)) * GOLDEN, 32) & table.mask
 
 
 @inline
 def next_slot(table: Dict, slot: int) -> int:
-    return (slot + 1) & (2 * table.capacity - 1)
+    return (slot + 1) & table.mask
 
 
 def locate(run: Run, word: Word, key: Word) -> int:
@@ -247,10 +249,19 @@ def start_afresh(run: Run, table: Dict, capacity: int) -> None:
         out_of_memory(run)
     table.live = 0
     table.used = 0
-    table.capacity = capacity
-    table.entries = allocate(run, capacity * BYTES_PER_ENTRY)
-    table.slots = cast(Ptr[I32], table.entries + capacity * size_of(Entry))
-    set_bytes(table.slots, -1, capacity * (BYTES_PER_ENTRY - size_of(Entry)))
+    use_entries(table, allocate(run, capacity * BYTES_PER_ENTRY), capacity)
+
+
+@inline
+def use_entries(table: Dict, entries: Bytes, capacity: int) -> None:
+    table.entries, table.capacity, table.mask = entries, capacity, 0
+    table.slots = cast(Ptr[I32], entries + capacity * size_of(Entry))
+    table.slots[0] = -1
+
+
+def clear_slots(table: Dict) -> None:
+    table.mask = 2 * table.capacity - 1
+    set_bytes(table.slots, -1, table.capacity * (BYTES_PER_ENTRY - size_of(Entry)))
 
 
 def empty_dict(run: Run) -> Word:
@@ -266,7 +277,7 @@ def copy_of(run: Run, word: Word) -> Dict:
     old = as_dict(word)
     table = new_dict(run, old.capacity)
     table.live = old.live
-    table.used, table.dense, table.first_key = old.used, old.dense, old.first_key
+    table.used, table.dense, table.first_key, table.mask = old.used, old.dense, old.first_key, old.mask
     copy_bytes(table.entries, old.entries, old.capacity * BYTES_PER_ENTRY)
     note_copy(run, old.capacity * BYTES_PER_ENTRY)
     if PROFILING:
@@ -280,6 +291,8 @@ def copy_of(run: Run, word: Word) -> Dict:
 
 @inline
 def take_slot(table: Dict, code: int, index: int) -> None:
+    if unlikely(not table.mask):
+        clear_slots(table)
     slot = first_slot(table, code)
     while table.slots[slot] >= 0:
         slot = next_slot(table, slot)
@@ -304,6 +317,13 @@ def rebuild(run: Run, table: Dict) -> None:
     capacity = FIRST_CAPACITY
     while capacity < 2 * table.live:
         capacity *= 2
+    if (
+        not table.mask
+        and old_capacity * BYTES_PER_ENTRY > LARGEST_POOLED
+        and old_capacity < capacity <= LARGEST_CAPACITY
+    ):
+        use_entries(table, enlarge(run, entries, old_capacity * BYTES_PER_ENTRY, capacity * BYTES_PER_ENTRY), capacity)
+        return
     start_afresh(run, table, capacity)
     copy_bytes(table.entries, entries, table.dense * size_of(Entry))
     table.used = table.live = table.dense
@@ -324,6 +344,19 @@ def insert(run: Run, word: Word, key: Word, value: Word) -> Word:
         table.dense += int(unbox_int(key) == table.first_key + table.used)
     add_entry(table, 0 if table.used < table.dense else hash_of(run, key), key, value)
     return word_of(table)
+
+
+@op("update")
+@inline
+def insert_whole(run: Run, word: Word, whole: int, value: Word) -> Word:
+    table = as_dict(word)
+    count = table.used
+    if whole - table.first_key != count or table.dense != count or count == table.capacity or table.count != 1:
+        return insert(run, word, box_int(whole), value)
+    entry = entry_of(table, count)
+    entry.hash, entry.key, entry.value = 0, box_int(whole), value
+    table.used = table.live = table.dense = count + 1
+    return word
 
 
 @cold
@@ -368,7 +401,7 @@ def remove_at(run: Run, word: Word, index: int) -> Word:
 
 def free_slot(table: Dict, index: int) -> None:
     """Moves later slots of the same cluster back, so that no search stops short at the gap."""
-    mask = 2 * table.capacity - 1
+    mask = table.mask
     gap = first_slot(table, entry_of(table, index).hash)
     while table.slots[gap] != index:
         gap = next_slot(table, gap)

@@ -116,6 +116,7 @@ class Dict(Header):
     """Entries in the order of insertion, and twice as many slots that index them by hash.
 
     The first `dense` entries have the keys from `first_key` up, one by one. They need no slots, and have no hash.
+    Until there is another, `mask` is 0, so only the first slot is used.
     """
 
     dense: int
@@ -123,5 +124,6 @@ class Dict(Header):
     live: int
     used: int
     capacity: int
+    mask: int
     entries: Bytes
     slots: Ptr[I32]

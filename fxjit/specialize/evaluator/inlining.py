@@ -92,7 +92,12 @@ def _is_worth_it(clones: Clones, clone: Clone, function: core.Function, frame: F
     # What a top-level expression calls by name is compiled on its own, so that `--emit-llvm` shows it.
     if is_users and frame.function.place and (clone.function in graph.steps or not clones.inlines_named):
         return False
-    if cycle or graph.mentions[function] == 1:
+    # All the loops of one kind that are given a function share a clone, so that is as good as its only call.
+    if (
+        cycle
+        or graph.mentions[function] == 1
+        or (is_users and function in clone.family[1:2] and not frame.function.place)
+    ):
         return size <= ONLY_CALL
     return size <= SMALL and (not is_users or weight(graph, function) <= HEAVY)
 

@@ -88,12 +88,19 @@ class Preheader:
             case "unsigned_less", [index, length], True:
                 return self.in_bounds(index, length)
             case "is_between", [value, low, high], True:
-                return _both(self._in_order(low, value), self._in_order(value, high))
+                return self._between(value, low, high)
             case "is_small", [value], True:
-                return _both(self._in_order(SMALL.low, value), self._in_order(value, SMALL.high))
+                return self._between(value, SMALL.low, SMALL.high)
             case "int_equal", [left, right], False:
                 return self.apart(left, right)
         return None
+
+    def _between(self, value: Operand, low: Operand, high: Operand) -> list[Demand] | None:
+        """Not if an estimate alone fills the range, as that of an element does in `x+k`: only 0 would do for `k`."""
+        match found := _both(self._in_order(low, value), self._in_order(value, high)):
+            case [NotNegative(above), NotNegative(below)] if above.terms and above.plus(below) == Linear():
+                return None
+        return found
 
     def in_bounds(self, index: Operand, length: Operand) -> list[Demand] | None:
         return _both(self._in_order(0, index), self._in_order(index, length, 1))

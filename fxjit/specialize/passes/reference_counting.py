@@ -46,25 +46,35 @@ def _transfer(have: Sequence[Var], need: Sequence[Var]) -> list[ir.Op]:
     balance = Counter(need)
     balance.subtract(have)
     changing = sorted([variable for variable, change in balance.items() if change], key=lambda each: each.number)
-    # Members that outlive their object take over its counts on them, if it was the last reference.
+    # Members that outlive their object take over its counts on them, if it was the last reference. So do the objects
+    # between the two, which are then dissolved in their turn.
     heirs: dict[Var, dict[int, Var]] = {}
-    for variable in changing:
-        whole = variable.lender
-        if balance[variable] > 0 and whole and balance[whole] < 0 and variable.member:
-            index, shape = variable.member
-            if (
-                len(shape.members) <= MOST_DISSOLVED
-                and heirs.setdefault(whole, {}).setdefault(index, variable) is variable
-            ):
-                balance[variable] -= 1
+    for variable in (each for each in changing if balance[each] > 0):
+        if line := _line_of_heirs(variable, balance, heirs):
+            for whole, index, part in line:
+                heirs.setdefault(whole, {})[index] = part
+            balance[variable] -= 1
     # Parts are retained before the wholes that they are in are released.
     ops = [_count("retain", variable) for variable in changing for _ in range(balance[variable])]
-    for variable in changing:
-        if variable in heirs:
-            ops.append(dissolution(variable, heirs[variable]))
-        elif balance[variable] < 0:
-            ops.append(_count("release", variable))
+    dying = [variable for variable in changing if balance[variable] < 0]
+    for variable in dying:
+        ops.append(dissolution(variable, heirs[variable]) if variable in heirs else _count("release", variable))
+        dying += [each for each in heirs.get(variable, {}).values() if each in heirs and each not in balance]
     return ops
+
+
+def _line_of_heirs(part: Var, balance: Counter[Var], heirs: dict[Var, dict[int, Var]]) -> list[tuple[Var, int, Var]]:
+    """From a part out to a whole that dies, through objects that have no counts of their own. Or nothing."""
+    line = []
+    while part.lender and part.member and len(part.member[1].members) <= MOST_DISSOLVED:
+        whole, index = part.lender, part.member[0]
+        if heirs.get(whole, {}).get(index, part) is not part:
+            break
+        line.append((whole, index, part))
+        if whole in balance:
+            return line if balance[whole] < 0 else []
+        part = whole
+    return []
 
 
 def dissolution(whole: Var, heirs: dict[int, Var]) -> ir.Op:

@@ -345,6 +345,10 @@ def _changed_dict(name: str) -> Rule:
         held = types.join_hints(kind.value, operands[1].type) if operands[1:] else kind.value
         if name == "vacate_at" and types.name_of(held) in ("_num", "_bool"):
             return table
+        if name == "insert" and isinstance(whole := b.look(operands[0]), Single) and isinstance(whole.type, Int):
+            grown = b.op(Rep.HEAP, "insert_whole", table.operand, whole.operand, box(b, operands[1]), consumed=(0, 2))
+            b.commit()
+            return Single(types.bounded(Dict(key, held)), grown)
         result = call_named(b, name, types.bounded(Dict(key, held)), table, *operands)
         if name in ("replace_at", "vacate_at"):
             b.learn(("keys of", result.operand), Single(kind, _same_keys(b, table.operand)))
