@@ -45,6 +45,6 @@ def test_several_changes_at_once_cost_little(program):
 
 
 def test_a_cliff_would_be_noticed():
-    text = "main: ?(args){sum(for(0, 3000, repeat(1,1e5), ?(xs,i){ys: set(xs,i,2); at(ys,i)>KEEP: xs, ys}))}"
-    before = counted(text.replace("at(ys,i)>KEEP", "i<0"), "fib")
+    text = "main: ?(args){sum(for(0, 3000, repeat(1,1e5), ?(xs,i){ys: set(xs,i,2); at(ys,i+1)>KEEP: xs, ys}))}"
+    before = counted(text.replace("at(ys,i+1)>KEEP", "i<0"), "fib")
     assert growth(before, counted(text.replace("KEEP", "5"), "fib"))["bytes copied"] > LIMIT
