@@ -17,6 +17,8 @@ def trying(step):
 
 
 IDIOMS = {
+    "a changed copy whose index a helper reads": f"for(0,9,either(9,{LIST}),?(s,i){{s.{{g:set(s.g,place(s),1)}}}}).g);place: ?(s){{s.n<0: place(s.{{n:1}}), s.n}};either: ?(k,g){{k>0: either(k-2,g), k=0: a{{g:g,n:1}}, b{{n:2,g:g}}}};({{}}",
+    "an update in a test that is passed in": f"str(with(st{{g:{LIST},a:1,b:2}},check,2)));check: ?(g,i){{i<3: check(set(g,i,1),i+1), at(g,0)=1}};with: ?(s,f,n){{n>0: with(s,f,n-1), f(s.g,0): s.a, s.b}};({{}}",
     "a helper with a guard, before a branch that keeps the old": trying("u: maybe(head(ts),i); i=3: ts, set(ts,0,u)"),
     "a helper whose other member decides": trying("u: bump(head(ts),i); u.n=3: ts, set(ts,0,u)"),
     "a helper whose result is checked": trying("u: maybe(head(ts),i); is_err(u): ts, set(ts,0,u)"),

@@ -115,15 +115,15 @@ class Editor(Body):
                 return False
         return True
 
-    def inline(self, trace: Trace, call: Point, may_fork: bool = False) -> bool:
-        """A function that branches takes the place of a call in tail position. With `may_fork` it takes that of any,
+    def inline(self, trace: Trace, call: Point, may_duplicate: bool = False) -> bool:
+        """A function that branches takes the place of a call in tail position. With `may_duplicate` it takes that of any,
         and each of its branches goes on with a copy of what follows."""
         if (body := self._body_of(call)) is None:
             return False
         index = trace.steps.index(call) if isinstance(call, Step) else len(trace.steps)
         leaves = [each for each in body.traces() if not each.branches]
         copied = (len(leaves) - 1) * len(list(points_in(trace, index))) if isinstance(call, Step) else 0
-        if copied > LARGEST_INLINED * may_fork:
+        if copied > LARGEST_INLINED * may_duplicate:
             return False
         self.growth += len(points := list(points_in(body))) + copied
         self.definitions.update({each.target: each for each in points if isinstance(each, Step)})

@@ -54,18 +54,24 @@ class Mover:
         for step in trace.steps:
             if step in self.moved:
                 continue
-            # A test only reads, and what is moved above it may fail where it would not have run.
-            is_test = bool(trace.branches) and self.uses.get(step.target) == [trace.end]
+            # A test by name only reads, and what is moved above it may fail where it would not have run.
+            is_test = trace.branches and called_by(step) and self.uses.get(step.target) == [trace.end]
             if _may_change_operands(step.node) and not is_test:
                 for operand in step.operands:
-                    for owner in self._owners(operand):
+                    for owner in self._owners(operand) + [operand] * self._may_take_apart(step, operand, trace):
                         steps += self._move_reads(owner, step, trace)
-                    # A function of the user's may take out of it what it changes.
-                    uses, callee = self.uses[operand], called_by(step)
-                    if callee and callee.place and uses[-1].number <= trace.end.number:
-                        steps += self._move_reads(operand, step, trace)
             steps.append(step)
         trace.steps = steps
+
+    def _may_take_apart(self, call: Step, given: Atom, trace: Trace) -> bool:
+        """A function of the user's may take out of an object what it changes. A remainder cannot let go of anything
+        before that call, so it must not be needed for a later one."""
+        uses, callee = self.uses[given], called_by(call)
+        is_needed = any(
+            isinstance(each, Step) and isinstance(each.node, Remainder) and each.number > call.number + 1
+            for each in uses
+        )
+        return bool(callee and callee.place) and uses[-1].number <= trace.end.number and not is_needed
 
     def _owners(self, atom: Atom) -> list[Atom]:
         """For `s.a.g`: `s`, then `s.a`."""

@@ -100,11 +100,11 @@ class Scheduler(Editor):
         """For keepers in later branches. A helper may have to run in all of those, or give what decides between them.
         If one keeps the old value whole, the helper is opened, so that its update alone can wait."""
         is_kept_whole = any(isinstance(each, Result) or called_by(each) is self.function for each in keepers)
-        if is_kept_whole and self.effect(update) and self.inline(trace, update, may_fork=True):
+        if is_kept_whole and self.effect(update) and self.inline(trace, update, may_duplicate=True):
             return True
         if self._sink(trace, update) or any(self._speculate(trace, update, each) for each in keepers):
             return True
-        return is_kept_whole and (self._read_around(trace, update) or self.inline(trace, update, may_fork=True))
+        return is_kept_whole and (self._read_around(trace, update) or self.inline(trace, update, may_duplicate=True))
 
     def _read_around(self, trace: Trace, update: Step) -> bool:
         """What is asked of the other members of a new object is asked of a twin, which has the old value instead."""

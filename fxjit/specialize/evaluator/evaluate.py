@@ -19,10 +19,10 @@ from fxjit.specialize.analysis.flat import Choice, Point, Remainder, Step, TailC
 from fxjit.specialize.evaluator.clones import Clone, Clones
 from fxjit.specialize.evaluator.control_flow import OverBudget
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Frame
-from fxjit.specialize.evaluator.forks import is_worth_forking
 from fxjit.specialize.evaluator.inlining import BUDGET, TINY, Call, Inlining, inlining, is_hot_call, weight
 from fxjit.specialize.evaluator.object_steps import ObjectSteps
 from fxjit.specialize.evaluator.splitting import MOST_CASES, is_unread
+from fxjit.specialize.evaluator.tail_duplication import is_worth_duplicating
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Unreachable
 from fxjit.specialize.ir.nodes import Branch, Failure, Jump, Operand, Rep, Static, Var
@@ -128,7 +128,7 @@ class Evaluator(ObjectSteps):
         continuation = Continuation(frame, step, self.is_idle)
         if (result := self._step(step, operands, continuation)) is None:
             self.drop_surprises(continuation)
-            if self.points_written < BUDGET // 2 and is_worth_forking(self, continuation):
+            if self.points_written < BUDGET // 2 and is_worth_duplicating(self, continuation):
                 for block, value, checkpoint in continuation.arrivals:
                     with self.arm(block, checkpoint):
                         frame.values[step.target] = value
@@ -413,7 +413,8 @@ class Evaluator(ObjectSteps):
     def _call_clone(
         self, function: core.Function, arguments: list[Value], site: Operand, then: Continuation | None
     ) -> None:
-        for index, value in enumerate(map(self.look, arguments) if self.follows_errors else ()):
+        may_split = self.follows_errors and all(each.type is not types.ERR for each in arguments)
+        for index, value in enumerate(map(self.look, arguments) if may_split else ()):
             if types.may_be_error(value.type) and all(
                 map(types.is_container, types.alternatives(without_errors(value).type))
             ):

@@ -100,9 +100,9 @@ class ObjectSteps(Splitting):
         are_scalars = all(hint is types.NEVER or types.name_of(hint) in ("_num", "_bool") for hint in hints)
         return owner.type is ANY or len(shapes) > 2 * MOST_CASES or (len(shapes) > 1 and not are_scalars)
 
-    def remainder(self, owner: Value, names: tuple[str, ...], then: Continuation, may_fork: bool) -> None:
+    def remainder(self, owner: Value, names: tuple[str, ...], then: Continuation, may_duplicate: bool) -> None:
         """The owner may well be something else if errors are expected, or if the step has been moved above its guard.
-        With `may_fork`, that is then a result of its own."""
+        With `may_duplicate`, that is then a result of its own."""
         shapes = _shapes_with(owner.type, names)
 
         def vacate(known: Value) -> None:
@@ -113,7 +113,7 @@ class ObjectSteps(Splitting):
         if len(shapes) != 1 or not (isinstance(owner, Single) and types.is_unsure(owner.type)):
             return vacate(owner) if len(shapes) == 1 else self.deliver(owner, then)
         word, usual = owner, types.Object(shapes[0])
-        if may_fork and not self.doubts_hints and self.expects_errors(then, [word]):
+        if may_duplicate and not self.doubts_hints and self.expects_errors(then, [word]):
             others = tuple([each for each in types.alternatives(word.type) if each != usual])
             other = Single(Mixed(others or (types.ERR,)), word.operand)
             is_usual = test_for(self, word.operand, usual)

@@ -179,9 +179,11 @@ class Reuser:
         while holder and holder not in live:
             holder = holder.lender
         if holder is None:
+            if root_of(old).is_borrowed:
+                return False
             if way[0].block is way[-1].block:
                 self._move_out_of_later(old, way[0], new)
-            return not root_of(old).is_borrowed
+            return True
         return holder is old.lender and way[0].block is way[-1].block and self._move_out(old, way[0], new)
 
     def _move_out_of_later(self, old: Var, start: Position, new: Var) -> None:

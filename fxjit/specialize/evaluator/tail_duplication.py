@@ -20,18 +20,18 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.values import Group
 from fxjit.specialize.rules.members import is_linked
 
-MOST_FORKS = 4
+MOST_RESULTS = 4
 MOST_COPIED = 40  # In points.
 
 
-def is_worth_forking(b: Builder, continuation: Continuation) -> bool:
+def is_worth_duplicating(b: Builder, continuation: Continuation) -> bool:
     step, results = continuation.step, [value for _, value, _ in continuation.arrivals]
     if isinstance(step.node, Remainder):
         return len(results) > 1
     made = [
         each for each in results if isinstance(each, Group) and each.boxed is None and types.is_container(each.type)
     ]
-    if not (made and 1 < len(results) <= MOST_FORKS) or any(
+    if not (made and 1 < len(results) <= MOST_RESULTS) or any(
         isinstance(each.tag, Shape) and is_linked(b, each.tag) for each in made
     ):
         return False
