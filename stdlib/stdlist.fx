@@ -252,7 +252,17 @@ sort(the elements in order, where less(a,b) says that a comes before b. Stable, 
   ?(xs, less){_walks(xs, less): _sorted(xs, 0, __length(xs), less), _bad_walk("sort", xs, less)};
 _sorted(the part from low up to high, by merge sort): ?(xs, low, high, less){
   high-low<2: __section(xs, low, high),
-  _sort_rest(_sorted(xs, low, __floor(low+high/2), less), xs, __floor(low+high/2), high, less)};
+  middle: __floor(low+high/2);
+  halves: _sorted_apart(xs, low, middle, high, less);
+  __is_list(halves): _merge_halves(__item(halves, 0), __item(halves, 1), less),
+  _sort_rest(_sorted(xs, low, middle, less), xs, middle, high, less)};
+_sorted_apart(both halves of a long part, if another core has done one. It expects 100 ns for each element):
+  ?(xs, low, middle, high, less){high-low<4096: _false, __has_idle_core(0): __forked(_halves(xs, {low, middle, high}, less), 2, high-low*100), _false};
+_halves(adds to out those from k up to stop, or gives the first error): ?(xs, ends, less, k, stop, out){
+  k>=stop: out,
+  half: _sorted(xs, __item(ends, k), __item(ends, k+1), less);
+  __is_err(half): half,
+  _halves(xs, ends, less, k+1, stop, __push(out, half))};
 _sort_rest(sorts the upper half, unless the lower half failed):
   ?(lower, xs, middle, high, less){__is_err(lower): lower, _merge_halves(lower, _sorted(xs, middle, high, less), less)};
 _merge_halves(merges, unless the upper half failed):

@@ -26,13 +26,13 @@ round(the nearest whole number; halves go away from zero):
   ?(x){__is_num(x): __nearest(x), _expected("round", "a number", {x})};
 //: gives_number cheap hands_on_errors seldom_fails on_doubles
 sqrt(the square root; _nan below 0): ?(x){__is_num(x): __sqrt(x), _expected("sqrt", "a number", {x})};
-//: gives_number cheap on_doubles
+//: gives_number cheap calls_c on_doubles
 exp(e to the power x): ?(x){__is_num(x): __exp(x), _expected("exp", "a number", {x})};
-//: gives_number cheap on_doubles
+//: gives_number cheap calls_c on_doubles
 log(the natural logarithm): ?(x){__is_num(x): __log(x), _expected("log", "a number", {x})};
-//: gives_number cheap on_doubles
+//: gives_number cheap calls_c on_doubles
 sin(the sine of x radians): ?(x){__is_num(x): __sin(x), _expected("sin", "a number", {x})};
-//: gives_number cheap on_doubles
+//: gives_number cheap calls_c on_doubles
 cos(the cosine of x radians): ?(x){__is_num(x): __cos(x), _expected("cos", "a number", {x})};
 //: on_doubles
 tan(the tangent of x radians): ?(x){__is_num(x): __tan(x), _expected("tan", "a number", {x})};

@@ -25,9 +25,11 @@ It may also have those of a function of the library (`traits.py`).
 
 `is_few` is true only where the compiler has a short list in registers, and a function without loops to call on it.
 
+`beat`, `poll` and `has_idle_core` are false in a clone, which leaves to generic code any call in which they are not.
+
 `catches` is `is_err`, and also tells the compiler that here an error is an ordinary outcome.
 
-The last six rows give back their argument, and speak only to the compiler:
+The last seven rows give back their argument, and speak only to the compiler:
 
     rare         a branch that ends in it is left to generic code
     generic      the function is called as an unknown one, so nothing is specialised for the call
@@ -35,6 +37,7 @@ The last six rows give back their argument, and speak only to the compiler:
     as_numbers   the list holds only numbers
     up_to        a clone that is given this count should take any smaller one too
     loop_bound   a whole number here is probably no larger than a length can be
+    loose_bound  likewise, and a clone that is given it should take any smaller one too
 """
 
 from fxjit.core.record import record
@@ -175,6 +178,13 @@ watch_fold      any int -> str          effect unseen placed
 takes_batch     str -> flag             effect unseen
 progress        str int -> int          effect unseen
 kept_ahead      any str -> list         effect unseen loops
+repeat_batch    str -> flag             effect unseen
+watch_rest      any int int -> str      effect unseen placed
+beat            any -> flag             effect unseen
+poll            any -> flag             effect unseen
+has_idle_core   -> flag                 effect unseen
+forked          any int int -> any      effect unseen loops
+held            any int -> any          lends
 
 rare            any! -> any             fails gives_argument
 generic         any -> any              lends gives_argument
@@ -182,6 +192,7 @@ specialised     any -> any              lends gives_argument
 as_numbers      list -> list            lends
 up_to           int -> int
 loop_bound      num -> num
+loose_bound     num -> num
 """
 
 

@@ -27,12 +27,14 @@ MEANINGS = {
     "gives_sequence": "it gives a list, a string or an error",
     "on_doubles": "it gains nothing from knowing that a number is whole",
     "cheap": "it takes next to no time",
+    "calls_c": "but it is a call of the C library, some tens of instructions long",
     "seldom_fails": "it is not worth a test to keep it from failing",
     "hands_on_errors": "given an error, it gives that and does nothing else",
     "ignores_errors": "to it, an error is a value like any other",
     "catches": "it makes an error in its first argument an ordinary outcome",
     "examines_errors": "it is of use on an error",
     "prints": "it only shows its argument",
+    "computes_terms": "it is a loop that only a team of threads runs",
     "endless": "it is a loop that may never end",
 }
 FX_FILES = "std", "support"  # How their names start. Those of the other languages declare nothing.

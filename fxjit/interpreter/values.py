@@ -253,10 +253,15 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "bool_or": _logic([Truth.ILLEGAL, Truth.TRUE, Truth.POSSIBLE, Truth.FALSE]),
     "bool_equal": lambda left, right: left is right,
     "is_few": lambda items, function: False,
-    **dict.fromkeys(("rare", "generic", "specialised", "as_numbers", "up_to", "loop_bound"), lambda value: value),
+    **dict.fromkeys(
+        ("rare", "generic", "specialised", "as_numbers", "up_to", "loop_bound", "loose_bound"), lambda value: value
+    ),
     # The reference has one thread. Every loop is light to it, so the library never calls any but the first two.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
     **dict.fromkeys(("watch_fold", "takes_batch", "progress", "kept_ahead"), lambda *_: True),
+    **dict.fromkeys(
+        ("repeat_batch", "watch_rest", "beat", "poll", "has_idle_core", "forked", "held"), lambda *_: False
+    ),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,
     "write_cell": _write_cell,

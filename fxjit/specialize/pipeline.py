@@ -28,6 +28,7 @@ from fxjit.specialize.passes.if_conversion import remove_branches
 from fxjit.specialize.passes.inner_loops import mark_inner_loops
 from fxjit.specialize.passes.invariant_motion import move_invariants
 from fxjit.specialize.passes.marking import settle_marks
+from fxjit.specialize.passes.readers import mark_readers
 from fxjit.specialize.passes.recursion import prepare_recursion
 from fxjit.specialize.passes.redundancy import remove_redundancy
 from fxjit.specialize.passes.reference_counting import insert_counts
@@ -78,6 +79,7 @@ PASSES = (
     Pass("invariant-motion", _on_each(move_invariants), is_optional=True),
     Pass("redundancy", remove_redundancy, is_optional=True),
     Pass("loop-versioning", _on_each(version_loop), is_optional=True),
+    Pass("readers", mark_readers, is_optional=True),
     Pass("inner-loops", lambda routines: mark_inner_loops(routines.specialised), is_optional=True),
     Pass("seldom-run", mark_seldom_run, is_optional=True),
 )

@@ -59,6 +59,11 @@ def held_at(word: Word, index: int) -> Word:
     return as_function(word).held[index]
 
 
+@inline
+def held(word: Word, index: int) -> Word:
+    return held_at(word, index)
+
+
 @op("heap")
 def new_closure(run: Run, code: Code, count: int) -> Word:
     """A function that holds the run's first `count` arguments."""

@@ -3,6 +3,7 @@
 from ..machine.subset import Word, call_hook, inline, op
 from ..run.program import Global
 from ..run.state import Run
+from ..run.termination import refuse_if_lent
 from ..values.errors import error
 from ..values.layout import BEING_SET, UNSET
 from ..values.reference_counting import release, retained
@@ -24,6 +25,7 @@ def assignable_slot(run: Run, target: Global) -> Word:
 
 @inline
 def take_global(run: Run, target: Global) -> Word:
+    refuse_if_lent(run)
     value = global_slot(run, target)
     run.globals[target.index] = 0
     return value
@@ -45,6 +47,7 @@ def read_global(run: Run, target: Global, site: int) -> Word:
 
 @inline
 def assign_global(run: Run, target: Global, value: Word) -> None:
+    refuse_if_lent(run)
     old = global_slot(run, target)
     run.globals[target.index] = value
     release(run, old)

@@ -33,6 +33,11 @@ def loop_bound(number: float) -> float:
     return number
 
 
+@inline
+def loose_bound(number: float) -> float:
+    return number
+
+
 @op("total")
 @inline
 def start_of_loan() -> Word:

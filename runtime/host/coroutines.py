@@ -20,6 +20,7 @@ from ..machine.system import (
     Action,
     handle_signal,
     last_failure,
+    nanoseconds,
     new_stack,
     page_size,
 )
@@ -27,10 +28,10 @@ from ..memory.large_blocks import free_large_blocks
 from ..run.interrupts import heed_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
-from ..run.state import Run
+from ..run.state import BEATING, Run
 from ..run.termination import switch_out
 from ..threads.pool import disband, interrupt_owners_part
-from ..threads.team import Team
+from ..threads.team import WORTHWHILE
 from ..values.layout import UNSET
 
 SMALLEST_DEFAULT_STACK = 1 << 20
@@ -61,7 +62,7 @@ def open_run(session: Session, program: Program, global_count: int, max_memory: 
     if not run:
         return run
     run.session = session
-    run.program = program
+    run.program, run.root = program, run
     run.memory_left = max_memory if max_memory else default_max_memory()
     run.threads = threads
     run.by_line = libc.isatty(STDOUT)
@@ -85,6 +86,7 @@ def with_stack(run: Run, stack_size: int, start: object) -> Run:
         libc.free(run)
         return cast(Run, 0)
     run.stack_limit = address(run.stack) + STACK_MARGIN
+    run.poll_limit[0], run.busy_since = run.stack_limit if run.threads == 1 else BEATING, nanoseconds() - WORTHWHILE
     run.stack_end = address(run.stack) + mapped_size(run)
     context = context_of(run)
     libc.getcontext(context)
@@ -108,9 +110,8 @@ def retire_run(run: Run) -> None:
     if run.stack:
         libc.munmap(run.stack, mapped_size(run))
         run.stack = cast(Bytes, 0)
-    if run.team:
-        disband(run.team)
-        run.team = cast(Team, 0)
+    if run.pool:
+        disband(run)
     if run.open_file:
         libc.close(run.open_file - 1)
         run.open_file = 0
@@ -160,6 +161,6 @@ def fx_interrupt() -> None:
     failure = last_failure()
     if not run.holds:
         heed_interrupt(run)
-    elif run.team:
-        interrupt_owners_part(run.team)
+    else:
+        interrupt_owners_part(run)
     libc.__errno_location()[0] = failure

@@ -25,7 +25,7 @@ from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
 from ..run.state import Outgoing, Run
-from ..run.termination import flush, write_pending
+from ..run.termination import flush, leave_to_owner, write_pending
 from ..values.copying import siblings_global, take_globals_from
 from ..values.elements import (
     empty_list,
@@ -221,6 +221,7 @@ def answer(run: Run, value: Word, how: int, index: int) -> None:
 
 
 def call_host(run: Run, index: int, arguments: Word) -> Word:
+    leave_to_owner(run)
     answer(run, retained(arguments), ASKS_HOST, index)
     note = cast(Ptr[Word], run)
     script, count = cast(Ptr[int], note[0]), note[1]

@@ -26,7 +26,7 @@ from ..machine.subset import (
     size_of,
     the,
 )
-from ..machine.system import STDERR, nanoseconds
+from ..machine.system import STDERR, nanoseconds, thread_nanoseconds
 from ..memory.large_blocks import tune_malloc
 from ..run.interrupts import let_interrupt
 from ..run.program import Position, Program
@@ -35,6 +35,7 @@ from ..run.session import Input, Places, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
 from ..run.watching import FOR_EVER, HAS_FINISHED, HAS_RUN_OUT, refuel
+from ..threads.spans import report_span
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
 from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
@@ -117,11 +118,13 @@ def run_once(program: Program, settings: Settings) -> int:
     refuel(run)
     if PROFILING:
         start_sampling(run)
+    started = thread_nanoseconds()
     resume(run, True)
     while not run.has_ended and is_answered(run, settings):
         resume(run, True)
     if PROFILING:
         stop_sampling()
+    report_span(run, started)
     exit_code = report_end(run, settings)
     flush_first(cast(Run, 0))
     close_run(run)
@@ -181,6 +184,6 @@ def fx_steps(run: Run) -> None:
 
 def check_for_leaks(run: Run) -> None:
     release_all(run, cast(Ptr[Word], run.globals), run.global_count)
-    if run.live_blocks:
+    if run.live_blocks and not run.may_leak:
         libc.dprintf(STDERR, b"fxjit: runtime check failed: %ld blocks leaked\n", run.live_blocks)
         leave(run, CHECK_FAILED)

@@ -5,7 +5,7 @@ from ..machine.subset import Word, literal
 from ..machine.system import EINTR, O_CLOEXEC, STDERR, last_failure, write_all
 from ..run.interrupts import lock_input, unlock_input
 from ..run.state import Run
-from ..run.termination import flush, write_stream
+from ..run.termination import flush, leave_to_owner, write_stream
 from ..values.elements import length, new_sequence
 from ..values.layout import NARROW, UNSET
 from ..values.reference_counting import release_heap
@@ -50,11 +50,13 @@ def close_file(run: Run, file: int) -> int:
 
 
 def read_file(run: Run, path: Word, site: int) -> Word:
+    leave_to_owner(run)
     is_new = begin_effect(run, READ_FILE, path, literal(""))
     return recorded(run, read_now(run, path, site)) if is_new else replayed(run, site)
 
 
 def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
+    leave_to_owner(run)
     is_new = begin_effect(run, WRITE_FILE, path, text)
     return recorded(run, write_now(run, path, text, site)) if is_new else replayed(run, site)
 

@@ -12,7 +12,7 @@ from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, STDOUT, is_ready, las
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
-from ..run.termination import flush, is_captured, out_of_memory
+from ..run.termination import flush, is_captured, leave_to_owner, out_of_memory
 from ..run.watching import READS_CLOCK, ask_host
 from ..values.elements import element, empty_list, length, list_of_words
 from ..values.errors import error
@@ -44,6 +44,7 @@ def arguments(run: Run) -> Word:
 
 def clock(run: Run) -> float:
     """A program that times itself means to time its best."""
+    leave_to_owner(run)
     if run.session.watch.heeds_clock:
         ask_host(run, READS_CLOCK)
     if not (run.session.keeps_journal or run.session.effects_left):
@@ -60,6 +61,7 @@ def clock(run: Run) -> float:
 
 
 def emit(run: Run, word: Word) -> Word:
+    leave_to_owner(run)
     if was_emitted(run, word):
         return literal("")
     text = sequence(word)
@@ -145,6 +147,7 @@ def read_standard_input(run: Run, site: int) -> Word:
 
 
 def read_line(run: Run, site: int) -> Word:
+    leave_to_owner(run)
     if not begin_effect(run, READ_LINE, literal(""), literal("")):
         return replayed(run, site)
     flush(run)

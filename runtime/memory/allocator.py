@@ -23,7 +23,7 @@ from ..run.sampling import ALLOCATION_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
 from .blocks import POISON, Header, Object
 from .large_blocks import allocate_large, deallocate_large
-from .loans import borrowed_blocks
+from .loans import borrow_chunk, borrowed_blocks
 
 CHUNK_BYTES = 1 << 18
 REFILL_BYTES = 1 << 12
@@ -62,6 +62,8 @@ def refill(run: Run, size: int) -> Object:
         borrowed = borrowed_blocks(run, size >> 3)
         if borrowed:
             return borrowed
+        if run.chunk_left < REFILL_BYTES:
+            borrow_chunk(run, REFILL_BYTES)
     if run.chunk_left < REFILL_BYTES:
         run.chunk = allocate_large(run, CHUNK_BYTES, False)
         run.chunk_left = CHUNK_BYTES

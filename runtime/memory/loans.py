@@ -1,8 +1,8 @@
-"""A helper thread draws on its owner for its share of the memory limit, and for blocks that are free."""
+"""A helper thread draws on its owners, who are waiting, for its share of the memory limit and for free memory."""
 
 from typing import cast
 
-from ..machine.subset import address, cold
+from ..machine.subset import cold
 from ..machine.vectors import has_room, record
 from ..run.interrupts import lock, unlock
 from ..run.state import Run
@@ -19,28 +19,53 @@ def borrow_memory(run: Run, size: int) -> None:
     """Brings what is left up to this size."""
     if run.owner:
         lock(run)
-        granted = min(run.owner.memory_left, size - run.memory_left + SPARE_BYTES)
-        run.owner.memory_left -= granted
-        run.memory_left += granted
+        lender, wanted = run.owner, size + SPARE_BYTES
+        while lender and run.memory_left < size:
+            granted = min(lender.memory_left, wanted - run.memory_left)
+            lender.memory_left -= granted
+            run.memory_left += granted
+            between = run.owner
+            while between != lender:
+                between.team.memory_left += granted  # If its team is stopped, that is now its own.
+                between = between.owner
+            lender = lender.owner
         unlock(run)
     if size > run.memory_left:
         out_of_memory(run)
 
 
 def borrowed_blocks(run: Run, size_class: int) -> Object:
-    """A list of the owner's free blocks, or null."""
-    theirs, notes = run.owner.free_blocks, run.borrowed_blocks
-    if not theirs[size_class]:
+    """A list of free blocks from the nearest owner that has any, or null. All on the way there note them."""
+    lender = run.owner
+    while lender and not lender.free_blocks[size_class]:
+        lender = lender.owner
+    if not lender:
         return cast(Object, 0)
     lock(run)
-    first = theirs[size_class] if has_room(notes, BLOCKS_PER_LOAN) else 0
+    first, between = lender.free_blocks[size_class], run
+    while between != lender:
+        first, between = first if has_room(between.borrowed_blocks, BLOCKS_PER_LOAN) else 0, between.owner
+    block, last, count = first, first, 0
+    while block and count < BLOCKS_PER_LOAN:
+        between = run
+        while between != lender:
+            record(between.borrowed_blocks, block | size_class << CLASS_SHIFT)
+            between = between.owner
+        last, block, count = block, cast(Object, block).members[0], count + 1
     if first:
-        last, count = cast(Object, first), 1
-        record(notes, first | size_class << CLASS_SHIFT)
-        while last.members[0] and count < BLOCKS_PER_LOAN:
-            last = cast(Object, last.members[0])
-            record(notes, address(last) | size_class << CLASS_SHIFT)
-            count += 1
-        theirs[size_class], last.members[0] = last.members[0], 0
+        lender.free_blocks[size_class], cast(Object, last).members[0] = block, 0
     unlock(run)
     return cast(Object, first)
+
+
+def borrow_chunk(run: Run, size: int) -> None:
+    """A piece of the nearest owner's that has so much left. A short job then needs no chunk of its own."""
+    lock(run)
+    lender = run.owner
+    while lender and lender.chunk_left < size:
+        lender = lender.owner
+    if lender:
+        run.chunk, run.chunk_left = lender.chunk, size
+        lender.chunk += size
+        lender.chunk_left -= size
+    unlock(run)

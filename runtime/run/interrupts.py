@@ -37,13 +37,13 @@ def heed_interrupt(run: Run) -> None:
 
 
 def lock(run: Run) -> None:
-    """One lock guards all that a team shares."""
+    """One lock guards all that the teams of a run share."""
     hold_interrupt(run)
-    libc.pthread_mutex_lock(run.owner.team_mutex if run.owner else run.team_mutex)
+    libc.pthread_mutex_lock(run.root.team_mutex)
 
 
 def unlock(run: Run) -> None:
-    libc.pthread_mutex_unlock(run.owner.team_mutex if run.owner else run.team_mutex)
+    libc.pthread_mutex_unlock(run.root.team_mutex)
     let_interrupt(run)
 
 

@@ -189,7 +189,7 @@ def new_sample(sample: Sample, run: Run, kind: int) -> Sample:
 
 def store_sample(run: Run, sample: Sample, frame: int) -> None:
     profile, depth = the(Profile), walked(run, frame, sample.returns)
-    inherited = profile.owner_depth if run.owner and run.stack != run.owner.stack and depth < DEEPEST_SAMPLE else 0
+    inherited = profile.owner_depth if run.owner and run.stack != run.root.stack and depth < DEEPEST_SAMPLE else 0
     copy_bytes(sample.returns + depth, profile.owner_returns, 8 * inherited)
     sample.words = size_of(Sample) // 8 + depth + inherited
     start = add_atomically(profile.used, sample.words)

@@ -11,8 +11,9 @@ from .session import Session
 # These are forward declarations: only the parts that define them look inside.
 if TYPE_CHECKING:
     from ..memory.blocks import Large
-    from ..threads.team import Helper, Team
+    from ..threads.team import Helper, Pool, Team
 
+BEATING = 1 << 62
 LARGEST_POOLED = 512
 SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 SPARE_SIZES = 4
@@ -41,6 +42,7 @@ class Outgoing(Struct):
 class Run(Struct):
     arguments: Annotated[Array[Word], MAX_ARGUMENTS]
     stack_limit: int
+    poll_limit: Annotated[Array[int], 1]  # The same, or BEATING: see `threads/heartbeat.py`.
     free_blocks: Annotated[Array[Word], SIZE_CLASSES]
     odd_result: Word
     pending_function: Word
@@ -99,11 +101,26 @@ class Run(Struct):
 
     threads: int  # 0 until the default has been looked up.
     eagerness: int  # Positive if every loop goes to the team, however light; 0 until that has been looked up.
-    team: "Team"
+    team: "Team"  # The one that it owns.
     helper: "Helper"
     owner: "Run"  # Null, unless this run is a helper in another's team.
+    root: "Run"  # The one at the top of those, which has the next two.
+    pool: "Pool"
     team_mutex: Annotated[Array[int], SYNC_WORDS]
     borrowed_blocks: Vector
+    depth: int  # How many owners it has.
+    busy_since: int  # What it has returned from since then has taken that long.
+    hearings: int  # How many more loops are to hear the last beat.
+    calm_until: int  # After trouble, it splits nothing before this time.
+    is_forked: int  # One thread might have had the only hold on what it was given.
+    # See `threads/lending.py`.
+    is_reader: int
+    is_lent: int
+    has_counts: int
+    may_leak: int
+    # Beyond its own thread's time: see `threads/spans.py`.
+    further_work: int
+    further_span: int
     credits: Annotated[Array[int], 1 << ACCOUNT_BITS]
     light_elements: Annotated[Array[int], 1 << ACCOUNT_BITS]
 

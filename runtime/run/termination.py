@@ -9,6 +9,7 @@ from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run
 
 EPIPE = 32
 LONGEST_NAME = 120
+LARGEST_FORKED_COPY = 1 << 12
 
 # As in fxjit.core.limits.
 FAILED = 1
@@ -89,6 +90,27 @@ def leave(run: Run, code: int) -> NoReturn:
     libc._longjmp(run.host, 1)
 
 
+@inline
+def leave_to_owner(run: Run) -> None:
+    """For an effect, which a helper has come to by a function in a value that was only lent to it."""
+    if run.owner:
+        leave(run, NEEDS_ORDER)
+
+
+@inline
+def refuse_if_lent(run: Run) -> None:
+    """For a change to what may be the owner's."""
+    if unlikely(run.is_lent != 0):
+        leave(run, NEEDS_ORDER)
+
+
+@inline
+def refuse_copy(run: Run, count: int, size: int) -> None:
+    """Of a block with this count. A long list that is frozen might have been changed in place on one thread."""
+    if unlikely(count < 0) and run.is_forked and size > LARGEST_FORKED_COPY:
+        leave(run, TOO_SHARED)
+
+
 @cold
 def exhausted(run: Run, message: bytes) -> NoReturn:
     run.complaint = cast(Bytes, message)
@@ -123,6 +145,7 @@ def check_stack(run: Run) -> None:
 
 
 def finish(run: Run, code: int) -> int:
+    leave_to_owner(run)
     flush(run)
     run.chose_exit = 1
     leave(run, code)

@@ -144,7 +144,7 @@ def look_up(run: Run) -> None:
     refuel(run)
     if watch.is_urgent or (watch.lost >= watch.patience and is_losing_much(watch)):
         if run.owner:
-            run.owner.fuel = run.owner.fuel_given = 0
+            run.root.fuel = run.root.fuel_given = 0
             watch.is_urgent = 1
             leave(run, NEEDS_ORDER)  # The owner will do this part, and ask.
         watch.is_urgent = 0

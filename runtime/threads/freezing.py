@@ -2,7 +2,8 @@
 
 Whatever a team can reach is frozen first: its counts are made negative, and so immortal, and compiled code leaves
 them alone. The references that the results then hold went uncounted, so each helper walks its results and counts
-them. Sequential code thus pays nothing for threads.
+them. Sequential code thus pays nothing for threads. A frozen count also has the depth of the team that froze it, so
+that a team within another counts only the references to its own.
 
 The same walk completes the proof that a loop has no effect. The compiler knows what each function can reach by
 name; any other function that the loop could call is in a value, and is met here.
@@ -18,13 +19,14 @@ from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.errors import is_unspelled
-from ..values.layout import CELL, DICT, ERROR, FUNCTION, UNSET, WORDS, Dict, Error, Function, Sequence
+from ..values.layout import BEING_SET, CELL, DICT, ERROR, FUNCTION, UNSET, WORDS, Dict, Error, Function, Sequence
 from ..values.reference_counting import entry_of
 from ..values.words import header, is_heap, sequence, word_of
 from .team import TALLIES, Helper, Team
 
-# Far enough from where a count wraps.
-MOST_HOLDERS = 1 << 30
+DEPTH_SHIFT = 26
+MOST_HOLDERS = 1 << DEPTH_SHIFT - 1
+DEEPEST_TEAM = 30
 WORDS_PER_LOOK = 1000  # Between two looks at the clock.
 
 
@@ -86,7 +88,7 @@ def freeze(team: Team, word: Word) -> bool:
         add_if_heap(pending, word)
     while goes_on and pending.count:
         block = header(popped(pending))
-        if not -MOST_HOLDERS < block.count < 0:
+        if block.count >= 0 or not is_frozen(block):
             words += part_count(block)
             if words > WORDS_PER_LOOK:
                 # Each takes two nanoseconds at least, so a long list is refused before it is read.
@@ -116,7 +118,18 @@ def froze(team: Team, block: Header) -> bool:
 def make_immortal(team: Team, block: Header) -> None:
     record(team.frozen, address(block))
     record(team.frozen, block.count)
-    block.count = -block.count
+    block.count = -block.count - mark_of(team)
+
+
+@inline
+def mark_of(team: Team) -> int:
+    return team.owner.depth << DEPTH_SHIFT
+
+
+@inline
+def is_frozen(block: Header) -> bool:
+    """For a negative count, which may also be one that has overflowed."""
+    return block.count > -(DEEPEST_TEAM + 1 << DEPTH_SHIFT)
 
 
 def froze_flat_elements(team: Team, items: Sequence) -> bool:
@@ -138,19 +151,19 @@ def thaw(team: Team, keeps_results: bool) -> None:
     while team.frozen.count:
         earlier = popped(team.frozen)
         block = cast(Header, popped(team.frozen))
-        block.count = -block.count if keeps_results else earlier
+        block.count = -block.count - mark_of(team) if keeps_results else earlier
 
 
 @cold
 def owners_global(run: Run, index: int) -> Word:
     """For a helper. Only the owner computes a global, and only when its turn has come."""
-    value = run.team.owner.globals[index]
-    if value == UNSET:
+    value = run.root.globals[index]
+    if value == UNSET or value == BEING_SET:
         leave(run, NEEDS_ORDER)
     lock(run)
-    is_frozen = freeze(run.team, value)
+    is_shared = run.root.team.is_lent != 0 or freeze(run.root.team, value)
     unlock(run)
-    if not is_frozen:
+    if not is_shared:
         leave(run, TOO_SHARED)
     return value
 
@@ -158,6 +171,8 @@ def owners_global(run: Run, index: int) -> Word:
 def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
     """A new block with several holders is frozen too, to mark it as seen, and counting gives its count back."""
     pending, recounted = helper.pending, helper.recounted
+    if helper.team.is_lent or helper.team.frozen.count <= 2 * helper.team.job.is_fork:
+        return  # No result can hold the function that makes the calls of a fork.
     hold_interrupt(helper.run)
     pending.count = recounted.count = 0
     set_bytes(helper.tallies, 0, 8 * TALLIES)
@@ -173,19 +188,20 @@ def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
             out_of_memory(helper.run)
     while recounted.count:
         block = cast(Header, popped(recounted))
-        block.count = -block.count
+        block.count = -block.count - mark_of(helper.team)
     let_interrupt(helper.run)
 
 
 @inline
 def counted(helper: Helper, block: Header) -> bool:
     if block.count <= 0:
-        return block.count == 0 or tallied(helper, block)
+        is_ours = block.count != 0 and -block.count >> DEPTH_SHIFT == helper.team.owner.depth
+        return not is_ours or tallied(helper, block)
     if block.count > 1:
         if not has_room(helper.recounted, 1):
             return False
         record(helper.recounted, address(block))
-        block.count = -1
+        block.count = -1 - mark_of(helper.team)
     return added_parts(helper.pending, block)
 
 
@@ -204,4 +220,6 @@ def tallied(helper: Helper, block: Header) -> bool:
 def settled_tally(helper: Helper, slot: int) -> bool:
     tally = helper.tallies[slot]
     helper.tallies[slot] = 0
-    return tally == 0 or (tally < MOST_HOLDERS and count_down(helper.tallied[slot], tally) - tally > -MOST_HOLDERS)
+    return tally == 0 or (
+        tally < MOST_HOLDERS and tally - count_down(helper.tallied[slot], tally) - mark_of(helper.team) < MOST_HOLDERS
+    )

@@ -19,8 +19,7 @@ from .team import Helper, Team
 
 def start_borrowing(helper: Helper, owner: Run) -> None:
     run = helper.run
-    helper.chunk, helper.chunk_left = run.chunk, run.chunk_left
-    run.memory_left = run.live_blocks = run.doomed = 0
+    run.chunk_left = run.memory_left = run.live_blocks = run.doomed = 0
     run.large_blocks = cast(Large, 0)
     set_bytes(run.free_blocks, 0, 8 * SIZE_CLASSES)
     copy_bytes(run.characters, owner.characters, 8 * 256)
@@ -48,7 +47,7 @@ def take_over_heaps(team: Team, owner: Run) -> None:
     total = most = 0
     for index in range(team.size):
         take_over_heap(team.helpers[index], team.helpers[index].run, owner)
-        total += team.helpers[index].free_bytes + team.helpers[index].run.chunk_left
+        total += team.helpers[index].free_bytes
         most = max(most, team.helpers[index].free_bytes)
     owner.memory_left += max(0, total - most - team.allowance)
     team.allowance = max(team.allowance, total - most)
@@ -57,6 +56,9 @@ def take_over_heaps(team: Team, owner: Run) -> None:
 def take_over_heap(helper: Helper, run: Run, owner: Run) -> None:
     owner.memory_left += run.memory_left
     owner.live_blocks += run.live_blocks
+    owner.memory_left += min(owner.chunk_left, run.chunk_left)  # Only the longer rest of a chunk is used again.
+    if run.chunk_left > owner.chunk_left:
+        owner.chunk, owner.chunk_left = run.chunk, run.chunk_left
     for size_class in range(SIZE_CLASSES):
         if run.free_blocks[size_class]:
             helper.last_free[size_class].members[0] = owner.free_blocks[size_class]
@@ -78,6 +80,5 @@ def give_back_all(helper: Helper, owner: Run) -> None:
         block.members[0] = owner.free_blocks[size_class]
         owner.free_blocks[size_class] = address(block)
     free_large_blocks(helper.run)
-    helper.run.chunk, helper.run.chunk_left = helper.chunk, helper.chunk_left
     if helper.stack:
         forget_pages(helper.stack, helper.stack_size - STACK_MARGIN)  # Its thread sleeps in the rest.

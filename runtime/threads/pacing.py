@@ -7,7 +7,6 @@ Watching a loop costs a microsecond, too much for a small one. So each has an ac
 credit for so many elements, and until that is spent, all that it pays is a subtraction.
 """
 
-from ..machine import libc
 from ..machine.quotas import usable_cores
 from ..machine.subset import Word, address, cold, inline, op, set_bytes, size_of, unlikely, unsigned_shift
 from ..machine.system import GOLDEN, nanoseconds
@@ -18,17 +17,17 @@ from ..run.termination import EXHAUSTED, TOO_SHARED
 from ..values.layout import WORDS
 from ..values.words import as_function, sequence
 from .batches import fitting
-from .team import MOST_THREADS, Job
-from .work_sharing import run_on_team
+from .pool import can_spread, is_eager
+from .team import MOST_THREADS, WORTHWHILE, Job
+from .work_sharing import NO_CORE, run_on_team
 
-# In nanoseconds: the least work that is worth the team's while, and what each thread adds to that.
-WORTHWHILE = 130_000
-WORTHWHILE_PER_THREAD = 10_000
+WORTHWHILE_PER_THREAD = 10_000  # In nanoseconds: what each adds to the least work that is worth a team.
 # A batch must take this long to show the pace. Its first element may have computed a global, so the slower of two
 # is not believed, unless one is long and so few elements are left that a second would be a waste.
 TELLING = 10_000
 LONG = 1_000_000
 FEW = 50
+MOST_LOSSES = 4  # Chunks of a fold that may take a team longer than they would have taken one thread.
 # A light loop is watched again after so many times WORTHWHILE of its work, at the latest.
 WATCHING_INTERVAL = 24
 ENDLESS = 1 << 60
@@ -75,12 +74,9 @@ def open_job(run: Run, job: Job, function: Word, count: int, site: int) -> None:
     if has_one_core(run) or code.has_effect:
         run.credits[job.account], job.next_size = ENDLESS, count
         return
-    if not run.eagerness:
-        setting = libc.getenv(b"FXJIT_FORCE_PARALLEL")
-        run.eagerness = 1 if setting and setting[0] else -1
     # Credit comes slowly, since a function that was light on one input may be heavy on the next.
     run.light_elements[job.account] += count
-    run.credits[job.account] = job.earned = 0 if run.eagerness > 0 else run.light_elements[job.account] >> 3
+    run.credits[job.account] = job.earned = 0 if is_eager(run) else run.light_elements[job.account] >> 3
     job.next_size, job.worthwhile = 1, WORTHWHILE + WORTHWHILE_PER_THREAD * run.threads
     job.opened_at = nanoseconds()
 
@@ -106,7 +102,8 @@ def next_batch(run: Run, job: Job) -> int:
         job.pace = pace if (elapsed >= LONG and left < FEW) or pace < job.last_pace else job.last_pace
         job.last_pace = pace
         is_due = elapsed >= TELLING and left > 1 and job.pace >= job.least_pace
-        if (is_due and expected_time(job, left) >= job.worthwhile * handicap(job)) or run.eagerness > 0:
+        is_due = is_due and expected_time(job, left) >= job.worthwhile * handicap(job)
+        if (is_due or (run.eagerness > 0 and left > 0)) and can_spread(run):
             job.size, job.next_size = 0, min(size, fitting(size, elapsed, 2 * TELLING))
             return TEAMS_TURN
         job.next_size = min(min(4 * size, fitting(size, elapsed, LONG)), (job.count >> 4) + 1)
@@ -129,7 +126,12 @@ def share_out(run: Run, job: Job, stop: int) -> int:
     """Has the team do the elements up to `stop`, and gives 0. Or gives the trouble that it had: unless that was a
     limit, it has then done those before the trouble, and the next batch here goes past it."""
     expected = ENDLESS if run.eagerness > 0 else expected_time(job, stop - job.done)
-    trouble = run_on_team(run, job, stop, expected)
+    started, trouble = nanoseconds(), run_on_team(run, job, stop, expected)
+    if trouble == NO_CORE:
+        return trouble
+    if not trouble and job.looks_ahead and nanoseconds() - started > expected:
+        job.losses += 1
+        job.worthwhile = ENDLESS if job.losses >= MOST_LOSSES else job.worthwhile
     past_trouble = job.done if trouble == EXHAUSTED else job.past_trouble
     if trouble and trouble != EXHAUSTED and job.before_trouble > job.done + 1:
         run_on_team(run, job, job.before_trouble, expected)

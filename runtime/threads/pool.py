@@ -1,19 +1,23 @@
-"""The pool of threads that a run keeps for its team. They are started when first needed, and sleep between loops.
+"""The pool of helpers that a run keeps for its teams. They are started when first needed, and sleep between loops.
 
-The first helper has no thread. The owner lends it its own, so work starts without waiting for another to wake.
+A team's first helper has no thread. The owner lends it its own, so work starts without waiting for another to wake. It
+gets as many others as there are idle cores. A thread that only waits for its team leaves its core idle, so with teams
+within teams there may be more threads than cores, but no more are ever at work.
 """
 
 from typing import Annotated, cast
 
 from ..machine import libc
+from ..machine.quotas import usable_cores
 from ..machine.subset import I32, PROFILING, Array, Bytes, Ptr, Struct, address, exported, scratch, set_bytes, size_of
-from ..machine.system import CLOCK_MONOTONIC, STACK_MARGIN, handle_signal, new_stack, page_size
+from ..machine.system import CLOCK_MONOTONIC, STACK_MARGIN, SYNC_WORDS, handle_signal, new_stack, page_size
 from ..machine.vectors import Vector, close_vector, vector_at
+from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import SIGPROF, start_sampling
 from ..run.state import Run
 from ..run.termination import INTERRUPTED, leave
-from .freezing import owners_global
-from .team import Helper, Team
+from .freezing import DEEPEST_TEAM, owners_global
+from .team import MOST_THREADS, Helper, Pool, Team
 
 # The third from the last of the real-time signals, which nothing sends unless it was asked to.
 CANCEL_SIGNAL = 62
@@ -41,60 +45,134 @@ class SignalEvent(Struct):
     thread: I32
 
 
-def assembled(run: Run, size: int, life: object) -> Team:
-    """A team of this size, or of as many threads as can be had. Null if that is only the owner's."""
-    if run.team and run.team.process != libc.getpid():
-        run.team = cast(Team, 0)  # Threads do not come along into a fork.
+def pool_of(run: Run) -> Pool:
+    """Null if there is no memory for it."""
+    if run.owner:
+        return run.root.pool
+    if run.pool and run.pool.process != libc.getpid():
+        run.pool = cast(Pool, 0)  # Threads do not come along into a fork, and the lock may have been one's.
+        set_bytes(run.team_mutex, 0, 8 * SYNC_WORDS)
+    if not run.pool:
+        hold_interrupt(run)
+        run.pool = new_pool(run)
+        let_interrupt(run)
+    return run.pool
+
+
+def new_pool(root: Run) -> Pool:
+    pool = cast(Pool, libc.calloc(1, size_of(Pool)))
+    if not pool:
+        root.threads = 1
+        return pool
+    pool.root, pool.process, pool.counts_spans = root, libc.getpid(), int(is_switched_on(b"FXJIT_COUNT_SPAN"))
+    pool.idle_cores = (root.threads if is_eager(root) or pool.counts_spans else min(root.threads, usable_cores())) - 1
+    libc.sem_init(pool.alarm, 0, 0)
+    return pool
+
+
+def is_eager(run: Run) -> bool:
+    if not run.eagerness:
+        run.eagerness = 1 if is_switched_on(b"FXJIT_FORCE_PARALLEL") else -1
+    return run.eagerness > 0
+
+
+def is_switched_on(variable: bytes) -> bool:
+    setting = libc.getenv(variable)
+    return address(setting) != 0 and setting[0] != 0
+
+
+def can_spread(run: Run) -> bool:
+    """A guess, since it takes no lock."""
+    pool = run.root.pool
+    return run.depth < DEEPEST_TEAM and (not pool or pool.idle_cores > 0)
+
+
+def assembled(run: Run, most: int, life: object) -> Team:
+    """A team of as many as can be had. Null if that is only the owner's thread."""
+    pool = pool_of(run)
     if not run.team:
         run.team = new_team(run)
     team = run.team
-    if not team:
-        run.threads = 1
-        return team
-    while team.thread_count < size and started_helper(team, life):
-        team.thread_count += 1
-    team.size = min(size, team.thread_count)
-    if team.size < size:
-        run.threads = max(1, team.size)
-    return team if team.size > 1 else cast(Team, 0)
+    if not (pool and team and can_spread(run)):
+        return cast(Team, 0)
+    lock(run)
+    team.size, wanted = 0, min(most, pool.idle_cores + 1)
+    while team.size < wanted and wanted > 1 and has_recruited(pool, team, life):
+        team.size += 1
+    team.cores = max(0, team.size - 1)
+    pool.idle_cores -= team.cores if team.size == wanted or wanted < 2 else pool.idle_cores
+    unlock(run)
+    if team.size < 2:
+        disperse(team)
+        return cast(Team, 0)
+    return team
 
 
 def new_team(owner: Run) -> Team:
     """Null if there is no memory for it. Its vectors follow it in the same block."""
     team = cast(Team, libc.calloc(1, size_of(Team) + 3 * size_of(Vector)))
     if team:
-        team.owner, team.process = owner, libc.getpid()
-        end = address(team) + size_of(Team)
+        team.owner, end = owner, address(team) + size_of(Team)
         team.frozen, team.pending, team.turns = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
         libc.sem_init(team.news, 0, 0)
     return team
 
 
-def started_helper(team: Team, life: object) -> bool:
-    owner, helper = team.owner, cast(Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Vector)))
+def has_recruited(pool: Pool, team: Team, life: object) -> bool:
+    helper = pool.spare if team.size else pool.spare_without_thread
     if not helper:
-        return False
+        helper = new_helper(pool, team.size > 0, life)
+    elif team.size:
+        pool.spare = helper.next_spare
+    else:
+        pool.spare_without_thread = helper.next_spare
+    if helper:
+        helper.team, helper.position, team.helpers[team.size] = team, team.size, helper
+        helper.run.owner, helper.run.depth = team.owner, team.owner.depth + 1
+    return address(helper) != 0
+
+
+def disperse(team: Team) -> None:
+    pool = team.owner.root.pool
+    lock(team.owner)
+    pool.idle_cores += team.cores
+    for index in range(team.size):
+        helper = team.helpers[index]
+        if index:
+            helper.next_spare, pool.spare = pool.spare, helper
+        else:
+            helper.next_spare, pool.spare_without_thread = pool.spare_without_thread, helper
+    unlock(team.owner)
+
+
+def new_helper(pool: Pool, has_thread: bool, life: object) -> Helper:
+    root = pool.root
+    helper = cast(
+        Helper, libc.calloc(1, size_of(Helper) + 4 * size_of(Vector)) if pool.count < MOST_THREADS else cast(Bytes, 0)
+    )
+    if not helper:
+        return helper
     end = address(helper) + size_of(Helper)
     helper.pending, helper.recounted, helper.kept = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
-    helper.position = team.thread_count
-    run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * owner.global_count))
-    if not run or (helper.position and not started_thread(helper, stack_share(owner), life)):
+    run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * root.global_count))
+    if not run or (has_thread and not started_thread(helper, stack_share(root), life)):
         close_helper(helper)
-        return False
-    run.team, run.helper, run.holds, run.session = team, helper, 1, owner.session
-    run.owner, run.borrowed_blocks, run.find_global = owner, vector_at(end, 3), owners_global
-    run.threads = 1  # A loop within a loop stays on its thread.
-    run.argument_count, run.argument_texts = owner.argument_count, owner.argument_texts
-    team.helpers[helper.position] = helper
+        return cast(Helper, 0)
+    run.root, run.owner, run.helper, run.holds, run.session = root, root, helper, 1, root.session
+    run.borrowed_blocks, run.find_global = vector_at(end, 3), owners_global
+    run.threads, run.eagerness = root.threads, root.eagerness
+    run.argument_count, run.argument_texts = root.argument_count, root.argument_texts
+    pool.helpers[pool.count] = helper
+    pool.count += 1
     if PROFILING:
         run.stack, run.stack_end = cast(Bytes, helper.stack), helper.stack + helper.stack_size
         start_sampling(run)
-    return True
+    return helper
 
 
-def stack_share(owner: Run) -> int:
-    """The helpers' stacks together are as large as their owner's."""
-    return owner.stack_size // owner.threads & -page_size()
+def stack_share(root: Run) -> int:
+    """The stacks of the helpers that are at work are together as large as the run's own."""
+    return root.stack_size // root.threads & -page_size()
 
 
 def started_thread(helper: Helper, share: int, life: object) -> bool:
@@ -160,20 +238,35 @@ def close_helper(helper: Helper) -> None:
     close_vector(helper.pending)
     close_vector(helper.recounted)
     close_vector(helper.kept)
+    close_team(helper.run)
     libc.free(helper.run)
     libc.free(helper)
 
 
-def disband(team: Team) -> None:
-    for index in range(team.thread_count):
-        if index and team.process == libc.getpid():
-            libc.timer_delete(team.helpers[index].timer[0])
-            end_helper(team.helpers[index])
-        close_helper(team.helpers[index])
-    close_vector(team.frozen)
-    close_vector(team.pending)
-    close_vector(team.turns)
-    libc.free(team)
+def close_team(run: Run) -> None:
+    if run and run.team:
+        close_vector(run.team.frozen)
+        close_vector(run.team.pending)
+        close_vector(run.team.turns)
+        libc.free(run.team)
+        run.team = cast(Team, 0)
+
+
+def disband(root: Run) -> None:
+    pool = root.pool
+    has_threads = pool.process == libc.getpid()
+    if has_threads and pool.pacemaker[0]:
+        pool.is_ending = 1
+        libc.sem_post(pool.alarm)
+        libc.pthread_join(pool.pacemaker[0], 0)
+    for index in range(pool.count):
+        if has_threads and pool.helpers[index].stack:
+            libc.timer_delete(pool.helpers[index].timer[0])
+            end_helper(pool.helpers[index])
+        close_helper(pool.helpers[index])
+    close_team(root)
+    libc.free(pool)
+    root.pool = cast(Pool, 0)
 
 
 def heed_cancelling() -> None:
@@ -196,10 +289,11 @@ def interrupt_helpers(team: Team) -> None:
         libc.timer_settime(team.helpers[index].timer[0], 0, at_once, 0)
 
 
-def interrupt_owners_part(team: Team) -> None:
-    """From the handler of Ctrl-C, on the owner's thread. If that is at work as a helper, this does not return."""
-    libc.sem_post(team.news)
-    if team.thread_count:
+def interrupt_owners_part(owner: Run) -> None:
+    """From a handler on the owner's thread. If that is at work as a helper, this does not return."""
+    team = owner.team
+    if team and team.is_at_work:
+        libc.sem_post(team.news)
         team.helpers[0].run.is_interrupted = 1
         stop_if_interrupted(team.helpers[0].run)
 
@@ -207,6 +301,8 @@ def interrupt_owners_part(team: Team) -> None:
 def stop_if_interrupted(run: Run) -> None:
     if run.is_interrupted and not run.holds:
         leave(run, INTERRUPTED)
+    if run.is_interrupted:
+        interrupt_owners_part(run)
 
 
 @exported

@@ -5,27 +5,36 @@ One that makes a list is handed over whole, as a function of a first index, a la
 A pipeline that is folded into one value must not make its list. The library runs it, batch by batch as it is told
 (`_fold_watched` in `stdlib/support.fx`). When it is the team's turn, that computes a chunk of the elements ahead, and
 the library folds those. So the memory that this takes does not grow with the loop, and is not charged to the program.
+
+A `for` or a `fold` whose costly part does not read the accumulator goes the same way, from when it hears a beat. And
+calls that stand side by side, a fork, are a loop of two or three elements that is not timed first.
 """
 
 from typing import cast
 
 from ..calls.functions import held_at
-from ..machine.subset import Word, cold, inline, scratch, size_of
-from ..run.state import Run
+from ..machine.subset import Word, cold, inline, op, scratch, set_bytes, size_of
+from ..machine.system import nanoseconds
+from ..run.state import BEATING, Run
 from ..run.termination import TOO_SHARED
 from ..values.elements import empty_list, items_of, length, list_of_words
-from ..values.layout import NARROW, NUMBERS, WORDS
+from ..values.layout import FALSE, NARROW, NUMBERS, WORDS
 from ..values.lists import blank
-from ..values.words import header, is_err
+from ..values.reference_counting import release_heap
+from ..values.words import as_function, header, is_err
 from .batches import run_here
-from .pacing import TEAMS_TURN, close_job, next_batch, open_job, share_out
-from .team import Job
+from .heartbeat import has_been_busy, takes_beat
+from .pacing import ENDLESS, TEAMS_TURN, close_job, has_one_core, next_batch, open_job, share_out
+from .pool import can_spread, pool_of
+from .team import WORTHWHILE, Job
+from .work_sharing import run_on_team
 
 LEAST_PACE_AHEAD = 5  # In nanoseconds for an element. Keeping one, to read it again, would cost a lighter one too much.
 LONGEST_CHUNK = 1 << 17
 # Elements on the heap may be large, so each thread's share of a chunk of them goes by time.
 SHARE_TIME = 4_000_000
 SHORTEST_SHARE = 64
+LONGEST_EXPECTED = 1_000_000_000
 
 
 @cold
@@ -63,6 +72,74 @@ def watch_fold(run: Run, function: Word, count: int, site: int) -> Word:
     open_job(run, job, function, count, site)
     job.sifts, job.looks_ahead, job.least_pace = 1, 1, float(LEAST_PACE_AHEAD)
     return watch
+
+
+@cold
+def watch_rest(run: Run, function: Word, done: int, count: int, site: int) -> Word:
+    """For the rest of a loop that has heard a beat. The last element has taken at least the time since then."""
+    watch = watch_fold(run, function, count, site)
+    job = job_in(watch)
+    job.done, job.next_size = done, min(job.next_size, count - done)
+    if job.worthwhile:
+        job.size, job.started_at, job.last_pace = 1, run.busy_since, float(ENDLESS)
+    if count - done == 1:
+        expect_fork(run)
+    elif run.hearings < 0:
+        run.busy_since = nanoseconds()
+    return watch
+
+
+def repeat_batch(run: Run, watch: Word) -> bool:
+    """No loop within it hears a beat meanwhile, or each would repeat its own batches in turn."""
+    run.calm_until = 3 * nanoseconds() - 2 * job_in(watch).started_at
+    return True
+
+
+def beat(run: Run, foreseen: Word) -> bool:
+    """After a turn in generic code: whether its loop is to be watched from here on."""
+    if not is_core_idle(run):
+        return False
+    run.hearings = max(-1, run.hearings - 1)
+    return run.hearings >= 0 or has_been_busy(run, run.root.pool)
+
+
+def poll(run: Run, work: Word) -> bool:
+    """Before a loop or a fork in generic code: whether it is to be split at once."""
+    return is_core_idle(run) and has_been_busy(run, run.root.pool)
+
+
+def is_core_idle(run: Run) -> bool:
+    if has_one_core(run) or not pool_of(run):
+        run.poll_limit[0] = run.stack_limit
+        return False
+    return takes_beat(run, run.root.pool)
+
+
+def expect_fork(run: Run) -> None:
+    """Before the next of some calls that were not split. If the last one was long, this one is split at its top."""
+    if run.threads != 1 and run.root.pool and can_spread(run) and has_been_busy(run, run.root.pool):
+        run.poll_limit[0] = BEATING
+
+
+@op("heap")
+@inline
+def has_idle_core(run: Run) -> bool:
+    return not has_one_core(run) and can_spread(run) and (not run.calm_until or nanoseconds() >= run.calm_until)
+
+
+@cold
+def forked(run: Run, calls: Word, count: int, least_time: int) -> Word:
+    """The results of some calls that a team has made side by side, or `_false`. `calls` is a loop like `sift`'s."""
+    job = cast(Job, scratch(size_of(Job)))
+    set_bytes(job, 0, size_of(Job))
+    job.loop, job.count, job.sifts, job.looks_ahead, job.is_fork = calls, count, 1, 1, 1
+    if as_function(calls).code.has_effect:
+        return FALSE
+    job.result, expected = empty_list(run, NUMBERS, 0), min(nanoseconds() - run.busy_since, LONGEST_EXPECTED)
+    if run_on_team(run, job, count, ENDLESS if run.eagerness > 0 else max(max(expected, least_time), WORTHWHILE)):
+        release_heap(run, job.result)
+        return FALSE
+    return job.result
 
 
 @inline

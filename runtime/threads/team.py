@@ -1,8 +1,8 @@
-"""What a team of threads shares: the loop that it works on, and its helpers."""
+"""What threads share. A team has a loop, and helpers from the pool. A helper may own a team in its turn."""
 
 from typing import Annotated
 
-from ..machine.subset import Array, Bytes, Struct, Word
+from ..machine.subset import Array, Struct, Word
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
 from ..memory.blocks import Header, Large, Object
@@ -10,6 +10,7 @@ from ..run.state import SIZE_CLASSES, Run
 
 MOST_THREADS = 1024
 TALLIES = 64
+WORTHWHILE = 130_000  # In nanoseconds: the least work that is worth a team.
 
 
 class Job(Struct):
@@ -39,6 +40,8 @@ class Job(Struct):
 
     looks_ahead: int  # It is a fold, and `result` only a chunk of what is to be folded.
     least_chunk: int
+    losses: int
+    is_fork: int  # Its elements are calls that stand side by side.
 
 
 class Sum(Struct):
@@ -54,7 +57,9 @@ class Sum(Struct):
 
 class Helper(Struct):
     run: Run
+    team: "Team"
     position: int
+    next_spare: "Helper"
     thread: Annotated[Array[int], 1]
     wake: Annotated[Array[int], SYNC_WORDS]
     stack: int
@@ -73,8 +78,10 @@ class Helper(Struct):
     pending: Vector
     recounted: Vector
 
-    chunk: Bytes
-    chunk_left: int
+    work: int  # See `spans`.
+    span: int
+    waited: int  # See `lending`.
+
     free_bytes: int
     last_large: Large
     last_free: Annotated[Array[Object], SIZE_CLASSES]
@@ -83,7 +90,10 @@ class Helper(Struct):
 class Team(Struct):
     news: Annotated[Array[int], SYNC_WORDS]
     owner: Run
-    process: int
+    is_at_work: int
+    cores: int  # Those that it has taken, and not yet given back.
+    is_lent: int
+    memory_left: int  # The owner's, if all is thrown away.
     allowance: int
     chunk_allowance: int
 
@@ -103,5 +113,28 @@ class Team(Struct):
     pending: Vector
 
     size: int  # So many of the helpers are at work on this job.
-    thread_count: int
     helpers: Annotated[Array[Helper], MOST_THREADS]
+
+
+class Pool(Struct):
+    """Times are in nanoseconds."""
+
+    root: Run
+    process: int
+    idle_cores: int
+    count: int
+    helpers: Annotated[Array[Helper], MOST_THREADS]
+    spare: Helper  # The first of a list.
+    spare_without_thread: Helper
+
+    # See `heartbeat`.
+    pacemaker: Annotated[Array[int], 1]
+    alarm: Annotated[Array[int], SYNC_WORDS]
+    next_beat: int  # 0 for none.
+    interval: int
+    patience: int
+    is_ending: int
+
+    counts: Annotated[Array[int], SYNC_WORDS]  # See `lending`.
+    lends_in_vain: int
+    counts_spans: int

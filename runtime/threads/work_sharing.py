@@ -1,6 +1,7 @@
 """A team of threads at work on the rest of one loop. The run that owns it waits, and its thread is one of them.
 
-Each helper has a run of its own, and takes batch after batch, smaller towards the end, so uneven work evens out.
+Each helper has a run of its own, and takes batch after batch, smaller towards the end, so uneven work evens out. When
+there is none left and its core falls idle, those that are still busy start teams of their own (`heartbeat`).
 
 The work is all or nothing. Whatever depends on order is trouble: a global that is not computed yet, an error that
 stops a filter, an element that widens the list, a limit, a failure that ends the run. At the first trouble a signal
@@ -27,10 +28,11 @@ from ..machine.subset import (
 )
 from ..machine.system import STACK_MARGIN, nanoseconds
 from ..machine.vectors import clear_vector, has_room, record
+from ..memory.loans import borrow_memory
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
-from ..run.state import Run
-from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
+from ..run.state import BEATING, Run
+from ..run.termination import INTERRUPTED, NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.elements import empty_list, kind_with, length, width_of, words_of
 from ..values.layout import NUMBERS, UNSET, WORDS, Sequence
 from ..values.packed_lists import capacity_of, extensible
@@ -39,17 +41,22 @@ from ..values.sequences import copy_elements
 from ..values.words import is_err, is_heap, sequence
 from .batches import called_on, fill_batch, fitting
 from .freezing import count_references, freeze, thaw
+from .heartbeat import ask_for_beat, note_outcome
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
+from .lending import give_up_counts, take_counts
 from .pool import (
     OPAQUE_BYTES,
     assembled,
+    can_spread,
+    disperse,
     heed_cancelling,
     interrupt_helpers,
     lent_thread,
     stack_share,
     take_thread_back,
 )
-from .team import Helper, Job, Team
+from .spans import count_batch, count_team, time_for_span
+from .team import WORTHWHILE, Helper, Job, Team
 
 BATCHES_PER_HELPER = 64
 # In nanoseconds: short enough for its results to stay in the cache.
@@ -59,36 +66,54 @@ SHORTEST_PART = 6  # Towards the end, batches shrink to this part of BATCH_TIME.
 # Freezing may take one part in so many of the expected time, since it is lost if it fails.
 FREEZING_SHARE = 12
 AMPLE_MEMORY = 1 << 50
+LONG_ENOUGH_TO_TELL = 5_000_000
+NO_CORE = 202  # No trouble at all, but nothing was done.
 
 
 def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     """Does the job up to `stop` and gives 0, or does nothing and gives the trouble."""
     hold_interrupt(run)
     job.before_trouble = job.past_trouble = job.done
-    team = assembled(run, min(run.threads, stop - job.done), fx_help)
-    trouble, mask, memory_left = TOO_SHARED, scratch(OPAQUE_BYTES), run.memory_left
+    team = assembled(run, stop - job.done, fx_help)
+    trouble, mask, started = NO_CORE, scratch(OPAQUE_BYTES), nanoseconds()
     if team and not lent_thread(team, mask):
         run.threads = 1
+        disperse(team)
     elif team:
-        team.job, team.next, team.stop, team.trouble = job, job.done, stop, 0
-        team.time_to_freeze = expected // FREEZING_SHARE
-        trouble = attempt(run, team) if freeze(team, job.loop) else TOO_SHARED
+        team.job, team.next, team.stop, team.trouble, team.memory_left = job, job.done, stop, 0, run.memory_left
+        trouble = attempt(run, team) if is_shared(run, team, expected) else TOO_SHARED
         take_thread_back(team, mask)
         thaw(team, trouble == 0)
-        if not trouble:
+        elapsed = nanoseconds() - started
+        run.calm_until = started + 2 * elapsed if trouble else 0
+        if trouble:
+            team.turns.count = 0
+        else:
             job.done = stop
-            if job.looks_ahead:
-                gather_chunk(run, team, job, memory_left)
-            else:
-                gather_kept(run, team, job)
-        tidy_up(team)
+        if run.root.pool.pacemaker[0] or job.is_fork:
+            note_outcome(run, run.root.pool, started, trouble == 0)
+        gather_and_disperse(run, team, job)
     let_interrupt(run)
     return trouble
 
 
+def is_shared(run: Run, team: Team, expected: int) -> bool:
+    """What the loop holds is frozen if that is quick enough, and otherwise lent if it seems only to be read."""
+    team.time_to_freeze, team.is_lent = expected // FREEZING_SHARE, run.is_lent
+    may_lend = team.job.looks_ahead != 0 and run.is_reader != 0 and not run.root.pool.lends_in_vain
+    if may_lend:
+        team.time_to_freeze = min(team.time_to_freeze, WAKEFUL) if run.eagerness <= 0 else -(nanoseconds() >> 10 & 1)
+    if run.is_lent or freeze(team, team.job.loop):
+        team.time_to_freeze = max(team.time_to_freeze, expected // FREEZING_SHARE * int(may_lend))
+        return True
+    thaw(team, False)
+    team.is_lent = int(may_lend)
+    return may_lend
+
+
 def run_errand(run: Run, most_threads: int, errand: object, argument: int) -> None:
     """Each thread calls it once. It must be short, and change nothing on the heap. The caller holds off Ctrl-C."""
-    team = assembled(run, min(run.threads, most_threads), fx_help)
+    team = assembled(run, most_threads, fx_help)
     if not team:
         call_hook(errand, run, argument)
         return
@@ -97,16 +122,24 @@ def run_errand(run: Run, most_threads: int, errand: object, argument: int) -> No
     call_hook(errand, run, argument)
     wait_for_helpers(run, team, False)
     team.errand = cast(Bytes, 0)
+    disperse(team)
 
 
-def gather_chunk(run: Run, team: Team, job: Job, earlier_memory: int) -> None:
-    """One thread would have needed no memory for it. So the limit is raised by the most that a chunk has ever taken."""
-    run.memory_left += AMPLE_MEMORY
+def gather_and_disperse(run: Run, team: Team, job: Job) -> None:
+    """To gather may take more memory than is left, which must not end the run before the helpers are back."""
+    before, ample = run.memory_left, AMPLE_MEMORY
+    run.memory_left += ample
     gather_kept(run, team, job)
-    run.memory_left -= AMPLE_MEMORY
-    taken = earlier_memory - run.memory_left
-    run.memory_left += max(0, taken - team.chunk_allowance)
-    team.chunk_allowance = max(team.chunk_allowance, taken)
+    run.memory_left -= ample
+    if job.looks_ahead:
+        # One thread would have needed no memory for it. So the limit is raised by the most that a chunk has ever taken.
+        taken = max(team.memory_left, before) - run.memory_left
+        run.memory_left += max(0, taken - team.chunk_allowance)
+        team.chunk_allowance = max(team.chunk_allowance, taken)
+    tidy_up(team)
+    disperse(team)
+    if run.memory_left < 0:
+        borrow_memory(run, 0)
 
 
 def gather_kept(run: Run, team: Team, job: Job) -> None:
@@ -144,34 +177,45 @@ def tidy_up(team: Team) -> None:
 
 
 def attempt(run: Run, team: Team) -> int:
-    memory_left, job = run.memory_left, team.job
-    team.stack_left = min(stack_pointer() - run.stack_limit, stack_share(run))
-    team.busy = team.size
-    if PROFILING:
+    job, chunk, chunk_left, started = team.job, run.chunk, run.chunk_left, time_for_span(run)
+    team.stack_left = min(stack_pointer() - run.stack_limit, stack_share(run.root))
+    team.busy, began = team.size, nanoseconds()
+    if PROFILING and not run.owner:
         note_owners_stack(run)
     for index in range(team.size):
-        briefed(team.helpers[index], run)
+        brief(team.helpers[index], run)
+    give_up_counts(run)
+    team.is_at_work = 1
     do_owners_part(run, team, team.helpers[0])
     wait_for_helpers(run, team, True)
+    team.is_at_work = 0
+    take_counts(run)
+    if run.is_lent and not run.has_counts:
+        team.trouble = INTERRUPTED  # It is about to stop, and may touch no count.
+    count_team(run, team, started)
     if team.trouble:
-        run.memory_left = memory_left
+        run.memory_left, run.chunk, run.chunk_left = team.memory_left, chunk, chunk_left
+        run.root.may_leak |= team.is_lent
         job.before_trouble = team.next
         for position in range(team.size):
             job.before_trouble = min(job.before_trouble, team.helpers[position].start)
             give_back_all(team.helpers[position], run)
         return team.trouble
+    for each in range(team.size if nanoseconds() - began > LONG_ENOUGH_TO_TELL else 0):
+        if 3 * team.helpers[each].waited > nanoseconds() - began and not run.root.pool.counts_spans:
+            run.root.pool.lends_in_vain = int(run.eagerness <= 0)
     take_over_heaps(team, run)
     return 0
 
 
-def briefed(helper: Helper, owner: Run) -> Helper:
-    helper.start, helper.stop, helper.pace = owner.team.stop, 0, 1
-    helper.kept_read = 0
-    helper.run.is_interrupted = 0
-    helper.run.program = owner.program
-    helper.run.later_formats = owner.later_formats
-    helper.run.replacements, helper.run.replacement_count = owner.replacements, owner.replacement_count
-    return helper
+def brief(helper: Helper, owner: Run) -> None:
+    run, team = helper.run, helper.team
+    helper.start, helper.stop, helper.pace = team.stop, 0, 1
+    helper.kept_read = helper.work = helper.span = helper.waited = run.further_work = run.further_span = 0
+    run.is_interrupted = run.calm_until = run.is_reader = 0
+    run.is_lent, run.is_forked, run.program = team.is_lent, owner.is_forked | team.job.is_fork, owner.program
+    run.later_formats = owner.later_formats
+    run.replacements, run.replacement_count = owner.replacements, owner.replacement_count
 
 
 def do_owners_part(run: Run, team: Team, first: Helper) -> None:
@@ -211,7 +255,7 @@ def fx_help(helper: Helper) -> int:
         if libc.sem_wait(helper.wake) == 0:
             if helper.is_ending:
                 return 0
-            team = helper.run.team
+            team = helper.team
             wake_others(helper, team)
             if team.errand:
                 helper.run.exit_code = 0
@@ -229,24 +273,29 @@ def wake_others(helper: Helper, team: Team) -> None:
 
 def work_or_stop(helper: Helper) -> None:
     if libc._setjmp(helper.run.host) == 0:
-        work(helper, helper.run, helper.run.team)
+        work(helper, helper.run, helper.team)
+    give_up_counts(helper.run)
 
 
 def work(helper: Helper, run: Run, team: Team) -> None:
     """A helper has no more stack than its owner has left, so what fits here would have fitted there."""
     run.exit_code = 0
     run.stack_limit = max(stack_pointer() - team.stack_left, helper.stack + STACK_MARGIN)
+    # What is shared out is taken to be large, so while cores are idle it is split again at once.
+    run.poll_limit[0], run.busy_since = BEATING if can_spread(run) else run.stack_limit, nanoseconds() - WORTHWHILE
     start_borrowing(helper, team.owner)
     for index in range(run.program.global_count):
         # A global on the heap has to be frozen first, which its first use does.
-        run.globals[index] = UNSET if is_heap(team.owner.globals[index]) else team.owner.globals[index]
+        run.globals[index] = UNSET if is_heap(run.root.globals[index]) else run.root.globals[index]
     let_interrupt(run)
     while took_batch(helper, run, team):
-        started = nanoseconds()
+        started, own_time = nanoseconds(), time_for_span(run)
+        take_counts(run)
         if team.job.sifts:
             sift_batch(helper, run, team)
         else:
             fill_and_count(helper, run, team.job)
+        count_batch(helper, own_time)
         helper.pace = min(4 * helper.pace, fitting(helper.stop - helper.start, nanoseconds() - started, BATCH_TIME))
     hold_interrupt(run)
     sum_up_heap(helper)
@@ -309,6 +358,11 @@ def report(helper: Helper, team: Team) -> None:
         team.trouble = helper.run.exit_code
         team.job.past_trouble = max(helper.stop, team.job.done)
         interrupt_helpers(team)
+    if team.busy and team.cores:
+        pool = helper.run.root.pool
+        team.cores, pool.idle_cores = team.cores - 1, pool.idle_cores + 1
+        if not (team.trouble or team.errand):
+            ask_for_beat(pool, WAKEFUL)
     if helper.position and not team.busy:
         libc.sem_post(team.news)
     unlock(helper.run)

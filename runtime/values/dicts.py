@@ -29,7 +29,7 @@ from ..memory.blocks import member_count_in
 from ..memory.large_blocks import enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, REMEMBERED_KEYS, Run
-from ..run.termination import check_stack, out_of_memory
+from ..run.termination import check_stack, out_of_memory, refuse_copy
 from ..run.watching import note_copy
 from .elements import empty_list, is_rows, is_small_whole, items_of, length, list_of_words, words_of
 from .errors import message
@@ -275,6 +275,7 @@ def unshared(run: Run, word: Word) -> Dict:
 
 def copy_of(run: Run, word: Word) -> Dict:
     old = as_dict(word)
+    refuse_copy(run, old.count, old.capacity * BYTES_PER_ENTRY)
     table = new_dict(run, old.capacity)
     table.live = old.live
     table.used, table.dense, table.first_key, table.mask = old.used, old.dense, old.first_key, old.mask

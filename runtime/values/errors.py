@@ -7,6 +7,7 @@ from ..memory.allocator import allocate, start_life
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import WATCHED
 from ..run.state import Run
+from ..run.termination import refuse_if_lent
 from ..run.watching import ERRORS, note_site
 from .elements import length
 from .layout import ERROR, EXCUSED, FALSE, LACK_DETAILS, TRUE, UNSET, Error
@@ -87,6 +88,7 @@ def message(run: Run, word: Word) -> Word:
 
 
 def spell_out(run: Run, failure: Error) -> None:
+    refuse_if_lent(run)  # The error may be another's, and would keep a message from this heap.
     text, pattern, used = literal(""), failure.message, 0
     for index in range(length(pattern)):
         if code_at(pattern, index) == ord("%"):

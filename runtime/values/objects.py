@@ -6,6 +6,7 @@ from ..machine.subset import Word, choose, cold, inline, keeps_registers, litera
 from ..memory.allocator import allocate, start_life, take_block
 from ..memory.blocks import Object, member_count_in
 from ..run.state import LARGEST_POOLED, Run
+from ..run.termination import refuse_if_lent
 from .elements import length
 from .errors import error, error_of_lack
 from .layout import CELL, FIRST_SHAPE
@@ -209,6 +210,7 @@ def read_cell(cell: Word) -> Word:
 
 @inline
 def write_cell(run: Run, cell: Word, content: Word) -> bool:
+    refuse_if_lent(run)
     old = member_at(cell, 0)
     set_member(cell, 0, content)
     release(run, old)

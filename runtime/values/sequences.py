@@ -25,6 +25,7 @@ from ..memory.allocator import allocate, deallocate
 from ..memory.large_blocks import enlarge
 from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, Run
+from ..run.termination import refuse_copy
 from ..run.watching import note_copy
 from .elements import (
     CACHE_LINE,
@@ -106,6 +107,7 @@ def with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> 
 
 @inline
 def copy_with_room(run: Run, items: Sequence, kind: int, before: int, after: int) -> Sequence:
+    refuse_copy(run, items.count, items.length * width_of(kind))
     if items.kind == INTS and kind != INTS and not before + after and items.length > SPARSE_LENGTH:
         return widened_sparsely(run, items, kind)
     # A constant that starts to grow, as `{}` so often does, is likely to go on.

@@ -10,7 +10,7 @@ from harness import ROOT, command, run
 from library_reference import PAGE, reference
 
 from fxjit.cli.options import HELP, SWITCHES, TAKE_A_VALUE
-from fxjit.frontend.fx.library import LIBRARY_FILES, SUPPORT_FILE, library_definitions
+from fxjit.frontend.fx.library import LIBRARY_FILES, SUPPORT_FILES, library_definitions
 from fxjit.frontend.languages import OTHER_LANGUAGES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,7 +48,7 @@ def test_the_library_reference_is_current():
 
 
 def test_every_library_definition_has_a_note():
-    assert all(each.note for name in (*LIBRARY_FILES, SUPPORT_FILE) for each in library_definitions(name))
+    assert all(each.note for name in (*LIBRARY_FILES, *SUPPORT_FILES) for each in library_definitions(name))
 
 
 def test_every_option_is_documented():

@@ -17,7 +17,7 @@ from fxjit.frontend.reading import decode
 LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stddata", "stdio")
 
 # Definitions that the other files and lowered programs call, and that no user imports.
-SUPPORT_FILE = "support"
+SUPPORT_FILES = "support", "support_threads"
 
 EARLIER_OPERATORS = (
     ("\\", ("_num", "_num"), "mod"),
@@ -66,7 +66,7 @@ def program_on_library(steps: list[core.Function], names: dict[str, core.Global]
 
 
 def _lower_library() -> Namespace:
-    namespace = _lowered(Namespace(None), _definitions_in((*LIBRARY_FILES, SUPPORT_FILE)))
+    namespace = _lowered(Namespace(None), _definitions_in((*LIBRARY_FILES, *SUPPORT_FILES)))
     _add_earlier_operators(namespace)
     return namespace
 

@@ -9,7 +9,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import Types
 from fxjit.specialize.analysis.cycles import cycles
-from fxjit.specialize.analysis.flat import Choice, Step, called_by, successors
+from fxjit.specialize.analysis.flat import Choice, Fork, Step, called_by, successors
 from fxjit.specialize.analysis.flats import Flats, Scheduled
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.ir.nodes import Aggregate, Dispatch, Static
@@ -134,6 +134,7 @@ class CallGraph:
                 for holds, successor in zip((True, False), successors(point), strict=False):
                     arm = point.arm(holds) if isinstance(point, Choice) else None
                     found += [] if successor.is_cold or (arm and self.heat.was_idle(arm)) else [successor]
+            found = [each for each in found if not isinstance(getattr(each, "node", None), Fork)]
             self._sizes[function] = max(len(found), len(flat.points) // MOST_IDLE) if found else len(flat.points)
         return self._sizes[function]
 
@@ -157,10 +158,11 @@ class CallGraph:
         if self.flats.is_opaque(function):
             self._walk_pieces([self._opaque[self.flats.name(function)]], mentioned)
             return
+        times = int(function not in self.flats.lifting.for_teams)
         for point in self.flats[function].points:
             for operand in point.operands:
                 if isinstance(operand, Static):
-                    self._constant(operand, mentioned)
+                    self._constant(operand, mentioned, times)
             if callee := called_by(point):
                 callees.append(callee)
             match point.node if isinstance(point, Step) else None:
@@ -191,15 +193,15 @@ class CallGraph:
             for definition in self.overloads(dispatch).values():
                 self._global(definition)
 
-    def _constant(self, constant: Static, mentioned: list[core.Function]) -> None:
+    def _constant(self, constant: Static, mentioned: list[core.Function], times: int) -> None:
         if isinstance(constant.value, core.Function):
-            self._mention(constant.value)
+            self._mention(constant.value, times)
             mentioned.append(constant.value)
         elif isinstance(constant.value, Aggregate):
             if constant.value.shape:
                 self.shapes[constant.value.shape] = None
             for part in constant.value.parts:
-                self._constant(part, mentioned)
+                self._constant(part, mentioned, times)
 
     def _global(self, target: core.Global) -> None:
         if function := target.function:

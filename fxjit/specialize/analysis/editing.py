@@ -9,10 +9,12 @@ from itertools import takewhile
 from typing import Protocol
 
 from fxjit.core import nodes as core
+from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.effects import Effect, Effects, Known, commute, constant
 from fxjit.specialize.analysis.flat import Atom, Inlined, Point, Result, Step, TailCall, Trace, called_by, own_place
 from fxjit.specialize.analysis.flatten import Lifting
+from fxjit.specialize.analysis.sharing import Sharing
 from fxjit.specialize.analysis.summaries import Body, Summaries, selection
 from fxjit.specialize.ir.nodes import Aggregate, Static
 
@@ -27,11 +29,14 @@ class Workshop(Protocol):
     effects: Effects
     summaries: Summaries
     lifting: Lifting
+    sharing: Sharing
     pipelines: list[list[Place | None]]
     twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, each parameter's first equal among them.
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...
     def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...
+    def for_team(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...
+    def written(self, function: core.Function) -> Trace: ...
     def library_function(self, name: str) -> core.Function: ...
 
 
@@ -83,6 +88,16 @@ class Editor(Body):
         step.inlined, self.definitions[step.target] = like.inlined, step
         return step
 
+    def primitive(self, like: Point, name: str, *operands: Atom) -> Step:
+        return self.new_step(like, core.Primitive(PRIMITIVES[name], [], None), [*operands])
+
+    def call_step(self, like: Point, function: core.Function, *given: Atom) -> Step:
+        return self.new_step(like, core.Call(function, [], own_place(like)), [Static(function), *given])
+
+    def redirect(self, call: Point, function: core.Function, given: list[Atom]) -> None:
+        assert isinstance(call, Step | TailCall)
+        call.node, call.operands = core.Call(function, [], own_place(call)), [Static(function), *given]
+
     def rename(self, points: Iterable[Point], old: Atom, new: Atom) -> None:
         for point in points:
             point.operands = [new if each is old else each for each in point.operands]
@@ -116,8 +131,8 @@ class Editor(Body):
         return True
 
     def inline(self, trace: Trace, call: Point, may_duplicate: bool = False) -> bool:
-        """A function that branches takes the place of a call in tail position. With `may_duplicate` it takes that of any,
-        and each of its branches goes on with a copy of what follows."""
+        """A function that branches takes the place of a call in tail position. With `may_duplicate` it takes that of
+        any, and each of its branches goes on with a copy of what follows."""
         if (body := self._body_of(call)) is None:
             return False
         index = trace.steps.index(call) if isinstance(call, Step) else len(trace.steps)
@@ -216,7 +231,7 @@ class Editor(Body):
         function = self.workshop.lifted(self.function, free, part)
         firsts: dict[Hashable, Atom] = {}
         self.workshop.twins[function] = {each: firsts.setdefault(self.identity(each), each) for each in free}
-        step = self.new_step(like, core.Call(function, [], own_place(like)), [Static(function), *free])
+        step = self.call_step(like, function, *free)
         if target:
             step.target, self.definitions[target] = target, step
             self._identities.clear()

@@ -54,6 +54,18 @@ class Remainder(core.Member):
 
 
 @record
+class Fork(core.Primitive):
+    """Stands before some calls that need nothing of each other. Its operands are a loop that makes them, and what that
+    holds. If a team has run the loop, of the steps up to the last call only those in `redone` are left to do.
+
+    Both fields count steps from this one.
+    """
+
+    calls: tuple[int, ...] = ()
+    redone: tuple[int, ...] = ()
+
+
+@record
 class Point:
     """A point is cold if every way on from it ends in an error. It recurses if every other way calls the
     function itself. One whose expression has no place takes that of the point before it."""

@@ -6,6 +6,7 @@ from enum import Enum
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
+from fxjit.specialize.analysis.counted_loops import Counter
 from fxjit.specialize.analysis.editing import points_in
 from fxjit.specialize.analysis.effects import Effects
 from fxjit.specialize.analysis.errors import follow_errors, leaves_errors_to_the_library
@@ -23,13 +24,16 @@ from fxjit.specialize.analysis.flat import (
     successors,
 )
 from fxjit.specialize.analysis.flatten import Flattener, Lifting
+from fxjit.specialize.analysis.forks import Forker
 from fxjit.specialize.analysis.fusion import Fuser
 from fxjit.specialize.analysis.heat import Heat
 from fxjit.specialize.analysis.member_reads import read_members_early
 from fxjit.specialize.analysis.naming import Name, name_of
 from fxjit.specialize.analysis.scheduling import Scheduler
+from fxjit.specialize.analysis.sharing import Sharing
 from fxjit.specialize.analysis.short_circuits import ShortCircuiter
 from fxjit.specialize.analysis.summaries import Summaries, library_name
+from fxjit.specialize.analysis.terms import LoopSharer
 
 MAX_POINTS = 1500  # A longer function is neither scheduled nor specialised.
 LONGEST_CHEAP_CLAUSE = 12  # It is specialised even if it has never run, which may spare the run a round of compiling.
@@ -53,7 +57,8 @@ class Flats:
         self.program = program
         self.lifting = Lifting(program)
         self.twins: dict[core.Function, dict[Atom, Atom]] = {}
-        self.effects = Effects(program, self._trace, self.initialiser)
+        self.effects = Effects(program, self.written, self.initialiser)
+        self.sharing = Sharing(self.lifting, self.effects)
         self._library = {function.name: function for each in program.library if (function := each.function)}
         self._operators_hand_on = leaves_errors_to_the_library(program)
         self._traces: dict[core.Function, Trace] = {}
@@ -67,6 +72,7 @@ class Flats:
         """The functions with `opaque` keys have their code already, and are not looked into for their callers' sake."""
         self._opaque = opaque
         self.heat, self._which, self.summaries = heat, scheduled, Summaries(self.program, self._points_of)
+        self.sharing.heat = heat
         self._done = {function: flat for function, flat in self._done.items() if not self.is_scheduled(function)}
 
     def is_scheduled(self, function: core.Function) -> bool:
@@ -88,8 +94,7 @@ class Flats:
                 raise
         return self._done[function]
 
-    def _trace(self, function: core.Function) -> Trace:
-        """As it is written."""
+    def written(self, function: core.Function) -> Trace:
         if function not in self._traces:
             self._traces[function] = Flattener(function, self.lifting).trace(function.body)
         return self._traces[function]
@@ -130,21 +135,32 @@ class Flats:
             return []
         flat = self.unless_under_way(function) if self._library.get(function.name) is function else None
         if flat is None:
-            return points_in(self._trace(function))
+            return points_in(self.written(function))
         return [each for each in flat.points if not each.is_cold]
 
     def _ordered(self, function: core.Function) -> Trace:
         """The library is written in its best order, and its generic code is the same for every program."""
         if function in self._scheduled:
             return self._scheduled[function]
-        trace = self._trace(function).copy()
-        if self.is_scheduled(function) and _size(trace) <= MAX_POINTS:
-            self._scheduled[function] = trace
-            ShortCircuiter(self, function, trace).short_circuit()
-            Scheduler(self, function, trace).schedule()
-            if function not in self.lifting.fused:
-                Fuser(self, function, trace).fuse()
+        trace = self.written(function).copy()
+        if not self.is_scheduled(function) or _size(trace) > MAX_POINTS:
+            read_members_early(trace)
+            return trace
+        self._scheduled[function] = trace
+        is_own = function not in self.lifting.fused
+        may_share = is_own and function not in self.lifting.for_teams
+        if may_share:
+            Counter(self, function, trace).rewrite_as_for()
+        ShortCircuiter(self, function, trace).short_circuit()
+        Scheduler(self, function, trace).schedule()
+        if is_own:
+            Fuser(self, function, trace).fuse()
+        if may_share:
+            LoopSharer(self, function, trace).share_loops()
         read_members_early(trace)
+        if may_share:
+            for loop in Forker(self, function, trace).add_forks():
+                self._scheduled[loop] = self.written(loop)
         return trace
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace:
@@ -157,6 +173,10 @@ class Flats:
         body = core.Call(outer, [*parameters], None)
         body.callee = function = self.lifting.function(outer, "part", parameters, body)
         self._traces[function] = trace
+        return function
+
+    def for_team(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function:
+        self.lifting.for_teams.add(function := self.lifted(outer, parameters, trace))
         return function
 
     def library_function(self, name: str) -> core.Function:

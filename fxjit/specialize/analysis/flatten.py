@@ -48,6 +48,7 @@ class Lifting:
         self.layouts = Layouts(self.outline)
         self.joins: dict[core.Join, tuple[core.Function, list[core.Variable]]] = {}
         self.fused: set[core.Function] = set()  # Those that stand for a pipeline.
+        self.for_teams: set[core.Function] = set()  # They repeat steps of the user's, and only a team calls them.
         self.invented: set[core.Function] = set()  # Those that quick code does not have.
         self.keys: dict[core.Function, str | None] = {}  # Of those that are not written.
         self._definitions: dict[core.Function, str] = {}

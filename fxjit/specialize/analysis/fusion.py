@@ -12,11 +12,12 @@ from functools import partial
 from fxjit.core import nodes as core
 from fxjit.core.traits import with_trait
 from fxjit.core.walk import children
-from fxjit.specialize.analysis.editing import Editor, points_in
+from fxjit.specialize.analysis.editing import points_in
 from fxjit.specialize.analysis.effects import Effect, commute
-from fxjit.specialize.analysis.flat import Atom, Point, Step, TailCall, Trace, called_by, calls_library, own_place
-from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, Stage, TableWriter
+from fxjit.specialize.analysis.flat import Atom, Point, Step, Trace, called_by, calls_library, own_place
+from fxjit.specialize.analysis.pipelines import SEARCHES, SOURCES, PipelineWriter, PollingWriter, Stage, TableWriter
 from fxjit.specialize.analysis.summaries import arguments, library_name
+from fxjit.specialize.analysis.terms import LoopSharer
 from fxjit.specialize.ir.nodes import Aggregate, Static
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
@@ -28,7 +29,7 @@ SHORT_LENGTHS = range(2, LONGEST_TUPLE + 1)
 Joining = Callable[[Trace, Step, list[Point]], bool]  # Whether a producer may join the calls that follow it.
 
 
-class Fuser(Editor):
+class Fuser(LoopSharer):
     def fuse(self) -> None:
         for trace in self.first.traces():
             point: Point | None = trace.end
@@ -53,17 +54,13 @@ class Fuser(Editor):
             items: list[core.Expression] = [
                 core.Call(given, [core.Constant(float(index))], own_place(call)) for index in range(int(count.value))
             ]
-            self._redirect(
+            self.redirect(
                 call, self.workshop.lifting.function(self.function, "part", [given], core.MakeList(items)), [function]
             )
 
-    def _redirect(self, call: Point, function: core.Function, given: list[Atom]) -> None:
-        assert isinstance(call, Step | TailCall)
-        call.node, call.operands = core.Call(function, [], own_place(call)), [Static(function), *given]
-
     def _fuse_into(self, trace: Trace, consumer: Point) -> None:
         producers = self._producers(trace, consumer, self._may_join)
-        write: Callable[..., PipelineWriter] = PipelineWriter
+        write: Callable[..., PipelineWriter] | None = None
         if library_name(consumer) == "fold" and "filter" not in map(library_name, producers):
             longer = self._producers(trace, consumer, self._may_wait_for)
             if length := self._table_length(longer):
@@ -78,9 +75,23 @@ class Fuser(Editor):
             for each, atoms in zip(chain, given, strict=True)
         ]
         self.workshop.pipelines.append([each.place for each in stages])
+        write = write or self._writer_for(chain)
         function = write(stages, self.function, self.workshop.lifting, self.workshop.library_function).whole()
-        self._redirect(consumer, function, [atom for atoms in given for atom in atoms])
+        self.redirect(consumer, function, [atom for atoms in given for atom in atoms])
         trace.steps[:] = [each for each in trace.steps if each not in producers]
+
+    def _writer_for(self, chain: list[Point]) -> Callable[..., PipelineWriter]:
+        """A pipeline is timed when it starts, unless a recursion goes through it, or all its work is a fold's."""
+        consumer, name = chain[-1], library_name(chain[-1])
+        stages = [each for each in chain if library_name(each) in (*STAGES, "tabulate")]
+        if name in SEARCHES or self.function in self.workshop.lifting.for_teams:
+            return PipelineWriter
+        recurses = any([self.recurses_through(each) for each in stages])
+        may_split = name == "fold" and Effect.ORDERED not in self.effect(consumer)
+        step = self.closure(arguments(consumer)[-1]) if may_split else None
+        is_in_recursion = bool(step and self.workshop.sharing.comes_back(self.function, step[0]))
+        parts = self.parts_of(consumer) if step and (is_in_recursion or not stages) else None
+        return partial(PollingWriter, parts=parts) if recurses or parts else PipelineWriter
 
     def _producers(self, trace: Trace, consumer: Point, may_join: Joining) -> list[Step]:
         first, producers = consumer, list[Step]()

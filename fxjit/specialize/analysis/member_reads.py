@@ -67,10 +67,8 @@ class Mover:
         """A function of the user's may take out of an object what it changes. A remainder cannot let go of anything
         before that call, so it must not be needed for a later one."""
         uses, callee = self.uses[given], called_by(call)
-        is_needed = any(
-            isinstance(each, Step) and isinstance(each.node, Remainder) and each.number > call.number + 1
-            for each in uses
-        )
+        remainders = [each for each in uses if isinstance(each, Step) and isinstance(each.node, Remainder)]
+        is_needed = any(use.number > call.number + 2 for each in remainders for use in self.uses.get(each.target, ()))
         return bool(callee and callee.place) and uses[-1].number <= trace.end.number and not is_needed
 
     def _owners(self, atom: Atom) -> list[Atom]:

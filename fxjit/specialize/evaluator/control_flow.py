@@ -27,6 +27,14 @@ from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 LARGEST_CLONE = 20_000  # In instructions.
 PLAIN_DATA = ("_num", "_bool", "_int32", "_str", "_list")  # No function can hide in these, if their parts are such too.
 
+C_FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "power")
+
+
+def _takes_a_call(instruction: ir.Instruction) -> bool:
+    if isinstance(instruction, ir.Op):
+        return instruction.name in C_FUNCTIONS or instruction.does >= Does.UPDATE
+    return isinstance(instruction, ir.Invoke)
+
 
 class OverBudget(Exception):
     """The clone being written is too large to be worth compiling."""
@@ -47,6 +55,7 @@ class Flow(Builder):
         self.is_pure = True
         self.is_idle = False  # What is being written has never run.
         self.calls_made = 0
+        self.has_called = False  # Or done something else that takes as long.
         self._idle: set[Block] = set()  # Those of its blocks that deliver a result.
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
@@ -99,6 +108,7 @@ class Flow(Builder):
         self.calls_made += isinstance(instruction, ir.Invoke) or (
             isinstance(instruction, ir.Op) and instruction.does is Does.ANYTHING
         )
+        self.has_called |= not self.block.is_cold and _takes_a_call(instruction)
         if self.clone.size > LARGEST_CLONE and not self.clone.is_root:
             raise OverBudget
         super().add(instruction)
@@ -198,6 +208,14 @@ class Flow(Builder):
         self.is_pure = False
         with self.within(block):
             yield
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """What is written meanwhile is dropped, but the clones that it calls are kept."""
+        kept = self.block, self.checkpoint, self.origin, self.calls_made
+        with self.within(Block()):
+            yield
+        self.block, self.checkpoint, self.origin, self.calls_made = kept
 
     @contextmanager
     def noting(self, call: Inlined, continuation: Continuation | None) -> Iterator[None]:

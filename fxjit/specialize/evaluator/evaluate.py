@@ -214,6 +214,9 @@ class Evaluator(ObjectSteps):
         """None if its results have gone to the continuation."""
         node, frame = step.node, continuation.frame
         match node:
+            case core.Primitive(row) if row.name in ("poll", "beat"):
+                self._poll(row.name, operands[0], continuation)
+                return flag(False)
             case core.Primitive():
                 return self._primitive(node.row, operands, node.place or frame.site)
             case core.MakeList():
@@ -240,6 +243,20 @@ class Evaluator(ObjectSteps):
             case core.Call():
                 self._apply(operands[0], operands[1:], node.place, frame, continuation)
         return None
+
+    def _poll(self, name: str, work: Value, then: Continuation) -> None:
+        """A recursion polls on its way down. A loop outside any polls after each turn, if that makes a call."""
+        flats, functions = self.graph.flats, types.functions_in(work.type)
+        mentioned = [other for each in functions if each in flats.lifting.fused for other in self.graph.mentioned[each]]
+        is_flat = not flats.sharing.flat_terms.isdisjoint([*functions, *mentioned])
+        if self.clone.is_root or is_flat != (name == "beat"):
+            return
+        if not is_flat:
+            self.guard_here(reasons.IDLE_CORE, "is_undisturbed")
+        elif self.has_called:
+            self.guard(self.op(Rep.FLAG, "is_undisturbed"), reasons.IDLE_CORE)
+            with self.aside():
+                self._apply(work, [flag(False)], None, then.frame, Continuation(then.frame, then.step))
 
     def _primitive(self, row: Row, operands: list[Value], site: Operand = 0) -> Value:
         if row.name in ("is_err", "catches") and isinstance(operands[0], Group) and is_fallible(operands[0]):

@@ -7,7 +7,7 @@ Where a profile is still wanted, it has the probes that make one (`runtime/calls
 
 from fxjit.core import nodes as core
 from fxjit.specialize.analysis.call_graph import CallGraph, dispatch_of
-from fxjit.specialize.analysis.flat import Choice, Flat, Point, Remainder, Step, TailCall, origin_of
+from fxjit.specialize.analysis.flat import Choice, Flat, Fork, Point, Remainder, Step, TailCall, origin_of
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir import types
 from fxjit.specialize.ir.builder import Builder
@@ -28,6 +28,25 @@ def word(operand: Operand) -> Single:
 
 def take_arguments(b: Builder, count: int) -> list[Operand]:
     return [b.op(Rep.WORD, "argument", index) for index in range(count)]
+
+
+def _operands(point: Point, values: Values) -> list[Value]:
+    return [word(atom) if isinstance(atom, Static) else values[atom] for atom in point.operands]
+
+
+def _fork_in(steps: list[Step]) -> Fork:
+    assert isinstance(steps[0].node, Fork)
+    return steps[0].node
+
+
+def _steps_of(fork: Point) -> list[Step]:
+    """From a fork to its last call."""
+    assert isinstance(fork, Step)
+    steps = [fork]
+    for _ in range(_fork_in(steps).calls[-1]):
+        assert isinstance(steps[-1].next, Step)
+        steps.append(steps[-1].next)
+    return steps
 
 
 class OperatorRoutines:
@@ -71,13 +90,16 @@ class GenericWriter(Builder):
         super().__init__(Block())
         self.function, self.operators, self.observes = flat.function, operators, observes
         (self.site, number), routine.start = routine.parameters, self.block
-        self.joins = {flat.points[each]: Block() for each in sorted(resumed)}
+        forks = {each: _steps_of(each) for each in flat.points if isinstance(getattr(each, "node", None), Fork)}
+        self.later_calls = {steps[index] for steps in forks.values() for index in _fork_in(steps).calls[1:]}
+        joined = sorted(resumed | {steps[-1].next.number for steps in forks.values()})
+        self.joins = {flat.points[each]: Block() for each in joined}
         for point, join in self.joins.items():
             join.parameters = [self.variable(Rep.WORD, variable.name) for variable in point.live]
         start = self.block
-        if self.joins:
+        if resumed:
             start, self.block = self.branch(self.op(Rep.FLAG, "int_equal", number, 0))
-            self._resume(number, list(self.joins))
+            self._resume(number, [each for each in self.joins if each.number in resumed])
         self.block = start
         if observes:
             self.do("note_call", self.function, self.site)
@@ -100,8 +122,13 @@ class GenericWriter(Builder):
             if join := self.joins.get(point):
                 self.end(ir.Jump(join, [box(self, values[variable]) for variable in point.live]))
                 self.block, values = join, dict(zip(point.live, map(word, join.parameters), strict=True))
-            operands = [word(atom) if isinstance(atom, Static) else values[atom] for atom in point.operands]
-            if isinstance(point, Step):
+            operands = _operands(point, values)
+            if point in self.later_calls:
+                self.do("expect_fork")
+            if isinstance(point, Step) and isinstance(point.node, Fork):
+                self._fork(_steps_of(point), dict(values))
+                point = point.next
+            elif isinstance(point, Step):
                 values[point.target] = self._step(point, operands)
                 point = point.next
             elif isinstance(point, Choice):
@@ -115,6 +142,26 @@ class GenericWriter(Builder):
                 return self.end(ir.Return([self._call("defer", point.node, operands)]))
             else:
                 return self.end(ir.Return([box(self, operands[0])]))
+
+    def _fork(self, steps: list[Step], values: Values) -> None:
+        """Writes the way on which a team makes the calls, and goes on with the other."""
+        fork, (loop, *held), alone = _fork_in(steps), steps[0].operands, Block()
+        assert isinstance(loop, Static) and isinstance(loop.value, core.Function)
+        self._unless(self.op(Rep.FLAG, "poll", 0), alone)
+        calls = box(self, Group(loop.value, _operands(steps[0], values)[1:])) if held else loop
+        results = self.op(Rep.WORD, "forked", calls, len(fork.calls), 0)
+        self._unless(self.op(Rep.FLAG, "is_list", results), alone)
+        for number, index in enumerate(fork.calls):
+            values[steps[index].target] = word(self.op(Rep.WORD, "item", results, number))
+        for step in (steps[index] for index in fork.redone):
+            values[step.target] = self._step(step, _operands(step, values))
+        self.end(ir.Jump(self.joins[after := steps[-1].next], [box(self, values[each]) for each in after.live]))
+        self.block = alone
+
+    def _unless(self, condition: Operand, otherwise: Block) -> None:
+        if_true, self.block = self.branch(condition)
+        self.end(ir.Jump(otherwise, []))
+        self.block = if_true
 
     def _is_true(self, value: Value, watch: core.Watch | None) -> Operand:
         if isinstance(value, Single) and value.type is types.FLAG:

@@ -106,7 +106,7 @@ def weight(graph: CallGraph, function: core.Function) -> int:
     """The size of a function of the user's, with those of theirs that would be inlined into it."""
     if function not in graph.weights:
         graph.weights[function] = graph.size_of(function)
-        given = [each for each in graph.mentioned[function] if each.place]
+        given = [each for each in graph.mentioned[function] if each.place and each not in graph.flats.lifting.for_teams]
         inner = [(each, weight(graph, each)) for each in given if each not in graph.cycles]
         graph.weights[function] += sum([size for each, size in inner if size <= HEAVY or graph.mentions[each] == 1])
     return graph.weights[function]
@@ -119,15 +119,18 @@ def _is_unrolled(clones: Clones, function: core.Function, arguments: list[Value]
     graph = clones.graph
     is_pipeline = function in graph.flats.lifting.fused
     match ("_for", arguments[-3:]) if is_pipeline else (not function.place and function.name, arguments):
-        case "_fold" | "_any" | "_all", [items, Single(_, int()), *_] if is_empty_list(items):
+        case "_fold" | "_fold_polling" | "_any" | "_all", [items, Single(_, int()), *_] if is_empty_list(items):
             return True
-        case "_fold" | "_any" | "_all", [Group(Form.TUPLE), Single(_, int()), *_]:
+        case "_fold" | "_fold_polling" | "_any" | "_all", [Group(Form.TUPLE), Single(_, int()), *_]:
             pass
-        case "_for", [Single(_, int(start)), Single(_, int(stop)), *_] if stop - start <= LONGEST_TUPLE:
+        case "_for" | "_for_polling", [Single(_, int(start)), Single(_, int(stop)), *_] if (
+            stop - start <= LONGEST_TUPLE
+        ):
             if function not in graph.callees[function]:
                 return False
         case _:
             return False
     steps = [each.tag for each in arguments if isinstance(each, Group) and isinstance(each.tag, core.Function)]
     is_known = bool(steps) or is_pipeline
+    steps = [each for each in steps if each not in graph.flats.lifting.for_teams]
     return is_known and all(graph.size_of(each) <= SMALL and weight(graph, each) <= HEAVY for each in steps)

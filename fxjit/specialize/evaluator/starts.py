@@ -60,6 +60,7 @@ class Starts:
         covered = {each for clone in needed for each in (clone.function, *[inlined for inlined, _ in clone.inlined])}
         for function in graph.functions:
             is_wanted = (function.place and not self._heat.is_partial) or function in graph.singled_out
+            is_wanted = is_wanted and function not in graph.flats.lifting.for_teams
             is_wanted = is_wanted and function not in covered and not (kept and graph.flats.name(function) in kept)
             if is_wanted and function.parameters and not function.primitive:
                 anything = types.Spread(function, (types.ANY,) * len(function.parameters))

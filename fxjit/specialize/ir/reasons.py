@@ -32,6 +32,7 @@ UNREACHED = Reason("a clause or a function runs that had not run before", Guess.
 IDLE = Reason("a clause runs that had not run before", Guess.IDLE)
 SURPRISE = Reason("a clause runs that had not run before, and gives another type than the others", Guess.NO_SURPRISE)
 UNCOMPUTED = Reason("a global is used for the first time")
+IDLE_CORE = Reason("a core is idle, and generic code may have work for it")
 UNREADY = Reason("a list is shared, full or too narrow")
 
 

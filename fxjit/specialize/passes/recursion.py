@@ -9,6 +9,8 @@ from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.graph import Graph
 
+POLL = "is_undisturbed"
+
 Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
 
 
@@ -30,8 +32,14 @@ def prepare_recursion(routines: list[ir.Routine]) -> None:
 
 
 def _check_stack(routine: ir.Routine, recursive: dict[ir.Routine, ir.Routine]) -> None:
-    for block in routine.blocks():
-        for index, node in enumerate([*block.instructions, block.end]):
+    """A poll checks it too."""
+    graph, polled = Graph(routine), set[ir.Block]()
+    for block in graph.blocks:
+        if graph.dominators.get(block) in polled or any(op.name == POLL for op in block.ops()):
+            polled.add(block)
+        for index, node in enumerate([] if graph.dominators.get(block) in polled else block.nodes()):
+            if isinstance(node, ir.Op) and node.name == POLL:
+                break
             if not isinstance(node, ir.Invoke | ir.TailInvoke):
                 continue
             is_jump = isinstance(node, ir.TailInvoke) and routine.jumps_to(node.callee)

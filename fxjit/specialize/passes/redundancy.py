@@ -60,7 +60,7 @@ def _merge_guards(block: Block, tests: ir.Definitions) -> None:
             ):
                 for number in (each for each in ir.variables_used(node) if not each.is_counted):
                     weaker.pop(number, None)
-        elif (test := tests.get(node.condition)) and isinstance(subject := test.operands[0], ir.Var):
+        elif (test := tests.get(node.condition)) and test.operands and isinstance(subject := test.operands[0], ir.Var):
             first, weaker[subject] = weaker.get(subject), node
             if not (first and first.failure is node.failure and (earlier := tests.get(first.condition))):
                 continue

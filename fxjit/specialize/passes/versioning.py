@@ -30,6 +30,7 @@ from fxjit.specialize.passes.main_loops import Copier
 from fxjit.specialize.passes.preheader import Demand, Holds, NotNegative
 from fxjit.specialize.passes.promotion import Path, Unversionable
 from fxjit.specialize.passes.ranges import Range, steps_of
+from fxjit.specialize.passes.recursion import POLL
 from fxjit.specialize.passes.trials import SHORTEST_TRIAL, Trial
 
 LARGEST_BODY = 400
@@ -51,7 +52,7 @@ def version_loop(routine: ir.Routine) -> None:
     nodes = [node for block in loop.blocks for node in block.instructions]
     if len(nodes) > LARGEST_BODY or any(block.is_cold for block in loop.blocks):
         return
-    if any(op.name.startswith("check_stack") for block in graph.loops[0].blocks for op in block.ops()):
+    if any(op.name.startswith(("check_stack", POLL)) for block in graph.loops[0].blocks for op in block.ops()):
         return  # A loop that recurses goes over the few children of a node.
     pinned: set[ir.Op] = set()
     with suppress(Unversionable):

@@ -33,20 +33,28 @@ def loop_verdicts(routines: Routines) -> list[tuple[Place, str]]:
         for place, function in clone.loops
         for each in ([place] if place else calling_places(clone)[:1])
     ]
+    shared = routines.graph.flats.sharing.verdicts
+    offered += [(place, each if isinstance(each, str) else _acts("this", each)) for place, each in shared.items()]
+    judged = {place.position for place in shared}
     return offered + [
         (node.place, f"sequential: {node.target.name} {ORDERED_LOOPS[node.target.name]}")
         for node in reachable(program, program.steps)
         if isinstance(node, core.Read) and node.place and not node.target.place and node.target.name in ORDERED_LOOPS
+        if node.place.position not in judged
     ]
+
+
+def _acts(subject: str, cause: Cause) -> str:
+    act = cause.act
+    what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
+    shown = " -> ".join(dict.fromkeys([name for name in _names_on_way(cause) if not name.startswith("_")]))
+    return f"sequential: {subject} {what} ({shown})"
 
 
 def _verdict(function: Type, acting: Mapping[core.Function, Cause]) -> str:
     for each in [found for option in types.alternatives(function) for found in types.functions_in(option)]:
         if cause := acting.get(each):
-            act = cause.act
-            what = f"assigns {act.target.name}" if isinstance(act, core.Assign) else EFFECTS[act.row.name]
-            shown = " -> ".join(dict.fromkeys([name for name in _names_on_way(cause) if not name.startswith("_")]))
-            return f"sequential: this loop's function {what} ({shown})"
+            return _acts("this loop's function", cause)
     named = types.functions_in(function)
     if not named:
         return "parallel: this loop can run on several cores, if the function that it is given has no effect"

@@ -430,6 +430,14 @@ def _loop_bound(b: Builder, value: Value) -> Value:
     return restrict(b, whole, LEAST, types.LENGTH.high)
 
 
+def _loose_bound(b: Builder, value: Value) -> Value:
+    """A small constant stays one, so that its loop may be unrolled."""
+    x = number(b, _loop_bound(b, value))
+    if not isinstance(x.type, Int) or (isinstance(x.operand, int) and x.operand <= types.LONGEST_TUPLE):
+        return x
+    return Single(Int(min(0, x.type.low), x.type.high), x.operand)
+
+
 def _int32_value(b: Builder, value: Value) -> Value:
     held = expect_single(b, value, "_int32").operand
     if isinstance(held, int):
@@ -468,7 +476,7 @@ RULES: dict[str, Rule] = dict(
         _on_numbers("absolute", _absolute),
     ]
 )
-RULES |= {"loop_bound": _loop_bound, "int32_value": _int32_value, "int32_of": _int32_of}
+RULES |= {"loop_bound": _loop_bound, "loose_bound": _loose_bound, "int32_value": _int32_value, "int32_of": _int32_of}
 RULES["low_product"] = _on_integers("low_product", lambda _: Int(0, 2**32 - 1))
 RULES["product_modulo"] = _on_integers("product_modulo", lambda modulus: Int(0, max(modulus.high - 1, 0)))
 RULES["philox"] = _on_integers("philox", lambda _: FLOAT)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from fxjit.core import nodes as core
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir import types
+from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Block, Operand, Rep
 from fxjit.specialize.ir.types import NEVER, Int, List, Type
@@ -58,6 +58,18 @@ def _progress(b: Builder, _site: Operand, watch: Value, count: Value) -> Value:
     return Single(Int(0, max(1, range_of(whole).high)), done)
 
 
+def _held(b: Builder, _site: Operand, function: Value, index: Value) -> Value | None:
+    match settled(b, function), index:
+        case Group(_, parts), Single(_, int(position)):
+            return parts[position]
+    return None
+
+
+def _has_idle_core(b: Builder, _site: Operand) -> Value:
+    b.guard(b.op(Rep.FLAG, "flag_not", b.op(Rep.FLAG, "has_idle_core")), reasons.IDLE_CORE)
+    return flag(False)
+
+
 # The lists say nothing of their elements, so where they meet the loop's own result, its hint stands.
 RULES: dict[str, Callable[..., Value | None]] = {
     "is_light": _is_light,
@@ -67,4 +79,6 @@ RULES: dict[str, Callable[..., Value | None]] = {
     "kept_ahead": _handing_over("kept_ahead", List(NEVER)),
     "progress": _progress,
     "up_to": _up_to,
+    "held": _held,
+    "has_idle_core": _has_idle_core,
 }

@@ -1,0 +1,47 @@
+"""Shares a value that is too large to freeze, such as a tree that is only folded.
+
+A clone that only reads touches no count (`specialize/passes/readers.py`), so any number of threads may be in such
+clones at once. When a team's values are lent, a helper holds one lock in all other code, and every count stays exact.
+That is right for any code, and quick if nearly all of the time is spent in readers.
+
+What a helper has retained is not given back if it is stopped, so then a value may outlive its last use.
+"""
+
+from ..machine import libc
+from ..machine.subset import op
+from ..machine.system import nanoseconds
+from ..run.interrupts import hold_interrupt, let_interrupt
+from ..run.state import Run
+
+
+@op("heap")
+def enter_reader(run: Run) -> None:
+    give_up_counts(run)
+
+
+@op("heap")
+def leave_reader(run: Run) -> None:
+    run.is_reader = 1
+    take_counts(run)
+
+
+def give_up_counts(run: Run) -> None:
+    if run.has_counts:
+        hold_interrupt(run)
+        run.has_counts = 0
+        libc.pthread_mutex_unlock(run.root.pool.counts)
+        let_interrupt(run)
+
+
+def take_counts(run: Run) -> None:
+    """It does not sleep on the lock, since it must be able to stop while another thread spins for ever with it."""
+    asked = 0
+    while run.is_lent and not run.has_counts and not (run.is_interrupted and run.holds):
+        hold_interrupt(run)
+        run.has_counts = int(libc.pthread_mutex_trylock(run.root.pool.counts) == 0)
+        let_interrupt(run)
+        if not run.has_counts:
+            asked = asked if asked else nanoseconds()
+            libc.sched_yield()
+    if asked:
+        run.helper.waited += nanoseconds() - asked
