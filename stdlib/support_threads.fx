@@ -11,7 +11,7 @@ _for_shared(for): ?(from, to, acc, f, term, take){
 _for_polling(the loop of that): ?(i, to, acc, f, term, take){
   -(i<to): acc,
   next: f(acc, i);
-  __beat(_foresee(_sift_for(f, term), take(f), i+1, to, next)): _rest_of_for(i+1, to, next, f, term, take),
+  __beat(_foresee(_sift_for(f, term), take(f), i+1, to, next)): __rare(_rest_of_for(i+1, to, next, f, term, take)),
   _for_polling(i+1, to, next, f, term, take)};
 _rest_of_for(goes on under watch, if its indexes are whole): ?(i, to, acc, f, term, take){
   n: _range_length(i, to);
@@ -33,7 +33,7 @@ _fold_polling(the loop of that): ?(xs, i, stop, acc, f, term, take){
   i>=stop: acc,
   next: f(acc, __item(xs, i));
   __beat(_foresee(_sift_fold(f, term, xs), take(f), i+1, stop, next)):
-    _rest_of_fold(xs, i+1, stop, next, f, term, take),
+    __rare(_rest_of_fold(xs, i+1, stop, next, f, term, take)),
   _fold_polling(xs, i+1, stop, next, f, term, take)};
 _rest_of_fold(goes on under watch): ?(xs, i, stop, acc, f, term, take){
   _terms_watched(__watch_rest(f, i, stop), stop, _part_of_fold(f, term, take, xs), _sift_fold(f, term, xs), take(f), acc)};

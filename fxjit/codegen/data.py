@@ -207,6 +207,7 @@ class Data:
     def _global(self, target: core.Global) -> str:
         index, initialiser = self.numbering.globals[self.outline.names[target]], self.unit.initialisers[target]
         fields = [f"i64 {index}", f"i64 {self._word(ir.Static(initialiser))}", self._text(target.cycle_message)]
+        fields.append(f"i64 {int(self.outline.names[target] in self.unit.folded)}")
         return self._struct(self._name(target, target.name + ".global"), fields)
 
     def _operator(self, dispatch: ir.Dispatch) -> str:

@@ -32,6 +32,8 @@ def take_global(run: Run, target: Global) -> Word:
 
 
 def read_global(run: Run, target: Global, site: int) -> Word:
+    if run.owner and target.is_folded and run.root.globals[target.index] == UNSET:
+        return call(run, target.initialiser, 0, site)
     if global_slot(run, target) == UNSET and run.find_global:
         found = call_hook(run.find_global, run, target.index)
         if found == BEING_SET:

@@ -60,6 +60,7 @@ class Global(Struct):
     index: int
     initialiser: Word
     cycle_message: Word
+    is_folded: int  # Clones have its value in their code, so the run may never come to compute it.
 
 
 class Overload(Struct):

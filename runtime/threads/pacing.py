@@ -26,7 +26,7 @@ WORTHWHILE_PER_THREAD = 10_000  # In nanoseconds: what each adds to the least wo
 # is not believed, unless one is long and so few elements are left that a second would be a waste.
 TELLING = 10_000
 LONG = 1_000_000
-FEW = 50
+FEW = 64
 MOST_LOSSES = 4  # Chunks of a fold that may take a team longer than they would have taken one thread.
 # A light loop is watched again after so many times WORTHWHILE of its work, at the latest.
 WATCHING_INTERVAL = 24

@@ -24,7 +24,7 @@ from ..values.reference_counting import release_heap
 from ..values.words import as_function, header, is_err
 from .batches import run_here
 from .heartbeat import has_been_busy, takes_beat
-from .pacing import ENDLESS, TEAMS_TURN, close_job, has_one_core, next_batch, open_job, share_out
+from .pacing import ENDLESS, FEW, TEAMS_TURN, close_job, has_one_core, next_batch, open_job, share_out
 from .pool import can_spread, pool_of
 from .team import WORTHWHILE, Job
 from .work_sharing import run_on_team
@@ -76,16 +76,16 @@ def watch_fold(run: Run, function: Word, count: int, site: int) -> Word:
 
 @cold
 def watch_rest(run: Run, function: Word, done: int, count: int, site: int) -> Word:
-    """For the rest of a loop that has heard a beat. The last element has taken at least the time since then."""
+    """For the rest of a loop that has heard a beat. If that is too few elements to time, they are taken to need as
+    long as has passed since then."""
     watch = watch_fold(run, function, count, site)
     job = job_in(watch)
     job.done, job.next_size = done, min(job.next_size, count - done)
-    if job.worthwhile:
-        job.size, job.started_at, job.last_pace = 1, run.busy_since, float(ENDLESS)
     if count - done == 1:
         expect_fork(run)
-    elif run.hearings < 0:
-        run.busy_since = nanoseconds()
+    elif job.worthwhile and 1 < count - done < FEW and has_been_busy(run, run.root.pool):
+        job.size, job.last_pace = count - done, float(ENDLESS)
+        job.started_at = min(run.busy_since, job.opened_at - 2 * job.worthwhile)
     return watch
 
 
@@ -173,6 +173,8 @@ def kept_ahead(run: Run, loop: Word, watch: Word) -> Word:
     if share_out(run, job, min(job.count, job.done + chunk)) == TOO_SHARED:
         job.least_chunk = min(4 * chunk, job.count)  # What the threads read is frozen anew for each chunk.
     kept, job.result = job.result, 0
+    if job.done < job.count:
+        run.busy_since = nanoseconds()  # The next batch is only to show the pace.
     if length(kept) and header(kept).kind != WORDS:
         job.least_chunk = max(job.least_chunk, LONGEST_CHUNK)
     return kept

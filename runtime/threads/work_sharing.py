@@ -67,6 +67,7 @@ SHORTEST_PART = 6  # Towards the end, batches shrink to this part of BATCH_TIME.
 FREEZING_SHARE = 12
 AMPLE_MEMORY = 1 << 50
 LONG_ENOUGH_TO_TELL = 5_000_000
+LEAST_LENT_PACE = 5000  # Each element takes the lock.
 NO_CORE = 202  # No trouble at all, but nothing was done.
 
 
@@ -101,6 +102,7 @@ def is_shared(run: Run, team: Team, expected: int) -> bool:
     """What the loop holds is frozen if that is quick enough, and otherwise lent if it seems only to be read."""
     team.time_to_freeze, team.is_lent = expected // FREEZING_SHARE, run.is_lent
     may_lend = team.job.looks_ahead != 0 and run.is_reader != 0 and not run.root.pool.lends_in_vain
+    may_lend = may_lend and expected >= LEAST_LENT_PACE * (team.stop - team.next)
     if may_lend:
         team.time_to_freeze = min(team.time_to_freeze, WAKEFUL) if run.eagerness <= 0 else -(nanoseconds() >> 10 & 1)
     if run.is_lent or freeze(team, team.job.loop):

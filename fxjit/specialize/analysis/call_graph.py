@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fxjit.core import nodes as core
 from fxjit.core.literals import NONE, Shape
 from fxjit.core.operators import Types
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Choice, Fork, Step, called_by, successors
 from fxjit.specialize.analysis.flats import Flats, Scheduled
@@ -114,6 +115,10 @@ class CallGraph:
         tags = [each.tag for each in parts if isinstance(each, Spread) and isinstance(each.tag, core.Function)]
         shapes = [each.shape for each in parts if isinstance(each, Object)]
         return all(each in self.mentions for each in tags) and all(each in self.shapes for each in shapes)
+
+    def is_for_teams(self, function: core.Function) -> bool:
+        is_library_loop = not function.place and function.name in with_trait("computes_terms")
+        return is_library_loop or function in self.flats.lifting.for_teams
 
     def is_idle(self, function: core.Function, choice: Choice, holds: bool) -> bool:
         """Whether this way has never been taken, and is not the only one out of a loop."""

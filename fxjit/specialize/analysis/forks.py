@@ -32,16 +32,12 @@ class Forker(Editor):
             pending = [each for each in calls if self.effect(each).binds_order] if calls[1:] else []
             while pending[1:]:
                 group = self._side_by_side(trace, pending)
-                if group[1:] and (any(map(self._recurses, group)) or self._runs_once_or_so):
+                if group[1:] and (
+                    any(map(self._recurses, group)) or self.workshop.sharing.runs_once_or_so(self.function)
+                ):
                     loops.append(self._fork(trace, group))
                 pending = pending[pending.index(group[-1]) + 1 :]
         return loops
-
-    @property
-    def _runs_once_or_so(self) -> bool:
-        sharing = self.workshop.sharing
-        is_known = sharing.heat.profile.is_watched or self.function.name == "main"
-        return is_known and sharing.is_seldom_called(self.function)
 
     def _recurses(self, call: Step) -> bool:
         return (callee := called_by(call)) is not None and self.workshop.sharing.comes_back(self.function, callee)

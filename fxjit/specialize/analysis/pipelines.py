@@ -239,7 +239,9 @@ class PollingWriter(PipelineWriter):
         def after(so_far: Expression) -> Expression:
             foreseen = [self._holding[1], self._take, self._next, self._count, so_far]
             has_beaten = _primitive("beat", self._call("_foresee", *foreseen) if self._parts else ZERO)
-            return _if(has_beaten, self._rest(self._next, so_far), self._go(loop, self._next, so_far))
+            return _if(
+                has_beaten, _primitive("rare", self._rest(self._next, so_far)), self._go(loop, self._next, so_far)
+            )
 
         return _let(outcome, after)
 

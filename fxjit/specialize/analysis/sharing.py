@@ -40,6 +40,12 @@ class Sharing:
         calls = self.heat.profile.calls.get(self._lifting.nearest_key(function), 0)
         return calls <= FEW_CALLS or function in self.long_loops
 
+    def runs_once_or_so(self, function: core.Function) -> bool:
+        """Whether that is known, and not only possible."""
+        has_run = self._lifting.nearest_key(function) in self.heat.profile.calls
+        is_repeated = self._lifting.definition(function) in self._cycles
+        return function.name == "main" or (has_run and not is_repeated and self.is_seldom_called(function))
+
     def is_seldom_taken(self, arm: Arm | None) -> bool:
         if not self.heat.profile.is_watched:
             return not self.heat.is_large

@@ -8,6 +8,7 @@ from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.fusion import is_cheap
+from fxjit.specialize.analysis.summaries import library_name
 from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
 from fxjit.specialize.evaluator.deoptimisation import Checkpoint, Continuation, Exits, waiting
 from fxjit.specialize.ir import nodes as ir
@@ -15,7 +16,7 @@ from fxjit.specialize.ir import types, values
 from fxjit.specialize.ir.builder import Builder, Unreachable
 from fxjit.specialize.ir.guesses import Guess, is_doubted
 from fxjit.specialize.ir.nodes import Block, Operand, Rep, Var
-from fxjit.specialize.ir.operations import Does
+from fxjit.specialize.ir.operations import POLL, Does
 from fxjit.specialize.ir.reasons import SURPRISE, Reason
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
@@ -398,7 +399,7 @@ class Flow(Builder):
         registers: list[Var] = []
         call = ir.Invoke(registers, callee.routine, operands, odd.block)
         self.add(call)
-        if types.is_unsure(kind) and continuation:
+        if types.is_unsure(kind) and continuation and (kind is types.ANY or not self._passes_on_beats):
             # A word is as good as another, so an odd result is no reason to leave.
             joined = Block(parameters=[self.variable(Rep.WORD)])
             odd.end(ir.Jump(joined, [odd.op(Rep.WORD, "settle", odd.op(Rep.WORD, "odd_result"), consumed=(0,))]))
@@ -413,6 +414,12 @@ class Flow(Builder):
             raise Unreachable
         call.results, result = self.variables(kind)
         return result
+
+    @property
+    def _passes_on_beats(self) -> bool:
+        """Whether an odd result may mean that a core is idle, and this call may have work for it."""
+        points = self.clones.graph.flats[self.clone.function].points
+        return self.has_proved(POLL) or any(library_name(each) == "beat" for each in points)
 
     def hand_over(self, checkpoint: Checkpoint) -> None:
         """Leaves the whole call to generic code."""
@@ -447,5 +454,6 @@ class Flow(Builder):
             with self.within(block):
                 self.end(ir.Return(coerce(self, value, types.ANY if clone.is_root else kind)))
         self.clones.wish_for_parameters(clone, self._wished_parameters)
-        for callee, paths in self._wished_results.items():
-            self.clones.wish_for_results(callee, paths)
+        if not self.clones.graph.is_for_teams(clone.function):
+            for callee, paths in self._wished_results.items():
+                self.clones.wish_for_results(callee, paths)

@@ -26,6 +26,7 @@ from fxjit.specialize.evaluator.tail_duplication import is_worth_duplicating
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Unreachable
 from fxjit.specialize.ir.nodes import Branch, Failure, Jump, Operand, Rep, Static, Var
+from fxjit.specialize.ir.operations import POLL
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
 from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops, slips
@@ -252,9 +253,9 @@ class Evaluator(ObjectSteps):
         if self.clone.is_root or is_flat != (name == "beat"):
             return
         if not is_flat:
-            self.guard_here(reasons.IDLE_CORE, "is_undisturbed")
+            self.guard_here(reasons.IDLE_CORE, POLL)
         elif self.has_called:
-            self.guard(self.op(Rep.FLAG, "is_undisturbed"), reasons.IDLE_CORE)
+            self.guard(self.op(Rep.FLAG, POLL), reasons.IDLE_CORE)
             with self.aside():
                 self._apply(work, [flag(False)], None, then.frame, Continuation(then.frame, then.step))
 

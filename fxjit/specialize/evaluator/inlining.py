@@ -123,6 +123,8 @@ def _is_unrolled(clones: Clones, function: core.Function, arguments: list[Value]
             return True
         case "_fold" | "_fold_polling" | "_any" | "_all", [Group(Form.TUPLE), Single(_, int()), *_]:
             pass
+        case "_for_polling", [_, _, _, Group(core.Function(place=None)), *_]:
+            return False  # It fills a list.
         case "_for" | "_for_polling", [Single(_, int(start)), Single(_, int(stop)), *_] if (
             stop - start <= LONGEST_TUPLE
         ):

@@ -22,6 +22,7 @@ class Legacy:
         self.marked: Mapping[Shape, MemberKinds] = {}
         self.formats: list[RowFormat] = []
         self.hints: dict[Hashable, Type] = {}
+        self.folded: set[str] = set()
         self.is_specialised = False  # It has had clones.
         self._flats: Flats | None = None
 
@@ -43,6 +44,7 @@ class Legacy:
                 return OPERATORS not in affected and affected.isdisjoint(basis.definitions) and basis.knows_of(shapes)
             return changed.isdisjoint(basis.definitions)
 
+        self.folded -= affected
         self.pieces.keep(holds, outline.nodes)
         self.pieces.drop_unreachable(outline.nodes)
 

@@ -153,6 +153,8 @@ class Routines:
             graph.flats.lifting.keys,
             self._is_partial,
             graph.host is not None,
+            {graph.flats.name(each.function) for each in self.clones if each.constant}
+            | (legacy.folded if legacy else set()),
         )
 
     def _formats(self) -> list[ir.RowFormat]:
@@ -192,7 +194,7 @@ class Routines:
                 _formats_in([each.routine for each in behind]),
             )
             legacy.pieces.add_entry(entry)
-        legacy.marked, legacy.formats = self.member_kinds, unit.formats
+        legacy.marked, legacy.formats, legacy.folded = self.member_kinds, unit.formats, unit.folded
         if self.target.tier is Tier.OPTIMISED:
             legacy.hints, legacy.is_specialised = self._table.hints, True
         return dict.fromkeys([*map(flats.name, graph.functions), *filter(legacy.pieces.generic.get, graph.only_pieces)])

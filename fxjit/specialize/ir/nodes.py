@@ -400,3 +400,4 @@ class Unit:
     keys: Mapping[core.Function, str | None]  # Of the functions that are not written.
     is_partial: bool
     has_host: bool
+    folded: set[str]  # The names of the globals whose values are in clones.

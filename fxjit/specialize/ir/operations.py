@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from fxjit.core.files import bundled
 from fxjit.core.primitives import PRIMITIVES
 
+POLL = "is_undisturbed"  # It tests the stack, and whether another core has asked for work.
 DECLARATION = re.compile(r"\n@op\((.*)\)\n(?:@.*\n)*def (\w+)")
 
 

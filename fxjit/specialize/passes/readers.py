@@ -5,31 +5,26 @@ is called for a team, and when it is left by a return or a rare path (`runtime/t
 only costs speed, but no way out may be missed.
 """
 
-from fxjit.core.traits import with_trait
 from fxjit.specialize.evaluator.routines import Routines
 from fxjit.specialize.ir import nodes as ir
-from fxjit.specialize.ir.operations import Does
-from fxjit.specialize.passes.recursion import POLL
+from fxjit.specialize.ir.operations import POLL, Does
 
 CALLS = ir.Invoke, ir.TailInvoke
 HARMLESS = (POLL, "check_stack", "check_stack_in", "side_effect")
 
 
 def mark_readers(routines: Routines) -> None:
-    polling = [each for each in routines.specialised if any(op.name == POLL for op in _usual_ops(each))]
-    verdicts: dict[ir.Routine, set[ir.Routine] | None] = {each: _reached_if_reading(each) for each in polling}
-    readers = {reader for reached in verdicts.values() for reader in reached or ()}
-    if not readers:
-        return
-    readers |= {each for each in routines.specialised if not readers.isdisjoint(_reached_if_reading(each) or ())}
-    for reader in [*readers]:
-        readers |= _reached_if_reading(reader) or set()
+    polling = {each for each in routines.specialised if any(op.name == POLL for op in _usual_ops(each))}
+    readers: set[ir.Routine] = set()
+    for routine in routines.specialised if polling else ():
+        if (reached := _reached_if_reading(routine)) and not polling.isdisjoint(reached):
+            readers |= reached
     for routine in routines.specialised + routines.plain:
         if routine in readers:
             exits = {each for block in _usual(routine) for each in block.successors() if each.is_cold}
             for block in exits:
                 block.instructions.insert(0, ir.Op(None, "leave_reader", []))
-        elif not routine.is_specialised or _computes_terms(routine, routines):
+        elif not routine.is_specialised or (routine.function and routines.graph.is_for_teams(routine.function)):
             _announce_calls(routine, readers)
 
 
@@ -57,12 +52,6 @@ def _only_reads(op: ir.Op) -> bool:
     if op.does is Does.VALUE:
         return not any(isinstance(each, ir.Var) and each.is_counted for each in (op.result, *op.operands))
     return op.does <= Does.ELEMENT or op.does is Does.NOTHING or op.name in HARMLESS
-
-
-def _computes_terms(routine: ir.Routine, routines: Routines) -> bool:
-    function = routine.function
-    is_library = function is not None and not function.place and function.name in with_trait("computes_terms")
-    return is_library or function in routines.graph.flats.lifting.for_teams
 
 
 def _announce_calls(routine: ir.Routine, readers: set[ir.Routine]) -> None:

@@ -8,8 +8,7 @@ from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.graph import Graph
-
-POLL = "is_undisturbed"
+from fxjit.specialize.ir.operations import POLL
 
 Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
 

@@ -24,13 +24,13 @@ from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.graph import Graph, Loop
 from fxjit.specialize.ir.nodes import SELECTS, Block, Operand, Rep, Var
+from fxjit.specialize.ir.operations import POLL
 from fxjit.specialize.passes.dead_code import prune
 from fxjit.specialize.passes.facts import SAME_LENGTH
 from fxjit.specialize.passes.main_loops import Copier
 from fxjit.specialize.passes.preheader import Demand, Holds, NotNegative
 from fxjit.specialize.passes.promotion import Path, Unversionable
 from fxjit.specialize.passes.ranges import Range, steps_of
-from fxjit.specialize.passes.recursion import POLL
 from fxjit.specialize.passes.trials import SHORTEST_TRIAL, Trial
 
 LARGEST_BODY = 400
