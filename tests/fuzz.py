@@ -21,6 +21,7 @@ from generators.fms import generate as generate_fms
 from generators.general import generate
 from generators.linked import generate_linked
 from generators.loops import generate_loop
+from generators.recursions import generate_recursions
 from generators.state import generate_stateful
 from generators.tables import generate_tables
 from harness import in_child, warm_up
@@ -38,11 +39,23 @@ GENERATORS = {
     "effects": generate_effects,
     "state": generate_stateful,
     "linked": generate_linked,
+    "recursions": generate_recursions,
     "cyx": generate_cyx,
     "fms": generate_fms,
 }
 # Their lengths have no common factor, so each generator meets each way.
-USUAL_GENERATORS = [*GENERATORS, "general", "general", "loops", "tables", "general", "effects", "tables", "counted"]
+USUAL_GENERATORS = [
+    *GENERATORS,
+    "general",
+    "general",
+    "loops",
+    "tables",
+    "general",
+    "effects",
+    "tables",
+    "counted",
+    "recursions",
+]
 USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called", "edited"]
 BATCH = 25
 EDITS = 20

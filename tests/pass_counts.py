@@ -14,6 +14,9 @@ ON_FLAT_CORE = {
     "short-circuits": (flats.ShortCircuiter, "short_circuit"),
     "scheduling": (flats.Scheduler, "schedule"),
     "fusion": (flats.Fuser, "fuse"),
+    "counted-loops": (flats.Counter, "rewrite_as_for"),
+    "terms": (flats.LoopSharer, "share_loops"),
+    "forks": (flats.Forker, "add_forks"),
     "member-reads": (flats, "read_members_early"),
 }
 
@@ -30,8 +33,9 @@ class PassCounts:
     def _counting(self, name, transform, picture):
         def run(subject):
             before = picture(subject)
-            transform(subject)
+            result = transform(subject)
             self._counts[self._names.index(name)] += picture(subject) != before
+            return result
 
         return run
 

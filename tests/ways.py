@@ -1,6 +1,6 @@
 """Every way to run a program, and the comparison of each with the interpreter.
 
-Memory is checked, and every loop that may run on several threads is made to. What else varies follows from the length
+Memory is checked, and work is split over threads at every chance. What else varies follows from the length
 of the text, so a program that has been kept goes the same way again.
 """
 
@@ -36,7 +36,8 @@ def command_line(source, *words, switch=0, patience="", **settings):
 
 def unoptimised(source, *words, **settings):
     """A third are compiled again as soon as a guard has failed three times."""
-    return command_line(source, *words, "-O0", "--threads", 3, patience="" if len(source) % 3 else 3, **settings)
+    patience = "" if len(source) % 3 else 3
+    return command_line(source, *words, "-O0", "--threads", 2 + len(source) % 7, patience=patience, **settings)
 
 
 def optimised(source, *words, **settings):

@@ -44,7 +44,7 @@ def takes_beat(run: Run, pool: Pool) -> bool:
         pool.interval = max(min(2 * pool.interval, LONGEST_INTERVAL), INTERVAL_BY_PATIENCE * patience_of(pool))
         ask_for_beat(pool, pool.interval)
         unlock(run)
-    return is_wanted and (run.eagerness > 0 or nanoseconds() >= run.calm_until)
+    return is_wanted and (not run.calm_until or nanoseconds() >= run.calm_until)
 
 
 @inline

@@ -32,7 +32,7 @@ from ..memory.loans import borrow_memory
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
 from ..run.state import BEATING, Run
-from ..run.termination import INTERRUPTED, NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
+from ..run.termination import EXHAUSTED, INTERRUPTED, NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.elements import empty_list, kind_with, length, width_of, words_of
 from ..values.layout import NUMBERS, UNSET, WORDS, Sequence
 from ..values.packed_lists import capacity_of, extensible
@@ -86,7 +86,7 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
         take_thread_back(team, mask)
         thaw(team, trouble == 0)
         elapsed = nanoseconds() - started
-        run.calm_until = started + 2 * elapsed if trouble else 0
+        run.calm_until = started + 3 * elapsed if trouble == EXHAUSTED or (trouble and run.eagerness <= 0) else 0
         if trouble:
             team.turns.count = 0
         else:
@@ -95,6 +95,8 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
             note_outcome(run, run.root.pool, started, trouble == 0)
         gather_and_disperse(run, team, job)
     let_interrupt(run)
+    if trouble == EXHAUSTED and run.owner:
+        leave(run, EXHAUSTED)  # Only the run itself has all of the stack and the memory to try with.
     return trouble
 
 

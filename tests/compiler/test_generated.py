@@ -13,6 +13,7 @@ from generators.effects import generate_effects
 from generators.general import generate, generate_endless
 from generators.linked import generate_linked
 from generators.loops import generate_loop
+from generators.recursions import generate_recursions
 from generators.state import generate_stateful
 from generators.tables import generate_tables
 from harness import cached_run, command, needs_cc, read_until, run
@@ -51,6 +52,13 @@ def test_a_state_threaded_through_recursion(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_linked_structures_that_are_rebuilt(seed):
     expected, differences = compare(generate_linked(random.Random(seed)))
+    assert expected.code == 0
+    assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_recursions_and_reductions_that_are_split(seed):
+    expected, differences = compare(generate_recursions(random.Random(seed)), ["unoptimised"])
     assert expected.code == 0
     assert not differences, expected
 

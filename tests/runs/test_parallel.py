@@ -1,6 +1,7 @@
-"""Loops on several threads, beyond `cases/parallel.txt`: when threads start, limits, Ctrl-C, executables and Python."""
+"""Work on several threads, beyond `cases/parallel.txt`: when threads start, limits, Ctrl-C, executables and Python."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -13,10 +14,10 @@ from harness import FORCED, command, finished, heed_ctrl_c, in_child, needs_cc, 
 import fxjit
 from fxjit.core.limits import CHECKING_VARIABLE
 
-# The pool outlives its loop, so a program can count its own threads afterwards.
+# The pool outlives its loop, so a program can count its own threads afterwards. One of them may only keep time.
 PRELUDE = """
 threads: ?(after){num(last(words(head(filter(lines(fgets("/proc/self/status")), ?(line){find(line,"Threads:")=0})))))};
-work: ?(i){for(0, 200000, i, ?(total,j){total+sin(j)})};
+work: ?(i){for(0, 200000, i, ?(total,j){sin(total+j)})};
 loop: ?(i){loop(i+0.5)};
 deep: ?(n){n=0: {}, {len(deep(n-1))}};
 """
@@ -32,20 +33,67 @@ sum(map(for(0,300,{{shared}},round), ?(p){size(head(p))+size(last(p))}))
 """
 
 
+two_cores = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="a run uses no more threads than cores")
+
+
+def work_by_span(source, *words):
+    """On eight threads, whatever the machine has. Both are processor time, so other processes change neither much."""
+    code, _, err = run(source, "--threads", 8, *words, env={"FXJIT_COUNT_SPAN": "1", CHECKING_VARIABLE: ""})
+    work, span = map(int, re.findall(r"work (\d+) ns, span (\d+) ns", err)[0])
+    assert code == 0
+    return work / span
+
+
+TREE = "grow: ?(d){d=0: leaf{v:d}, node{l:grow(d-1), r:grow(d-1)}};"
+
+
 @pytest.mark.parametrize(
-    ("loop", "option", "count"),
+    "source",
     [
-        ("tabulate(40,work)", 3, 3),
-        ("map(range(0,40),work)", 2, 2),
-        ("filter(range(0,40),?(i){work(i)>9})", 2, 2),
-        ("tabulate(400,?(i){i<200: 0, work(i)})", 2, 2),
-        ("tabulate(12,?(i){tabulate(12,work)})", 2, 2),
-        ("tabulate(40,work)", 1, 1),
-        ("tabulate(40,?(i){right(clock(i),work(i))})", 2, 1),
+        "f: ?(n){n<2: n, f(n-1)+f(n-2)}; f(36)",
+        "f: ?(d,x){d=0: x, for(0,5,0,?(d,x,t,i){i=2: t, t+f(d-1,x+i)}(d,x))}; f(12,0)",
+        "f: ?(d){d<=0: 1, sum(map({1,2,4,7},?(d,k){f(d-k)}(d)))}; f(27)",
+        "f: ?(i,best){i>3e6: best, f(i+1,max(best,sin(i)))}; f(0,0)",
+        "len(sort(tabulate(6e5,random(1)),?(a,b){sin(a)<sin(b)}))",
+        TREE + 'f: ?(t,k){type(t)="leaf": sin(k), f(t.l,k+1)+f(t.r,k)}; ?(t){f(t,f(t,f(t,0)))}(grow(19))',
+    ],
+    ids=["calls", "terms", "a pipeline in a recursion", "a counting recursion", "sort", "a tree"],
+)
+def test_work_is_split_without_being_forced(source):
+    assert work_by_span(source) > 1.05
+
+
+def test_a_recursion_with_an_effect_is_not_split():
+    assert work_by_span("f: ?(n){n<0: clock(0), n<2: n, f(n-1)+f(n-2)}; right(for(0,1,0,?(t,i){sin(i)}), f(30))") < 1.05
+
+
+def test_a_list_that_a_call_changes_in_place_is_not_copied_for_a_second_core():
+    source = """f: ?(d,xs){d=0: len(set(xs,0,1)), f(d-1,xs)+f(d-1,{0})};
+        f(3,repeat(0,num("5e6")))"""
+    assert run(source, "--threads", 2, "--max-memory", "30M", env=FORCED) == (0, "5000007\n", "")
+
+
+@pytest.mark.parametrize("threads", [1, 8])
+def test_a_recursion_that_only_polls_still_runs_out_of_stack_by_name(threads):
+    code, _, err = run("f: ?(n){n<0: 0, f(n+1)+f(n+2)}; f(0)", "--threads", threads, "--stack-size=8M", env=FORCED)
+    assert (code, "out of stack in f" in err) == (3, True)
+
+
+@two_cores
+@pytest.mark.parametrize(
+    ("loop", "option", "is_spread"),
+    [
+        ("map(range(0,40),work)", 2, True),
+        ("filter(range(0,40),?(i){work(i)>9})", 2, True),
+        ("tabulate(400,?(i){i<200: 0, work(i)})", 2, True),
+        ("tabulate(12,?(i){tabulate(12,work)})", 2, True),
+        ("tabulate(40,work)", 1, False),
+        ("tabulate(40,?(i){right(clock(i),work(i))})", 2, False),
     ],
 )
-def test_a_heavy_loop_starts_the_pool_unless_it_names_an_effect(loop, option, count):
-    assert run(f"{PRELUDE} threads({loop})", "--threads", option) == (0, f"{count}\n", "")
+def test_a_heavy_loop_starts_the_pool_unless_it_names_an_effect(loop, option, is_spread):
+    code, out, err = run(f"{PRELUDE} threads({loop})", "--threads", option)
+    assert (code, int(out) in ((2, 3) if is_spread else (1,)), err) == (0, True, "")
 
 
 def test_the_default_is_the_cores_that_the_process_may_use():
@@ -89,6 +137,7 @@ def wait_for_helpers(process):
 
 
 ENDLESS_ELEMENT = 'fputs("stderr","ready"); tabulate(40,?(i){i<30: work(i), loop(i)})'
+ENDLESS_BRANCH = 'f: ?(d){d=0: loop(d), f(d-1)+f(d-1)}; fputs("stderr","ready"); f(9)'
 
 
 def interrupted(process):
@@ -98,17 +147,20 @@ def interrupted(process):
     return finished(process)
 
 
-def test_ctrl_c_stops_every_thread():
-    process = spawn("--threads", 2, "-e", f'{PRELUDE} puts("early"); {ENDLESS_ELEMENT}', preexec_fn=heed_ctrl_c)
+@two_cores
+@pytest.mark.parametrize("endless", [ENDLESS_ELEMENT, ENDLESS_BRANCH], ids=["a loop", "a recursion"])
+def test_ctrl_c_stops_every_thread(endless):
+    process = spawn("--threads", 2, "-e", f'{PRELUDE} puts("early"); {endless}', preexec_fn=heed_ctrl_c)
     assert interrupted(process) == (130, "early", "")
 
 
+@two_cores
 @needs_cc
 def test_an_executable(tmp_path):
-    source = f"{PRELUDE} threads(tabulate(40,work)); {ENDLESS_ELEMENT}"
-    assert command("build", "--threads", 3, "-e", source, "-o", tmp_path / "app") == (0, "", "")
+    source = f"{PRELUDE} threads(tabulate(40,work))>1; {ENDLESS_ELEMENT}"
+    assert command("build", "--threads", 2, "-e", source, "-o", tmp_path / "app") == (0, "", "")
     process = subprocess.Popen(tmp_path / "app", stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c)
-    assert interrupted(process) == (130, "3\n", "")
+    assert interrupted(process) == (130, "_true\n", "")
 
 
 LIBRARY = f"""{PRELUDE}
@@ -123,11 +175,12 @@ def thread_ids():
     return set(os.listdir("/proc/self/task"))
 
 
+@two_cores
 def test_from_python():
     expected = fxjit.compile(LIBRARY, threads=1).rows(40)
     before, program = thread_ids(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
     assert program.rows(40) == expected
-    assert len(thread_ids() - before) == 1
+    assert len(thread_ids() - before) in (1, 2)
     with pytest.raises(fxjit.LimitError):
         program.falls(40)
     assert program.rows(40) == expected
@@ -151,6 +204,7 @@ def test_the_callers_thread_is_stopped_too_whichever_it_is_and_whatever_it_block
             assert fresh_thread.submit(call, blocked).result(120) == ({"stop"}, blocked, set())
 
 
+@two_cores
 def test_python_lives_on_after_ctrl_c():
     host = f"""import fxjit
 program = fxjit.compile({LIBRARY!r}, threads=2)
@@ -174,6 +228,11 @@ except KeyboardInterrupt:
         ("data: lines(gets);\nfilter({0},?(i){len(at(data,i))>0})", "2:1: parallel"),
         ("say: ?(x){puts(x)};\ntabulate(3,say)", "2:1: sequential: this loop's function writes output (say -> puts"),
         ("v+v: ?(a,b){clock(0)};\nmap({{1}},sum)", "2:1: sequential: this loop's function reads the clock (sum -> "),
+        ("f: ?(n){n<2: n,\nf(n-1)+f(n-2)}; f(9)", "2:8: parallel: this is one of 2 calls that can run side by side"),
+        ("f: ?(n){n<2: n,\nf(f(n-1))+1}; f(9)", "2:1: sequential: this call needs the result of one before it"),
+        ("f: ?(n){n<2: puts(n),\nf(n-1)+f(n-2)}; f(9)", "2:1: sequential: this writes output (f -> puts"),
+        ("1;\nfor(0,9,0,?(t,i){t+sin(i)})", "2:1: parallel: the terms of this loop can be computed on several cores"),
+        ("1;\nfor(0,9,0,?(t,i){sin(t+i)})", "2:1: sequential: the costly part of each turn needs the result of"),
         ("1;\nfold({1},0,max)", "2:1: sequential: fold gives each turn the result of the one before"),
     ],
 )
