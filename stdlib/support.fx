@@ -84,10 +84,10 @@ _fold_watched(goes on with a batch here, or folds with take a chunk that has bee
     __is_err(kept): kept,
     _fold_watched(watch, n, loop, sift, take, _fold(kept, 0, acc, take))};
 _fold_checked(goes on after a batch, unless its error is a filter's): ?(watch, n, loop, sift, take, acc, from, stop){
-  _failed_filter(watch, acc, sift, from, stop): acc,
+  _failed_filter(acc, sift, from, stop): acc,
   _fold_watched(watch, n, loop, sift, take, acc)};
 _failed_filter(whether a batch was stopped):
-  ?(watch, acc, sift, from, stop){__is_err(acc): right(__repeat_batch(watch), __is_err(sift(from, stop, {}))), _false};
+  ?(acc, sift, from, stop){__is_err(acc): __is_err(sift(from, stop, {})), _false};
 _kept(what comes through of a batch or a chunk):
   ?(watch, sift, is_here, from, stop){is_here: sift(from, stop, {}), __kept_ahead(sift, watch)};
 _sum_watched(a sum starts with the first element that comes through): ?(watch, n, loop, sift){

@@ -178,7 +178,6 @@ watch_fold      any int -> str          effect unseen placed
 takes_batch     str -> flag             effect unseen
 progress        str int -> int          effect unseen
 kept_ahead      any str -> list         effect unseen loops
-repeat_batch    str -> flag             effect unseen
 watch_rest      any int int -> str      effect unseen placed
 beat            any -> flag             effect unseen
 poll            any -> flag             effect unseen

@@ -259,9 +259,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     # The reference has one thread. Every loop is light to it, so the library never calls any but the first two.
     **dict.fromkeys(("is_light", "has_one_core", "spread", "sift"), lambda *_: True),
     **dict.fromkeys(("watch_fold", "takes_batch", "progress", "kept_ahead"), lambda *_: True),
-    **dict.fromkeys(
-        ("repeat_batch", "watch_rest", "beat", "poll", "has_idle_core", "forked", "held"), lambda *_: False
-    ),
+    **dict.fromkeys(("watch_rest", "beat", "poll", "has_idle_core", "forked", "held"), lambda *_: False),
     "new_cell": Cell,
     "read_cell": lambda cell: cell.content,
     "write_cell": _write_cell,

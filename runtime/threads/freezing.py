@@ -171,8 +171,10 @@ def owners_global(run: Run, index: int) -> Word:
 def count_references(helper: Helper, results: Ptr[Word], count: int) -> None:
     """A new block with several holders is frozen too, to mark it as seen, and counting gives its count back."""
     pending, recounted = helper.pending, helper.recounted
-    if helper.team.is_lent or helper.team.frozen.count <= 2 * helper.team.job.is_fork:
-        return  # No result can hold the function that makes the calls of a fork.
+    # No result can hold the function that makes the calls of a fork. That has been frozen, unless it is a constant.
+    job = helper.team.job
+    if helper.team.is_lent or helper.team.frozen.count <= (2 if job.is_fork and header(job.loop).count else 0):
+        return
     hold_interrupt(helper.run)
     pending.count = recounted.count = 0
     set_bytes(helper.tallies, 0, 8 * TALLIES)

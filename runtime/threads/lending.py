@@ -13,6 +13,8 @@ from ..machine.system import nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
 
+LONGEST_WAIT = 100_000_000  # In nanoseconds.
+
 
 @op("heap")
 def enter_reader(run: Run) -> None:
@@ -34,7 +36,8 @@ def give_up_counts(run: Run) -> None:
 
 
 def take_counts(run: Run) -> None:
-    """It does not sleep on the lock, since it must be able to stop while another thread spins for ever with it."""
+    """The holder may be in a branch that never ends, and that one thread would not have reached. So this does not sleep
+    on the lock, and in the end it stops, which stops the team."""
     asked = 0
     while run.is_lent and not run.has_counts and not (run.is_interrupted and run.holds):
         hold_interrupt(run)
@@ -42,6 +45,8 @@ def take_counts(run: Run) -> None:
         let_interrupt(run)
         if not run.has_counts:
             asked = asked if asked else nanoseconds()
+            if nanoseconds() - asked > LONGEST_WAIT:
+                run.is_interrupted = run.root.pool.lends_in_vain = 1
             libc.sched_yield()
     if asked:
         run.helper.waited += nanoseconds() - asked

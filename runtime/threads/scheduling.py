@@ -89,12 +89,6 @@ def watch_rest(run: Run, function: Word, done: int, count: int, site: int) -> Wo
     return watch
 
 
-def repeat_batch(run: Run, watch: Word) -> bool:
-    """No loop within it hears a beat meanwhile, or each would repeat its own batches in turn."""
-    run.calm_until = 3 * nanoseconds() - 2 * job_in(watch).started_at
-    return True
-
-
 def beat(run: Run, foreseen: Word) -> bool:
     """After a turn in generic code: whether its loop is to be watched from here on."""
     if not is_core_idle(run):

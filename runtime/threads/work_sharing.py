@@ -135,7 +135,7 @@ def gather_and_disperse(run: Run, team: Team, job: Job) -> None:
     run.memory_left += ample
     gather_kept(run, team, job)
     run.memory_left -= ample
-    if job.looks_ahead:
+    if job.looks_ahead and not job.is_fork:
         # One thread would have needed no memory for it. So the limit is raised by the most that a chunk has ever taken.
         taken = max(team.memory_left, before) - run.memory_left
         run.memory_left += max(0, taken - team.chunk_allowance)

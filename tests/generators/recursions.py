@@ -78,9 +78,8 @@ tree: grow(3,1);
 count: ?(i,n,acc,d,x,big){<counting>};
 upto: ?(i,n,acc){i=n: acc, upto(i+1,n,<join>(acc,<term>))};
 f: ?(d,x,big){d<=0: <leaf>, <body>};
-main: ?(args){
-  n: floor(num(head(args)));
-  {f(n-2,1,range(0,n)), <loop>, size(grow(n,2)), <loop>}}
+go: ?(n){{f(n-2,1,range(0,n)), <loop>, size(grow(n,2)), <loop>}};
+{go(floor(num("5")))}
 """
 
 

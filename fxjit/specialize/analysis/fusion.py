@@ -81,17 +81,14 @@ class Fuser(LoopSharer):
         trace.steps[:] = [each for each in trace.steps if each not in producers]
 
     def _writer_for(self, chain: list[Point]) -> Callable[..., PipelineWriter]:
-        """A pipeline is timed when it starts, unless a recursion goes through it, or all its work is a fold's."""
-        consumer, name = chain[-1], library_name(chain[-1])
-        stages = [each for each in chain if library_name(each) in (*STAGES, "tabulate")]
-        if name in SEARCHES or self.function in self.workshop.lifting.for_teams:
+        """A pipeline is timed when it starts, unless all its work is a fold's, or a recursion goes through that."""
+        names, workshop = [library_name(each) for each in chain], self.workshop
+        step = self.closure(arguments(chain[-1])[-1]) if names[-1] == "fold" and "filter" not in names else None
+        if not step or self.function in workshop.lifting.for_teams:
             return PipelineWriter
-        recurses = any([self.recurses_through(each) for each in stages])
-        may_split = name == "fold" and Effect.ORDERED not in self.effect(consumer)
-        step = self.closure(arguments(consumer)[-1]) if may_split else None
-        is_in_recursion = bool(step and self.workshop.sharing.comes_back(self.function, step[0]))
-        parts = self.parts_of(consumer) if step and (is_in_recursion or not stages) else None
-        return partial(PollingWriter, parts=parts) if recurses or parts else PipelineWriter
+        is_wanted = {"map", "tabulate"}.isdisjoint(names) or workshop.sharing.comes_back(self.function, step[0])
+        parts = self.parts_of(chain[-1]) if is_wanted else None
+        return partial(PollingWriter, parts=parts) if parts else PipelineWriter
 
     def _producers(self, trace: Trace, consumer: Point, may_join: Joining) -> list[Step]:
         first, producers = consumer, list[Step]()

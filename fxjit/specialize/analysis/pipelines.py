@@ -8,7 +8,7 @@ to that itself.
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
@@ -59,8 +59,6 @@ def _all(conditions: list[Expression]) -> Expression:
 
 
 class PipelineWriter:
-    tabulate = "tabulate"
-
     def __init__(self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library) -> None:
         self._stages, self._outer, self._lifting, self._library = stages, outer, lifting, library
         self._first, self._last = stages[0], stages[-1]
@@ -101,7 +99,7 @@ class PipelineWriter:
     def _fused(self) -> Expression:
         if self._last.name == "map" and not self._filters:
             element = self._function("part", [*self._held, self._index], self._turn(lambda x: x, self._index))
-            return self._call(self.tabulate, self._count, core.Call(element, [*self._held], None))
+            return self._call("tabulate", self._count, core.Call(element, [*self._held], None))
         if self._last.name in SEARCHES:
             return self._go(self._loop(self._searching), ZERO, _truth(self._last.name == "all"))
         return self._folded()
@@ -201,62 +199,32 @@ class PipelineWriter:
 
 
 class PollingWriter(PipelineWriter):
-    """Its loop is watched only from when it hears that a core is idle, as those of `stdlib/support_threads.fx` are."""
-
-    tabulate = "_tabulate_shared"
+    """For a fold whose function has been split, with no filter before it. The loop is watched only from when it hears
+    that a core is idle, as those of `stdlib/support_threads.fx` are."""
 
     def __init__(
-        self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library, parts: Parts | None
+        self, stages: list[Stage], outer: core.Function, lifting: Lifting, library: Library, parts: Parts
     ) -> None:
         super().__init__(stages, outer, lifting, library)
-        self._parts, self._signature = parts, (*self._signature, "polling", bool(parts))
+        self._parts, self._signature = parts, (*self._signature, "polling")
 
     def _folded(self) -> Expression:
-        loop = self._function("loop", [*self._held, self._index, self._count, self._so_far], self._so_far)
-        sift = self._loop_that(self._keeping)
+        (term, take), function, count = self._parts, self._last.given[-1], self._count
+        sift = self._loop_that(lambda x: core.Call(term, [function, x, self._so_far], None))
         self._lifting.for_teams.add(sift)
-        self._holding = [core.Call(each, [*self._held], None) for each in (loop, sift)]
-        turn = self._turn(lambda x: self._going_on(loop, self._taking(x)), self._go(loop, self._next, self._so_far))
-        loop.body = _if(_primitive("less", self._index, self._count), turn, self._so_far)
-        if self._last.name == "sum":
-            start = self._go(self._loop(lambda _, x: self._going_on(loop, x)), ZERO, ZERO)
-            return _if(_primitive("poll", ZERO), self._call("_sum_watched", *self._watch(ZERO)), start)
-        polled = self._parts.term if self._parts else ZERO
-        return _if(_primitive("poll", polled), self._rest(ZERO, self._initial), self._start(loop))
+        sifting, taking = core.Call(sift, [*self._held], None), core.Call(take, [function], None)
 
-    def _keeping(self, x: Expression) -> Expression:
-        if self._parts:
-            return core.Call(self._parts.term, [self._last.given[-1], x, self._so_far], None)
-        return _primitive("push", self._so_far, x)
+        def watched(loop: core.Function, done: Expression, so_far: Expression) -> Expression:
+            watch = _primitive("watch_rest", function, done, count, place=self._last.place)
+            batch = core.Call(loop, [*self._held], None)
+            return self._call("_terms_watched", watch, count, batch, sifting, taking, so_far)
 
-    @property
-    def _take(self) -> Expression:
-        if self._last.name == "fold":
-            return core.Call(self._parts.take, [self._last.given[-1]], None) if self._parts else self._last.given[-1]
-        return self._library({"sum": "_plus", "len": "_one_more"}.get(self._last.name, "push"))
+        def after_turn(loop: core.Function, so_far: Expression) -> Expression:
+            beat = _primitive("beat", self._call("_foresee", sifting, taking, self._next, count, so_far))
+            return _if(beat, _primitive("rare", watched(loop, self._next, so_far)), self._go(loop, self._next, so_far))
 
-    def _going_on(self, loop: core.Function, outcome: Expression) -> Expression:
-        def after(so_far: Expression) -> Expression:
-            foreseen = [self._holding[1], self._take, self._next, self._count, so_far]
-            has_beaten = _primitive("beat", self._call("_foresee", *foreseen) if self._parts else ZERO)
-            return _if(
-                has_beaten, _primitive("rare", self._rest(self._next, so_far)), self._go(loop, self._next, so_far)
-            )
-
-        return _let(outcome, after)
-
-    def _watch(self, done: Expression) -> list[Expression]:
-        stage = next(each for each in self._stages if each.function)
-        return [
-            _primitive("watch_rest", stage.given[-1], done, self._count, place=stage.place),
-            self._count,
-            *self._holding,
-        ]
-
-    def _rest(self, done: Expression, so_far: Expression) -> Expression:
-        return self._call(
-            "_fold_watched" if self._filters else "_terms_watched", *self._watch(done), self._take, so_far
-        )
+        loop = self._loop(lambda again, x: _let(self._taking(x), partial(after_turn, again)))
+        return _if(_primitive("poll", term), watched(loop, ZERO, self._initial), self._start(loop))
 
 
 class TableWriter(PipelineWriter):

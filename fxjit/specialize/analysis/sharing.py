@@ -20,7 +20,7 @@ class Sharing:
 
     def __init__(self, lifting: Lifting, effects: Effects) -> None:
         self._lifting, self._effects = lifting, effects
-        self.flat_terms: set[core.Function] = set()  # They compute the terms of a loop that is outside any recursion.
+        self.flat_parts: set[core.Function] = set()  # Of the functions of loops that are outside any recursion.
         self.long_loops: set[core.Function] = set()  # They were often called, but only by themselves.
         self.verdicts: dict[Place, str | Cause] = {}
 

@@ -44,11 +44,11 @@ class LoopSharer(Editor):
             if name in ("for", "fold"):
                 given = [*map(Static, parts)] if (parts := self.parts_of(call)) else None
             else:
-                given = [] if name in ("tabulate", "map") and self.recurses_through(call) else None
+                given = [] if name in ("tabulate", "map") and self._recurses_through(call) else None
             if given is not None:
                 self.redirect(call, self.workshop.library_function(f"_{name}_shared"), [*arguments(call), *given])
 
-    def recurses_through(self, call: Point) -> bool:
+    def _recurses_through(self, call: Point) -> bool:
         """For a call of the library whose last argument is a function of one element."""
         step, sharing = self._step_of(call, 1), self.workshop.sharing
         if not (step and sharing.comes_back(self.function, step)):
@@ -68,7 +68,7 @@ class LoopSharer(Editor):
             sharing.note(own_place(call), obstacle or TOO_SHORT)
             return None
         parts = splitter.parts()
-        sharing.flat_terms.update([] if recurses else [parts.term])
+        sharing.flat_parts.update([] if recurses else parts)
         sharing.note(own_place(call), SHARED)
         return parts
 

@@ -247,9 +247,7 @@ class Evaluator(ObjectSteps):
 
     def _poll(self, name: str, work: Value, then: Continuation) -> None:
         """A recursion polls on its way down. A loop outside any polls after each turn, if that makes a call."""
-        flats, functions = self.graph.flats, types.functions_in(work.type)
-        mentioned = [other for each in functions if each in flats.lifting.fused for other in self.graph.mentioned[each]]
-        is_flat = not flats.sharing.flat_terms.isdisjoint([*functions, *mentioned])
+        is_flat = not self.graph.flats.sharing.flat_parts.isdisjoint(types.functions_in(work.type))
         if self.clone.is_root or is_flat != (name == "beat"):
             return
         if not is_flat:
