@@ -11,8 +11,9 @@ _for_shared(for): ?(from, to, acc, f, term, take){
 _for_polling(the loop of that): ?(i, to, acc, f, term, take){
   -(i<to): acc,
   next: f(acc, i);
-  __beat(_foresee(_sift_for(f, term), take(f), i+1, to, next)): __rare(_rest_of_for(i+1, to, next, f, term, take)),
+  __beat(_foresee(_sift_for(f, term), take(f), i+1, to, next)): _rest_of_for(i+1, to, next, f, term, take),
   _for_polling(i+1, to, next, f, term, take)};
+//: after_beat
 _rest_of_for(goes on under watch, if its indexes are whole): ?(i, to, acc, f, term, take){
   n: _range_length(i, to);
   n<=0: _for_polling(i, to, acc, f, term, take),
@@ -33,8 +34,9 @@ _fold_polling(the loop of that): ?(xs, i, stop, acc, f, term, take){
   i>=stop: acc,
   next: f(acc, __item(xs, i));
   __beat(_foresee(_sift_fold(f, term, xs), take(f), i+1, stop, next)):
-    __rare(_rest_of_fold(xs, i+1, stop, next, f, term, take)),
+    _rest_of_fold(xs, i+1, stop, next, f, term, take),
   _fold_polling(xs, i+1, stop, next, f, term, take)};
+//: after_beat
 _rest_of_fold(goes on under watch): ?(xs, i, stop, acc, f, term, take){
   _terms_watched(__watch_rest(f, i, stop), stop, _part_of_fold(f, term, take, xs), _sift_fold(f, term, xs), take(f), acc)};
 _part_of_fold(a batch): ?(f, term, take, xs, from, stop, acc){_fold_polling(xs, from, stop, acc, f, term, take)};
@@ -42,6 +44,7 @@ _part_of_fold(a batch): ?(f, term, take, xs, from, stop, acc){_fold_polling(xs, 
 _sift_fold(adds the terms from index i up to stop):
   ?(f, term, xs, i, stop, out){i<stop: _sift_fold(f, term, xs, i+1, stop, term(f, __item(xs, i), out)), out};
 
+//: after_beat
 _terms_watched(goes on with a batch here, or takes in a chunk of terms that a team has computed ahead):
   ?(watch, n, loop, sift, take, acc){
     from: __progress(watch, n);
@@ -65,14 +68,14 @@ _fill_numbered(and the rest): ?(filling, out, pair){__fill(out, __item(pair, 0),
 // For a loop that is written as a recursion: how often i is stepped, by 1 or -1, before the test fails. That is -1 if
 // the arguments are unusual. Counting down is counting up with every sign changed.
 _turns_below(while i<bound): 
-  ?(i, bound, step){_are_countable(i, bound): _turns(i, __ceil(bound*step), step), __rare(-1)};
+  ?(i, bound, step){_are_countable(i, bound): _turns(i, __ceil(bound*step), step), -1};
 _turns_through(while i<=bound):
-  ?(i, bound, step){_are_countable(i, bound): _turns(i, __floor(bound*step)+1, step), __rare(-1)};
+  ?(i, bound, step){_are_countable(i, bound): _turns(i, __floor(bound*step)+1, step), -1};
 _turns_until(while i/=bound): ?(i, bound, step){
-  -(_are_countable(i, bound)&__is_within(bound, -1e15, 1e15)): __rare(-1),
-  bound-i*step<0: __rare(-1),
+  -(_are_countable(i, bound)&__is_within(bound, -1e15, 1e15)): -1,
+  bound-i*step<0: -1,
   _turns(i, bound*step, step)};
 _are_countable(whether i is a whole number other than -0, and the bound a number other than _nan):
   ?(i, bound){__is_within(i, -1e15, 1e15)&__is_num(bound): 1/i/=(-_inf)&(bound=bound), _false};
 _turns(up to a whole number): ?(i, end, step){i*step<end: _turns_within(end-(i*step)), 0};
-_turns_within(unless they are too many to count): ?(n){__is_within(n, 0, 1e15): n, __rare(-1)};
+_turns_within(unless they are too many to count): ?(n){__is_within(n, 0, 1e15): n, -1};

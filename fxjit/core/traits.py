@@ -34,6 +34,7 @@ MEANINGS = {
     "catches": "it makes an error in its first argument an ordinary outcome",
     "examines_errors": "it is of use on an error",
     "prints": "it only shows its argument",
+    "after_beat": "only generic code calls it, so a branch that ends in it is rare",
     "computes_terms": "it is a loop that only a team of threads runs",
     "endless": "it is a loop that may never end",
 }

@@ -73,6 +73,19 @@ def test_a_list_that_a_call_changes_in_place_is_not_copied_for_a_second_core():
     assert run(source, "--threads", 2, "--max-memory", "30M", env=FORCED) == (0, "5000007\n", "")
 
 
+@pytest.mark.parametrize(
+    "turn",
+    [
+        "set(m,mod(x,2),push(at(m,mod(x,2)),sin(x)))",
+        "y: sin(x); set(m,0,push(at(m,0),any(range(0,1e9+x),?(m,y,i){i>y}(len(m),y))))",
+    ],
+    ids=["an index that is written twice", "a range that is not made"],
+)
+def test_a_split_turn_costs_what_a_whole_one_does(turn):
+    source = f'len(head(for(0,num("4e5"),{{{{}},{{}}}},?(m,x){{{turn}}})))>0'
+    assert run(source, "--threads", 2, env=FORCED, timeout=60) == (0, "_true\n", "")
+
+
 @pytest.mark.parametrize("threads", [1, 8])
 def test_a_recursion_that_only_polls_still_runs_out_of_stack_by_name(threads):
     code, _, err = run("f: ?(n){n<0: 0, f(n+1)+f(n+2)}; f(0)", "--threads", threads, "--stack-size=8M", env=FORCED)

@@ -10,8 +10,8 @@ bounds that are not whole, the loop as it was written remains.
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.specialize.analysis.editing import Editor, giving, points_in
-from fxjit.specialize.analysis.flat import Atom, Choice, Result, Step, Trace, called_by
+from fxjit.specialize.analysis.editing import Editor, points_in
+from fxjit.specialize.analysis.flat import Atom, Choice, Result, Step, TailCall, Trace, called_by, own_place
 from fxjit.specialize.analysis.terms import Splitter, calls_back
 from fxjit.specialize.ir.nodes import Static
 
@@ -94,7 +94,7 @@ class Counter(Editor):
 
     def _rewrite(self, roles: Roles, step: core.Function, count: core.Function, bound: Atom, ending: Trace) -> None:
         first, like, counter = self.first, self.first.steps[-1], roles.counter
-        unusual = self.call_step(like, self._as_written(), *self.function.parameters)
+        twin = self._as_written()
         turns = self.call_step(like, count, counter, bound, Static(float(roles.step)))
         closure = self.call_step(like, step, *step.parameters[:-3], counter)
         loop = self.workshop.library_function("for")
@@ -103,12 +103,9 @@ class Counter(Editor):
         self.rename(points_in(ending), roles.so_far, total.target)
         self.rename(points_in(ending), counter, final.target)
         ending.steps[:0] = [closure, total, final]
-        rare, is_usual = (
-            self.primitive(like, "rare", unusual.target),
-            self.primitive(like, "at_most", ZERO, turns.target),
-        )
-        first.steps[-1:], first.end = [turns, is_usual], Choice([is_usual.target])
-        first.branches = [ending, giving(rare.target, [unusual, rare])]
+        is_usual, otherwise = self.primitive(like, "at_most", ZERO, turns.target), Trace([])
+        otherwise.end = TailCall([Static(twin), *self.function.parameters], core.Call(twin, [], own_place(like)))
+        first.steps[-1:], first.end, first.branches = [turns, is_usual], Choice([is_usual.target]), [ending, otherwise]
 
     def _as_written(self) -> core.Function:
         trace = self.first.copy()

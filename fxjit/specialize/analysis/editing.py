@@ -31,7 +31,7 @@ class Workshop(Protocol):
     lifting: Lifting
     sharing: Sharing
     pipelines: list[list[Place | None]]
-    twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, each parameter's first equal among them.
+    twins: dict[core.Function, dict[Atom, Atom]]  # For a lifted part, the first equal of each value that it is given.
 
     def inlined(self, function: core.Function, arguments: list[Atom]) -> Trace: ...
     def lifted(self, outer: core.Function, parameters: list[core.Variable], trace: Trace) -> core.Function: ...
@@ -76,7 +76,7 @@ class Editor(Body):
         since an error remembers its place."""
         if isinstance(atom, Static):
             return atom.value if isinstance(atom.value, Aggregate | core.Function) else repr(atom.value)
-        step = self.definitions.get(atom)
+        step = None if atom in self._twins else self.definitions.get(atom)
         if atom not in self._identities and step and Effect.ORDERED not in self.effect(step):
             detail = [getattr(step.node, name, None) for name in ("symbol", "name", "names", "row", "shape", "target")]
             key = type(step.node).__name__, *detail, *[self.identity(each) for each in step.operands]
@@ -145,7 +145,7 @@ class Editor(Body):
         if isinstance(call, Step):
             rest = Trace(trace.steps[index + 1 :], branches=trace.branches)
             rest.end = trace.end
-            for leaf, then in zip(leaves, [*[self._copied(rest, {}) for _ in leaves[1:]], rest], strict=True):
+            for leaf, then in zip(leaves, [*[self.copied(rest, {}) for _ in leaves[1:]], rest], strict=True):
                 if isinstance(leaf.end, TailCall):
                     leaf.steps.append(self.new_step(leaf.end, leaf.end.node, leaf.end.operands))
                 result = leaf.steps[-1].target if isinstance(leaf.end, TailCall) else leaf.end.operands[0]
@@ -155,7 +155,7 @@ class Editor(Body):
         trace.steps[index:], trace.end, trace.branches = body.steps, body.end, body.branches
         return True
 
-    def _copied(self, trace: Trace, twins: dict[Atom, Atom]) -> Trace:
+    def copied(self, trace: Trace, twins: dict[Atom, Atom]) -> Trace:
         """With variables of its own."""
         made = trace.copy()
         for point in points_in(made):

@@ -6,6 +6,7 @@ from enum import Enum
 from fxjit.core import nodes as core
 from fxjit.core.source import Place
 from fxjit.core.stages import blame
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.counted_loops import Counter
 from fxjit.specialize.analysis.editing import points_in
 from fxjit.specialize.analysis.effects import Effects
@@ -228,7 +229,7 @@ class Flats:
             case Choice():
                 return point.if_true.is_cold and point.if_false.is_cold
         callee = self._callee(point)
-        return callee is not None and callee.start.is_cold
+        return callee is not None and (callee.start.is_cold or library_name(point) in with_trait("after_beat"))
 
 
 def _size(trace: Trace) -> int:

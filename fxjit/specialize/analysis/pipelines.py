@@ -221,7 +221,7 @@ class PollingWriter(PipelineWriter):
 
         def after_turn(loop: core.Function, so_far: Expression) -> Expression:
             beat = _primitive("beat", self._call("_foresee", sifting, taking, self._next, count, so_far))
-            return _if(beat, _primitive("rare", watched(loop, self._next, so_far)), self._go(loop, self._next, so_far))
+            return _if(beat, watched(loop, self._next, so_far), self._go(loop, self._next, so_far))
 
         loop = self._loop(lambda again, x: _let(self._taking(x), partial(after_turn, again)))
         return _if(_primitive("poll", term), watched(loop, ZERO, self._initial), self._start(loop))

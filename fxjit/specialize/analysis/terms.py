@@ -24,6 +24,7 @@ from fxjit.specialize.analysis.summaries import arguments, library_name
 from fxjit.specialize.ir.nodes import Static
 
 LARGEST_SPLIT = 200  # In points.
+LOOPS = "any", "all", "each", "filter", "fold", "map", "scan", "sort", "sort_by", "sum", "tabulate"
 SHARED = "parallel: the terms of this loop can be computed on several cores, and are combined in order"
 READS_ACCUMULATOR = "sequential: the costly part of each turn needs the result of the one before"
 TOO_LIGHT = "sequential: no part of a turn that leaves the accumulator alone is worth another core"
@@ -121,7 +122,7 @@ class Splitter(Editor):
         return reduce(or_, map(self.effect, points), Effect.NONE)
 
     def _is_loop(self, point: Point) -> bool:
-        return Effect.MAY_NOT_END in self.effect(point) or library_name(point) in ("fold", "sort", "sort_by")
+        return Effect.MAY_NOT_END in self.effect(point) or library_name(point) in LOOPS
 
     def _term(self, trace: Trace, waiting: list[Step], tainted: set[Atom]) -> Trace:
         """`waiting` has the steps so far that need the accumulator, and `tainted` their results and that."""
@@ -147,18 +148,19 @@ class Splitter(Editor):
 
     def parts(self) -> Parts:
         """Once there is known to be no obstacle."""
-        term, element = self._ahead, self._element
         given, made, like = core.Variable("f"), core.Variable("t"), self.first.end
         is_single = len(self._rests) == 1 and len(self._rests[0][1]) == 1
         take = trace = Trace([])
-        for number, (leaf, values, rest) in enumerate(self._rests):
+        twins: dict[Atom, Atom] = {}
+        for number, (leaf, values, written) in enumerate(self._rests):
             record = [] if is_single else [self.new_step(like, core.MakeList([]), [Static(float(number)), *values])]
             leaf.steps += [*record, self.primitive(like, "push", self._out, record[0].target if record else values[0])]
             leaf.end = Result([leaf.steps[-1].target])
-            if is_single:
-                self.rename(points_in(rest), values[0], made)
-            else:
-                rest.steps[:0] = [self._named(each, "item", made, index) for index, each in enumerate(values, 1)]
+            reads = [self.primitive(like, "item", made, Static(1.0 + i)) for i in range(len(values) * len(record))]
+            renamed = dict[Atom, Atom](zip(values, [each.target for each in reads] or [made], strict=False))
+            rest = self.copied(written, renamed)
+            rest.steps[:0] = reads
+            twins |= self._equals(values, renamed)
             if number + 1 < len(self._rests):
                 clause = self.primitive(like, "item", made, Static(0.0))
                 test = self.primitive(like, "equal", clause.target, Static(float(number)))
@@ -166,19 +168,22 @@ class Splitter(Editor):
                 trace = trace.branches[1]
             else:
                 trace.steps, trace.end, trace.branches = rest.steps, rest.end, rest.branches
-        for each in (term, take):
+        for each in (self._ahead, take):
             used = {atom for point in points_in(each) for atom in point.operands}
-            each.steps[:0] = [
-                self._named(value, "held", given, i) for i, value in enumerate(self._held) if value in used
-            ]
-        make = self.workshop.for_team
-        first = make(self.function, [given, element, self._out], term)
-        return Parts(first, make(self.function, [given, self._so_far, made], take))
+            each.steps[:0] = [self._held_by(given, index) for index, value in enumerate(self._held) if value in used]
+        term = self.workshop.for_team(self.function, [given, self._element, self._out], self._ahead)
+        parts = Parts(term, self.workshop.for_team(self.function, [given, self._so_far, made], take))
+        self.workshop.twins[parts.take] = twins
+        return parts
 
-    def _named(self, variable: Atom, primitive: str, whole: Atom, index: int) -> Step:
-        assert isinstance(variable, core.Variable)
-        step = self.primitive(self.first.end, primitive, whole, Static(float(index)))
-        step.target = variable
+    def _equals(self, values: list[Atom], renamed: dict[Atom, Atom]) -> dict[Atom, Atom]:
+        """An element is changed in place only if it is seen to go back under the index that it came from."""
+        firsts = {self.identity(each): renamed[each] for each in reversed(values)}
+        return {new: firsts[self.identity(old)] for old, new in renamed.items() if self.identity(old) in firsts}
+
+    def _held_by(self, function: Atom, index: int) -> Step:
+        step = self.primitive(self.first.end, "held", function, Static(float(index)))
+        step.target = self._held[index]
         return step
 
 
