@@ -1,8 +1,7 @@
 // Integers of any size. One below 2^53 in size is always a machine number, and any other is big{sign,limbs}.
 //
-// A magnitude is a list of limbs in base 10^7, the lowest first, with no zero at the top. A decimal base makes
-// reading and printing linear. Their arithmetic is the runtime's (`values/limbs.py`), and the rest
-// is generic code, which is quick to compile.
+// Magnitudes are those of Fx's own (`support_integers.fx`). All but their arithmetic is generic code, which is quick to
+// compile.
 
 _big_is(whether x is a big integer): ?(x){__type_name(x)="big"};
 _big_sign(-1 for a negative number, and otherwise 1): ?(x){_big_is(x): x.sign, x<0: -1, 1};
@@ -40,20 +39,6 @@ _big_parse(the integer that digits spell, with or without a sign): ?(s){
   head(s)="+": _big_parse(tail(s)),
   _big_make(1, _limbs_parse(s, __length(s), {}))};
 
-_limb(the limb at index i, which is 0 beyond the ends): ?(xs, i){i>=0&(i<__length(xs)): __item(xs, i), 0};
-_limbs_of(adds to out the limbs of a machine integer):
-  ?(n, out){n>0: _limbs_of(div(n, 1e7), __push(out, mod(n, 1e7))), out};
-_limbs_value(the lowest three limbs as a double): ?(xs){_limb(xs, 2)*1e14+(_limb(xs, 1)*1e7+_limb(xs, 0))};
-_limbs_trimmed(the first n limbs, without the zeros at the top):
-  ?(xs, n){n>0&(_limb(xs, n-1)=0): _limbs_trimmed(xs, n-1), __section(xs, 0, n)};
-_limbs_order(-1, 0 or 1 as xs is below, at or above ys):
-  ?(xs, ys){_limbs_order_below(xs, ys, max(__length(xs), __length(ys)))};
-_limbs_order_below(the same, by the first n limbs): ?(xs, ys, n){
-  n=0: 0,
-  _limb(xs, n-1)<_limb(ys, n-1): -1,
-  _limb(xs, n-1)>_limb(ys, n-1): 1,
-  _limbs_order_below(xs, ys, n-1)};
-
 _limbs_divide(the quotient and the rest): ?(xs, ys){
   both: __limbs_division(xs, ys);
   division{quotient: head(both), rest: last(both)}};
@@ -61,6 +46,3 @@ _limbs_divide(the quotient and the rest): ?(xs, ys){
 _limbs_text(a magnitude in decimal): ?(xs){_limbs_padded(xs, __length(xs)-1, __show(_limb(xs, __length(xs)-1)))};
 _limbs_padded(appends the first n limbs from the top, with seven digits each):
   ?(xs, n, out){n>0: _limbs_padded(xs, n-1, out+tail(__show(1e7+_limb(xs, n-1)))), out};
-_limbs_parse(adds to out the limbs that the first n digits spell): ?(s, n, out){
-  n>0: _limbs_parse(s, n-7, __push(out, __parse_number(slice(s, n-7, n)))),
-  _limbs_trimmed(out, __length(out))};

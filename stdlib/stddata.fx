@@ -23,28 +23,37 @@ _is_separator(whether sep can stand between fields):
   ?(sep){__is_str(sep)&__has_index(sep, 0)&-__has_index(sep, 1): -_ends_field(__code_at(sep, 0), 34), _false};
 _ends_field(whether a code point is the separator or a line end): ?(code, sep){code=sep|(code=10)|(code=13)};
 
-_csv(the rows of a text): ?(name, s, sep){_csv_rows(name, s, sep, _after_mark(s), {})};
-_csv_rows(adds to rows those from index i on): ?(name, s, sep, i, rows){
-  i>=__length(s): rows,
-  __code_at(s, i)=10|(__code_at(s, i)=13): _csv_rows(name, s, sep, _after_line_end(s, i), __push(rows, {})),
-  _csv_field(name, s, sep, i, {}, rows)};
+_csv(the rows of a text): ?(name, s, sep){
+  {stop, problem, rows}: _csv_rows(push, sep, s, _true, _after_mark(s), {});
+  __length(problem)=0: rows,
+  _bad_text(name, s, stop, problem)};
+_csv_rows(the reader of rows: see support_files.fx): ?(f, sep, s, is_last, i, acc){
+  i>=__length(s): {__length(s), "", acc},
+  __code_at(s, i)=10|(__code_at(s, i)=13): _csv_after(f, sep, s, is_last, i, i, {}, acc),
+  _csv_field(f, sep, s, is_last, i, i, {}, acc)};
 _after_line_end(the index after the one at i): ?(s, i){_code_or_end(s, i)=13&(_code_or_end(s, i+1)=10): i+2, i+1};
-_csv_field(adds to row the fields from index i on): ?(name, s, sep, i, row, rows){
-  _code_or_end(s, i)=34: _csv_quoted(name, s, sep, i, i+1, "", row, rows),
+_csv_field(adds the fields from index i on to the row that began at start): ?(f, sep, s, is_last, start, i, row, acc){
+  _code_or_end(s, i)=34: _csv_quoted(f, sep, s, is_last, start, i, row, acc),
   end: _field_end(s, sep, i);
-  _csv_after(name, s, sep, end, __push(row, __section(s, i, end)), rows)};
+  _csv_after(f, sep, s, is_last, start, end, __push(row, __copy_of_text(s, i, end)), acc)};
 _field_end(of a field without quotes):
   ?(s, sep, i){i>=__length(s): i, _ends_field(__code_at(s, i), sep): i, _field_end(s, sep, i+1)};
-_csv_quoted(goes on with the field whose quote is at start, from index i): ?(name, s, sep, start, i, field, row, rows){
+_csv_quoted(the same, for a field whose quote is at i): ?(f, sep, s, is_last, start, i, row, acc){
+  {end, field}: _unquoted(s, i+1, "");
+  end>=0: _csv_after(f, sep, s, is_last, start, end+1, __push(row, field), acc),
+  is_last: {i, "this quote is never closed", acc},
+  {start, "", acc}};
+_unquoted(the index of the closing quote or -1, and the field, from index i on): ?(s, i, field){
   end: __search(s, """", i);
-  end<0: _bad_text(name, s, start, "this quote is never closed"),
-  _code_or_end(s, end+1)=34: _csv_quoted(name, s, sep, start, end+2, field+__section(s, i, end+1), row, rows),
-  _csv_after(name, s, sep, end+1, __push(row, field+__section(s, i, end)), rows)};
-_csv_after(goes on after a field that ends at i): ?(name, s, sep, i, row, rows){
+  end<0: {end, field},
+  _code_or_end(s, end+1)=34: _unquoted(s, end+2, field+__copy_of_text(s, i, end+1)),
+  {end, field+__copy_of_text(s, i, end)}};
+_csv_after(goes on after a field that ends at i): ?(f, sep, s, is_last, start, i, row, acc){
   code: _code_or_end(s, i);
-  code=sep: _csv_field(name, s, sep, i+1, row, rows),
-  code<0|(code=10)|(code=13): _csv_rows(name, s, sep, _after_line_end(s, i), __push(rows, row)),
-  _bad_text(name, s, i, "a separator or a line end must follow a closing quote")};
+  code=sep: _csv_field(f, sep, s, is_last, start, i+1, row, acc),
+  code>=0&(code/=10)&(code/=13): {i, "a separator or a line end must follow a closing quote", acc},
+  -is_last&(code/=10)&(i+1>=__length(s)): {start, "", acc},
+  _csv_rows(f, sep, s, is_last, _after_line_end(s, i), f(acc, row))};
 
 //: takes_string
 parse_json(the value of a text in RFC 8259's JSON. An object is a dict, and null is none{}. Half of a surrogate pair
@@ -156,6 +165,7 @@ _with_json(appends a value to out, or gives an error): ?(out, x){
   __is_list(x): _with_elements(out+"[", x, 0),
   __is_dict(x): _with_entries(out+"{", x, __dict_keys(x), __dict_values(x), 0),
   __is_num(x): _with_number(out, x),
+  _is_wide(x): out+__show(x),
   __same(x, _true): out+"true",
   __same(x, _false): out+"false",
   __same(x, none{}): out+"null",

@@ -37,5 +37,8 @@ while(state, after it has become f(state) for as long as test(state) passes): ?(
   __is_func(test)&__is_func(f): _while(state, test, f),
   _expected("while", "two functions", {test, f})};
 //: endless
-_while(the loop of while):
-  ?(state, test, f){passed: test(state); passed: _while(f(state), test, f), __is_err(passed): passed, state};
+_while(the loop of while): ?(state, test, f){
+  passed: test(state);
+  passed: _while(f(state), test, f),
+  __is_err(passed): __unexcuse(passed),
+  state};

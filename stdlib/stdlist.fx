@@ -139,7 +139,7 @@ _filter(adds to out the elements from index i up to stop that pass):
   ?(test, xs, i, stop, out){i<stop: _filter_passed(test(__item(xs, i)), xs, test, i, stop, out), out};
 _filter_passed(keeps the element at i if it passed): ?(passed, xs, test, i, stop, out){
   passed: _filter(test, xs, i+1, stop, __push(out, __item(xs, i))),
-  __is_err(passed): passed,
+  __is_err(passed): __unexcuse(passed),
   _filter(test, xs, i+1, stop, out)};
 //: takes_sequence ignores_errors walks
 fold(acc, after it has become f(acc,x) for each element x):
@@ -153,7 +153,7 @@ _any(tests from index i on): ?(xs, i, test){
   i>=__length(xs): _false,
   passed: test(__item(xs, i));
   passed: _true,
-  __is_err(passed): passed,
+  __is_err(passed): __unexcuse(passed),
   _any(xs, i+1, test)};
 
 //: walks
@@ -163,7 +163,7 @@ _all(tests from index i on): ?(xs, i, test){
   i>=__length(xs): _true,
   passed: test(__item(xs, i));
   passed: _all(xs, i+1, test),
-  __is_err(passed): passed,
+  __is_err(passed): __unexcuse(passed),
   _false};
 
 //: walks
@@ -257,7 +257,10 @@ _sorted(the part from low up to high, by merge sort): ?(xs, low, high, less){
   __is_list(halves): _merge_halves(__item(halves, 0), __item(halves, 1), less),
   _sort_rest(_sorted(xs, low, middle, less), xs, middle, high, less)};
 _sorted_apart(both halves of a long part, if another core has done one. It expects 100 ns for each element):
-  ?(xs, low, middle, high, less){high-low<4096: _false, __has_idle_core(0): __forked(_halves(xs, {low, middle, high}, less), 2, high-low*100), _false};
+  ?(xs, low, middle, high, less){
+    high-low<4096: _false,
+    __has_idle_core(0): __forked(_halves(xs, {low, middle, high}, less), 2, high-low*100),
+    _false};
 _halves(adds to out those from k up to stop, or gives the first error): ?(xs, ends, less, k, stop, out){
   k>=stop: out,
   half: _sorted(xs, __item(ends, k), __item(ends, k+1), less);
@@ -292,3 +295,19 @@ find(the index of the first element that is the same as x, or in a string of the
     __is_str(xs)&__is_str(x): __search(xs, x, 0),
     _expected("find", "a list and a value, or two strings", {xs, x})};
 _find(searches from index i on): ?(xs, i, x){i>=__length(xs): -1, __same(__item(xs, i), x): i, _find(xs, i+1, x)};
+
+transpose(the columns of a list of lists that all have one length): ?(rows){
+  -__is_list(rows): _expected("transpose", "a list of lists", {rows}),
+  __length(rows)=0: {},
+  odd: _odd_row(rows, 0);
+  odd<0: _listed_by(_column(rows), __length(__item(rows, 0))),
+  -__is_list(__item(rows, odd)): _expected("transpose", "only lists in the list", {__item(rows, odd)}),
+  __error("transpose: row "+__show(odd)+" has length "+__show(len(at(rows, odd)))+", and row 0 has "
+    +__show(len(head(rows))))};
+_odd_row(the index of the first from i on that is no list as long as the first, or -1): ?(rows, i){
+  i>=__length(rows): -1,
+  -__is_list(__item(rows, i)): i,
+  __length(__item(rows, i))=__length(__item(rows, 0)): _odd_row(rows, i+1),
+  i};
+_column(the one at index j): ?(rows, j){_listed_by(_cell_at(rows, j), __length(rows))};
+_cell_at(its element in row i): ?(rows, j, i){__item(__item(rows, i), j)};

@@ -26,13 +26,13 @@ round(the nearest whole number; halves go away from zero):
   ?(x){__is_num(x): __nearest(x), _expected("round", "a number", {x})};
 //: gives_number cheap hands_on_errors seldom_fails on_doubles
 sqrt(the square root; _nan below 0): ?(x){__is_num(x): __sqrt(x), _expected("sqrt", "a number", {x})};
-//: gives_number cheap calls_c on_doubles
+//: gives_number cheap on_doubles
 exp(e to the power x): ?(x){__is_num(x): __exp(x), _expected("exp", "a number", {x})};
-//: gives_number cheap calls_c on_doubles
+//: gives_number cheap on_doubles
 log(the natural logarithm): ?(x){__is_num(x): __log(x), _expected("log", "a number", {x})};
-//: gives_number cheap calls_c on_doubles
+//: gives_number cheap on_doubles
 sin(the sine of x radians): ?(x){__is_num(x): __sin(x), _expected("sin", "a number", {x})};
-//: gives_number cheap calls_c on_doubles
+//: gives_number cheap on_doubles
 cos(the cosine of x radians): ?(x){__is_num(x): __cos(x), _expected("cos", "a number", {x})};
 //: on_doubles
 tan(the tangent of x radians): ?(x){__is_num(x): __tan(x), _expected("tan", "a number", {x})};
@@ -41,6 +41,34 @@ acos(the arc cosine, in radians): ?(x){__is_num(x): __acos(x), _expected("acos",
 atan(the arc tangent, in radians): ?(x){__is_num(x): __atan(x), _expected("atan", "a number", {x})};
 atan2(the angle of the point (x,y), from -pi to pi):
   ?(y, x){__is_num(y)&__is_num(x): __atan2(y, x), _expected("atan2", "two numbers", {y, x})};
+//: gives_number on_doubles
+sinh(the hyperbolic sine): ?(x){__is_num(x): __sinh(x), _expected("sinh", "a number", {x})};
+//: gives_number on_doubles
+cosh(the hyperbolic cosine): ?(x){__is_num(x): __cosh(x), _expected("cosh", "a number", {x})};
+//: gives_number on_doubles
+tanh(the hyperbolic tangent): ?(x){__is_num(x): __tanh(x), _expected("tanh", "a number", {x})};
+//: gives_number on_doubles
+log2(the logarithm to base 2): ?(x){__is_num(x): __log2(x), _expected("log2", "a number", {x})};
+//: gives_number on_doubles
+log10(the logarithm to base 10): ?(x){__is_num(x): __log10(x), _expected("log10", "a number", {x})};
+//: gives_number on_doubles
+log1p(log(1+x), accurate for x near 0): ?(x){__is_num(x): __log1p(x), _expected("log1p", "a number", {x})};
+//: gives_number on_doubles
+expm1(exp(x)-1, accurate for x near 0): ?(x){__is_num(x): __expm1(x), _expected("expm1", "a number", {x})};
+//: gives_number on_doubles
+cbrt(the cube root): ?(x){__is_num(x): __cbrt(x), _expected("cbrt", "a number", {x})};
+//: gives_number on_doubles
+erf(the error function): ?(x){__is_num(x): __erf(x), _expected("erf", "a number", {x})};
+//: gives_number on_doubles
+erfc(1-erf(x), accurate for large x): ?(x){__is_num(x): __erfc(x), _expected("erfc", "a number", {x})};
+//: gives_number on_doubles calls_c
+gamma(the gamma function; gamma(n+1) is n factorial):
+  ?(x){__is_num(x): __tgamma(x), _expected("gamma", "a number", {x})};
+//: gives_number on_doubles
+lgamma(log(abs(gamma(x)))): ?(x){__is_num(x): __lgamma(x), _expected("lgamma", "a number", {x})};
+//: gives_number on_doubles
+hypot(sqrt(x*x+(y*y)), without overflow on the way):
+  ?(x, y){__is_num(x)&__is_num(y): __hypot(x, y), _expected("hypot", "two numbers", {x, y})};
 is_nan(whether the number x is _nan): ?(x){__is_num(x): x/=x, _expected("is_nan", "a number", {x})};
 
 //: gives_number cheap hands_on_errors seldom_fails
@@ -84,6 +112,37 @@ shr(floor(a/2^n), for such an a and n):
   ?(a, n){__is_whole(a)&__is_within(n, 0, 63): __shift_right(a, n), _bad_shift("shr", a, n)};
 _bad_shift(refuses the operands of a shift):
   ?(name, a, n){_expected(name, "a whole number of at most 2^53 in size and one from 0 to 63", {a, n})};
+
+big(an integer of any size, from a whole number, a u64, or a string of decimal digits or of 0x and hexadecimal ones. See Exact integers in the language):
+  ?(x){
+    __is_big(x): x,
+    __is_integral(x): _big_of_number(x),
+    __is_u64(x): _big_of_text(__show(x)),
+    _is_integer_text(x): __generic(_big_of_text)(trim(x)),
+    _expected("big", "a whole number, or a string that spells one", {x})};
+//: cheap hands_on_errors
+u64(an integer from 0 to 2^64-1 that wraps, from the same): ?(x){
+  __is_u64(x): x,
+  __is_integral(x): __u64_of(x),
+  __is_big(x): _u64_of_big(x),
+  _is_integer_text(x): __u64_from_text(x),
+  _expected("u64", "a whole number, or a string that spells one", {x})};
+
+//: gives_number cheap hands_on_errors
+popcount(how many bits are set in a whole number from 0 up, a u64 or a big): ?(x){
+  _fits_u64(x): __u64_ones(u64(x)),
+  _is_natural(x): sum(map(_binary_digits(big(x)._limbs, {}), _ones)),
+  _expected("popcount", "an integer from 0 up", {x})};
+//: gives_number cheap hands_on_errors
+trailing_zeros(how many of the lowest bits of an integer are 0; 64 for 0): ?(x){
+  __is_u64(x)|__is_whole(x): __u64_low_zeros(u64(x)),
+  _is_integer(x): _zeros_below(_binary_digits(big(x)._limbs, {}), 0),
+  _expected("trailing_zeros", "an integer", {x})};
+//: gives_sequence
+hex(an integer in hexadecimal, in lower case and without 0x): ?(x){
+  _fits_u64(x): _with_hex("", u64(x), 1),
+  _is_integer(x): __generic(_big_hex)(big(x)),
+  _expected("hex", "an integer", {x})};
 
 //: gives_number takes_string cheap hands_on_errors
 num(the number that the text spells, with a sign and surrounding blanks allowed; a number as it is):

@@ -90,3 +90,68 @@ _recased(appends to out the characters from index i on, with the 26 letters from
     out};
 _moved(a code point, moved by shift if it is one of the 26 from a):
   ?(code, a, shift){code>=a&(code<(a+26)): code+shift, code};
+
+//: gives_sequence
+pad_left(str(x), after as many of the character fill as make it width long): ?(x, width, fill){
+  _pads(x, width, fill): _filled("", width-__length(str(x)), fill)+str(x),
+  _bad_pad("pad_left", x, width, fill)};
+//: gives_sequence
+pad_right(the same, with those after it): ?(x, width, fill){
+  _pads(x, width, fill): _filled(str(x), width-__length(str(x)), fill),
+  _bad_pad("pad_right", x, width, fill)};
+_pads(whether these are fit for that):
+  ?(x, width, fill){-__is_err(x)&__is_whole(width)&__is_str(fill)&__has_index(fill, 0)&-__has_index(fill, 1)};
+_bad_pad(refuses them): ?(name, x, width, fill){
+  __is_err(x): __rare(x),
+  _expected(name, "a value, a whole number and one character", {x, width, fill})};
+_filled(appends n of a character): ?(out, n, fill){n>0: _filled(out+fill, n-1, fill), out};
+
+//: takes_string
+numbers(the decimal numbers in s, such as -12, 3.5 and 1e-9. A minus or a point straight after a letter or a digit starts none, so 7-8 is two):
+  ?(s){__is_str(s): _numbers(s, 0, {}), _expected("numbers", "a string", {s})};
+_numbers(adds to out those from index i on): ?(s, i, out){
+  i>=__length(s): out,
+  digits: _first_digit(s, i);
+  digits<0: _numbers(s, i+1, out),
+  whole: _after_digits(s, digits);
+  has_fraction: _code_or_end(s, whole)=46&_is_digit(s, whole+1)&(__code_at(s, max(i, digits-1))/=46);
+  end: _after_exponent(s, (has_fraction: _after_digits(s, whole+1), whole));
+  _numbers(s, end, __push(out, __parse_number(__section(s, i, end))))};
+_first_digit(of a number that starts at i, or -1): ?(s, i){
+  _is_digit(s, i): i,
+  code: __code_at(s, i);
+  code/=45&(code/=46)|_follows_word(s, i): -1,
+  _is_digit(s, i+1): i+1,
+  code=45&(_code_or_end(s, i+1)=46)&_is_digit(s, i+2): i+2,
+  -1};
+_is_digit(whether there is one at i): ?(s, i){
+  code: _code_or_end(s, i);
+  code>=48&(code<=57)};
+_follows_word(whether a letter, a digit or a point stands before index i): ?(s, i){
+  i=0: _false,
+  letter: __bit_or(__code_at(s, i-1), 32);
+  _is_digit(s, i-1)|(letter>=97&(letter<=122))|(__code_at(s, i-1)=46&(__code_at(s, i)=46))};
+_after_exponent(if there is one at i): ?(s, i){
+  digits: i+1+_sign_length(_code_or_end(s, i+1));
+  _code_or_end(s, i)=101|(_code_or_end(s, i)=69)&_is_digit(s, digits): _after_digits(s, digits),
+  i};
+
+//: takes_string
+utf8(the bytes of s in UTF-8): ?(s){__is_str(s): __bytes_of(__encode(s)), _expected("utf8", "a string", {s})};
+//: gives_sequence
+from_utf8(the string that a list of bytes spells in UTF-8): ?(bytes){
+  data: _byte_string("from_utf8", bytes);
+  __is_err(data): data,
+  size: __valid_prefix(data, 0);
+  size=__length(data): __decode(data, size, 0),
+  __error_about("from_utf8: the byte % at index % starts no whole character", __code_at(data, size), size)};
+_byte_string(a list of bytes as one, or an error): ?(name, bytes){
+  -__is_list(bytes): _expected(name, "a list of bytes", {bytes}),
+  data: __byte_string(bytes);
+  __is_str(data): data,
+  __or_error(__generic(_no_byte)(name, bytes, 0), "")};
+_no_byte(the error for the first element from index i on that is none): ?(name, bytes, i){
+  __is_within(__item(bytes, i), 0, 255): _no_byte(name, bytes, i+1),
+  _refuse(
+    name, {__item(bytes, i)},
+    "expected whole numbers from 0 to 255, got "+_described(__item(bytes, i))+" at index "+__show(i))};

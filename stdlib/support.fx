@@ -33,7 +33,7 @@ _listed(the values from index i on, as a message names them): ?(values, i){
 _described(a short value itself, and otherwise its type):
   ?(x){_is_brief(x): __show(x), __is_str(x): _abridged(x), __type_name(x)};
 
-_is_brief(whether a message shows x in full): ?(x){__is_str(x): __length(x)<=40, __is_num(x)|__is_bool(x)};
+_is_brief(whether a message shows x in full): ?(x){__is_str(x): __length(x)<=40, __is_num(x)|__is_bool(x)|__is_u64(x)};
 
 _abridged(a string in quotes, cut short if it is long):
   ?(s){_is_brief(s): __show(s), __show(__section(s, 0, 40))+"..."};
@@ -99,3 +99,11 @@ _sum_watched(a sum starts with the first element that comes through): ?(watch, n
   __length(kept)=0: _sum_watched(watch, n, loop, sift),
   _fold_watched(watch, n, loop, sift, _plus, _fold(kept, 1, __item(kept, 0), _plus))};
 _one_more(counts an element): ?(count, x){count+1};
+
+//: reads_element takes_sequence cheap hands_on_errors
+_element_of(the element at i, for a pattern of n names): ?(xs, i, n, pattern){
+  __is_list(xs)&__has_index(xs, n-1)&-__has_index(xs, n): __item(xs, i),
+  __or_error(__generic(_misfit)(xs, n, pattern), "")};
+_misfit(the error for what such a pattern cannot name): ?(xs, n, pattern){
+  got: (__is_list(xs): "one of length "+__show(__length(xs)), _described(xs));
+  _refuse(pattern, {xs}, "expected a list of length "+__show(n)+", got "+got)};

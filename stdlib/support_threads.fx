@@ -20,7 +20,8 @@ _rest_of_for(goes on under watch, if its indexes are whole): ?(i, to, acc, f, te
   _terms_watched(__watch_rest(f, 0, n), n, _part_of_for(f, term, take, i), _terms_of_for(f, term, i), take(f), acc)};
 _part_of_for(a batch):
   ?(f, term, take, first, from, stop, acc){_for_polling(first+from, first+stop, acc, f, term, take)};
-_terms_of_for(the terms of a batch): ?(f, term, first, from, stop, out){_sift_for(f, term, first+from, first+stop, out)};
+_terms_of_for(the terms of a batch):
+  ?(f, term, first, from, stop, out){_sift_for(f, term, first+from, first+stop, out)};
 //: endless computes_terms
 _sift_for(adds those from i up to stop):
   ?(f, term, i, stop, out){i<stop: _sift_for(f, term, i+1, stop, term(f, i, out)), out};
@@ -38,7 +39,8 @@ _fold_polling(the loop of that): ?(xs, i, stop, acc, f, term, take){
   _fold_polling(xs, i+1, stop, next, f, term, take)};
 //: after_beat
 _rest_of_fold(goes on under watch): ?(xs, i, stop, acc, f, term, take){
-  _terms_watched(__watch_rest(f, i, stop), stop, _part_of_fold(f, term, take, xs), _sift_fold(f, term, xs), take(f), acc)};
+  _terms_watched(
+    __watch_rest(f, i, stop), stop, _part_of_fold(f, term, take, xs), _sift_fold(f, term, xs), take(f), acc)};
 _part_of_fold(a batch): ?(f, term, take, xs, from, stop, acc){_fold_polling(xs, from, stop, acc, f, term, take)};
 //: computes_terms
 _sift_fold(adds the terms from index i up to stop):
@@ -67,10 +69,8 @@ _fill_numbered(and the rest): ?(filling, out, pair){__fill(out, __item(pair, 0),
 
 // For a loop that is written as a recursion: how often i is stepped, by 1 or -1, before the test fails. That is -1 if
 // the arguments are unusual. Counting down is counting up with every sign changed.
-_turns_below(while i<bound): 
-  ?(i, bound, step){_are_countable(i, bound): _turns(i, __ceil(bound*step), step), -1};
-_turns_through(while i<=bound):
-  ?(i, bound, step){_are_countable(i, bound): _turns(i, __floor(bound*step)+1, step), -1};
+_turns_below(while i<bound): ?(i, bound, step){_are_countable(i, bound): _turns(i, __ceil(bound*step), step), -1};
+_turns_through(while i<=bound): ?(i, bound, step){_are_countable(i, bound): _turns(i, __floor(bound*step)+1, step), -1};
 _turns_until(while i/=bound): ?(i, bound, step){
   -(_are_countable(i, bound)&__is_within(bound, -1e15, 1e15)): -1,
   bound-i*step<0: -1,

@@ -83,7 +83,9 @@ def parameters_of(function: Function) -> list[str]:
 
 
 def locals_of(function: Function) -> list[str]:
-    return parameters_of(function) + [line.name.text for line in function.lines if isinstance(line, Local)]
+    return parameters_of(function) + [
+        name.text for line in function.lines if isinstance(line, Local) for name in line.names
+    ]
 
 
 def names_in(node: Expression) -> list[str]:
@@ -121,7 +123,7 @@ def text_of(node: Expression, names: dict[str, str] | None = None) -> str:
 
 def clauses_of(function: Function) -> str:
     lines = [
-        f"{line.name.text}: {text_of(line.value)}; "
+        f"{text_of(line.pattern or line.names[0])}: {text_of(line.value)}; "
         if isinstance(line, Local)
         else "{}: {}, ".format(*map(text_of, line))
         for line in function.lines

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from fxjit.api.arrays import HostArray, address_of, unwrapped
+from fxjit.api.integers import WideInteger
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import float_bits, signed
 from fxjit.core.literals import Int32, Shape, Truth
@@ -129,6 +130,8 @@ class Script:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["BOOL_TAG"] + truth), 0))
         elif type(value) is Int32:
             self.rows.append(Row(kinds["SCALAR"], signed(kinds["INT32_TAG"] + value.value % 2**32), 0))
+        elif type(value) is WideInteger:
+            return Row(value.shape, 0, 2), value.parts()
         elif isinstance(value, numbers.Real):
             self.rows.append(number_row(float(value), kinds))
         elif isinstance(value, str):
@@ -190,6 +193,8 @@ class Script:
             return value.hint() if depth else types.ANY
         if (truth := _truth(value)) is not None:
             return types.FLAG if truth < 2 else types.BOOL
+        if type(value) is WideInteger:
+            return types.BY_NAME[value.shape.type_name]
         if isinstance(value, numbers.Real):
             return types.LONG if isinstance(value, numbers.Integral) else types.FLOAT
         if isinstance(value, str | Int32):

@@ -7,11 +7,11 @@ from typing import Any
 
 from fxjit.api.arrays import HostArray, unwrapped
 from fxjit.api.conversion import Closure, NamedFunction
+from fxjit.api.integers import limbs_of, magnitude_of
 from fxjit.api.values import Object
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Truth
 
-LIMB_BASE = 10**7
 LARGEST_SMALL = 2**53 - 1
 
 
@@ -73,7 +73,7 @@ class Fms(Dialect):
 
     def _scalar(self, value: Any) -> Any:
         if isinstance(value, numbers.Integral) and abs(int(value)) > LARGEST_SMALL:
-            return Object("big", sign=-1 if int(value) < 0 else 1, limbs=_limbs(abs(int(value))))
+            return Object("big", sign=-1 if int(value) < 0 else 1, limbs=limbs_of(abs(int(value))))
         if not isinstance(value, str) and not abs(float(value or 0)) < float("inf"):
             raise ValueError(f"FMS has no {value}")
         return value if isinstance(value, str | float) else int(value or 0) if value in (None, True, False) else value
@@ -84,30 +84,12 @@ class Fms(Dialect):
         if not isinstance(value, Object):
             return super().taken(value)
         if value._type == "big":
-            return int(value.sign) * _magnitude(value.limbs)
+            return int(value.sign) * magnitude_of(value.limbs)
         return value.text if value._type == "char" else partial(self._call, value)
 
     def _call(self, function: Object, *values: Any) -> Any:
         code: Closure = function.code
         return self.taken(code(self.given(values)))
-
-
-def _limbs(magnitude: int, count: int = 0) -> list[int]:
-    """By halves, as is the way back: a limb at a time would be quadratic with a far larger constant."""
-    if not count:
-        found = _limbs(magnitude, magnitude.bit_length() // 23 + 1)
-        while not found[-1]:
-            found.pop()
-        return found
-    if count == 1:
-        return [magnitude]
-    high, low = divmod(magnitude, LIMB_BASE ** (count // 2))
-    return _limbs(low, count // 2) + _limbs(high, count - count // 2)
-
-
-def _magnitude(limbs: list[float]) -> int:
-    half = len(limbs) // 2
-    return _magnitude(limbs[half:]) * int(LIMB_BASE**half) + _magnitude(limbs[:half]) if half else int(limbs[0])
 
 
 DIALECTS = {"cyx": Cyx(), "fms": Fms()}

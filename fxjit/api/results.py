@@ -7,13 +7,14 @@ from typing import Any
 
 from fxjit.api.arrays import adopted, memory_at, nested_lists, numpy
 from fxjit.api.conversion import Closure
+from fxjit.api.integers import integer_of
 from fxjit.api.values import Error, Object
 from fxjit.codegen.text import signed
-from fxjit.core.literals import Shape, Truth, lack_of
+from fxjit.core.literals import BIG, U64, Shape, Truth, lack_of
 from fxjit.core.operators import BUILTIN_TYPES
 
 TRUTHS = (False, True, Truth.POSSIBLE, Truth.ILLEGAL)
-LINES: dict[str, tuple[Any, int]] = {"BOOLS": ("?", 1), "INTS": ("i", 4), "NUMBERS": ("d", 8)}
+LINES: dict[str, tuple[Any, int]] = {"BOOLS": ("?", 1), "BYTES": ("B", 1), "INTS": ("i", 4), "NUMBERS": ("d", 8)}
 KINDS = (
     "SCALAR",
     "NARROW",
@@ -47,7 +48,8 @@ class Reader:
 
     def read(self, address: int, size: int, give_away: Callable[[int], int]) -> Any:
         """`give_away` takes a list's buffer out of the run's heap."""
-        cells = iter(memory_at(address, 8 * size).cast("q").tolist())
+        words = memory_at(address, 8 * size).cast("q").tolist()
+        cells, has_functions = iter(words), self._constants["FUNCTION"] in words[::3]
         stack: list[Any] = []
         for kind, detail, count in zip(cells, cells, cells, strict=True):
             match name := self._kinds.get(kind):
@@ -57,17 +59,17 @@ class Reader:
                     stack.append(str(memory_at(detail, count), "latin-1"))
                 case "WIDE":
                     stack.append(str(memory_at(detail, 4 * count), "utf-32-le"))
-                case "BOOLS" | "INTS" | "NUMBERS":
+                case "BOOLS" | "BYTES" | "INTS" | "NUMBERS":
                     code, width = LINES[name]
                     line = memory_at(detail, width * count).cast(code).tolist()
-                    stack.append(self._line([*map(float, line)] if code == "i" else line))
+                    stack.append(self._line([*map(float, line)] if code in "Bi" else line))
                 case _:
                     first = len(stack) - count
                     parts = stack[first:]
                     if name in ("GRID", "GRID_OF_FLAGS"):
                         stack[first:] = [self._grid("d" if name == "GRID" else "?", detail, parts, give_away)]
                     else:
-                        stack[first:] = [self._composed(name, kind, detail, parts)]
+                        stack[first:] = [self._composed(name, kind, detail, parts, has_functions)]
         return stack[0]
 
     def _scalar(self, word: int) -> Any:
@@ -89,7 +91,7 @@ class Reader:
             return numpy().frombuffer(data, code).reshape(shape).copy()
         return nested_lists(data, code, shape)
 
-    def _composed(self, name: str | None, kind: int, detail: int, parts: list[Any]) -> Any:
+    def _composed(self, name: str | None, kind: int, detail: int, parts: list[Any], has_functions: bool) -> Any:
         match name:
             case "WORDS":
                 return parts
@@ -108,6 +110,8 @@ class Reader:
                     raise ValueError("the dict has two keys that are equal in Python, such as 1 and _true")
                 return table
         shape = self._shape_of(kind - self._constants["FIRST_SHAPE"])
+        if shape in (BIG, U64):
+            return integer_of(shape, parts[0], parts[1], has_functions)
         order = shape.orders[int(parts[-1])] if shape.orders else range(len(shape.members))
         return Object(shape.type_name, **{shape.members[index]: parts[index] for index in order})
 

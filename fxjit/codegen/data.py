@@ -17,7 +17,7 @@ from fxjit.codegen.numbering import GuardSite, Numbering
 from fxjit.codegen.text import float_bits, float_constant, signed, symbol
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
-from fxjit.core.operators import ANY_TYPE
+from fxjit.core.operators import ANY_TYPE, is_on_wide_integers
 from fxjit.core.outline import outline_of
 from fxjit.core.source import Place
 from fxjit.specialize.analysis.flatten import written_name
@@ -226,7 +226,7 @@ class Data:
         name = symbol(_qualified(f"operator {dispatch.symbol} of {dispatch.arity}", dispatch.for_user))
         self._symbols[dispatch] = name
         if not dispatch.for_user:
-            self.overridable[name] = any(each.place for each in overloads.values())
+            self.overridable[name] = any(each.place or is_on_wide_integers(key) for key, each in overloads.items())
         return self._struct(name, fields)
 
     def _shape(self, shape: Shape) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from zlib import crc32
 
 from fxjit.core.diagnostics import Diagnostic, TooLarge
-from fxjit.core.literals import NONE, Shape
+from fxjit.core.literals import LIBRARY_SHAPES
 from fxjit.core.operators import ANY_TYPE, BUILTIN_TYPES
 from fxjit.core.outline import Outline, outline_of
 from fxjit.core.source import Position
@@ -50,9 +50,11 @@ class Numbering:
     """Globals and functions go by their names. `keys` has what a profile calls each function that is made up."""
 
     def __init__(self) -> None:
-        self.shapes: dict[Shape, int] = {NONE: 0}  # The base has it, so every program must agree.
+        self.shapes = {each: index for index, each in enumerate(LIBRARY_SHAPES)}  # As in the base.
         self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
-        self.types = {name: index for index, name in enumerate((*BUILTIN_TYPES, NONE.type_name))}
+        self.types = {
+            name: index for index, name in enumerate((*BUILTIN_TYPES, *[each.type_name for each in self.shapes]))
+        }
         self.globals: dict[str, int] = {}
         self.functions: dict[str, int] = {}
         self.keys: dict[str, str | None] = {}

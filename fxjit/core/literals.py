@@ -38,7 +38,10 @@ class Shape(NamedTuple):
     orders: tuple[tuple[int, ...], ...] = ()
 
 
-NONE = Shape("none", ())  # The one object that the library makes.
+NONE = Shape("none", ())
+U64 = Shape("_u64", ("_high", "_low"))  # On the heap, it is two wrapping 32-bit integers.
+BIG = Shape("_big", ("_sign", "_limbs"))  # See `stdlib/support_integers.fx`.
+LIBRARY_SHAPES = NONE, U64, BIG  # All that the library makes. The runtime counts on their order.
 
 
 def spell(value: Scalar) -> str:

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 ANY_TYPE = "?"
 BUILTIN_TYPES = ("_num", "_bool", "_int32", "_str", "_list", "_err", "_func", "_dict", "_cell")
+WIDE_TYPES = ("_big", "_u64")  # Only a program that names `big` or `u64` has their operators.
 
 # Two editions spell different operators with a backslash. This is fx1's, whose blank is no part of its spelling.
 FILTER = "\\ "
@@ -40,6 +41,10 @@ class Operators(Generic[T]):
 def may_apply(types: Types, names: Sequence[str | None]) -> bool:
     """Whether a definition is for operands with these types, of which None is unknown."""
     return all(name in (None, wanted) or wanted == ANY_TYPE for name, wanted in zip(names, types, strict=True))
+
+
+def is_on_wide_integers(types: Types) -> bool:
+    return any(name in WIDE_TYPES for name in types)
 
 
 def signature(symbol: str, types: Types) -> str:

@@ -65,7 +65,9 @@ class Outline:
         defined = [name for table in own for _, name in table if name in self.definitions]
         self.definitions[OPERATORS] = Definition(mentions=dict.fromkeys(defined))
         self.orders = self._orders()
-        self.definitions[GROUND] = Definition(_digest([own, program.on_slip.name, self.orders]))
+        self.definitions[GROUND] = Definition(
+            _digest([own, len(tables[0].definitions), program.on_slip.name, self.orders])
+        )
 
     def site(self, place: Place | None) -> int:
         return self._sites[place.position] if place else 0

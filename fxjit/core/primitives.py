@@ -4,7 +4,7 @@ A row here has one function of its name in `fxjit/interpreter` and one in `runti
 nothing: the library calls it only with arguments of the kinds in its row, and with indexes in range.
 
 Kinds are `any`, `num`, `int` (a whole number), `flag` (`_true` or `_false`), `bool`, `str`, `list`, `seq`
-(a string or a list), `dict`, `err`, `cell` and `int32`. A `!` marks an argument that the primitive uses up,
+(a string or a list), `dict`, `err`, `cell`, `int32` and `u64`. A `!` marks an argument that the primitive uses up,
 and so may change in place. After the result come the row's traits:
 
     effect   must run, and in order
@@ -20,6 +20,12 @@ It may also have those of a function of the library (`traits.py`).
 `error_about` makes an error whose message is the pattern with what `show` gives for a detail in place of each `%`.
 
 `excuse` marks an error as no slip, if it is the right side of an `&` whose left side is a boolean other than `_true`.
+
+A byte string has a character below 256 for each byte. `encode` gives one, in UTF-8. `valid_prefix` says how much of one
+is text, and `decode` gives that, in encoding 0 for UTF-8, 1 for UTF-16 with the low byte first, or 2 with the high one.
+
+`open_input` and `read_chunk` take what their errors start with, and a path. The latter reads from the file that was
+opened last, at least so many bytes unless that ends first.
 
 `holds_numbers` may miss a list of numbers, and so only picks a quicker way.
 
@@ -51,6 +57,8 @@ is_list         any -> flag
 is_func         any -> flag
 is_dict         any -> flag
 is_int32        any -> flag
+is_u64          any -> flag
+is_big          any -> flag
 catches         any -> flag
 type_name       any -> str
 show            any -> str
@@ -63,6 +71,7 @@ or_error        any! str! -> err        placed fails
 first_error     any! any! -> any
 bind            err! err! -> err
 excuse          any err! -> err
+unexcuse        err! -> err
 message         err -> str              lends
 
 bool_not        bool -> bool
@@ -74,7 +83,7 @@ add             num num -> num
 subtract        num num -> num
 multiply        num num -> num
 divide          num num -> num
-power           num num -> num
+power           num num -> num          calls_c
 modulo          num num -> num
 negate          num -> num
 less            num num -> flag
@@ -86,15 +95,29 @@ ceil            num -> num
 trunc           num -> num
 nearest         num -> num
 sqrt            num -> num
-exp             num -> num
-log             num -> num
-sin             num -> num
-cos             num -> num
-tan             num -> num
-asin            num -> num
-acos            num -> num
-atan            num -> num
-atan2           num num -> num
+exp             num -> num              calls_c
+log             num -> num              calls_c
+sin             num -> num              calls_c
+cos             num -> num              calls_c
+tan             num -> num              calls_c
+asin            num -> num              calls_c
+acos            num -> num              calls_c
+atan            num -> num              calls_c
+atan2           num num -> num          calls_c
+sinh            num -> num              calls_c
+cosh            num -> num              calls_c
+tanh            num -> num              calls_c
+log2            num -> num              calls_c
+log10           num -> num              calls_c
+log1p           num -> num              calls_c
+expm1           num -> num              calls_c
+cbrt            num -> num              calls_c
+erf             num -> num              calls_c
+erfc            num -> num              calls_c
+tgamma          num -> num              calls_c
+lgamma          num -> num              calls_c
+hypot           num num -> num          calls_c
+is_integral     any -> flag
 is_whole        any -> flag
 is_within       any int int -> flag
 bit_and         int int -> int
@@ -130,6 +153,12 @@ text_equal      str str -> flag
 search          str str int -> int
 code_at         str int -> int
 character       int -> str
+copy_of_text    str int int -> str
+encode          str -> str
+valid_prefix    str int -> int
+decode          str int int -> str
+bytes_of        str! -> list
+byte_string     list -> any
 
 is_key          any -> flag
 empty_dict      -> dict
@@ -148,6 +177,10 @@ arguments       -> list
 emit            str -> str              effect world
 write_file      str str -> any          effect world placed
 read_file       str -> any              effect world placed
+write_raw       str str -> any          effect world placed
+open_input      str str -> any          effect world placed
+read_chunk      str str int -> any      effect world placed
+close_input     -> str                  effect world
 read_line       -> any                  effect world placed
 clock           -> num                  effect world
 finish          int -> str              effect world
@@ -165,6 +198,26 @@ int32_add       int32 int32 -> int32
 int32_subtract  int32 int32 -> int32
 int32_multiply  int32 int32 -> int32
 int32_remainder int32 int32 -> int32
+
+is_integer_text str -> flag
+u64_from_text   str -> u64
+u64_of          num -> u64
+u64_value       u64 -> num
+u64_add         u64 u64 -> u64
+u64_subtract    u64 u64 -> u64
+u64_multiply    u64 u64 -> u64
+u64_quotient    u64 u64 -> u64
+u64_remainder   u64 u64 -> u64
+u64_mul_mod     u64 u64 u64 -> u64
+u64_and         u64 u64 -> u64
+u64_or          u64 u64 -> u64
+u64_xor         u64 u64 -> u64
+u64_shift_left  u64 int -> u64
+u64_shift_right u64 int -> u64
+u64_less        u64 u64 -> flag
+u64_equal       u64 u64 -> flag
+u64_ones        u64 -> int
+u64_low_zeros   u64 -> int
 
 limbs_sum       list int list -> list
 limbs_product   list list -> list

@@ -6,6 +6,10 @@ A cached run needs this, so it imports next to nothing.
 import os
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 BINARY = getattr(os, "O_BINARY", 0)
 MACHINES = ("x86_64", "aarch64")
 CPU_FIELDS = (b"Features", b"CPU implementer", b"CPU part")
@@ -36,6 +40,15 @@ def c_library_version() -> str | None:
         return os.confstr("CS_GNU_LIBC_VERSION")
     except (AttributeError, OSError, ValueError):
         return None
+
+
+def c_function(name: str, arity: int) -> "Callable[..., float]":
+    """One of the C library's functions on doubles. Python's `math` has its own versions of some."""
+    import ctypes
+
+    function = getattr(ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None), name)
+    function.argtypes, function.restype = [ctypes.c_double] * arity, ctypes.c_double
+    return function  # type: ignore[no-any-return]
 
 
 def loaded_c_libraries() -> list[str]:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import CountedGuard, Numbering
 from fxjit.core import nodes as core
-from fxjit.core.literals import Shape
+from fxjit.core.literals import U64, Shape
 from fxjit.core.outline import Outline
 from fxjit.core.source import Position
 from fxjit.engine.watch import Period
@@ -35,6 +35,7 @@ PLAIN_TYPES: dict[str, Type] = {
     "SEEN_CHAR": types.CHAR,
     "SEEN_STR": types.STR,
     "SEEN_ERROR": types.ERR,
+    "SEEN_BYTES": types.BYTES,
 }
 Key = TypeVar("Key")
 
@@ -148,7 +149,7 @@ class Sightings:
             return self._plain[tag]
         parts = self._parts(seen, probe)
         if tag == constants["SEEN_OBJECT"] and detail in self._shapes:
-            return types.Object(self._shapes[detail])
+            return types.U64 if self._shapes[detail] == U64 else types.Object(self._shapes[detail])
         if tag == constants["SEEN_LIST"]:
             return types.List(parts.get(0, NEVER))
         if tag == constants["SEEN_DICT"]:

@@ -39,6 +39,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "search": texts.search,
     "code_at": lambda text, index: ord(_item(text, index)),
     "character": chr,
+    "copy_of_text": lambda text, start, stop: text[start:stop],
     "is_key": lambda key: fingerprint(key) is not None,
     "empty_dict": lambda: Dict.of([]),
     "key_count": lambda table: table.count,

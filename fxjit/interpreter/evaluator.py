@@ -16,7 +16,7 @@ from fxjit.core.operators import signature
 from fxjit.core.primitives import Row
 from fxjit.core.source import Place
 from fxjit.core.terminal import complain, error_line
-from fxjit.interpreter import containers, limbs, numbers, values
+from fxjit.interpreter import containers, encodings, integers, limbs, numbers, values
 from fxjit.interpreter.budget import OUT_OF_MEMORY, Budget, OutOfStack, Stop
 from fxjit.interpreter.containers import TAKE_TEXTS
 from fxjit.interpreter.fatal_signals import flushing_first
@@ -30,6 +30,7 @@ TRUE, FALSE = Truth.TRUE, Truth.FALSE
 MIRRORED = {"less": gt, "at_most": ge}
 BEING_EVALUATED = object()
 PURE_PRIMITIVES = values.PRIMITIVES | numbers.PRIMITIVES | containers.PRIMITIVES | limbs.PRIMITIVES
+PURE_PRIMITIVES |= integers.PRIMITIVES | encodings.PRIMITIVES
 
 
 def interpret(
@@ -70,10 +71,8 @@ _attempt.__code__ = _attempt.__code__.replace(co_stacksize=1 << 21)
 
 
 def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
-    """A primitive's Python function, made to take and give Fx values where its row says `int`, `flag` or `str`."""
-    converters: dict[str, Callable[[Value], Value]] = (
-        {"int": int} if row.name in TAKE_TEXTS else {"int": int, "str": str}
-    )
+    """A primitive's Python function, made to take and give Fx values where its row has another kind."""
+    converters = integers.CONVERTERS if row.name in TAKE_TEXTS else integers.CONVERTERS | {"str": str}
     if conversions := [(index, converters[kind]) for index, kind in enumerate(row.parameters) if kind in converters]:
         on_python_values = function
 
@@ -87,7 +86,9 @@ def adapted(row: Row, function: Callable[..., Value]) -> Callable[..., Value]:
         return lambda *arguments: TRUE if function(*arguments) else FALSE
     if row.result == "int":
         return lambda *arguments: float(function(*arguments))
-    if row.result == "str" or "world" in row.traits:
+    if row.result == "u64":
+        return lambda *arguments: integers.as_u64(function(*arguments))
+    if row.result == "str" or "world" in row.traits or row.name == "byte_string":
         return lambda *arguments: string(result) if type(result := function(*arguments)) is str else result
     return function
 
@@ -97,7 +98,7 @@ class Evaluator:
         self.program = program
         self.streams = streams
         self.primitives = PURE_PRIMITIVES | containers.budgeted_primitives(budget) | streams.primitives()
-        self.slipped: set[int] = set()
+        self.slipped: set[object] = set()  # The keys of guards, and the positions of errors.
         self.budget = budget
         self.globals: dict[core.Global, Value] = {}
         self.closures: dict[core.Function, Closure] = {}
@@ -155,8 +156,11 @@ class Evaluator:
         return self.call(self.read(definition, place), operands, place)
 
     def pass_over(self, verdict: Value, watch: core.Watch) -> None:
-        if watch.key not in self.slipped and is_slip(verdict):
-            self.slipped.add(watch.key)
+        if watch.key in self.slipped or not is_slip(verdict):
+            return
+        origin = verdict.place.position if type(verdict) is Error and verdict.place else watch.key
+        if origin not in self.slipped:
+            self.slipped.update([watch.key, origin])
             self.streams.flush()
             stops = self.program.on_slip is core.OnSlip.STOP
             complain(slip_report(verdict, watch, stops) + self.chain(None))

@@ -4,10 +4,13 @@ import math
 import operator
 import re
 from collections.abc import Callable
+from functools import cache
 
 from fxjit.core.literals import Int32, spell_number
+from fxjit.core.system import c_function
 from fxjit.interpreter.values import Value
 
+C_FUNCTIONS = "sinh", "cosh", "tanh", "log2", "log10", "log1p", "expm1", "cbrt", "erf", "erfc", "tgamma", "lgamma"
 LARGEST_WHOLE = 2.0**53
 LOW_WORD = 2**32 - 1
 NUMERAL = re.compile(r"\s*([-+]?)(?:_(nan|inf)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))\s*", re.ASCII)
@@ -46,6 +49,11 @@ def _total(function: Callable[[float], float]) -> Callable[[float], float]:
             return math.nan
 
     return total
+
+
+def _from_c(name: str, arity: int) -> Callable[..., float]:
+    loaded = cache(lambda: c_function(name, arity))
+    return lambda *numbers: loaded()(*numbers)
 
 
 def is_within(value: Value, low: float, high: float) -> bool:
@@ -92,6 +100,8 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "log": _total(lambda x: math.log(x) if x else -math.inf),
     **{name: _total(getattr(math, name)) for name in ("sqrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan")},
     "atan2": math.atan2,
+    **{name: _from_c(name, 1) for name in C_FUNCTIONS},
+    "hypot": _from_c("hypot", 2),
     "is_whole": lambda value: is_within(value, -LARGEST_WHOLE, LARGEST_WHOLE),
     "is_within": is_within,
     "bit_and": operator.and_,

@@ -7,6 +7,7 @@ from fxjit.interpreter.texts import Text
 from fxjit.interpreter.values import Error, Value, show, type_name
 
 LONGEST_SHOWN = 40
+MOST_LINES, FIRST_LINES = 8, 5  # Of errors that have been joined: all up to so many, and otherwise so many.
 
 
 def is_slip(verdict: Value) -> bool:
@@ -28,4 +29,7 @@ def slip_report(verdict: Value, watch: core.Watch, stops: bool) -> str:
 
 
 def with_remark(error: Error) -> str:
-    return error.message + (f"\nnote: {error.remark}" if error.remark else "")
+    lines = error.message.split("\n")
+    if error.is_joined and len(lines) > MOST_LINES:
+        lines[FIRST_LINES:] = [f"note: and {len(lines) - FIRST_LINES} more lines, from other errors that met these"]
+    return "\n".join(lines) + (f"\nnote: {error.remark}" if error.remark else "")

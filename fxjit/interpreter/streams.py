@@ -11,6 +11,7 @@ from fxjit.core.files import read_some, real_path, write_all
 from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
 from fxjit.core.system import BINARY
+from fxjit.core.terminal import complain, report_line
 from fxjit.interpreter.budget import Budget, Stop
 from fxjit.interpreter.lists import List
 from fxjit.interpreter.reports import with_remark
@@ -19,6 +20,7 @@ from fxjit.interpreter.values import Error, Value
 
 STDIN, STDOUT, STDERR = 0, 1, 2
 BUFFER_BYTES = 1 << 16
+MOST_INPUTS = 64
 UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 NOT_TEXT = "not UTF-8, or UTF-16 with a byte-order mark"
 LOST_BYTE = "the name is from an argument that is not UTF-8, so a byte of it has been lost"
@@ -34,6 +36,9 @@ class Streams:
         self._budget = budget
         self._output = bytearray()
         self._input = bytearray()
+        self._inputs: list[int | None] = []  # The files that are being read piece by piece. None is standard input.
+        self._lines_read = 0
+        self._has_warned = False
         self._by_line = os.isatty(STDOUT)
         self._written: set[str | tuple[int, int]] = set()
 
@@ -41,7 +46,11 @@ class Streams:
         return {
             "arguments": lambda: List.of([string(each) for each in self._arguments]),
             "emit": self._emit,
-            "write_file": self._write_file,
+            "write_file": lambda path, text, place: self._write_file("fputs", path, text.encode(), place),
+            "write_raw": self._write_raw,
+            "open_input": self._open_input,
+            "read_chunk": self._read_chunk,
+            "close_input": self._close_input,
             "read_file": self._read_file,
             "read_line": self._read_line,
             "clock": time.monotonic,
@@ -77,20 +86,28 @@ class Streams:
             self.flush()
         return ""
 
-    def _write_file(self, path: str, text: str, place: Place | None) -> Value:
+    def _write_raw(self, path: str, data: str, place: Place | None) -> Value:
+        if path != "stdout":
+            return self._write_file("write_bytes", path, data.encode("latin-1"), place)
+        self._output += data.encode("latin-1")
+        if len(self._output) >= BUFFER_BYTES or self._by_line:
+            self.flush()
+        return ""
+
+    def _write_file(self, name: str, path: str, data: bytes, place: Place | None) -> Value:
         self.flush()
         try:
             if path == "stderr":
-                write_all(STDERR, text.encode())
+                write_all(STDERR, data)
                 return ""
             descriptor = self._open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
             try:
                 self._empty_if_new(descriptor, path)
-                write_all(descriptor, text.encode())
+                write_all(descriptor, data)
             finally:
                 os.close(descriptor)
         except OSError as failure:
-            return Error(f"fputs: {path}: {failure.strerror}", place)
+            return Error(f"{name}: {path}: {failure.strerror}", place)
         return ""
 
     def _open(self, path: str, flags: int) -> int:
@@ -129,6 +146,33 @@ class Streams:
         text = _decode(data)
         return Error(f"fgets: {path}: {NOT_TEXT}", place) if text is None else text
 
+    def _open_input(self, opening: str, path: str, place: Place | None) -> Value:
+        try:
+            if len(self._inputs) >= MOST_INPUTS:
+                raise OSError(errno.EMFILE, os.strerror(errno.EMFILE))
+            self._inputs.append(None if path == "stdin" else self._open(path, os.O_RDONLY))
+        except OSError as failure:
+            return Error(f"{opening}{path}: {failure.strerror}", place)
+        return ""
+
+    def _read_chunk(self, opening: str, path: str, least: int, place: Place | None) -> Value:
+        data, descriptor = bytearray(), self._inputs[-1]
+        if descriptor is None:
+            self.flush()
+            data, self._input, descriptor = self._input, data, STDIN
+        try:
+            while len(data) < least and (chunk := read_some(descriptor)):
+                self._budget.reserve(len(data))
+                data += chunk
+        except OSError as failure:
+            return Error(f"{opening}{path}: {failure.strerror}", place)
+        return data.decode("latin-1")
+
+    def _close_input(self) -> str:
+        if (descriptor := self._inputs.pop()) is not None:
+            os.close(descriptor)
+        return ""
+
     def _read_rest(self, descriptor: int, data: bytearray) -> None:
         while chunk := read_some(descriptor):
             self._budget.reserve(len(data))
@@ -155,7 +199,17 @@ class Streams:
             return Error("end of input", place)
         line = self._input[:] if end < 0 else self._input[:end].removesuffix(b"\r")
         del self._input[: len(line) if end < 0 else end + 1]
-        text = _decode(line)
+        text, self._lines_read = _decode(line), self._lines_read + 1
+        if text is None and not self._has_warned:
+            self._has_warned = True
+            complain(
+                report_line(
+                    "warning", f"line {self._lines_read} of stdin is not UTF-8, so read_line gives an error", place
+                )
+            )
+            complain(
+                "hint: a loop that stops at any error takes that for the end of input. Convert it, as with iconv\n"
+            )
         return Error(f"read_line: stdin: {NOT_TEXT}", place) if text is None else text
 
 

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Any
 
 from fxjit.core import nodes as core
-from fxjit.core.literals import Int32, Shape, Truth, lack_of, quoted, spell
+from fxjit.core.literals import BIG, U64, Int32, Shape, Truth, lack_of, quoted, spell
 from fxjit.core.record import record
 from fxjit.core.source import Place
 from fxjit.interpreter.dicts import Dict
@@ -32,6 +32,7 @@ class Error:
     remark: str = ""
     is_excused: bool = False  # It was the right side of an & whose left side was not true.
     calls: object = None
+    is_joined: bool = False  # Its lines come from several errors.
 
 
 @record
@@ -129,6 +130,8 @@ def _opening(value: Value, pending: list[Value]) -> str:
     if kind is Dict:
         pending += [(")",), List.of([List.of([entry.key, entry.value]) for entry in value.live()])]
         return "dict("
+    if kind is Object and value.shape in (U64, BIG):
+        return _digits_of(value)
     if kind is List or kind is Object:
         items = value.items() if kind is List else value.values
         pending.append(("}",))
@@ -141,6 +144,19 @@ def _opening(value: Value, pending: list[Value]) -> str:
     if kind is Text:
         return spell(str(value))
     return "<function>" if kind is Closure else "<cell>" if kind is Cell else spell(value)
+
+
+def u64_bits(value: Object) -> int:
+    high, low = value.values
+    return int(high.value % 2**32 << 32 | low.value % 2**32)
+
+
+def _digits_of(integer: Object) -> str:
+    if integer.shape == U64:
+        return str(u64_bits(integer))
+    sign, limbs = integer.values
+    digits = "".join([f"{limb:07.0f}" for limb in reversed(limbs.items())]).lstrip("0") or "0"
+    return "-" + digits if sign < 0 else digits
 
 
 def same(left: Value, right: Value) -> bool:
@@ -212,10 +228,13 @@ def _error_about(pattern: str, first: Value, second: Value, place: Place | None)
 
 
 def _bind(first: Error, second: Error) -> Error:
-    lines = first.message.split("\n")
-    known = set(lines)
-    lines += [line for line in second.message.split("\n") if line not in known]
-    return replace(first, message="\n".join(lines))
+    offered = second.message.split("\n")
+    if len(offered) == 1:
+        new = [] if f"\n{offered[0]}\n" in f"\n{first.message}\n" else offered
+    else:
+        known = set(first.message.split("\n"))
+        new = [line for line in offered if line not in known]
+    return replace(first, message="\n".join([first.message, *new]), is_joined=True) if new else first
 
 
 def _write_cell(cell: Cell, content: Value) -> bool:
@@ -247,6 +266,7 @@ PRIMITIVES: dict[str, Callable[..., Value]] = {
     "first_error": lambda first, second: first if type(first) is Error else second,
     "bind": _bind,
     "excuse": excuse,
+    "unexcuse": lambda error: replace(error, is_excused=False),
     "message": lambda error: error.message,
     "bool_not": lambda truth: Truth(truth.value ^ 1),
     "bool_and": _logic([Truth.ILLEGAL, Truth.FALSE, Truth.POSSIBLE, Truth.TRUE]),

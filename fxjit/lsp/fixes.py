@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fxjit.core.diagnostics import Remedy
 from fxjit.core.source import Place
+from fxjit.frontend.fx.editions import FX3
 from fxjit.frontend.fx.lexer import CLOSERS, OPENERS, OPERATORS
 from fxjit.frontend.fx.trees import POWER, SCHOOL_PRIORITIES
 from fxjit.frontend.parsing import Token
@@ -32,9 +33,14 @@ def fixes(remedy: Remedy, names: Names) -> list[Fix]:
     if not scope:
         return []
     first, after = Place(place.source, scope.start + 1, 0), Place(place.source, scope.end + 1, 0)
-    return [
-        Fix(f"Pass {place.text} in by partial application", [(first, f"{place.text}, "), (after, f"({place.text})")])
-    ]
+    passing = Fix(
+        f"Pass {place.text} in by partial application", [(first, f"{place.text}, "), (after, f"({place.text})")]
+    )
+    listing = (
+        Place(place.source, scope.listed_end or scope.start, 0),
+        f", {place.text}" if scope.listed_end else f"[{place.text}]",
+    )
+    return [Fix(f"List {place.text} in square brackets", [listing])] * (names.edition is FX3) + [passing]
 
 
 def _enclosed(span: Place) -> list[tuple[Place, str]]:

@@ -1,5 +1,6 @@
 """What each name in one file of Fx is, read from its tokens alone, since text that is being typed seldom parses."""
 
+import math
 import re
 from bisect import bisect_left
 from dataclasses import field
@@ -9,9 +10,10 @@ from fxjit.core.record import record
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import FX1, FX3, Edition
 from fxjit.frontend.fx.grammar import tokens_of
-from fxjit.frontend.fx.lexer import CLOSERS, OPENERS
+from fxjit.frontend.fx.lexer import CLOSERS, OPENERS, may_hold_clauses
 from fxjit.frontend.parsing import Token
 
+HOLD_CLAUSES = "body", "clauses"
 _BEFORE_DEFINITION = re.compile(r"(?://[^\n\"]*)?\n(?=[A-Za-z]\w*(?:\(.*\))? *:)")
 
 
@@ -33,6 +35,7 @@ class Mention:
     defines: bool = False
     binder: "Mention | None" = None
     scope: "Scope | None" = None
+    known_until: float = math.inf  # For a local name in parentheses.
 
 
 @record
@@ -43,9 +46,10 @@ class Scope:
     end: int
     outer: "Scope | None"
     variables: list[tuple[int, Mention]] = field(default_factory=list)
+    listed_end: int | None = None  # The offset of its closing square bracket.
 
     def visible(self, offset: int) -> dict[str, Mention]:
-        return {each.name: each for start, each in self.variables if start <= offset}
+        return {each.name: each for start, each in self.variables if start <= offset <= each.known_until}
 
 
 @record
@@ -68,9 +72,11 @@ class Entry:
 
 @record
 class _Bracket:
-    kind: str  # "parameters", "body", "members" or "plain"
+    kind: str  # "parameters", "body", "clauses", "members" or "plain"
     scope: Scope | None
-    local: Mention | None = None  # Its value is being read.
+    start: int = 0
+    names: list[Mention] = field(default_factory=list)  # Those that stand directly in it.
+    locals: list[Mention] = field(default_factory=list)  # Their value is being read.
 
 
 class Names:
@@ -129,26 +135,40 @@ class Names:
 
     def _read(self, tokens: list[Token]) -> None:
         kinds = ["", *[token.type for token in tokens], ""]
-        brackets, closed = [_Bracket("plain", None)], _Bracket("plain", None)
+        # What is never closed reaches to the end of its item, and over the blanks after that.
+        blanks = re.compile(r"\s*").match(self.source.text, tokens[-1].place.end) if tokens else None
+        brackets, closed, end = [_Bracket("plain", None)], _Bracket("plain", None), blanks.end() if blanks else 0
         for index, token in enumerate(tokens):
             before, after, inner = kinds[index], kinds[index + 2], brackets[-1]
-            if token.type == "PARAMETERS" or (token.type, before) == ("LPAREN", "QUERY"):
-                # One that is never closed reaches to the end of its item, and over the blanks after that.
-                blanks = re.compile(r"\s*").match(self.source.text, tokens[-1].place.end)
-                self.scopes.append(Scope(token.place.offset, blanks.end() if blanks else 0, inner.scope))
-                brackets.append(_Bracket("parameters", self.scopes[-1]))
-            elif token.type == "LBRACE" and before in ("RPAREN", "ARROW") and closed.kind == "parameters":
-                brackets.append(_Bracket("body", closed.scope))
-            elif token.type in OPENERS:
-                has_members = token.type == "LBRACE" and before in ("NAME", "DOT")
-                brackets.append(_Bracket("members" if has_members else "plain", inner.scope))
+            if token.type in OPENERS:
+                brackets.append(self._opened(token, tokens[index - 1] if index else None, inner, closed, end))
             elif token.type in CLOSERS and len(brackets) > 1:
-                if (closed := brackets.pop()).kind == "body" and closed.scope:
-                    closed.scope.end = token.place.offset
-            elif token.type == "END_OF_LOCAL" and inner.local and inner.scope:
-                _bind(inner.local, inner.scope, token.place.end)
+                _close(closed := brackets.pop(), brackets[-1], token.place.offset)
+                if after == "COLON" and token.type == "RBRACE" and brackets[-1].kind in HOLD_CLAUSES:
+                    brackets[-1].locals = closed.names
+            elif token.type == "END_OF_LOCAL" and inner.scope:
+                for each in inner.locals:
+                    _bind(each, inner.scope, token.place.end)
             elif token.type == "NAME":
                 self._read_name(token, before, after, inner)
+                inner.names.append(self.mentions[-1])
+
+    def _opened(self, token: Token, previous: Token | None, inner: _Bracket, closed: _Bracket, end: int) -> _Bracket:
+        """`closed` is the last bracket before it."""
+        before, start = previous.type if previous else "", token.place.offset
+        if token.type == "PARAMETERS" or (token.type == "LPAREN" and before in ("QUERY", "RBRACKET")):
+            self.scopes.append(scope := Scope(start, end, inner.scope))
+            if previous and before == "RBRACKET":
+                # A listed name is one variable inside and out, so that it is renamed in both.
+                scope.variables += [(start, each.binder) for each in closed.names if each.binder]
+                scope.listed_end = previous.place.offset
+            return _Bracket("parameters", scope)
+        if token.type == "LBRACE" and before in ("RPAREN", "ARROW") and closed.kind == "parameters":
+            return _Bracket("body", closed.scope)
+        if token.type == "LPAREN" and may_hold_clauses(before, token.type) and self.edition is FX3:
+            self.scopes += [] if inner.scope else [Scope(start, end, None)]
+            return _Bracket("clauses", inner.scope or self.scopes[-1], start)
+        return _Bracket("members" if token.type == "LBRACE" and before in ("NAME", "DOT") else "plain", inner.scope)
 
     def _read_name(self, token: Token, before: str, after: str, inner: _Bracket) -> None:
         if inner.kind == "parameters" and inner.scope:
@@ -164,8 +184,17 @@ class Names:
                 scope = scope.outer if self.edition is FX1 else None
             mention.role = Role.VARIABLE if mention.binder else Role.GLOBAL
             # Only its semicolon will tell a local name from a guard.
-            if inner.kind == "body" and before in ("LBRACE", "COMMA", "END_OF_LOCAL") and after == "COLON":
-                inner.local = mention
+            if inner.kind in HOLD_CLAUSES and before in (*OPENERS, "COMMA", "END_OF_LOCAL") and after == "COLON":
+                inner.locals = [mention]
+
+
+def _close(bracket: _Bracket, outer: _Bracket, offset: int) -> None:
+    if bracket.kind in HOLD_CLAUSES and bracket.scope is not outer.scope and bracket.scope:
+        bracket.scope.end = offset
+    elif bracket.kind == "clauses" and bracket.scope:
+        for _, each in bracket.scope.variables:
+            if each.place.offset > bracket.start:
+                each.known_until = min(each.known_until, offset)
 
 
 def _bind(mention: Mention, scope: Scope, start: int) -> None:

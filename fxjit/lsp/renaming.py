@@ -50,7 +50,8 @@ def renamed(project: Project, analysis: Analysis, mention: Mention, new: str) ->
             raise Unsafe(f"{names.source.name} is {names.edition.name}, and only in fx3 can names be changed")
     if mention.binder:
         found = references(project, analysis, mention)
-        _check_free(new, [each for each in analysis.files[0].mentions if each.scope is mention.scope])
+        scopes = [each.scope for each in found]
+        _check_free(new, [each for each in analysis.files[0].mentions if each.scope in scopes])
         return [(each.place, new) for each in found]
     edits = _everywhere(programs, mention.role, mention.name, new)
     if mention.role is Role.TYPE:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fxjit.core import nodes as core
 from fxjit.core.limits import VERIFYING_VARIABLE
 from fxjit.core.literals import Shape
-from fxjit.core.operators import Operators
+from fxjit.core.operators import Operators, is_on_wide_integers
 from fxjit.core.outline import outline_of
 from fxjit.core.stages import blame, stage
 from fxjit.core.terminal import complain
@@ -110,7 +110,8 @@ def specialise(
 
 def generalise_library(program: core.Program) -> Routines:
     """The generic code of the whole library, for any program's clones to hand over to."""
-    definitions = {key: each for key, each in program.library_operators.definitions.items() if each.place is None}
+    given = program.library_operators.definitions.items()
+    definitions = {key: each for key, each in given if each.place is None and not is_on_wide_integers(key[1])}
     table = Operators(definitions)
     flats = Flats(core.Program([], table, table, program.library, {}, []))
     graph = CallGraph(flats, Heat(NO_PROFILE, 0), also=program.library)

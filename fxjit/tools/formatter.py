@@ -1,22 +1,25 @@
-"""The one layout of fx3. Only blanks change: every token stays as spelled, and every comment where it was.
+"""The one layout of fx3. Only blanks change: every token stays as spelled, and every comment where it was. A list
+of literals also keeps its lines.
 
 No operator has blanks around it, and a chain of different operators breaks before each or before none, so that no
 part of it seems to bind more tightly than it does.
 """
 
 import re
+from collections.abc import Iterator
 
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.source import Place, Source
 from fxjit.frontend.fx.editions import EDITIONS, FX3
 from fxjit.frontend.fx.grammar import parse, tokens_of
 from fxjit.frontend.fx.imports import named_edition
-from fxjit.frontend.fx.lexer import CLOSERS, COMMENT, OPERATORS, SPACE
+from fxjit.frontend.fx.lexer import CLOSERS, COMMENT, OPENERS, OPERATORS, SPACE, may_hold_clauses
 from fxjit.frontend.parsing import Token
 from fxjit.tools.pretty import Break, Group, Hug, Page, Part
 
 MOST_CLAUSES_IN_A_LINE = 3
 WIDEST_UNBROKEN_PARAMETERS = 80
+IN_TABLES = ("NUMBER", "HEXADECIMAL", "STRING", "ERROR", "KEYWORD", "MINUS", "COMMA", "LBRACE", "RBRACE")
 ENDS_OPERAND = (*OPERATORS, *CLOSERS, "COMMA", "COLON", "END_OF_LOCAL", "SEPARATOR", "END")
 
 
@@ -132,19 +135,45 @@ class Formatter:
         while self._next == "MINUS":
             parts += [self._take(), self._gap()]
         while True:
-            parts.append(self._bracket() if self._next in ("LPAREN", "LBRACE") else self._take())
+            parts.append(self._bracket() if self._next in OPENERS else self._take())
             if self._next in ENDS_OPERAND:
                 return Group(parts)
             is_link = self._next == "DOT" and self._tokens[self._index - 1].type in CLOSERS
             parts.append(self._break(is_lazy=True) if is_link and self._peek == "LBRACE" else self._gap())
 
+    def _within(self) -> Iterator[tuple[int, Token]]:
+        """The tokens up to the end of the bracket that is next, each with its depth in that."""
+        depth = 0
+        for index in range(self._index + 1, len(self._tokens)):
+            depth += (self._tokens[index].type in OPENERS) - (self._tokens[index].type in CLOSERS)
+            if depth < 0:
+                return
+            yield depth, self._tokens[index]
+
+    def _has_clauses(self) -> bool:
+        return any(depth == 0 and token.type == "COLON" for depth, token in self._within())
+
+    def _is_table(self) -> bool:
+        """Whether a list is next that has only literals, or lists of them, on more than one line."""
+        lines = set()
+        for _, token in self._within():
+            if token.type not in IN_TABLES:
+                return False
+            lines.add(token.place.line)
+        return len(lines) > 1
+
     def _bracket(self) -> Group:
         previous = self._tokens[self._index - 1].type if self._index else ""
-        is_round, is_body = self._next == "LPAREN", (previous, self._next) == ("RPAREN", "LBRACE")
+        is_round = self._next == "LPAREN"
+        is_body = may_hold_clauses(previous, self._next) and (not is_round or self._has_clauses())
+        keeps_lines = self._next == "LBRACE" and previous not in ("NAME", "DOT", "RPAREN") and self._is_table()
         parts: list[Part] = [self._take()]
         count, has_local, ends_in_block, is_plain = 0, False, False, True
         while self._next not in CLOSERS:
-            parts.append(self._break(" " * (count > 0), keeps_empty_lines=is_body and count > 0))
+            is_kept = keeps_lines and "\n" in self._text[self._taken_to : self._tokens[self._index].place.offset]
+            parts.append(
+                self._break(" " * (count > 0), keeps_empty_lines=is_body and count > 0)._replace(is_kept=is_kept)
+            )
             count, start, ends_in_block = count + 1, self._index, self._opens_block()
             entry = self._expression()
             parts.append(self._named([entry, self._gap()]) if self._next == "COLON" else entry)
@@ -155,7 +184,9 @@ class Formatter:
         parts += [self._gap(), self._take()]
         if is_body:
             return Group(parts, is_tall=has_local or count > MOST_CLAUSES_IN_A_LINE)
-        if previous == "QUERY" and Group(parts).width <= WIDEST_UNBROKEN_PARAMETERS:
+        if keeps_lines:
+            return Group([each._replace(is_lazy=True) if isinstance(each, Break) else each for each in parts])
+        if previous in ("QUERY", "RBRACKET") and Group(parts).width <= WIDEST_UNBROKEN_PARAMETERS:
             return Group([each.flat if isinstance(each, Break) else each for each in parts])
         if is_round or is_plain:
             parts[2:] = [each._replace(is_lazy=True) if isinstance(each, Break) else each for each in parts[2:]]

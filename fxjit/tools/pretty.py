@@ -20,10 +20,11 @@ class Break(NamedTuple):
     trailing: str = ""  # A comment for the end of the line.
     lines: tuple[str, ...] = ()  # Comments and empty lines.
     outdents: bool = False
+    is_kept: bool = False  # The line ended here in the source, and is to do so again.
 
     @property
     def is_forced(self) -> bool:
-        return bool(self.trailing or any(self.lines))
+        return bool(self.is_kept or self.trailing or any(self.lines))
 
 
 class Hug(Enum):

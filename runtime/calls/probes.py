@@ -16,7 +16,7 @@ from ..run.state import Run
 from ..run.watching import CALLS, CHOICES, GLOBALS, OBJECTS, RESULTS, burn_fuel, note_site, sighted, sighting_at
 from ..values.dicts import as_dict
 from ..values.elements import element, is_rows, is_small_whole, length
-from ..values.layout import BLANK, BOOLS, DICT, ERROR, FIRST_SHAPE, FUNCTION, LITERAL, NUMBERS, UNSET, WORDS
+from ..values.layout import BLANK, BOOLS, BYTES, DICT, ERROR, FIRST_SHAPE, FUNCTION, LITERAL, NUMBERS, UNSET, WORDS
 from ..values.objects import member
 from ..values.reference_counting import entry_of
 from ..values.regularity import is_integer, member_value
@@ -41,6 +41,7 @@ SEEN_TUPLE = 12  # With its length.
 SEEN_DICT = 13
 SEEN_OBJECT = 14  # With its kind.
 SEEN_FUNCTION = 15  # With its number, and below that how many arguments it holds.
+SEEN_BYTES = 16
 
 # A label is a position, a detail and a tag.
 DETAIL_SHIFT = 8
@@ -172,6 +173,8 @@ def label_of(value: Word) -> int:
     kind = header(value).kind
     if is_str(value):
         return SEEN_CHAR if length(value) == 1 else SEEN_STR
+    if kind == BYTES:
+        return SEEN_BYTES
     if is_list(value):
         is_short = header(value).size == LITERAL and 0 < length(value) <= LONGEST_LITERAL
         return SEEN_TUPLE | length(value) << DETAIL_SHIFT if is_short else SEEN_LIST

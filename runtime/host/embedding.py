@@ -7,6 +7,7 @@ from typing import cast
 
 from ..calls.functions import call
 from ..calls.recompiling import change_over
+from ..io.chunks import close_inputs
 from ..io.written_files import forget_files
 from ..machine import libc
 from ..machine.subset import (
@@ -95,6 +96,8 @@ def fx_retire(run: Run) -> None:
     """For a run that will never go on. Its globals can still be copied."""
     write_pending(run)
     run.has_ended = 1
+    if not (run.is_superseded or run.session.keeps_journal):
+        close_inputs(run, 0)
     retire_run(run)
 
 

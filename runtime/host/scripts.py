@@ -25,6 +25,7 @@ from ..values.layout import (
     FUNCTION,
     LACK_DETAILS,
     NUMBERS,
+    U64,
     UNSET,
     WIDE,
     WORDS,
@@ -38,7 +39,7 @@ from ..values.reference_counting import entry_of, release
 from ..values.regularity import member_value
 from ..values.rows import form_of, row_at, scalar_in
 from ..values.sequences import append, is_writable
-from ..values.words import as_function, box_int, header, is_heap, plain_number, sequence, word_of
+from ..values.words import as_function, box_int, box_int32, header, is_heap, plain_number, sequence, word_of
 from .arrays import HostArray, from_array
 from .grids import HIGHEST_RANK, NO_GRID, flattened, grid_kind, may_give_away
 
@@ -115,6 +116,9 @@ def with_elements(run: Run, script: Word, value: Word, is_own: bool) -> Word:
 def described_part(run: Run, script: Word, form: Form, words: Ptr[Word]) -> Word:
     """For what lies in a list itself."""
     part = form.first_part
+    if form.kind == U64:
+        high, low = box_int32(words[part.column] >> 32), box_int32(words[part.column])
+        return with_row(run, with_row(run, with_row(run, script, SCALAR, high, 0), SCALAR, low, 0), U64, 0, 2)
     while part:
         script, part = described_part(run, script, part, words), part.next_part
     return (

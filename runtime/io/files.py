@@ -12,9 +12,9 @@ from ..values.reference_counting import release_heap
 from ..values.sequences import with_room
 from ..values.strings import search, text_equal
 from ..values.unicode import decoded, encoded, from_utf8
-from ..values.words import sequence, word_of
+from ..values.words import is_heap, sequence, word_of
 from .journal import READ_FILE, WRITE_FILE, begin_effect, recorded, replayed
-from .streams import LOST_BYTE, READ_BYTES, file_error, read_standard_input
+from .streams import LOST_BYTE, READ_BYTES, emit_raw, file_error, read_standard_input
 from .written_files import cut_for_writing
 
 EBADF = 9
@@ -23,6 +23,7 @@ O_RDONLY = 0
 O_WRONLY = 1
 O_CREAT = 0o100
 O_APPEND = 0o2000
+ALL_OF_IT = 1 << 62
 
 
 def open_path(run: Run, path: Word, flags: int) -> int:
@@ -57,8 +58,26 @@ def read_file(run: Run, path: Word, site: int) -> Word:
 
 def write_file(run: Run, path: Word, text: Word, site: int) -> Word:
     leave_to_owner(run)
-    is_new = begin_effect(run, WRITE_FILE, path, text)
-    return recorded(run, write_now(run, path, text, site)) if is_new else replayed(run, site)
+    data = encoded(run, text)
+    outcome = written(run, literal("fputs: "), path, data, site)
+    release_heap(run, data)
+    return outcome
+
+
+def write_raw(run: Run, path: Word, data: Word, site: int) -> Word:
+    """For a byte string."""
+    leave_to_owner(run)
+    if text_equal(path, literal("stdout")):
+        return emit_raw(run, data)
+    return written(run, literal("write_bytes: "), path, data, site)
+
+
+def written(run: Run, function: Word, path: Word, data: Word, site: int) -> Word:
+    if not begin_effect(run, WRITE_FILE, path, data):
+        return replayed(run, site)
+    flush(run)
+    failure = write_data(run, STDERR, data) if text_equal(path, literal("stderr")) else write_path(run, path, data)
+    return recorded(run, file_error(run, function, path, failure, site) if failure else literal(""))
 
 
 def read_now(run: Run, path: Word, site: int) -> Word:
@@ -67,34 +86,35 @@ def read_now(run: Run, path: Word, site: int) -> Word:
     file = open_path(run, path, O_RDONLY)
     if file < 0:
         return file_error(run, literal("fgets: "), path, -file, site)
+    data = read_at_least(run, file, ALL_OF_IT)
+    close_file(run, file)
+    if not is_heap(data):
+        return file_error(run, literal("fgets: "), path, data, site)
+    text = decoded(run, sequence(data).items, length(data))
+    release_heap(run, data)
+    return file_error(run, literal("fgets: "), path, 0, site) if text == UNSET else text
+
+
+def read_at_least(run: Run, file: int, least: int) -> Word:
+    """A byte string, which is shorter only at the end; or the number of the failure."""
     data, size = new_sequence(run, NARROW, 0), 1
-    while size > 0 or size == -EINTR:
+    while (size > 0 or size == -EINTR) and data.length < least:
         data = with_room(run, data, NARROW, 0, READ_BYTES)
         count = libc.read(file, data.items + data.length, READ_BYTES)
         size = count if count >= 0 else -last_failure()
         data.length += max(size, 0)
-    close_file(run, file)
-    text = UNSET if size < 0 else decoded(run, data.items, data.length)
-    release_heap(run, word_of(data))
-    return file_error(run, literal("fgets: "), path, -size, site) if text == UNSET else text
+    if size < 0:
+        release_heap(run, word_of(data))
+    return -size if size < 0 else word_of(data)
 
 
-def write_now(run: Run, path: Word, text: Word, site: int) -> Word:
-    flush(run)
-    failure = write_text(run, STDERR, text) if text_equal(path, literal("stderr")) else write_path(run, path, text)
-    return file_error(run, literal("fputs: "), path, failure, site) if failure else literal("")
-
-
-def write_text(run: Run, file: int, text: Word) -> int:
-    data = encoded(run, text)
+def write_data(run: Run, file: int, data: Word) -> int:
     items, size = sequence(data).items, length(data)
     is_written = write_stream(run, file, items, size) if file == STDERR else write_all(file, items, size)
-    failure = 0 if is_written else last_failure()
-    release_heap(run, data)
-    return failure
+    return 0 if is_written else last_failure()
 
 
-def write_path(run: Run, path: Word, text: Word) -> int:
+def write_path(run: Run, path: Word, data: Word) -> int:
     file = open_path(run, path, O_WRONLY | O_CREAT | O_APPEND)
     if file < 0:
         return -file
@@ -104,7 +124,7 @@ def write_path(run: Run, path: Word, text: Word) -> int:
     unlock_input(run)
     release_heap(run, name)
     if not failure:
-        failure = write_text(run, file, text)
+        failure = write_data(run, file, data)
     at_closing = close_file(run, file)
     return failure if failure else at_closing
 

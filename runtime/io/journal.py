@@ -26,6 +26,9 @@ READ_LINE = 2
 READ_FILE = 3
 WRITE_FILE = 4
 READ_CLOCK = 5
+OPEN_INPUT = 6
+READ_CHUNK = 7
+CLOSE_INPUT = 8
 
 # In bytes. With more than this in its journal, a run gives it up, after a last chance to start again.
 LONGEST_JOURNAL = 32 << 20

@@ -1,6 +1,7 @@
 """What a run says on standard error about slips and errors. `fxjit.interpreter.reports` says the same.
 
-A slip is reported once for each guard, also if the run starts again, or several threads meet it.
+A slip is reported once for each guard and each place that errors arise in, also if the run starts again, or several
+threads meet it.
 """
 
 from typing import cast
@@ -12,19 +13,24 @@ from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import WATCHED, Position
 from ..run.session import MOST_SLIPS
 from ..run.state import Run
-from ..run.termination import FAILED, NEEDS_ORDER, flush, leave, write_stream
+from ..run.termination import FAILED, flush, leave, leave_to_owner, write_stream
 from ..values.elements import length
 from ..values.errors import is_excused, message, site_of
-from ..values.layout import LACK_DETAILS, TRUE, Error
+from ..values.layout import JOINED, LACK_DETAILS, TRUE, Error
+from ..values.numerals import whole_text
 from ..values.objects import lack_of
 from ..values.printing import with_quoted, with_value
 from ..values.reference_counting import release_heap, retained
 from ..values.sequences import concatenate, section
-from ..values.strings import followed_by, search
+from ..values.strings import code_at, followed_by, search
 from ..values.unicode import encoded
 from ..values.words import header, is_bool, is_err, is_num, is_str, sequence, type_name, unbox_int
 
 LONGEST_SHOWN = 40
+LINE_BYTES = 128
+# Of errors that have been joined: all lines up to so many, and otherwise so many.
+MOST_LINES = 8
+FIRST_LINES = 5
 ERROR_LINE = 0
 WARNING_LINE = 1
 NOTE_LINE = 2
@@ -46,16 +52,35 @@ def pass_over(run: Run, verdict: Word, key: int, text: Word, site: int, stops: b
 def note_slip(run: Run, verdict: Word, key: int, text: Word, site: int, stops: bool) -> None:
     if is_err(verdict) and is_excused(verdict):
         return
+    origin = site_of(verdict) if is_err(verdict) and site_of(verdict) else key
+    if is_new_slip(run, key, False) and is_new_slip(run, origin, False):
+        leave_to_owner(run)
+        report_slip(run, verdict, text, site, stops)
+        is_new_slip(run, key, True)
+        is_new_slip(run, origin, True)
+
+
+def is_new_slip(run: Run, key: int, notes_it: bool) -> bool:
+    """For the key of a guard, or the site of an error."""
     for probe in range(MOST_SLIPS):
         slot = (key >> 16) + probe & MOST_SLIPS - 1
         if run.session.slips[slot] == key:
-            return
+            return False
         if not run.session.slips[slot]:
-            if run.owner:
-                leave(run, NEEDS_ORDER)
-            report_slip(run, verdict, text, site, stops)
-            run.session.slips[slot] = key
-            return
+            if notes_it:
+                run.session.slips[slot] = key
+            return True
+    return False
+
+
+@cold
+def warn_of_bad_line(run: Run, number: int, site: int) -> None:
+    text = scratch(LINE_BYTES)
+    hold_interrupt(run)
+    size = libc.snprintf(text, LINE_BYTES, b"line %ld of stdin is not UTF-8, so read_line gives an error", number)
+    write_line(run, WARNING_LINE, position_of(run, site, cast(Position, scratch(size_of(Position)))), text, size)
+    say(run, b"hint: a loop that stops at any error takes that for the end of input. Convert it, as with iconv\n")
+    let_interrupt(run)
 
 
 @cold
@@ -110,11 +135,24 @@ def encoded_in_place(run: Run, text: Word) -> Word:
 
 @cold
 def give_up(run: Run, failure: Word) -> Word:
-    data, remark = encoded(run, message(run, failure)), remark_on(run, failure)
+    data, remark = encoded_in_place(run, first_lines(run, failure)), remark_on(run, failure)
     if length(remark):
         data = concatenate(run, followed_by(run, data, literal("\nnote: ")), remark)
     run.complaint, run.complaint_size, run.complaint_site = sequence(data).items, length(data), site_of(failure)
     leave(run, FAILED)
+
+
+def first_lines(run: Run, failure: Word) -> Word:
+    text, count, end = retained(message(run, failure)), 1, 0
+    for index in range(length(text) if cast(Error, header(failure)).site & JOINED else 0):
+        if code_at(text, index) == 10:
+            end, count = index if count == FIRST_LINES else end, count + 1
+    if count <= MOST_LINES:
+        return text
+    text = concatenate(
+        run, followed_by(run, section(run, text, 0, end), literal("\nnote: and ")), whole_text(run, count - FIRST_LINES)
+    )
+    return followed_by(run, text, literal(" more lines, from other errors that met these"))
 
 
 def report_at(run: Run, severity: int, site: int, data: Word) -> None:

@@ -24,6 +24,7 @@ from ..values.strings import followed_by, search
 from ..values.unicode import LONGEST_ENCODING, decoded, encode_code, encoded, from_utf8, is_utf16
 from ..values.words import is_err, sequence
 from .journal import READ_CLOCK, READ_LINE, begin_effect, recorded, replayed, was_emitted
+from .reports import warn_of_bad_line
 
 READ_BYTES = 1 << 16
 LOST_BYTE = 1 << 16  # In place of the number of a failure.
@@ -71,6 +72,18 @@ def emit(run: Run, word: Word) -> Word:
         run.output_length += encode_code(element(text, index), run.output + run.output_length)
     if (run.by_line or is_captured(run, STDOUT)) and search(run, word, literal("\n"), 0) >= 0:
         flush(run)
+    return literal("")
+
+
+def emit_raw(run: Run, word: Word) -> Word:
+    """For a byte string."""
+    done, size = length(word) if was_emitted(run, word) else 0, length(word)
+    while done < size:
+        count = min(size - done, OUTPUT_BYTES - run.output_length)
+        copy_bytes(run.output + run.output_length, sequence(word).items + done, count)
+        run.output_length, done = run.output_length + count, done + count
+        if done < size or run.by_line or is_captured(run, STDOUT):
+            flush(run)
     return literal("")
 
 
@@ -152,7 +165,11 @@ def read_line(run: Run, site: int) -> Word:
         return replayed(run, site)
     flush(run)
     line = next_line(run, lock_input(run), site)
+    bad_line = run.session.bad_line
+    run.session.bad_line = -bad_line if bad_line > 0 else bad_line
     unlock_input(run)
+    if bad_line > 0:
+        warn_of_bad_line(run, bad_line, site)
     return recorded(run, line)
 
 
@@ -170,6 +187,9 @@ def next_line(run: Run, source: Input, site: int) -> Word:
     is_ended = size < unread_size(source)
     line = decoded(run, data, size - int(is_ended and size > 0 and data[size - 1] == ord("\r")))
     consume(source, size + int(is_ended))
+    source.lines_read += 1
+    if line == UNSET and not run.session.bad_line:
+        run.session.bad_line = source.lines_read
     return file_error(run, literal("read_line: "), literal("stdin"), 0, site) if line == UNSET else line
 
 

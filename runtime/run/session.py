@@ -24,6 +24,7 @@ class Input(Struct):
     start: int
     stop: int
     searched: int  # So many bytes from the start hold no line feed.
+    lines_read: int
 
 
 class Sighting(Struct):
@@ -95,6 +96,7 @@ class Session(Struct):
     next_outcome: Outcome
     last_outcome: Outcome
     is_in_effect: int
+    bad_line: int  # The number of the first line of input that was no text; negative once that has been said.
     places: Places
-    slips: Annotated[Array[int], MOST_SLIPS]  # A hash table of the keys of the guards that have been reported.
+    slips: Annotated[Array[int], MOST_SLIPS]  # A hash table of the guards and errors that have been reported.
     written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.

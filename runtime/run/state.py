@@ -19,6 +19,7 @@ SIZE_CLASSES = LARGEST_POOLED // 8 + 1
 SPARE_SIZES = 4
 OUTPUT_BYTES = 1 << 16
 COMPLAINT_BYTES = 256
+MOST_INPUTS = 64
 ACCOUNT_BITS = 10
 TRIAL_LENGTH = 1024
 REMEMBERED_KEYS = 1024
@@ -83,6 +84,8 @@ class Run(Struct):
     next_run: "Run"
     holds_input: int
     open_file: int  # One more than the descriptor of a file that is being read or written.
+    input_count: int
+    inputs: Annotated[Array[int], MOST_INPUTS]  # See `io/chunks.py`.
     is_writing: int
     fatal_signal: int  # It came during that, and ends the process after it.
     output_length: int

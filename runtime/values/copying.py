@@ -17,7 +17,7 @@ from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict, empty_dict, insert, locate, value_at
 from .elements import length, new_sequence, width_of, words_of
-from .errors import error, error_about, is_unspelled
+from .errors import error, error_about, has_pattern
 from .layout import BEING_SET, CELL, DICT, ERROR, UNSET, WIDE, WORDS, Error, Function, Sequence
 from .objects import new_object, set_member
 from .reference_counting import entry_of, release_heap, retained
@@ -109,7 +109,7 @@ def copied(run: Run, word: Word, kind: int, size: int, copies: Word) -> Word:
 
 def copied_error(run: Run, old: Error, copies: Word) -> Word:
     text = moved(run, old.message, copies)
-    if is_unspelled(old):
+    if has_pattern(old):
         return error_about(run, text, moved(run, old.details[0], copies), moved(run, old.details[1], copies), old.site)
     return error(run, text, old.site)
 

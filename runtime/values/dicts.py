@@ -33,7 +33,7 @@ from ..run.termination import check_stack, out_of_memory, refuse_copy
 from ..run.watching import note_copy
 from .elements import empty_list, is_rows, is_small_whole, items_of, length, list_of_words, words_of
 from .errors import message
-from .hashing import hash_of, number_hash, packed_wholes
+from .hashing import hash_of, number_hash, packed_wholes, u64_hash
 from .layout import CELL, DICT, ERROR, FUNCTION, INTS, NARROW, NUMBERS, UNSET, WIDE, WORDS, Dict, Entry
 from .lists import element_at, push
 from .objects import member_count_of, member_index, written_at
@@ -41,6 +41,7 @@ from .reference_counting import BYTES_PER_ENTRY, entry_of, release, release_heap
 from .regularity import member_value
 from .rows import list_item
 from .strings import first_bytes, spelled_out, text_equal
+from .wide_integers import is_u64, unbox_u64
 from .words import box_int, header, is_heap, is_num, is_str, sequence, shape_of, type_of, unbox_int, unbox_num, word_of
 
 SMALL_DICT = 256
@@ -186,6 +187,18 @@ def locate_hashed(table: Dict, number: float) -> int:
     code = number_hash(number)
     slot = first_slot(table, code)
     while table.slots[slot] >= 0 and unbox_num(entry_of(table, table.slots[slot]).key) != number:
+        slot = next_slot(table, slot)
+    return table.slots[slot]
+
+
+@op("value")
+def locate_u64(word: Word, bits: int) -> int:
+    table, code = as_dict(word), u64_hash(bits)
+    slot = first_slot(table, code)
+    while table.slots[slot] >= 0:
+        entry = entry_of(table, table.slots[slot])
+        if entry.hash == code and is_u64(entry.key) and unbox_u64(entry.key) == bits:
+            break
         slot = next_slot(table, slot)
     return table.slots[slot]
 

@@ -25,6 +25,7 @@ from .layout import (
     BLANK,
     BOOL_TAG,
     BOOLS,
+    BYTES,
     END_OF_ROWS,
     FIRST_ROWS,
     INTS,
@@ -51,7 +52,7 @@ from .words import (
     word_of,
 )
 
-WIDTHS = 0x488844141  # In bytes, a digit for each kind.
+WIDTHS = 0x4888414141  # In bytes, a digit for each kind.
 CACHE_LINE = 64
 MALLOCS_ALIGNMENT = 16
 
@@ -98,6 +99,8 @@ def element(items: Sequence, index: int) -> int:
         return box_int(cast(Ptr[I32], items.items)[index])
     if items.kind == BOOLS:
         return BOOL_TAG + items.items[index]
+    if items.kind == BYTES:
+        return box_int(items.items[index])
     if items.kind == WRAPPING:
         return box_int32(cast(Ptr[I32], items.items)[index])
     return cast(Ptr[U32], items.items)[index]
@@ -132,14 +135,16 @@ def plain_kind(value: Word) -> int:
 
 @inline
 def is_numeric(kind: int) -> bool:
-    return unsigned_less(kind - INTS, 4)
+    return unsigned_less(kind - BYTES, 5)
 
 
 @inline
 def common_kind(first: int, second: int) -> int:
     if first == second:
         return first
-    return WIDE if first <= WIDE else NUMBERS if is_numeric(first) & is_numeric(second) else WORDS
+    if is_numeric(first) & is_numeric(second):
+        return INTS if max(first, second) == INTS else NUMBERS
+    return WIDE if first <= WIDE else WORDS
 
 
 @inline

@@ -5,18 +5,18 @@ from typing import cast
 from ..machine.subset import Word, inline, literal, size_of, unlikely
 from ..memory.allocator import allocate, start_life
 from ..run.interrupts import hold_interrupt, let_interrupt
-from ..run.program import WATCHED
 from ..run.state import Run
 from ..run.termination import refuse_if_lent
 from ..run.watching import ERRORS, note_site
 from .elements import length
-from .layout import ERROR, EXCUSED, FALSE, LACK_DETAILS, TRUE, UNSET, Error
+from .joined_errors import lines_in
+from .layout import ERROR, EXCUSED, FALSE, JOINED, LACK_DETAILS, TRUE, UNSET, Error
 from .lists import element_at
 from .printing import show
 from .reference_counting import release, release_heap, retained
-from .sequences import concatenate, section
-from .strings import append_code, code_at, followed_by, search
-from .words import header, is_bool, is_err, word_of
+from .sequences import concatenate
+from .strings import append_code, code_at
+from .words import header, is_bool, is_err, is_str, word_of
 
 
 def error(run: Run, text: Word, site: int) -> Word:
@@ -59,13 +59,19 @@ def reworded(run: Run, word: Word, text: Word) -> Word:
 
 
 def excuse(run: Run, left: Word, word: Word) -> Word:
-    if not is_bool(left) or left == TRUE:
-        return word
+    return word if not is_bool(left) or left == TRUE else with_site(run, word, cast(Error, header(word)).site | EXCUSED)
+
+
+def unexcuse(run: Run, word: Word) -> Word:
+    return with_site(run, word, cast(Error, header(word)).site & EXCUSED - 1) if is_excused(word) else word
+
+
+def with_site(run: Run, word: Word, site: int) -> Word:
     own = word
     if header(word).count != 1:
         own = reworded(run, word, retained(cast(Error, header(word)).message))
         release_heap(run, word)
-    cast(Error, header(own)).site |= EXCUSED
+    cast(Error, header(own)).site = site
     return own
 
 
@@ -75,8 +81,14 @@ def is_excused(word: Word) -> bool:
 
 
 @inline
-def is_unspelled(failure: Error) -> bool:
+def has_pattern(failure: Error) -> bool:
     return failure.size != 0 and failure.details[0] != UNSET
+
+
+@inline
+def is_unspelled(failure: Error) -> bool:
+    """Then to read its message changes it."""
+    return has_pattern(failure) or not is_str(failure.message)
 
 
 @inline
@@ -89,6 +101,11 @@ def message(run: Run, word: Word) -> Word:
 
 def spell_out(run: Run, failure: Error) -> None:
     refuse_if_lent(run)  # The error may be another's, and would keep a message from this heap.
+    if not has_pattern(failure):
+        tree, lines = failure.message, lines_in(run, failure.message)
+        failure.message = lines
+        release_heap(run, tree)
+        return
     text, pattern, used = literal(""), failure.message, 0
     for index in range(length(pattern)):
         if code_at(pattern, index) == ord("%"):
@@ -114,7 +131,7 @@ def leftmost_error(values: Word) -> Word:
 
 @inline
 def site_of(word: Word) -> int:
-    return cast(Error, header(word)).site & WATCHED - 1
+    return cast(Error, header(word)).site & JOINED - 1
 
 
 def or_error(run: Run, value: Word, text: Word, site: int) -> Word:
@@ -129,29 +146,3 @@ def first_error(run: Run, first: Word, second: Word) -> Word:
     failed = is_err(first)
     release(run, second if failed else first)
     return first if failed else second
-
-
-def bind(run: Run, first: Word, second: Word) -> Word:
-    """The lines of the first error, then those of the second that it lacks."""
-    # With a line feed on both sides of every line, a line is there exactly if it is a substring.
-    known = between_line_feeds(run, message(run, first))
-    offered = between_line_feeds(run, message(run, second))
-    text = retained(message(run, first))
-    start = 0
-    while start < length(offered) - 1:
-        end = search(run, offered, literal("\n"), start + 1)
-        line = section(run, retained(offered), start, end + 1)
-        if search(run, known, line, 0) < 0:
-            text = concatenate(run, text, section(run, retained(offered), start, end))
-        release_heap(run, line)
-        start = end
-    result = reworded(run, first, text)
-    release_heap(run, known)
-    release_heap(run, offered)
-    release_heap(run, first)
-    release_heap(run, second)
-    return result
-
-
-def between_line_feeds(run: Run, text: Word) -> Word:
-    return followed_by(run, followed_by(run, literal("\n"), text), literal("\n"))

@@ -7,13 +7,14 @@ from ..run.state import Run
 from ..run.termination import check_stack
 from .elements import length
 from .errors import message
-from .layout import ERROR, WORDS
+from .layout import ERROR, U64, WORDS
 from .lists import element_at
 from .objects import member_count_of
 from .reference_counting import release
 from .regularity import member_value
 from .rows import list_item
 from .strings import mixed, text_hash
+from .wide_integers import unbox_u64
 from .words import header, is_heap, is_list, is_num, is_str, shape_of, unbox_num
 
 
@@ -31,7 +32,14 @@ def number_hash(number: float) -> int:
     return mixed(0, bits_of(number + 0.0)) << 1
 
 
+@inline
+def u64_hash(bits: int) -> int:
+    return mixed(U64, bits) << 1
+
+
 def composite_hash(run: Run, key: Word) -> int:
+    if header(key).kind == U64:
+        return u64_hash(unbox_u64(key))
     count = length(key) if is_list(key) else 0
     wholes = cast(Ptr[int], scratch(32))
     are_whole = 0 < count <= 4

@@ -43,12 +43,13 @@ NARROW = 0  # A string with a byte for each code point.
 WIDE = 1  # A string with four.
 BOOLS = 2  # A list of `_true` and `_false`, a byte each.
 WRAPPING = 3  # A list of wrapping 32-bit integers, as CYX has.
-INTS = 4  # A list of whole numbers that fit 32 bits.
-NUMBERS = 5  # A list of numbers, whose words need no counting.
+BYTES = 4  # A list of whole numbers from 0 to 255, as a file has them. A change to an element makes it one of INTS.
+INTS = 5  # A list of whole numbers that fit 32 bits.
+NUMBERS = 6  # A list of numbers, whose words need no counting.
 # Two are the host's arrays as it has them. Their elements are only read: a change makes a list of another kind.
-LONGS = 6  # 64-bit integers, each for the nearest double.
-DOUBLES = 7  # Doubles, among which a NaN may have any bits.
-BLANK = 8  # A list that the library is about to fill.
+LONGS = 7  # 64-bit integers, each for the nearest double.
+DOUBLES = 8  # Doubles, among which a NaN may have any bits.
+BLANK = 9  # A list that the library is about to fill.
 FIRST_ROWS = 16  # From here on, lists of rows: see `rows`. The low four bits are the words in one, less 1.
 END_OF_ROWS = 512
 WORDS = 519  # Any other list.
@@ -57,6 +58,8 @@ FUNCTION = WORDS + 2
 DICT = WORDS + 3
 CELL = WORDS + 4
 FIRST_SHAPE = WORDS + 5  # An object's kind is this plus the index of its shape.
+U64 = FIRST_SHAPE + 1  # As in fxjit.core.literals.
+BIG = FIRST_SHAPE + 2
 NO_ROWS = -1  # For a format that came too late to get a kind. No list has it.
 
 # Indexes into fxjit.core.operators.BUILTIN_TYPES. The types of objects follow.
@@ -67,8 +70,10 @@ STR_TYPE = 3
 LIST_TYPE = 4
 
 SMALL_BYTES = 24
+LIMB_BASE = 10_000_000
 
 EXCUSED = 1 << 62  # Added to the site of an error that is no slip in a guard.
+JOINED = 1 << 60  # Likewise, if its lines come from several errors.
 LACK_DETAILS = 4
 
 # The `size` of a list is 0, or says that it was written out as a short one, or that it is a helper's window.
@@ -94,6 +99,7 @@ class Error(Header):
     """One with a `size` has so many details. Until the first is UNSET, its message is a pattern for them to go into.
 
     One about a missing member has four: UNSET, the member's name, and the type and the layout of what lacks it.
+    The message of one that joins long ones may still be a tree: see `joined_errors`.
     """
 
     message: Word

@@ -21,11 +21,11 @@ from ..machine.subset import (
 from ..memory.allocator import allocate, deallocate
 from ..run.state import Run
 from .elements import element, length, list_of_words
-from .layout import INTS, WORDS
+from .layout import INTS, LIMB_BASE, WORDS
 from .lists import set_word
 from .words import sequence, unbox_int
 
-BASE = 10_000_000
+BASE = LIMB_BASE
 SHORTEST_SPLIT = 48  # Below this length, Karatsuba's method costs more than it saves.
 MOST_PRODUCTS = 180_000  # That a column can add up, without a sign.
 STEPS_PER_CARRY = 10_000  # Of a long division, whose products have a sign and may be twice as large.

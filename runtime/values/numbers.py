@@ -118,6 +118,71 @@ def atan(number: float) -> float:
     return libc.atan(number)
 
 
+@inline
+def sinh(number: float) -> float:
+    return libc.sinh(number)
+
+
+@inline
+def cosh(number: float) -> float:
+    return libc.cosh(number)
+
+
+@inline
+def tanh(number: float) -> float:
+    return libc.tanh(number)
+
+
+@inline
+def log2(number: float) -> float:
+    return libc.log2(number)
+
+
+@inline
+def log10(number: float) -> float:
+    return libc.log10(number)
+
+
+@inline
+def log1p(number: float) -> float:
+    return libc.log1p(number)
+
+
+@inline
+def expm1(number: float) -> float:
+    return libc.expm1(number)
+
+
+@inline
+def cbrt(number: float) -> float:
+    return libc.cbrt(number)
+
+
+@inline
+def erf(number: float) -> float:
+    return libc.erf(number)
+
+
+@inline
+def erfc(number: float) -> float:
+    return libc.erfc(number)
+
+
+@inline
+def tgamma(number: float) -> float:
+    return libc.tgamma(number)
+
+
+@inline
+def lgamma(number: float) -> float:
+    return libc.lgamma(number)
+
+
+@inline
+def hypot(left: float, right: float) -> float:
+    return libc.hypot(left, right)
+
+
 def modulo(left: float, right: float) -> float:
     # fmod takes a step for each bit of the quotient, so whole numbers are divided as integers.
     dividend, divisor = truncated(left), truncated(right)

@@ -87,6 +87,12 @@ def int_at(word: Word, items: int, index: int) -> int:
 
 @op("scalar", index=2)
 @inline
+def byte_at(word: Word, items: int, index: int) -> int:
+    return cast(Bytes, items)[index]
+
+
+@op("scalar", index=2)
+@inline
 def long_at(word: Word, items: int, index: int) -> float:
     return float(cast(Ptr[Raw], items)[index])
 

@@ -1,12 +1,12 @@
 """A value as the Fx text that makes it. Each function here appends to a string that it takes over."""
 
-from ..machine.subset import Word, literal
+from ..machine.subset import Word, literal, unsigned_quotient
 from ..run.state import Run
 from ..run.termination import check_stack
 from .dicts import as_dict
-from .elements import length
+from .elements import element, length
 from .errors import message
-from .layout import CELL, DICT, ERROR, FALSE, FUNCTION, TRUE, UNSET, WIDE, WORDS
+from .layout import BIG, CELL, DICT, ERROR, FALSE, FUNCTION, LIMB_BASE, TRUE, U64, UNSET, WIDE, WORDS
 from .numerals import number_text, whole_text
 from .objects import member_count_of, written_at
 from .reference_counting import entry_of, release
@@ -14,7 +14,8 @@ from .regularity import member_value
 from .rows import list_item
 from .sequences import concatenate
 from .strings import append_code, code_at, followed_by
-from .words import header, is_heap, is_int32, is_num, shape_of, type_name, unbox_int32, unbox_num
+from .wide_integers import unbox_u64
+from .words import header, is_heap, is_int32, is_num, sequence, shape_of, type_name, unbox_int, unbox_int32, unbox_num
 
 
 def show(run: Run, value: Word) -> Word:
@@ -44,9 +45,28 @@ def with_value(run: Run, text: Word, value: Word) -> Word:
         return with_quoted(run, text, message(run, value), ord("'"))
     if kind == FUNCTION or kind == CELL:
         return followed_by(run, text, literal("<function>") if kind == FUNCTION else literal("<cell>"))
+    if kind == U64 or kind == BIG:
+        return with_u64(run, text, unbox_u64(value)) if kind == U64 else with_big(run, text, value)
     if kind == DICT:
         return with_dict(run, text, value)
     return with_list(run, text, value) if kind <= WORDS else with_object(run, text, value)
+
+
+def with_u64(run: Run, text: Word, bits: int) -> Word:
+    tens = unsigned_quotient(bits, 10)
+    return with_code(run, with_u64(run, text, tens) if tens else text, ord("0") + bits - 10 * tens)
+
+
+def with_big(run: Run, text: Word, value: Word) -> Word:
+    limbs = sequence(member_value(run, value, 1))
+    if unbox_num(member_value(run, value, 0)) < 0.0:
+        text = with_code(run, text, ord("-"))
+    text = with_u64(run, text, unbox_int(element(limbs, limbs.length - 1)) if limbs.length else 0)
+    for done in range(1, limbs.length):
+        limb, unit = unbox_int(element(limbs, limbs.length - 1 - done)), LIMB_BASE // 10
+        while unit:
+            text, unit = with_code(run, text, ord("0") + limb // unit % 10), unit // 10
+    return text
 
 
 def with_quoted(run: Run, text: Word, content: Word, quote: int) -> Word:

@@ -3,7 +3,8 @@
     {p{x:1,on:_true}, p{x:2,on:_false}}        | 1.0 | _true | 2.0 | _false |
 
 A row has a word for each number and boolean in the value, at any depth; a number that is always whole is an integer.
-If all are integers that are proved to be below 2^30 in size, the row is narrow, and each takes half a word.
+A u64 takes one too. If all are integers that are proved to be below 2^30 in size, the row is narrow, and each takes
+half a word.
 
 Specialised code reads and writes those columns. All other code sees a value, which is built from a row and taken apart
 into one here. The compiler lists the formats that its code expects, and a list gets one if its first element fits.
@@ -28,10 +29,11 @@ from .elements import (
     width_of,
     words_of,
 )
-from .layout import INTS, LITERAL, NUMBERS, WORDS, Sequence
+from .layout import INTS, LITERAL, NUMBERS, U64, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
 from .regularity import classify, is_integer, member_value
 from .unboxed import is_between, is_flag
+from .wide_integers import box_u64, is_u64, unbox_u64
 from .words import (
     box_int,
     has_kind,
@@ -75,6 +77,8 @@ def is_literal_of(value: Word, count: int) -> bool:
 
 
 def has_form(run: Run, value: Word, form: Form) -> bool:
+    if form.kind == U64:
+        return is_u64(value)
     if form.is_narrow:
         return is_integer(value) and is_between(unbox_int(value), -MODEST, MODEST - 1)
     if not form.count:
@@ -121,6 +125,9 @@ def kind_to_hold(run: Run, items: Sequence, value: Word) -> int:
 
 def lay_out(run: Run, value: Word, form: Form, row: Ptr[Word]) -> None:
     part = form.first_part
+    if form.kind == U64:
+        row[part.column] = unbox_u64(value)
+        return
     for index in range(form.count):
         held = part_of(run, value, index)
         if part.count:
@@ -151,6 +158,8 @@ def scalar_in(row: Ptr[Word], form: Form) -> Word:
 
 def built(run: Run, form: Form, row: Ptr[Word]) -> Word:
     part = form.first_part
+    if form.kind == U64:
+        return box_u64(run, row[part.column])
     if form.kind == WORDS:
         items = sequence(list_of_words(run, WORDS, form.count))
         for index in range(form.count):

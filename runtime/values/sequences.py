@@ -40,7 +40,7 @@ from .elements import (
     words_of,
     zeros,
 )
-from .layout import BOOLS, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
+from .layout import BOOLS, BYTES, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
 from .reference_counting import free_buffer, release, release_all, release_heap, retain_heap, retained
 from .rows import kind_to_hold, put_value, row_value
 from .words import box_int, sequence, word_of
@@ -70,6 +70,10 @@ def convert_elements(run: Run, target: Sequence, position: int, source: Sequence
     elif is_rows(source.kind):
         for row in range(count):
             words_of(target)[position + row] = row_value(run, source, start + row)
+    elif source.kind == BYTES and target.kind == INTS:
+        wider, data = cast(Ptr[I32], target.items) + position, source.items + start
+        for byte in range(count):
+            wider[byte] = data[byte]
     elif source.kind == INTS:
         numbers, wholes = words_of(target) + position, cast(Ptr[I32], source.items) + start
         for each in range(count):

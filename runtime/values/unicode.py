@@ -43,7 +43,7 @@ def is_utf16(data: Bytes, size: int) -> bool:
 def decoded(run: Run, data: Bytes, size: int) -> Word:
     """The text without its byte-order mark, or UNSET if the bytes are not text."""
     if is_utf16(data, size):
-        return from_utf16(run, data, size, 1 if data[0] == 0xFF else 0)
+        return from_utf16(run, data + 2, size - 2, 1 if data[0] == 0xFF else 0)
     if size >= 3 and data[0] == 0xEF and data[1] == 0xBB and data[2] == 0xBF:
         return from_utf8(run, data + 3, size - 3, False)
     return from_utf8(run, data, size, False)
@@ -86,7 +86,7 @@ def multibyte_code(data: Bytes, count: int) -> int:
 def from_utf16(run: Run, data: Bytes, size: int, high: int) -> Word:
     """`high` says which byte of a unit is the high one."""
     text = word_of(new_sequence(run, NARROW, size >> 1))
-    index = 2
+    index = 0
     while index + 1 < size:
         code = data[index + high] << 8 | data[index + 1 - high]
         index += 2
@@ -97,6 +97,40 @@ def from_utf16(run: Run, data: Bytes, size: int, high: int) -> Word:
             return not_text(run, text)
         text = append_code(run, text, code)
     return text if index == size else not_text(run, text)
+
+
+def encode(run: Run, text: Word) -> Word:
+    return encoded(run, text)
+
+
+def valid_prefix(word: Word, encoding: int) -> int:
+    """Of a byte string: see `fxjit.core.primitives`."""
+    data, size, index = sequence(word).items, sequence(word).length, 0
+    while index < size:
+        if encoding:
+            count = unit_size(data + index, size - index, 2 - encoding)
+        elif index + 8 <= size and not eight_bytes(data + index) & HIGH_BITS:
+            count = 8
+        else:
+            count = 1 if data[index] < 0x80 else 2 if data[index] < 0xE0 else 3 if data[index] < 0xF0 else 4
+            count = count if count == 1 or (index + count <= size and multibyte_code(data + index, count) >= 0) else 0
+        if not count:
+            return index
+        index += count
+    return size
+
+
+@inline
+def unit_size(data: Bytes, size: int, high: int) -> int:
+    """Of the character that some UTF-16 starts with, or 0 if it is not whole."""
+    if size < 2 or data[high] >> 2 == 0x37:
+        return 0
+    return 2 if data[high] >> 2 != 0x36 else 4 if size >= 4 and data[2 + high] >> 2 == 0x37 else 0
+
+
+def decode(run: Run, word: Word, size: int, encoding: int) -> Word:
+    data = sequence(word).items
+    return from_utf16(run, data, size, 2 - encoding) if encoding else from_utf8(run, data, size, False)
 
 
 def not_text(run: Run, partial: Word) -> Word:

@@ -19,7 +19,7 @@ const EXPONENT = `${GAP}[eE]${GAP}(?:(?:[+]|${MINUS})${GAP})?${DIGITS}`;
 const DECIMAL = `(?:${DIGITS}(?:${GAP}[.](?:${GAP}${DIGITS})?)?|[.]${GAP}${DIGITS})(?:${EXPONENT})?`;
 const HEXADECIMAL = `0${GAP}[xX](?:${GAP}[0-9A-Fa-f])++`;
 const OPERATOR = `(?:[/<>]${GAP}=|[+*^<>=&|]|/(?!/)|${MINUS})`;
-const BUILT_IN_TYPE = `_(?:num|str|err|bool|list|func|dict)${WORD_END}`;
+const BUILT_IN_TYPE = `_(?:num|str|err|bool|list|func|dict|big|u64)${WORD_END}`;
 const TYPE = `(?:${WORD}|[?])`;
 const SIGNATURE = `(?:${TYPE}${GAP}${OPERATOR}|${MINUS})${GAP}${TYPE}`;
 const QUOTES = [
@@ -33,7 +33,7 @@ const QUOTES = [
 // of the line, from inside the parenthesis, and judge by whether it could be code: code has no two values side by side.
 const literal = (ending) => QUOTES.map(([open, end]) => `${open}(?:[^${end}]|${end}${end})*+${ending(end)}`).join("|");
 const VALUE = `(?>${HEXADECIMAL}|${DECIMAL}|[A-Za-z_][A-Za-z0-9_]*+|${literal((end) => end)})`;
-const TOKEN = `${VALUE}(?!${GAP}[A-Za-z0-9_"'“‘])|${OPERATOR}|[${SPACES},:;?.]`;
+const TOKEN = `${VALUE}(?!${GAP}[A-Za-z0-9_"'“‘])|${OPERATOR}|[${SPACES},:;?.\\[\\]]`;
 const code = (group, token) => r`(?<${group}>(?:${token}|[({]\g<${group}>(?:[)}]|$))*+)`;
 const raw = (group) => r`(?<${group}>(?:[^()]|\(\g<${group}>\))*+)`;
 // The second half is for print("a):b").
@@ -116,7 +116,9 @@ const repository = {
       { match: `([.])${GAP}(${WORD})?`, captures: { 1: scope("punctuation.accessor"), 2: scope("variable.other.member") } },
       token("entity.name.function.call", `${WORD}(?=${GAP}[(])`),
       ...include("word"),
-      bracketed("parentheses", "(", ")", include("expression")),
+      // Parentheses after an operand hold arguments. Any others may hold clauses.
+      { ...bracketed("parentheses", "(", ")", include("expression")), begin: `(?<=[A-Za-z0-9_)}])[(]` },
+      bracketed("parentheses", "(", ")", include("comment", "clause")),
       bracketed("list", "{", "}", include("expression")),
       token("punctuation.separator.comma", ","),
       token("punctuation.separator.colon", ":"),
@@ -145,10 +147,11 @@ const repository = {
     ...scope("meta.function"),
     begin: "[?]",
     beginCaptures: { 0: scope("storage.type.function") },
-    end: `([}])|${NOT_BLANK}(?![({]|//)`,
+    end: `([}])|${NOT_BLANK}(?![({\\[]|//)`,
     endCaptures: { 1: scope("punctuation.section.body") },
     patterns: [
       ...include("comment"),
+      bracketed("listed", r`\[`, r`\]`, [...include("comment", "word"), token("punctuation.separator.comma", ",")]),
       bracketed("parameters", "(", ")", [
         ...include("comment"),
         token("variable.parameter", WORD),
@@ -165,14 +168,14 @@ const repository = {
   clause: {
     patterns: [
       token("punctuation.separator.comma", ","),
-      // Only a clause that starts with `name:` can be a local name, whose semicolon does not end the item.
+      // Only a clause that starts with `name:` or `{a,b}:` can be a local name, whose semicolon does not end the item.
       {
-        begin: `(?=${WORD}${GAP}(?::|${LINE_END}))`,
-        end: "(;)|(?=[,}])",
+        begin: `(?=(?:${WORD}|[{][A-Za-z0-9_,${SPACES}]++[}])${GAP}(?::|${LINE_END}))`,
+        end: "(;)|(?=[,})])",
         endCaptures: { 1: scope("punctuation.terminator.local") },
         patterns: include("expression"),
       },
-      { begin: NOT_BLANK, end: "(?=[,};])", patterns: include("expression") },
+      { begin: NOT_BLANK, end: "(?=[,});])", patterns: include("expression") },
     ],
   },
 };

@@ -25,9 +25,14 @@ def additions(source: Source) -> list[Diagnostic]:
 def _in_tree(nodes: list[syntax.Expression]) -> Iterator[Use]:
     for node in nodes:
         match node:
-            case syntax.Function():
-                named = [line.name for line in node.lines if isinstance(line, syntax.Local)]
-                yield from [("a local name", name.place) for name in named]
+            case syntax.Function() | syntax.Clauses():
+                named = [line for line in node.lines if isinstance(line, syntax.Local)]
+                yield from [("a local name", each.names[0].place) for each in named if not each.pattern]
+                yield from [("a list of local names", each.pattern.place) for each in named if each.pattern]
+                if isinstance(node, syntax.Clauses):
+                    yield "a clause in parentheses", node.place
+                elif node.listed:
+                    yield "a list of names in square brackets", node.place
                 if node.otherwise and len(node.lines) > len(named):
                     yield "a last clause without a guard", start_of(node.otherwise)
             case syntax.Change():

@@ -3,7 +3,7 @@
 from fxjit.core.literals import Truth
 from fxjit.core.operators import FILTER
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.rules import COMMON, GUARD_FIRST, imported
+from fxjit.frontend.fx.rules import COMMON, GUARD_FIRST, imported, parenthesised
 from fxjit.frontend.parsing import Action, Token, separated
 
 TAKE_A_FUNCTION = ("$", FILTER, "<-")
@@ -29,6 +29,7 @@ def _common(captures: bool) -> dict[str, Action]:
 
     return {
         **COMMON,
+        "atom: LPAREN expression RPAREN": parenthesised,
         "item: DEFINE NAME COLON body": lambda _, name, __, body: syntax.Definition(
             syntax.Head(name.text, [], name.place), None, body
         ),

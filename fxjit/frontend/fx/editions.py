@@ -20,6 +20,8 @@ FOREIGN_EVERYWHERE = {
 NO_ESCAPES = "Fx has no backslash escapes: double a quote to write it, and use nl for a line feed"
 SLASHES = "a comment starts with // and runs to the end of the line"
 LOCAL_NAMES = "a local name is written {name}: value; before a clause, as in ?(x){{{name}: x*2; {name}+1}}"
+ELEMENT_NAMES = "the elements of a list are named as in ?(pair){{a,b}: pair; a+b}"
+LISTED_NAMES = "the names that a function is to see are listed as in ?[k,c](x){k*x+c}"
 QUERY_FUNCTIONS = "a function is written ?(x){x+1}"
 ARROW_FUNCTIONS = "a function is written (x)=>{x+1}"
 OLD_LOGIC = {**dict.fromkeys(("&&", "&"), "this edition spells 'and' /\\"), "||": "this edition spells 'or' \\/"}

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
 
 from fxjit.core.diagnostics import CompileError, TooLarge
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.editions import FX3, Edition
-from fxjit.frontend.fx.lexer import Lexer
+from fxjit.frontend.fx.lexer import CLOSERS, OPENERS, Lexer
 from fxjit.frontend.fx.rules import FX3_RULES
-from fxjit.frontend.fx.syntax_errors import QUOTES, explain
+from fxjit.frontend.fx.syntax_errors import QUOTES, explain, in_a_row
 from fxjit.frontend.parsing import Grammar, Token, UnexpectedToken
+
+MOST_IN_A_ROW = 12
 
 
 @cache
@@ -26,14 +29,22 @@ def parse(source: Source, edition: Edition = FX3, gives_up: bool = False) -> syn
     """An item with a mistake is left out, and parsing goes on with the next, unless it `gives_up`."""
     lexer = Lexer(source, parses, edition)
     file = syntax.File([], lexer.warnings, set())
+    passed_over = 0
     for tokens in lexer.items():
         if gives_up and file.offences:
             break
+        if passed_over:
+            passed_over -= 1
+            file.unparsed_names.update(token.text for token in tokens)
+            continue
         try:
             if item := _grammar(edition.name).parse(tokens):
                 file.items.append(item)
         except UnexpectedToken:
-            file.diagnostics.append(explain(lexer.item, lexer.at_end, edition))
+            rest = _rest_of_braces(source, lexer.item[-1]) if edition is FX3 and not lexer.at_end else []
+            joined = in_a_row(lexer.item, [token for each in rest for token in each])
+            passed_over = len(rest) if joined else 0
+            file.diagnostics.append(joined or explain(lexer.item, lexer.at_end, edition))
             file.offences.append(len(source.text) if lexer.at_end else lexer.item[-1].place.offset)
             names = [token for token in (*lexer.item, *tokens) if token.type == "NAME"]
             file.unparsed_names.update(word for token in names for word in (token.text, *token.place.text.split()))
@@ -49,6 +60,18 @@ def parse(source: Source, edition: Edition = FX3, gives_up: bool = False) -> syn
             file.is_cut_short = True
             file.unparsed_names.update(token.text for token in tokens)
     return file
+
+
+def _rest_of_braces(source: Source, end: Token) -> list[list[Token]]:
+    """The few items after a semicolon, if they close a brace that was open there."""
+    items, depth = list[list[Token]](), 0
+    for tokens in islice(Lexer(source, parses).items(end.place.end), MOST_IN_A_ROW * (end.type == "SEPARATOR")):
+        items.append([*tokens])
+        for token in items[-1]:
+            depth += (token.type in OPENERS) - (token.type in CLOSERS)
+            if depth < 0 or token.type == "DEFINE":
+                return items if token.type == "RBRACE" else []
+    return []
 
 
 def tokens_of(source: Source, edition: Edition = FX3) -> list[Token]:

@@ -31,6 +31,8 @@ PUNCTUATION = {
     ")": "RPAREN",
     "{": "LBRACE",
     "}": "RBRACE",
+    "[": "LBRACKET",
+    "]": "RBRACKET",
     ",": "COMMA",
     ":": "COLON",
     ".": "DOT",
@@ -40,8 +42,10 @@ PUNCTUATION = {
     "&": "AMPERSAND",
     "|": "BAR",
 }
-OPENERS = ("LPAREN", "PARAMETERS", "LBRACE")
-CLOSERS = ("RPAREN", "RBRACE")
+OPENERS = ("LPAREN", "PARAMETERS", "LBRACE", "LBRACKET")
+CLOSERS = ("RPAREN", "RBRACE", "RBRACKET")
+ATOMS = ("NAME", "NUMBER", "HEXADECIMAL", "STRING", "ERROR", "KEYWORD")
+ENDS_OPERAND = (*ATOMS, "RPAREN", "RBRACE")
 OPERATORS = ("OPERATOR", "MINUS")
 KEYWORDS = ("_true", "_false", "_possible", "_illegal", "_nan", "_inf")
 
@@ -103,9 +107,9 @@ class Lexer:
         self.at_end = False
         self._parses = parses
 
-    def items(self) -> Iterator[Iterator[Token]]:
+    def items(self, position: int = 0) -> Iterator[Iterator[Token]]:
         """The tokens of each item with its separator. One item must be read to its end before the next."""
-        position = len(self.source.lines[0]) if self.source.text.startswith("#!") else 0
+        position = position or (len(self.source.lines[0]) if self.source.text.startswith("#!") else 0)
         while not self.at_end:
             self.item = []
             yield self._recorded(self._item(self._skip_blanks(position)))
@@ -176,7 +180,8 @@ class Lexer:
 
 
 class Brackets:
-    """Keeps the first two tokens of the line that is being read in each open function body; None for other brackets."""
+    """Keeps the first two tokens of the line that is being read in each open bracket that may hold clauses, and None
+    for the others."""
 
     def __init__(self) -> None:
         self._open: list[list[str] | None] = []
@@ -185,18 +190,25 @@ class Brackets:
     def follow(self, token: Token) -> None:
         """Gives a semicolon its true type. One after `name=value` is wrong, but is taken to be within the item."""
         line = self._open[-1] if self._open else None
-        if token.type == "SEPARATOR" and line in (["NAME", ":"], ["NAME", "="]):
+        if token.type == "SEPARATOR" and line in (["NAME", ":"], ["LBRACE", ":"], ["NAME", "="]):
             token.type = "END_OF_LOCAL" if line[1] == ":" else "END_OF_ASSIGNMENT"
             line.clear()
         elif line and token.type == "COMMA":
             line.clear()
         elif line is not None and len(line) < 2:
             line.append(token.text if token.type in ("COLON", "OPERATOR") else token.type)
-        if token.type in ("LPAREN", "LBRACE"):
-            self._open.append([] if (self._previous, token.type) == ("RPAREN", "LBRACE") else None)
+        if token.type in OPENERS:
+            self._open.append([] if may_hold_clauses(self._previous, token.type) else None)
         elif token.type in CLOSERS:
             del self._open[-1:]
         self._previous = token.type
+
+
+def may_hold_clauses(previous: str, opener: str) -> bool:
+    """By the types of a bracket and of the token before it: a function's body, or parentheses that are no call's."""
+    if opener == "LPAREN":
+        return previous not in (*ENDS_OPERAND, "QUERY", "RBRACKET")
+    return (previous, opener) == ("RPAREN", "LBRACE")
 
 
 def _token(kind: str, spelling: str, place: Place) -> Token:

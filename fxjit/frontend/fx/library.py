@@ -1,12 +1,13 @@
 """The standard library: the Fx files of `stdlib/`, lowered once into one namespace."""
 
 import os
-from functools import cache
+from functools import cache, partial
+from itertools import product
 
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError
 from fxjit.core.files import bundled, read_source
-from fxjit.core.operators import ANY_TYPE, FILTER, Operators, signature
+from fxjit.core.operators import ANY_TYPE, FILTER, WIDE_TYPES, Operators, Types, is_on_wide_integers, signature
 from fxjit.core.store import STORE
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.grammar import parse
@@ -17,7 +18,7 @@ from fxjit.frontend.reading import decode
 LIBRARY_FILES = ("stdlib", "stdcmp", "stdbool", "stderr", "stdnum", "stdlist", "stdstr", "stddict", "stddata", "stdio")
 
 # Definitions that the other files and lowered programs call, and that no user imports.
-SUPPORT_FILES = "support", "support_threads"
+SUPPORT_FILES = "support", "support_threads", "support_integers", "support_files"
 
 EARLIER_OPERATORS = (
     ("\\", ("_num", "_num"), "mod"),
@@ -27,6 +28,9 @@ EARLIER_OPERATORS = (
     ("->", ("_list", "_list"), "_has_in_order"),
     ("->", ("_str", "_str"), "_has_in_order"),
 )
+
+WIDE_PAIRS = [pair for pair in product((*WIDE_TYPES, "_num"), repeat=2) if is_on_wide_integers(pair)]
+WIDE_OPERATORS = {"+": "sum", "-": "difference", "*": "product", "^": "power", "<": "less", "=": "equal"}
 
 
 def library_definitions(name: str) -> list[syntax.Definition]:
@@ -61,13 +65,14 @@ def load_extension(*names: str) -> Namespace:
 def program_on_library(steps: list[core.Function], names: dict[str, core.Global]) -> core.Program:
     """A program that defines no operators of its own."""
     library = load_library()
-    operators = Operators(library.operators())
+    operators = Operators(library.operators(are_wide=False))
     return core.Program(steps, operators, operators, [*library.globals.values()], names, [])
 
 
 def _lower_library() -> Namespace:
     namespace = _lowered(Namespace(None), _definitions_in((*LIBRARY_FILES, *SUPPORT_FILES)))
     _add_earlier_operators(namespace)
+    _add_wide_operators(namespace)
     return namespace
 
 
@@ -80,13 +85,21 @@ def _lowered(namespace: Namespace, definitions: list[syntax.Definition]) -> Name
     return namespace
 
 
+def _add_operator(namespace: Namespace, symbol: str, types: Types, body: core.Expression) -> None:
+    namespace.globals[symbol, types] = target = core.Global(signature(symbol, types), None)
+    target.body = body
+
+
+def _add_wide_operators(namespace: Namespace) -> None:
+    for (symbol, name), types in product(WIDE_OPERATORS.items(), WIDE_PAIRS):
+        _add_operator(namespace, symbol, types, namespace.helper(f"_wide_{name}"))
+    for name in WIDE_TYPES:
+        _add_operator(namespace, "-", (name,), namespace.helper("_wide_negation"))
+
+
 def _add_earlier_operators(namespace: Namespace) -> None:
     """The library's files are fx3, which has no way to write these."""
-
-    def add(symbol: str, types: tuple[str, str], body: core.Expression) -> None:
-        namespace.globals[symbol, types] = target = core.Global(signature(symbol, types), None)
-        target.body = body
-
+    add = partial(_add_operator, namespace)
     for symbol, types, name in EARLIER_OPERATORS:
         add(symbol, types, namespace.helper(name))
     x, y = core.Variable("x"), core.Variable("y")

@@ -1,5 +1,6 @@
 """Warnings about text that is good Fx, but reads as something else. A false warning is worse than none."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 
@@ -7,7 +8,8 @@ from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.literals import spell
 from fxjit.core.traits import with_trait
 from fxjit.frontend.fx import syntax
-from fxjit.frontend.fx.trees import COMPARISON, SCHOOL_PRIORITIES, defies_school, descendants, spelled
+from fxjit.frontend.fx.lexer import COMMENT, SPACE
+from fxjit.frontend.fx.trees import COMPARISON, LONGEST_SPELLING, SCHOOL_PRIORITIES, defies_school, descendants, spelled
 
 NO_PRIORITY = "operators have no priority and group from the left; write the parentheses that you mean"
 _ESCAPE = re.compile(r"\\[nt]")
@@ -32,6 +34,11 @@ def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_
             case syntax.Call(syntax.Name(name), arguments) if name in with_trait("takes_string") and is_librarys(name):
                 literals = [each for each in arguments if isinstance(each, syntax.ErrorLiteral)]
                 yield from [_no_string(each) for each in literals if len(each.message) <= 1 or _is_separator(each)]
+            case syntax.Literal(float(number)) if number >= 2**53 and (
+                digits := _inexact_digits(node.place.text, number)
+            ):
+                hint = f'big("{digits}") is exact, and u64("{digits}") wraps at 64 bits'
+                yield _warning(f"a number cannot hold this, and so is {spell(number)}", node, hint)
             case syntax.Literal(str(text)) if (escape := _ESCAPE.search(text)) and not _means_escapes(text, nodes):
                 name, what = ("nl", "line feed") if escape[0] == "\\n" else ("tab", "tab")
                 message = f"strings have no escapes, so {escape[0]} is a backslash and a letter"
@@ -48,6 +55,18 @@ def hidden_constructors(items: list[syntax.Item]) -> Iterator[Diagnostic]:
                 if isinstance(node, syntax.Call) and isinstance(node.callee, syntax.Name) and node.callee.text == name:
                     hint = f"write {name}{{...}} with its members' names, or call the constructor from a function"
                     yield _warning(f"{name} is the left operand here, and hides the constructor", node, hint)
+
+
+def _inexact_digits(spelling: str, number: float) -> str | None:
+    """Of a whole literal, if the number is not what they spell."""
+    digits = re.sub(rf"{SPACE}|{COMMENT}", "", spelling)
+    is_hexadecimal = digits[:2].lower() == "0x"
+    if not (is_hexadecimal or digits.isdigit()):
+        return None
+    exact = "" if math.isinf(number) else format(int(number), "x" if is_hexadecimal else "d")
+    if exact == digits[2 * is_hexadecimal :].lstrip("0").lower():
+        return None
+    return digits if len(digits) <= LONGEST_SPELLING else digits[: LONGEST_SPELLING - 3] + "..."
 
 
 def _is_spaced(node: syntax.Operation) -> bool:

@@ -6,7 +6,7 @@ from enum import Enum
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
-from fxjit.core.operators import Operators
+from fxjit.core.operators import WIDE_TYPES, Operators
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import MAIN, Files
@@ -14,7 +14,7 @@ from fxjit.frontend.fx.library import load_library
 from fxjit.frontend.fx.lints import hidden_constructors, misreadings
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
-from fxjit.frontend.fx.trees import bodies
+from fxjit.frontend.fx.trees import bodies, descendants
 
 
 class Steps(Enum):
@@ -55,17 +55,27 @@ def link(
     for item in file.items:
         if isinstance(item, syntax.Defining):
             namespace.define(item)
+    namespace.has_wide_integers = _names_wide_integers(file, namespace)
     lower_definitions(namespace)
     steps = _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)
     for body in bodies(file.items):
         namespace.diagnostics += misreadings(body, lambda name: (name, ()) not in namespace.globals, is_checked)
     namespace.diagnostics += hidden_constructors(file.items)
     diagnostics = sorted(namespace.diagnostics, key=position)
-    own, theirs = namespace.operators(), library.operators()
+    own, theirs = namespace.operators(), library.operators(namespace.has_wide_integers)
     names = {target.name: target for target in namespace.globals.values()}
     tables = Operators(theirs | own), Operators(own | theirs)
     notes = {item.head.name: item.note for item in file.items if isinstance(item, syntax.Definition) and item.note}
     return core.Program(steps, *tables, [*library.globals.values()], names, diagnostics, namespace.validators(), notes)
+
+
+def _names_wide_integers(file: syntax.File, namespace: Namespace) -> bool:
+    """Whether it may call the library's `big` or `u64`, which is the only way to get one."""
+    names = [node for body in bodies(file.items) for node in descendants(body) if isinstance(node, syntax.Name)]
+    return any(
+        f"_{each.text}" in WIDE_TYPES and (each.in_library or (each.text, ()) not in namespace.globals)
+        for each in names
+    )
 
 
 def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Steps) -> list[core.Function]:

@@ -32,9 +32,13 @@ OFTEN_BARE = ("_true", "_false", "_nan", "_inf")
 class Scope:
     """A function that is being lowered, and the names in it so far."""
 
-    function: syntax.Function
+    function: syntax.Function | syntax.Clauses  # The latter, outside any function.
     variables: dict[str, core.Variable]
     locals: set[str] = field(default_factory=set)
+
+    @property
+    def captures(self) -> bool | None:
+        return self.function.captures if isinstance(self.function, syntax.Function) else None
 
 
 class Lowering:
@@ -89,6 +93,8 @@ class Lowering:
                 return self._object(node)
             case syntax.Change():
                 return self._change(node)
+            case syntax.Clauses():
+                return self._clauses(node)
             case syntax.Function():
                 self.inner_functions += 1
                 return self._function(node, f"{self.name[:MAX_NAME_LENGTH]}.{self.inner_functions}")
@@ -117,13 +123,23 @@ class Lowering:
         function = core.Function(name, captured + parameters, body, place)
         return core.Call(function, [self._captured(each.name) for each in captured], place) if captured else function
 
-    def _body(self, node: syntax.Function) -> core.Expression:
+    def _clauses(self, node: syntax.Clauses) -> core.Expression:
+        """They see the names of the function around them, and their own end with them."""
+        outer = self.scopes.pop() if self.scopes else None
+        scope = Scope(outer.function, {**outer.variables}, {*outer.locals}) if outer else Scope(node, {})
+        self.scopes.append(scope)
+        body = self._body(node)
+        check_width(len(scope.variables), "parameters and local names", node.place)
+        self.scopes[-1:] = [outer] if outer else []
+        return body
+
+    def _body(self, node: syntax.Function | syntax.Clauses) -> core.Expression:
         """Locals are bound around the guard that follows them, or around all if they come first."""
         cases, first = core.Cases([], None, self._blamed(node.place)), list[Binding]()
         waiting = first
         for line in node.lines:
             if isinstance(line, syntax.Local):
-                waiting.append(self._local(line))
+                waiting += self._local(line)
                 continue
             guard = _within([] if waiting is first else waiting, self.expression(line[0]))
             cases.clauses.append((guard, self.expression(line[1])))
@@ -134,12 +150,22 @@ class Lowering:
             cases.otherwise = _within(waiting, self.expression(node.otherwise))
         return cases.otherwise if cases.otherwise and not cases.clauses else _within(first, cases)
 
-    def _local(self, local: syntax.Local) -> "Binding":
-        name, value, scope = local.name.text, self.expression(local.value), self.scopes[-1]
-        self.namespace.check_name(name, local.name.place)
-        scope.variables[name] = core.Variable(name)
-        scope.locals.add(name)
-        return scope.variables[name], value
+    def _local(self, local: syntax.Local) -> list["Binding"]:
+        value, scope, pattern = self.expression(local.value), self.scopes[-1], local.pattern
+        self._check_names(
+            [Token("NAME", each.text, each.place) for each in local.names], "local name", local.names[0].place
+        )
+        variables = [core.Variable(each.text) for each in local.names]
+        scope.variables.update({each.name: each for each in variables})
+        scope.locals.update(each.name for each in variables)
+        if not pattern:
+            return [(variables[0], value)]
+        whole, text, count = core.Variable(""), core.Constant(spelled(pattern)), core.Constant(float(len(variables)))
+        element, place = self.namespace.helper("_element_of"), self._blamed(pattern.place)
+        reads = [
+            core.Call(element, [whole, core.Constant(float(i)), count, text], place) for i in range(len(variables))
+        ]
+        return [(whole, value), *zip(variables, reads, strict=True)]
 
     def _watch(self, guard: syntax.Expression) -> core.Watch:
         """Its key depends neither on the layout of the text, nor on the other definitions."""
@@ -178,7 +204,7 @@ class Lowering:
 
     def _name(self, node: syntax.Name) -> core.Expression:
         is_parameter = not node.in_library and any(node.text in scope.variables for scope in reversed(self.scopes))
-        if is_parameter and (self.scopes[-1].function.captures or node.text in self.scopes[-1].variables):
+        if is_parameter and (self.scopes[-1].captures or node.text in self.scopes[-1].variables):
             return self._captured(node.text)
         target = self.namespace.in_library(node.text) if node.in_library else self.namespace.lookup(node.text)
         if is_parameter:
@@ -192,11 +218,10 @@ class Lowering:
 
     def _not_captured(self, node: syntax.Name, is_global: bool) -> Diagnostic:
         name, function = node.text, self.scopes[-1].function
+        assert isinstance(function, syntax.Function)
         owner = next(scope for scope in reversed(self.scopes) if name in scope.variables)
         what = "local name" if name in owner.locals else "parameter"
-        parameters = f"({','.join([name, *[each.text for each in function.parameters]])})"
-        passed = f"{f'?{parameters}' if function.captures is None else f'{parameters}=>'}{{...}}({name})"
-        hint = f"Law A: functions capture nothing. Pass it in by partial application: {passed}"
+        hint = _how_to_pass(name, function)
         if is_global:
             message = f"the global '{name}' is used here, not the enclosing function's {what}"
             return Diagnostic(message, node.place, hint, "warning", remedy=Remedy("pass", node.place))
@@ -246,18 +271,30 @@ def _within(bindings: list[Binding], body: core.Expression) -> core.Expression:
     return body
 
 
-def _local_hint(function: syntax.Function, name: str) -> str | None:
+def _how_to_pass(name: str, function: syntax.Function) -> str:
+    names = [each.text for each in function.parameters]
+    listed = f"?[{','.join([*names[: function.listed], name])}]({','.join(names[function.listed :])}){{...}}"
+    if function.listed:
+        return f"Law A: a function sees only the names that it lists. Add this one: {listed}"
+    parameters = f"({','.join([name, *names])})"
+    opening = "Law A: functions capture nothing. Pass it in by partial application:"
+    if function.captures is None:
+        return f"{opening} ?{parameters}{{...}}({name}), or for short {listed}"
+    return f"{opening} {parameters}=>{{...}}({name})"
+
+
+def _local_hint(function: syntax.Function | syntax.Clauses, name: str) -> str | None:
     """If an unknown name looks like a local one of this function's."""
-    for line in function.lines if function.captures is None else ():
+    for line in function.lines if getattr(function, "captures", None) is None else ():
         match line:
-            case syntax.Local() if line.name.text == name:
+            case syntax.Local() if name in [each.text for each in line.names]:
                 return "a local name is known only after its own ';', so a function that calls itself must be a global"
             case syntax.Name(text) as guard, result if text == name and _is_used_elsewhere(guard, result, function):
                 return LOCAL_NAMES.format(name=name)
     return None
 
 
-def _is_used_elsewhere(guard: syntax.Name, result: syntax.Expression, function: syntax.Function) -> bool:
+def _is_used_elsewhere(guard: syntax.Name, result: syntax.Expression, function: syntax.Expression) -> bool:
     """Otherwise it is more likely a misspelt guard."""
     others = set(descendants(function)) - {guard, *descendants(result)}
     return any(isinstance(each, syntax.Name) and each.text == guard.text for each in others)

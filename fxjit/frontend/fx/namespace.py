@@ -6,14 +6,14 @@ from functools import cached_property
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import MAX_SUGGESTIONS, Diagnostic, closest
 from fxjit.core.literals import Shape, Truth
-from fxjit.core.operators import Types
+from fxjit.core.operators import WIDE_TYPES, Types, is_on_wide_integers
 from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.source import Place
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.lexer import KEYWORDS
 from fxjit.frontend.fx.trees import bodies, descendants
 
-FX_TYPES = ("_num", "_str", "_err", "_bool", "_list", "_func", "_dict")
+FX_TYPES = ("_num", "_str", "_err", "_bool", "_list", "_func", "_dict", *WIDE_TYPES)
 
 Key = tuple[str, Types]
 
@@ -35,6 +35,7 @@ class Namespace:
         self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
         self.items: list[syntax.Item] | None = None  # All that can make an object, if none comes from outside.
+        self.has_wide_integers = False
         self._validators: dict[str, Key] = {}
         self._places: dict[Key, Place] = {}
 
@@ -128,7 +129,10 @@ class Namespace:
         return made
 
     def in_library(self, name: str) -> core.Global | None:
-        return self.library.lookup(name) if self.library and not name.startswith("_") else None
+        """`mod` and its like have twins that also take a `big` or a `u64`. No other program pays for their tests."""
+        if not self.library or (name.startswith("_") and not self.is_library):
+            return None
+        return (self.has_wide_integers and self.library.lookup(f"_any_{name}")) or self.library.lookup(name)
 
     def lookup(self, name: str) -> core.Global | None:
         return self.globals.get((name, ())) or self.in_library(name)
@@ -152,8 +156,11 @@ class Namespace:
         """Whether a minus before a number has its usual meaning here."""
         return self.is_library or ("-", ("_num",)) not in self.globals
 
-    def operators(self) -> dict[Key, core.Global]:
-        return {key: target for key, target in self.globals.items() if key[1]}
+    def operators(self, are_wide: bool = True) -> dict[Key, core.Global]:
+        """Unless they `are_wide`, without those for `big` and `u64`."""
+        return {
+            key: each for key, each in self.globals.items() if key[1] and (are_wide or not is_on_wide_integers(key[1]))
+        }
 
     def nearest(self, name: str, parameters: Iterable[str]) -> str | None:
         if len(self.diagnostics) > MAX_SUGGESTIONS:

@@ -7,6 +7,8 @@ from typing import Any
 from fxjit.core.diagnostics import CompileError, Diagnostic
 from fxjit.core.literals import Scalar, Truth, spell
 from fxjit.frontend.fx import syntax
+from fxjit.frontend.fx.editions import ELEMENT_NAMES
+from fxjit.frontend.fx.trees import start_of
 from fxjit.frontend.limits import MAX_WIDTH, check_width
 from fxjit.frontend.parsing import Action, Token, grown, same, separated
 
@@ -23,7 +25,7 @@ def imported(sign: str, whence: syntax.Whence) -> dict[str, Action]:
     return {f"item: {sign} NAME": action, f"item: {sign} NAME DOT NAME": action}
 
 
-def _parenthesised(_: Token, inner: syntax.Expression, __: Token) -> syntax.Expression:
+def parenthesised(_: Token, inner: syntax.Expression, __: Token) -> syntax.Expression:
     if isinstance(inner, syntax.Operation):
         inner.is_parenthesised = True
     return inner
@@ -36,11 +38,29 @@ def _hexadecimal(number: Token) -> syntax.Literal:
         return syntax.Literal(math.inf, number.place)
 
 
-def _with_local(lines: list[Any], clause: tuple[syntax.Name, syntax.Expression], end: Token) -> list[Any]:
+def _with_local(lines: list[Any], clause: syntax.Clause, end: Token) -> list[Any]:
     """A name that is given again counts once. So they are counted afresh, but only as often as their number doubles."""
     if len(lines) > MAX_WIDTH and len(lines).bit_count() == 1:
-        check_width(len({each.name.text for each in lines if isinstance(each, syntax.Local)}), "local names", end.place)
-    return grown(lines, syntax.Local(*clause))
+        known = {name.text for each in lines if isinstance(each, syntax.Local) for name in each.names}
+        check_width(len(known), "local names", end.place)
+    target, value = clause
+    pattern = target if isinstance(target, syntax.List) else None
+    names = [each for each in (pattern.items if pattern else [target]) if isinstance(each, syntax.Name)]
+    if pattern and not 0 < len(names) == len(pattern.items):
+        wrong = next((each for each in pattern.items if each not in names), pattern)
+        raise CompileError(
+            Diagnostic("only names can stand for the elements of a list", start_of(wrong), ELEMENT_NAMES)
+        )
+    return grown(lines, syntax.Local(names, value, pattern))
+
+
+def _in_parentheses(opener: Token, lines: list[Any], last: syntax.Expression, closer: Token) -> syntax.Expression:
+    return syntax.Clauses(lines, last, opener.place) if lines else parenthesised(opener, last, closer)
+
+
+def _with_listed(query: Token, listed: list[Token], names: list[Token], cases: Any) -> syntax.Call:
+    function = syntax.Function([*listed, *names], cases[0], cases[1], query.place, listed=len(listed))
+    return syntax.Call(function, [syntax.Name(each.text, each.place) for each in listed], query.place)
 
 
 COMMON: dict[str, Action] = {
@@ -65,7 +85,6 @@ COMMON: dict[str, Action] = {
     "atom: KEYWORD": lambda keyword: syntax.Literal(KEYWORD_VALUES[keyword.text], keyword.place),
     "atom: ERROR": lambda error: syntax.ErrorLiteral(error.text, error.place),
     "atom: NAME": lambda name: syntax.Name(name.text, name.place),
-    "atom: LPAREN expression RPAREN": _parenthesised,
     "atom: LBRACE RBRACE": lambda brace, _: syntax.List([], brace.place),
     "atom: LBRACE expressions RBRACE": lambda brace, items, _: syntax.List(items, brace.place),
     "atom: NAME LBRACE members RBRACE": lambda name, _, parts, __: syntax.Object(name.text, parts, name.place),
@@ -100,7 +119,13 @@ FX3_RULES: dict[str, Action] = {
     "note: NOTE": lambda note: note.text,
     "atom: QUERY heading cases": lambda q, names, cases: syntax.Function(names, cases[0], cases[1], q.place),
     "heading: LPAREN parameters RPAREN": lambda _, names, __: names,
-    # The lexer gives this token only where the guard is a name.
+    "atom: QUERY listed heading cases": _with_listed,
+    "listed: LBRACKET parameters RBRACKET": lambda _, names, __: names,
+    "atom: LPAREN lines expression RPAREN": _in_parentheses,
+    "atom: LPAREN lines clause RPAREN": lambda opener, lines, last, _: syntax.Clauses(
+        grown(lines, last), None, opener.place
+    ),
+    # The lexer gives this token only where the guard is a name or a list.
     "lines: lines clause END_OF_LOCAL": _with_local,
     "chain: chain DOT LBRACE members RBRACE": lambda owner, dot, _, parts, __: syntax.Change(owner, parts, dot.place),
     "atom: NAME LBRACE RBRACE": lambda name, _, __: syntax.Object(name.text, [], name.place),

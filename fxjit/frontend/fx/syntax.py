@@ -85,23 +85,40 @@ class Change:
 
 @record
 class Local:
-    name: Name
+    """`{a,b}: pair;` has the list of its names for a `pattern`."""
+
+    names: list[Name]
     value: "Expression"
+    pattern: List | None = None
 
 
 Clause = tuple["Expression", "Expression"]
 
 
 @record
+class Clauses:
+    """In parentheses."""
+
+    lines: list[Clause | Local]
+    otherwise: "Expression | None"
+    place: Place
+
+
+@record
 class Function:
+    """So many of its first parameters may be `listed` in square brackets. It is then the callee of a call on those."""
+
     parameters: list[Token]
     lines: list[Clause | Local]
     otherwise: "Expression | None"
     place: Place
     captures: bool | None = None  # True in fx1, False in fx2, which writes it alike, and None in fx3.
+    listed: int = 0
 
 
-Expression = Literal | ErrorLiteral | Name | Operation | Call | Member | Validation | List | Object | Change | Function
+Expression = (
+    Literal | ErrorLiteral | Name | Operation | Call | Member | Validation | List | Object | Change | Clauses | Function
+)
 
 
 # Before a type's name, it names the validator that fx2 or fx1 has defined.

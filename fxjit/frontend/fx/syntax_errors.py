@@ -8,15 +8,14 @@ import re
 
 from fxjit.core.diagnostics import Diagnostic, Remedy
 from fxjit.core.source import Place
-from fxjit.frontend.fx.editions import FX1, FX3, LOCAL_NAMES, NO_ESCAPES, Edition
-from fxjit.frontend.fx.lexer import end_of_first_line
+from fxjit.frontend.fx.editions import FX1, FX3, LISTED_NAMES, LOCAL_NAMES, NO_ESCAPES, Edition
+from fxjit.frontend.fx.lexer import ATOMS, ENDS_OPERAND, end_of_first_line
 from fxjit.frontend.parsing import Token, stray_character
 
 FX3_SPELLINGS = {"==": "=", "!=": "/=", "<>": "/=", "**": "^", "&&": "&", "||": "|"}
-CLOSERS = {"(": ")", "{": "}"}
+CLOSERS = {"(": ")", "{": "}", "[": "]"}
+LONGEST_QUOTED = 40
 QUOTES = {'"': "string", "“": "string", "'": "error literal", "‘": "error literal"}
-ATOMS = ("NAME", "NUMBER", "HEXADECIMAL", "STRING", "ERROR", "KEYWORD")
-ENDS_OPERAND = (*ATOMS, "RPAREN", "RBRACE")
 STARTS_ITEM = (*ATOMS, "LBRACE", "QUERY", "DOLLAR", "AT", "PARAMETERS")
 
 
@@ -30,6 +29,8 @@ def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
         return Diagnostic(f"this {QUOTES[token.text]} is never closed", token.place, hint)
     if token.text == "#" and edition is FX1:
         return Diagnostic("unexpected '#'", token.place, "a comment is an item of its own, between two # signs")
+    if ((opener := _open_bracket(before)) and opener.type == "LBRACKET") or (before and before[-1].type == "RBRACKET"):
+        return Diagnostic(f"unexpected {_described(token)}", token.place, LISTED_NAMES)
     if foreign := _foreign_spelling(token, edition):
         return foreign
     if token.type == "OTHER":
@@ -45,6 +46,34 @@ def explain(item: list[Token], at_end: bool, edition: Edition) -> Diagnostic:
         diagnostic.hint = f"a '{edition.separator}' is missing {where}"
         diagnostic.remedy = Remedy("replace", end, edition.separator) if end else None
     return diagnostic
+
+
+def in_a_row(item: list[Token], following: list[Token]) -> Diagnostic | None:
+    """If an item has ended at a semicolon within braces that the following ones close."""
+    *before, semicolon = item
+    opener, depth = _open_bracket(before), 0
+    if semicolon.type != "SEPARATOR" or not opener or opener.type != "LBRACE" or before[-1].type not in ENDS_OPERAND:
+        return None
+    for index, token in enumerate(following):
+        depth += (token.type in ("LPAREN", "LBRACE", "LBRACKET")) - (token.type in ("RPAREN", "RBRACE", "RBRACKET"))
+        if index and (depth < 0 or (depth == 0 and token.type in ("SEPARATOR", "COMMA"))):
+            first, second = _text_of(_expression_at_end(before)), _text_of(following[:index])
+            hint = f"join the two with +, as in {first}+{second}, or name the first, as in done: {first}; {second}"
+            return Diagnostic("unexpected ';': Fx has no statements", semicolon.place, hint)
+    return None
+
+
+def _expression_at_end(before: list[Token]) -> list[Token]:
+    line, depth, start = _line_in_body(before), 0, 0
+    for index, token in enumerate(line):
+        depth += (token.type in ("LPAREN", "LBRACE")) - (token.type in ("RPAREN", "RBRACE"))
+        start = index + 1 if depth == 0 and token.type == "COLON" else start
+    return line[start:]
+
+
+def _text_of(tokens: list[Token]) -> str:
+    text = " ".join(tokens[0].place.source.text[tokens[0].place.offset : tokens[-1].place.end].split())
+    return text if len(text) <= LONGEST_QUOTED else text[: LONGEST_QUOTED - 3] + "..."
 
 
 def _unfinished(before: list[Token], found: str, place: Place) -> Diagnostic:
@@ -142,9 +171,9 @@ def _where_item_ends(before: list[Token], token: Token) -> tuple[str, Place | No
 def _open_bracket(tokens: list[Token]) -> Token | None:
     stack = []
     for token in tokens:
-        if token.type in ("LPAREN", "PARAMETERS", "LBRACE"):
+        if token.type in ("LPAREN", "PARAMETERS", "LBRACE", "LBRACKET"):
             stack.append(token)
-        elif token.type in ("RPAREN", "RBRACE"):
+        elif token.type in ("RPAREN", "RBRACE", "RBRACKET"):
             stack.pop()
     return stack[-1] if stack else None
 

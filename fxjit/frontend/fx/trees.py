@@ -26,7 +26,7 @@ def children(node: syntax.Expression) -> list[syntax.Expression]:
             return [value for _, value in node.members]
         case syntax.Change():
             return [node.owner, *[value for _, value in node.members]]
-        case syntax.Function():
+        case syntax.Function() | syntax.Clauses():
             lines = [(line.value,) if isinstance(line, syntax.Local) else line for line in node.lines]
             return [*[part for line in lines for part in line], *filter(None, [node.otherwise])]
     return []
@@ -92,6 +92,8 @@ def _pieces(node: syntax.Expression, shows_grouping: bool) -> Pieces:
         case syntax.Object() | syntax.Change():
             opening: Pieces = [node.type_name] if isinstance(node, syntax.Object) else [*_operand(node.owner), "."]
             return [*opening, "{", *_listed([[name.text + ":", value] for name, value in node.members]), "}"]
+        case syntax.Clauses():
+            return ["(...)"]
     assert isinstance(node, syntax.Function)
     return [f"?({','.join(each.text for each in node.parameters)}){{...}}"]
 

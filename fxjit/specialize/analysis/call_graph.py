@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fxjit.core import nodes as core
-from fxjit.core.literals import NONE, Shape
-from fxjit.core.operators import Types
+from fxjit.core.literals import LIBRARY_SHAPES, Shape
+from fxjit.core.operators import Types, is_on_wide_integers
 from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.cycles import cycles
 from fxjit.specialize.analysis.flat import Choice, Fork, Step, called_by, successors
@@ -53,7 +53,7 @@ class CallGraph:
         self.functions: list[core.Function] = []
         self.mentions: Counter[core.Function] = Counter()
         self.initialisers: dict[core.Global, core.Function] = {}
-        self.shapes: dict[Shape, None] = dict.fromkeys([NONE, *(host.shapes if host else ())])
+        self.shapes: dict[Shape, None] = dict.fromkeys([*LIBRARY_SHAPES, *(host.shapes if host else ())])
         self.dispatches: dict[Dispatch, None] = {}
         self.singled_out: set[object] = set()  # The functions that the library asks to have specialised.
         self.mentioned: dict[core.Function, list[core.Function]] = {}
@@ -74,7 +74,11 @@ class CallGraph:
                     self.shapes[shape] = None
         if opaque or self._entries:
             self.shapes |= flats.lifting.layouts.shapes
-            own = [key for key, each in program.library_operators.definitions.items() if each.place]
+            own = [
+                key
+                for key, each in program.library_operators.definitions.items()
+                if each.place or is_on_wide_integers(key[1])
+            ]
             for symbol, operands in own:
                 self._dispatch(Dispatch(symbol, len(operands), False))
         while len(self.callees) < len(self.functions):

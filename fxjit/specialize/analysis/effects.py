@@ -27,7 +27,7 @@ DEEPEST_CLOSURE = 5
 MOST_CONTEXTS = 16  # For one function of the user's. In any further one, nothing is known of its arguments.
 ORDER_TESTS = {"<", ">", "<=", ">="}
 # By the kinds in the table of primitives.
-TYPE_NAMES = {kind: f"_{kind}" for kind in ("num", "bool", "str", "list", "dict", "err", "int32", "cell")}
+TYPE_NAMES = {kind: f"_{kind}" for kind in ("num", "bool", "str", "list", "dict", "err", "int32", "u64", "cell")}
 TYPE_NAMES |= {"int": "_num", "flag": "_bool"}
 NUMBER_TESTS = {"is_num": 0, "is_whole": 0, "is_within": 0, "has_index": 1}  # Which operand each shows to be one.
 

@@ -6,7 +6,7 @@ order and then a hidden one: the number of the order that this object was writte
 
 from typing import TypeVar
 
-from fxjit.core.literals import NONE, ORDER_MEMBER, Shape
+from fxjit.core.literals import LIBRARY_SHAPES, ORDER_MEMBER, Shape
 from fxjit.core.outline import Outline
 
 T = TypeVar("T")
@@ -19,7 +19,7 @@ class Layouts:
             orders = tuple(tuple(map(first.members.index, each.members)) for each in (first, *others))
             shared = Shape(first.type_name, (*first.members, ORDER_MEMBER), orders)
             self._shared.update({each: (shared, number) for number, each in enumerate((first, *others))})
-        made = [NONE, *[shape for each in outline.used() for shape in each.shapes]]  # The first is the library's.
+        made = [*LIBRARY_SHAPES, *[shape for each in outline.used() for shape in each.shapes]]
         self.shapes = dict.fromkeys([self._shared[each][0] if each in self._shared else each for each in made])
 
     def arranged(self, shape: Shape, parts: list[T]) -> tuple[Shape, list[T], list[float]]:

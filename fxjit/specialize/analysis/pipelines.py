@@ -50,6 +50,10 @@ def _if(condition: Expression, then: Expression, otherwise: Expression) -> Expre
     return core.Cases([(condition, then)], otherwise, None)
 
 
+def _unless_error(verdict: Expression, otherwise: Expression) -> Expression:
+    return _if(_primitive("is_err", verdict), _primitive("unexcuse", verdict), otherwise)
+
+
 def _let(value: Expression, body: Then) -> Expression:
     return core.Let(variable := Variable(""), value, body(variable))
 
@@ -158,7 +162,7 @@ class PipelineWriter:
         again = self._go(loop, self._next, self._so_far)
         if_true, otherwise = (_truth(True), again) if self._last.name == "any" else (again, _truth(False))
         outcome = core.Call(self._last.given[-1], [x], self._last.place)
-        return _let(outcome, lambda y: _if(y, if_true, _if(_primitive("is_err", y), y, otherwise)))
+        return _let(outcome, lambda y: _if(y, if_true, _unless_error(y, otherwise)))
 
     def _taking(self, x: Expression) -> Expression:
         match self._last.name:
@@ -182,7 +186,7 @@ class PipelineWriter:
             outcome = core.Call(stage.function, [x], stage.place)
             if stage.name != "filter":
                 return _let(outcome, lambda y: through(later, y))
-            return _let(outcome, lambda y: _if(y, through(later, x), _if(_primitive("is_err", y), y, skipped)))
+            return _let(outcome, lambda y: _if(y, through(later, x), _unless_error(y, skipped)))
 
         return _let(self._element(), lambda x: through(self._stages, x))
 

@@ -7,6 +7,7 @@ from functools import partial, reduce
 from fxjit.core import nodes as core
 from fxjit.core.literals import Shape
 from fxjit.core.source import Place
+from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.fusion import is_cheap
 from fxjit.specialize.analysis.summaries import library_name
 from fxjit.specialize.evaluator.clones import Clone, Clones, Inlined
@@ -26,14 +27,12 @@ from fxjit.specialize.rules.members import across_call
 from fxjit.specialize.rules.numbers import SMALL_STEP, as_wished
 
 LARGEST_CLONE = 20_000  # In instructions.
-PLAIN_DATA = ("_num", "_bool", "_int32", "_str", "_list")  # No function can hide in these, if their parts are such too.
-
-C_FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "power")
+PLAIN_DATA = ("_num", "_bool", "_int32", "_u64", "_str", "_list")  # No function is in these, if none is in their parts.
 
 
 def _takes_a_call(instruction: ir.Instruction) -> bool:
     if isinstance(instruction, ir.Op):
-        return instruction.name in C_FUNCTIONS or instruction.does >= Does.UPDATE
+        return instruction.name in with_trait("calls_c") or instruction.does >= Does.UPDATE
     return isinstance(instruction, ir.Invoke)
 
 
@@ -439,7 +438,10 @@ class Flow(Builder):
         self.clones.set_result(clone, kind)
         clone.routine.results = [types.rep_of(leaf) for leaf in types.leaves(kind)]
         if clone.is_root and self.is_pure and self._returns and values.is_constant(self._returns[0][1]):
-            is_plain = all(types.name_of(each) in PLAIN_DATA for each in types.within(self._returns[0][1].type))
+            is_plain = all(
+                each is types.BITS or types.name_of(each) in PLAIN_DATA
+                for each in types.within(self._returns[0][1].type)
+            )
             if is_plain or self.clones.graph.flats.effects.may_fold_functions(clone.function):
                 clone.constant = self._returns[0][1]
         for block, callee, result, operands, origin in self._tail_calls:

@@ -3,6 +3,7 @@
 from typing import NoReturn
 
 from fxjit.core import nodes as core
+from fxjit.core.literals import U64
 from fxjit.specialize.evaluator.clones import Clone
 from fxjit.specialize.evaluator.generic import take_arguments
 from fxjit.specialize.ir import nodes as ir
@@ -90,10 +91,9 @@ class EntryWriter(Builder):
             first = self.part("first_or_unset", value.operand)
             is_empty = self.test("int_equal", first, "UNSET")
             fits = hint is not types.NEVER and test_for(self, first, hint)
-            if isinstance(hint, types.Object) or (isinstance(hint, types.Spread) and hint.tag is types.Form.TUPLE):
-                as_rows = self.test(
-                    "has_rows_of", value.operand, hint.shape if isinstance(hint, types.Object) else "WORDS"
-                )
+            shape = hint.shape if isinstance(hint, types.Object) else U64 if hint == types.U64 else None
+            if shape or (isinstance(hint, types.Spread) and hint.tag is types.Form.TUPLE):
+                as_rows = self.test("has_rows_of", value.operand, shape or "WORDS")
                 fits = self.op(Rep.FLAG, "flag_or", fits, as_rows)
             self.guard(self.op(Rep.FLAG, "flag_or", is_empty, fits), reasons.OTHER_ELEMENTS)
 

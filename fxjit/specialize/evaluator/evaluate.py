@@ -29,7 +29,7 @@ from fxjit.specialize.ir.nodes import Branch, Failure, Jump, Operand, Rep, Stati
 from fxjit.specialize.ir.operations import POLL
 from fxjit.specialize.ir.types import ANY, Form, Mixed, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag, text_of
-from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops, slips
+from fxjit.specialize.rules import conditions, containers, list_updates, numbers, parallel_loops, slips, wide_integers
 from fxjit.specialize.rules.boxing import (
     as_word,
     assume_type,
@@ -49,7 +49,7 @@ from fxjit.specialize.rules.conditions import UNREAD_ERROR
 from fxjit.specialize.rules.members import across_call
 from fxjit.specialize.rules.runtime_calls import accepts, call_primitive
 
-RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES
+RULES = numbers.RULES | conditions.RULES | containers.RULES | list_updates.RULES | wide_integers.RULES
 
 
 def specialise_clone(clones: Clones, clone: Clone) -> None:

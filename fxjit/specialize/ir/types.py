@@ -11,7 +11,7 @@ from enum import Enum
 from functools import reduce
 
 from fxjit.core import nodes as core
-from fxjit.core.literals import Shape
+from fxjit.core.literals import BIG, Shape
 from fxjit.specialize.ir.nodes import Rep
 
 # Every integer in this range is a double, so arithmetic that stays inside it gives the bits that doubles would.
@@ -35,13 +35,14 @@ class Plain(Enum):
     FLAG = "flag"  # _true or _false.
     BOOL = "bool"
     INT32 = "int32"
+    BITS = "bits"  # Those of a u64, which are never seen without it.
     STR = "str"
     ERR = "err"
 
     __hash__ = object.__hash__
 
 
-NEVER, ANY, WHOLE, LONG, HUGE, FLOAT, FLAG, BOOL, INT32, STR, ERR = Plain
+NEVER, ANY, WHOLE, LONG, HUGE, FLOAT, FLAG, BOOL, INT32, BITS, STR, ERR = Plain
 DOUBLES = (WHOLE, LONG, HUGE, FLOAT)  # From the narrowest to the widest.
 WHOLES = (WHOLE, LONG)
 
@@ -57,7 +58,8 @@ class Int:
 @dataclass(frozen=True, slots=True, repr=False)
 class List:
     """A list on the heap. If it is probably a short literal one, `positions` has a hint for each element.
-    One with a `host_kind` is probably an array as the host has it. No list that is made from it is."""
+    One with a `host_kind` is probably an array as the host has it, or BYTES as a file has them. A change to such a
+    list gives an ordinary one."""
 
     element: "Type"
     positions: tuple["Type", ...] = ()
@@ -83,6 +85,7 @@ class Form(Enum):
     TUPLE = "tuple"  # A short list.
     CHAR = "char"  # A string of one character, as its code point.
     REST = "rest"  # A string or a list of scalars from some index on, as the whole and that index.
+    U64 = "u64"
     FALLIBLE = "fallible"  # An error or a scalar, as a word that is the error or 0, and the scalar or anything.
 
 
@@ -112,10 +115,14 @@ SMALL = Int(-(2**31), 2**31 - 1)
 # For narrow rows. Unlike SMALL, it does not follow from the mere guess that a list holds integers of 32 bits.
 MODEST = Int(-(2**30), 2**30 - 1)
 CHAR = Spread(Form.CHAR, (CODE_POINT,))
+U64 = Spread(Form.U64, (BITS,))
+BYTES = List(WHOLE, host_kind="BYTES")
 BY_NAME: dict[str, Type] = {
     "_num": FLOAT,
     "_bool": BOOL,
     "_int32": INT32,
+    "_u64": U64,
+    "_big": Object(BIG),
     "_str": STR,
     "_err": ERR,
     "_list": List(ANY),
@@ -130,6 +137,7 @@ _NAMES: dict[object, str] = {
     Dict: "_dict",
     STR: "_str",
     Form.CHAR: "_str",
+    Form.U64: "_u64",
     List: "_list",
     Form.TUPLE: "_list",
 }
@@ -137,6 +145,7 @@ _REPS: dict[object, Rep] = {
     **dict.fromkeys(DOUBLES, Rep.FLOAT),
     Int: Rep.INT,
     BOOL: Rep.INT,
+    BITS: Rep.INT,
     INT32: Rep.INT32,
     FLAG: Rep.FLAG,
     ANY: Rep.WORD,
@@ -322,6 +331,8 @@ def _join_alike(left: Type, right: Type) -> Type:
         whole = join(whole_of(left), whole_of(right))
         return rest_of(whole) if has_scalar_elements(whole) else whole
     match left, right:
+        case List(), List() if BYTES in (left, right) and List(NEVER) in (left, right):
+            return BYTES
         case Int(), Int():
             return Int(min(left.low, right.low), max(left.high, right.high))
         case Spread(), Spread() if len(left.parts) == len(right.parts):
@@ -368,7 +379,7 @@ def _stretched(old: Type, new: Type) -> Type:
 
 def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:
     """The type with whatever is nested too deep, or takes too many registers, left vague."""
-    if isinstance(kind, Plain | Int | Object) or host_kind_of(kind):
+    if isinstance(kind, Plain | Int | Object) or host_kind_of(kind) or kind == U64:
         return kind
     if depth == 0:
         return Object(kind.tag) if isinstance(kind, Spread) and isinstance(kind.tag, Shape) else ANY
@@ -420,6 +431,8 @@ def are_apart(left: Type, right: Type) -> bool:
     match left, right:
         case (List(Spread(Form.TUPLE, parts)), List(List())) | (List(List()), List(Spread(Form.TUPLE, parts))):
             return all(name_of(each) in ("_num", "_bool") for each in parts)
+        case List(), List() if (left == BYTES) != (right == BYTES):
+            return List(NEVER) not in (left, right)
         case Spread(), Spread() if left.tag == right.tag:
             return any(map(are_apart, left.parts, right.parts))
         case (Plain.ERR, state) | (state, Plain.ERR):
@@ -431,7 +444,7 @@ def is_container(kind: Type) -> bool:
     return isinstance(kind, List | Dict | Object) or (
         isinstance(kind, Spread)
         and not isinstance(kind.tag, core.Function)
-        and kind.tag not in (Form.CHAR, Form.FALLIBLE)
+        and kind.tag not in (Form.CHAR, Form.U64, Form.FALLIBLE)
     )
 
 
@@ -471,7 +484,7 @@ def describe(kind: Type) -> str:
         case Plain():
             return "num" if kind in DOUBLES else "bool" if kind is FLAG else kind.value
         case List(element):
-            return "{}" if element is NEVER else f"list[{describe(element)}]"
+            return "{}" if element is NEVER else "bytes" if kind == BYTES else f"list[{describe(element)}]"
         case Dict(key, value):
             return "dict" if key is NEVER else f"dict[{describe(key)},{describe(value)}]"
         case Mixed(options):
@@ -482,7 +495,7 @@ def describe(kind: Type) -> str:
             return describe(parts[1]) + "|err"
         case Spread(Form.TUPLE, parts):
             return f"{{{','.join([describe(part) for part in parts])}}}"
-    return "char" if kind == CHAR else str(name_of(kind))
+    return "char" if kind == CHAR else str(name_of(kind)).removeprefix("_")
 
 
 def abridged(kind: Type) -> str:

@@ -61,6 +61,13 @@ def truth(constant: Truth) -> Single:
     return flag(constant is Truth.TRUE) if constant.value < 2 else Single(types.BOOL, constant.value)
 
 
+def u64(bits: Operand, boxed: Operand | None = None) -> Group:
+    """A constant has its top bit for a sign, as LLVM does."""
+    return Group(
+        Form.U64, [Single(types.BITS, (bits + 2**63) % 2**64 - 2**63 if isinstance(bits, int) else bits)], boxed
+    )
+
+
 def text(constant: str) -> Value:
     if len(constant) == 1:
         return Group(Form.CHAR, [number(float(ord(constant)))])
@@ -103,7 +110,7 @@ def assemble(kind: Type, registers: Iterator[Operand]) -> Value:
 
 
 def register_names(name: str, kind: Type) -> list[str]:
-    if not isinstance(kind, Spread):
+    if not isinstance(kind, Spread) or kind.tag is Form.U64:
         return [name]
     if kind.tag is Form.REST:
         return [name, f"{name}.start"]

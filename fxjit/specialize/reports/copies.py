@@ -58,7 +58,7 @@ class Copies:
                     place = self._updated[parameter]
                     yield (
                         operand,
-                        f"this call may copy {parameter.name}" + (f" to update it {_at(place)}" * bool(place)),
+                        f"this call may copy {parameter.name}" + (f" to update it {_at(place, node)}" * bool(place)),
                     )
 
 
@@ -76,8 +76,11 @@ def _place(node: Node) -> Place | None:
     return node.origin.place if node.origin else None
 
 
-def _at(place: Place | None) -> str:
-    return f"at {place.line}:{place.column}" if place else "in the library"
+def _at(place: Place | None, seen_from: Node) -> str:
+    if not place:
+        return "in the library"
+    is_in_same_file = (own := _place(seen_from)) is not None and own.source is place.source
+    return f"at {place.line}:{place.column}" if is_in_same_file else f"at {place}"
 
 
 def _keeper(variable: ir.Var, update: Node, blocks: list[ir.Block], index: int) -> str | None:
@@ -93,19 +96,21 @@ def _keeper(variable: ir.Var, update: Node, blocks: list[ir.Block], index: int) 
         for node in [*block.instructions, block.end][index + 1 if block is blocks[0] else 0 :]:
             is_count = isinstance(node, ir.Op) and node.name in RETAINS + RELEASES
             if not is_count and (used := [each for each in ir.variables_used(node) if each in holders]):
-                return _use(node, "" if used[0] is variable else used[0].name or "another value")
+                return _use(node, update, "" if used[0] is variable else used[0].name or "another value")
         reached.update(ir.targets(block.end))
     return None
 
 
-def _use(node: Node, holder: str) -> str:
+def _use(node: Node, update: Node, holder: str) -> str:
     place = _place(node)
     if isinstance(node, ir.Return):
         use = "a part of the result"
     elif isinstance(node, ir.Jump):
-        use = f"kept for what follows {_at(place)}"
+        use = f"kept for what follows {_at(place, update)}"
     else:
         use = (
-            f"still needed by {' '.join(place.text.split())[:30]} {_at(place)}" if place else "still needed by the loop"
+            f"still needed by {' '.join(place.text.split())[:30]} {_at(place, update)}"
+            if place
+            else "still needed by the loop"
         )
     return f"inside {holder}, which is {use}" if holder else use

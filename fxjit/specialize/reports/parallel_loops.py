@@ -12,8 +12,8 @@ from fxjit.specialize.ir import types
 from fxjit.specialize.ir.types import Type
 
 EFFECTS = {
-    **dict.fromkeys(("emit", "write_file"), "writes output"),
-    **dict.fromkeys(("read_file", "read_line"), "reads input"),
+    **dict.fromkeys(("emit", "write_file", "write_raw"), "writes output"),
+    **dict.fromkeys(("read_file", "read_line", "open_input", "read_chunk", "close_input"), "reads input"),
     "clock": "reads the clock",
     "finish": "calls exit",
     "call_host": "calls Python",

@@ -13,7 +13,9 @@ from fxjit.specialize.ir.values import Group, Single, Value
 HEAVIEST_PART = 400
 
 BOXERS: dict[Type, str] = {types.FLAG: "box_flag", types.BOOL: "box_bool", types.INT32: "box_int32"}
-TESTS = {f"_{name}": f"is_{name}" for name in ("num", "bool", "int32", "str", "list", "err", "func", "dict")}
+TESTS = {
+    f"_{name}": f"is_{name}" for name in ("num", "bool", "int32", "u64", "big", "str", "list", "err", "func", "dict")
+}
 
 
 def from_static(b: Builder, constant: Static) -> Value:
@@ -59,7 +61,7 @@ def is_fallible(value: Value) -> bool:
 
 def noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
-    if isinstance(value, Single) or value.tag in (Form.CHAR, Form.REST, Form.FALLIBLE):
+    if isinstance(value, Single) or value.tag in (Form.CHAR, Form.U64, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
     found = {part: noted(b, part) for part in dict.fromkeys(value.parts)}
     hints = [found[part] for part in value.parts]
@@ -101,6 +103,8 @@ def _build(b: Builder, group: Group) -> Operand:
     if group.tag is Form.CHAR:
         text = values.text_of(group)
         return b.op(Rep.HEAP, "character", _operand(group.parts[0])) if text is None else Static(text)
+    if group.tag is Form.U64:
+        return b.op(Rep.HEAP, "box_u64", _operand(group.parts[0]))
     if group.tag is Form.REST:
         return b.op(Rep.HEAP, "rest", *[_operand(part) for part in group.parts], consumed=(0,))
     built = {part: _boxed(b, part) for part in dict.fromkeys(group.parts)}
@@ -182,7 +186,7 @@ def on_heap(b: Builder, value: Value) -> Single:
     word = box(b, value)
     if value.tag is Form.TUPLE:
         return Single(types.bounded(types.List(types.element_of(value.type))), word)
-    if isinstance(value.tag, core.Function):
+    if isinstance(value.tag, core.Function) or value.tag is Form.U64:
         return Single(types.hinted(types.stored(types.bounded(value.type))), word)
     return Single(types.STR if value.tag is Form.CHAR else types.stored(value.type), word)
 
@@ -282,6 +286,8 @@ def narrow(b: Builder, word: Operand, kind: Type) -> Value:
 
 
 def _spread_out(b: Builder, word: Operand, kind: Spread) -> Group:
+    if kind.tag is Form.U64:
+        return values.u64(b.op(Rep.INT, "unbox_u64", word), word)
     if isinstance(kind.tag, Form):
         b.guard(b.test("int_equal", b.op(Rep.INT, "length", word), len(kind.parts)), reasons.OTHER_LENGTH)
     if kind.tag is Form.CHAR:
@@ -372,6 +378,12 @@ def expect(b: Builder, value: Value, name: str) -> Value:
     if types.name_of(value.type) != name:
         b.give_up(reasons.OTHER_TYPE)
     return value
+
+
+def bits_of(b: Builder, value: Value) -> Operand:
+    whole = expect(b, value, "_u64")
+    assert isinstance(whole, Group)
+    return _operand(whole.parts[0])
 
 
 def expect_single(b: Builder, value: Value, name: str) -> Single:

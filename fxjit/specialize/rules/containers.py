@@ -12,9 +12,10 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import SELECTS, Operand, Rep, Static, Var
 from fxjit.specialize.ir.types import LENGTH, LONGEST_TUPLE, NEVER, STR, Dict, Form, Int, List
 from fxjit.specialize.ir.values import Group, Single, Value, flag
-from fxjit.specialize.rules import conditions, numbers
+from fxjit.specialize.rules import conditions, numbers, wide_integers
 from fxjit.specialize.rules.boxing import (
     as_float,
+    bits_of,
     box,
     coerce,
     expect,
@@ -179,7 +180,7 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
         return Group(Form.REST, [whole, Single(LENGTH, index)])
     original, items = items, on_heap(b, items)
-    if not isinstance(items.type, List):
+    if not isinstance(items.type, List) or items.type == types.BYTES:
         return call_named(b, "section", items.type, items, first, last)
     kind, packing = List(items.type.element), packing_for(b, items.type.element)
     is_pop = first.operand == 0 and _is_one_less(b, last, _length(b, items))
@@ -210,7 +211,13 @@ def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
         result = b.op(Rep.HEAP, "prepend", box(b, second), box(b, first.parts[0]), consumed=(0, 1))
         b.commit()
         return Single(holding(second, element_hint(b, first.parts[0])), result)
-    return call_named(b, "concatenate", holding(first, types.element_of(second.type)), first, second)
+    kinds = [types.whole_of(each.type) for each in (first, second)]
+    if types.BYTES in kinds and types.join(*kinds) == types.BYTES:
+        return call_named(b, "concatenate", types.BYTES, first, second)
+    joined = call_named(b, "concatenate", holding(first, types.element_of(second.type)), first, second)
+    if types.BYTES in kinds:  # It is that list itself if the other is empty.
+        return Single(joined.type, b.op(Rep.HEAP, "without_bytes", joined.operand, consumed=(0,)))
+    return joined
 
 
 def _join_texts(b: Builder, first: Value, second: Value) -> Value:
@@ -282,13 +289,14 @@ def _same(b: Builder, left: Value, right: Value) -> Value | None:
         return flag(False)
     if values.is_empty_list(first) or values.is_empty_list(second):
         return _is_empty(b, second if values.is_empty_list(first) else first)
-    rule = {"_num": numbers.RULES["equal"], "_str": RULES["text_equal"]}.get(str(names[0]))
+    rules = {"_num": numbers.RULES["equal"], "_str": RULES["text_equal"], "_u64": wide_integers.RULES["u64_equal"]}
+    rule = rules.get(str(names[0]))
     return rule(b, first, second) if rule else None
 
 
 def _is_key(b: Builder, value: Value) -> Value | None:
     key = settled(b, value)
-    if isinstance(key.type, Int) or types.name_of(key.type) in ("_str", "_bool"):
+    if isinstance(key.type, Int) or types.name_of(key.type) in ("_str", "_bool", "_u64"):
         return flag(True)
     if isinstance(key, Single) and key.type in types.DOUBLES:
         return numbers.RULES["equal"](b, key, key)
@@ -320,6 +328,8 @@ def _search(b: Builder, table: Operand, key: Value) -> Var:
     wholes = [each.operand for each in parts if isinstance(each, Single) and isinstance(each.type, Int)]
     if wholes and len(wholes) == len(parts):
         return b.op(Rep.INT, "locate_few", table, len(wholes), *[*wholes, 0, 0, 0][:LONGEST_TUPLE])
+    if key.type == types.U64:
+        return b.op(Rep.INT, "locate_u64", table, bits_of(b, key))
     if isinstance(key, Single) and isinstance(key.type, Int):
         return b.op(Rep.INT, "locate_whole", table, key.operand)
     if isinstance(key, Single) and types.name_of(key.type) == "_num":
@@ -401,6 +411,8 @@ RULES: dict[str, Rule] = {
     "text_less": _text_order("text_less", "less"),
     "search": lambda b, text, wanted, start: call_named(b, "search", POSITION, text, wanted, as_int(b, start)),
     "parse_number": lambda b, text: call_named(b, "parse_number", types.LONG, text),
+    "bytes_of": lambda b, text: call_named(b, "bytes_of", types.BYTES, text),
+    "valid_prefix": lambda b, *given: call_named(b, "valid_prefix", LENGTH, *given),
     "arguments": lambda b: call_named(b, "arguments", List(STR)),
     "type_name": _type_name,
     "same": _same,
@@ -415,4 +427,4 @@ RULES: dict[str, Rule] = {
 }
 
 # Primitives that give a string unless they fail.
-LIKELY_TEXT = ("write_file", "read_file", "read_line")
+LIKELY_TEXT = ("write_file", "write_raw", "read_file", "read_line", "open_input", "read_chunk")

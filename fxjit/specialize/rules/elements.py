@@ -12,9 +12,9 @@ from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, RowFormat, Var
 from fxjit.specialize.ir.types import FLAG, Form, Int, Spread, Type
 from fxjit.specialize.ir.values import Group, Single, Value, flag
-from fxjit.specialize.rules.boxing import box, expect_single, loaded, narrow
+from fxjit.specialize.rules.boxing import bits_of, box, expect_single, loaded, narrow
 from fxjit.specialize.rules.numbers import as_int, range_of, restrict
-from fxjit.specialize.rules.packing import Packing, is_proved, part_hints
+from fxjit.specialize.rules.packing import U64_ROW, Packing, is_proved, part_hints
 
 RANGES = {Rep.INT: Int(), Rep.INT32: types.MODEST}  # Of the columns that hold integers.
 HOST_READS = {"LONGS": "long_at", "DOUBLES": "double_at"}
@@ -48,6 +48,8 @@ def _load(b: Builder, word: Operand, index: Operand, packing: str, hint: Type) -
         return loaded(b, b.part("word_at", word, items, index), hint)
     if packing in ("INTS", "WRAPPING"):
         return Single(types.SMALL if packing == "INTS" else types.INT32, b.op(Rep.INT, "int_at", word, items, index))
+    if packing == "BYTES":
+        return Single(Int(0, 255), b.op(Rep.INT, "byte_at", word, items, index))
     if packing == "BOOLS":
         return flag(b.op(Rep.FLAG, "bool_at", word, items, index))
     if packing in HOST_READS:
@@ -66,21 +68,28 @@ def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: T
     def read_part(form: RowFormat | Rep, hint: Type) -> Value:
         if isinstance(form, RowFormat):
             parts = zip(form.parts, part_hints(b, hint)[1], strict=True)
-            return Group(form.shape or Form.TUPLE, [read_part(*each) for each in parts])
+            return Group(_tag_of(form), [read_part(*each) for each in parts])
         column = next(columns)
         if (key := _key(b, word, index, row, column)) not in b.facts:
             reader = "narrow_field_at" if row.is_narrow else "field_at"
             field = b.op(Rep.INT, reader, word, items_of(b, word), index, row, column)
             unboxer = "is_true" if form is Rep.FLAG else "unbox_num"
-            b.learn(key, Single(RANGES[form], field) if form in RANGES else Single(hint, b.op(form, unboxer, field)))
+            whole = hint if hint is types.BITS else RANGES.get(form)
+            b.learn(key, Single(whole, field) if whole else Single(hint, b.op(form, unboxer, field)))
         return b.look(b.facts[key])
 
     return read_part(row, hint)
 
 
+def _tag_of(row: RowFormat) -> types.Tag:
+    return Form.U64 if row == U64_ROW else row.shape or Form.TUPLE
+
+
 def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
     """What is to be written for a value. This has guards, so it comes before the list is touched."""
     value = b.look(value)
+    if packing == U64_ROW:
+        return [Single(types.BITS, bits_of(b, value))]
     if isinstance(packing, RowFormat):
         if isinstance(value, Single):
             value = narrow(b, value.operand, _spread_type(packing))
@@ -101,7 +110,7 @@ def fields_of(b: Builder, value: Value, packing: Packing | Rep) -> list[Value]:
 def _spread_type(form: RowFormat | Rep) -> Type:
     if isinstance(form, Rep):
         return FLAG if form is Rep.FLAG else types.FLOAT
-    return Spread(form.shape or Form.TUPLE, tuple([_spread_type(part) for part in form.parts]))
+    return types.U64 if form == U64_ROW else Spread(_tag_of(form), tuple([_spread_type(part) for part in form.parts]))
 
 
 def _as_small(b: Builder, value: Value) -> Single:

@@ -50,6 +50,9 @@ def as_int(b: Builder, value: Value) -> Single:
     name, operands = b.origins.get(x.operand, ("", []))
     if x.type in WHOLES and name in ARITHMETIC:
         whole = _redone(b, name, operands)
+    elif name == "u64_value" and isinstance(bits := operands[0], Single):
+        b.guard(b.test("u64_less", bits.operand, MOST + 1), reasons.OUT_OF_RANGE)
+        whole = Single(Int(0, MOST), b.op(Rep.INT, "same_bits", bits.operand))
     elif name == "plain_remainder":
         whole = _remainder(b, *operands)
     else:

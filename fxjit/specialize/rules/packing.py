@@ -4,7 +4,7 @@ The runtime packs a list by the values that it gets, and this is the same choice
 list's kind then proves every element, and of a row every part.
 """
 
-from fxjit.core.literals import Shape
+from fxjit.core.literals import U64, Shape
 from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.builder import Builder
 from fxjit.specialize.ir.nodes import Operand, Rep, RowFormat, Var
@@ -12,6 +12,7 @@ from fxjit.specialize.ir.types import Form, Spread, Type
 
 WIDEST_ROW = 12
 DEEPEST_ROW = 3
+U64_ROW = RowFormat(U64, (Rep.INT,))  # Its two halves are one column.
 
 Packing = str | RowFormat  # A str names the runtime's constant for the kind.
 
@@ -40,7 +41,9 @@ def _plain(b: Builder, hint: Type) -> str | None:
 
 
 def part_hints(b: Builder, hint: Type) -> tuple[Shape | None, list[Type]]:
-    """For an object or a short list. Anything else has no parts."""
+    """For an object, a short list or a u64. Anything else has no parts."""
+    if hint == types.U64:
+        return U64, [types.BITS]
     if isinstance(hint, types.Object):
         return hint.shape, b.member_hints(hint.shape)
     return None, list(hint.parts) if isinstance(hint, Spread) and hint.tag is Form.TUPLE else []
@@ -59,6 +62,8 @@ def _widened(row: RowFormat) -> RowFormat:
 
 
 def _tightest_format(b: Builder, hint: Type, depth: int) -> RowFormat | None:
+    if hint == types.U64:
+        return U64_ROW
     shape, hints = part_hints(b, hint)
     if not hints or not depth or len(hints) > WIDEST_ROW or (shape and not b.may_be_in_rows(shape)):
         return None

@@ -8,7 +8,7 @@ from fxjit.specialize.ir.types import Int, Type
 from fxjit.specialize.ir.values import Single, Value
 from fxjit.specialize.rules.boxing import as_float, box, coerce
 
-UNBOXERS = {"num": "unbox_num", "int": "unbox_int", "bool": "unbox_bool", "int32": "unbox_int32"}
+UNBOXERS = {"num": "unbox_num", "int": "unbox_int", "bool": "unbox_bool", "int32": "unbox_int32", "u64": "unbox_u64"}
 RESULTS: dict[str, Type] = {
     **{name.removeprefix("_"): kind for name, kind in types.BY_NAME.items()},
     **dict.fromkeys(("any", "seq", "cell"), types.ANY),
@@ -31,6 +31,8 @@ def call_primitive(b: Builder, row: Row, arguments: list[Value], site: Operand =
     if "placed" in row.traits:
         operands.append(site)
     kind = kind or RESULTS[row.result]
+    if row.result == "u64":
+        return Single(types.hinted(kind), b.op(Rep.HEAP, "box_u64", b.op(Rep.INT, row.name, *operands)))
     if "lends" in row.traits:
         return Single(kind, b.part(row.name, *operands))
     result = b.op(types.rep_of(kind), row.name, *operands, consumed=row.consumed)
