@@ -2,14 +2,16 @@
 // A square is a number, counted row by row. The cave is a list that says of each whether it is open.
 
 cave: ?(side, seed){
-  open: tabulate(side*side, ?(seed, i){random(seed, i)>0.25}(seed));
+  open: tabulate(side*side, ?[seed](i){random(seed, i)>0.25});
   set(set(open, 0, _true), side*side-1, _true)};
 
 neighbours: ?(side, square){
   x: mod(square, side);
   y: div(square, side);
-  steps: filter({{x+1, y}, {x, y+1}, {x-1, y}, {x, y-1}}, ?(side, p){minimum(p)>=0&(maximum(p)<side)}(side));
-  map(steps, ?(side, p){last(p)*side+head(p)}(side))};
+  steps: filter({{x+1, y}, {x, y+1}, {x-1, y}, {x, y-1}}, ?[side](p){minimum(p)>=0&(maximum(p)<side)});
+  map(steps, ?[side](p){
+    {x, y}: p;
+    y*side+x})};
 
 still_to_go(at least, to the far corner): ?(side, square){2*(side-1)-mod(square, side)-div(square, side)};
 
@@ -39,5 +41,5 @@ main: ?(args){
   from: search(side, open, state{queue: {way{square: 0, from: -1, steps: 0, estimate: 0}}, from: dict({})});
   is_err(from): from,
   picture: drawn(map(open, ?(is_open){is_open: " ", "#"}), from, len(open)-1);
-  rows: tabulate(side, ?(picture, side, y){join(slice(picture, y*side, y*side+side), " ")}(picture, side));
+  rows: tabulate(side, ?[picture, side](y){join(slice(picture, y*side, y*side+side), " ")});
   join(push(rows, str(len(filter(picture, same("o")))-1)+" steps"), nl)}

@@ -13,7 +13,7 @@ completions(every full board that starts like this one): ?(n, board){
   longer: map(filter(range(0, n), safe(board)), push(board));
   flatten(map(longer, completions(n)))};
 
-picture: ?(board){join(map(board, ?(n, column){join(set(repeat(".", n), column, "Q"), " ")}(len(board))), nl)};
+picture: ?(board){join(map(board, ?[board](column){join(set(repeat(".", len(board)), column, "Q"), " ")}), nl)};
 
 report: ?(boards){boards={}: print("no solutions"), print(picture(head(boards)))+print(str(len(boards))+" solutions")};
 

@@ -9,4 +9,6 @@ count: ?(counts, word){update_or(counts, word, 0, ?(n){n+1})};
 main: ?(args){
   counts: fold(plain_words(gets), dict({}), count);
   ranking: sort_by(zip(values(counts), keys(counts)), ?(entry){-head(entry)});
-  each(slice(ranking, 0, or_else(num(at(args, 0)), 10)), ?(entry){print(str(head(entry))+" "+last(entry))})}
+  each(slice(ranking, 0, or_else(num(at(args, 0)), 10)), ?(entry){
+    {n, word}: entry;
+    print(str(n)+" "+word)})}

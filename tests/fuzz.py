@@ -19,6 +19,7 @@ from generators.edits import KINDS
 from generators.effects import generate_effects
 from generators.fms import generate as generate_fms
 from generators.general import generate
+from generators.integers import generate_integers
 from generators.linked import generate_linked
 from generators.loops import generate_loop
 from generators.recursions import generate_recursions
@@ -40,6 +41,7 @@ GENERATORS = {
     "state": generate_stateful,
     "linked": generate_linked,
     "recursions": generate_recursions,
+    "integers": generate_integers,
     "cyx": generate_cyx,
     "fms": generate_fms,
 }
@@ -55,6 +57,7 @@ USUAL_GENERATORS = [
     "tables",
     "counted",
     "recursions",
+    "integers",
 ]
 USUAL_WAYS = [*list(WAYS)[1:], "in_parts", "misled", "called", "edited"]
 BATCH = 25

@@ -6,7 +6,7 @@ from ..machine.system import EINTR, O_CLOEXEC, STDERR, last_failure, write_all
 from ..run.interrupts import lock_input, unlock_input
 from ..run.state import Run
 from ..run.termination import flush, leave_to_owner, write_stream
-from ..values.elements import length, new_sequence
+from ..values.elements import length, list_of_words
 from ..values.layout import NARROW, UNSET
 from ..values.reference_counting import release_heap
 from ..values.sequences import with_room
@@ -23,7 +23,10 @@ O_RDONLY = 0
 O_WRONLY = 1
 O_CREAT = 0o100
 O_APPEND = 0o2000
-ALL_OF_IT = 1 << 62
+SEEK_SET = 0
+SEEK_CUR = 1
+SEEK_END = 2
+ALL_OF_IT = 1 << 52  # As the library says it.
 
 
 def open_path(run: Run, path: Word, flags: int) -> int:
@@ -95,9 +98,19 @@ def read_now(run: Run, path: Word, site: int) -> Word:
     return file_error(run, literal("fgets: "), path, 0, site) if text == UNSET else text
 
 
+def size_left(file: int) -> int:
+    """0 if that is not known, as for a pipe. A directory claims the largest size of all."""
+    here = libc.lseek(file, 0, SEEK_CUR)
+    end = libc.lseek(file, 0, SEEK_END)
+    libc.lseek(file, here, SEEK_SET)
+    return end - here if 0 <= here <= end < ALL_OF_IT else 0
+
+
 def read_at_least(run: Run, file: int, least: int) -> Word:
     """A byte string, which is shorter only at the end; or the number of the failure."""
-    data, size = new_sequence(run, NARROW, 0), 1
+    expected = size_left(file) if least >= ALL_OF_IT else 0
+    data, size = sequence(list_of_words(run, NARROW, expected + 2 * READ_BYTES if expected > READ_BYTES else 0)), 1
+    data.length = 0
     while (size > 0 or size == -EINTR) and data.length < least:
         data = with_room(run, data, NARROW, 0, READ_BYTES)
         count = libc.read(file, data.items + data.length, READ_BYTES)

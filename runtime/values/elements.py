@@ -117,12 +117,17 @@ def put_element(items: Sequence, kind: int, index: int, value: int) -> None:
     elif kind == WIDE:
         cast(Ptr[U32], items.items)[index] = value
     else:
-        items.items[index] = value
+        items.items[index] = unbox_int(value) if kind == BYTES else value
 
 
 @inline
 def is_small_whole(word: Word) -> bool:
     return box_int(unbox_int32(truncated(unbox_num(word)))) == word
+
+
+@inline
+def is_byte(word: Word) -> bool:
+    return box_int(truncated(unbox_num(word)) & 255) == word
 
 
 @inline

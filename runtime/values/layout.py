@@ -43,7 +43,7 @@ NARROW = 0  # A string with a byte for each code point.
 WIDE = 1  # A string with four.
 BOOLS = 2  # A list of `_true` and `_false`, a byte each.
 WRAPPING = 3  # A list of wrapping 32-bit integers, as CYX has.
-BYTES = 4  # A list of whole numbers from 0 to 255, as a file has them. A change to an element makes it one of INTS.
+BYTES = 4  # A list of whole numbers from 0 to 255, as a file has them. It may grow, but `set` makes it one of INTS.
 INTS = 5  # A list of whole numbers that fit 32 bits.
 NUMBERS = 6  # A list of numbers, whose words need no counting.
 # Two are the host's arrays as it has them. Their elements are only read: a change makes a list of another kind.

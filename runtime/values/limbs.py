@@ -14,7 +14,9 @@ from ..machine.subset import (
     copy_bytes,
     floor,
     inline,
+    scratch,
     set_bytes,
+    small_truncated,
     truncated,
     unsigned_quotient,
 )
@@ -23,9 +25,12 @@ from ..run.state import Run
 from .elements import element, length, list_of_words
 from .layout import INTS, LIMB_BASE, WORDS
 from .lists import set_word
-from .words import sequence, unbox_int
+from .reference_counting import release_heap, retained
+from .words import sequence, unbox_int, unbox_num
 
 BASE = LIMB_BASE
+BLOCK = 256  # In limbs.
+CARRIES_BYTES = 4 * BLOCK + 4
 SHORTEST_SPLIT = 48  # Below this length, Karatsuba's method costs more than it saves.
 MOST_PRODUCTS = 180_000  # That a column can add up, without a sign.
 STEPS_PER_CARRY = 10_000  # Of a long division, whose products have a sign and may be twice as large.
@@ -86,11 +91,57 @@ def add_times(target: Ptr[Raw], factor: int, source: Ptr[Raw], count: int) -> No
 def limbs_sum(run: Run, left: Word, sign: int, right: Word) -> Word:
     """`left + sign*right`, which is not negative."""
     count = max(length(left), length(right)) + 1
-    total, added = columns_of(run, left, count), columns_of(run, right, count)
-    add_times(total, sign, added, count)
-    deallocate(run, added, 8 * count)
-    carry_up(total, 0, count - 1)
-    return limbs_of(run, total, count)
+    total, added = copied_limbs(run, left, count), as_ints(run, right)
+    wholes, others = ints_of(total), ints_of(added)
+    for index in range(length(added)):
+        wholes[index] += sign * others[index]
+    release_heap(run, added)
+    return settled_limbs(total)
+
+
+@inline
+def ints_of(limbs: Word) -> Ptr[I32]:
+    return cast(Ptr[I32], sequence(limbs).items)
+
+
+def as_ints(run: Run, limbs: Word) -> Word:
+    """A new reference. Limbs that were read from text are doubles."""
+    return retained(limbs) if sequence(limbs).kind == INTS else copied_limbs(run, limbs, length(limbs))
+
+
+def copied_limbs(run: Run, limbs: Word, count: int) -> Word:
+    """`count` of them, with zeros on top."""
+    copy, items = list_of_words(run, INTS, count), sequence(limbs)
+    copy_bytes(ints_of(copy), items.items, 4 * items.length if items.kind == INTS else 0)
+    for index in range(0 if items.kind == INTS else items.length):
+        ints_of(copy)[index] = unbox_int(element(items, index))
+    set_bytes(ints_of(copy) + items.length, 0, 4 * (count - items.length))
+    return copy
+
+
+def settled_limbs(limbs: Word) -> Word:
+    """From limbs that may each be out of range by up to one BASE. Seldom does a carry cause another, so a block of
+    them is carried all at once, and only then one by one if need be."""
+    wholes, count = ints_of(limbs), length(limbs)
+    carries = cast(Ptr[I32], scratch(CARRIES_BYTES))
+    start = 0
+    while start < count - 1:
+        block, size, misfits = wholes + start, min(BLOCK, count - 1 - start), 0
+        carries[0] = 0
+        for index in range(size):
+            carries[index + 1] = int(block[index] >= BASE) - int(block[index] < 0)
+        for place in range(size):
+            limb = block[place] - carries[place + 1] * BASE + carries[place]
+            block[place], misfits = limb, misfits | limb | BASE - 1 - limb
+        block[size] += carries[size]
+        for each in range(size if misfits < 0 else 0):
+            carry = int(block[each] >= BASE) - int(block[each] < 0)
+            block[each], block[each + 1] = block[each] - carry * BASE, block[each + 1] + carry
+        start += size
+    while count and not wholes[count - 1]:
+        count -= 1
+    sequence(limbs).length = count
+    return limbs
 
 
 def limbs_product(run: Run, left: Word, right: Word) -> Word:
@@ -121,20 +172,17 @@ def limbs_product(run: Run, left: Word, right: Word) -> Word:
 
 
 def times_limb(run: Run, limbs: Word, factor: int) -> Word:
-    """As in a factorial. No division waits for a carry, since that is only ever 0 or 1."""
+    """As in a factorial. Each product is split on its own, in doubles, which are exact here and vectorise."""
     count = length(limbs)
     product = list_of_words(run, INTS, count + 1)
-    given, wholes = cast(Ptr[I32], sequence(limbs).items), cast(Ptr[I32], sequence(product).items)
-    below, carry = 0, 0
+    given, wholes = ints_of(limbs), ints_of(product)
+    wholes[0] = 0
     for index in range(count):
-        column = given[index] * factor
-        high = unsigned_quotient(column, BASE)
-        total = column - high * BASE + below + carry
-        below, carry = high, int(total >= BASE)
-        wholes[index] = total - carry * BASE
-    wholes[count] = below + carry
-    sequence(product).length -= int(below + carry == 0)
-    return product
+        wholes[index + 1] = small_truncated((float(given[index]) * float(factor) + 0.5) * (1.0 / float(BASE)))
+    lows, highs = wholes, wholes + 1
+    for place in range(count):
+        lows[place] += given[place] * factor - highs[place] * BASE
+    return settled_limbs(product)
 
 
 def add_products(run: Run, total: Ptr[Raw], xs: Ptr[Raw], many: int, ys: Ptr[Raw], few: int, size: int) -> None:
@@ -176,6 +224,10 @@ def limbs_division(run: Run, dividend: Word, divisor: Word) -> Word:
     """The quotient and the rest, as a list of two."""
     width = length(divisor)
     count = max(length(dividend), width)
+    if width > SHORTEST_SPLIT and count <= width + 1 and sequence(divisor).kind == INTS:
+        estimate = top_of(dividend, count) / top_of(divisor, count)
+        if estimate < float(BASE - 1):
+            return short_division(run, dividend, divisor, max(0, truncated(estimate - 0.001)))
     rest, ys = columns_of(run, dividend, count), columns_of(run, divisor, width)
     steps = count - width + 1
     quotient = new_columns(run, steps)
@@ -186,10 +238,41 @@ def limbs_division(run: Run, dividend: Word, divisor: Word) -> Word:
         settle_rest(quotient, rest, ys, width)
         carry_up(quotient, 0, steps - 1)
     deallocate(run, ys, 8 * width)
+    return pair_of(run, limbs_of(run, quotient, steps), limbs_of(run, rest, count))
+
+
+def pair_of(run: Run, quotient: Word, rest: Word) -> Word:
     pair = list_of_words(run, WORDS, 2)
-    set_word(pair, 0, limbs_of(run, quotient, steps))
-    set_word(pair, 1, limbs_of(run, rest, count))
+    set_word(pair, 0, quotient)
+    set_word(pair, 1, rest)
     return pair
+
+
+def top_of(limbs: Word, count: int) -> float:
+    """The value of the last four of so many limbs."""
+    value = 0.0
+    for done in range(4):
+        index = count - 1 - done
+        value = value * float(BASE) + (unbox_num(element(sequence(limbs), index)) if index < length(limbs) else 0.0)
+    return value
+
+
+def short_division(run: Run, dividend: Word, divisor: Word, guess: int) -> Word:
+    """For a quotient of one limb, as in Euclid's algorithm. The guess is right, or too small by one."""
+    product = times_limb(run, divisor, guess)
+    rest = limbs_sum(run, dividend, -1, product)
+    release_heap(run, product)
+    index = length(divisor) - 1
+    while index and length(rest) == length(divisor) and ints_of(rest)[index] == ints_of(divisor)[index]:
+        index -= 1
+    excess = length(rest) - length(divisor)
+    if excess > 0 or (excess == 0 and ints_of(rest)[index] >= ints_of(divisor)[index]):
+        larger, guess = rest, guess + 1
+        rest = limbs_sum(run, larger, -1, divisor)
+        release_heap(run, larger)
+    quotient = list_of_words(run, INTS, 1)
+    ints_of(quotient)[0] = guess
+    return pair_of(run, settled_limbs(quotient), rest)
 
 
 def divide_by_limb(quotient: Ptr[Raw], rest: Ptr[Raw], count: int, limb: int) -> None:

@@ -4,8 +4,8 @@ from typing import cast
 
 from ..machine.subset import CHECKING, I32, Ptr, Word, inline, op, set_bytes, truncated, unlikely, unsigned_less
 from ..run.state import LARGEST_POOLED, Run
-from .elements import element, is_rows, is_vacant, list_of_words, new_sequence, width_of, words_of, zeros
-from .layout import BLANK, BOOLS, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
+from .elements import element, is_byte, is_rows, is_vacant, list_of_words, new_sequence, width_of, words_of, zeros
+from .layout import BLANK, BOOLS, BYTES, INTS, LITERAL, NO_ROWS, NUMBERS, PENDING, UNSET, WIDE, WORDS
 from .packed_lists import extensible, refitted
 from .reference_counting import release, retain
 from .rows import form_of, kind_for, kind_to_hold, lay_out, list_item, packed, put_value, row_at
@@ -72,7 +72,8 @@ def vacate(run: Run, word: Word, index: int) -> Word:
 
 @op("update", keeps=1)
 def push(run: Run, word: Word, value: Word) -> Word:
-    items = sequence(extensible(run, word, kind_to_hold(run, sequence(word), value), 1))
+    kind = BYTES if header(word).kind == BYTES and is_byte(value) else kind_to_hold(run, sequence(word), value)
+    items = sequence(extensible(run, word, kind, 1))
     put_value(run, items, items.length, value)
     items.length += 1
     return word_of(items)
@@ -121,9 +122,13 @@ def repeat(run: Run, value: Word, count: int) -> Word:
         whole = unbox_int(value) if items.kind == INTS else value
         for position in range(count):
             wholes[position] = whole
-    elif is_rows(items.kind):
-        for row in range(count):
-            lay_out(run, value, form_of(run, items.kind), row_at(items, row))
+    elif is_rows(items.kind) and count:
+        lay_out(run, value, form_of(run, items.kind), row_at(items, 0))
+        width = width_of(items.kind) >> 3
+        for place in range(0 if width == 1 else width * (count - 1)):
+            words[place + width] = words[place]
+        for row in range(count if width == 1 else 0):
+            words[row] = words[0]
     else:
         for index in range(count):
             words[index] = value

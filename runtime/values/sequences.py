@@ -74,6 +74,9 @@ def convert_elements(run: Run, target: Sequence, position: int, source: Sequence
         wider, data = cast(Ptr[I32], target.items) + position, source.items + start
         for byte in range(count):
             wider[byte] = data[byte]
+    elif target.kind == BYTES:
+        for place in range(count):
+            put_element(target, BYTES, position + place, element(source, start + place))
     elif source.kind == INTS:
         numbers, wholes = words_of(target) + position, cast(Ptr[I32], source.items) + start
         for each in range(count):
@@ -243,6 +246,17 @@ def concatenate(run: Run, left: Word, right: Word) -> Word:
     return left
 
 
+@inline
+def are_more_bytes(first: Sequence, second: Sequence) -> bool:
+    """Whether a few ordinary numbers, such as padding, can join a list of bytes."""
+    if first.kind != BYTES or second.kind != INTS or second.length > max(first.length, FIRST_GROWTH):
+        return False
+    bits = 0
+    for index in range(second.length):
+        bits |= cast(Ptr[I32], second.items)[index]
+    return bits >> 8 == 0
+
+
 def concatenate_anyhow(run: Run, left: Word, right: Word) -> Word:
     first, second = sequence(left), sequence(right)
     if second.length == 0:
@@ -251,7 +265,7 @@ def concatenate_anyhow(run: Run, left: Word, right: Word) -> Word:
     if first.length == 0:
         release_heap(run, left)
         return right
-    kind = kind_with(first, second.kind)
+    kind = BYTES if are_more_bytes(first, second) else kind_with(first, second.kind)
     total = first.length + second.length
     if total * width_of(kind) <= SMALL_BYTES:
         short = new_sequence(run, kind, 0)
@@ -262,7 +276,8 @@ def concatenate_anyhow(run: Run, left: Word, right: Word) -> Word:
         release_heap(run, right)
         return word_of(short)
     # The longer side is the one to keep, as long as it may be changed.
-    if second.count == 1 and (second.length > first.length or first.count != 1):
+    is_narrowed = kind == BYTES and second.kind != BYTES
+    if second.count == 1 and (second.length > first.length or first.count != 1) and not is_narrowed:
         joined = with_room(run, second, kind, first.length, 0)
         joined.items += -first.length * width_of(kind)
         copy_elements(run, joined, 0, first, 0, first.length)

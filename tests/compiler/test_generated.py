@@ -11,6 +11,7 @@ import pytest
 from generators.counted import generate_counted
 from generators.effects import generate_effects
 from generators.general import generate, generate_endless
+from generators.integers import generate_integers
 from generators.linked import generate_linked
 from generators.loops import generate_loop
 from generators.recursions import generate_recursions
@@ -59,6 +60,13 @@ def test_linked_structures_that_are_rebuilt(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_recursions_and_reductions_that_are_split(seed):
     expected, differences = compare(generate_recursions(random.Random(seed)), ["unoptimised"])
+    assert expected.code == 0
+    assert not differences, expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loops_over_exact_integers_and_bytes(seed):
+    expected, differences = compare(generate_integers(random.Random(seed)))
     assert expected.code == 0
     assert not differences, expected
 

@@ -33,9 +33,10 @@ EXAMPLES = {
     "queens.fx": (["4"], "", ". Q . .\n. . . Q\nQ . . .\n. . Q .\n2 solutions\n"),
     "fractions.fx": ([], "", "7381/2520\n1/3 1/2 3/4\n'Create object error'\n"),
     "maze.fx": (["4", "3"], "", "o o o #\n    o o\n#     o\n    # o\n6 steps\n"),
+    "julia.fx": (["1", "/dev/null"], "", ""),
     "summary.fx": (
         ["town", "sum"],
-        'town,sum\r\n"a,b",1\r\nc,5\r\n"a,b",2\r\n',
+        ' Town ;SUM\r\n"a,b";1\r\nc;5\r\n"a,b";2\r\n',
         '[{"name":"c","count":1,"total":5,"least":5,"median":5,"most":5},'
         '{"name":"a,b","count":2,"total":3,"least":1,"median":1.5,"most":2}]\n',
     ),
@@ -101,6 +102,17 @@ def test_the_commands_in_the_readme(tmp_path):
 def test_an_example(path, engine):
     words, given, expected = EXAMPLES[path.name]
     assert command(engine, "--no-cache", path, *words, stdin=given) == (0, expected, "")
+
+
+def test_the_image_of_the_julia_set(tmp_path):
+    assert command(ROOT / "examples/julia.fx", 20, cwd=tmp_path) == (0, "", "")
+    header, _, pixels = (tmp_path / "julia.ppm").read_bytes().partition(b"\n")
+    assert (header, len(pixels), pixels[:3], max(pixels)) == (b"P6 20 20 255", 1200, bytes([0, 0, 40]), 255)
+
+
+def test_the_summary_names_the_row_that_it_refuses():
+    code, _, err = command(ROOT / "examples/summary.fx", "a", "b", stdin="a,b\nx,1\n\ny,n/a\nz,2\n")
+    assert (code, 'row 4: "n/a" is not a number' in err) == (1, True)
 
 
 @pytest.mark.parametrize("path", BENCHMARKS, ids=lambda path: path.name)

@@ -19,6 +19,7 @@ LEAST = -(2**53)
 MOST = 2**53 - 1
 
 LONGEST_TUPLE = 4
+LONGEST_VECTOR = 12  # A longer list of scalars of one type is in registers too, but is an ordinary list once stored.
 MAX_DEPTH = 4
 MAX_REGISTERS = 16
 MAX_ALTERNATIVES = 16
@@ -59,7 +60,7 @@ class Int:
 class List:
     """A list on the heap. If it is probably a short literal one, `positions` has a hint for each element.
     One with a `host_kind` is probably an array as the host has it, or BYTES as a file has them. A change to such a
-    list gives an ordinary one."""
+    list gives an ordinary one, but more bytes can be added to bytes."""
 
     element: "Type"
     positions: tuple["Type", ...] = ()
@@ -162,6 +163,10 @@ def whole_of(kind: Type) -> Type:
     return kind.parts[0] if isinstance(kind, Spread) and kind.tag is Form.REST else kind
 
 
+def is_vector(kind: Type) -> bool:
+    return isinstance(kind, Spread) and kind.tag is Form.TUPLE and len(kind.parts) > LONGEST_TUPLE
+
+
 def host_kind_of(kind: Type) -> str:
     return kind.host_kind if isinstance(kind, List) else ""
 
@@ -216,6 +221,8 @@ def stored(kind: Type) -> Type:
             return parts[0]
         case Spread(Form.CHAR):
             return CHAR
+        case Spread() if is_vector(kind):
+            return List(element_of(kind))
         case Spread(Form.FALLIBLE, parts):
             return ERR if parts[1] is NEVER else Mixed((stored(parts[1]), ERR))
         case List(_, positions) if positions:
@@ -354,7 +361,7 @@ def _join_alike(left: Type, right: Type) -> Type:
 
 def positions_of(kind: Type) -> tuple[Type, ...]:
     if isinstance(kind, Spread):
-        return kind.parts if kind.tag is Form.TUPLE else ()
+        return kind.parts if kind.tag is Form.TUPLE and not is_vector(kind) else ()
     return kind.positions if isinstance(kind, List) else ()
 
 
@@ -427,8 +434,10 @@ def skeleton(kind: Type, is_coarse: bool = False) -> Hashable:
 
 def are_apart(left: Type, right: Type) -> bool:
     """Whether a loop had better go on in another clone than take both. One for both would have to rebuild a list of
-    rows at each call, or keep on the heap a state that may be an error."""
+    rows at each call, or keep on the heap a vector, or a state that may be an error."""
     match left, right:
+        case List(), Spread() if is_vector(right):
+            return True
         case (List(Spread(Form.TUPLE, parts)), List(List())) | (List(List()), List(Spread(Form.TUPLE, parts))):
             return all(name_of(each) in ("_num", "_bool") for each in parts)
         case List(), List() if (left == BYTES) != (right == BYTES):

@@ -1,6 +1,7 @@
 """Between values in registers and words: boxing, which always works, and narrowing, which is guarded."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Int32, Shape, Truth
@@ -63,6 +64,8 @@ def noted(b: Builder, value: Value) -> Type:
     """The hint for a value that goes onto the heap. The members of objects in it are noted."""
     if isinstance(value, Single) or value.tag in (Form.CHAR, Form.U64, Form.REST, Form.FALLIBLE):
         return types.stored(value.type)
+    if value.tag is Form.TUPLE and len(value.parts) > LONGEST_TUPLE:
+        return types.List(reduce(types.join_hints, [noted(b, part) for part in dict.fromkeys(value.parts)]))
     found = {part: noted(b, part) for part in dict.fromkeys(value.parts)}
     hints = [found[part] for part in value.parts]
     whole = value.tag if isinstance(value.tag, Shape) else len(hints)

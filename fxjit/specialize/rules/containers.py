@@ -38,7 +38,11 @@ FEW = range(2, 5)  # The lengths that the library's `_map_few` has a clause for.
 
 def make_list(b: Builder, items: list[Value]) -> Value:
     made = grouped(b, Form.TUPLE, items)
-    return made if len(items) <= LONGEST_TUPLE else on_heap(b, made)
+    if len(items) <= LONGEST_TUPLE:
+        return made
+    is_alike = {types.name_of(each.type) for each in made.parts} in ({"_num"}, {"_bool"}, {"_u64"})
+    is_vector = is_alike and len(items) <= types.LONGEST_VECTOR and not values.is_constant(made)
+    return made if is_vector else on_heap(b, made)
 
 
 def _as_rest(value: Value) -> tuple[Single, Single] | None:
@@ -212,7 +216,7 @@ def _concatenate(b: Builder, left: Value, right: Value) -> Value | None:
         b.commit()
         return Single(holding(second, element_hint(b, first.parts[0])), result)
     kinds = [types.whole_of(each.type) for each in (first, second)]
-    if types.BYTES in kinds and types.join(*kinds) == types.BYTES:
+    if (kinds[0] == types.BYTES and types.element_of(kinds[1]) is types.WHOLE) or types.join(*kinds) == types.BYTES:
         return call_named(b, "concatenate", types.BYTES, first, second)
     joined = call_named(b, "concatenate", holding(first, types.element_of(second.type)), first, second)
     if types.BYTES in kinds:  # It is that list itself if the other is empty.
@@ -326,7 +330,7 @@ def _locate(b: Builder, value: Value, key: Value) -> Value:
 def _search(b: Builder, table: Operand, key: Value) -> Var:
     parts = key.parts if isinstance(key, Group) and key.tag is Form.TUPLE else []
     wholes = [each.operand for each in parts if isinstance(each, Single) and isinstance(each.type, Int)]
-    if wholes and len(wholes) == len(parts):
+    if 0 < len(wholes) == len(parts) <= LONGEST_TUPLE:
         return b.op(Rep.INT, "locate_few", table, len(wholes), *[*wholes, 0, 0, 0][:LONGEST_TUPLE])
     if key.type == types.U64:
         return b.op(Rep.INT, "locate_u64", table, bits_of(b, key))

@@ -78,6 +78,8 @@ def _vacate(b: Builder, target: Value, position: Value) -> Value:
 def push(b: Builder, target: Value, *added: Value) -> Value:
     items, kind, packing = _changed(b, target, *added)
     if packing is None:
+        is_bytes = types.whole_of(items.type) == types.BYTES and types.element_of(kind) is types.WHOLE
+        kind = types.BYTES if is_bytes else kind
         for value in added:
             items = call_named(b, "push", kind, items, value)
         return items
