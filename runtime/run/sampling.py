@@ -32,7 +32,7 @@ from .state import Run
 
 DEEPEST_SAMPLE = 96
 SEARCHED_WORDS = 400
-CANDIDATES = 3
+CANDIDATES = 6
 MOST_RUNS = 1025
 SIGPROF = 27
 ITIMER_PROF = 2
@@ -183,7 +183,7 @@ def walked(run: Run, frame: int, returns: Ptr[int]) -> int:
 
 def new_sample(sample: Sample, run: Run, kind: int) -> Sample:
     set_bytes(sample, 0, size_of(Sample))
-    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, address(run.stack)
+    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, libc.pthread_self()
     return sample
 
 

@@ -24,7 +24,7 @@ from fxjit.specialize.target import Target
 FORMS = ["--emit-llvm", "--emit-asm", "--emit-core"]
 SQUARES = """square: ?(x){x*x};
 total: ?(xs,i,sum){
-  i<len(xs): total(xs, i+1, sum+square(at(xs,i+1))),
+  i<len(xs): total(xs, i+1, square(sum)+at(xs,i+1)),
   sum};
 twice: ?(xs){map(xs, ?(x){x+x})};
 idle: ?(x){x};
@@ -193,7 +193,7 @@ def test_gdb_names_functions_and_lines(tmp_path):
     assert command("build", "examples/fib.fx", "-o", tmp_path / "fib", cwd=ROOT).code == 0
     for words in ([tmp_path / "fib"], [sys.executable, "-m", "fxjit", "examples/fib.fx"]):
         out = stopped_in_fib(*words)
-        assert re.search(r"#0 .*fib \(\) at examples/fib.fx:5\n", out), out
+        assert re.search(r"#0 .*fib(\.generic)? \(\) at examples/fib.fx:5\n", out), out
         assert "n>=2: fib(n-1)+fib(n-2)" in out
 
 

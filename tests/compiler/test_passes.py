@@ -82,7 +82,7 @@ FIRING = {
     ],
     ("invariant-motion", "items_of"): [
         "f: ?(xs,s,i){s+at(xs,i)+deep(i)}; for(0,n,0,f(xs))",
-        "f: ?(xs,i){i<0: xs, f(set(xs,i,deep(i)/3),i-1)}; f(xs,n-1)",
+        "f: ?(xs,i){i<0: xs, f(set(xs,i,deep(at(xs,i))/3),i-1)}; f(xs,n-1)",
         "f: ?(out,i){deep(i)>1: push(out,i), out}; for(0,n,{},f)",
         "f: ?(out,i){out+chr(96+deep(i))}; for(0,n,str(k),f)",
     ],
@@ -97,7 +97,7 @@ FIRING = {
     ("invariant-motion", "unsigned_remainder"): [
         "f: ?(m,s,i){s+mod(i*7,m)+deep(i)}; for(0,n,0,f(n))",
         'm: whole("17"); f: ?(s,i){s+mod(i*7,m)+deep(i)}; for(0,n,0,f)',
-        "f: ?(xs,i,s){i<0: s, f(xs,i-1,s+at(xs,mod(i*7,len(xs)))+deep(i))}; f(xs,n,0)",
+        "f: ?(xs,i,s){i<0: s, f(xs,i-1,s+at(xs,mod(i*7,len(xs)))+deep(s))}; f(xs,n,0)",
     ],
     ("redundancy", "guard"): [
         "f: ?(ns,i){i=0: ns, set(f(set(ns,i,i),i-1),0,i)}; f(ns,k)",
@@ -190,8 +190,15 @@ def test_what_runs_a_few_times_is_not_optimised(call):
 
 
 def test_every_optional_pass_is_shown_to_fire():
-    shown = {name for name, _ in FIRING} | {"loop-versioning", "inner-loops", "seldom-run"}
+    shown = {name for name, _ in FIRING} | {"loop-versioning", "inner-loops", "seldom-run", "readers"}
     assert shown == {each.name for each in pipeline.PASSES if each.is_optional}
+
+
+@pytest.mark.parametrize(("leaf", "is_reader"), [("at(xs,i)", True), ("len(str(at(xs,i)))", False)])
+def test_a_recursion_that_only_reads_is_marked(leaf, is_reader):
+    routines = routines_of(f"f: ?(xs,i){{i<2: {leaf}, f(xs,i-1)+f(xs,i-2)}}; f(xs,k+3)")
+    names = {op.name for routine in routines for block in routine.blocks() for op in block.ops()}
+    assert ("leave_reader" in names) == is_reader
 
 
 def test_the_dominators_and_the_nest_of_a_versioned_loop():

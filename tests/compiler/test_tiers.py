@@ -16,7 +16,7 @@ from fxjit.specialize.pipeline import specialise
 from fxjit.specialize.profile import NO_PROFILE
 from fxjit.specialize.target import Target
 
-LOOP = "leaf: ?(x){x*x+1}; loop: ?(n,a){n=0: a, loop(n-1,a+leaf(n))};"
+LOOP = "leaf: ?(x){x*x+1}; loop: ?(n,a){n=0: a, loop(n-1,n+leaf(a))};"
 DOUBLING = "".join(f"f{n}: ?(x){{f{n + 1}(x)+f{n + 1}(x+1)}};" for n in range(9)) + "f9: ?(x){x}; f0(clock(0))"
 
 

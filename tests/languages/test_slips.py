@@ -106,6 +106,18 @@ def test_check_lists_the_additions():
     assert command("check", "--standard", "-e", "f: ?(n){n<2: n, n>=2: f(n-1)}; ?(x){x}(1)") == (0, "", "")
 
 
+def test_check_standard_names_the_shorter_forms():
+    err = command("check", "--standard", "-e", "f: ?(p){{a,b}: p; _true: ?[a](x){_true: (x>a: 1)}}").err
+    assert [line.split(":")[2] for line in err.splitlines()[::3]] == ["9", "26", "41"]
+
+
+def test_errors_that_meet_in_a_loop_are_counted_and_warned_of_once(engine):
+    hashed = "h: for(0,3000,0,?(h,i){h+shl(i,64+i)}); {?(x){x>0: 1, 0}(h), ?(x){x<0: 1, 0}(h)}; h"
+    code, out, err = run(hashed, engine, timeout=60)
+    assert (code, out, err.count("warning:"), len(err.splitlines()) < 30) == (1, "{0,0}\n", 1, True), err
+    assert " more" in err
+
+
 OFTEN = SIGN + "print(0); len(tabulate(3000, ?(i){sign(at({1},mod(i,2)))}))"
 
 

@@ -26,7 +26,7 @@ def samples(language):
 
 README_COMMANDS = re.findall(r"^fxjit (\S.*?) +#", PAGES[0].read_text(encoding="utf-8"), re.M)
 SMALL_SIZES = {"tak": 3, "rod": 1, "mandelbrot": 8, "ray": 6, "bodies": 2}
-SMALL_SIZES |= dict.fromkeys(("fannkuch", "queens", "trees", "board", "towers", "fft", "dijkstra"), 5)
+SMALL_SIZES |= dict.fromkeys(("fannkuch", "queens", "trees", "board", "towers", "fft", "dijkstra", "langford"), 5)
 BENCHMARKS = [path for path in sorted(ROOT.glob("bench/programs/*/*.fx")) if path.stem == path.parent.name]
 EXAMPLES = {
     "fib.fx": (["20"], "", "6765\n"),

@@ -40,7 +40,7 @@ def compiled(tmp_path, monkeypatch):
 
     def logged(modules, *others):
         for text, level in modules:
-            heads = [line for line in text.splitlines() if line.startswith("define") and '.entry"' not in line]
+            heads = [line for line in text.splitlines() if line.startswith("define") and ".entry" not in line]
             for log in logs[level == 0 :]:
                 with log.open("a", encoding="utf-8") as file:
                     file.writelines(heads)

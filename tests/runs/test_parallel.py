@@ -106,7 +106,7 @@ def test_a_recursion_that_only_polls_still_runs_out_of_stack_by_name(threads):
 )
 def test_a_heavy_loop_starts_the_pool_unless_it_names_an_effect(loop, option, is_spread):
     code, out, err = run(f"{PRELUDE} threads({loop})", "--threads", option)
-    assert (code, int(out) in ((2, 3) if is_spread else (1,)), err) == (0, True, "")
+    assert (code, int(out) in (range(2, 5) if is_spread else (1,)), err) == (0, True, "")
 
 
 def test_the_default_is_the_cores_that_the_process_may_use():

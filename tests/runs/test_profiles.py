@@ -44,7 +44,7 @@ def rounds(tmp_path, monkeypatch):
 
     def logged(*arguments):
         routines = real(*arguments)
-        names = {each.name for each in functions_in(routines.clones) if each.place}
+        names = {each.name.partition("/")[0] for each in functions_in(routines.clones) if each.place}
         log.write_text(log.read_text() + (json.dumps(sorted(names)) + "\n") * bool(names))
         return routines
 

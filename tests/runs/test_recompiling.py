@@ -44,7 +44,7 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
     script.write_text(PROGRAMS["errors"])
 
     def entries_after(patience):
-        outcome = command(script, env={"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience})
+        outcome = command(script, "--threads", 1, env={"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience})
         assert outcome == command(script, "--interpret")
         return {path: path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()}
 

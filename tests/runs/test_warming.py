@@ -127,7 +127,7 @@ def test_a_new_layout_keeps_the_code_and_moves_its_places(optimised):
     assert "lib.fx:3:9: error" in expected.err
     assert [command("main.fx", env={PATIENCE_VARIABLE: "0"}) for _ in range(2)] == [expected] * 2
     assert optimised() == 1
-    assert [command("main.fx", env={PATIENCE_VARIABLE: "3"}) for _ in range(2)] == [expected] * 2
+    assert [command("main.fx", "--threads", 1, env={PATIENCE_VARIABLE: "3"}) for _ in range(2)] == [expected] * 2
     assert optimised() > 1
 
 

@@ -43,6 +43,8 @@ LAYOUTS = {
     f"x:{{{LONG},{LONG},{LONG}}}": f"x: {{\n  {LONG}, {LONG},\n  {LONG}}}\n",
     f"s.{{a:{LONG}}}.{{b:{LONG}}}.{{c:{LONG}}}": f"s.{{a: {LONG}}}.{{b: {LONG}}}\n  .{{c: {LONG}}}\n",
     " \n": "",
+    "t:{{1,-2},\n{3,4},{5,6}};u:{a,\nb}": "t: {{1, -2},\n  {3, 4}, {5, 6}};\nu: {a, b}\n",
+    "f:?[ a,b ] (x){{p,q}:x;1+( p>0:a,b )}": "f: ?[a, b](x){\n  {p, q}: x;\n  1+(p>0: a, b)}\n",
 }
 
 
@@ -72,7 +74,9 @@ def test_formatting_is_idempotent_and_keeps_core_and_comments(seed, generate):
     assert fmt(once) == once
     assert core_of(once) == core_of(plain)
     assert re.sub(r"\s", "", once) == re.sub(r"\s", "", text)
-    assert fmt(scattered(plain, ["", " ", "\n", "\u00a0"], chance)) == fmt(scattered(plain, [""], chance))
+    # Line ends count only in a list of literals.
+    blanks = ["", " ", "\u00a0", "\n"][: 3 if re.search(r"\{\{*[-\d\"'_.]", plain) else 4]
+    assert fmt(scattered(plain, blanks, chance)) == fmt(scattered(plain, [""], chance))
 
 
 @settings(max_examples=60)

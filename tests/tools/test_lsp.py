@@ -145,7 +145,7 @@ async def test_columns_are_counted_as_the_client_asks(unstarted, tmp_path, encod
 
 
 FIXES = {
-    "f: ?(k,xs){map(xs, ?(x){x*‸k})}": ["f: ?(k,xs){map(xs, ?(k, x){x*k}(k))}"],
+    "f: ?(k,xs){map(xs, ?(x){x*‸k})}": ["f: ?(k,xs){map(xs, ?[k](x){x*k})}", "f: ?(k,xs){map(xs, ?(k, x){x*k}(k))}"],
     "a: f(1) // one\n‸b: 2; f: id": ["a: f(1); // one\nb: 2; f: id"],
     "a: len\nb‸: 2": ["a: len;\nb: 2"],
     "f(1)+2‸*(3)/4-5; f: id": ["f(1)+(2*(3)/4)-5; f: id", "(f(1)+2)*(3)/4-5; f: id"],

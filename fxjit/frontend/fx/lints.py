@@ -38,7 +38,7 @@ def misreadings(body: syntax.Expression, is_librarys: Callable[[str], bool], is_
                 digits := _inexact_digits(node.place.text, number)
             ):
                 hint = f'big("{digits}") is exact, and u64("{digits}") wraps at 64 bits'
-                yield _warning(f"a number cannot hold this, and so is {spell(number)}", node, hint)
+                yield _warning(f"a number cannot hold this, and so is {number:.0f}", node, hint)
             case syntax.Literal(str(text)) if (escape := _ESCAPE.search(text)) and not _means_escapes(text, nodes):
                 name, what = ("nl", "line feed") if escape[0] == "\\n" else ("tab", "tab")
                 message = f"strings have no escapes, so {escape[0]} is a backslash and a letter"

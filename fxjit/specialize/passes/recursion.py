@@ -9,6 +9,7 @@ from fxjit.specialize.analysis.flatten import written_name
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.graph import Graph
 from fxjit.specialize.ir.operations import POLL
+from fxjit.specialize.ir.reasons import IDLE_CORE
 
 Calls = dict[ir.Routine, list[ir.Invoke | ir.TailInvoke]]
 
@@ -31,8 +32,11 @@ def prepare_recursion(routines: list[ir.Routine]) -> None:
 
 
 def _check_stack(routine: ir.Routine, recursive: dict[ir.Routine, ir.Routine]) -> None:
-    """A poll checks it too."""
+    """A poll checks it too, and where one fails the function is still known that a report should name."""
     graph, polled = Graph(routine), set[ir.Block]()
+    for guard in [node for node in routine.nodes() if isinstance(node, ir.Guard) and node.reason is IDLE_CORE]:
+        if guard.origin:
+            guard.failure.instructions.insert(0, _check(guard.origin.function, guard.origin))
     for block in graph.blocks:
         if graph.dominators.get(block) in polled or any(op.name == POLL for op in block.ops()):
             polled.add(block)

@@ -104,7 +104,11 @@ class Profiler(Settling):
     def _stack(self, addresses: list[int]) -> tuple[Frame, ...]:
         counter, count = addresses[0], self._constants["CANDIDATES"]
         candidates, returns = addresses[1 : 1 + count], addresses[1 + count :]
-        lost = next((each for each in candidates if self._returns_from(each, counter)), None)
+        fitting = [each for each in candidates if self._returns_from(each, counter)]
+        # Earlier calls leave their return addresses on the stack. The true one is in what the next frame has called.
+        lost = next(
+            iter([each for each in fitting if returns and self._returns_from(returns[0], each)] + fitting), None
+        )
         if lost and returns[:1] != [lost]:
             returns = [lost, *returns]
         innermost = self._frames(counter) if counter else ()
