@@ -104,7 +104,8 @@ _pads(whether these are fit for that):
 _bad_pad(refuses them): ?(name, x, width, fill){
   __is_err(x): __rare(x),
   _expected(name, "a value, a whole number and one character", {x, width, fill})};
-_filled(appends n of a character): ?(out, n, fill){n>0: _filled(out+fill, n-1, fill), out};
+_filled(appends n of a character):
+  ?(out, n, fill){n>64: out+join(repeat(fill, n), ""), n>0: _filled(out+fill, n-1, fill), out};
 
 //: takes_string
 numbers(the decimal numbers in s, such as -12, 3.5 and 1e-9. A minus or a point straight after a letter or a digit starts none, so 7-8 is two):

@@ -32,7 +32,8 @@ _wide_product(a*b): ?(a, b){
 _wide_power(a^n): ?(a, n){
   -(_is_integer(a)&_is_natural(n)): _expected("^", "an integer, and another from 0 up", {a, n}),
   _has_big(a, n): _big_power(big(a), big(n)),
-  _u64_power(_u64_product, u64(a), u64(n), u64(1))};
+  _fits_u64(n): _u64_power(_u64_product, u64(a), u64(n), u64(1)),
+  _by_squaring(_u64_product, a, big(n)._limbs, u64(1))};
 _wide_less(a<b, by their true values): ?(a, b){
   -_are_integers(a, b): _no_integers("<", a, b),
   _has_big(a, b): _big_compared(big(a), big(b))<0,
@@ -68,21 +69,22 @@ _no_division(refuses that):
 _any_gcd(gcd): ?(a, b){
   -_has_wide(a, b): gcd(a, b),
   -_are_integers(a, b): _no_integers("gcd", a, b),
-  _has_big(a, b): _signed(1, _limbs_gcd(big(a)._limbs, big(b)._limbs)),
-  _u64_gcd(u64(_any_abs(a)), u64(_any_abs(b)))};
+  _fits_u64(_any_abs(a))&_fits_u64(_any_abs(b)): _u64_gcd(u64(_any_abs(a)), u64(_any_abs(b))),
+  _like(_has_big(a, b), _signed(1, _limbs_gcd(big(a)._limbs, big(b)._limbs)))};
 _any_mul_mod(mul_mod): ?(a, b, m){
   -(_has_wide(a, b)|_is_wide(m)): mul_mod(a, b, m),
-  -(_is_integer(a)&_is_natural(m)&_divides(b, m)):
-    _expected("mul_mod", "three integers, the last from 1 up", {a, b, m}),
+  -(_are_integers(a, b)&_is_positive(m)): _expected("mul_mod", "three integers, the last from 1 up", {a, b, m}),
   _fits_u64(a)&_fits_u64(b)&_fits_u64(m): __u64_mul_mod(u64(a), u64(b), u64(m)),
   _like(_has_big(a, b)|__is_big(m), _big_mul_mod(big(m), big(a), big(b)))};
 _any_pow_mod(pow_mod): ?(a, n, m){
   -(_has_wide(a, n)|_is_wide(m)): pow_mod(a, n, m),
-  -(_is_natural(n)&_is_natural(m)&_divides(a, m)):
+  -(_is_integer(a)&_is_natural(n)&_is_positive(m)):
     _expected("pow_mod", "three integers, the second from 0 and the last from 1 up", {a, n, m}),
   _fits_u64(a)&_fits_u64(n)&_fits_u64(m):
     _u64_power(_u64_mul_mod(u64(m)), u64(a), u64(n), __u64_remainder(u64(1), u64(m))),
   _like(_has_big(a, n)|__is_big(m), _big_pow_mod(big(a), big(n), big(m)))};
+_is_positive(whether m is an integer from 1 up):
+  ?(m){__is_big(m): _is_natural(m)&(__length(m._limbs)>0), _is_integer(m): _any_num(m)>0, _false};
 _like(a big, or else the same as a u64): ?(is_big, x){is_big: x, u64(x)};
 _any_bit_and(bit_and): ?(a, b){
   -_has_wide(a, b): bit_and(a, b),
@@ -103,7 +105,7 @@ _any_shl(shl): ?(a, count){
   n: _shift_count(count);
   -_is_wide(a): shl(a, n),
   __is_u64(a): (__is_within(n, 0, 63): __u64_shift_left(a, n), _no_shift("shl", a, n)),
-  __is_within(n, 0, 3e8): _big_product(a, _power_of_two(n)),
+  __is_within(n, 0, 3e8): _big_product(a, _power_of_two(n*min(1, __length(a._limbs)))),
   _no_shift("shl", a, n)};
 _any_shr(shr): ?(a, count){
   n: _shift_count(count);

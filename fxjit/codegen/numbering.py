@@ -19,6 +19,7 @@ from fxjit.specialize.ir.guesses import Doubts, Family
 from fxjit.specialize.ir.reasons import Reason, remedy
 
 MAX_SHAPES = 65_000
+FIRST_OF_BASE = 1 << 30  # For the parts that are lifted out of the library. No program gives a function such a number.
 MOST_INHERITED_FORMATS = 24  # The runtime has kinds for only some thirty of each width.
 
 
@@ -49,7 +50,8 @@ class GuardSite(NamedTuple):
 class Numbering:
     """Globals and functions go by their names. `keys` has what a profile calls each function that is made up."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_for_base: bool = False) -> None:
+        self._is_for_base = is_for_base
         self.shapes = {each: index for index, each in enumerate(LIBRARY_SHAPES)}  # As in the base.
         self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
         self.types = {
@@ -81,6 +83,8 @@ class Numbering:
                 self.globals[name], self.global_count = self.global_count, self.global_count + 1
         for target in library:
             self.function(names[target.function or target])
+        if self._is_for_base:
+            self._function_count = FIRST_OF_BASE
         for function in unit.entries:
             self.function(name := unit.name(function))
             if (key := unit.keys.get(function, name)) != name:

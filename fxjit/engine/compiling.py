@@ -84,7 +84,7 @@ def base_object(program: Program, target: Target) -> bytes | None:
     if base is None and (target.host or target.is_profiling or STORE.is_writable()):
         native, attributes = runtime(target.is_checking, target.is_profiling), tuning.attributes(llvm.TRIPLE)
         with stage("building the base"), waiting(PREPARING, 0):
-            data = Data(generalise_library(program).unit(), native.constants, Numbering())
+            data = Data(generalise_library(program).unit(), native.constants, Numbering(is_for_base=True))
             base = llvm.object_file(ModuleWriter(data, native, None, attributes).base(), BASE_LEVEL, cpu)
         if not STORE.write(key, base):
             _BASES[key] = base

@@ -26,14 +26,15 @@ SIZE = 3
 
 
 def bind(run: Run, first: Word, second: Word) -> Word:
-    left, right = parts_of(run, first), parts_of(run, second)
-    if left == right or (is_str(left) and is_str(right) and has_lines(run, left, right)):
+    """The first join that adds a line is made at once, since a report must know whether there has been one."""
+    left, right, was_joined = parts_of(run, first), parts_of(run, second), cast(Error, header(first)).site & JOINED
+    text = retained(left) if left == right else joined(run, left, right, was_joined != 0)
+    if text == left:
+        release_heap(run, text)
         release_heap(run, second)
         return first
-    text = joined(run, left, right)
-    is_more = not (is_str(text) and is_str(left)) or length(text) > length(left)
     result = reworded(run, first, text)
-    cast(Error, header(result)).site |= JOINED * int(is_more)
+    cast(Error, header(result)).site |= JOINED
     release_heap(run, first)
     release_heap(run, second)
     return result
@@ -44,15 +45,14 @@ def parts_of(run: Run, word: Word) -> Word:
     return message(run, word) if has_pattern(cast(Error, header(word))) else cast(Error, header(word)).message
 
 
-def has_lines(run: Run, text: Word, wanted: Word) -> bool:
-    """A quick look, for an error that comes again and again."""
-    start = search(run, text, wanted, 0) if length(text) < LONG_MESSAGE else -1
-    end = start + length(wanted)
-    return (
-        start >= 0
-        and (not start or code_at(text, start - 1) == 10)
-        and (end == length(text) or code_at(text, end) == 10)
-    )
+def is_line_of(run: Run, text: Word, line: Word) -> bool:
+    start = search(run, text, line, 0)
+    while start >= 0:
+        end = start + length(line)
+        if (not start or code_at(text, start - 1) == 10) and (end == length(text) or code_at(text, end) == 10):
+            return True
+        start = search(run, text, line, start + 1) if end < length(text) else -1
+    return False
 
 
 @inline
@@ -60,14 +60,14 @@ def figure(part: Word, which: int) -> int:
     return (length(part) if which == SIZE else 0) if is_str(part) else unbox_int(words_of(sequence(part))[which])
 
 
-def joined(run: Run, left: Word, right: Word) -> Word:
+def joined(run: Run, left: Word, right: Word, may_wait: bool) -> Word:
     depth, size = max(figure(left, DEPTH), figure(right, DEPTH)) + 1, max(figure(left, SIZE), figure(right, SIZE))
     tree = list_of_words(run, WORDS, 4)
     set_word(tree, 0, retained(left))
     set_word(tree, 1, retained(right))
     set_word(tree, DEPTH, box_int(depth))
     set_word(tree, SIZE, box_int(size))
-    if size >= LONG_MESSAGE and depth <= max(SHALLOW, size // CHARACTERS_PER_LEVEL):
+    if may_wait and size >= LONG_MESSAGE and depth <= max(SHALLOW, size // CHARACTERS_PER_LEVEL):
         return tree
     text = lines_in(run, tree)
     release_heap(run, tree)
@@ -76,6 +76,9 @@ def joined(run: Run, left: Word, right: Word) -> Word:
 
 def lines_in(run: Run, tree: Word) -> Word:
     """One dict has the lines so far, and the addresses of the parts that have been seen. A part may be there twice."""
+    left, right = words_of(sequence(tree))[0], words_of(sequence(tree))[1]
+    if is_str(left) and is_str(right) and length(right) < LONG_MESSAGE:
+        return with_new_lines(run, retained(left), right, left)
     known, pending, text = empty_dict(run), append(run, empty_list(run, NUMBERS, 4), tree, NUMBERS), 0
     while length(pending):
         sequence(pending).length -= 1
@@ -100,10 +103,11 @@ def line_from(run: Run, text: Word, start: int) -> Word:
 
 
 def with_new_lines(run: Run, text: Word, offered: Word, known: Word) -> Word:
+    """The lines that are `known` are a dict's keys, or for a short offer a text to search."""
     start = 0
     while start <= length(offered):
         line = line_from(run, offered, start)
-        if locate(run, known, line) < 0:
+        if not (is_line_of(run, known, line) if is_str(known) else locate(run, known, line) >= 0):
             text = followed_by(run, append_code(run, text, 10), line)
         start += length(line) + 1
         release_heap(run, line)

@@ -6,6 +6,7 @@ import random
 
 import pytest
 from harness import run
+from ways import compare
 
 import fxjit
 
@@ -59,3 +60,16 @@ def test_they_cross_to_python_as_int():
     assert program.f(101) == [-(3**101), 2**64 - 1, {2**70: 1}]
     assert {type(each) for each in program.f(1)[:2]} == {int}
     assert program.g(str(2**64 - 1))(3) == 2
+
+
+@pytest.mark.parametrize("term", ["u64(i)*3", "?(big){big*3}(i)"])
+def test_a_range_is_still_not_made(term):
+    outcome = run(f"sum(map(range(0,2e7), ?(i){{{term}}}))", "-O3", "--max-memory", "20M")
+    assert outcome == (0, "599999970000000\n", "")
+
+
+@pytest.mark.parametrize("way", ["in_parts", "misled"])
+def test_the_parts_of_the_library_keep_their_code_when_a_run_changes_over(way):
+    source = 'go: ?(n){tabulate(n*9, ?[n](i){x: big(n)^30; hex((x<i: x+1, x-1))})}; {go(floor(num("5")))}'
+    expected, differences = compare(source, [way])
+    assert (expected.code, differences) == (0, {})

@@ -6,7 +6,7 @@ from enum import Enum
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import CompileError, Diagnostic, position
 from fxjit.core.files import read_source
-from fxjit.core.operators import WIDE_TYPES, Operators
+from fxjit.core.operators import Operators
 from fxjit.core.source import Source
 from fxjit.frontend.fx import syntax
 from fxjit.frontend.fx.imports import MAIN, Files
@@ -14,7 +14,7 @@ from fxjit.frontend.fx.library import load_library
 from fxjit.frontend.fx.lints import hidden_constructors, misreadings
 from fxjit.frontend.fx.lower import Lowering, lower_definitions
 from fxjit.frontend.fx.namespace import Namespace
-from fxjit.frontend.fx.trees import bodies, descendants
+from fxjit.frontend.fx.trees import bodies
 
 
 class Steps(Enum):
@@ -48,16 +48,9 @@ def link(
 ) -> core.Program:
     """`externals` are the values for declarations without a body. Errors are among the program's warnings."""
     library = load_library()
-    namespace = Namespace(library, externals)
-    namespace.diagnostics += file.diagnostics
-    namespace.items = file.items if externals is None and how is Steps.RUN else None
-    namespace.excused = None if file.is_cut_short else file.unparsed_names
-    for item in file.items:
-        if isinstance(item, syntax.Defining):
-            namespace.define(item)
-    namespace.has_wide_integers = _names_wide_integers(file, namespace)
-    lower_definitions(namespace)
-    steps = _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)
+    namespace, steps = _lowered(file, Namespace(library, externals), how, externals is None)
+    if namespace.makes_wide_integers:  # Then `mod` and its like mean more, also where they were lowered already.
+        namespace, steps = _lowered(file, Namespace(library, externals, has_wide_integers=True), how, externals is None)
     for body in bodies(file.items):
         namespace.diagnostics += misreadings(body, lambda name: (name, ()) not in namespace.globals, is_checked)
     namespace.diagnostics += hidden_constructors(file.items)
@@ -69,13 +62,17 @@ def link(
     return core.Program(steps, *tables, [*library.globals.values()], names, diagnostics, namespace.validators(), notes)
 
 
-def _names_wide_integers(file: syntax.File, namespace: Namespace) -> bool:
-    """Whether it may call the library's `big` or `u64`, which is the only way to get one."""
-    names = [node for body in bodies(file.items) for node in descendants(body) if isinstance(node, syntax.Name)]
-    return any(
-        f"_{each.text}" in WIDE_TYPES and (each.in_library or (each.text, ()) not in namespace.globals)
-        for each in names
-    )
+def _lowered(
+    file: syntax.File, namespace: Namespace, how: Steps, is_closed: bool
+) -> tuple[Namespace, list[core.Function]]:
+    namespace.diagnostics += file.diagnostics
+    namespace.items = file.items if is_closed and how is Steps.RUN else None
+    namespace.excused = None if file.is_cut_short else file.unparsed_names
+    for item in file.items:
+        if isinstance(item, syntax.Defining):
+            namespace.define(item)
+    lower_definitions(namespace)
+    return namespace, _steps([item for item in file.items if isinstance(item, syntax.Expression)], namespace, how)
 
 
 def _steps(expressions: list[syntax.Expression], namespace: Namespace, how: Steps) -> list[core.Function]:

@@ -26,6 +26,7 @@ class Namespace:
         library: "Namespace | None",
         externals: Mapping[str, core.Expression] | None = None,
         is_library: bool = False,
+        has_wide_integers: bool = False,
     ) -> None:
         self.externals = externals or {}
         self.excused: set[str] | None = set()  # Names that an earlier mistake may have hidden; None for all.
@@ -35,7 +36,8 @@ class Namespace:
         self.bodies: list[tuple[syntax.Expression, str | None, core.Global]] = []
         self.diagnostics: list[Diagnostic] = []
         self.items: list[syntax.Item] | None = None  # All that can make an object, if none comes from outside.
-        self.has_wide_integers = False
+        self.has_wide_integers = has_wide_integers
+        self.makes_wide_integers = False  # It has used the library's `big` or `u64`, the only way to get one.
         self._validators: dict[str, Key] = {}
         self._places: dict[Key, Place] = {}
 
@@ -132,6 +134,7 @@ class Namespace:
         """`mod` and its like have twins that also take a `big` or a `u64`. No other program pays for their tests."""
         if not self.library or (name.startswith("_") and not self.is_library):
             return None
+        self.makes_wide_integers |= f"_{name}" in WIDE_TYPES
         return (self.has_wide_integers and self.library.lookup(f"_any_{name}")) or self.library.lookup(name)
 
     def lookup(self, name: str) -> core.Global | None:

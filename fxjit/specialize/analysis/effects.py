@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
-from fxjit.core.operators import ANY_TYPE, may_apply
+from fxjit.core.operators import ANY_TYPE, is_on_wide_integers, may_apply
 from fxjit.core.record import record
 from fxjit.core.traits import with_trait
 from fxjit.specialize.analysis.cycles import cycles
@@ -179,6 +179,8 @@ class Effects:
         evaluation, result = Evaluation(self, call, None), None
         for types, definition in table.of(dispatch.symbol, dispatch.arity).items():
             if may_apply(types, names) and (None in names or definition is only):
+                if not definition.place and is_on_wide_integers(types):
+                    continue  # It ends, and applies operators only to plain numbers.
                 pairs = zip(operands, types, strict=True)
                 given = [each or (None if name == ANY_TYPE else name) for each, name in pairs]
                 way = Way.OPERATOR if _may_go_round(types, definition) else Way.DESCENT
