@@ -1,4 +1,4 @@
-"""Calls from Python on NumPy's arrays, and kernels on tables, beside Numba's `njit`, on one thread and on two."""
+"""Calls from Python beside Numba: what it costs to cross, calls on large arrays, and kernels on tables."""
 
 import argparse
 import time
@@ -9,6 +9,7 @@ from statistics import geometric_mean
 from typing import Any
 
 import fxjit
+from bench import crossings
 from bench.measuring import ROOT, machine, publish, table
 from bench.table_kernels import kernels
 
@@ -110,7 +111,7 @@ def measured(text: str, cases: list[tuple[str, Callable[..., Any], list[Any]]]) 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
-    parser.add_argument("--only-tables", action="store_true")
+    parser.add_argument("--only", choices=["crossing", "arrays", "tables"])
     options = parser.parse_args()
     random = numpy.random.default_rng(1)
     method = f"\nBest of many. {machine()}; Numba {import_module('numba').__version__}.\n"
@@ -123,7 +124,10 @@ def main() -> None:
         ("k-means, 10 dimensions", kmeans, [random.random((100_000, 10)), 16, 5]),
     ]
     suites = {"arrays": (FX, calls), "tables": (TABLES.read_text(encoding="utf-8"), kernels(random))}
-    for name, (text, cases) in list(suites.items())[options.only_tables :]:
+    if options.only in (None, "crossing"):
+        lines = [crossings.row(each) for each in crossings.cases()]
+        publish("crossing", table(["on one thread", "fxjit", "Numba", "plain Python"], lines) + method, options.write)
+    for name, (text, cases) in [each for each in suites.items() if options.only in (None, each[0])]:
         figures = measured(text, cases)
         rows = [
             [what, f"{1000 * theirs:.2f}", *[f"{each:.2f}" for each in ratios]]

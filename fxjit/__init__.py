@@ -17,15 +17,19 @@ __all__ = [
     "Object",
     "Program",
     "Truth",
+    "cfunc",
     "compile",
     "load",
+    "vectorize",
 ]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from fxjit.api.c_functions import cfunc
     from fxjit.api.functions import Function
     from fxjit.api.program import Program, compile, load
     from fxjit.api.values import ILLEGAL, POSSIBLE, Error, LimitError, Object
+    from fxjit.api.vectorizing import vectorize
     from fxjit.core.diagnostics import CompileError
     from fxjit.core.literals import Truth
 else:
@@ -36,7 +40,7 @@ else:
         if name not in __all__:
             raise AttributeError(f"module 'fxjit' has no attribute {name!r}")
         with import_module("fxjit.core.locks").COMPILER:  # A fork must not cut an import in two.
-            for home in ("core.diagnostics", "api.values", "api.program"):
+            for home in ("core.diagnostics", "api.values", "api.program", "api.vectorizing", "api.c_functions"):
                 if hasattr(module := import_module(f"fxjit.{home}"), name):
                     globals()[name] = getattr(module, name)
                     break

@@ -8,7 +8,7 @@ import pytest
 from harness import ENGINES, warm_up
 from hypothesis import HealthCheck, settings
 
-from fxjit.engine.compiling import base_object
+from fxjit.engine.compiling import base_object, bridge_object
 from fxjit.frontend.languages import OTHER_LANGUAGES, load
 from fxjit.frontend.reading import decode
 from fxjit.specialize.target import Target
@@ -30,6 +30,7 @@ def build_bases(folder):
             with open(folder / name, "w") as lock, suppress(BlockingIOError):
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB * (not waits))
                 base_object(load(decode("warm-up", b"1"), None, None), target)
+                bridge_object(target.is_checking)
 
 
 @pytest.fixture(scope="session", autouse=True)

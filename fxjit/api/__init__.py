@@ -1,1 +1,1 @@
-"""Fx from Python. `program` is the public face, `session` compiles and calls, and `conversion` moves values."""
+"""Fx from Python. `program` is the public face, `session` compiles, and the `bridge` calls and moves values."""

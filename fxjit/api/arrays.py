@@ -1,28 +1,18 @@
-"""Arrays on the Python side: any buffer on its way in (`runtime/host/arrays.py`), and NumPy's on the way out.
+"""Arrays on the Python side: any buffer on its way in (`runtime/python/arrays.py`), and NumPy's on the way out.
 
 NumPy and pandas are recognised by their attributes, and neither is imported for an argument.
 """
 
 import ctypes
 import struct
-import sys
 import weakref
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
-from fxjit.specialize.ir import types
-from fxjit.specialize.ir.types import Type
-
-SORTS = {"?": "BOOLEAN", **dict.fromkeys("bhilqn", "SIGNED"), **dict.fromkeys("BHILQN", "UNSIGNED")}
-SORTS |= dict.fromkeys("efd", "REAL")
-ELEMENTS = {"BOOLS": types.FLAG, "INTS": types.WHOLE, "NUMBERS": types.LONG, "LONGS": types.LONG}
-PLAIN_KINDS = {"BOOLEAN": "BOOLS", "REAL": "NUMBERS"}
-HOST_KINDS = {"SIGNED": "LONGS", "REAL": "DOUBLES"}
-FOREIGN_ORDER = (">", "!") if sys.byteorder == "little" else ("<",)
-WITH_STRIDES = 0x1C  # PyBUF_RECORDS_RO
+SORTS = "?bhilqnBHILQNefd"
 MISSING = "pandas' missing values cannot be converted to Fx; use .fillna(value) or .dropna() first"
 MASKED = "a masked array with masked elements cannot be converted to Fx; use .filled(value) or .compressed() first"
 COMPLEX = "complex numbers cannot be converted to Fx; pass .real and .imag"
@@ -36,87 +26,46 @@ REFUSED_TYPES |= dict.fromkeys(
 )
 
 
-class HostArray:
-    """A buffer of numbers or booleans with one dimension or more. Its owner cannot resize it while this lives."""
+class Copy:
+    """The elements of a buffer as they were, in its `view`."""
 
-    def __init__(self, view: memoryview, code: str = "") -> None:
-        """`code` is the format of its elements, if that is not the view's."""
-        self._code = code or view.format
-        self._view, self._address, self._sort = view, address_of(view), SORTS[self._code[-1]]
-        self._axes = list(zip(view.shape or (), view.strides or (), strict=True))
-        self._is_swapped = self._code.startswith(FOREIGN_ORDER)
-        self._known_kind = PLAIN_KINDS.get(self._sort)
+    def __init__(self, data: bytes, code: str, width: int, shape: tuple[int, ...]) -> None:
+        """ctypes can give bytes any shape, also one with no elements. It has no floats of 16 bits."""
+        self._given, letter = (data, code, width, shape), code[-1]
+        order = ">" if code[0] in ">!" else "<"
+        if letter == "e":
+            data, letter, order = array("d", struct.unpack(f"{order}{len(data) // 2}e", data)).tobytes(), "d", "<"
+        whole = f"c_{'u' * letter.isupper()}int{8 * width}"
+        kind = getattr(ctypes, {"?": "c_bool", "f": "c_float", "d": "c_double"}.get(letter, whole))
+        kind = kind.__ctype_be__ if order == ">" and width > 1 else kind
+        for count in reversed(shape):
+            kind *= count
+        self.view = memoryview(kind.from_buffer_copy(data))
 
-    def copy(self) -> "HostArray":
-        return _array_of(*self.__reduce__()[1])
-
-    def __reduce__(self) -> tuple[Any, tuple[bytes, str, int, tuple[int, ...]]]:
-        return _array_of, (self._view.tobytes(), self._code, self._view.itemsize, self._view.shape or ())
-
-    @property
-    def _kind(self) -> str:
-        self._known_kind = self._known_kind or self._kind_of_wholes()
-        return self._known_kind
-
-    def _kind_of_wholes(self) -> str:
-        """By a few of them. The runtime widens a list that turns out not to fit."""
-        width, order = self._view.itemsize, "big" if self._is_swapped == (sys.byteorder == "little") else "little"
-        middle = last = 0
-        for count, stride in self._axes:
-            middle, last = middle + stride * (count - 1 >> 1), last + stride * (count - 1)
-        for offset in (0, middle, last) if self._view.nbytes else ():
-            sample = ctypes.string_at(self._address + offset, width)
-            if not -(2**31) <= int.from_bytes(sample, order, signed=self._sort == "SIGNED") < 2**31:  # type: ignore[arg-type]
-                return "NUMBERS"
-        return "INTS"
-
-    def leave_as_it_is(self) -> None:
-        """Has a line of int64 or float64 lent without a look at its elements."""
-        is_line = len(self._axes) == 1 and self._axes[0][1] == self._view.itemsize == 8 and self._address % 8 == 0
-        if is_line and not self._is_swapped:
-            self._known_kind = HOST_KINDS.get(self._sort, self._known_kind)
-
-    def form(self) -> tuple[str, bool, int, int]:
-        """All that its hint depends on."""
-        rank, width = len(self._axes), self._axes[-1][0]
-        return self._kind, self._sort == "REAL", rank, width if rank > 1 and width <= types.LONGEST_TUPLE else 0
-
-    def hint(self) -> Type:
-        return _hint(*self.form())
-
-    def as_list(self) -> Any:
-        owner: Any = self._view.obj
-        return owner.tolist() if hasattr(owner, "tolist") else [*owner]
-
-    def described(self, constants: Mapping[str, int], is_lent: bool) -> "array[int]":
-        """As the runtime's `HostArray`."""
-        element = constants[self._sort], self._view.itemsize, self._is_swapped, constants[self._kind]
-        return array("q", [self._address, *element, is_lent, len(self._axes), *sum(self._axes, ())])
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _array_of, self._given
 
 
-def _array_of(data: bytes, code: str, width: int, shape: tuple[int, ...]) -> HostArray:
-    """ctypes can give bytes any shape, also one with no elements. Pickles name this function."""
-    kind: Any = {1: ctypes.c_int8, 2: ctypes.c_int16, 4: ctypes.c_int32, 8: ctypes.c_int64}[width]
-    for count in reversed(shape):
-        kind *= count
-    return HostArray(memoryview(kind.from_buffer_copy(data)), code)
+def _array_of(data: bytes, code: str, width: int, shape: tuple[int, ...]) -> Copy:
+    """Pickles name this function."""
+    return Copy(data, code, width, shape)
 
 
-@cache
-def _hint(kind: str, is_real: bool, rank: int, short_width: int) -> Type:
-    element = types.FLOAT if is_real else ELEMENTS[kind]
-    if kind in HOST_KINDS.values():
-        return types.List(element, host_kind=kind)
-    hint: Type = types.Spread(types.Form.TUPLE, (element,) * short_width) if short_width else types.List(element)
-    for _ in range(1, rank):
-        hint = types.bounded(types.List(hint))
-    return hint
+def as_list(view: memoryview) -> Any:
+    owner: Any = view.obj
+    return (
+        view.tolist()
+        if isinstance(owner, bytes | bytearray)
+        else owner.tolist()
+        if hasattr(owner, "tolist")
+        else [*owner]
+    )
 
 
 def unwrapped(value: Any) -> Any:
-    """What is none of Python's own values, as a `HostArray`, a scalar or a list; or else as it is."""
-    if is_plain_array(value):
-        return HostArray(memoryview(value))
+    """What is none of Python's own values, as a view of numbers or booleans, a scalar or a list; or else as it is."""
+    if isinstance(value, Copy):
+        return value.view
     _refuse_gaps(value)
     if hasattr(value, "__array__") and not hasattr(value, "__array_interface__"):
         value = value.__array__()
@@ -131,15 +80,9 @@ def unwrapped(value: Any) -> Any:
         return value
     if view.format == "B" and view.itemsize > 1:  # That is how ctypes describes a union or a packed structure.
         raise TypeError(RECORDS)
-    if view.format.lstrip("@=<>!") not in SORTS or view.suboffsets:
+    if view.format.lstrip("@=<>!") not in [*SORTS] or view.suboffsets:
         return getattr(value, "value", value) if not view.ndim else [*value] if dtype is None else value
-    return HostArray(view) if view.ndim else _scalar(view)
-
-
-def is_plain_array(value: Any) -> bool:
-    """One of NumPy's that is fit to be a `HostArray`. A subclass may have a mask."""
-    is_numpys = type(value) is getattr(sys.modules.get("numpy"), "ndarray", None)
-    return is_numpys and value.dtype.char in SORTS and value.ndim > 0
+    return view if view.ndim else _scalar(view)
 
 
 def _scalar(view: memoryview) -> Any:
@@ -173,51 +116,12 @@ def _refuse_gaps(value: Any) -> None:
             raise TypeError(MISSING)
 
 
-class _Buffer(ctypes.Structure):
-    """The start of a Py_buffer, and room for the rest."""
-
-    _fields_ = (("address", ctypes.c_size_t), ("rest", ctypes.c_size_t * 15))
-
-
-# Prototypes of our own: other libraries set theirs on the attributes of `ctypes.pythonapi`.
-_GET_BUFFER = ctypes.PYFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.POINTER(_Buffer), ctypes.c_int)(
-    ("PyObject_GetBuffer", ctypes.pythonapi)
-)
-_RELEASE_BUFFER = ctypes.PYFUNCTYPE(None, ctypes.POINTER(_Buffer))(("PyBuffer_Release", ctypes.pythonapi))
-
-
-def address_of(data: bytes | memoryview) -> int:
-    """It stays good while `data` lives. ctypes has a quick way, but only for a plain block that can be written."""
-    if type(data) is memoryview and data.c_contiguous and data.nbytes and not data.readonly:
-        return ctypes.addressof(ctypes.c_char.from_buffer(data))
-    buffer = _Buffer()
-    _GET_BUFFER(data, buffer, WITH_STRIDES)
-    address = int(buffer.address)
-    _RELEASE_BUFFER(buffer)
-    return address
-
-
-def memory_at(address: int, size: int) -> memoryview:
-    return _MEMORY_VIEW(address, size, 0x200)  # type: ignore[no-any-return]  # PyBUF_WRITE
-
-
-_MEMORY_VIEW = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
-    ("PyMemoryView_FromMemory", ctypes.pythonapi)
-)
-
-
-def nested_lists(data: memoryview, code: Any, shape: Sequence[int]) -> list[Any]:
-    if data.nbytes:
-        return data.cast(code, list(shape)).tolist()
-    return [nested_lists(data, code, shape[1:]) for _ in range(shape[0])]
-
-
 class _Block:
     """Elements in a block from malloc, which is freed when NumPy lets go of this."""
 
-    def __init__(self, block: int, address: int, code: str, shape: Sequence[int]) -> None:
+    def __init__(self, block: int, address: int, element: type, shape: Sequence[int]) -> None:
         weakref.finalize(self, _free(), block).atexit = False
-        kind = "|b1" if code == "?" else "=f8"
+        kind = "|b1" if element is bool else "=f8"
         self.__array_interface__ = {"version": 3, "data": (address, False), "typestr": kind, "shape": tuple(shape)}
 
 
@@ -226,8 +130,8 @@ def _free() -> Any:
     return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(("free", ctypes.CDLL(None)))
 
 
-def adopted(block: int, address: int, code: str, shape: Sequence[int]) -> Any:
-    return numpy().asarray(_Block(block, address, code, shape))
+def adopted(block: int, address: int, element: type, shape: Sequence[int]) -> Any:
+    return numpy().asarray(_Block(block, address, element, shape))
 
 
 @cache
@@ -235,4 +139,4 @@ def numpy() -> Any:
     try:
         return import_module("numpy")
     except ImportError:
-        raise ImportError("arrays=True needs NumPy: pip install numpy") from None
+        raise ImportError("arrays=True and vectorize need NumPy: pip install numpy") from None

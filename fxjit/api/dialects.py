@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fxjit.api.arrays import HostArray, unwrapped
-from fxjit.api.conversion import Closure, NamedFunction
-from fxjit.api.integers import limbs_of, magnitude_of
-from fxjit.api.values import Object
+from fxjit.api.arrays import as_list, unwrapped
+from fxjit.api.integers import Wrapping, limbs_of, magnitude_of
+from fxjit.api.values import Closure, NamedFunction, Object
 from fxjit.core import nodes as core
-from fxjit.core.literals import Int32, Truth
+from fxjit.core.literals import Truth
 
 LARGEST_SMALL = 2**53 - 1
 
@@ -28,8 +27,8 @@ class Dialect:
             return [self.given(each) for each in value]
         if value is None or isinstance(value, numbers.Real | str):
             return self._scalar(value)
-        if isinstance(plain := unwrapped(value), HostArray):
-            return self.given(plain.as_list())
+        if isinstance(plain := unwrapped(value), memoryview):
+            return self.given(as_list(plain))
         if plain is value:
             raise TypeError(f"{type(value).__name__} cannot be converted to {self.name}")
         return self.given(plain)
@@ -54,7 +53,7 @@ class Cyx(Dialect):
             return Truth.POSSIBLE if value is None else value
         if not -(2**31) <= int(value) < 2**31:
             raise OverflowError(f"{value} is too large for an int of CYX's; pass a float")
-        return Int32(int(value))
+        return Wrapping(int(value))
 
     def taken(self, value: Any) -> Any:
         return None if value is Truth.POSSIBLE else super().taken(value)

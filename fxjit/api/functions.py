@@ -1,13 +1,15 @@
 """A program's global functions as Python callables, and Python's values as the program's externals."""
 
 import inspect
-import keyword
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from fxjit.api.conversion import PYTHON, Closure, NamedFunction
+from fxjit.api.callees import in_order, signature_of
+from fxjit.api.conversion import warn_if_rounded
 from fxjit.api.dialects import Dialect, Fms
+from fxjit.api.steps import host_caller
+from fxjit.api.values import Closure, NamedFunction
 from fxjit.core import nodes as core
 from fxjit.core.literals import Truth
 from fxjit.core.locks import compiling
@@ -18,10 +20,12 @@ if TYPE_CHECKING:
     from fxjit.api.session import Session
     from fxjit.specialize.analysis.call_graph import Host
 
+ANY_ARGUMENTS = inspect.signature(lambda *arguments: None)
+
 
 class Function(NamedFunction):
     # A global function. It is compiled on the first call with each combination of argument types.
-    # With `__call__` in a slot, a call goes straight to the session, through no frame of this class.
+    # With `__call__` in a slot, a call goes straight to the bridge, through no frame of this class.
     __slots__ = (
         *("__call__", "__doc__", "__name__", "__signature__", "__weakref__"),
         *("_closure", "_dialect", "_owner", "_session", "_target"),
@@ -33,18 +37,12 @@ class Function(NamedFunction):
         self.__name__, self._owner, self._session, self._target = target.name, owner, session, target
         self._dialect = dialect
         self._closure: Closure | None = None
-        self.__call__ = (
-            partial(_call_in, dialect, session, target)
-            if dialect
-            else session.caller(target, partial(_call, session, target))
-        )
+        callee = session.callee(target)
+        names = () if isinstance(dialect, Fms) else callee.names
+        self.__call__ = partial(_call_in, dialect, callee.apply, target, names) if dialect else callee.call
         note = session.program.notes.get(target.name)
         self.__doc__ = note and " ".join(note.split())
-        self.__signature__ = (
-            _signature(target.function)
-            if target.function and not isinstance(dialect, Fms)
-            else inspect.signature(self.__call__)
-        )
+        self.__signature__ = signature_of(names) if target.function and not isinstance(dialect, Fms) else ANY_ARGUMENTS
 
     def __get__(self, _instance: object, _owner: type | None = None) -> "Function":
         """This makes it a routine to `inspect`, so `help` shows its signature."""
@@ -75,7 +73,7 @@ class Function(NamedFunction):
     def _as_closure(self, session: object) -> Closure | None:
         if session is not self._session:
             return None
-        self._closure = self._closure or self._session.call(self._target, ())
+        self._closure = self._closure or self._session.callee(self._target).apply()
         return self._closure
 
     def __repr__(self) -> str:
@@ -86,28 +84,25 @@ class Function(NamedFunction):
 
 
 def value_of(owner: object, session: "Session", target: core.Global, dialect: Dialect | None = None) -> Any:
-    if not target.function and not isinstance(value := session.call(target, ()), Closure):
+    if not target.function and not isinstance(value := session.callee(target).apply(), Closure):
         return dialect.taken(value) if dialect else value
     return Function(owner, session, target, dialect)
 
 
-def _call_in(dialect: Dialect, session: "Session", target: core.Global, *arguments: Any) -> Any:
-    return dialect.taken(session.call(target, dialect.arguments(target.function, arguments)))
+def _call_in(
+    dialect: Dialect, apply: Callable[..., Any], target: core.Global, names: Sequence[str], /, *given: Any, **named: Any
+) -> Any:
+    arguments = in_order(target.name, names, [*given, *named.values()], [*named]) if named else given
+    return dialect.taken(apply(*dialect.arguments(target.function, arguments)))
 
 
-def _call(session: "Session", target: core.Global, *arguments: Any) -> Any:
-    if not arguments:
-        raise TypeError(f"{target.name} is an Fx function, and so takes at least one argument")
-    return session.call(target, arguments)
-
-
-def _signature(function: core.Function) -> inspect.Signature:
-    names: list[str] = []
-    for parameter in function.parameters:
-        names.append(parameter.name)
-        while keyword.iskeyword(names[-1]) or names[-1] in names[:-1]:
-            names[-1] += "_"
-    return inspect.Signature([inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in names])
+def called_as(function: object, user: str) -> tuple["Session", core.Global | None, list[Closure]]:
+    """The session, the target and the first arguments of the calls that a function of Fx's is given by."""
+    if isinstance(function, Function) and not function._dialect:
+        return function._session, function._target, []
+    if isinstance(function, Closure):
+        return cast("Session", function._owner), None, [function]
+    raise TypeError(f"{user} takes a function of an Fx program, not {function!r:.80}")
 
 
 def external(name: str, value: Any, index: int) -> core.Expression:
@@ -115,12 +110,12 @@ def external(name: str, value: Any, index: int) -> core.Expression:
     if isinstance(value, bool):
         return core.Constant(Truth(int(value)))
     if isinstance(value, int | float):
+        if isinstance(value, int):
+            warn_if_rounded(value, stacklevel=2)
         return core.Constant(float(value))
     if not callable(value):
         return core.primitive("host_value", core.Constant(float(index)))
-    parameters = [core.Variable(f"argument{number}") for number in range(_arity(value))]
-    call = core.primitive("call_host", core.Constant(float(index)), core.MakeList([*parameters]))
-    return core.Function(f"python.{name}", parameters, call, PYTHON)
+    return host_caller(name, index, _arity(value))
 
 
 def _arity(function: Callable[..., Any]) -> int:

@@ -1,8 +1,15 @@
 """Integers past 2^53 between Python and their limbs or halves."""
 
-from fxjit.core.literals import BIG, Int32, Shape
+from fxjit.core.literals import BIG, Shape
 
 LIMB_BASE = 10**7
+
+
+class Wrapping:
+    """Its low 32 bits go in as a wrapping integer."""
+
+    def __init__(self, whole: int) -> None:
+        self.whole = whole
 
 
 class WideInteger(int):
@@ -13,7 +20,7 @@ class WideInteger(int):
     def parts(self) -> list[object]:
         if self.shape == BIG:
             return [-1 if self < 0 else 1, limbs_of(abs(self))]
-        return [Int32(int(self) >> 32), Int32(int(self) % 2**32)]
+        return [Wrapping(int(self) >> 32), Wrapping(int(self))]
 
 
 def integer_of(shape: Shape, first: float, second: float | list[float], may_go_back: bool) -> int:

@@ -5,10 +5,12 @@ other requests and earlier processes have compiled, and is specialised as it tur
 next process the work.
 """
 
+import ctypes
 import os
 import pickle
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
+from fxjit.api.bridge import bridge
 from fxjit.codegen.numbering import Numbering
 from fxjit.core import nodes as core
 from fxjit.core.hashing import digest
@@ -20,13 +22,14 @@ from fxjit.core.source import Position
 from fxjit.core.store import STORE
 from fxjit.engine import pickling
 from fxjit.engine.cache import latest_keys, leading_to
-from fxjit.engine.compiling import base_object, compile_program, runtime
+from fxjit.engine.compiling import base_object, compile_program
 from fxjit.engine.learning import Learner
-from fxjit.engine.runs import Module
+from fxjit.engine.loading import link_objects
+from fxjit.engine.structs import Layout, Struct
 from fxjit.engine.watch import Period
 from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.analysis.heat import is_large
-from fxjit.specialize.ir import types
+from fxjit.specialize.ir import reasons, types
 from fxjit.specialize.ir.guesses import Doubts
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.profile import Profile, new_doubts
@@ -34,6 +37,21 @@ from fxjit.specialize.target import Target, Tier
 
 MOST_ROUNDS = 6  # Of compiling one request whole again.
 LEAST_NEW_PIECES = 20  # Fewer are compiled sooner than they are stored.
+MISREADINGS = (reasons.OTHER_ELEMENTS, reasons.NOT_INTS, reasons.NO_CLONE, reasons.SHARED)
+
+
+class Module:
+    """Compiled code in this process. It has a target for each step of its program."""
+
+    def __init__(self, objects: list[bytes], generation: int, layouts: dict[str, Layout]) -> None:
+        self._owner, (program,) = link_objects(objects, ("fx_program",))
+        self.successor: Module | None = None  # The same, compiled again.
+        tables = Struct(layouts["Program"], program)
+        steps = (ctypes.c_int64 * tables["step_count"]).from_address(tables["steps"])
+        self.targets = [Struct(layouts["Target"], program=program, generation=generation, step=each) for each in steps]
+
+    def latest(self) -> "Module":
+        return self.successor.latest() if self.successor else self
 
 
 @record
@@ -62,7 +80,7 @@ class Modules:
         self.expected_shapes: list[Shape] = []
         self.positions: dict[int, Position] = {}  # Of the sites of all of them.
         self._target, self._has_room = Target(is_checking=bool(os.environ.get(CHECKING_VARIABLE))), has_room
-        self.runtime = runtime(self._target.is_checking)
+        self.bridge = bridge(self._target.is_checking)
         self._learner = Learner(program, self._target._replace(host=Host({}, {}, ())))
         self._requests: dict[Module, Request] = {}
         self._doubts: Doubts = frozenset()
@@ -88,11 +106,17 @@ class Modules:
 
     def compile(self, program: core.Program, hints: Sequence[Type], shapes: Sequence[Shape]) -> Module:
         """`hints` are for the first step's arguments. No profile says of an array that it is the host's own."""
-        has_views = any(types.host_kind_of(each) for hint in hints for each in types.within(hint))
-        is_tiered = self._has_room and is_large(outline_of(program).size()) and not (has_views or program.variables)
+        may_be_tiered = self._has_room and not (_has_views(hints) or program.variables)
+        is_tiered = may_be_tiered and is_large(outline_of(program).size())
         if not self.all and self._has_room:
             self._inherit(program)
         return self._compile(Request(program, hints, shapes, is_tiered), Tier.KEPT)
+
+    def misreads_views(self, called: Module, period: Period) -> bool:
+        """Whether it has lost most on the kinds of lists, as it does when it changes the rows of a view."""
+        losses = self._learner.sightings(period).losses()
+        worst = max(losses, key=losses.__getitem__, default=None)
+        return bool(worst and worst.reason in MISREADINGS) and _has_views(self._requests[called].hints)
 
     def better(self, called: Module, period: Period) -> Module | None:
         """In place of the one that has lost time, which is the one called unless that hands on to another."""
@@ -133,7 +157,7 @@ class Modules:
         else:
             objects = self._compile_whole(request, target)
         self.positions |= {site: place.position for site, place in learner.outline.places.items()}
-        self.all.append(module := Module(objects, len(self.all) + 1, self.runtime.layouts))
+        self.all.append(module := Module(objects, len(self.all) + 1, self.bridge.layouts))
         self._requests[module] = request
         return module
 
@@ -173,3 +197,7 @@ class Modules:
         kind, paths = self._lineage(self._learner.program)
         key, saved = repr(("learner", kind, paths)).encode(), self._learner.saved()
         STORE.write_all({key: saved} | leading_to(key, kind, paths), self._learner.groundwork.stock.objects)
+
+
+def _has_views(hints: Sequence[Type]) -> bool:
+    return any(types.host_kind_of(each) for hint in hints for each in types.within(hint))

@@ -1,6 +1,7 @@
 """The `%%fx` cell of IPython and Jupyter. Its definitions persist, as in the REPL, and become Python's too."""
 
 import sys
+import warnings
 from typing import Any
 
 from IPython.core.error import UsageError
@@ -19,7 +20,7 @@ class Cells:
         require_native()
         from fxjit.api.workspace import Workspace  # It loads LLVM, which another system may lack.
 
-        self._shell, self._workspace = shell, Workspace(Limits(), None, shell.user_ns)
+        self._shell, self._workspace = shell, Workspace(Limits(), None, shell.user_ns, is_checked=True)
         self._given: dict[str, Any] = {}
         self._count = 0
         self._jupyters_cell: tuple[str, int] | None = None  # Its identity, and which run of it this is.
@@ -48,7 +49,8 @@ class Cells:
             if line.split():
                 self._workspace.session.give_arrays()
             source = decode(f"<cell {self._count}>", cell.encode(errors="surrogatepass"))
-            sys.stderr.write("".join(each.render() for each in self._workspace.define(source)))
+            for warning in self._workspace.define(source):
+                warnings.warn_explicit(warning.render().rstrip(), SyntaxWarning, "%%fx", self._count)
             try:
                 self._workspace.run()
             finally:

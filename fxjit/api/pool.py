@@ -1,86 +1,98 @@
-"""The runs that serve a program's calls.
+"""The runs that serve a program's calls, by their addresses.
 
-A call borrows a run, which lets threads call side by side, and a callback call the program again. If a global has an
-effect it must be computed only once, so then threads take turns, and each run looks in the others for what it lacks.
+A call borrows a run, which lets threads call side by side, and a callback call the program again. The bridge keeps one
+at hand, and asks here for more. If a global has an effect it must be computed only once, so then threads take turns,
+and each run looks in the others for what it lacks.
 """
 
+import ctypes
 import os
 import threading
 import weakref
 from collections import deque
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 
-from fxjit.codegen.native import Runtime
-from fxjit.core.limits import Limits
-from fxjit.core.locks import COMPILER
-from fxjit.engine.runs import Module, Run, Runs, hosted_session, hosted_watch
+from fxjit.api.bridge import Bridge
+from fxjit.core.limits import PATIENCE_VARIABLE, Limits, count_in
+from fxjit.core.locks import COMPILER, hold_across_forks
 from fxjit.engine.structs import Struct, address_of
+from fxjit.engine.watch import FOR_EVER, PATIENCE, TOLERANCE, Watch
 
+LARGE_BLOCK = 16 << 20
 _POOLS: "weakref.WeakSet[Pool]" = weakref.WeakSet()
 
 
 class Pool:
-    """`modules` is the session's list of them, which is not empty by the first call."""
+    """The `host` has a module by the first call."""
 
-    def __init__(
-        self, modules: list[Module], runtime: Runtime, global_count: int, limits: Limits, takes_turns: bool
-    ) -> None:
-        self.idle: list[Run] = []
-        self.takes_turns, self.cell = takes_turns, Struct(runtime.layouts["Cell"])
-        self.watch, self._runtime, self._constants = hosted_watch(runtime), runtime, runtime.constants
-        self._modules, self._settings = modules, (global_count, limits)
-        self._session = hosted_session(runtime, self.watch, self.cell, shares_globals=takes_turns)
+    def __init__(self, bridge: Bridge, host: Struct, global_count: int, limits: Limits) -> None:
+        self._bridge, self._host, self._takes_turns = bridge, host, bool(host["takes_turns"])
+        self._settings = global_count, limits.stack_size or 0, limits.max_memory or 0, limits.threads or 0
+        self.cell, self.watch, most_failures = bridge.struct("Cell"), Watch(bridge.layouts), count_in(PATIENCE_VARIABLE)
+        patience = FOR_EVER if most_failures == 0 else PATIENCE
+        self.watch.update(patience=patience, tolerance=TOLERANCE, most_failures=most_failures or 0)
+        self._session = bridge.struct("Session", watch=self.watch.address, shares_globals=self._takes_turns)
+        self._session.update(input=_standard_input(bridge).address, cell=self.cell.address)
         self._places: deque[bytes] = deque(maxlen=4)  # Another thread may still be reading one.
-        self._runs: Runs | None = None
         self._turn = threading.RLock()
-        self._in_turn: list[Run] = []
+        self._idle: list[int] = []
+        self._in_turn: list[int] = []
+        self._open: set[int] = set()
+        # Once it has freed so large a block, malloc stops handing small ones straight back to the system. The command
+        # tells it that, but a library has no business with its host's settings.
+        bytes(LARGE_BLOCK)
+        weakref.finalize(self, _close_all, bridge, self._session, self._open).atexit = False
         _POOLS.add(self)
 
     def show_places(self, table: bytes) -> None:
         self._places.append(table)
         self._session.update(places=address_of(table))
 
-    def take(self) -> Run:
+    def take(self) -> int:
+        if not self._takes_turns:
+            return self._idle_run()
+        self._turn.acquire()
         try:
-            return self.idle.pop()
+            self._in_turn.append(self._idle_run())
+        except BaseException:
+            self._turn.release()
+            raise
+        return self._in_turn[-1]
+
+    def _idle_run(self) -> int:
+        try:
+            return self._idle.pop()
         except IndexError:
-            return self._all_runs().open()
+            if not (run := self._opened()):
+                raise MemoryError("no memory for a stack of this size") from None
+            return run
 
-    def _all_runs(self) -> Runs:
-        if self._runs is None:
-            with COMPILER:
-                self._runs = self._runs or Runs(self._modules[0], self._runtime, *self._settings, self._session)
-        return self._runs
+    def _opened(self) -> int:
+        with COMPILER:  # A fork is to find it among the open ones, or nowhere.
+            if run := self._bridge.call("fx_open", self._host.address, self._session.address, *self._settings):
+                self._open.add(run)
+        return run
 
-    def borrowed(self) -> AbstractContextManager[Run]:
-        """The borrower puts it back in `idle`, or has it replaced."""
-        return self._taken_in_turn() if self.takes_turns else nullcontext(self.take())
-
-    @contextmanager
-    def _taken_in_turn(self) -> Iterator[Run]:
-        with self._turn:
-            self._in_turn.append(self.take())
-            try:
-                yield self._in_turn[-1]
-            finally:
-                self._in_turn.pop()
-
-    def replace(self, stopped: Run) -> None:
-        """By a fresh run with its globals, if there is room for that."""
-        runs, fresh = self._all_runs(), None
+    def give_back(self, run: int, has_ended: bool) -> None:
         try:
-            stopped.retire()
-            fresh = runs.open()
-            answer = fresh.request(self._modules[-1], self._constants["TAKE_GLOBALS"], stopped.address, 0)
-            if answer != self._constants["HAS_ENDED"]:
-                self.idle.append(fresh)
-                fresh = None
-        except MemoryError:
-            pass  # What stopped the call is what its caller should hear of.
+            self._replace(run) if has_ended else self._idle.append(run)
         finally:
-            for run in filter(None, (stopped, fresh)):
-                runs.close(run)
+            if self._takes_turns:
+                self._in_turn.pop()
+                self._turn.release()
+
+    def _replace(self, ended: int) -> None:
+        """By a fresh run with its globals, if there is room for that."""
+        fresh = 0
+        try:
+            self._bridge.call("fx_retire", ended)
+            if (fresh := self._opened()) and self._bridge.call("fx_take_globals", fresh, ended):
+                self._idle.append(fresh)
+                fresh = 0
+        finally:
+            for run in filter(None, (ended, fresh)):
+                self._open.remove(run)
+                self._bridge.call("fx_close", run)
 
     def after_fork(self) -> None:
         """In the child, where no other thread will ever finish its turn."""
@@ -88,8 +100,24 @@ class Pool:
             self._turn.release()
         else:
             self._turn, self._in_turn = threading.RLock(), []
-        if self._runs and self.takes_turns:
-            self._runs.disown_all_but(self.idle + self._in_turn)
+        for run in self._open - {*self._idle, *self._in_turn} if self._takes_turns else ():
+            self._open.remove(run)
+            self._bridge.call("fx_disown", run)
+
+
+@cache
+def _standard_input(bridge: Bridge) -> Struct:
+    """The runtime's `Input`, which starts with its mutex."""
+    shared, libc = bridge.struct("Input"), ctypes.CDLL(None)
+    mutex = ctypes.c_void_p(shared.address)
+    hold_across_forks(lambda: libc.pthread_mutex_lock(mutex), lambda: libc.pthread_mutex_unlock(mutex))
+    return shared
+
+
+def _close_all(bridge: Bridge, session: Struct, runs: set[int]) -> None:
+    for run in runs:
+        bridge.call("fx_close", run)
+    bridge.call("fx_forget", session.address)
 
 
 def _after_fork() -> None:

@@ -82,7 +82,7 @@ class Program:
                 if self._dialect
                 else accepted(
                     Files(recipe.encoding, recipe.read).program(
-                        entry, recipe.dialect, partial(link, externals=externals)
+                        entry, recipe.dialect, partial(link, externals=externals, is_checked=True)
                     )
                 )
             )

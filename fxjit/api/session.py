@@ -1,36 +1,36 @@
 """Compiled code and its state, kept from one call to the next.
 
 Each new combination of argument types is compiled as one more module, and all of a session's modules share their
-pool of runs, so a global is computed once.
+pool of runs, so a global is computed once. The bridge (`runtime/python`) makes the calls, and turns to the session,
+by the names of its methods, for whatever takes a compiler or is rare.
 """
 
 import ctypes
-import errno
-import os
-from array import array
+import sys
+import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, NoReturn
+from functools import partial
+from typing import Any, NoReturn, TypeVar
 
+from fxjit.api import streams
 from fxjit.api.arrays import numpy
-from fxjit.api.conversion import PYTHON, Closure, Script
-from fxjit.api.modules import Modules
+from fxjit.api.callees import Callee, Step
+from fxjit.api.conversion import Converter
+from fxjit.api.hints import Survey
+from fxjit.api.modules import Module, Modules
 from fxjit.api.pool import Pool
-from fxjit.api.results import Reader
-from fxjit.api.shortcuts import Shortcuts
-from fxjit.api.streams import captures_output, write
+from fxjit.api.steps import PYTHON, caller, parameter_names, validator
 from fxjit.api.values import Error, LimitError
 from fxjit.api.walking import walked_parameters
 from fxjit.core import nodes as core
-from fxjit.core.limits import EXHAUSTED, PIPE_CLOSED, Limits
+from fxjit.core.limits import EXHAUSTED, Limits
 from fxjit.core.literals import Shape
 from fxjit.core.locks import compiling
 from fxjit.core.outline import outline_of
-from fxjit.core.primitives import PRIMITIVES
 from fxjit.core.progress import waiting
 from fxjit.core.walk import reachable_globals, reaches_world
-from fxjit.engine.runs import Module, Run
-from fxjit.frontend.limits import MAX_WIDTH
+from fxjit.engine.structs import Struct
 from fxjit.specialize.analysis.call_graph import Host
 from fxjit.specialize.analysis.layouts import Layouts
 from fxjit.specialize.ir import types
@@ -38,67 +38,138 @@ from fxjit.specialize.ir.types import Type
 
 SPARE_GLOBALS = 1 << 14
 MAX_SPECIALISATIONS = 24
+Key = TypeVar("Key")
 
 
-class Compiled(NamedTuple):
-    module: Module
-    validators: dict[str, int]  # The step that validates objects, by their type.
+class Memo(dict[Key, tuple[Any, ...]]):
+    """The bridge reads one as a plain dict, and keeps no reference to what it finds."""
+
+    def __init__(self, make: Callable[[Key], tuple[Any, ...]]) -> None:
+        self._make = make
+
+    def __missing__(self, key: Key) -> tuple[Any, ...]:
+        return self.setdefault(key, self._make(key))
 
 
-class Session:
+class Session(Converter):
     """`hosted` is what the program's `call_host` and `host_value` refer to by index."""
 
-    def __init__(
-        self, program: core.Program, limits: Limits, hosted: Sequence[Any] = (), is_repl: bool = False
-    ) -> None:
+    def __init__(self, program: core.Program, limits: Limits, hosted: list[Any], is_repl: bool = False) -> None:
         self.modules = Modules(program, has_room=not (limits.stack_size or limits.max_memory))
-        self._hosted, self._runtime = hosted, self.modules.runtime
-        self.constants = self._runtime.constants
-        self._reader = Reader(
-            self.constants, self._shape, self._place, lambda *parts: Closure(self, self._call_value, *parts)
-        )
+        self.bridge = self.modules.bridge
+        super().__init__(self.bridge.constants, self.bridge.buffer_types)
+        self._hosted, self._is_repl, self._gives_arrays = hosted, is_repl, False
+        self._shapes_in, self._shapes_out = Memo(self._shape_row), Memo(self.names_in)
         self._global_count = len(program.names) + len(program.variables) + SPARE_GLOBALS
-        self._is_repl = is_repl
-        self._shortcuts: list[Shortcuts] = []
+        self._compiled: weakref.WeakKeyDictionary[Callee, dict[Hashable, Module]] = weakref.WeakKeyDictionary()
         self._context: list[core.Function] = []
-        self.adopt(program)
+        self._late_shapes: list[Shape] = []
         computed = [each.body for each in reachable_globals(program, _roots(program)) if not each.function]
         takes_turns = is_repl or bool(program.variables) or reaches_world(program, computed)
-        self.pool = Pool(self.modules.all, self._runtime, self._global_count, limits, takes_turns)
+        self.host = self.bridge.struct("Host", owner=id(self), takes_turns=takes_turns, hosted=id(hosted))
+        self.host.update(shapes=id(self._shapes_in), layouts=id(self._shapes_out))
+        self.pool = Pool(self.bridge, self.host, self._global_count, limits)
+        self.adopt(program)
 
     def adopt(self, program: core.Program) -> None:
         """Later calls are into this program. Its globals keep the values that those of the same names had."""
         self.program, self._layouts = program, Layouts(outline_of(program))
-        self._walked: dict[core.Global | None, list[int]] = {}
-        self._compiled: dict[core.Global | None, dict[Hashable, Compiled]] = {}
-        self._has_effects = reaches_world(program, _roots(program))
-        # Nothing may keep an argument past its call, or change it meanwhile.
-        self.lends = not any(map(callable, self._hosted)) and not program.variables
+        self._callees: dict[core.Global | None, Callee] = {}
+        self._validators: dict[str, int] = {}
+        self._shapes_in.clear()
+        self._forget(lambda _module: True)
+        self.host.update(lends=not any(map(callable, self._hosted)) and not program.variables)
+
+    def _forget(self, is_outdated: Callable[[Module], bool]) -> None:
+        for callee, known in list(self._compiled.items()):
+            self._compiled[callee] = {key: each for key, each in known.items() if not is_outdated(each)}
+            callee.forget()
+
+    def new_callee(self, step: Step, name: str = "", names: Sequence[str] = (), walked: Sequence[int] = ()) -> Callee:
+        self._compiled[made := Callee(self, step, name, names, walked)] = {}
+        made.struct.update(gives_arrays=self._gives_arrays)
+        return made
+
+    def callee(self, target: core.Global | None) -> Callee:
+        """It calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
+        if target not in self._callees:
+            with compiling():
+                function = target.function if target else None
+                about = (parameter_names(function), walked_parameters(function)) if function else ((), ())
+                made = self.new_callee(partial(caller, target), target.name if target else "the function", *about)
+                self._callees.setdefault(target, made)
+        return self._callees[target]
+
+    def call_value(self, *arguments: Any) -> Any:
+        return self.callee(None).apply(*arguments)
+
+    def compile_steps(self) -> list[Callable[[], Any]]:
+        """What runs each of the program's own."""
+        module, made = self._compile(self.program.steps) if self.program.steps else None, []
+        for target in module.targets[: len(self.program.steps)] if module else ():
+            callee = self.new_callee(partial(caller, None))
+            callee.fixed_target = target
+            made.append(callee.apply)
+        return made
 
     def run_steps(self) -> None:
         """From then on they are compiled along with every call, for the types that they give to variables."""
-        compiled = Compiled(self.compile(self.program.steps), {}) if self.program.steps else None
-        for index in range(len(self.program.steps)):
-            assert compiled
-            self.perform(compiled, step=index)
+        for step in self.compile_steps():
+            step()
         self._context = self.program.steps
 
     def give_arrays(self) -> None:
-        numpy()
-        self._reader.gives_arrays = True
+        self.prepare_for_arrays()
+        self._gives_arrays = True
+        for callee in self._compiled:
+            callee.struct.update(gives_arrays=True)
+
+    def prepare_for_arrays(self) -> None:
+        self.host.update(new_array=id(numpy().empty))
+
+    def _survey(self, members: dict[Hashable, Type]) -> Survey:
+        return Survey(self.bridge, self._layouts, self.stand_in, members)
 
     def expect(self, target: core.Global, value: Any) -> None:
-        """Notes what a global from outside will be like, and refuses now what cannot be converted."""
-        script = self._script([value])
-        self.modules.hints[target] = script.hint_for(value, self.modules.hints)
-        self.modules.expected_shapes += script.shapes
+        """Notes what a global from outside will be like, and refuses now what is seen not to convert."""
+        survey = self._survey(self.modules.hints)
+        self.modules.hints[target] = survey.hint(value)
+        self.modules.expected_shapes += survey.shapes
 
-    def compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
-        """`hints` are for the first step's arguments."""
+    def as_if_called(self, target: core.Global, arguments: Sequence[Any]) -> tuple[core.Program, Host]:
+        """What such a call would be compiled from."""
+        survey, callee = self._survey(dict(self.modules.hints)), self.callee(target)
+        step, hints = callee.step(len(arguments)), [survey.hint(x, callee.terms(i)) for i, x in enumerate(arguments)]
+        host = self.modules.host(step, hints, survey.members, survey.shapes)
+        return replace(self.program, steps=[step, *self._context]), host
+
+    def target_for(self, callee: Callee, arguments: Sequence[Any]) -> Struct:
+        survey = self._survey({})
+        hints = tuple([survey.hint(each, callee.terms(index)) for index, each in enumerate(arguments)])
+        shapes = frozenset(survey.shapes + self._late_shapes)
+        key = hints, shapes, frozenset(survey.members.items())
+        if key not in self._compiled[callee] and len(self._compiled[callee]) >= MAX_SPECIALISATIONS:
+            hints = (types.ANY,) * len(hints)
+            key = hints, shapes, frozenset()
+        if (module := self._compiled[callee].get(key)) is None:
+            with compiling():
+                for member, hint in survey.members.items():
+                    self.modules.hints[member] = types.join_hints(self.modules.hints.get(member, types.NEVER), hint)
+                module = self._compiled[callee].get(key) or self._compile(
+                    [callee.step(len(hints))], hints, survey.shapes
+                )
+                self._compiled[callee][key] = module
+        return module.latest().targets[0]
+
+    def _compile(self, steps: list[core.Function], hints: Sequence[Type] = (), shapes: Sequence[Shape] = ()) -> Module:
+        """`hints` are for the first step's arguments. The validators that the shapes need come along."""
+        tests = self.program.validators
+        names = [*dict.fromkeys(each.type_name for each in shapes if each.type_name in tests.keys() - self._validators)]
+        program = replace(self.program, steps=[*steps, *[validator(tests[name]) for name in names], *self._context])
         with compiling(), waiting():
-            return self._installed(
-                self.modules.compile(replace(self.program, steps=steps + self._context), hints, shapes)
-            )
+            module = self._installed(self.modules.compile(program, hints, shapes))
+        self._validators |= {name: module.targets[len(steps) + index]["step"] for index, name in enumerate(names)}
+        return module
 
     def _installed(self, module: Module) -> Module:
         if self.modules.numbering.global_count > self._global_count:
@@ -106,207 +177,70 @@ class Session:
         self.pool.show_places(self.modules.table_of_places())
         if self.modules.is_tiered(module):
             self.pool.watch.update(is_observing=1)
+        self.host.update(latest=module.targets[0].address)
         return module
 
-    def _recompiled(self, called: Module) -> Module | None:
-        """The other requests with tiers get the new clones when they are next made."""
+    def _shape_row(self, layout: str) -> tuple[Any, ...]:
+        """For an object that Python has made: see the runtime's `Host`."""
+        name, *members = layout.split()
+        shape, names, hidden = self._layouts.arranged(Shape(name, tuple(members)), members)
+        with compiling():
+            is_new = shape not in self.modules.numbering.shapes
+            if is_new or name in self.program.validators.keys() - self._validators:
+                self._compile([caller(None, 1)], [types.ANY], [shape])
+            if is_new:
+                self._late_shapes.append(shape)
+                self._forget(lambda _module: False)
+            kind = self.constants["FIRST_SHAPE"] + self.modules.numbering.shapes[shape]
+        return kind, self._validators.get(name, 0), int(hidden[0]) if hidden else -1, *map(sys.intern, names)
+
+    def better(self, generation: int) -> int:
+        """A target in new code, for a call that has lost time in this module; or 0. The other requests with tiers get
+        the new clones when they are next made."""
         with compiling(), waiting():
-            if (better := self.modules.better(called, self.pool.watch.take_period())) is None:
+            called, period = self.modules.all[generation - 1], self.pool.watch.take_period()
+            for callee, known in list(self._compiled.items()) if self.modules.misreads_views(called, period) else ():
+                if called.latest() in map(Module.latest, known.values()):
+                    callee.struct.update(takes_views=False)
+                    callee.forget()
+            if (better := self.modules.better(called, period)) is None:
                 self.pool.watch.grow_patient()
-                return None
-            for known in self._compiled.values() if self.modules.is_tiered(better) else ():
-                for key in [
-                    key
-                    for key, each in known.items()
-                    if each.module.latest() is not better and self.modules.is_tiered(each.module)
-                ]:
-                    del known[key]
-            for shortcuts in self._shortcuts:
-                shortcuts.forget()
-            return self._installed(better)
+                return 0
+            is_tiered = self.modules.is_tiered
+            self._forget(lambda each: is_tiered(better) and is_tiered(each) and each.latest() is not better)
+            return self._installed(better).targets[0].address
 
-    def call(self, target: core.Global | None, arguments: Sequence[Any]) -> Any:
-        """Calls a global, or with no arguments reads it. Without a target, the first argument is the function."""
-        script = self._arguments(target, arguments)
-        return self.perform(self._specialised(target, arguments, script), script, len(arguments))
+    def take_run(self) -> int:
+        return self.pool.take()
 
-    def as_if_called(self, target: core.Global, arguments: Sequence[Any]) -> tuple[core.Program, Host]:
-        """What such a call would be compiled from."""
-        script, members = self._arguments(target, arguments), dict(self.modules.hints)
-        step, hints = _caller(target, len(arguments)), [script.hint_for(each, members) for each in arguments]
-        return replace(self.program, steps=[step, *self._context]), self.modules.host(
-            step, hints, members, script.shapes
-        )
+    def give_back_run(self, address: int, has_ended: int) -> None:
+        run = self.bridge.struct("Run", address)
+        rest = ctypes.string_at(run.address_of("output"), run["output_length"])
+        self.pool.give_back(address, bool(has_ended))
+        if rest:
+            self.write(streams.STDOUT, rest)
 
-    def _script(self, values: Sequence[Any]) -> Script:
-        return Script(self.constants, self, self._layouts, values, False)
+    def write(self, stream: int, data: bytes) -> None:
+        streams.write(stream, data)
 
-    def _arguments(self, target: core.Global | None, values: Sequence[Any]) -> Script:
-        return Script(self.constants, self, self._layouts, values, self.lends, self.walked_by(target))
+    def raise_ending(self, address: int) -> NoReturn:
+        run = self.bridge.struct("Run", address)
+        if not run["complaint"]:
+            raise SystemExit(run["exit_code"] if run["chose_exit"] else -run["exit_code"])
+        text = ctypes.string_at(run["complaint"], run["complaint_size"]).decode(errors="replace")
+        place = self.place(run["complaint_site"])
+        if run["exit_code"] != EXHAUSTED:
+            raise Error(text, place)
+        keywords = text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory")
+        raise LimitError((text if self._is_repl else keywords) + (f" ({place})" if place else ""))
 
-    def walked_by(self, target: core.Global | None) -> list[int]:
-        """The indexes of the parameters that it only walks through."""
-        if target not in self._walked:
-            self._walked[target] = walked_parameters(target.function) if target and target.function else []
-        return self._walked[target]
+    def shape(self, kind: int) -> Shape:
+        return list(self.modules.numbering.shapes)[kind - self.constants["FIRST_SHAPE"]]
 
-    def _call_value(self, *arguments: Any) -> Any:
-        return self.call(None, arguments)
-
-    def _specialised(self, target: core.Global | None, arguments: Sequence[Any], script: Script) -> Compiled:
-        if len(arguments) > MAX_WIDTH:
-            raise TypeError(f"an Fx function takes at most {MAX_WIDTH:,} arguments")
-        members: dict[Hashable, Type] = {}
-        hints, shapes = tuple([script.hint_for(argument, members) for argument in arguments]), script.shapes
-        known = self._compiled.setdefault(target, {})
-        key = hints, frozenset(shapes), frozenset(members.items())
-        if key not in known and len(known) >= MAX_SPECIALISATIONS:
-            hints = (types.ANY,) * len(hints)
-            key = hints, frozenset(shapes), frozenset()
-        if (compiled := known.get(key)) is None:
-            with compiling():
-                for member, hint in members.items():
-                    self.modules.hints[member] = types.join_hints(self.modules.hints.get(member, types.NEVER), hint)
-                compiled = known.get(key) or self._with_validators([_caller(target, len(hints))], hints, shapes)
-                known[key] = compiled
-        return compiled
-
-    def _with_validators(self, steps: list[core.Function], hints: Sequence[Type], shapes: list[Shape]) -> Compiled:
-        validators = {}
-        for name in dict.fromkeys(shape.type_name for shape in shapes):
-            if test := self.program.validators.get(name):
-                validators[name] = len(steps)
-                steps = [*steps, _validator(test)]
-        module = self.compile(steps, hints, shapes)
-        return Compiled(module, {name: module.steps[index] for name, index in validators.items()})
-
-    def caller(self, target: core.Global, otherwise: Callable[..., Any]) -> Callable[..., Any]:
-        """Calls a global by a short way where there is one, and else by `otherwise`."""
-        if self.pool.takes_turns or reaches_world(self.program, [core.Read(target, PYTHON)]):
-            return otherwise
-        self._shortcuts.append(shortcuts := Shortcuts(self, target, otherwise))
-        return shortcuts.caller()
-
-    def module_for(self, target: core.Global, arguments: Sequence[Any]) -> Module:
-        """For numbers and arrays, which need no validators."""
-        return self._specialised(target, arguments, self._script(())).module.latest()
-
-    def perform(self, compiled: Compiled, script: Script | None = None, count: int = 0, step: int = 0) -> Any:
-        """Calls a step on the `count` values that the script makes."""
-        compiled = Compiled(compiled.module.latest(), compiled.validators)
-        rows = self._numbered(script, compiled) if script else array("q")
-        rows.extend([self.constants["APPLY"], compiled.module.steps[step], count])
-        with self.pool.borrowed() as run:
-            return self.see_through(run, compiled.module, lambda: self._send(run, compiled.module, rows))
-
-    def _numbered(self, script: Script, compiled: Compiled) -> "array[int]":
-        rows = array("q")
-        for kind, detail, count in script.rows:
-            if not isinstance(kind, Shape):
-                rows.extend([kind, detail, count])
-                continue
-            rows.extend([self.constants["FIRST_SHAPE"] + self.modules.numbering.shapes[kind], detail, count])
-            if validator := compiled.validators.get(kind.type_name):
-                rows.extend([self.constants["APPLY"], validator, 1])
-        return rows
-
-    def _send(self, run: Run, module: Module, rows: "array[int]") -> int:
-        address, size = rows.buffer_info()
-        return run.request(module, self.constants["RUN_SCRIPT"], address, size, self._has_effects and captures_output())
-
-    def see_through(self, run: Run, module: Module, start: Callable[[], int]) -> Any:
-        """Serves the run until its call is over, and gives the result."""
-        kinds = self.constants
-        try:
-            answer = start()
-            while answer in (kinds["ASKS_HOST"], kinds["WANTS_CODE"], kinds["HAS_OUTPUT"]):
-                if answer == kinds["HAS_OUTPUT"]:
-                    write(*run.take_output())
-                    answer = run.go_on_with(None)
-                    continue
-                if answer == kinds["WANTS_CODE"]:
-                    answer = run.go_on_with(self._recompiled(module))
-                    continue
-                address, size, index = run.answer()
-                script = self._script([self._serve(index, self._reader.read(address, size, run.give_away))])
-                compiled = self._specialised(None, [0], script) if script.shapes else Compiled(module, {})
-                # Kept until the run has read it, which it does before it answers again.
-                rows = self._numbered(script, compiled)
-                answer = self._send(run, compiled.module, rows)
-            if answer == kinds["HAS_ENDED"]:
-                *ending, site = run.ending()
-                _raise_ending(ending, self._place(site), names_keywords=not self._is_repl)
-        except BaseException:
-            rest = run.take_output()
-            self.pool.replace(run)
-            write(*rest)
-            raise
-        if answer == kinds["GIVES_NUMBER"]:
-            result = run.numbers[0]
-            self.pool.idle.append(run)
-            return result
-        try:
-            address, size, _ = run.answer()
-            result = self._reader.read(address, size, run.give_away)
-        finally:
-            self._put_back(run, module)
-        if isinstance(result, Error):
-            raise result
-        return result
-
-    def _put_back(self, run: Run, module: Module) -> None:
-        try:
-            run.request(module, self.constants["TIDY_UP"], 0, 0)
-        except BaseException:
-            self.pool.replace(run)
-            raise
-        self.pool.idle.append(run)
-
-    def _serve(self, index: int, arguments: Any) -> Any:
-        if not isinstance(arguments, list):
-            return self._hosted[index]
-        try:
-            result = self._hosted[index](*arguments)
-        except Error as error:
-            return error
-        return "" if result is None else result
-
-    def _shape(self, index: int) -> Shape:
-        return list(self.modules.numbering.shapes)[index]
-
-    def _place(self, site: int) -> str | None:
+    def place(self, site: int) -> str | None:
         position = self.modules.positions.get(site)
         return ":".join(map(str, position)) if position and position != PYTHON.position else None
 
 
 def _roots(program: core.Program) -> list[core.Expression]:
     return [*program.steps, *[core.Read(target, PYTHON) for target in program.names.values()]]
-
-
-def _caller(target: core.Global | None, count: int) -> core.Function:
-    parameters = [core.Variable(f"argument{index}") for index in range(count)]
-    operands: list[core.Expression] = [core.Read(target, PYTHON), *parameters] if target else [*parameters]
-    callee, *arguments = operands
-    is_called = arguments or (target and target.function and not target.function.parameters)
-    return core.Function("python", parameters, core.Call(callee, arguments, PYTHON) if is_called else callee, PYTHON)
-
-
-def _validator(test: core.Global) -> core.Function:
-    value = core.Variable("object")
-    refusal = core.Primitive(PRIMITIVES["error"], [core.Constant("Create object error")], PYTHON)
-    verdict = core.Call(core.Read(test, PYTHON), [value], PYTHON)
-    return core.Function("validate", [value], core.Cases([(verdict, value)], refusal, PYTHON), PYTHON)
-
-
-def _raise_ending(answer: list[int], place: str | None, names_keywords: bool) -> NoReturn:
-    """A code is negative if it was not the program that chose it."""
-    complaint, size, code = answer
-    text = ctypes.string_at(complaint, size).decode(errors="replace") if complaint else None
-    if text and code == -EXHAUSTED:
-        keywords = text.replace("--stack-size", "stack_size").replace("--max-memory", "max_memory")
-        raise LimitError((keywords if names_keywords else text) + (f" ({place})" if place else ""))
-    if text:
-        raise OSError(text) if text.startswith("cannot write to standard output") else Error(text, place)
-    if code == -PIPE_CLOSED:
-        raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))
-    raise SystemExit(code)

@@ -7,19 +7,19 @@ reads is a copy that nothing else can change.
 from collections.abc import Mapping
 from typing import Any
 
-from fxjit.api.arrays import HostArray, unwrapped
-from fxjit.api.conversion import is_own
+from fxjit.api.arrays import Copy, unwrapped
 from fxjit.api.values import Error, Object
 
 IMMUTABLE = {float, int, str, bool}
+OWN = (float, int, str, list, tuple, range, Mapping, Object, Error, Copy)
 
 
 def snapshot(value: Any, within: set[int] | None = None) -> Any:
     """What cannot be converted is left as it is, for that to refuse. It needs room for deep recursion."""
     within = set() if within is None else within
-    plain = value if is_own(value) else unwrapped(value)
-    if isinstance(plain, HostArray):
-        return plain.copy()
+    plain = value if isinstance(value, OWN) else unwrapped(value)
+    if isinstance(plain, memoryview):
+        return Copy(plain.tobytes(), plain.format, plain.itemsize, plain.shape or ())
     if isinstance(plain, Error):
         return Error(plain.message, plain.place)
     if not isinstance(plain, list | tuple | Mapping | Object) or id(value) in within:

@@ -1,4 +1,4 @@
-"""What a call writes, where Python has put something else in place of a standard stream."""
+"""What a call writes. It goes to whatever Python has in place of the standard stream."""
 
 import sys
 from contextlib import suppress
@@ -8,20 +8,18 @@ from fxjit.core.files import write_all
 STDOUT = 1
 
 
-def captures_output() -> bool:
-    """If not, the runtime writes by itself, and what Python has buffered goes first."""
-    if sys.stdout is not sys.__stdout__:
-        return True
-    if sys.stdout:
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-    return False
-
-
 def write(number: int, data: bytes) -> None:
-    stream = sys.stdout if number == STDOUT else sys.stderr
-    if stream is sys.__stderr__:
-        with suppress(OSError):
-            write_all(number, data)
-    elif stream and data:
-        stream.write(data.decode(errors="replace"))
+    """To the real one it writes straight, after what Python has buffered."""
+    stream, real = (sys.stdout, sys.__stdout__) if number == STDOUT else (sys.stderr, sys.__stderr__)
+    if stream is not real:
+        if stream:
+            stream.write(data.decode(errors="replace"))
+        return
+    if stream:
+        with suppress(OSError, ValueError):
+            stream.flush()
+    try:
+        write_all(number, data)
+    except OSError as failure:
+        if number == STDOUT:
+            raise type(failure)(failure.errno, f"cannot write to standard output: {failure.strerror}") from None

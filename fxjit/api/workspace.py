@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from fxjit.api.functions import external
-from fxjit.api.session import Compiled, Session
+from fxjit.api.session import Session
 from fxjit.api.snapshots import snapshot
 from fxjit.core import nodes as core
 from fxjit.core.diagnostics import Diagnostic
@@ -29,11 +29,20 @@ from fxjit.specialize.target import Target
 
 
 class Workspace:
-    """A declaration without a body takes the value that its name has in `outside` at that time, if it has one."""
+    """A declaration without a body takes the value that its name has in `outside` at that time, if it has one.
+
+    If it `is_checked`, it has the warnings on grouping that `fxjit check` gives.
+    """
 
     def __init__(
-        self, limits: Limits, encoding: str | None, outside: Mapping[str, Any] = {}, dialect: str = "fx3"
+        self,
+        limits: Limits,
+        encoding: str | None,
+        outside: Mapping[str, Any] = {},
+        dialect: str = "fx3",
+        is_checked: bool = False,
     ) -> None:
+        self._is_checked = is_checked
         self.dialect = dialect
         self.changed: list[str] = []  # The names whose values the last input may have changed.
         self._outside, self._hosted = outside, list[Any]()
@@ -63,13 +72,11 @@ class Workspace:
 
     def run(self) -> None:
         """Prints the value of each expression of the last input. An error or a limit is raised."""
-        steps = self.session.program.steps
         started = time.perf_counter()
-        compiled = Compiled(self.session.compile(steps), {}) if steps else None
+        steps = self.session.compile_steps()
         self.compile_seconds, started = time.perf_counter() - started, time.perf_counter()
-        for index in range(len(steps)):
-            assert compiled
-            self.session.perform(compiled, step=index)
+        for step in steps:
+            step()
         self.run_seconds = time.perf_counter() - started
 
     def llvm(self, source: Source) -> str:
@@ -91,7 +98,7 @@ class Workspace:
                     value = self._outside[name]
                     externals[name] = external(name, value, len(self._hosted))
                     self._hosted.append(value if callable(value) else snapshot(value))
-            return link(replace(file, items=kept + added), externals, Steps.ECHO)
+            return link(replace(file, items=kept + added), externals, Steps.ECHO, self._is_checked)
 
         return accepted(Files(self._encoding).program(source, self.dialect if is_typed else None, with_earlier)), fresh
 

@@ -24,9 +24,10 @@ def ship() -> None:
     with deep_recursion(), suppress(UnsupportedSystem):
         program, *_ = [languages.load(Source("sample", text), None, dialect) for dialect, text in SAMPLES.items()]
         require_native()
-        from fxjit.engine.compiling import base_object
+        from fxjit.engine.compiling import base_object, bridge_object
 
         base_object(program, Target())
+        bridge_object(False)
     os.mkdir(shipped.FOLDER)
     for key, data in parts.items():
         with open(shipped.path_of(key), "wb") as file:

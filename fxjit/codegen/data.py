@@ -26,6 +26,7 @@ from fxjit.specialize.ir.member_kinds import WHOLE
 from fxjit.specialize.ir.types import LONGEST_TUPLE
 
 PROGRAM = "@fx_program"
+VIEWS = ("LONGS", "INTS", "SINGLES", "BYTES")  # In the order of their widths in `runtime/values/elements.py`.
 LEAF_KINDS = {ir.Rep.INT: "INTS", ir.Rep.INT32: "INTS", ir.Rep.FLOAT: "NUMBERS", ir.Rep.FLAG: "BOOLS"}
 
 
@@ -50,6 +51,8 @@ class Data:
         self._row_kinds = {row: kind for row, kind in kinds.items() if kind < constants["END_OF_ROWS"]}
         # Lists may still have the formats of earlier modules. A host's calls may go back to those.
         self._packed = [row for row in self._row_kinds if row in unit.formats or unit.has_host]
+        for row in self.numbering.views:
+            self._row_kinds[row] = 16 * len(row.parts) + constants["FIRST_VIEW"] + VIEWS.index(row.storage)
         for routine in unit.prebuilt:
             self._symbols[routine] = symbol(_qualified(routine.name, False))
         if unit.prebuilt:  # The base has all of these names.
@@ -161,17 +164,24 @@ class Data:
         following = "ptr null"
         for row, kind in self._row_kinds.items():
             following = self._table(
-                "format", [f"i64 {kind}", f"i64 {int(row in self._packed)}", self._form(row, 0, "ptr null"), following]
+                "format",
+                [
+                    f"i64 {kind}",
+                    f"i64 {int(row in self._packed)}",
+                    self._form(row, 0, "ptr null", row.storage),
+                    following,
+                ],
             )
         return following
 
-    def _form(self, form: ir.RowFormat | ir.Rep, offset: int, following: str) -> str:
+    def _form(self, form: ir.RowFormat | ir.Rep, offset: int, following: str, storage: str) -> str:
         parts = form.parts if isinstance(form, ir.RowFormat) else ()
         kind = form.shape or "WORDS" if isinstance(form, ir.RowFormat) else LEAF_KINDS[form]
         first = "ptr null"
         for index in reversed(range(len(parts))):
-            first = self._form(parts[index], offset + len(ir.RowFormat(None, parts[:index]).leaves), first)
-        numbers = self.spell(kind), int(form is ir.Rep.INT32), offset, len(parts)
+            first = self._form(parts[index], offset + len(ir.RowFormat(None, parts[:index]).leaves), first, storage)
+        stored_as = "" if parts else storage or "INTS" * (form is ir.Rep.INT32)
+        numbers = self.spell(kind), self.spell(stored_as or 0), offset, len(parts)
         return self._table("form", [*[f"i64 {each}" for each in numbers], first, following])
 
     def _text(self, text: str) -> str:

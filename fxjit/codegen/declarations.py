@@ -1,6 +1,7 @@
 """What the runtime's files declare: constants, structs and the signatures of functions.
 
-The files share one namespace, apart from `libc`, so imports are followed only to read constants before their uses.
+The files share one namespace, apart from `libc` and `cpython`, so imports are followed only to read constants before
+their uses.
 """
 
 import ast
@@ -35,6 +36,8 @@ class Type(NamedTuple):
         return "sext" if self.tag == "I32" else "zext"
 
 
+BRIDGE = "python"  # The folder that needs CPython, as no executable may.
+FOREIGN = ("libc", "cpython")
 INT = Type("i64", "int")
 FLOAT = Type("double", "float")
 BOOL = Type("i1")
@@ -77,13 +80,14 @@ class SubsetError(Exception):
 
 
 class Declarations:
-    def __init__(self, checking: bool, profiling: bool) -> None:
+    def __init__(self, checking: bool, profiling: bool, with_bridge: bool) -> None:
         self.constants: dict[str, int] = {"CHECKING": checking, "PROFILING": profiling}
         self.functions: dict[str, ast.FunctionDef] = {}
         self.structs: dict[str, Layout] = {}
         self._read_files: set[Path] = set()
         for path in sorted(Path(bundled("runtime")).glob("*/*.py*")):
-            self._read(path)
+            if with_bridge or path.parent.name != BRIDGE:
+                self._read(path)
 
     def _read(self, path: Path) -> None:
         if path in self._read_files or path.suffix not in (".py", ".pyi") or not path.exists():
@@ -94,7 +98,7 @@ class Declarations:
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 self._read(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")
             elif isinstance(node, ast.FunctionDef):
-                name = "libc." + node.name if file_name == "libc.pyi" else node.name
+                name = f"{path.stem}.{node.name}" if path.stem in FOREIGN else node.name
                 if self.functions.setdefault(name, node) is not node:
                     raise SubsetError(f"{file_name}: {name} is defined in another file too")
             elif file_name.endswith(".pyi"):

@@ -135,6 +135,16 @@ class ModuleWriter:
         return "\n".join(texts) + self.runtime.metadata + METADATA + (self.debug.metadata() if self.debug else "")
 
 
+def runtime_module(runtime: Runtime, exports: Iterable[str], attributes: str) -> str:
+    """These functions of the runtime with all that they need, and no program."""
+    linkages = {"@" + name: Linkage.EXPORTED for name in exports}
+    needed = reachable(linkages, runtime.definitions)
+    own = [each for name, each in runtime.definitions.items() if name in needed]
+    return (
+        "\n".join([each.defined(linkages.get(each.name, Linkage.LOCAL), attributes) for each in own]) + runtime.metadata
+    )
+
+
 def main_function(places: bytes, limits: Sequence[int]) -> str:
     table = c_string_definition(PLACES, places).defined(Linkage.LOCAL, "")
     return table + MAIN.format(program=PROGRAM, places=PLACES, limits=", ".join(f"i64 {each}" for each in limits))

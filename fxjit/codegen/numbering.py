@@ -54,6 +54,7 @@ class Numbering:
         self._is_for_base = is_for_base
         self.shapes = {each: index for index, each in enumerate(LIBRARY_SHAPES)}  # As in the base.
         self.formats: dict[ir.RowFormat, int] = {}  # Each is numbered among those of its width.
+        self.views: dict[ir.RowFormat, None] = {}  # Their kinds follow from what they are.
         self.types = {
             name: index for index, name in enumerate((*BUILTIN_TYPES, *[each.type_name for each in self.shapes]))
         }
@@ -71,7 +72,10 @@ class Numbering:
         if len(self.shapes) > MAX_SHAPES:
             raise TooLarge(Diagnostic(f"the program is past the limit of {MAX_SHAPES:,} kinds of object"))
         for row in unit.formats:
-            self.formats.setdefault(row, sum(each.width == row.width for each in self.formats))
+            if row.storage:
+                self.views[row] = None
+            else:
+                self.formats.setdefault(row, sum(each.width == row.width for each in self.formats))
         with_operators = [
             name for _, types in unit.program.user_operators.definitions for name in types if name != ANY_TYPE
         ]

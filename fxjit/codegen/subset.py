@@ -62,8 +62,8 @@ class Value(NamedTuple):
         return f"{self.type.llvm} {self.text}"
 
 
-def translate_runtime(checking: bool, profiling: bool = False) -> Runtime:
-    translator = Translator(Declarations(checking, profiling))
+def translate_runtime(checking: bool, profiling: bool = False, with_bridge: bool = False) -> Runtime:
+    translator = Translator(Declarations(checking, profiling, with_bridge))
     for name, function in translator.declared.functions.items():
         is_stub = ast.unparse(function.body[0]) == "..."
         if not is_stub or decorator(function, "llvm"):
@@ -445,13 +445,13 @@ class Body:
         result = self.declared.type_of(function.returns)
         if decorator(function, "exported") is not None:
             raise SubsetError(f"{self.function.name}: {name} can be called only from outside")
-        if name.startswith("libc."):
-            return self._call_libc(function, arguments, result)
+        if "." in name:
+            return self._call_foreign(function, arguments, result)
         instructions, text = self.translator.native(name).use([each.text for each in arguments], self._fresh("$t"))
         self.lines += [line.strip() for line in instructions.splitlines()]
         return Value(text, result)
 
-    def _call_libc(self, function: ast.FunctionDef, arguments: list[Value], result: Type) -> Value:
+    def _call_foreign(self, function: ast.FunctionDef, arguments: list[Value], result: Type) -> Value:
         types = self.declared.parameter_types(function)
         parameters = ", ".join([kind.stored for kind in types] + ["..."] * bool(function.args.vararg))
         attributes = " ".join(["nounwind", *(decorator(function, "extern") or [])])

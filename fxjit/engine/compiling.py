@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fxjit.codegen.data import Data
 from fxjit.codegen.debug_info import DebugInfo
-from fxjit.codegen.module import ModuleWriter
+from fxjit.codegen.module import ModuleWriter, runtime_module
 from fxjit.codegen.native import Runtime
 from fxjit.codegen.numbering import Numbering
 from fxjit.codegen.piecewise import PieceData, PieceWriter
@@ -89,6 +89,22 @@ def base_object(program: Program, target: Target) -> bytes | None:
         if not STORE.write(key, base):
             _BASES[key] = base
     return base
+
+
+def bridge_object(is_checking: bool) -> tuple[bytes, tuple[str, ...], dict[str, int], dict[str, dict[str, int]]]:
+    """The code that Python calls, its exported names, and the constants and the structs that it knows."""
+
+    def build() -> tuple[bytes, tuple[str, ...], dict[str, int], dict[str, dict[str, int]]]:
+        from fxjit.codegen.subset import translate_runtime
+
+        with stage("building the bridge"), waiting(PREPARING, 0):
+            native, theirs = translate_runtime(is_checking, with_bridge=True), runtime(is_checking).functions
+            exports = tuple(name for name in native.functions if name.startswith("fx_") and name not in theirs)
+            text = runtime_module(native, exports, tuning.attributes(llvm.TRIPLE))
+            return llvm.object_file(text, BASE_LEVEL, cpu), exports, native.constants, native.layouts
+
+    cpu = llvm.common_cpu()
+    return STORE.remembered(f"bridge {llvm.TRIPLE} {cpu} {is_checking}", build)
 
 
 def writer_for(routines: Routines, numbering: Numbering, marks_rare_paths: bool = False) -> ModuleWriter:

@@ -123,11 +123,8 @@ def close_run(run: Run) -> None:
     libc.free(run)
 
 
-def resume(run: Run, heeds_ctrl_c: bool) -> None:
+def resume(run: Run) -> None:
     """Lets the run go on until it waits, pauses or ends."""
-    if not heeds_ctrl_c:
-        switch_in(run)
-        return
     theirs = cast(Action, scratch(ACTION_BYTES))
     the(Foreground).run = run
     the(Foreground).thread = libc.pthread_self()
@@ -153,6 +150,10 @@ def wait_for_host(run: Run) -> None:
 
 @exported
 def fx_interrupt() -> None:
+    pause_for_ctrl_c()
+
+
+def pause_for_ctrl_c() -> None:
     run = the(Foreground).run
     if libc.pthread_self() != the(Foreground).thread:
         libc.pthread_kill(the(Foreground).thread, SIGINT)

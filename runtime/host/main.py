@@ -119,9 +119,9 @@ def run_once(program: Program, settings: Settings) -> int:
     if PROFILING:
         start_sampling(run)
     started = thread_nanoseconds()
-    resume(run, True)
+    resume(run)
     while not run.has_ended and is_answered(run, settings):
-        resume(run, True)
+        resume(run)
     if PROFILING:
         stop_sampling()
     report_span(run, started)

@@ -40,7 +40,7 @@ class Form(Struct):
     """A value in a row. Its kind is INTS, NUMBERS or BOOLS for a scalar, WORDS for a list, or an object's."""
 
     kind: int
-    is_narrow: int  # Of an integer that takes half a word.
+    storage: int  # Of a scalar that is no word: INTS in a narrow row, and in a view the kind of the host's elements.
     column: int  # Of a scalar.
     count: int
     first_part: "Form"

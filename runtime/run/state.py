@@ -147,11 +147,12 @@ class Run(Struct):
     saved_ints: Annotated[Array[I32], TRIAL_LENGTH]
     last_found: Annotated[Array[U8], REMEMBERED_KEYS]  # See `locate_text`.
 
+    # See `host/embedding.py`.
     generation: int
+    request: int
     answer: int
-    answered: Word
-    script: Word
-    flattened: Word  # The lists that it points into, besides.
+    subject: Word
+    subject_count: int
 
     # If there is one, it is asked for a global by its index before that is computed, and may give UNSET.
     find_global: object

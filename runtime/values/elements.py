@@ -7,12 +7,15 @@ from ..machine.subset import (
     U32,
     Bytes,
     Ptr,
+    Raw,
     Word,
     address,
+    bits_of,
     choose,
     inline,
     keeps_registers,
     op,
+    single_from_bits,
     size_of,
     truncated,
     unlikely,
@@ -26,12 +29,15 @@ from .layout import (
     BOOL_TAG,
     BOOLS,
     BYTES,
+    DOUBLES,
     END_OF_ROWS,
     FIRST_ROWS,
+    FIRST_VIEW,
     INTS,
     LONGS,
     NARROW,
     NUMBERS,
+    SINGLES,
     SMALL_BYTES,
     WIDE,
     WORDS,
@@ -52,7 +58,7 @@ from .words import (
     word_of,
 )
 
-WIDTHS = 0x4888414141  # In bytes, a digit for each kind.
+WIDTHS = 0x1448044888414141  # In bytes, a digit for each kind, and for the columns of each kind of view.
 CACHE_LINE = 64
 MALLOCS_ALIGNMENT = 16
 
@@ -65,7 +71,8 @@ def is_rows(kind: int) -> bool:
 @inline
 def width_of(kind: int) -> int:
     """The bytes that an element takes."""
-    return choose(is_rows(kind), 8 * (kind & 15) + 8, WIDTHS >> 4 * (kind & 15) & 15)
+    width = WIDTHS >> 4 * (kind & 15) & 15
+    return choose(is_rows(kind), choose(kind & 15 < FIRST_VIEW, 8 * (kind & 15) + 8, width * (kind >> 4)), width)
 
 
 @op("header")
@@ -86,15 +93,24 @@ def words_of(items: Sequence) -> Ptr[Word]:
 
 
 @inline
+def stored_number(data: Bytes, index: int, kind: int) -> Word:
+    """In a host's array."""
+    if kind == SINGLES:
+        return plain_number(bits_of(single_from_bits(cast(Ptr[U32], data)[index])))
+    if kind == LONGS or kind == DOUBLES:
+        return box_int(cast(Ptr[Raw], data)[index]) if kind == LONGS else plain_number(cast(Ptr[Raw], data)[index])
+    return box_int(data[index] if kind == BYTES else cast(Ptr[I32], data)[index])
+
+
+@inline
 def element(items: Sequence, index: int) -> int:
     """A string's code point, or the word in a list that is not one of rows."""
     if items.kind == NARROW:
         return items.items[index]
     if items.kind >= NUMBERS:
-        word = words_of(items)[index]
-        if unlikely(unsigned_less(items.kind - LONGS, 2)):
-            return box_int(word) if items.kind == LONGS else plain_number(word)
-        return word
+        if unlikely(unsigned_less(items.kind - LONGS, 3)):
+            return stored_number(items.items, index, items.kind)
+        return words_of(items)[index]
     if items.kind == INTS:
         return box_int(cast(Ptr[I32], items.items)[index])
     if items.kind == BOOLS:
@@ -140,7 +156,7 @@ def plain_kind(value: Word) -> int:
 
 @inline
 def is_numeric(kind: int) -> bool:
-    return unsigned_less(kind - BYTES, 5)
+    return unsigned_less(kind - BYTES, 6)
 
 
 @inline

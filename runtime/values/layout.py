@@ -46,11 +46,15 @@ WRAPPING = 3  # A list of wrapping 32-bit integers, as CYX has.
 BYTES = 4  # A list of whole numbers from 0 to 255, as a file has them. It may grow, but `set` makes it one of INTS.
 INTS = 5  # A list of whole numbers that fit 32 bits.
 NUMBERS = 6  # A list of numbers, whose words need no counting.
-# Two are the host's arrays as it has them. Their elements are only read: a change makes a list of another kind.
+# Three are the host's arrays as it has them. Their elements are only read: a change makes a list of another kind.
 LONGS = 7  # 64-bit integers, each for the nearest double.
 DOUBLES = 8  # Doubles, among which a NaN may have any bits.
-BLANK = 9  # A list that the library is about to fill.
+SINGLES = 9  # Floats of 32 bits.
+BLANK = 10  # A list that the library is about to fill.
 FIRST_ROWS = 16  # From here on, lists of rows: see `rows`. The low four bits are the words in one, less 1.
+FIRST_VIEW = (
+    12  # Or from this up they stand for a host's rows of one of four kinds, and the bits above for the columns.
+)
 END_OF_ROWS = 512
 WORDS = 519  # Any other list.
 ERROR = WORDS + 1

@@ -28,8 +28,18 @@ from ..machine.subset import (
 )
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, leave
-from .elements import is_vacant, items_of, length, list_of_words, new_sequence, sequence_with_room, width_of, words_of
-from .layout import BLANK, BOOLS, INTS, NARROW, NO_ROWS, NUMBERS, PINNED, WORDS, Sequence
+from .elements import (
+    is_vacant,
+    items_of,
+    length,
+    list_of_words,
+    new_sequence,
+    sequence_with_room,
+    stored_number,
+    width_of,
+    words_of,
+)
+from .layout import BLANK, BOOLS, INTS, NARROW, NO_ROWS, NUMBERS, PINNED, SINGLES, WORDS, Sequence
 from .reference_counting import release, release_heap, retain, was_last
 from .sequences import FIRST_GROWTH, convert_elements, is_writable, move_start, section, with_room
 from .words import check, header, is_heap, is_list, kind_is, plain_number, sequence, word_of
@@ -103,6 +113,12 @@ def double_at(word: Word, items: int, index: int) -> float:
     return from_bits(plain_number(cast(Ptr[Raw], items)[index]))
 
 
+@op("scalar", index=2)
+@inline
+def single_at(word: Word, items: int, index: int) -> float:
+    return from_bits(stored_number(cast(Bytes, items), index, SINGLES))
+
+
 @op("scalar", index=2, usually=(3, False))
 @inline
 def any_number_at(word: Word, items: int, index: int, of_ints: bool) -> float:
@@ -133,6 +149,24 @@ def field_at(word: Word, items: int, index: int, kind: int, column: int) -> Word
 @inline
 def narrow_field_at(word: Word, items: int, index: int, kind: int, column: int) -> int:
     return cast(Ptr[I32], items + index * width_of(kind))[column]
+
+
+@op("element", index=2)
+@inline
+def byte_field_at(word: Word, items: int, index: int, kind: int, column: int) -> int:
+    return cast(Bytes, items + index * width_of(kind))[column]
+
+
+@op("element", index=2)
+@inline
+def single_field_at(word: Word, items: int, index: int, kind: int, column: int) -> float:
+    return single_at(word, items + index * width_of(kind), column)
+
+
+@op("element", index=2)
+@inline
+def long_field_at(word: Word, items: int, index: int, kind: int, column: int) -> float:
+    return long_at(word, items + index * width_of(kind), column)
 
 
 @op("count", proves="own")

@@ -12,7 +12,7 @@ into one here. The compiler lists the formats that its code expects, and a list 
 
 from typing import cast
 
-from ..machine.subset import I32, Ptr, Raw, Word, inline, op, size_of
+from ..machine.subset import I32, Bytes, Ptr, Raw, Word, inline, op, size_of
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import Object
 from ..run.program import Form
@@ -26,10 +26,11 @@ from .elements import (
     list_of_words,
     plain_kind,
     put_element,
+    stored_number,
     width_of,
     words_of,
 )
-from .layout import INTS, LITERAL, NUMBERS, U64, WORDS, Sequence
+from .layout import FIRST_VIEW, INTS, LITERAL, NUMBERS, U64, WORDS, Sequence
 from .reference_counting import free_buffer, release_heap, retained
 from .regularity import classify, is_integer, member_value
 from .unboxed import is_between, is_flag
@@ -79,7 +80,7 @@ def is_literal_of(value: Word, count: int) -> bool:
 def has_form(run: Run, value: Word, form: Form) -> bool:
     if form.kind == U64:
         return is_u64(value)
-    if form.is_narrow:
+    if form.storage:
         return is_integer(value) and is_between(unbox_int(value), -MODEST, MODEST - 1)
     if not form.count:
         return is_num(value) if form.kind == NUMBERS else is_integer(value) if form.kind == INTS else is_flag(value)
@@ -119,7 +120,7 @@ def kind_to_hold(run: Run, items: Sequence, value: Word) -> int:
     if is_vacant(items):
         return kind_for(run, value)
     if is_rows(items.kind):
-        return items.kind if has_form(run, value, form_of(run, items.kind)) else WORDS
+        return items.kind if items.kind & 15 < FIRST_VIEW and has_form(run, value, form_of(run, items.kind)) else WORDS
     return WORDS if items.kind == WORDS else common_kind(items.kind, plain_kind(value))
 
 
@@ -132,7 +133,7 @@ def lay_out(run: Run, value: Word, form: Form, row: Ptr[Word]) -> None:
         held = part_of(run, value, index)
         if part.count:
             lay_out(run, held, part, row)
-        elif part.is_narrow:
+        elif part.storage:
             cast(Ptr[I32], row)[part.column] = unbox_int(held)
         else:
             row[part.column] = unbox_int(held) if part.kind == INTS else held
@@ -151,8 +152,8 @@ def put_value(run: Run, items: Sequence, index: int, value: Word) -> None:
 
 @inline
 def scalar_in(row: Ptr[Word], form: Form) -> Word:
-    if form.is_narrow:
-        return box_int(cast(Ptr[I32], row)[form.column])
+    if form.storage:
+        return stored_number(cast(Bytes, row), form.column, form.storage)
     return box_int(row[form.column]) if form.kind == INTS else row[form.column]
 
 

@@ -146,8 +146,10 @@ def test_an_array_is_read_where_it_lies():
     program = fxjit.compile("total: ?(xs){sum(xs)}; rows: ?(m){fold(m, 0, ?(s,row){s+at(row,1)})}", max_memory=1 << 20)
     assert program.total(np.ones(10**6)) == program.total(np.ones(10**6, "i4")) == 10**6
     assert program.rows(np.ones((10**6, 2))) == program.rows(np.ones((10**3, 10**3))) * 1000 == 10**6
+    for narrow in ("f4", "u1"):
+        assert program.total(np.ones(10**7, narrow)) == program.rows(np.ones((10**7, 3), narrow)) == 10**7
     with pytest.raises(fxjit.LimitError):
-        program.total(np.ones(10**6, "f4"))
+        program.total(np.ones(10**6, "f2"))
 
 
 def test_calls_of_one_function_on_arrays_of_many_forms_do_not_mix():

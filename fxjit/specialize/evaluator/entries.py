@@ -15,6 +15,7 @@ from fxjit.specialize.ir.reasons import Reason
 from fxjit.specialize.ir.types import Type
 from fxjit.specialize.ir.values import Single, leaves
 from fxjit.specialize.rules.boxing import box, coerce, narrow, pass_arguments, test_for
+from fxjit.specialize.rules.packing import host_packing
 
 
 class EntryWriter(Builder):
@@ -85,7 +86,7 @@ class EntryWriter(Builder):
 
     def _probe(self, value: Single) -> None:
         """Clones may differ in hints alone. A look at the first element tells which is meant."""
-        if kind := types.host_kind_of(value.type):
+        if kind := host_packing(value.type):
             self.guard(self.test("is_packed_as", value.operand, kind), reasons.OTHER_ELEMENTS)
         elif isinstance(value.type, types.List) and not types.is_unsure(hint := value.type.element):
             first = self.part("first_or_unset", value.operand)

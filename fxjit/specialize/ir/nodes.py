@@ -95,10 +95,11 @@ class NumberOf(NamedTuple):
 
 class RowFormat(NamedTuple):
     """An object, or without a shape a short list, as it lies in a list of its like. Its leaves are scalars: all of
-    them INT32, and then it is narrow, or none."""
+    them INT32, and then it is narrow, or none. One with a `storage` is a view: a row of a host's array, as it is."""
 
     shape: Shape | None
     parts: tuple["RowFormat | Rep", ...]
+    storage: str = ""
 
     @property
     def leaves(self) -> list[Rep]:

@@ -116,8 +116,8 @@ class Printer:
             case ir.Static(value):
                 text = " ".join(spell(value).splitlines())  # type: ignore[arg-type]
                 return text if len(text) <= LONGEST_CONSTANT else text[:LONGEST_CONSTANT] + "..."
-            case ir.RowFormat(shape, parts):
-                return f"@rows of {shape.type_name if shape else len(parts)}"
+            case ir.RowFormat(shape, parts, storage):
+                return f"@rows of {shape.type_name if shape else len(parts)} {storage}".rstrip()
             case Place():
                 return f"@{operand.line}:{operand.column}"
             case ir.NumberOf(function):

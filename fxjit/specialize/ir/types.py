@@ -440,13 +440,17 @@ def are_apart(left: Type, right: Type) -> bool:
             return True
         case (List(Spread(Form.TUPLE, parts)), List(List())) | (List(List()), List(Spread(Form.TUPLE, parts))):
             return all(name_of(each) in ("_num", "_bool") for each in parts)
-        case List(), List() if (left == BYTES) != (right == BYTES):
+        case List(), List() if _host_kinds(left) != _host_kinds(right):
             return List(NEVER) not in (left, right)
         case Spread(), Spread() if left.tag == right.tag:
             return any(map(are_apart, left.parts, right.parts))
         case (Plain.ERR, state) | (state, Plain.ERR):
             return is_container(state)
     return False
+
+
+def _host_kinds(kind: Type) -> set[str]:
+    return set(filter(None, map(host_kind_of, within(kind))))
 
 
 def is_container(kind: Type) -> bool:

@@ -29,7 +29,7 @@ from fxjit.specialize.rules.boxing import (
 from fxjit.specialize.rules.elements import items_of, read
 from fxjit.specialize.rules.list_updates import NARROW_CODES, append_narrow, element_hint, holding, push
 from fxjit.specialize.rules.numbers import Rule, as_int
-from fxjit.specialize.rules.packing import may_be_rows, packing_for, require_packing
+from fxjit.specialize.rules.packing import host_packing, may_be_rows, packing_for, require_packing
 from fxjit.specialize.rules.runtime_calls import call_named
 
 POSITION = Int(-1, 2**47)
@@ -121,7 +121,7 @@ def _item(b: Builder, value: Value, position: Value) -> Value | None:
     word, hint = on_heap(b, items).operand, types.element_of(items.type)
     positions = items.type.positions if isinstance(items.type, List) else ()
     packing = None if positions and types.is_unsure(hint) else packing_for(b, hint)
-    packing = packing and (types.host_kind_of(items.type) or packing)
+    packing = packing and (host_packing(items.type) or packing)
     may_be_row = not packing and may_be_rows(b, hint)
     if isinstance(index, int) and 0 <= index < len(positions):
         hint = positions[index]
@@ -184,7 +184,7 @@ def _section(b: Builder, value: Value, start: Value, stop: Value) -> Value:
     if is_tail and isinstance(whole, Single) and types.has_scalar_elements(whole.type):
         return Group(Form.REST, [whole, Single(LENGTH, index)])
     original, items = items, on_heap(b, items)
-    if not isinstance(items.type, List) or items.type == types.BYTES:
+    if not isinstance(items.type, List) or items.type.host_kind:
         return call_named(b, "section", items.type, items, first, last)
     kind, packing = List(items.type.element), packing_for(b, items.type.element)
     is_pop = first.operand == 0 and _is_one_less(b, last, _length(b, items))

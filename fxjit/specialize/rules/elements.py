@@ -17,7 +17,14 @@ from fxjit.specialize.rules.numbers import as_int, range_of, restrict
 from fxjit.specialize.rules.packing import U64_ROW, Packing, is_proved, part_hints
 
 RANGES = {Rep.INT: Int(), Rep.INT32: types.MODEST}  # Of the columns that hold integers.
-HOST_READS = {"LONGS": "long_at", "DOUBLES": "double_at"}
+HOST_READS = {"LONGS": "long_at", "DOUBLES": "double_at", "SINGLES": "single_at"}
+# How a column of a view is read, and its type if that is an integer.
+VIEW_READS = {
+    "BYTES": ("byte_field_at", Int(0, 255)),
+    "INTS": ("narrow_field_at", types.SMALL),
+    "LONGS": ("long_field_at", None),
+    "SINGLES": ("single_field_at", None),
+}
 
 
 def items_of(b: Builder, word: Operand) -> Operand:
@@ -70,7 +77,11 @@ def _read_row(b: Builder, word: Operand, index: Operand, row: RowFormat, hint: T
             parts = zip(form.parts, part_hints(b, hint)[1], strict=True)
             return Group(_tag_of(form), [read_part(*each) for each in parts])
         column = next(columns)
-        if (key := _key(b, word, index, row, column)) not in b.facts:
+        if (key := _key(b, word, index, row, column)) not in b.facts and row.storage:
+            name, kind = VIEW_READS[row.storage]
+            scalar = b.op(Rep.INT if kind else Rep.FLOAT, name, word, items_of(b, word), index, row, column)
+            b.learn(key, Single(kind or hint, scalar))
+        elif key not in b.facts:
             reader = "narrow_field_at" if row.is_narrow else "field_at"
             field = b.op(Rep.INT, reader, word, items_of(b, word), index, row, column)
             unboxer = "is_true" if form is Rep.FLAG else "unbox_num"

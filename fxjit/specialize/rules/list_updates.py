@@ -35,7 +35,11 @@ def _changed(b: Builder, target: Value, *added: Value) -> tuple[Value, Type, Pac
     """The list, and its type and kind once it has these values."""
     items = expect(b, target, "_list")
     kind = holding(items, *[element_hint(b, b.look(value)) for value in added])
-    return items, kind, None if types.whole_of(items.type) == types.BYTES else packing_for(b, types.element_of(kind))
+    return (
+        items,
+        kind,
+        None if types.host_kind_of(types.whole_of(items.type)) else packing_for(b, types.element_of(kind)),
+    )
 
 
 def _proved(b: Builder, items: Value, packing: Packing, may_be_empty: bool = False) -> Operand:

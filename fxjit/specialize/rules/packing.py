@@ -34,6 +34,15 @@ def packing_for(b: Builder, hint: Type) -> Packing | None:
     return "WORDS"
 
 
+def host_packing(kind: Type) -> Packing | None:
+    """For a list that is probably as its host has it."""
+    if not (isinstance(kind, types.List) and kind.host_kind):
+        return None
+    leaf = Rep.INT32 if kind.host_kind in ("BYTES", "INTS") else Rep.FLOAT
+    columns = len(types.positions_of(kind.element))
+    return RowFormat(None, (leaf,) * columns, kind.host_kind) if columns else kind.host_kind
+
+
 def _plain(b: Builder, hint: Type) -> str | None:
     if types.name_of(hint) == "_num":
         return "INTS" if hint is types.WHOLE and b.packs_ints else "NUMBERS"
