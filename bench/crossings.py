@@ -28,13 +28,13 @@ Call = Callable[[], Any]
 
 
 class Case(NamedTuple):
-    """Its time is divided by the `count`."""
+    """Its time is divided by its `elements`."""
 
     what: str
     ours: Call
     numba: Call | None = None
     plain: Call | None = None
-    count: int = 1
+    elements: int = 1
 
 
 def bell(x: float) -> float:
@@ -100,7 +100,7 @@ def cases() -> list[Case]:
         return Case(what, *[partial(function, *arguments, **named) for function in functions])  # type: ignore[arg-type]
 
     def echo(what: str, value: Any) -> Case:
-        return Case(f"{what}, in and out, for each", partial(lists.same_again, value), count=len(value))
+        return Case(f"{what}, in and out, for each", partial(lists.same_again, value), elements=len(value))
 
     return [
         given("a call on a number", bells, 0.5),
@@ -123,7 +123,7 @@ def cases() -> list[Case]:
         echo("pairs", [[float(i), 0.5] for i in range(100_000)]),
         echo("entries of a dict", {str(i): 0.5 for i in range(100_000)}),
         echo("objects of two members", [fxjit.Object("p", x=0.5, y=float(i)) for i in range(100_000)]),
-        Case("a call of an external", partial(lists.notes, 10_000), count=10_000),
+        Case("a call of an external", partial(lists.notes, 10_000), elements=10_000),
         given("the brightness of a 1080p RGB image of uint8", (ours.brightness, jit(brightness)), image),
         given("that image in grey", (ours.grey, jit(grey)), image),
         given(
@@ -146,7 +146,7 @@ def row(case: Case) -> list[str]:
         raise SystemExit(f"the results differ: {case.what}")
     timers = [Timer(call, "import gc; gc.enable()") for call in calls]
     number = max(1, int(0.005 / timers[0].timeit(3) * 3))
-    rounds = [[timer.timeit(number) / number / case.count for timer in timers] for _ in range(25)]
+    rounds = [[timer.timeit(number) / number / case.elements for timer in timers] for _ in range(25)]
     best = dict(zip(calls, map(min, zip(*rounds, strict=True)), strict=True))
     return [case.what, *[_spelled(best[call]) if call else "" for call in (case.ours, case.numba, case.plain)]]
 

@@ -14,11 +14,13 @@ from fxjit.engine.loading import link_objects
 from fxjit.engine.structs import Struct
 
 FAST_CALL_WITH_NAMES = 0x82  # METH_FASTCALL | METH_KEYWORDS
+TP_NEW = 65
 _INT = ctypes.c_int64
 # Prototypes of our own: other libraries set theirs on the attributes of `ctypes.pythonapi`.
 _NEW_FUNCTION = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)(
     ("PyCFunction_NewEx", ctypes.pythonapi)
 )
+_SLOT = ctypes.PYFUNCTYPE(_INT, ctypes.py_object, ctypes.c_int)(("PyType_GetSlot", ctypes.pythonapi))
 
 
 class _Method(ctypes.Structure):
@@ -41,6 +43,7 @@ class Bridge:
         self.form_of_buffer = ctypes.PYFUNCTYPE(_INT, ctypes.py_object, _INT)(self.addresses["fx_form_of_buffer"])
         self._known = {f"{each.__name__}_type": each for each in (bool, float, int, str, list, tuple, dict)} | {
             "none": None,
+            "empty_tuple": (),
             "true": True,
             "false": False,
             "value_error": ValueError,
@@ -52,6 +55,7 @@ class Bridge:
         }
         python = self.struct("Python", self.call("fx_python"), **{name: id(each) for name, each in self._known.items()})
         python.update(type_offset=object.__basicsize__ - 8, main_thread=threading.main_thread().ident or 0)
+        python.update(new_object=_SLOT(Object, TP_NEW))
         os.register_at_fork(after_in_child=lambda: self.call("fx_forked"))
         # Its handler for Ctrl-C stays in place, so nothing may free its code, not even at the exit.
         ctypes.PYFUNCTYPE(None, ctypes.py_object)(("Py_IncRef", ctypes.pythonapi))(self)

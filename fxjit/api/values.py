@@ -25,7 +25,8 @@ class Object:
         names = (type_name, *members)
         if not all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names):
             raise ValueError("the names in an Fx object are ASCII identifiers that do not start with _")
-        vars(self).update(members, _layout=layout_named(type_name, members))
+        for name, value in (("_layout", layout_named(type_name, members)), *members.items()):
+            object.__setattr__(self, name, value)
 
     @property
     def _type(self) -> str:

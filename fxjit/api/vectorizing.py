@@ -10,7 +10,7 @@ from fxjit.api.functions import Function, called_as
 from fxjit.api.steps import mapper
 from fxjit.api.values import Closure, Error
 
-CHUNK = 1 << 16  # Elements. Where NumPy has to copy them for broadcasting or for `out`, so many stay in the cache.
+CHUNK = 1 << 17  # Elements. Where NumPy has to copy them for broadcasting or for `out`, so many stay in the cache.
 
 
 class Vectorized:

@@ -80,8 +80,8 @@ class SubsetError(Exception):
 
 
 class Declarations:
-    def __init__(self, checking: bool, profiling: bool, with_bridge: bool) -> None:
-        self.constants: dict[str, int] = {"CHECKING": checking, "PROFILING": profiling}
+    def __init__(self, flavour: dict[str, int], with_bridge: bool) -> None:
+        self.constants: dict[str, int] = flavour
         self.functions: dict[str, ast.FunctionDef] = {}
         self.structs: dict[str, Layout] = {}
         self._read_files: set[Path] = set()

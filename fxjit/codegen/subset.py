@@ -46,6 +46,8 @@ COMPARISONS = {
     ast.Gt: ("sgt", "ogt"),
     ast.GtE: ("sge", "oge"),
 }
+X86_STATE = ["rbx", "rcx", "rdx", "rsi", "rdi", *[f"r{each}" for each in range(8, 16)], "flags", "memory"]
+X86_STATE += [f"xmm{each}" for each in range(32)] + [f"k{each}" for each in range(8)]
 CONVERSIONS = {
     ("i1", "i64"): "zext",
     ("double", "i64"): "fptosi",
@@ -62,11 +64,13 @@ class Value(NamedTuple):
         return f"{self.type.llvm} {self.text}"
 
 
-def translate_runtime(checking: bool, profiling: bool = False, with_bridge: bool = False) -> Runtime:
-    translator = Translator(Declarations(checking, profiling, with_bridge))
+def translate_runtime(
+    checking: bool, profiling: bool = False, with_bridge: bool = False, is_x86: bool = True
+) -> Runtime:
+    translator = Translator(Declarations({"CHECKING": checking, "PROFILING": profiling, "IS_X86": is_x86}, with_bridge))
     for name, function in translator.declared.functions.items():
         is_stub = ast.unparse(function.body[0]) == "..."
-        if not is_stub or decorator(function, "llvm"):
+        if not is_stub or decorator(function, "llvm") or decorator(function, "assembly"):
             translator.native(name)
     nodes = ['!0 = !{!"fxjit"}\n']
     for tag, number in translator.tags.items():
@@ -101,6 +105,8 @@ class Translator:
             template=None,
             template_result="",
         )
+        if lines := decorator(function, "assembly"):
+            return self._as_template(name, _in_assembly(lines, len(types)), "$t")
         if lines := decorator(function, "llvm"):
             last = lines[-1] if native.result == "void" else "$t = " + lines[-1]
             return self._as_template(name, [*lines[:-1], last], "$t")
@@ -120,6 +126,16 @@ class Translator:
 
     def access_tag(self, tag: str) -> str:
         return "align 8" if tag == "Raw" else f"!tbaa !{self.tags.setdefault(tag, 2 * len(self.tags) + 1)}"
+
+
+def _in_assembly(lines: list[str], count: int) -> list[str]:
+    """The registers of the arguments are results too, since LLVM has no other way to say that they change."""
+    given = ["rdx", "rsi"][:count]
+    constraints = [f"={{{each}}}" for each in ("rax", *given)] + [f"{{{each}}}" for each in given]
+    constraints += [f"~{{{each}}}" for each in X86_STATE if each not in given]
+    results, arguments = "{" + ", ".join(["i64"] * (count + 1)) + "}", ", ".join(f"ptr ${i}" for i in range(count))
+    call = f'call {results} asm sideeffect "{"; ".join(lines)}", "{",".join(constraints)}"({arguments})'
+    return [f"$ta = {call}", f"$t = extractvalue {results} $ta, 0"]
 
 
 def _touches_memory(instruction: str) -> bool:
@@ -220,7 +236,7 @@ class Body:
                 result = self._value(value)
                 self.returned = result.text
                 self._end(f"ret {result}")
-            case ast.If(ast.Name("CHECKING" | "PROFILING" as flavour), body, otherwise):
+            case ast.If(ast.Name("CHECKING" | "PROFILING" | "IS_X86" as flavour), body, otherwise):
                 self._statements(body if self.declared.constants[flavour] else otherwise)
             case ast.If():
                 self._if(node)

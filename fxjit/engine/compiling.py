@@ -70,10 +70,10 @@ def _runtime(checking: bool, profiling: bool) -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 
         with waiting(PREPARING, 0):
-            return translate_runtime(checking, profiling)
+            return translate_runtime(checking, profiling, is_x86=llvm.IS_X86)
 
     with stage("loading the runtime"):
-        return STORE.remembered(f"runtime {checking} {profiling}", translate)
+        return STORE.remembered(f"runtime {checking} {profiling} {llvm.IS_X86}", translate)
 
 
 def base_object(program: Program, target: Target) -> bytes | None:
@@ -98,7 +98,10 @@ def bridge_object(is_checking: bool) -> tuple[bytes, tuple[str, ...], dict[str, 
         from fxjit.codegen.subset import translate_runtime
 
         with stage("building the bridge"), waiting(PREPARING, 0):
-            native, theirs = translate_runtime(is_checking, with_bridge=True), runtime(is_checking).functions
+            native, theirs = (
+                translate_runtime(is_checking, with_bridge=True, is_x86=llvm.IS_X86),
+                runtime(is_checking).functions,
+            )
             exports = tuple(name for name in native.functions if name.startswith("fx_") and name not in theirs)
             text = runtime_module(native, exports, tuning.attributes(llvm.TRIPLE))
             return llvm.object_file(text, BASE_LEVEL, cpu), exports, native.constants, native.layouts

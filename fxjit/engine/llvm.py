@@ -34,6 +34,7 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
 TRIPLE = llvm.get_process_triple()
+IS_X86 = TRIPLE.startswith("x86_64")
 _OPTIONS = [*tuning.options(TRIPLE, llvm.get_host_cpu_name())]
 
 
@@ -53,6 +54,7 @@ def _tuned() -> Iterator[None]:
 def _machine(level: int, cpu: str | None = None) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+    llvm.initialize_native_asmparser()
     target = llvm.Target.from_triple(TRIPLE)
     own = llvm.get_host_cpu_features().flatten() if cpu is None else ""
     features = ",".join(filter(None, [own, *tuning.features(TRIPLE)]))

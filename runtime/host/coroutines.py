@@ -1,7 +1,7 @@
 """A run's own stack, and the switches between it and its host's.
 
 The program is a coroutine. That gives it a stack of any size, lets it stop at any depth, and lets it wait for its host
-without a callback. After the first switch, each is a setjmp and a longjmp, which need no system call.
+without a callback.
 
 Ctrl-C is handled here too, since Python handles no signal while native code runs. The handler pauses the run
 wherever it is, unless that is inside the C library, and the host lets it go on or drops it. So a run that has
@@ -11,8 +11,9 @@ ended early may be inconsistent, and is good only for copying its globals out of
 from typing import cast
 
 from ..machine import libc
+from ..machine.contexts import prepare_context, switch_context
 from ..machine.quotas import default_max_memory, default_stack_size
-from ..machine.subset import Bytes, Struct, address, exported, scratch, size_of, the
+from ..machine.subset import Bytes, Struct, address, exported, inline, scratch, size_of, the
 from ..machine.system import (
     ACTION_BYTES,
     STACK_MARGIN,
@@ -28,8 +29,7 @@ from ..memory.large_blocks import free_large_blocks
 from ..run.interrupts import heed_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
-from ..run.state import BEATING, Run
-from ..run.termination import switch_out
+from ..run.state import BEATING, Run, guest_of, host_of
 from ..threads.pool import disband, interrupt_owners_part
 from ..threads.team import WORTHWHILE
 from ..values.layout import UNSET
@@ -37,16 +37,6 @@ from ..values.layout import UNSET
 SMALLEST_DEFAULT_STACK = 1 << 20
 SIGINT = 2
 SIG_IGN = 1
-
-
-class Context(Struct):
-    """The start of the C library's ucontext_t."""
-
-    flags: int
-    link: int
-    stack: Bytes
-    stack_flags: int
-    stack_size: int
 
 
 class Foreground(Struct):
@@ -88,21 +78,12 @@ def with_stack(run: Run, stack_size: int, start: object) -> Run:
     run.stack_limit = address(run.stack) + STACK_MARGIN
     run.poll_limit[0], run.busy_since = run.stack_limit if run.threads == 1 else BEATING, nanoseconds() - WORTHWHILE
     run.stack_end = address(run.stack) + mapped_size(run)
-    context = context_of(run)
-    libc.getcontext(context)
-    context.stack = run.stack
-    context.stack_size = mapped_size(run)
-    libc.makecontext(context, start, 1, run)
+    prepare_context(guest_of(run), run.stack, mapped_size(run), start, run)
     return run
 
 
 def mapped_size(run: Run) -> int:
     return (run.stack_size & -page_size()) + STACK_MARGIN
-
-
-def context_of(run: Run) -> Context:
-    """On aarch64 it holds vector registers, and must be aligned for them."""
-    return cast(Context, (address(run.context) + 15) & -16)
 
 
 def retire_run(run: Run) -> None:
@@ -135,16 +116,15 @@ def resume(run: Run) -> None:
     libc.sigaction(SIGINT, theirs, cast(Bytes, 0))
 
 
+@inline
 def switch_in(run: Run) -> None:
-    if libc._setjmp(run.host) == 0:
-        if run.is_waiting:
-            libc._longjmp(run.guest, 1)
-        libc.setcontext(context_of(run))
+    switch_context(host_of(run), guest_of(run))
 
 
+@inline
 def wait_for_host(run: Run) -> None:
     run.holds = 1
-    switch_out(run)
+    switch_context(guest_of(run), host_of(run))
     let_interrupt(run)
 
 

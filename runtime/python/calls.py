@@ -9,6 +9,7 @@ from typing import cast
 from ..host.coroutines import switch_in
 from ..host.embedding import ASKS_HOST, GO_BACK
 from ..machine import cpython, libc
+from ..machine.contexts import Context, runs_to_its_end
 from ..machine.subset import (
     Ptr,
     Word,
@@ -27,7 +28,7 @@ from ..machine.subset import (
     the,
 )
 from ..memory.large_blocks import free_spares
-from ..run.state import JUMP_WORDS, Run
+from ..run.state import Run, host_of
 from ..values.elements import length
 from ..values.layout import NAN_BITS, UNSET
 from ..values.reference_counting import release, release_all
@@ -54,7 +55,6 @@ from .outbound import AS_ARRAY, AS_LIST, abandon_outbound, python_value
 
 FEW_ARGUMENTS = 8
 FEW_ARGUMENTS_BYTES = 16 * FEW_ARGUMENTS
-JUMP_BYTES = 8 * JUMP_WORDS
 BORROWED_STACK = 1 << 16  # Of the caller's, for keys that are nested.
 
 
@@ -260,47 +260,47 @@ def caught() -> object:
 def crossed_in(crossing: Crossing, given: object, terms: int) -> Word:
     if python_type(given) == the(Python).float_type:
         return plain_number(box_num(cpython.PyFloat_AsDouble(given)))
-    borrow_heap(crossing)
-    value = guarded_in(crossing, given, terms)
-    crossing.run.stack_limit = crossing.stack_limit
+    crossing.theirs, crossing.ours = given, UNSET
+    on_borrowed_heap(crossing, convert_in, terms)
     if crossing.frame:
         abandon_inbound(crossing)
-    return value
+    return crossing.ours
+
+
+def convert_in(crossing: Crossing, terms: int) -> int:
+    crossing.ours = converted(crossing, crossing.theirs, terms, validated)
+    return 0
 
 
 @inline
-def borrow_heap(crossing: Crossing) -> None:
-    crossing.stack_limit, crossing.run.stack_limit = crossing.run.stack_limit, stack_pointer() - BORROWED_STACK
-
-
-def guarded_in(crossing: Crossing, given: object, terms: int) -> Word:
-    if libc._setjmp(crossing.run.host) == 0:
-        return converted(crossing, given, terms, validated)
-    is_seen_to(crossing)
-    return UNSET
+def on_borrowed_heap(crossing: Crossing, convert: object, argument: int) -> None:
+    run = crossing.run
+    crossing.stack_limit, run.stack_limit = run.stack_limit, stack_pointer() - BORROWED_STACK
+    if not runs_to_its_end(host_of(run), convert, crossing, argument):
+        is_seen_to(crossing)
+    run.stack_limit = crossing.stack_limit
 
 
 def validated(crossing: Crossing, validator: Word) -> Word:
     """The object in the crossing's frame, or an error. That takes a call, in the middle of a conversion."""
-    run, guard = crossing.run, scratch(JUMP_BYTES)
+    run, guard = crossing.run, scratch(size_of(Context))
     inner, borrowed = new_crossing(scratch(size_of(Crossing)), crossing.callee, run, crossing.target), run.stack_limit
-    copy_bytes(guard, run.host, JUMP_BYTES)
+    copy_bytes(guard, run.host, size_of(Context))
     run.arguments[0], run.stack_limit, crossing.frame.ours = crossing.frame.ours, crossing.stack_limit, 0
     ask_for_call(run, validator, 1)
     let_work(run)
     verdict = run.subject if has_result(inner) else UNSET
     run.stack_limit = borrowed
-    copy_bytes(run.host, guard, JUMP_BYTES)
+    copy_bytes(run.host, guard, size_of(Context))
     return verdict
 
 
 def crossed_out(crossing: Crossing, value: Word, index: int) -> object:
     """An element of a list; or with -1 the value itself, which nothing else needs then. The collector would go through
     each new container in vain."""
-    borrow_heap(crossing)
-    collects = cpython.PyGC_Disable()
-    made = guarded_out(crossing, value, index)
-    crossing.run.stack_limit = crossing.stack_limit
+    collects, crossing.theirs, crossing.ours = cpython.PyGC_Disable(), null(), value
+    on_borrowed_heap(crossing, convert_out, index)
+    made = crossing.theirs
     if crossing.frame:
         abandon_outbound(crossing)
     if collects:
@@ -311,15 +311,12 @@ def crossed_out(crossing: Crossing, value: Word, index: int) -> object:
     return made
 
 
-def guarded_out(crossing: Crossing, value: Word, index: int) -> object:
-    if libc._setjmp(crossing.run.host):
-        is_seen_to(crossing)
-        return null()
-    part = value if index < 0 else list_item(crossing.run, value, index)
-    made = python_value(crossing, part, AS_ARRAY if crossing.callee.gives_arrays else AS_LIST, index < 0)
+def convert_out(crossing: Crossing, index: int) -> int:
+    part = crossing.ours if index < 0 else list_item(crossing.run, crossing.ours, index)
+    crossing.theirs = python_value(crossing, part, AS_ARRAY if crossing.callee.gives_arrays else AS_LIST, index < 0)
     if index >= 0:
         release(crossing.run, part)
-    return made
+    return 0
 
 
 @exported

@@ -32,6 +32,8 @@ class Python(Struct):
     dict_type: object
     value_error: object
     object_type: object
+    new_object: object  # The `tp_new` of `object`, which readies the place for attributes.
+    empty_tuple: object
     error_type: object
     parts_type: object
     layout_name: object
@@ -103,6 +105,8 @@ class Crossing(Struct):
     callee: Callee
     run: Run
     target: Target
+    theirs: object  # The value that is crossing, on each side.
+    ours: Word
     frame: Frame
     loans: Bytes  # The buffers that it holds: see `arrays`.
     stack_limit: int  # The run's own, while the bridge works on its heap.

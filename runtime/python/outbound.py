@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine import cpython
-from ..machine.subset import I32, Ptr, Word, address, inline, scratch, the
+from ..machine.subset import I32, Ptr, Word, address, call_constructor, inline, scratch, the
 from ..memory.blocks import member_count_in
 from ..values.dicts import as_dict
 from ..values.elements import is_rows, length
@@ -120,7 +120,7 @@ def start_object(crossing: Crossing, frame: Frame) -> None:
     frame.names = cpython.PyObject_GetItem(crossing.callee.host.layouts, number) if number else null()
     cpython.Py_DecRef(number)
     cpython.Py_DecRef(frame.names)  # The host's dict keeps it.
-    made = cpython.PyType_GenericNew(python.object_type, null(), null()) if frame.names else null()
+    made = call_constructor(python.new_object, python.object_type, python.empty_tuple) if frame.names else null()
     if made and cpython.PyObject_GenericSetAttr(made, python.layout_name, cpython.PyTuple_GetItem(frame.names, 0)):
         cpython.Py_DecRef(made)
     else:

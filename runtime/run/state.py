@@ -1,8 +1,9 @@
 """All the state of one run of a program. Every function of compiled code takes it as its first argument."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
-from ..machine.subset import I32, U8, Array, Bytes, Ptr, Struct, Word
+from ..machine.contexts import Context
+from ..machine.subset import I32, U8, Array, Bytes, Ptr, Raw, Struct, Word, inline, size_of
 from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
 from .program import Code, Program, RowFormat
@@ -26,10 +27,6 @@ REMEMBERED_KEYS = 1024
 
 # Enough for the widest call on top of the fullest partial application.
 MAX_ARGUMENTS = 2048
-
-# More than the C library's jmp_buf and ucontext_t take on any target, with room to align the latter.
-JUMP_WORDS = 64
-CONTEXT_WORDS = 640
 
 
 class Outgoing(Struct):
@@ -133,10 +130,8 @@ class Run(Struct):
     holds: int  # Ctrl-C waits while this is not 0.
     is_interrupted: int
     is_paused: int  # By Ctrl-C, for the host to say whether it goes on.
-    is_waiting: int
-    host: Annotated[Array[int], JUMP_WORDS]
-    guest: Annotated[Array[int], JUMP_WORDS]
-    context: Annotated[Array[int], CONTEXT_WORDS]
+    host: Annotated[Array[Raw], size_of(Context) // 8]
+    guest: Annotated[Array[Raw], size_of(Context) // 8]
 
     # For the profiler: see `sampling`.
     site: int
@@ -158,3 +153,14 @@ class Run(Struct):
     find_global: object
     global_count: int
     globals: Array[Word]
+
+
+@inline
+def host_of(run: Run) -> Context:
+    """Where its thread goes on when it waits or ends."""
+    return cast(Context, run.host)
+
+
+@inline
+def guest_of(run: Run) -> Context:
+    return cast(Context, run.guest)

@@ -3,9 +3,10 @@
 from typing import NoReturn, cast
 
 from ..machine import libc
+from ..machine.contexts import go_on_from, switch_context
 from ..machine.subset import Bytes, cold, inline, op, stack_pointer, unlikely
 from ..machine.system import STDOUT, die_by, last_failure, write_all
-from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run
+from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run, guest_of, host_of
 
 EPIPE = 32
 LONGEST_NAME = 120
@@ -74,9 +75,7 @@ def flush(run: Run) -> None:
 
 def switch_out(run: Run) -> None:
     """Unlike `leave`, it comes back if the host says so."""
-    run.is_waiting = 1
-    if libc._setjmp(run.guest) == 0:
-        libc._longjmp(run.host, 1)
+    switch_context(guest_of(run), host_of(run))
 
 
 @cold
@@ -87,7 +86,7 @@ def leave(run: Run, code: int) -> NoReturn:
     if run.holds_input:
         run.holds_input = 0
         libc.pthread_mutex_unlock(run.session.input.mutex)
-    libc._longjmp(run.host, 1)
+    go_on_from(host_of(run), guest_of(run))
 
 
 @inline

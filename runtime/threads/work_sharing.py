@@ -12,6 +12,7 @@ can simply do that part itself, and the outcome is the sequential one.
 from typing import cast
 
 from ..machine import libc
+from ..machine.contexts import runs_to_its_end
 from ..machine.subset import (
     PROFILING,
     Bytes,
@@ -31,7 +32,7 @@ from ..machine.vectors import clear_vector, has_room, record
 from ..memory.loans import borrow_memory
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
-from ..run.state import BEATING, Run
+from ..run.state import BEATING, Run, host_of
 from ..run.termination import EXHAUSTED, INTERRUPTED, NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
 from ..values.elements import empty_list, kind_with, length, width_of, words_of
 from ..values.layout import NUMBERS, UNSET, WORDS, Sequence
@@ -276,13 +277,13 @@ def wake_others(helper: Helper, team: Team) -> None:
 
 
 def work_or_stop(helper: Helper) -> None:
-    if libc._setjmp(helper.run.host) == 0:
-        work(helper, helper.run, helper.team)
+    runs_to_its_end(host_of(helper.run), work, helper, 0)
     give_up_counts(helper.run)
 
 
-def work(helper: Helper, run: Run, team: Team) -> None:
+def work(helper: Helper, _unused: int) -> int:
     """A helper has no more stack than its owner has left, so what fits here would have fitted there."""
+    run, team = helper.run, helper.team
     run.exit_code = 0
     run.stack_limit = max(stack_pointer() - team.stack_left, helper.stack + STACK_MARGIN)
     # What is shared out is taken to be large, so while cores are idle it is split again at once.
@@ -303,6 +304,7 @@ def work(helper: Helper, run: Run, team: Team) -> None:
         helper.pace = min(4 * helper.pace, fitting(helper.stop - helper.start, nanoseconds() - started, BATCH_TIME))
     hold_interrupt(run)
     sum_up_heap(helper)
+    return 0
 
 
 def took_batch(helper: Helper, run: Run, team: Team) -> bool:

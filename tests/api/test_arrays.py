@@ -21,6 +21,7 @@ import fxjit
 from fxjit.api import walking
 from fxjit.core.walk import descendants
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*is past 2")
 SOURCE = """
 same_again: ?(x){x};
 shown: ?(x){show(x)};

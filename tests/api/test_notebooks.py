@@ -46,7 +46,7 @@ def test_a_function_describes_itself():
     program = fxjit.compile(SOURCE)
     assert (program.say.__doc__, program.norm.__doc__) == ("prints x, and gives it", None)
     assert str(inspect.signature(program.say)) == "(x, from_)"
-    assert "say(x, from_, /)\n    prints x, and gives it" in pydoc.render_doc(program.say, renderer=pydoc.plaintext)
+    assert "say(x, from_)\n    prints x, and gives it" in pydoc.render_doc(program.say, renderer=pydoc.plaintext)
     assert "fmul double" in program.norm.llvm([0.5])
     explanation = program.norm.explain([0.5])
     assert ("norm(xs: list[num]) -> num" in explanation, "say" in explanation) == (True, False)
