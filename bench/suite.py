@@ -165,7 +165,7 @@ def main() -> None:
     parser.add_argument("programs", nargs="*", metavar="NAME[=SIZE]", help="default: all of them")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--c-flags", default=C_FLAGS)
-    parser.add_argument("--only-modes", action="store_true", help="measure just executables and calls from Python")
+    parser.add_argument("--only", choices=["peers", "modes"], help="the modes are executables and calls from Python")
     parser.add_argument("--write", action="store_true", help="update docs/performance.md and its chart")
     options = parser.parse_args()
     chosen = [word.partition("=") for word in options.programs or ALL]
@@ -178,8 +178,9 @@ def main() -> None:
     }
     if not options.programs:
         programs |= {name: (folder_of(name) / "main.fx", [*words.split()]) for name, (words, _) in APPLICATIONS.items()}
-    compare_modes(programs, options.rounds, options.write)
-    if not options.only_modes:
+    if options.only != "peers":
+        compare_modes(programs, options.rounds, options.write)
+    if options.only != "modes":
         compare_with_peers(sizes, options)
 
 

@@ -6,6 +6,7 @@ by the names of its methods, for whatever takes a compiler or is rare.
 """
 
 import ctypes
+import os
 import sys
 import weakref
 from collections.abc import Callable, Hashable, Sequence
@@ -220,8 +221,10 @@ class Session(Converter):
         if rest:
             self.write(streams.STDOUT, rest)
 
-    def write(self, stream: int, data: bytes) -> None:
+    def write(self, stream: int, data: bytes) -> bool:
+        """Whether someone may be waiting for each line."""
         streams.write(stream, data)
+        return sys.stdout is not sys.__stdout__ or os.isatty(streams.STDOUT)
 
     def raise_ending(self, address: int) -> NoReturn:
         run = self.bridge.struct("Run", address)

@@ -8,11 +8,11 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import Bytes, Ptr, Raw, Word, address, cold, copy_bytes, eight_bytes, inline, literal
-from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, STDOUT, is_ready, last_failure, nanoseconds
+from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failure, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
-from ..run.termination import flush, is_captured, leave_to_owner, out_of_memory
+from ..run.termination import flush, leave_to_owner, out_of_memory
 from ..run.watching import READS_CLOCK, ask_host
 from ..values.elements import element, empty_list, length, list_of_words
 from ..values.errors import error
@@ -70,7 +70,7 @@ def emit(run: Run, word: Word) -> Word:
         if run.output_length > OUTPUT_BYTES - LONGEST_ENCODING:
             flush(run)
         run.output_length += encode_code(element(text, index), run.output + run.output_length)
-    if (run.by_line or is_captured(run, STDOUT)) and search(run, word, literal("\n"), 0) >= 0:
+    if run.by_line and search(run, word, literal("\n"), 0) >= 0:
         flush(run)
     return literal("")
 
@@ -82,7 +82,7 @@ def emit_raw(run: Run, word: Word) -> Word:
         count = min(size - done, OUTPUT_BYTES - run.output_length)
         copy_bytes(run.output + run.output_length, sequence(word).items + done, count)
         run.output_length, done = run.output_length + count, done + count
-        if done < size or run.by_line or is_captured(run, STDOUT):
+        if done < size or run.by_line:
             flush(run)
     return literal("")
 

@@ -159,6 +159,7 @@ def start_call(run: Run, target: Target, count: int) -> None:
     """Each call starts in the best module for its own arguments, even of a function that a global holds."""
     program = target.program
     run.replacements, run.replacement_count = program.codes, program.code_count if program.is_partial else 0
+    run.by_line = 1  # Until the host has said where the first line went.
     ask_for_call(run, target.step, count)
 
 

@@ -13,7 +13,7 @@ from ..host.coroutines import SIG_IGN, SIGINT, Foreground, pause_for_ctrl_c, swi
 from ..host.embedding import CALL
 from ..machine import cpython, libc
 from ..machine.subset import U8, Array, Bytes, Struct, Word, address, call_handler, exported, inline, scratch, the
-from ..machine.system import ACTION_BYTES, Action, handle_signal, nanoseconds
+from ..machine.system import ACTION_BYTES, STDOUT, Action, handle_signal, nanoseconds
 from ..run.state import Outgoing, Run
 from .crossing import Crossing, Python, Target, has_succeeded, whole_from
 
@@ -116,8 +116,9 @@ def is_attended(crossing: Crossing, run: Run) -> bool:
             cpython.PyBytes_FromStringAndSize(outgoing.data, outgoing.size),
             0,
         )
-        return has_succeeded(cpython.PyObject_CallMethod(owner, b"write", b"LN", stream, data))
-    if run.question:
+        is_watched = whole_from(cpython.PyObject_CallMethod(owner, b"write", b"LN", stream, data))
+        run.by_line = is_watched if stream == STDOUT else run.by_line
+    elif run.question:
         better = cast(
             Target, whole_from(cpython.PyObject_CallMethod(owner, b"better", b"L", crossing.target.generation))
         )
