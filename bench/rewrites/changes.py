@@ -236,7 +236,7 @@ def reorder_members(draft: Draft, random: Random) -> None:
 def read_constants(draft: Draft, random: Random) -> None:
     """Each that has a name, and one other that is more than a small count, comes from text as an argument would."""
     literals = [each for each in draft.nodes() if isinstance(each, Literal) and isinstance(each.value, float)]
-    larger = [text_of(each) for each in literals if float(text_of(each)) > 20]
+    larger = [text_of(each) for each in literals if isinstance(each.value, float) and 20 < each.value < 1e15]
     for name, body in list(draft.definitions.items()):
         if body in literals:
             draft.add(f'{name}: num("{text_of(body)}")')
