@@ -34,13 +34,6 @@ GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
 }
 
 
-WARM_CALL = """
-import fxjit, timeit
-program = fxjit.compile("fib: ?(n){n<2: n, n>=2: fib(n-1)+fib(n-2)}")
-print(min(timeit.repeat("program.fib(1)", globals=globals(), number=20000, repeat=25)) / 20000)
-"""
-
-
 class Stopwatch:
     """Its cache holds the runtime, and of programs only the last that was run."""
 
@@ -144,8 +137,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         watch = Stopwatch(folder)
         parts = [short_runs(watch, paths), long_runs(watch, [os.sched_getaffinity(0), cores]), growth(watch)]
-        call = float(measure([sys.executable, "-c", WARM_CALL]).output)
-    parts.append(f"A warm call from Python, `program.fib(1)`, takes {call * 1e6:.1f} µs at best; the target is 3.\n")
     publish("startup", "\n".join([*parts, machine() + ".\n"]), options.write)
 
 

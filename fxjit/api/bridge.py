@@ -47,6 +47,8 @@ class Bridge:
             "true": True,
             "false": False,
             "value_error": ValueError,
+            "memory_error": MemoryError,
+            "interrupt": KeyboardInterrupt,
             "object_type": Object,
             "error_type": Error,
             "parts_type": Parts,

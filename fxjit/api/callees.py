@@ -2,9 +2,8 @@
 
 import inspect
 import math
-import numbers
+import sys
 import warnings
-from _thread import interrupt_main
 from array import array
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
@@ -82,15 +81,15 @@ class Callee:
 
     def as_double(self, outcome: Any) -> float:
         """C has no exceptions."""
-        if isinstance(outcome, numbers.Real):
+        if isinstance(outcome, int) and abs(outcome) <= sys.float_info.max:
             return float(outcome)
-        if isinstance(outcome, KeyboardInterrupt):
-            interrupt_main()
+        if isinstance(outcome, BaseException):
+            what = f"failed: {outcome}"
         else:
             what = (
-                f"failed: {outcome}" if isinstance(outcome, BaseException) else f"gave {outcome!r:.80}, and no number"
+                "gave a number past any double" if isinstance(outcome, int) else f"gave {outcome!r:.80}, and no number"
             )
-            warnings.warn(f"{self.name} {what}; its caller in C gets NaN", RuntimeWarning, stacklevel=2)
+        warnings.warn(f"{self.name} {what}; its caller in C gets NaN", RuntimeWarning, stacklevel=2)
         return math.nan
 
 

@@ -211,16 +211,6 @@ class Session(Converter):
             self._forget(lambda each: is_tiered(better) and is_tiered(each) and each.latest() is not better)
             return self._installed(better).targets[0].address
 
-    def take_run(self) -> int:
-        return self.pool.take()
-
-    def give_back_run(self, address: int, has_ended: int) -> None:
-        run = self.bridge.struct("Run", address)
-        rest = ctypes.string_at(run.address_of("output"), run["output_length"])
-        self.pool.give_back(address, bool(has_ended))
-        if rest:
-            self.write(streams.STDOUT, rest)
-
     def write(self, stream: int, data: bytes) -> bool:
         """Whether someone may be waiting for each line."""
         streams.write(stream, data)

@@ -1,5 +1,6 @@
 """`fxjit.vectorize`: a function of numbers, applied to whole arrays by one `tabulate` in Fx."""
 
+import numbers
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -24,7 +25,7 @@ class Vectorized:
         self.__name__, self.__doc__ = self._plain.name, function.__doc__
         self._session.prepare_for_arrays()
 
-    def __call__(self, *arguments: Any, out: Any = None, dtype: Any = None, **named: Any) -> Any:
+    def __call__(self, /, *arguments: Any, out: Any = None, dtype: Any = None, **named: Any) -> Any:
         np, names = numpy(), self._plain.names
         given = in_order(self.__name__, names, [*arguments, *named.values()], [*named]) if named else arguments
         if not given or len(given) < len(names):
@@ -33,27 +34,30 @@ class Vectorized:
         (out,) = out if isinstance(out, tuple) else (out,)
         shape = np.broadcast(*operands).shape if len(operands) > 1 else operands[0].shape
         if out is not None:
-            return self._in_chunks(operands, out, dtype)
+            self._in_chunks(operands, out, dtype)
+            return out
         if all(each.size == 1 or (each.shape == shape and each.flags.c_contiguous) for each in operands):
             count = max(each.size for each in operands) if all(shape) else 0
             result = self._mapped([each.reshape(-1) for each in operands], count, 0, shape).reshape(shape)
             return (result if dtype is None else result.astype(dtype, copy=False))[()]
-        first = self._mapped(
-            [each.reshape(-1)[:1] if each.size < 2 else each.flat[:1] for each in operands], int(all(shape)), 0, shape
-        )
-        return self._in_chunks(operands, np.empty(shape, first.dtype if dtype is None else dtype), dtype)
+        out = np.empty(shape, dtype)
+        return out.astype(bool) if self._in_chunks(operands, out, dtype) and dtype is None else out
 
     def _operand(self, given: Any) -> Any:
         operand = numpy().asarray(
             given if type(given) in (int, float, numpy().ndarray) else self._session.stand_in(given)
         )
         if operand.dtype.kind == "O":
+            if not all(isinstance(each, numbers.Real) for each in operand.flat):
+                raise TypeError(f"{self.__name__} is applied to numbers and booleans, not to other objects")
             return operand.astype(float)
         if operand.dtype.kind not in "biuf":
             raise TypeError(f"{self.__name__} is applied to numbers and booleans, not to {operand.dtype}")
         return operand
 
-    def _in_chunks(self, operands: Sequence[Any], out: Any, dtype: Any) -> Any:
+    def _in_chunks(self, operands: Sequence[Any], out: Any, dtype: Any) -> bool:
+        """Whether all the results were booleans."""
+        are_booleans = bool(out.size)
         flags = ["external_loop", "buffered", "zerosize_ok", "copy_if_overlap"]
         modes = [["readonly", "overlap_assume_elementwise"]] * len(operands)
         modes.append(["writeonly", "no_broadcast", "overlap_assume_elementwise"])
@@ -62,7 +66,8 @@ class Vectorized:
                 lines = [each if each.strides[0] else each[:1] for each in parts]
                 result = self._mapped(lines, len(target), chunks.iterindex, out.shape)
                 target[...] = result if dtype is None else result.astype(dtype, copy=False)
-        return out
+                are_booleans &= result.dtype == bool
+        return are_booleans
 
     def _mapped(self, lines: Sequence[Any], count: int, start: int, shape: tuple[int, ...]) -> Any:
         """A line of one element stands for as many as there are to be. `start` is the first one's place in the

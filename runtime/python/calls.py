@@ -1,7 +1,7 @@
 """A call from Python, from its arguments to its result; a call from C; and the program's own calls of Python.
 
 Values are converted on the caller's stack and with the GIL, while the run waits. A limit that is met then ends the run
-as any other does, by a jump to its `host`. Such a run is left to the owner, which copies its globals into a fresh one.
+as any other does, by a jump to its `host`. Its globals are then copied into a fresh one.
 """
 
 from typing import cast
@@ -20,7 +20,6 @@ from ..machine.subset import (
     from_bits,
     inline,
     literal,
-    replace_atomically,
     scratch,
     set_bytes,
     size_of,
@@ -30,7 +29,7 @@ from ..machine.subset import (
 from ..memory.large_blocks import free_spares
 from ..run.state import Run, host_of
 from ..values.elements import length
-from ..values.layout import NAN_BITS, UNSET
+from ..values.layout import FALSE, NAN_BITS, TRUE, UNSET
 from ..values.reference_counting import release, release_all
 from ..values.rows import list_item
 from ..values.words import box_num, is_err, is_heap, is_num, plain_number, unbox_num
@@ -38,20 +37,18 @@ from .arrays import IS_LENT, IS_VIEWED, IS_WALKED, end_loans
 from .crossing import (
     Callee,
     Crossing,
-    Host,
     Python,
     Target,
     catch_up,
-    has_succeeded,
     new_reference,
     null,
     python_type,
-    whole_from,
 )
 from .driving import ask_for_call, is_seen_to, let_work, needs_attention
 from .fingerprints import DEEPEST_LOOK, FOREIGN, fingerprint, scrambled, target_for, tuple_of
-from .inbound import abandon_inbound, converted, stand_in
+from .inbound import converted, finish_inbound, stand_in
 from .outbound import AS_ARRAY, AS_LIST, abandon_outbound, python_value
+from .runs import given_back, is_kept_at_hand, taken_run
 
 FEW_ARGUMENTS = 8
 FEW_ARGUMENTS_BYTES = 16 * FEW_ARGUMENTS
@@ -145,16 +142,6 @@ def called_on_plain(crossing: Crossing, code: int, plain: Ptr[object], count: in
 
 
 @inline
-def taken_run(host: Host) -> Run:
-    run = cast(Run, exchange_atomically(host.spare, 0))
-    if not run:
-        run = cast(Run, whole_from(cpython.PyObject_CallMethod(host.owner, b"take_run", b"")))
-    if run:
-        catch_up(run, host)
-    return run
-
-
-@inline
 def start_call(run: Run, target: Target, count: int) -> None:
     """Each call starts in the best module for its own arguments, even of a function that a global holds."""
     program = target.program
@@ -190,23 +177,7 @@ def concluded(crossing: Crossing, result: object) -> object:
         end_loans(crossing)
     if run.spare_sizes[0] and not run.has_ended:
         free_spares(run)
-    if not (run.has_ended | host.takes_turns) and replace_atomically(host.spare, 0, address(run)):
-        return result
-    return given_back(host, run, result)
-
-
-def given_back(host: Host, run: Run, result: object) -> object:
-    """What has stopped the call is what its caller should hear of."""
-    failure = cast(Ptr[object], scratch(24))
-    cpython.PyErr_Fetch(failure, failure + 1, failure + 2)
-    is_back = has_succeeded(
-        cpython.PyObject_CallMethod(host.owner, b"give_back_run", b"LL", address(run), run.has_ended)
-    )
-    if not result:
-        cpython.PyErr_Restore(failure[0], failure[1], failure[2])
-    elif not is_back:
-        cpython.Py_DecRef(result)
-    return result if is_back else null()
+    return result if is_kept_at_hand(host, run) else given_back(host, run, result)
 
 
 def has_result(crossing: Crossing) -> bool:
@@ -263,8 +234,8 @@ def crossed_in(crossing: Crossing, given: object, terms: int) -> Word:
         return plain_number(box_num(cpython.PyFloat_AsDouble(given)))
     crossing.theirs, crossing.ours = given, UNSET
     on_borrowed_heap(crossing, convert_in, terms)
-    if crossing.frame:
-        abandon_inbound(crossing)
+    if address(crossing.frame) | address(crossing.kept):
+        finish_inbound(crossing)
     return crossing.ours
 
 
@@ -332,9 +303,9 @@ def fx_call_from_c(callee: Callee, numbers: Ptr[Word], count: int) -> float:
         start_call(run, target, count)
         switch_in(run)
         value = run.subject
-        is_plain = not (needs_attention(run) or run.answer == ASKS_HOST) and is_num(value)
-        if is_plain and replace_atomically(host.spare, 0, address(run)):
-            return unbox_num(value)
+        is_plain = is_num(value) or value == TRUE or value == FALSE
+        if is_plain and not (needs_attention(run) or run.answer == ASKS_HOST) and is_kept_at_hand(host, run):
+            return unbox_num(value) if is_num(value) else float(int(value == TRUE))
     state = cpython.PyGILState_Ensure()
     number = number_for_c(new_crossing(scratch(size_of(Crossing)), callee, run, target), numbers, count)
     cpython.PyGILState_Release(state)
@@ -342,15 +313,23 @@ def fx_call_from_c(callee: Callee, numbers: Ptr[Word], count: int) -> float:
 
 
 def number_for_c(crossing: Crossing, numbers: Ptr[Word], count: int) -> float:
-    owner = crossing.callee.owner
+    owner, python = crossing.callee.owner, the(Python)
     if crossing.run:
         outcome = concluded(crossing, result_of(crossing))
     else:
         given = cpython.PyBytes_FromStringAndSize(numbers, 8 * max(count, 0))
         outcome = cpython.PyObject_CallMethod(owner, b"call_from_c", b"(N)", given)
-    result = cpython.PyObject_CallMethod(owner, b"as_double", b"(N)", outcome if outcome else caught())
-    if not result:
+    kind = python_type(outcome) if outcome else null()
+    is_interrupted = not outcome and cpython.PyErr_ExceptionMatches(python.interrupt) != 0
+    if kind != python.float_type and kind != python.bool_type and not is_interrupted:
+        outcome = cpython.PyObject_CallMethod(owner, b"as_double", b"(N)", outcome if outcome else caught())
+    if outcome:
+        number = cpython.PyFloat_AsDouble(outcome)
+        cpython.Py_DecRef(outcome)
+        return number
+    if cpython.PyErr_ExceptionMatches(python.interrupt):  # Python is to raise it when it has control again.
+        cpython.PyErr_Clear()
+        cpython.PyErr_SetInterrupt()
+    else:
         cpython.PyErr_WriteUnraisable(owner)
-    number = cpython.PyFloat_AsDouble(result) if result else from_bits(NAN_BITS)
-    cpython.Py_DecRef(result)
-    return number
+    return from_bits(NAN_BITS)

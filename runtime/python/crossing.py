@@ -10,6 +10,7 @@ from ..machine import cpython
 from ..machine.subset import Array, Bytes, Ptr, Raw, Struct, Word, address, inline, set_bytes, size_of, the
 from ..memory.allocator import allocate, deallocate
 from ..run.program import Program
+from ..run.session import Session
 from ..run.state import Run
 
 KNOWN_CALLS = 16
@@ -31,6 +32,8 @@ class Python(Struct):
     tuple_type: object
     dict_type: object
     value_error: object
+    memory_error: object
+    interrupt: object
     object_type: object
     new_object: object  # The `tp_new` of `object`, which readies the place for attributes.
     empty_tuple: object
@@ -53,8 +56,15 @@ class Host(Struct):
 
     owner: object
     latest: Target
-    spare: Annotated[Array[int], 1]  # An idle run, which is taken without asking the owner.
+    spare: Annotated[Array[int], 1]  # An idle run, which may be taken without the GIL.
+    idle: Run  # The first of the others.
     takes_turns: int
+    turn: object  # An RLock.
+    session: Session
+    global_count: int  # These four are for a new run.
+    stack_size: int
+    max_memory: int
+    threads: int
     lends: int  # Nothing can keep an argument past its call, or change it meanwhile.
     hosted: object  # The list of what externals stand for.
     shapes: object  # A dict: for each layout of an Object, its kind, its validator, its hidden member and its names.
@@ -108,6 +118,7 @@ class Crossing(Struct):
     theirs: object  # The value that is crossing, on each side.
     ours: Word
     frame: Frame
+    kept: object  # A reference to the last value that nothing else may hold, such as a stand-in.
     loans: Bytes  # The buffers that it holds: see `arrays`.
     stack_limit: int  # The run's own, while the bridge works on its heap.
     has_rounded: int

@@ -52,7 +52,7 @@ def converted(crossing: Crossing, given: object, terms: int, validate: object) -
         frame = crossing.frame
         if value != PENDING and not is_added(crossing, frame, value):
             return UNSET
-        part = next_part(frame)
+        part = next_part(crossing, frame)
         if part:
             value = begun(crossing, part, address(part), terms & NOT_WALKED)
         else:
@@ -91,10 +91,15 @@ def begun_by_type(crossing: Crossing, given: object, identity: int, terms: int) 
     value = from_buffer(crossing, given, terms)
     if value != PENDING:
         return value
-    plain = stand_in(crossing, given)
-    value = begun_by_type(crossing, plain, identity, terms) if plain else UNSET
-    cpython.Py_DecRef(plain)
-    return value
+    plain = kept(crossing, stand_in(crossing, given))
+    return begun_by_type(crossing, plain, identity, terms) if plain else UNSET
+
+
+def kept(crossing: Crossing, made: object) -> object:
+    """For a new reference, which would be lost in a local if a limit ended the conversion."""
+    earlier, crossing.kept = crossing.kept, made
+    cpython.Py_DecRef(earlier)
+    return made
 
 
 @inline
@@ -174,7 +179,7 @@ def opened_frame(crossing: Crossing, given: object, identity: int, kind: int, co
 
 
 @inline
-def next_part(frame: Frame) -> object:
+def next_part(crossing: Crossing, frame: Frame) -> object:
     """Null after the last. Python may have run since the one before, and changed the container."""
     source, index = frame.theirs, frame.index
     if index == frame.count:
@@ -184,9 +189,8 @@ def next_part(frame: Frame) -> object:
     if frame.kind == DICT:
         return next_in_dict(frame)
     if frame.names:
-        part = cpython.PyObject_GenericGetAttr(source, cpython.PyTuple_GetItem(frame.names, FIRST_NAME + index))
-        cpython.Py_DecRef(part)  # Its owner keeps it.
-        return part
+        name = cpython.PyTuple_GetItem(frame.names, FIRST_NAME + index)
+        return kept(crossing, cpython.PyObject_GenericGetAttr(source, name))
     return cpython.PyList_GetItem(source, index)
 
 
@@ -252,8 +256,9 @@ def completed(crossing: Crossing, frame: Frame, validate: object) -> Word:
     return made
 
 
-def abandon_inbound(crossing: Crossing) -> None:
-    """The heap of a run that has ended is left as it is."""
+def finish_inbound(crossing: Crossing) -> None:
+    """Drops what a conversion still holds. The heap of a run that has ended is left as it is."""
+    kept(crossing, null())
     while crossing.frame:
         frame = crossing.frame
         if not crossing.run.has_ended:

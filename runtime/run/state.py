@@ -79,6 +79,7 @@ class Run(Struct):
     outgoing: Annotated[Array[int], 3]
     session: Session
     next_run: "Run"
+    next_idle: "Run"  # Among those that wait for a call from Python.
     holds_input: int
     open_file: int  # One more than the descriptor of a file that is being read or written.
     input_count: int

@@ -4,7 +4,9 @@ import ctypes
 import gc
 import math
 import pickle
+import signal
 import sys
+import threading
 import tracemalloc
 import warnings
 from collections import OrderedDict, namedtuple
@@ -259,3 +261,52 @@ def test_nothing_leaks():
     finally:
         tracemalloc.stop()
     assert (later_counts, after - before < 8000) == (counts, True)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that raises a signal")
+@pytest.mark.parametrize("kind", ["turns", "failure", "cfunc"])
+def test_an_interrupt_is_never_lost_and_leaves_the_program_usable(kind):
+    def fail(_):
+        raise ValueError
+
+    if kind == "turns":
+        function = fxjit.compile("int calls fun f(n) { calls++ return n }", dialect="cyx").f
+    elif kind == "failure":
+        function = fxjit.compile("fail:; f:?(n){fail(n)}", externals={"fail": fail}).f
+    else:
+        function = fxjit.cfunc(fxjit.compile("f:?(n){n>0}").f)
+
+    def call():
+        with suppress(ValueError):
+            function(1)
+
+    call()
+    earlier = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for _ in range(30):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
+                for _ in range(1_000_000):
+                    call()
+    finally:
+        signal.signal(signal.SIGVTALRM, earlier)
+    other = threading.Thread(target=call, daemon=True)
+    other.start()
+    other.join(30)
+    assert not other.is_alive()
+
+
+def test_a_member_that_is_computed_when_it_is_read():
+    class Computed(Object):
+        x = property(lambda _: [float(each) for each in range(3)], lambda _, _value: None)
+
+    assert fxjit.compile("x_of:?(p){p.x}").x_of(Computed("p", x=0)) == [0, 1, 2]
+
+
+def test_vectorize_gives_the_same_for_any_layout():
+    mixed = fxjit.vectorize(fxjit.compile("f:?(x){x>0: _true, 7}").f)
+    spaced = np.array([1, 0, -1, 0, 1, 0])[::2]
+    assert mixed(spaced).tolist() == mixed(spaced.copy()).tolist() == [1, 7, 1]
+    assert mixed(spaced[::2]).dtype == bool
+    with pytest.raises(TypeError, match="numbers and booleans"):
+        mixed([1, None])
