@@ -36,19 +36,19 @@ PREDICTED = 16, 64
 WARMING_RUNS = 2
 
 
-def predicted_seconds(command: list[object], threads: int) -> float:
-    """What the process spends outside the run counts as sequential."""
+def predicted_seconds(command: list[object], threads: int, start_up: float) -> float:
+    """All the processor time that is neither start-up nor in the span is shared, the scheduler's own too."""
     words = [*FXJIT, "--threads", str(threads), *map(str, command)]
     before = os.times()
     ran = subprocess.run(words, env=os.environ | {"FXJIT_COUNT_SPAN": "1"}, capture_output=True, text=True, check=True)
     after = os.times()
     in_all = after.children_user + after.children_system - before.children_user - before.children_system
-    counted = re.search(r"work (\d+) ns, span (\d+) ns", ran.stderr)
-    work, span = [int(each) / 1e9 for each in counted.groups()] if counted else (0, 0)
-    return max(0.0, in_all - work) + span + (work - span) / threads
+    counted = re.search(r"span (\d+) ns", ran.stderr)
+    sequential = start_up + int(counted[1]) / 1e9 if counted else in_all
+    return sequential + max(0.0, in_all - sequential) / threads
 
 
-def measured_row(name: str, cores: set[int], rounds: int) -> list[object]:
+def measured_row(name: str, cores: set[int], rounds: int, start_up: float) -> list[object]:
     path, words = PROGRAMS[name]
     command: list[object] = [ROOT / "bench" / path, *words.split()]
     ways = [({min(cores)}, []), (cores, []), (cores, ["--threads", str(TOO_MANY)])]
@@ -63,7 +63,7 @@ def measured_row(name: str, cores: set[int], rounds: int) -> list[object]:
         sys.exit(f"{name}: the outputs differ")
     one, every, too_many = [min(runs[index :: len(ways)]) for index in range(len(ways))]
     gains = [f"{one.seconds / each.seconds:.2f}" for each in (every, too_many)]
-    guesses = [f"{one.seconds / predicted_seconds(command, threads):.1f}" for threads in PREDICTED]
+    guesses = [f"{one.seconds / predicted_seconds(command, threads, start_up):.1f}" for threads in PREDICTED]
     return [name, f"{one.seconds:.2f}", *gains, *guesses, f"{one.megabytes:.0f} / {every.megabytes:.0f}"]
 
 
@@ -76,7 +76,8 @@ def main() -> None:
     cores = os.sched_getaffinity(0)
     prepare()
     names = [name for name in PROGRAMS if not options.words or any(word in name for word in options.words)]
-    rows = [measured_row(name, cores, options.rounds) for name in names]
+    start_up = min(measure([*FXJIT, ROOT / "bench" / PROGRAMS["fib"][0], "1"]) for _ in range(5)).seconds
+    rows = [measured_row(name, cores, options.rounds, start_up) for name in names]
     heading = ["program", "one core, s", f"speed-up on {len(cores)}", f"with {TOO_MANY} threads"]
     heading += [*[f"predicted for {each}" for each in PREDICTED], "peak MB, one / all"]
     method = f"\nBest of {options.rounds}. The aim is {AIM} on two cores for the first six. {machine()}.\n"

@@ -30,7 +30,9 @@ class ShortCircuiter(Editor):
     _is_watched = False
 
     def short_circuit(self) -> None:
-        for trace in self.first.traces():
+        pending = [self.first]
+        while pending:
+            trace = pending.pop()
             if isinstance(trace.end, Choice):
                 self._inline_test(trace)
                 if (step := self._conjunction(trace.end.operands[0], trace)) and self._is_protected(step, trace):
@@ -38,9 +40,10 @@ class ShortCircuiter(Editor):
                     self._is_watched = trace.end.watch is not None
                     trace.end.operands = [self._verdict(step, trace)]
                     self._put_off(trace, verdict, earlier)
+            pending += reversed(trace.branches)
 
     def _inline_test(self, trace: Trace) -> None:
-        """A function whose whole body is `a&b` is such a guard under a name."""
+        """A function that ends in `a&b` is such a guard under a name."""
         step = self.definitions.get(trace.end.operands[0])
         function = step and step in trace.steps and called_by(step)
         if step and function and isinstance(function.body, core.Call) and _is_conjunction(function.body):
@@ -49,8 +52,9 @@ class ShortCircuiter(Editor):
         elif step and function and _is_conjunction(function.body):
             trial = self.workshop.inlined(function, list(function.parameters))
             test = ShortCircuiter(self.workshop, function, trial)
-            if (inner := test._conjunction(trial.end.operands[0], trial)) and test._is_protected(inner, trial):
-                self.inline(trace, step)
+            results = [(test._conjunction(each.end.operands[0], each), each) for each in trial.traces()]
+            if any(inner and not each.branches and test._is_protected(inner, each) for inner, each in results):
+                self.inline(trace, step, may_duplicate=True)
 
     def _conjunction(self, atom: Atom, trace: Trace) -> Step | None:
         step = self.definitions.get(atom)
@@ -133,8 +137,13 @@ class ShortCircuiter(Editor):
 
 
 def _is_conjunction(node: core.Expression, depth: int = DEEPEST_INLINING) -> bool:
-    """Itself, or behind calls of functions that have nothing else."""
+    """Itself, in a clause, or behind calls of functions that have nothing else."""
     match node:
+        case core.Cases(clauses, otherwise) if depth:
+            results = [*[result for _, result in clauses], *([otherwise] if otherwise else [])]
+            return any([_is_conjunction(each, depth - 1) for each in results])
+        case core.Let(body=body) if depth:
+            return _is_conjunction(body, depth - 1)
         case core.Call(core.Read(target)) if target.function and depth:
             return _is_conjunction(target.function.body, depth - 1)
     return isinstance(node, core.Operate) and node.symbol == "&"
