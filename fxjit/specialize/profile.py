@@ -24,6 +24,7 @@ WORK_OF_A_CALL = 500  # At most, without the calls of the user's functions in it
 FREQUENT_ERRORS = 1000
 
 MOST_DOUBTED_STORES = 6
+MOST_DOUBTED_CLAUSES = 4
 MOST_WIDE_PLACES = 2  # Beyond these, wide characters are taken to be in all of the text.
 LEAST_SHARE = 100  # A guard that has lost one part in so many of what the worst has is doubted with it.
 SHARE_OF_A_CAUSE = 8  # Likewise, for one that may be why the others fail.
@@ -162,7 +163,7 @@ def most_called(calls: dict[Hashable, int], spare_work: float) -> frozenset[Hash
 
 def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
     """`losses` has, for each guard that has failed, the doubts that would remove it and the work that it has lost."""
-    lost = [(doubt, work) for doubts, work in losses for doubt in doubts]
+    lost = [(doubt, work) for doubts, work in losses for doubt in _narrowest(doubts, held)]
     if surprises := _about(Guess.NO_SURPRISE, [doubt for doubt, _ in lost]) - held:
         return frozenset(surprises)  # Inference has yet to see what came of them.
     worst = max([work for _, work in losses], default=0)
@@ -178,6 +179,13 @@ def new_doubts(held: Doubts, losses: list[tuple[Doubts, int]]) -> Doubts:
         found.add(Doubt(Guess.NARROW))
     further = {Doubt(Guess.ALL_TYPES, each.subject) for each in _about(Guess.TYPES, found & held)}
     return frozenset(found | further) - held
+
+
+def _narrowest(remedies: Doubts, held: Doubts) -> Doubts:
+    """One clause that turns out to run says little of the others, until that has happened a few times."""
+    clauses = frozenset([each for each in remedies if isinstance(each.subject, Arm)])
+    is_early = sum(isinstance(each.subject, Arm) for each in held) < MOST_DOUBTED_CLAUSES
+    return clauses if is_early and clauses - held else remedies - clauses
 
 
 def _about(guess: Guess, doubts: Iterable[Doubt]) -> set[Doubt]:

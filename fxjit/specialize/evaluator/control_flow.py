@@ -21,6 +21,7 @@ from fxjit.specialize.ir.operations import POLL, Does
 from fxjit.specialize.ir.reasons import SURPRISE, Reason
 from fxjit.specialize.ir.types import NEVER, Type
 from fxjit.specialize.ir.values import Group, Path, Single, Value
+from fxjit.specialize.profile import Arm
 from fxjit.specialize.rules.boxing import coerce
 from fxjit.specialize.rules.list_updates import prepare_blanks
 from fxjit.specialize.rules.members import across_call
@@ -53,10 +54,10 @@ class Flow(Builder):
         self._exits = Exits(clones.generic)
         self._first_guards: set[tuple[Operand, ...]] = set()
         self.is_pure = True
-        self.is_idle = False  # What is being written has never run.
+        self.idle_arm: Arm | None = None  # What is being written has never run, from this one on.
         self.calls_made = 0
         self.has_called = False  # Or done something else that takes as long.
-        self._idle: set[Block] = set()  # Those of its blocks that deliver a result.
+        self._idle: dict[Block, Arm] = {}  # Those of its blocks that deliver a result.
         self.head = Block()
         self._under_way: list[tuple[Inlined, Continuation | None]] = []
         self._arguments: list[Value] = []
@@ -86,9 +87,14 @@ class Flow(Builder):
     def guesses_narrow(self) -> bool:
         return not (self.clone.is_fallback or self.doubts(Guess.NARROW))
 
-    @property
-    def guesses_idle(self) -> bool:
-        return self.clones.may_recompile and not (self.doubts(Guess.IDLE) or self.doubts(Guess.NO_SURPRISE))
+    def guesses_idle(self, arm: Arm | None) -> bool:
+        guesses = Guess.IDLE, Guess.NO_SURPRISE
+        is_known_to_run = any(self.doubts(each) or is_doubted(self.clones.doubts, each, arm) for each in guesses)
+        return self.clones.may_recompile and not is_known_to_run
+
+    def blaming(self, reason: Reason, arm: Arm | None) -> Reason:
+        """A large program cannot afford a round of compiling for each clause."""
+        return reason if self.clones.graph.heat.is_large else reason._replace(arm=arm)
 
     def doubts(self, guess: Guess, place: Place | None = None) -> bool:
         return is_doubted(self.clones.doubts, guess, place.position if place else self.clone.routine.family)
@@ -245,8 +251,8 @@ class Flow(Builder):
             self.checkpoint = self.checkpoint or Checkpoint(value, waiting(self, continuation))
             value = as_wished(self, value, wished)
         self._note_result(value.type, continuation)
-        if self.is_idle and not (continuation and continuation.is_idle):
-            self._idle.add(self.block)
+        if self.idle_arm and not (continuation and continuation.is_idle):
+            self._idle[self.block] = self.idle_arm
         if continuation:
             continuation.arrivals.append((self.block, value, self.checkpoint))
         else:
@@ -260,18 +266,20 @@ class Flow(Builder):
     def _surprises(self, results: dict[Block, Value], usual: Type, continuation: Continuation | None) -> set[Block]:
         """Makes side exits of the results that have never come, and would spoil the type of the others. Not of one
         that is found after "nothing so far", though. Until another is known, any might spoil it."""
-        if self._idle.isdisjoint(results):
+        if self._idle.keys().isdisjoint(results):
             return set()
         proven = [value for block, value in results.items() if block not in self._idle]
         usual = reduce(types.join_outcomes, [each.type for each in proven], usual)
         is_search = proven and usual is not types.FLAG and all(map(values.is_constant, proven))
-        idle = [each for each in self._idle & results.keys() if not is_search or values.is_constant(results[each])]
+        idle = [
+            each for each in self._idle.keys() & results.keys() if not is_search or values.is_constant(results[each])
+        ]
         found = {each for each in idle if usual is NEVER or types.is_spoilt_by(usual, results[each].type)}
         for block in (each for each in results if each in found):
             with self.within(block):
                 self.checkpoint = Checkpoint(results[block], waiting(self, continuation))
                 self.do("note_surprise")
-                self.give_up(SURPRISE)
+                self.give_up(self.blaming(SURPRISE, self._idle[block]))
         return found
 
     def gather(self, continuation: Continuation) -> Value:

@@ -126,7 +126,7 @@ class Evaluator(ObjectSteps):
 
     def _take_step(self, step: Step, operands: list[Value], frame: Frame) -> Point | None:
         """The point to go on with, or None if the rest of the function is written, once for each of its results."""
-        continuation = Continuation(frame, step, self.is_idle)
+        continuation = Continuation(frame, step, bool(self.idle_arm))
         if (result := self._step(step, operands, continuation)) is None:
             self.drop_surprises(continuation)
             if self.points_written < BUDGET // 2 and is_worth_duplicating(self, continuation):
@@ -176,15 +176,15 @@ class Evaluator(ObjectSteps):
     def _follow_both(self, point: Choice, verdict: Value, condition: Operand, frame: Frame) -> None:
         """A way that has never been taken, and that makes calls, would keep the other from being optimised. It is
         written for the sake of its types, and then a side exit takes its place."""
-        fork, checkpoint, origin, was_idle = self.block, self.checkpoint, self.origin, self.is_idle
+        fork, checkpoint, origin, outer = self.block, self.checkpoint, self.origin, self.idle_arm
         dropped: list[bool] = []
 
         def follow(holds: bool) -> None:
-            calls, is_idle = self.calls_made, self.guesses_idle and self.graph.is_idle(frame.function, point, holds)
-            self.is_idle = was_idle or is_idle
+            is_idle = self.graph.is_idle(frame.function, point, holds) and self.guesses_idle(point.arm(holds))
+            calls, self.idle_arm = self.calls_made, outer or (point.arm(holds) if is_idle else None)
             with suppress(Unreachable):
                 self._follow(point.if_true if holds else self._passed_over(point, verdict), frame)
-            self.is_idle, other = was_idle, point.arm(not holds)
+            self.idle_arm, other = outer, point.arm(not holds)
             dropped.extend(
                 [holds] * bool(is_idle and self.calls_made > calls and other and self.graph.heat.is_often_taken(other))
             )
@@ -193,7 +193,8 @@ class Evaluator(ObjectSteps):
         if dropped and isinstance(branch := fork.end, Branch):
             with self.arm(fork, checkpoint):
                 self.origin = origin
-                self.guard(self.op(Rep.FLAG, "flag_not", condition) if dropped[0] else condition, reasons.IDLE)
+                reason = self.blaming(reasons.IDLE, point.arm(dropped[0]))
+                self.guard(self.op(Rep.FLAG, "flag_not", condition) if dropped[0] else condition, reason)
                 self.end(Jump(branch.if_false if dropped[0] else branch.if_true, []))
 
     def _often_fails(self, point: Choice) -> bool:

@@ -1,5 +1,6 @@
 """Why a guard fails: in words for the user, which `profile` and `explain` show, and as the guess that was wrong."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from fxjit.core.literals import Shape
@@ -13,6 +14,7 @@ class Reason(NamedTuple):
     text: str
     guess: Guess | None = None
     type_names: tuple[str, ...] = ()
+    arm: Hashable = None  # The way out of a guard that was taken to be idle.
 
 
 OTHER_TYPE = Reason("a value is of another type than expected", Guess.TYPES)
@@ -66,4 +68,4 @@ def remedy(reason: Reason, place: Place | None, family: Family) -> Doubts:
             return frozenset([Doubt(reason.guess)])
         case Guess.ERRORS | Guess.NUMBERS | Guess.SMALL_STORE if place:
             return frozenset([Doubt(reason.guess, place.position)])
-    return frozenset([Doubt(reason.guess, family)])
+    return frozenset([Doubt(reason.guess, each) for each in (family, *filter(None, [reason.arm]))])
