@@ -39,6 +39,6 @@ class Emulated:
 
 
 def pytest_configure():
-    llvm._machine, llvm.IS_X86 = machine, False
+    llvm._machine, llvm.TRIPLE = machine, TRIPLE
     CachedProgram.save = lambda _entry, _variant, _code, objects, _packs: Emulated(objects)
     Tiering.run = lambda tiering, arguments: tiering._executable.run(arguments, tiering._limits, tiering._cached.places)

@@ -12,6 +12,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from fxjit.core.system import C_LIBRARY
+
 SORTS = "?bhilqnBHILQNefd"
 MISSING = "pandas' missing values cannot be converted to Fx; use .fillna(value) or .dropna() first"
 MASKED = "a masked array with masked elements cannot be converted to Fx; use .filled(value) or .compressed() first"
@@ -127,7 +129,7 @@ class _Block:
 
 @cache
 def _free() -> Any:
-    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(("free", ctypes.CDLL(None)))
+    return ctypes.CFUNCTYPE(None, ctypes.c_void_p)(("free", ctypes.CDLL(C_LIBRARY)))
 
 
 def adopted(block: int, address: int, element: type, shape: Sequence[int]) -> Any:

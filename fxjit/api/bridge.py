@@ -2,13 +2,13 @@
 
 import array
 import ctypes
-import os
 import threading
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from fxjit.api.values import Error, Object, Parts
+from fxjit.core.locks import after_each_fork
 from fxjit.engine.compiling import bridge_object
 from fxjit.engine.loading import link_objects
 from fxjit.engine.structs import Struct
@@ -58,7 +58,7 @@ class Bridge:
         python = self.struct("Python", self.call("fx_python"), **{name: id(each) for name, each in self._known.items()})
         python.update(type_offset=object.__basicsize__ - 8, main_thread=threading.main_thread().ident or 0)
         python.update(new_object=_SLOT(Object, TP_NEW))
-        os.register_at_fork(after_in_child=lambda: self.call("fx_forked"))
+        after_each_fork(lambda: self.call("fx_forked"))
         # Its handler for Ctrl-C stays in place, so nothing may free its code, not even at the exit.
         ctypes.PYFUNCTYPE(None, ctypes.py_object)(("Py_IncRef", ctypes.pythonapi))(self)
 

@@ -5,8 +5,6 @@ as they are needed. If a global has an effect it must be computed only once, so 
 looks in the others for what it lacks.
 """
 
-import ctypes
-import os
 import threading
 import weakref
 from collections import deque
@@ -14,7 +12,7 @@ from functools import cache
 
 from fxjit.api.bridge import Bridge
 from fxjit.core.limits import PATIENCE_VARIABLE, Limits, count_in
-from fxjit.core.locks import hold_across_forks
+from fxjit.core.locks import after_each_fork, hold_across_forks
 from fxjit.engine.structs import Struct, address_of
 from fxjit.engine.watch import FOR_EVER, PATIENCE, TOLERANCE, Watch
 
@@ -59,9 +57,8 @@ class Pool:
 @cache
 def _standard_input(bridge: Bridge) -> Struct:
     """The runtime's `Input`, which starts with its mutex."""
-    shared, libc = bridge.struct("Input"), ctypes.CDLL(None)
-    mutex = ctypes.c_void_p(shared.address)
-    hold_across_forks(lambda: libc.pthread_mutex_lock(mutex), lambda: libc.pthread_mutex_unlock(mutex))
+    shared = bridge.struct("Input")
+    hold_across_forks(lambda: bridge.call("fx_lock", shared.address), lambda: bridge.call("fx_unlock", shared.address))
     return shared
 
 
@@ -74,5 +71,4 @@ def _after_fork() -> None:
         pool.after_fork()
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_after_fork)
+after_each_fork(_after_fork)

@@ -9,12 +9,13 @@ from fxjit.cli.options import HELP, Options, UsageError, parse_options
 from fxjit.cli.reporting import Refusal, write_output
 from fxjit.core.limits import COMPILER_FAILED, EXHAUSTED, FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED, VERIFYING_VARIABLE
 from fxjit.core.store import STORE, cache_folder, clear
-from fxjit.core.system import UnsupportedSystem, require_native
+from fxjit.core.system import UnsupportedSystem, prepare_streams, require_native
 from fxjit.core.terminal import complain, error_line
 
 
 def main() -> int:
     gc.set_threshold(100_000)  # Importing the compiler makes many objects, and none of them is garbage.
+    prepare_streams()
     # Nothing is left to flush, and taking Python and LLVM apart in good order would only take time.
     os._exit(run_command(sys.argv[1:]))
 

@@ -4,12 +4,14 @@ Every function takes the run first. A specialised one returns its results and a 
 is odd. Only the first results come back in registers, as many as every target has; the rest pass through the run.
 """
 
+from fxjit.core.system import IS_WINDOWS
 from fxjit.specialize.ir import nodes as ir
 from fxjit.specialize.ir.nodes import Rep, Var
 
 RESULTS_IN_REGISTERS = 2  # Of each class: floats, and the others.
 INT_ARGUMENT_REGISTERS = 5
 FLOAT_ARGUMENT_REGISTERS = 8
+WINDOWS_ARGUMENT_REGISTERS = 3  # For both classes together. Like the others, without the run's.
 
 
 def result_type(routine: ir.Routine) -> str:
@@ -43,6 +45,8 @@ def passed_directly(routine: ir.Routine) -> list[Var]:
     """LLVM gets some tail calls wrong that have arguments on the stack, so those go through the run instead."""
     if not routine.on_tail_cycle:
         return routine.parameters
+    if IS_WINDOWS:
+        return routine.parameters[:WINDOWS_ARGUMENT_REGISTERS]
     reps = [each.rep for each in routine.parameters]
     indexes = _first_of_each_class(reps, FLOAT_ARGUMENT_REGISTERS, INT_ARGUMENT_REGISTERS)
     return [routine.parameters[index] for index in indexes]

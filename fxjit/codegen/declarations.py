@@ -1,7 +1,7 @@
 """What the runtime's files declare: constants, structs and the signatures of functions.
 
-The files share one namespace, apart from `libc` and `cpython`, so imports are followed only to read constants before
-their uses.
+The files share one namespace, apart from those of libraries, so imports are followed only to read constants before
+their uses. The files of another operating system are left out.
 """
 
 import ast
@@ -37,7 +37,8 @@ class Type(NamedTuple):
 
 
 BRIDGE = "python"  # The folder that needs CPython, as no executable may.
-FOREIGN = ("libc", "cpython")
+FOREIGN = ("libc", "glibc", "win32", "cpython")
+FIRST = ("machine", "system")
 INT = Type("i64", "int")
 FLOAT = Type("double", "float")
 BOOL = Type("i1")
@@ -85,12 +86,15 @@ class Declarations:
         self.functions: dict[str, ast.FunctionDef] = {}
         self.structs: dict[str, Layout] = {}
         self._read_files: set[Path] = set()
-        for path in sorted(Path(bundled("runtime")).glob("*/*.py*")):
+        self._alien = ("linux_", "glibc") if flavour["IS_WINDOWS"] else ("windows_", "win32")
+        for path in sorted(Path(bundled("runtime")).glob("*/*.py*"), key=lambda x: (x.parent.name not in FIRST, x)):
             if with_bridge or path.parent.name != BRIDGE:
                 self._read(path)
 
     def _read(self, path: Path) -> None:
         if path in self._read_files or path.suffix not in (".py", ".pyi") or not path.exists():
+            return
+        if path.name.startswith(self._alien):
             return
         self._read_files.add(path)
         file_name = path.name

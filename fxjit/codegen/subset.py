@@ -64,10 +64,10 @@ class Value(NamedTuple):
         return f"{self.type.llvm} {self.text}"
 
 
-def translate_runtime(
-    checking: bool, profiling: bool = False, with_bridge: bool = False, is_x86: bool = True
-) -> Runtime:
-    translator = Translator(Declarations({"CHECKING": checking, "PROFILING": profiling, "IS_X86": is_x86}, with_bridge))
+def translate_runtime(checking: bool, triple: str, profiling: bool = False, with_bridge: bool = False) -> Runtime:
+    flavour = {"CHECKING": checking, "PROFILING": profiling}
+    flavour |= {"IS_X86": triple.startswith("x86_64"), "IS_WINDOWS": "windows" in triple}
+    translator = Translator(Declarations({**flavour}, with_bridge))
     for name, function in translator.declared.functions.items():
         is_stub = ast.unparse(function.body[0]) == "..."
         if not is_stub or decorator(function, "llvm") or decorator(function, "assembly"):
@@ -95,7 +95,7 @@ class Translator:
         if name in self.functions:
             return self.functions[name]
         function = self.declared.functions[name]
-        types = self.declared.parameter_types(function)
+        types = self.declared.parameter_types(function) + [POINTER] * bool(function.args.vararg)
         native = self.functions[name] = Native(
             symbol(name if decorator(function, "exported") is not None else "rt:" + name),
             tuple(kind.llvm for kind in types),
@@ -133,9 +133,14 @@ def _in_assembly(lines: list[str], count: int) -> list[str]:
     given = ["rdx", "rsi"][:count]
     constraints = [f"={{{each}}}" for each in ("rax", *given)] + [f"{{{each}}}" for each in given]
     constraints += [f"~{{{each}}}" for each in X86_STATE if each not in given]
-    results, arguments = "{" + ", ".join(["i64"] * (count + 1)) + "}", ", ".join(f"ptr ${i}" for i in range(count))
+    results = "{" + ", ".join(["i64"] * (count + 1)) + "}" if count else "i64"
+    arguments = ", ".join(f"ptr ${i}" for i in range(count))
     call = f'call {results} asm sideeffect "{"; ".join(lines)}", "{",".join(constraints)}"({arguments})'
-    return [f"$ta = {call}", f"$t = extractvalue {results} $ta, 0"]
+    return [f"$ta = {call}", f"$t = extractvalue {results} $ta, 0"] if count else [f"$t = {call}"]
+
+
+def _parameters(function: ast.FunctionDef) -> list[ast.arg]:
+    return [*function.args.args, *filter(None, [function.args.vararg])]
 
 
 def _touches_memory(instruction: str) -> bool:
@@ -144,7 +149,7 @@ def _touches_memory(instruction: str) -> bool:
 
 
 def _definition(native: Native, function: ast.FunctionDef, body: "Body") -> Function:
-    names = ["%" + parameter.arg for parameter in function.args.args]
+    names = ["%" + parameter.arg for parameter in _parameters(function)]
     parameters = ", ".join(f"{kind} {name}" for kind, name in zip(native.parameters, names, strict=True))
     is_inlined, is_exported = [decorator(function, each) is not None for each in ("inline", "exported")]
     attributes = ["nounwind", "alwaysinline" if is_inlined else "noinline"]
@@ -173,11 +178,11 @@ class Body:
         self.block: str | None = ".0"
         self.count = 0
         self.returned = ""
-        self.assignments = Counter(parameter.arg for parameter in function.args.args)
+        self.assignments = Counter(parameter.arg for parameter in _parameters(function))
         for node in ast.walk(function):
             if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
                 self.assignments[node.id] += 1
-        for index, (parameter, kind) in enumerate(zip(function.args.args, types, strict=True)):
+        for index, (parameter, kind) in enumerate(zip(_parameters(function), types, strict=True)):
             self._bind(parameter.arg, Value(f"${index}", kind))
         self._statements(function.body)
         if self.block:
@@ -236,7 +241,7 @@ class Body:
                 result = self._value(value)
                 self.returned = result.text
                 self._end(f"ret {result}")
-            case ast.If(ast.Name("CHECKING" | "PROFILING" | "IS_X86" as flavour), body, otherwise):
+            case ast.If(ast.Name("CHECKING" | "PROFILING" | "IS_X86" | "IS_WINDOWS" as flavour), body, otherwise):
                 self._statements(body if self.declared.constants[flavour] else otherwise)
             case ast.If():
                 self._if(node)
@@ -457,21 +462,33 @@ class Body:
         return self._emit(f"{CONVERSIONS[value.type.llvm, kind.llvm]} {value} to {kind.llvm}", kind)
 
     def _call(self, name: str, arguments: list[Value]) -> Value:
+        if (stand_in := name.replace("libc.", "libc_")) in self.declared.functions:
+            name = stand_in
         function = self.declared.functions[name]
         result = self.declared.type_of(function.returns)
         if decorator(function, "exported") is not None:
             raise SubsetError(f"{self.function.name}: {name} can be called only from outside")
         if "." in name:
             return self._call_foreign(function, arguments, result)
+        if function.args.vararg:
+            fixed = len(function.args.args)
+            arguments = [*arguments[:fixed], self._packed(arguments[fixed:])]
         instructions, text = self.translator.native(name).use([each.text for each in arguments], self._fresh("$t"))
         self.lines += [line.strip() for line in instructions.splitlines()]
         return Value(text, result)
+
+    def _packed(self, values: list[Value]) -> Value:
+        """A function of the runtime's gets its further arguments as a row of words, which is a va_list on Windows."""
+        row = Value(self._slot(f"[{len(values)} x i64]"), POINTER)
+        for index, value in enumerate(values):
+            self.lines.append(f"store {value}, ptr {self._offset(row, 'i64', str(index))}")
+        return row
 
     def _call_foreign(self, function: ast.FunctionDef, arguments: list[Value], result: Type) -> Value:
         types = self.declared.parameter_types(function)
         parameters = ", ".join([kind.stored for kind in types] + ["..."] * bool(function.args.vararg))
         attributes = " ".join(["nounwind", *(decorator(function, "extern") or [])])
-        name = symbol(function.name)
+        name = symbol(function.name.removesuffix("_"))
         self.translator.definitions[name] = Function(name, f"{result.stored} {name}({parameters}) {attributes}")
         fixed = [self._narrowed(value, kind) for value, kind in zip(arguments, types, strict=False)]
         listed = ", ".join([*fixed, *map(str, arguments[len(types) :])])

@@ -2,7 +2,7 @@
 
 import os
 
-from fxjit.core.system import BINARY, memory_file
+from fxjit.core.system import BINARY, default_user_folder, read_once, write_once
 
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 MAX_SOURCE_BYTES = 16 << 20
@@ -30,7 +30,7 @@ def real_path(path: str) -> str:
 def user_folder(variable: str, default: str) -> str:
     """fxjit's folder within the one that an XDG variable names."""
     home = os.environ.get(variable, "")
-    return os.path.join(home if os.path.isabs(home) else os.path.expanduser(default), "fxjit")
+    return os.path.join(home if os.path.isabs(home) else default_user_folder(default), "fxjit")
 
 
 def make_private_folder(folder: str) -> None:
@@ -58,7 +58,7 @@ def read_some(descriptor: int) -> bytes:
     """This and the next wait even if another process has made the file non-blocking."""
     while True:
         try:
-            return os.read(descriptor, CHUNK_BYTES)
+            return read_once(descriptor, CHUNK_BYTES)
         except BlockingIOError:
             _wait([descriptor], [])
 
@@ -67,7 +67,7 @@ def write_all(descriptor: int, data: bytes | bytearray) -> None:
     rest = memoryview(data)
     while rest:
         try:
-            rest = rest[os.write(descriptor, rest) :]
+            rest = rest[write_once(descriptor, rest) :]
         except BlockingIOError:
             _wait([], [descriptor])
 
@@ -76,12 +76,6 @@ def _wait(readers: list[int], writers: list[int]) -> None:
     from select import select
 
     select(readers, writers, [])
-
-
-def file_in_memory(data: bytes) -> int:
-    descriptor = memory_file()
-    write_all(descriptor, data)
-    return descriptor
 
 
 def write_whole(path: str, data: bytes, mode: int = 0o666, like: os.stat_result | None = None) -> None:

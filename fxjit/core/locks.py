@@ -23,6 +23,12 @@ def hold_across_forks(acquire: Callable[[], object], release: Callable[[], objec
         _held.append((acquire, release))
 
 
+def after_each_fork(action: Callable[[], object]) -> None:
+    """In the child."""
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=action)
+
+
 def _before_fork() -> None:
     COMPILER.acquire()
     for acquire, _ in _held:

@@ -70,10 +70,10 @@ def _runtime(checking: bool, profiling: bool) -> Runtime:
         from fxjit.codegen.subset import translate_runtime
 
         with waiting(PREPARING, 0):
-            return translate_runtime(checking, profiling, is_x86=llvm.IS_X86)
+            return translate_runtime(checking, llvm.TRIPLE, profiling)
 
     with stage("loading the runtime"):
-        return STORE.remembered(f"runtime {checking} {profiling} {llvm.IS_X86}", translate)
+        return STORE.remembered(f"runtime {checking} {profiling} {llvm.TRIPLE}", translate)
 
 
 def base_object(program: Program, target: Target) -> bytes | None:
@@ -99,7 +99,7 @@ def bridge_object(is_checking: bool) -> tuple[bytes, tuple[str, ...], dict[str, 
 
         with stage("building the bridge"), waiting(PREPARING, 0):
             native, theirs = (
-                translate_runtime(is_checking, with_bridge=True, is_x86=llvm.IS_X86),
+                translate_runtime(is_checking, llvm.TRIPLE, with_bridge=True),
                 runtime(is_checking).functions,
             )
             exports = tuple(name for name in native.functions if name.startswith("fx_") and name not in theirs)

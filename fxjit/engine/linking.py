@@ -3,8 +3,8 @@
 import os
 import shutil
 
-from fxjit.core.files import file_in_memory
-from fxjit.core.system import loaded_c_libraries, path_of
+from fxjit.core.system import IS_WINDOWS
+from fxjit.core.system.posix import file_in_memory, loaded_c_libraries, path_of
 from fxjit.engine.loading import load_c_libraries
 
 # The linker is called directly, since going through a C compiler takes twice as long.
@@ -15,9 +15,9 @@ LINKERS = (
 
 
 def shared_library(objects: list[bytes], keeps_names: bool = False) -> bytes | None:
-    """None if there is no linker, or it fails."""
+    """None if there is no linker, or it fails, or the system could not load such a library."""
     command = next((each for each in LINKERS if shutil.which(each[0])), None)
-    if command is None:
+    if command is None or IS_WINDOWS:
         return None
     # Without them, its symbols would have no versions, and be bound to the oldest that the C library has kept.
     load_c_libraries()

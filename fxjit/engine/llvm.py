@@ -17,7 +17,7 @@ from typing import Any
 
 from fxjit.core.locks import hold_across_forks
 from fxjit.core.stages import SECONDS, stage
-from fxjit.core.system import address_space_left
+from fxjit.core.system import IS_WINDOWS, address_space_left
 from fxjit.engine import tuning
 
 LEAST_ADDRESS_SPACE = 280 << 20
@@ -33,8 +33,8 @@ from llvmlite.binding.newpassmanagers import NewPassManager  # noqa: E402
 # Any thread may be inside LLVM, destroying a program that it has collected.
 hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
-TRIPLE = llvm.get_process_triple()
-IS_X86 = TRIPLE.startswith("x86_64")
+# Code that is loaded into this process is ELF on every system, so that one reader serves.
+TRIPLE = "x86_64-pc-windows-elf" if IS_WINDOWS else llvm.get_process_triple()
 _OPTIONS = [*tuning.options(TRIPLE, llvm.get_host_cpu_name())]
 
 

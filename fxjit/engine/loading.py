@@ -2,8 +2,7 @@
 
 import ctypes
 
-from fxjit.core.files import file_in_memory
-from fxjit.core.system import path_of
+from fxjit.core.system import IS_WINDOWS
 
 SYMBOLS = ("fx_run", "fx_program")
 _RUN = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
@@ -26,6 +25,12 @@ def load_objects(objects: list[bytes]) -> Executable:
 
 
 def link_objects(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object, list[int]]:
+    """Gives what keeps them in memory, and the addresses of the symbols."""
+    if IS_WINDOWS:
+        from fxjit.core.system.windows import CodeMemory, foreign_address
+        from fxjit.engine.placing import place_objects
+
+        return place_objects(objects, symbols, CodeMemory, foreign_address)
     from fxjit.engine.llvm import LinkedCode
 
     load_c_libraries()
@@ -35,6 +40,8 @@ def link_objects(objects: list[bytes], symbols: tuple[str, ...]) -> tuple[object
 
 def load_library(image: bytes, path: str | None = None) -> Executable | None:
     """None if the system will not load it. Without a path it is loaded from memory: exactly the bytes checked."""
+    from fxjit.core.system.posix import file_in_memory, path_of
+
     try:
         # Left open: the loader tells libraries apart by path, so the number must not come round again.
         library = ctypes.CDLL(path or path_of(file_in_memory(image)))

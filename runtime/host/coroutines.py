@@ -11,39 +11,39 @@ ended early may be inconsistent, and is good only for copying its globals out of
 from typing import cast
 
 from ..machine import libc
-from ..machine.contexts import prepare_context, switch_context
-from ..machine.quotas import default_max_memory, default_stack_size
-from ..machine.subset import Bytes, Struct, address, exported, inline, scratch, size_of, the
-from ..machine.system import (
-    ACTION_BYTES,
-    STACK_MARGIN,
-    STDOUT,
-    Action,
-    handle_signal,
-    last_failure,
-    nanoseconds,
-    new_stack,
-    page_size,
-)
+from ..machine.subset import Bytes, address, exported, inline, size_of, the
 from ..memory.large_blocks import free_large_blocks
 from ..run.interrupts import heed_interrupt, let_interrupt
 from ..run.program import Program
 from ..run.session import Session
 from ..run.state import BEATING, Run, guest_of, host_of
+from ..system import (
+    STACK_MARGIN,
+    STDOUT,
+    Foreground,
+    address_space_left,
+    catch_ctrl_c,
+    close_descriptor,
+    free_stack,
+    is_for_foreground,
+    is_terminal,
+    last_failure,
+    nanoseconds,
+    new_stack,
+    own_thread,
+    page_size,
+    prepare_context,
+    release_ctrl_c,
+    set_failure,
+    switch_context,
+    usable_memory,
+)
 from ..threads.pool import disband, interrupt_owners_part
 from ..threads.team import WORTHWHILE
 from ..values.layout import UNSET
 
 SMALLEST_DEFAULT_STACK = 1 << 20
-SIGINT = 2
-SIG_IGN = 1
-
-
-class Foreground(Struct):
-    """The run that Ctrl-C pauses, and its thread."""
-
-    run: Run
-    thread: int
+DEFAULT_STACK_SIZE = 1 << 30  # As in fxjit.core.limits.
 
 
 def open_run(session: Session, program: Program, global_count: int, max_memory: int, threads: int) -> Run:
@@ -53,9 +53,9 @@ def open_run(session: Session, program: Program, global_count: int, max_memory: 
         return run
     run.session = session
     run.program, run.root = program, run
-    run.memory_left = max_memory if max_memory else default_max_memory()
+    run.memory_left = max_memory if max_memory else min(usable_memory(), address_space_left()) >> 1
     run.threads = threads
-    run.by_line = libc.isatty(STDOUT)
+    run.by_line = int(is_terminal(STDOUT))
     run.holds = 1
     run.global_count = global_count
     for index in range(global_count):
@@ -82,6 +82,11 @@ def with_stack(run: Run, stack_size: int, start: object) -> Run:
     return run
 
 
+def default_stack_size() -> int:
+    """Address space must do for the stacks of helpers and of other runs too."""
+    return min(DEFAULT_STACK_SIZE, min(usable_memory() >> 2, address_space_left() >> 3))
+
+
 def mapped_size(run: Run) -> int:
     return (run.stack_size & -page_size()) + STACK_MARGIN
 
@@ -89,12 +94,12 @@ def mapped_size(run: Run) -> int:
 def retire_run(run: Run) -> None:
     """Frees all but its heap."""
     if run.stack:
-        libc.munmap(run.stack, mapped_size(run))
+        free_stack(run.stack, mapped_size(run))
         run.stack = cast(Bytes, 0)
     if run.pool:
         disband(run)
     if run.open_file:
-        libc.close(run.open_file - 1)
+        close_descriptor(run.open_file - 1)
         run.open_file = 0
 
 
@@ -106,14 +111,19 @@ def close_run(run: Run) -> None:
 
 def resume(run: Run) -> None:
     """Lets the run go on until it waits, pauses or ends."""
-    theirs = cast(Action, scratch(ACTION_BYTES))
-    the(Foreground).run = run
-    the(Foreground).thread = libc.pthread_self()
-    handle_signal(SIGINT, fx_interrupt, theirs)
-    if theirs.handler == SIG_IGN:
-        libc.sigaction(SIGINT, theirs, cast(Bytes, 0))
+    switch_in_heeding(run, own_thread())
+    release_ctrl_c()
+
+
+@inline
+def switch_in_heeding(run: Run, thread: int) -> None:
+    """Meanwhile Ctrl-C pauses the run. The handler is left in place if it can be, and hands later ones on."""
+    the(Foreground).thread, the(Foreground).run = thread, address(run)
+    may_stay = catch_ctrl_c(fx_interrupt)
     switch_in(run)
-    libc.sigaction(SIGINT, theirs, cast(Bytes, 0))
+    if not may_stay:
+        release_ctrl_c()
+    the(Foreground).run = 0
 
 
 @inline
@@ -129,19 +139,13 @@ def wait_for_host(run: Run) -> None:
 
 
 @exported
-def fx_interrupt() -> None:
-    pause_for_ctrl_c()
-
-
-def pause_for_ctrl_c() -> None:
-    run = the(Foreground).run
-    if libc.pthread_self() != the(Foreground).thread:
-        libc.pthread_kill(the(Foreground).thread, SIGINT)
+def fx_interrupt(number: int, details: object, context: object) -> None:
+    if not is_for_foreground(number, details, context):
         return
+    run, failure = cast(Run, the(Foreground).run), last_failure()
     run.is_interrupted = 1
-    failure = last_failure()
     if not run.holds:
         heed_interrupt(run)
     else:
         interrupt_owners_part(run)
-    libc.__errno_location()[0] = failure
+    set_failure(failure)

@@ -6,15 +6,11 @@ The handler writes it, since the run may be waiting for anything: input, its hel
 
 from typing import cast
 
-from ..machine import libc
-from ..machine.subset import Bytes, Struct, address, exported, scratch, the
-from ..machine.system import ACTION_BYTES, SIG_DFL, Action, die_by, handle_signal, last_failure
+from ..machine.subset import Struct, exported, the
 from ..run.state import Run
 from ..run.termination import write_pending
+from ..system import die_by, is_on_thread, last_failure, own_thread, replace_termination, set_alarm, set_failure
 
-SIGHUP = 1
-SIGALRM = 14
-SIGTERM = 15
 PATIENCE = 2  # Seconds to wait for a reader that takes no output.
 
 
@@ -26,21 +22,12 @@ class Flushing(Struct):
 
 def heed_fatal_signals() -> None:
     """One that is ignored, as under nohup, or that the host handles, is left alone."""
-    the(Flushing).thread = libc.pthread_self()
-    replace_handler(SIGTERM, cast(Bytes, SIG_DFL), fx_terminate)
-    replace_handler(SIGHUP, cast(Bytes, SIG_DFL), fx_terminate)
+    the(Flushing).thread = own_thread()
+    replace_termination(cast(object, 0), fx_terminate)
 
 
 def leave_fatal_signals() -> None:
-    replace_handler(SIGTERM, fx_terminate, cast(Bytes, SIG_DFL))
-    replace_handler(SIGHUP, fx_terminate, cast(Bytes, SIG_DFL))
-
-
-def replace_handler(number: int, old: object, new: object) -> None:
-    action = cast(Action, scratch(ACTION_BYTES))
-    libc.sigaction(number, cast(Bytes, 0), action)
-    if action.handler == address(old):
-        handle_signal(number, new, cast(Bytes, 0))
+    replace_termination(fx_terminate, cast(object, 0))
 
 
 def flush_first(run: Run) -> None:
@@ -51,17 +38,15 @@ def flush_first(run: Run) -> None:
 @exported
 def fx_terminate(argument: int) -> None:
     flushing, number, failure = the(Flushing), argument & 0xFF, last_failure()
-    if libc.pthread_self() != flushing.thread:
-        libc.pthread_kill(flushing.thread, number)
-    elif not flushing.run:
+    is_here = is_on_thread(flushing.thread, number)
+    if is_here and not flushing.run:
         die_by(number)
-    elif not flushing.signal:
+    elif is_here and not flushing.signal:
         flushing.signal = flushing.run.fatal_signal = number
-        handle_signal(SIGALRM, fx_lose_patience, cast(Bytes, 0))
-        libc.alarm(PATIENCE)
+        set_alarm(PATIENCE, fx_lose_patience)
         if not flushing.run.is_writing:
             write_pending(flushing.run)
-    libc.__errno_location()[0] = failure
+    set_failure(failure)
 
 
 @exported

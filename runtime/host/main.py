@@ -26,22 +26,20 @@ from ..machine.subset import (
     size_of,
     the,
 )
-from ..machine.system import STDERR, nanoseconds, thread_nanoseconds
-from ..memory.large_blocks import tune_malloc
 from ..run.interrupts import let_interrupt
+from ..run.notes import write_note
 from ..run.program import Position, Program
 from ..run.sampling import start_sampling, stop_sampling
 from ..run.session import Input, Places, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
 from ..run.watching import FOR_EVER, HAS_FINISHED, HAS_RUN_OUT, refuel
+from ..system import ignore_broken_pipes, nanoseconds, own_arguments, thread_nanoseconds, tune_malloc
 from ..threads.spans import report_span
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
-from .coroutines import SIG_IGN, close_run, open_run, resume, with_stack
+from .coroutines import close_run, open_run, resume, with_stack
 from .fatal_signals import flush_first, heed_fatal_signals, leave_fatal_signals
-
-SIGPIPE = 13
 
 # The host's answers, beside a program to change over to.
 STOP = -1
@@ -77,10 +75,10 @@ def fx_main(
     program: Program, places: Places, count: int, texts: Ptr[Bytes], stack_size: int, max_memory: int, threads: int
 ) -> int:
     """`fx_run` for an executable, which has no compiler to turn to."""
-    libc.signal(SIGPIPE, cast(Bytes, SIG_IGN))
+    ignore_broken_pipes()
     settings, watch = the(Settings), the(Watch)
     settings.stack_size, settings.max_memory, settings.threads = stack_size, max_memory, threads
-    settings.argument_count, settings.argument_texts = max(count - 1, 0), texts + 1
+    settings.argument_count, settings.argument_texts = max(count - 1, 0), own_arguments(count, texts) + 1
     settings.session, the(Session).watch, the(Session).places = the(Session), watch, places
     watch.patience, watch.tolerance = FALLBACK_PATIENCE if program.fallback else FOR_EVER, FALLBACK_TOLERANCE
     watch.is_observing = program.is_partial
@@ -100,7 +98,7 @@ def run_whole(program: Program, settings: Settings) -> int:
         forget_journal(session)
         forget_files(session)
         if libc.getenv(b"FXJIT_COUNT_FAILURES"):
-            libc.dprintf(STDERR, b"fxjit: note: guesses failed %ld times\n", session.watch.failure_count)
+            write_note(b"fxjit: note: guesses failed %lld times\n", session.watch.failure_count, 0)
     return exit_code
 
 
@@ -185,5 +183,5 @@ def fx_steps(run: Run) -> None:
 def check_for_leaks(run: Run) -> None:
     release_all(run, cast(Ptr[Word], run.globals), run.global_count)
     if run.live_blocks and not run.may_leak:
-        libc.dprintf(STDERR, b"fxjit: runtime check failed: %ld blocks leaked\n", run.live_blocks)
+        write_note(b"fxjit: runtime check failed: %lld blocks leaked\n", run.live_blocks, 0)
         leave(run, CHECK_FAILED)

@@ -6,17 +6,17 @@ and learns their descriptors from the journal. So a pipe can be read this way to
 
 from typing import cast
 
-from ..machine import libc
 from ..machine.subset import Ptr, Raw, Word, eight_bytes, literal
 from ..run.interrupts import lock_input, unlock_input
 from ..run.state import MOST_INPUTS, Run
 from ..run.termination import flush, leave_to_owner
+from ..system import close_descriptor
 from ..values.elements import list_of_words
 from ..values.layout import NARROW
 from ..values.reference_counting import release_heap
 from ..values.strings import ascii_text, text_equal
 from ..values.words import is_err, is_heap, sequence
-from .files import O_RDONLY, open_path, read_at_least
+from .files import open_path, read_at_least
 from .journal import CLOSE_INPUT, OPEN_INPUT, READ_CHUNK, begin_effect, recorded, replayed
 from .streams import consume, file_error, read_input, unread_size
 
@@ -40,7 +40,7 @@ def opened(run: Run, function: Word, path: Word, site: int) -> Word:
     """The descriptor as a string, or an error."""
     if run.input_count == MOST_INPUTS:
         return file_error(run, function, path, EMFILE, site)
-    file = STANDARD_INPUT if text_equal(path, literal("stdin")) else open_path(run, path, O_RDONLY)
+    file = STANDARD_INPUT if text_equal(path, literal("stdin")) else open_path(run, path, False)
     if file < 0:
         return file_error(run, function, path, -file, site)
     note = list_of_words(run, NARROW, 8)
@@ -79,4 +79,4 @@ def close_inputs(run: Run, kept: int) -> None:
     while run.input_count > kept:
         run.input_count -= 1
         if run.inputs[run.input_count] != STANDARD_INPUT:
-            libc.close(run.inputs[run.input_count])
+            close_descriptor(run.inputs[run.input_count])

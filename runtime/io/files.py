@@ -2,10 +2,10 @@
 
 from ..machine import libc
 from ..machine.subset import Word, literal
-from ..machine.system import EINTR, O_CLOEXEC, STDERR, last_failure, write_all
 from ..run.interrupts import lock_input, unlock_input
 from ..run.state import Run
 from ..run.termination import flush, leave_to_owner, write_stream
+from ..system import EINTR, STDERR, close_descriptor, last_failure, open_descriptor, read_some, seek, write_all
 from ..values.elements import length, list_of_words
 from ..values.layout import NARROW, UNSET
 from ..values.reference_counting import release_heap
@@ -19,17 +19,13 @@ from .written_files import cut_for_writing
 
 EBADF = 9
 EINVAL = 22
-O_RDONLY = 0
-O_WRONLY = 1
-O_CREAT = 0o100
-O_APPEND = 0o2000
 SEEK_SET = 0
 SEEK_CUR = 1
 SEEK_END = 2
 ALL_OF_IT = 1 << 52  # As the library says it.
 
 
-def open_path(run: Run, path: Word, flags: int) -> int:
+def open_path(run: Run, path: Word, appends: bool) -> int:
     """Gives the file, or the number of the failure made negative."""
     if text_equal(path, literal("stdin")) or text_equal(path, literal("stdout")) or text_equal(path, literal("stderr")):
         return -EBADF
@@ -40,7 +36,7 @@ def open_path(run: Run, path: Word, flags: int) -> int:
     name = encoded(run, path)
     file = -EINTR
     while file == -EINTR:
-        opened = libc.open(sequence(name).items, flags | O_CLOEXEC, 0o666)
+        opened = open_descriptor(sequence(name).items, appends)
         file = opened if opened >= 0 else -last_failure()
     run.open_file = max(file + 1, 0)
     release_heap(run, name)
@@ -50,7 +46,7 @@ def open_path(run: Run, path: Word, flags: int) -> int:
 def close_file(run: Run, file: int) -> int:
     """Gives 0, or the number of the failure, as do the functions below that write."""
     run.open_file = 0
-    return last_failure() if libc.close(file) < 0 and last_failure() != EINTR else 0
+    return last_failure() if close_descriptor(file) < 0 and last_failure() != EINTR else 0
 
 
 def read_file(run: Run, path: Word, site: int) -> Word:
@@ -86,7 +82,7 @@ def written(run: Run, function: Word, path: Word, data: Word, site: int) -> Word
 def read_now(run: Run, path: Word, site: int) -> Word:
     if text_equal(path, literal("stdin")):
         return read_standard_input(run, site)
-    file = open_path(run, path, O_RDONLY)
+    file = open_path(run, path, False)
     if file < 0:
         return file_error(run, literal("fgets: "), path, -file, site)
     data = read_at_least(run, file, ALL_OF_IT)
@@ -100,9 +96,9 @@ def read_now(run: Run, path: Word, site: int) -> Word:
 
 def size_left(file: int) -> int:
     """0 if that is not known, as for a pipe. A directory claims the largest size of all."""
-    here = libc.lseek(file, 0, SEEK_CUR)
-    end = libc.lseek(file, 0, SEEK_END)
-    libc.lseek(file, here, SEEK_SET)
+    here = seek(file, 0, SEEK_CUR)
+    end = seek(file, 0, SEEK_END)
+    seek(file, here, SEEK_SET)
     return end - here if 0 <= here <= end < ALL_OF_IT else 0
 
 
@@ -113,7 +109,7 @@ def read_at_least(run: Run, file: int, least: int) -> Word:
     data.length = 0
     while (size > 0 or size == -EINTR) and data.length < least:
         data = with_room(run, data, NARROW, 0, READ_BYTES)
-        count = libc.read(file, data.items + data.length, READ_BYTES)
+        count = read_some(file, data.items + data.length, READ_BYTES)
         size = count if count >= 0 else -last_failure()
         data.length += max(size, 0)
     if size < 0:
@@ -128,7 +124,7 @@ def write_data(run: Run, file: int, data: Word) -> int:
 
 
 def write_path(run: Run, path: Word, data: Word) -> int:
-    file = open_path(run, path, O_WRONLY | O_CREAT | O_APPEND)
+    file = open_path(run, path, True)
     if file < 0:
         return -file
     name = encoded(run, path)

@@ -8,12 +8,12 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import Bytes, Word, cold, inline, literal, op, scratch, size_of, unlikely
-from ..machine.system import STDERR, write_all
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import WATCHED, Position
 from ..run.session import MOST_SLIPS
 from ..run.state import Run
 from ..run.termination import FAILED, flush, leave, leave_to_owner, write_stream
+from ..system import STDERR, is_terminal, write_all
 from ..values.elements import length
 from ..values.errors import is_excused, message, site_of
 from ..values.layout import JOINED, LACK_DETAILS, TRUE, Error
@@ -77,7 +77,7 @@ def is_new_slip(run: Run, key: int, notes_it: bool) -> bool:
 def warn_of_bad_line(run: Run, number: int, site: int) -> None:
     text = scratch(LINE_BYTES)
     hold_interrupt(run)
-    size = libc.snprintf(text, LINE_BYTES, b"line %ld of stdin is not UTF-8, so read_line gives an error", number)
+    size = libc.snprintf(text, LINE_BYTES, b"line %lld of stdin is not UTF-8, so read_line gives an error", number)
     write_line(run, WARNING_LINE, position_of(run, site, cast(Position, scratch(size_of(Position)))), text, size)
     say(run, b"hint: a loop that stops at any error takes that for the end of input. Convert it, as with iconv\n")
     let_interrupt(run)
@@ -181,7 +181,7 @@ def write_line(run: Run, severity: int, position: Position, text: Bytes, size: i
     say(run, b"\x1b[1m" if colour else b"")
     if position:
         say(run, cast(bytes, position.file_name))
-        write_error(run, numbers, libc.snprintf(numbers, 64, b":%ld:%ld:", position.line, position.column))
+        write_error(run, numbers, libc.snprintf(numbers, 64, b":%lld:%lld:", position.line, position.column))
     else:
         say(run, b"fxjit:")
     say(run, b"\x1b[0m " if colour else b" ")
@@ -201,7 +201,7 @@ def wants_colour() -> bool:
     refusal, terminal = libc.getenv(b"NO_COLOR"), libc.getenv(b"TERM")
     if (refusal and refusal[0]) or (terminal and libc.strcmp(terminal, b"dumb") == 0):
         return False
-    return libc.isatty(STDERR) != 0
+    return is_terminal(STDERR)
 
 
 def say(run: Run, text: bytes) -> None:

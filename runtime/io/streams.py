@@ -8,12 +8,12 @@ from typing import cast
 
 from ..machine import libc
 from ..machine.subset import Bytes, Ptr, Raw, Word, address, cold, copy_bytes, eight_bytes, inline, literal
-from ..machine.system import EAGAIN, EINTR, POLLIN, STDIN, is_ready, last_failure, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt, lock_input, unlock_input
 from ..run.session import Input
 from ..run.state import OUTPUT_BYTES, Run
 from ..run.termination import flush, leave_to_owner, out_of_memory
 from ..run.watching import READS_CLOCK, ask_host
+from ..system import EAGAIN, EINTR, STDIN, last_failure, may_read_input, nanoseconds, read_some
 from ..values.elements import element, empty_list, length, list_of_words
 from ..values.errors import error
 from ..values.layout import NARROW, UNSET, WORDS
@@ -131,12 +131,12 @@ def make_room(run: Run, source: Input, more: int) -> None:
 def read_input(run: Run, source: Input) -> int:
     """Lets go of the lock while it waits. Gives 1, or 0 at the end, or the number of the failure made negative."""
     unlock_input(run)
-    has_news = is_ready(STDIN, POLLIN, WAITING_MILLISECONDS)
+    has_news = may_read_input(WAITING_MILLISECONDS)
     lock_input(run)
-    if not has_news or not is_ready(STDIN, POLLIN, 0):
+    if not has_news or not may_read_input(0):
         return 1
     make_room(run, source, READ_BYTES)
-    size = libc.read(STDIN, source.data + source.stop, READ_BYTES)
+    size = read_some(STDIN, source.data + source.stop, READ_BYTES)
     if size < 0:
         return 1 if last_failure() == EINTR or last_failure() == EAGAIN else -last_failure()
     source.stop += size

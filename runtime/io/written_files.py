@@ -11,31 +11,22 @@ began to write, and the cell's next run goes back to that.
 from typing import Annotated, cast
 
 from ..machine import libc
-from ..machine.quotas import PATH_BYTES
-from ..machine.subset import U8, U16, U32, Array, Bytes, Ptr, Struct, copy_bytes, exported, scratch, size_of
-from ..machine.system import last_failure
+from ..machine.subset import (
+    U8,
+    Array,
+    Bytes,
+    Ptr,
+    Raw,
+    Struct,
+    address,
+    copy_bytes,
+    scratch,
+    size_of,
+)
 from ..run.session import Session
 from ..run.state import Run
 from ..run.termination import out_of_memory
-
-AT_EMPTY_PATH = 0x1000
-STATX_TYPE_LINKS_INODE_AND_SIZE = 0x305
-S_IFMT = 0o170000
-S_IFREG = 0o100000
-STATUS_BYTES = 256
-
-
-class Status(Struct):
-    """The start of struct statx, which unlike struct stat is the same on every architecture."""
-
-    before_links: Annotated[Array[U8], 16]
-    links: U32
-    owners: Annotated[Array[U32], 2]
-    mode: U16
-    inode: int
-    size: int
-    before_device: Annotated[Array[U8], 88]
-    device: int
+from ..system import GOLDEN, FileFacts, cut_file, find_facts, last_failure
 
 
 class Mark(Struct):
@@ -46,6 +37,9 @@ class Mark(Struct):
 
 
 class Written(Struct):
+    """A node of a tree, in which the bits of a key's hash show the way."""
+
+    children: Annotated[Array[Raw], 2]
     last_mark: Mark
     is_new: int
     key: Array[U8]
@@ -53,17 +47,17 @@ class Written(Struct):
 
 def cut_for_writing(run: Run, file: int, path: Bytes) -> int:
     """Gives 0, or the number of the failure."""
-    status, resolved, inode = cast(Status, scratch(STATUS_BYTES)), scratch(PATH_BYTES), scratch(64)
-    if libc.statx(file, b"", AT_EMPTY_PATH, STATX_TYPE_LINKS_INODE_AND_SIZE, status) < 0:
+    facts, inode = cast(FileFacts, scratch(size_of(FileFacts))), scratch(64)
+    if find_facts(file, path, facts) < 0:
         return last_failure()
-    if status.mode & S_IFMT != S_IFREG:
+    if not facts.is_regular:
         return 0
-    libc.snprintf(inode, 64, b"%lx:%lx", status.device, status.inode)
-    by_path, by_inode = noted(run, resolved if libc.realpath(path, resolved) else path), noted(run, inode)
-    size = 0 if by_path.is_new and (by_inode.is_new or status.links < 2) else status.size
+    libc.snprintf(inode, 64, b"%llx:%llx", facts.device, facts.number)
+    by_path, by_inode = noted(run, cast(Bytes, facts.path) if facts.path[0] else path), noted(run, inode)
+    size = 0 if by_path.is_new and (by_inode.is_new or facts.links < 2) else facts.size
     if run.session.cell and run.session.cell.number:
         size = size_for_cell(run, by_path, size)
-    return last_failure() if size < status.size and libc.ftruncate(file, size) < 0 else 0
+    return last_failure() if size < facts.size and cut_file(file, size) < 0 else 0
 
 
 def size_for_cell(run: Run, written: Written, size: int) -> int:
@@ -93,30 +87,30 @@ def drop_marks_after(written: Written, kept: Mark) -> None:
 
 def noted(run: Run, key: Bytes) -> Written:
     """The entry for a key, which is made if there is none."""
-    size = libc.strlen(key) + 1
+    size, way, place = libc.strlen(key) + 1, 0, cast(Ptr[Raw], run.session.written_files)
+    for index in range(size):
+        way = (way + key[index]) * GOLDEN
+    while place[0]:
+        entry = cast(Written, place[0])
+        if libc.strcmp(cast(Bytes, entry.key), cast(bytes, key)) == 0:
+            entry.is_new = 0
+            return entry
+        place, way = entry.children + int(way < 0), way << 1
     entry = cast(Written, libc.calloc(1, size_of(Written) + size))
     if not entry:
         out_of_memory(run)
     copy_bytes(entry.key, key, size)
-    node = cast(Ptr[Written], libc.tsearch(entry, run.session.written_files, fx_compare_written))
-    if not node:
-        out_of_memory(run)
-    node[0].is_new = int(node[0] == entry)
-    if node[0] != entry:
-        libc.free(entry)
-    return node[0]
+    entry.is_new, place[0] = 1, address(entry)
+    return entry
 
 
 def forget_files(session: Session) -> None:
-    libc.tdestroy(session.written_files[0], fx_free_written)
+    free_written(cast(Written, session.written_files[0]))
 
 
-@exported
-def fx_compare_written(left: Written, right: Written) -> int:
-    return libc.strcmp(cast(Bytes, left.key), cast(bytes, right.key))
-
-
-@exported
-def fx_free_written(written: Written) -> None:
-    drop_marks_after(written, cast(Mark, 0))
-    libc.free(written)
+def free_written(written: Written) -> None:
+    if written:
+        free_written(cast(Written, written.children[0]))
+        free_written(cast(Written, written.children[1]))
+        drop_marks_after(written, cast(Mark, 0))
+        libc.free(written)

@@ -30,6 +30,7 @@ CHECKING: bool
 PROFILING: bool
 
 IS_X86: bool
+IS_WINDOWS: bool
 
 class Struct: ...
 
@@ -72,8 +73,8 @@ def llvm(*lines: str) -> Callable[[_T], _T]: ...
 # Defined by x86-64 instructions, which get pointers in rdx and rsi, give rax, and may change any other register.
 def assembly(*lines: str) -> Callable[[_T], _T]: ...
 
-# Defined by the C library, with these LLVM attributes.
-def extern(attributes: str = "") -> Callable[[_T], _T]: ...
+# LLVM's attributes for a function of a library's.
+def extern(attributes: str) -> Callable[[_T], _T]: ...
 def size_of(struct: type[Struct]) -> int: ...
 
 # An immortal Fx string.
@@ -110,11 +111,38 @@ def call_handler(handler: object, number: int, details: object, context: object)
 # Each saves a context (see `contexts`). The first goes on from another. The second gives 0, and later not 0.
 @assembly(
     "lea 1f(%rip), %rax; mov %rax, (%rdx); mov %rsp, 8(%rdx); mov %rbp, 16(%rdx)",
-    "mov 8(%rsi), %rsp; mov 16(%rsi), %rbp; mov 24(%rsi), %rdi; mov %rdi, %rcx; mov (%rsi), %rax; jmp *%rax; 1:",
+    "mov 8(%rsi), %rsp; mov 16(%rsi), %rbp; mov 24(%rsi), %rdi; mov (%rsi), %rax; jmp *%rax; 1:",
 )
 def switch_x86(own: Struct, other: Struct) -> int: ...
 @assembly("lea 1f(%rip), %rax; mov %rax, (%rdx); mov %rsp, 8(%rdx); mov %rbp, 16(%rdx); xor %eax, %eax; 1:")
 def mark_x86(own: Struct) -> int: ...
+
+# Windows keeps the bounds of a thread's stack in the block that gs points to.
+@assembly(
+    "mov %gs:8, %rax; mov %rax, 32(%rdx); mov %gs:16, %rax; mov %rax, 40(%rdx)",
+    "mov %gs:0x1478, %rax; mov %rax, 48(%rdx)",
+)
+def note_stack_windows(own: Struct) -> int: ...
+@assembly(
+    "lea 1f(%rip), %rax; mov %rax, (%rdx); mov %rsp, 8(%rdx); mov %rbp, 16(%rdx)",
+    "mov 32(%rsi), %rax; mov %rax, %gs:8; mov 40(%rsi), %rax; mov %rax, %gs:16",
+    "mov 48(%rsi), %rax; mov %rax, %gs:0x1478",
+    "mov 8(%rsi), %rsp; mov 16(%rsi), %rbp; mov 24(%rsi), %rcx; mov (%rsi), %rax; jmp *%rax; 1:",
+)
+def switch_windows(own: Struct, other: Struct) -> int: ...
+
+# The address of code that pops a handler's details, the handler and where to go on. It calls that as Windows would, and
+# leaves every register as it was. 231 chooses all the vector registers, and xsave wants a header of zeros.
+@assembly(
+    "lea 1f(%rip), %rax; jmp 2f; 1: pushfq; push %rax; push %rcx; push %rdx; push %r8; push %r9; push %r10; push %r11",
+    "push %rbp; mov %rsp, %rbp; cld; lea -2752(%rsp), %rsp; and $$-64, %rsp; xor %edx, %edx",
+    "mov %rdx, 512(%rsp); mov %rdx, 520(%rsp); mov %rdx, 528(%rsp); mov %rdx, 536(%rsp)",
+    "mov %rdx, 544(%rsp); mov %rdx, 552(%rsp); mov %rdx, 560(%rsp); mov %rdx, 568(%rsp)",
+    "mov $$(231), %eax; xsave64 (%rsp); lea -64(%rsp), %rsp; xor %ecx, %ecx; mov 72(%rbp), %rdx; call *80(%rbp)",
+    "mov $$(231), %eax; xor %edx, %edx; xrstor64 64(%rsp); mov %rbp, %rsp; pop %rbp",
+    "pop %r11; pop %r10; pop %r9; pop %r8; pop %rdx; pop %rcx; pop %rax; popfq; lea 16(%rsp), %rsp; ret; 2:",
+)
+def interruption_windows() -> int: ...
 @llvm("call void @llvm.memcpy.p0.p0.i64(ptr $0, ptr $1, i64 $2, i1 false)")
 def copy_bytes(target: object, source: object, size: int) -> None: ...
 @llvm("$tb = trunc i64 $1 to i8", "call void @llvm.memset.p0.i64(ptr $0, i8 $tb, i64 $2, i1 false)")

@@ -17,8 +17,6 @@ from .huge_pages import ask_for_huge_pages, is_huge
 from .loans import borrow_memory
 
 BYTES_PER_LOAN = 1 << 16
-M_TRIM_THRESHOLD = -1
-M_MMAP_THRESHOLD = -3
 
 
 @keeps_registers
@@ -154,12 +152,6 @@ def unlink(run: Run, block: object) -> Large:
     if large.next:
         large.next.previous = large.previous
     return large
-
-
-def tune_malloc() -> None:
-    """By default malloc hands freed pages straight back, and a loop that makes rows pays for each twice."""
-    libc.mallopt(M_TRIM_THRESHOLD, 64 << 20)
-    libc.mallopt(M_MMAP_THRESHOLD, 32 << 20)
 
 
 def free_large_blocks(run: Run) -> None:

@@ -34,9 +34,9 @@ from ..machine.subset import (
     unsigned_shift,
     unsigned_to_float,
 )
-from ..machine.system import page_size
 from ..memory.blocks import PADDING
 from ..run.state import Run
+from ..system import page_size
 from ..values.elements import list_of_words, new_sequence, width_of, words_of
 from ..values.layout import (
     BOOLS,

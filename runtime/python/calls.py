@@ -9,7 +9,6 @@ from typing import cast
 from ..host.coroutines import switch_in
 from ..host.embedding import ASKS_HOST, GO_BACK
 from ..machine import cpython, libc
-from ..machine.contexts import Context, runs_to_its_end
 from ..machine.subset import (
     Ptr,
     Word,
@@ -28,6 +27,7 @@ from ..machine.subset import (
 )
 from ..memory.large_blocks import free_spares
 from ..run.state import Run, host_of
+from ..system import Context, runs_to_its_end
 from ..values.elements import length
 from ..values.layout import FALSE, NAN_BITS, TRUE, UNSET
 from ..values.reference_counting import release, release_all

@@ -8,7 +8,7 @@ from typing import cast
 
 from ..machine import cpython
 from ..machine.subset import Ptr, address, inline, scratch, the, unsigned_shift
-from ..machine.system import GOLDEN
+from ..system import GOLDEN
 from .arrays import NOT_WALKED, form_of_buffer
 from .crossing import KNOWN_CALLS, Callee, Python, Target, null, python_type, whole_from, whole_in_tuple
 from .inbound import is_a

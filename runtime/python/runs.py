@@ -12,8 +12,8 @@ from ..io.chunks import close_inputs
 from ..io.written_files import forget_files
 from ..machine import cpython
 from ..machine.subset import Ptr, address, exchange_atomically, exported, inline, replace_atomically, scratch, the
-from ..machine.system import STDERR, STDOUT
 from ..run.state import Run
+from ..system import STDERR, STDOUT, lock_mutex, unlock_mutex
 from ..values.copying import siblings_global
 from .crossing import Host, Python, catch_up, has_succeeded, null
 
@@ -134,3 +134,13 @@ def fx_close_runs(host: Host) -> None:
         run, host.idle = host.idle, host.idle.next_idle
         unlink_and_close(run)
     forget_files(host.session)
+
+
+@exported
+def fx_lock(mutex: object) -> None:
+    lock_mutex(mutex)
+
+
+@exported
+def fx_unlock(mutex: object) -> None:
+    unlock_mutex(mutex)

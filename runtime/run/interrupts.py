@@ -1,7 +1,7 @@
 """Critical sections: a signal waits for their end, and so do other threads."""
 
-from ..machine import libc
 from ..machine.subset import cold, keeps_registers
+from ..system import lock_mutex, unlock_mutex
 from .session import Input
 from .state import Run
 from .termination import INTERRUPTED, leave, switch_out
@@ -39,23 +39,23 @@ def heed_interrupt(run: Run) -> None:
 def lock(run: Run) -> None:
     """One lock guards all that the teams of a run share."""
     hold_interrupt(run)
-    libc.pthread_mutex_lock(run.root.team_mutex)
+    lock_mutex(run.root.team_mutex)
 
 
 def unlock(run: Run) -> None:
-    libc.pthread_mutex_unlock(run.root.team_mutex)
+    unlock_mutex(run.root.team_mutex)
     let_interrupt(run)
 
 
 def lock_input(run: Run) -> Input:
     """Nothing waits for the outside world while it has this lock. A run that ends gives it up."""
     hold_interrupt(run)
-    libc.pthread_mutex_lock(run.session.input.mutex)
+    lock_mutex(run.session.input.mutex)
     run.holds_input = 1
     return run.session.input
 
 
 def unlock_input(run: Run) -> None:
     run.holds_input = 0
-    libc.pthread_mutex_unlock(run.session.input.mutex)
+    unlock_mutex(run.session.input.mutex)
     let_interrupt(run)

@@ -6,10 +6,8 @@ finds a thread there, the way back into compiled code is searched for. `fxjit.to
 
 from typing import Annotated, cast
 
-from ..machine import libc
 from ..machine.subset import (
     Array,
-    Bytes,
     Ptr,
     Raw,
     Struct,
@@ -27,15 +25,13 @@ from ..machine.subset import (
     unlikely,
     unsigned_shift,
 )
-from ..machine.system import GOLDEN, handle_signal, last_failure
+from ..system import GOLDEN, last_failure, sample_every, set_failure
 from .state import Run
 
 DEEPEST_SAMPLE = 96
 SEARCHED_WORDS = 400
 CANDIDATES = 6
 MOST_RUNS = 1025
-SIGPROF = 27
-ITIMER_PROF = 2
 # The interval between samples of a count grows with the count, so a small one is exact and a large one cheap.
 SAMPLES_PER_DOUBLING = 2000
 
@@ -50,7 +46,7 @@ class Sample(Struct):
     weight: int
     site: int  # Of the innermost call of a function value, whose caller may have left the stack.
     failed_guard: int  # The last one; negative if it failed before the sample before this.
-    thread: int
+    thread: int  # As its stack.
     program_counter: int
     # If the innermost function has no frame of its own yet, one of these is its return address.
     candidates: Annotated[Array[int], CANDIDATES]
@@ -90,7 +86,6 @@ def start_sampling(run: Run) -> None:
     profile.run_count += 1
     run.allocations[2] = run.copied_bytes[2] = run.allocations[0] = run.copied_bytes[0] = 1
     if not run.owner:
-        handle_signal(SIGPROF, fx_sample, cast(Bytes, 0))
         set_timer(profile, 1)
 
 
@@ -100,11 +95,8 @@ def stop_sampling() -> None:
 
 
 def set_timer(profile: Profile, weight: int) -> None:
-    timer, interval = cast(Ptr[int], scratch(32)), weight * profile.microseconds
     profile.time_weight = weight
-    timer[0] = timer[2] = interval // 1_000_000
-    timer[1] = timer[3] = interval % 1_000_000
-    libc.setitimer(ITIMER_PROF, timer, 0)
+    sample_every(weight * profile.microseconds, fx_sample)
 
 
 def note_owners_stack(run: Run) -> None:
@@ -140,7 +132,7 @@ def fx_sample(number: int, details: object, context: Ptr[int]) -> None:
             found = run
     if found:
         sample_time(profile, found, context)
-    libc.__errno_location()[0] = failure
+    set_failure(failure)
 
 
 def sample_time(profile: Profile, run: Run, context: Ptr[int]) -> None:
@@ -183,7 +175,7 @@ def walked(run: Run, frame: int, returns: Ptr[int]) -> int:
 
 def new_sample(sample: Sample, run: Run, kind: int) -> Sample:
     set_bytes(sample, 0, size_of(Sample))
-    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, libc.pthread_self()
+    sample.kind, sample.site, sample.failed_guard, sample.thread = kind, run.site, run.failed_guard, address(run.stack)
     return sample
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 from ..machine.subset import I32, U8, Array, Bytes, Struct, size_of
-from ..machine.system import SYNC_WORDS
+from ..system import SYNC_WORDS
 
 if TYPE_CHECKING:
     from .state import Run
@@ -99,4 +99,4 @@ class Session(Struct):
     bad_line: int  # The number of the first line of input that was no text; negative once that has been said.
     places: Places
     slips: Annotated[Array[int], MOST_SLIPS]  # A hash table of the guards and errors that have been reported.
-    written_files: Annotated[Array[int], 1]  # The root of a search tree of the C library's.
+    written_files: Annotated[Array[int], 1]  # The root of a tree: see `io/written_files.py`.

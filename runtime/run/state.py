@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated, cast
 
-from ..machine.contexts import Context
 from ..machine.subset import I32, U8, Array, Bytes, Ptr, Raw, Struct, Word, inline, size_of
-from ..machine.system import SYNC_WORDS
 from ..machine.vectors import Vector
+from ..system import SYNC_WORDS, Context
 from .program import Code, Program, RowFormat
 from .session import Session
 

@@ -3,12 +3,10 @@
 from typing import NoReturn, cast
 
 from ..machine import libc
-from ..machine.contexts import go_on_from, switch_context
 from ..machine.subset import Bytes, cold, inline, op, stack_pointer, unlikely
-from ..machine.system import STDOUT, die_by, last_failure, write_all
+from ..system import EPIPE, STDOUT, die_by, go_on_from, last_failure, switch_context, unlock_mutex, write_all
 from .state import COMPLAINT_BYTES, OUTPUT_BYTES, Outgoing, Run, guest_of, host_of
 
-EPIPE = 32
 LONGEST_NAME = 120
 LARGEST_FORKED_COPY = 1 << 12
 
@@ -85,7 +83,7 @@ def leave(run: Run, code: int) -> NoReturn:
     run.exit_code = code
     if run.holds_input:
         run.holds_input = 0
-        libc.pthread_mutex_unlock(run.session.input.mutex)
+        unlock_mutex(run.session.input.mutex)
     go_on_from(host_of(run), guest_of(run))
 
 

@@ -12,7 +12,7 @@ count or makes a second sighting of one thing, and a profile decides only speed.
 from typing import cast
 
 from ..machine.subset import PROFILING, add_atomically, address, cold, inline, op, size_of, unlikely, unsigned_shift
-from ..machine.system import GOLDEN, nanoseconds
+from ..system import GOLDEN, nanoseconds
 from .interrupts import hold_interrupt, let_interrupt
 from .program import WATCHED
 from .session import SIGHTING_BITS, Sighting, Watch

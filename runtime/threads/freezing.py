@@ -12,12 +12,12 @@ name; any other function that the loop could call is in a value, and is met here
 from typing import cast
 
 from ..machine.subset import Ptr, Word, address, cold, count_down, inline, set_bytes
-from ..machine.system import nanoseconds
 from ..machine.vectors import Vector, has_room, popped, record
 from ..memory.blocks import Header, Object, member_count_in
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.state import Run
 from ..run.termination import NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
+from ..system import nanoseconds
 from ..values.errors import is_unspelled
 from ..values.layout import BEING_SET, CELL, DICT, ERROR, FUNCTION, UNSET, WORDS, Dict, Error, Function, Sequence
 from ..values.reference_counting import entry_of

@@ -11,21 +11,25 @@ before a recursion starts is met at its top, which is split at once.
 Beats come from a thread of their own, the pacemaker. They grow rarer for as long as nothing is gained by them.
 """
 
-from typing import cast
-
-from ..machine import libc
-from ..machine.subset import Bytes, Ptr, exported, inline, op, read_afresh, scratch, stack_pointer
-from ..machine.system import nanoseconds, time_on
+from ..machine.subset import exported, inline, op, read_afresh, stack_pointer
 from ..run.interrupts import lock, unlock
 from ..run.state import BEATING, Run
-from .pool import OPAQUE_BYTES, SIG_SETMASK, can_spread
-from .team import WORTHWHILE, Pool
+from ..system import (
+    leave_signals_to_host,
+    lock_mutex,
+    nanoseconds,
+    post,
+    start_thread,
+    unlock_mutex,
+    wait_at_most,
+    wait_for,
+)
+from .pool import can_spread
+from .team import WORTHWHILE, Pool, pacemaker_of
 
 LONGEST_INTERVAL = 30_000_000  # In nanoseconds.
 INTERVAL_BY_PATIENCE = 3
 MOST_HEARINGS = 48
-CLOCK_REALTIME = 0
-SECOND = 1_000_000_000
 
 
 @op("heap")
@@ -71,34 +75,30 @@ def note_outcome(run: Run, pool: Pool, started: int, has_gained: bool) -> None:
 def ask_for_beat(pool: Pool, delay: int) -> None:
     """The caller has the lock. Without a thread for them there are no beats."""
     due = nanoseconds() + delay
-    if not pool.pacemaker[0] and libc.pthread_create(pool.pacemaker, cast(Bytes, 0), fx_beat, pool):
-        pool.pacemaker[0] = 0
+    if not pacemaker_of(pool).handle:
+        start_thread(pacemaker_of(pool), 0, fx_beat, pool)
     if not pool.next_beat or due < pool.next_beat:
         pool.next_beat = due
-        libc.sem_post(pool.alarm)
+        post(pool.alarm)
 
 
 @exported
 def fx_beat(pool: Pool) -> int:
     """The life of the pacemaker."""
-    blocked, until = scratch(OPAQUE_BYTES), cast(Ptr[int], scratch(16))
-    libc.sigfillset(blocked)
-    libc.pthread_sigmask(SIG_SETMASK, blocked, 0)
+    leave_signals_to_host(False)
     while not pool.is_ending:
-        libc.pthread_mutex_lock(pool.root.team_mutex)
+        lock_mutex(pool.root.team_mutex)
         now = nanoseconds()
         if pool.next_beat and pool.next_beat <= now:
             pool.next_beat = 0
             for index in range(pool.count + 1 if pool.idle_cores > 0 else 0):
                 disturb(pool.helpers[index - 1].run if index else pool.root, now)
         left = pool.next_beat - now
-        libc.pthread_mutex_unlock(pool.root.team_mutex)
+        unlock_mutex(pool.root.team_mutex)
         if left > 0:
-            due = time_on(CLOCK_REALTIME) + left
-            until[0], until[1] = due // SECOND, due % SECOND
-            libc.sem_timedwait(pool.alarm, until)
+            wait_at_most(pool.alarm, left)
         else:
-            libc.sem_wait(pool.alarm)
+            wait_for(pool.alarm)
     return 0
 
 

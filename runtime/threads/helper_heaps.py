@@ -8,13 +8,13 @@ stopped instead, its heap may be in any state: what it borrowed goes back by its
 from typing import cast
 
 from ..machine.subset import address, copy_bytes, set_bytes
-from ..machine.system import STACK_MARGIN, forget_pages
 from ..machine.vectors import popped
 from ..memory.blocks import Large, Object
 from ..memory.large_blocks import free_large_blocks, free_spares
 from ..memory.loans import CLASS_SHIFT
 from ..run.state import SIZE_CLASSES, Run
-from .team import Helper, Team
+from ..system import STACK_MARGIN, forget_pages
+from .team import Helper, Team, thread_of
 
 
 def start_borrowing(helper: Helper, owner: Run) -> None:
@@ -80,5 +80,6 @@ def give_back_all(helper: Helper, owner: Run) -> None:
         block.members[0] = owner.free_blocks[size_class]
         owner.free_blocks[size_class] = address(block)
     free_large_blocks(helper.run)
-    if helper.stack:
-        forget_pages(helper.stack, helper.stack_size - STACK_MARGIN)  # Its thread sleeps in the rest.
+    thread = thread_of(helper)
+    if thread.stack:
+        forget_pages(thread.stack, thread.stack_size - STACK_MARGIN)  # Its thread sleeps in the rest.

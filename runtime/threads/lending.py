@@ -7,11 +7,10 @@ That is right for any code, and quick if nearly all of the time is spent in read
 What a helper has retained is not given back if it is stopped, so then a value may outlive its last use.
 """
 
-from ..machine import libc
 from ..machine.subset import op
-from ..machine.system import nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.state import Run
+from ..system import locked_at_once, nanoseconds, unlock_mutex, yield_core
 
 LONGEST_WAIT = 100_000_000  # In nanoseconds.
 
@@ -31,7 +30,7 @@ def give_up_counts(run: Run) -> None:
     if run.has_counts:
         hold_interrupt(run)
         run.has_counts = 0
-        libc.pthread_mutex_unlock(run.root.pool.counts)
+        unlock_mutex(run.root.pool.counts)
         let_interrupt(run)
 
 
@@ -41,12 +40,12 @@ def take_counts(run: Run) -> None:
     asked = 0
     while run.is_lent and not run.has_counts and not (run.is_interrupted and run.holds):
         hold_interrupt(run)
-        run.has_counts = int(libc.pthread_mutex_trylock(run.root.pool.counts) == 0)
+        run.has_counts = int(locked_at_once(run.root.pool.counts))
         let_interrupt(run)
         if not run.has_counts:
             asked = asked if asked else nanoseconds()
             if nanoseconds() - asked > LONGEST_WAIT:
                 run.is_interrupted = run.root.pool.lends_in_vain = 1
-            libc.sched_yield()
+            yield_core()
     if asked:
         run.helper.waited += nanoseconds() - asked

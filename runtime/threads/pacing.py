@@ -7,13 +7,12 @@ Watching a loop costs a microsecond, too much for a small one. So each has an ac
 credit for so many elements, and until that is spent, all that it pays is a subtraction.
 """
 
-from ..machine.quotas import usable_cores
 from ..machine.subset import Word, address, cold, inline, op, set_bytes, size_of, unlikely, unsigned_shift
-from ..machine.system import GOLDEN, nanoseconds
 from ..run.interrupts import hold_interrupt, let_interrupt
 from ..run.program import Code
 from ..run.state import ACCOUNT_BITS, Run
 from ..run.termination import EXHAUSTED, TOO_SHARED
+from ..system import GOLDEN, nanoseconds, usable_cores
 from ..values.layout import WORDS
 from ..values.words import as_function, sequence
 from .batches import fitting

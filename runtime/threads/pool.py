@@ -5,51 +5,43 @@ gets as many others as there are idle cores. A thread that only waits for its te
 within teams there may be more threads than cores, but no more are ever at work.
 """
 
-from typing import Annotated, cast
+from typing import cast
 
 from ..machine import libc
-from ..machine.quotas import usable_cores
-from ..machine.subset import I32, PROFILING, Array, Bytes, Ptr, Struct, address, exported, scratch, set_bytes, size_of
-from ..machine.system import CLOCK_MONOTONIC, STACK_MARGIN, SYNC_WORDS, handle_signal, new_stack, page_size
+from ..machine.subset import PROFILING, Bytes, address, exported, set_bytes, size_of
 from ..machine.vectors import Vector, close_vector, vector_at
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
-from ..run.sampling import SIGPROF, start_sampling
+from ..run.sampling import start_sampling
 from ..run.state import Run
 from ..run.termination import INTERRUPTED, leave
+from ..system import (
+    STACK_MARGIN,
+    SYNC_WORDS,
+    borrowed_own_thread,
+    close_semaphore,
+    close_thread,
+    end_interrupts,
+    give_own_thread_back,
+    interrupt_thread,
+    join_thread,
+    made_interruptible,
+    open_semaphore,
+    own_process,
+    page_size,
+    post,
+    start_thread,
+    subject_of,
+    usable_cores,
+)
 from .freezing import DEEPEST_TEAM, owners_global
-from .team import MOST_THREADS, Helper, Pool, Team
-
-# The third from the last of the real-time signals, which nothing sends unless it was asked to.
-CANCEL_SIGNAL = 62
-SIG_UNBLOCK = 1
-SIG_SETMASK = 2
-SIGEV_THREAD_ID = 4
-OPAQUE_BYTES = 256
-# The C library keeps a thread's own variables on its stack.
-THREAD_LOCAL_BYTES = 1 << 20
-
-
-class SignalInfo(Struct):
-    """The start of the C library's siginfo_t."""
-
-    numbers: Annotated[Array[I32], 6]
-    run: Run
-
-
-class SignalEvent(Struct):
-    """The start of the C library's struct sigevent."""
-
-    run: Run
-    number: I32
-    how: I32
-    thread: I32
+from .team import MOST_THREADS, Helper, Pool, Team, pacemaker_of, thread_of
 
 
 def pool_of(run: Run) -> Pool:
     """Null if there is no memory for it."""
     if run.owner:
         return run.root.pool
-    if run.pool and run.pool.process != libc.getpid():
+    if run.pool and run.pool.process != own_process():
         run.pool = cast(Pool, 0)  # Threads do not come along into a fork, and the lock may have been one's.
         set_bytes(run.team_mutex, 0, 8 * SYNC_WORDS)
     if not run.pool:
@@ -64,9 +56,9 @@ def new_pool(root: Run) -> Pool:
     if not pool:
         root.threads = 1
         return pool
-    pool.root, pool.process, pool.counts_spans = root, libc.getpid(), int(is_switched_on(b"FXJIT_COUNT_SPAN"))
+    pool.root, pool.process, pool.counts_spans = root, own_process(), int(is_switched_on(b"FXJIT_COUNT_SPAN"))
     pool.idle_cores = (root.threads if is_eager(root) or pool.counts_spans else min(root.threads, usable_cores())) - 1
-    libc.sem_init(pool.alarm, 0, 0)
+    open_semaphore(pool.alarm)
     return pool
 
 
@@ -114,7 +106,7 @@ def new_team(owner: Run) -> Team:
     if team:
         team.owner, end = owner, address(team) + size_of(Team)
         team.frozen, team.pending, team.turns = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
-        libc.sem_init(team.news, 0, 0)
+        open_semaphore(team.news)
     return team
 
 
@@ -155,6 +147,8 @@ def new_helper(pool: Pool, has_thread: bool, life: object) -> Helper:
     end = address(helper) + size_of(Helper)
     helper.pending, helper.recounted, helper.kept = vector_at(end, 0), vector_at(end, 1), vector_at(end, 2)
     run = helper.run = cast(Run, libc.calloc(1, size_of(Run) + 8 * root.global_count))
+    thread = thread_of(helper)
+    thread.subject = address(run)
     if not run or (has_thread and not started_thread(helper, stack_share(root), life)):
         close_helper(helper)
         return cast(Helper, 0)
@@ -165,7 +159,7 @@ def new_helper(pool: Pool, has_thread: bool, life: object) -> Helper:
     pool.helpers[pool.count] = helper
     pool.count += 1
     if PROFILING:
-        run.stack, run.stack_end = cast(Bytes, helper.stack), helper.stack + helper.stack_size
+        run.stack, run.stack_end = cast(Bytes, thread.stack), thread.stack + thread.stack_size
         start_sampling(run)
     return helper
 
@@ -176,64 +170,41 @@ def stack_share(root: Run) -> int:
 
 
 def started_thread(helper: Helper, share: int, life: object) -> bool:
-    size, attributes = share + STACK_MARGIN + THREAD_LOCAL_BYTES, scratch(OPAQUE_BYTES)
-    stack = new_stack(size)
-    if not stack:
+    """A helper that cannot be stopped must not start."""
+    open_semaphore(helper.wake)
+    if not start_thread(thread_of(helper), share + STACK_MARGIN, life, helper):
         return False
-    helper.stack, helper.stack_size = address(stack), size
-    libc.sem_init(helper.wake, 0, 0)
-    libc.pthread_attr_init(attributes)
-    libc.pthread_attr_setstack(attributes, stack, size)
-    if libc.pthread_create(helper.thread, attributes, life, helper):
-        return False
-    if made_timer(helper):
+    if made_interruptible(thread_of(helper)):
         return True
     end_helper(helper)
     return False
 
 
-def lent_thread(team: Team, earlier_mask: Bytes) -> bool:
+def lent_thread(team: Team) -> bool:
     """Makes this the first helper's thread for one job. The owner's next call may come on another."""
-    first, cancelling = team.helpers[0], scratch(OPAQUE_BYTES)
-    first.thread[0] = libc.pthread_self()
-    if not made_timer(first):
+    first = team.helpers[0]
+    if not borrowed_own_thread(thread_of(first)):
         return False
-    libc.sigemptyset(cancelling)
-    libc.sigaddset(cancelling, CANCEL_SIGNAL)
-    libc.pthread_sigmask(SIG_UNBLOCK, cancelling, address(earlier_mask))
     if PROFILING:
         first.run.stack, first.run.stack_end = team.owner.stack, team.owner.stack_end
     return True
 
 
-def take_thread_back(team: Team, earlier_mask: Bytes) -> None:
-    """A signal that the timer has sent is delivered before it is blocked again, so none is left for the host."""
-    libc.timer_delete(team.helpers[0].timer[0])
-    libc.pthread_sigmask(SIG_SETMASK, earlier_mask, 0)
+def take_thread_back(team: Team) -> None:
+    give_own_thread_back(thread_of(team.helpers[0]))
     if PROFILING:
         team.helpers[0].run.stack_end = 0
 
 
-def made_timer(helper: Helper) -> bool:
-    """The signal that stops a helper comes from a timer, which keeps a place for it in the user's queue of signals.
-    Sent any other way, it would be lost if that queue were full. A helper that cannot be stopped must not start."""
-    event, clock = cast(SignalEvent, scratch(OPAQUE_BYTES)), cast(Ptr[I32], scratch(4))
-    set_bytes(event, 0, OPAQUE_BYTES)
-    libc.pthread_getcpuclockid(helper.thread[0], clock)
-    # The kernel makes the number of a thread's clock from the thread's own.
-    event.run, event.number, event.how, event.thread = helper.run, CANCEL_SIGNAL, SIGEV_THREAD_ID, -1 - (clock[0] >> 3)
-    return libc.timer_create(CLOCK_MONOTONIC, event, helper.timer) == 0
-
-
 def end_helper(helper: Helper) -> None:
     helper.is_ending = 1
-    libc.sem_post(helper.wake)
-    libc.pthread_join(helper.thread[0], 0)
+    post(helper.wake)
+    join_thread(thread_of(helper))
 
 
 def close_helper(helper: Helper) -> None:
-    if helper.stack:
-        libc.munmap(cast(Bytes, helper.stack), helper.stack_size)
+    close_thread(thread_of(helper))
+    close_semaphore(helper.wake)
     close_vector(vector_at(address(helper) + size_of(Helper), 3))
     close_vector(helper.pending)
     close_vector(helper.recounted)
@@ -248,52 +219,41 @@ def close_team(run: Run) -> None:
         close_vector(run.team.frozen)
         close_vector(run.team.pending)
         close_vector(run.team.turns)
+        close_semaphore(run.team.news)
         libc.free(run.team)
         run.team = cast(Team, 0)
 
 
 def disband(root: Run) -> None:
     pool = root.pool
-    has_threads = pool.process == libc.getpid()
-    if has_threads and pool.pacemaker[0]:
+    has_threads = pool.process == own_process()
+    if has_threads and pacemaker_of(pool).handle:
         pool.is_ending = 1
-        libc.sem_post(pool.alarm)
-        libc.pthread_join(pool.pacemaker[0], 0)
+        post(pool.alarm)
+        join_thread(pacemaker_of(pool))
     for index in range(pool.count):
-        if has_threads and pool.helpers[index].stack:
-            libc.timer_delete(pool.helpers[index].timer[0])
+        if has_threads and thread_of(pool.helpers[index]).stack:
+            end_interrupts(thread_of(pool.helpers[index]))
             end_helper(pool.helpers[index])
         close_helper(pool.helpers[index])
     close_team(root)
+    close_thread(pacemaker_of(pool))
+    close_semaphore(pool.alarm)
     libc.free(pool)
     root.pool = cast(Pool, 0)
 
 
-def heed_cancelling() -> None:
-    """Every other signal is left to the host's threads."""
-    blocked = scratch(OPAQUE_BYTES)
-    libc.sigfillset(blocked)
-    libc.sigdelset(blocked, CANCEL_SIGNAL)
-    if PROFILING:
-        libc.sigdelset(blocked, SIGPROF)
-    libc.pthread_sigmask(SIG_SETMASK, blocked, 0)
-
-
 def interrupt_helpers(team: Team) -> None:
-    """The handler is set each time, since the last may have been that of a program which is now unloaded."""
-    handle_signal(CANCEL_SIGNAL, fx_cancel, cast(Bytes, 0))
-    at_once = cast(Ptr[int], scratch(32))
-    at_once[0], at_once[1], at_once[2], at_once[3] = 0, 0, 0, 1
     for index in range(team.size):
         team.helpers[index].run.is_interrupted = 1
-        libc.timer_settime(team.helpers[index].timer[0], 0, at_once, 0)
+        interrupt_thread(thread_of(team.helpers[index]), fx_cancel)
 
 
 def interrupt_owners_part(owner: Run) -> None:
     """From a handler on the owner's thread. If that is at work as a helper, this does not return."""
     team = owner.team
     if team and team.is_at_work:
-        libc.sem_post(team.news)
+        post(team.news)
         team.helpers[0].run.is_interrupted = 1
         stop_if_interrupted(team.helpers[0].run)
 
@@ -306,6 +266,6 @@ def stop_if_interrupted(run: Run) -> None:
 
 
 @exported
-def fx_cancel(number: int, details: SignalInfo) -> None:
+def fx_cancel(number: int, details: object) -> None:
     """A signal that comes too late finds the helper asleep, or at work on a loop that is not interrupted."""
-    stop_if_interrupted(details.run)
+    stop_if_interrupted(cast(Run, subject_of(details)))

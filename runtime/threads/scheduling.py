@@ -14,9 +14,9 @@ from typing import cast
 
 from ..calls.functions import held_at
 from ..machine.subset import Word, cold, inline, op, scratch, set_bytes, size_of
-from ..machine.system import nanoseconds
 from ..run.state import BEATING, Run
 from ..run.termination import TOO_SHARED
+from ..system import nanoseconds
 from ..values.elements import empty_list, items_of, length, list_of_words
 from ..values.layout import FALSE, NARROW, NUMBERS, WORDS
 from ..values.lists import blank

@@ -3,9 +3,9 @@
 Both are in the processor time of threads, so they hold even where `--threads` is far more than the machine has cores.
 """
 
-from ..machine import libc
-from ..machine.system import STDERR, thread_nanoseconds
+from ..run.notes import write_note
 from ..run.state import Run
+from ..system import thread_nanoseconds
 from .team import Helper, Team
 
 
@@ -30,4 +30,4 @@ def count_team(run: Run, team: Team, started: int) -> None:
 def report_span(run: Run, started: int) -> None:
     if run.pool and run.pool.counts_spans:
         own = thread_nanoseconds() - started
-        libc.dprintf(STDERR, b"fxjit: note: work %ld ns, span %ld ns\n", own + run.further_work, own + run.further_span)
+        write_note(b"fxjit: note: work %lld ns, span %lld ns\n", own + run.further_work, own + run.further_span)

@@ -1,12 +1,12 @@
 """What threads share. A team has a loop, and helpers from the pool. A helper may own a team in its turn."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
-from ..machine.subset import Array, Struct, Word
-from ..machine.system import SYNC_WORDS
+from ..machine.subset import Array, Struct, Word, inline
 from ..machine.vectors import Vector
 from ..memory.blocks import Header, Large, Object
 from ..run.state import SIZE_CLASSES, Run
+from ..system import SYNC_WORDS, THREAD_WORDS, Thread
 
 MOST_THREADS = 1024
 TALLIES = 64
@@ -60,11 +60,8 @@ class Helper(Struct):
     team: "Team"
     position: int
     next_spare: "Helper"
-    thread: Annotated[Array[int], 1]
+    thread: Annotated[Array[int], THREAD_WORDS]
     wake: Annotated[Array[int], SYNC_WORDS]
-    stack: int
-    stack_size: int
-    timer: Annotated[Array[int], 1]
     is_ending: int
 
     start: int
@@ -128,7 +125,7 @@ class Pool(Struct):
     spare_without_thread: Helper
 
     # See `heartbeat`.
-    pacemaker: Annotated[Array[int], 1]
+    pacemaker: Annotated[Array[int], THREAD_WORDS]
     alarm: Annotated[Array[int], SYNC_WORDS]
     next_beat: int  # 0 for none.
     interval: int
@@ -138,3 +135,14 @@ class Pool(Struct):
     counts: Annotated[Array[int], SYNC_WORDS]  # See `lending`.
     lends_in_vain: int
     counts_spans: int
+
+
+@inline
+def thread_of(helper: Helper) -> Thread:
+    """One that is lent a thread has no stack."""
+    return cast(Thread, helper.thread)
+
+
+@inline
+def pacemaker_of(pool: Pool) -> Thread:
+    return cast(Thread, pool.pacemaker)

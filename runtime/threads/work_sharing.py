@@ -11,8 +11,6 @@ can simply do that part itself, and the outcome is the sequential one.
 
 from typing import cast
 
-from ..machine import libc
-from ..machine.contexts import runs_to_its_end
 from ..machine.subset import (
     PROFILING,
     Bytes,
@@ -27,13 +25,23 @@ from ..machine.subset import (
     size_of,
     stack_pointer,
 )
-from ..machine.system import STACK_MARGIN, nanoseconds
 from ..machine.vectors import clear_vector, has_room, record
 from ..memory.loans import borrow_memory
 from ..run.interrupts import hold_interrupt, let_interrupt, lock, unlock
 from ..run.sampling import note_owners_stack
 from ..run.state import BEATING, Run, host_of
 from ..run.termination import EXHAUSTED, INTERRUPTED, NEEDS_ORDER, TOO_SHARED, leave, out_of_memory
+from ..system import (
+    STACK_MARGIN,
+    leave_signals_to_host,
+    nanoseconds,
+    post,
+    runs_to_its_end,
+    taken_at_once,
+    wait_for,
+    wait_heeding_interrupts,
+    yield_core,
+)
 from ..values.elements import empty_list, kind_with, length, width_of, words_of
 from ..values.layout import NUMBERS, UNSET, WORDS, Sequence
 from ..values.packed_lists import capacity_of, extensible
@@ -46,18 +54,16 @@ from .heartbeat import ask_for_beat, note_outcome
 from .helper_heaps import give_back_all, start_borrowing, sum_up_heap, take_over_heaps
 from .lending import give_up_counts, take_counts
 from .pool import (
-    OPAQUE_BYTES,
     assembled,
     can_spread,
     disperse,
-    heed_cancelling,
     interrupt_helpers,
     lent_thread,
     stack_share,
     take_thread_back,
 )
 from .spans import count_batch, count_team, time_for_span
-from .team import WORTHWHILE, Helper, Job, Team
+from .team import WORTHWHILE, Helper, Job, Team, pacemaker_of, thread_of
 
 BATCHES_PER_HELPER = 64
 # In nanoseconds: short enough for its results to stay in the cache.
@@ -77,14 +83,14 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
     hold_interrupt(run)
     job.before_trouble = job.past_trouble = job.done
     team = assembled(run, stop - job.done, fx_help)
-    trouble, mask, started = NO_CORE, scratch(OPAQUE_BYTES), nanoseconds()
-    if team and not lent_thread(team, mask):
+    trouble, started = NO_CORE, nanoseconds()
+    if team and not lent_thread(team):
         run.threads = 1
         disperse(team)
     elif team:
         team.job, team.next, team.stop, team.trouble, team.memory_left = job, job.done, stop, 0, run.memory_left
         trouble = attempt(run, team) if is_shared(run, team, expected) else TOO_SHARED
-        take_thread_back(team, mask)
+        take_thread_back(team)
         thaw(team, trouble == 0)
         elapsed = nanoseconds() - started
         run.calm_until = started + 3 * elapsed if trouble == EXHAUSTED or (trouble and run.eagerness <= 0) else 0
@@ -92,7 +98,7 @@ def run_on_team(run: Run, job: Job, stop: int, expected: int) -> int:
             team.turns.count = 0
         else:
             job.done = stop
-        if run.root.pool.pacemaker[0] or job.is_fork:
+        if pacemaker_of(run.root.pool).handle or job.is_fork:
             note_outcome(run, run.root.pool, started, trouble == 0)
         gather_and_disperse(run, team, job)
     let_interrupt(run)
@@ -229,7 +235,7 @@ def do_owners_part(run: Run, team: Team, first: Helper) -> None:
         first.run.is_interrupted = 1
     # A small loop would be over before another thread had woken, and no test would see two at work.
     while run.eagerness > 0 and team.next == team.job.done and team.busy == team.size:
-        libc.sched_yield()
+        yield_core()
     work_or_stop(first)
     report(first, team)
 
@@ -246,18 +252,18 @@ def wait_for_helpers(run: Run, team: Team, may_stop_them: bool) -> None:
         if run.is_interrupted and may_stop_them:
             interrupt_helpers(team)
             may_stop_them = False
-        while libc.sem_trywait(team.news):
+        while not taken_at_once(team.news):
             if nanoseconds() > sleep_at:
-                libc.sem_wait(team.news)
+                wait_heeding_interrupts(team.news)
                 break
 
 
 @exported
 def fx_help(helper: Helper) -> int:
     """The life of a helper's thread."""
-    heed_cancelling()
+    leave_signals_to_host(True)
     while True:
-        if libc.sem_wait(helper.wake) == 0:
+        if wait_for(helper.wake):
             if helper.is_ending:
                 return 0
             team = helper.team
@@ -273,7 +279,7 @@ def fx_help(helper: Helper) -> int:
 def wake_others(helper: Helper, team: Team) -> None:
     """Each wakes two, since a wake-up takes the caller some microseconds too."""
     for index in range(2 * helper.position + 1, min(2 * helper.position + 3, team.size)):
-        libc.sem_post(team.helpers[index].wake)
+        post(team.helpers[index].wake)
 
 
 def work_or_stop(helper: Helper) -> None:
@@ -285,7 +291,7 @@ def work(helper: Helper, _unused: int) -> int:
     """A helper has no more stack than its owner has left, so what fits here would have fitted there."""
     run, team = helper.run, helper.team
     run.exit_code = 0
-    run.stack_limit = max(stack_pointer() - team.stack_left, helper.stack + STACK_MARGIN)
+    run.stack_limit = max(stack_pointer() - team.stack_left, thread_of(helper).stack + STACK_MARGIN)
     # What is shared out is taken to be large, so while cores are idle it is split again at once.
     run.poll_limit[0], run.busy_since = BEATING if can_spread(run) else run.stack_limit, nanoseconds() - WORTHWHILE
     start_borrowing(helper, team.owner)
@@ -370,5 +376,5 @@ def report(helper: Helper, team: Team) -> None:
         if not (team.trouble or team.errand):
             ask_for_beat(pool, WAKEFUL)
     if helper.position and not team.busy:
-        libc.sem_post(team.news)
+        post(team.news)
     unlock(helper.run)

@@ -23,7 +23,6 @@ from ..machine.subset import (
     unsigned_less,
     unsigned_shift,
 )
-from ..machine.system import GOLDEN
 from ..memory.allocator import allocate, deallocate, start_life
 from ..memory.blocks import member_count_in
 from ..memory.large_blocks import enlarge
@@ -31,6 +30,7 @@ from ..run.sampling import COPY_SAMPLE, count_towards_sample
 from ..run.state import LARGEST_POOLED, REMEMBERED_KEYS, Run
 from ..run.termination import check_stack, out_of_memory, refuse_copy
 from ..run.watching import note_copy
+from ..system import GOLDEN
 from .elements import empty_list, is_rows, is_small_whole, items_of, length, list_of_words, words_of
 from .errors import message
 from .hashing import hash_of, number_hash, packed_wholes, u64_hash

@@ -103,9 +103,9 @@ def shortest_digits(number: float, digits: Bytes) -> int:
         exponent = int(libc.strtod(digits + index + 1, 0)) - precision + 1
         # Doubles are twice as dense below a power of two, so the nearest digits can fail where the next do not.
         for candidate in range(mantissa, mantissa + 2):
-            libc.snprintf(digits, 48, b"%lde%ld", candidate, exponent)
+            libc.snprintf(digits, 48, b"%llde%lld", candidate, exponent)
             if libc.strtod(digits, 0) == number:
-                return libc.snprintf(digits, 48, b"%ld", candidate) + exponent
+                return libc.snprintf(digits, 48, b"%lld", candidate) + exponent
         precision += 1
 
 
@@ -221,7 +221,7 @@ def unsigned_value(run: Run, text: Sequence, start: int) -> float:
         digits[count] = element(text, index)
         count += int(index != point)
     hold_interrupt(run)
-    libc.snprintf(digits + count, 32, b"e%ld", exponent)
+    libc.snprintf(digits + count, 32, b"e%lld", exponent)
     value = libc.strtod(digits, 0)
     let_interrupt(run)
     deallocate(run, digits, size)

@@ -21,8 +21,8 @@ from ..machine.subset import (
     unlikely,
     unsigned_shift,
 )
-from ..machine.system import GOLDEN
 from ..run.state import Run
+from ..system import GOLDEN, find_bytes
 from .elements import element, items_of, new_sequence, put_element
 from .layout import NARROW, WIDE, Sequence
 from .reference_counting import release_heap, retained
@@ -148,7 +148,7 @@ def search(run: Run, haystack: Word, needle: Word, start: int) -> int:
     shift = 0 if text.kind == NARROW else 2
     offset = start << shift
     while True:
-        found = libc.memmem(text.items + offset, (text.length << shift) - offset, wanted.items, wanted.length << shift)
+        found = find_bytes(text.items + offset, (text.length << shift) - offset, wanted.items, wanted.length << shift)
         if not found:
             return -1
         offset = address(found) - address(text.items)

@@ -5,6 +5,7 @@ from typing import cast
 from ..machine import libc
 from ..machine.subset import CHECKING, Word, address, assume, bits_of, choose, from_bits, inline, op, unsigned_less
 from ..memory.blocks import Header, Object
+from ..run.notes import write_note
 from ..run.program import Shape
 from ..run.state import Run
 from .layout import (
@@ -80,7 +81,7 @@ def header(word: Word) -> Header:
 
 def check(holds: bool, fault: bytes) -> None:
     if not holds:
-        libc.dprintf(2, b"fxjit: runtime check failed: %s\n", fault)
+        write_note(b"fxjit: runtime check failed: %s\n", address(fault), 0)
         libc._exit(CHECK_FAILED)
 
 

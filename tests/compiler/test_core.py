@@ -123,7 +123,7 @@ def test_every_primitive_has_a_function_on_both_engines():
     budget = Budget(Limits())
     interpreted = PURE_PRIMITIVES | budgeted_primitives(budget) | Streams([], budget).primitives()
     assert interpreted.keys() == PRIMITIVES.keys()
-    native = translate_runtime(checking=False).functions
+    native = translate_runtime(False, "x86_64-unknown-linux-gnu").functions
     for name, row in PRIMITIVES.items():
         assert len(native[name].parameters) == native[name].takes_run + len(row.parameters) + ("placed" in row.traits)
 

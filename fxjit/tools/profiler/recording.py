@@ -2,7 +2,6 @@
 
 import ctypes
 import mmap
-import signal
 import time
 from collections import Counter
 from functools import cache
@@ -51,9 +50,7 @@ class Profiler(Settling):
 
     def record(self, arguments: list[bytes]) -> Recording:
         self._constants, self._frames = runtime(False, True).constants, cache(self._frames_at)
-        self._buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 8) & -8, flags=mmap.MAP_PRIVATE)
         exit_code = self.run(arguments)
-        signal.signal(signal.SIGPROF, signal.SIG_IGN)  # The handler's code is about to be unloaded.
         self._take_period()
         weights, threads, ticks = self._read(memoryview(self._buffer).cast("q")[: self._sampler["used"]].tolist())
         numbered, outline = self.learner.numbering.guards, self.learner.outline
@@ -68,8 +65,8 @@ class Profiler(Settling):
         return Executable(owner, [entry, table])
 
     def _run_once(self) -> int:
+        self._buffer = mmap.mmap(-1, min(BUFFER_BYTES, address_space_left() // 16) & -8)
         sampler, start = self._sampler, ctypes.addressof(ctypes.c_char.from_buffer(self._buffer))
-        self._buffer.madvise(mmap.MADV_DONTNEED)  # Zeros again.
         sampler.update(buffer=start, capacity=len(self._buffer) // 8, microseconds=MICROSECONDS, used=0)
         sampler.fill("code", [end for code in self._codes for end in (code.start, code.stop)])
         sampler.fill("registers", context_registers())

@@ -5,46 +5,36 @@
 
 from typing import cast
 
-from . import libc
-from .subset import Bytes, Ptr, ceil, scratch
-from .system import O_CLOEXEC, page_size
+from ..machine import libc
+from ..machine.subset import Bytes, Ptr, ceil, scratch
+from . import glibc
+from .basics import PATH_BYTES, UNLIMITED
+from .linux_files import O_CLOEXEC
+from .linux_memory import page_size
 
 SC_NPROCESSORS_ONLN = 84
 SC_PHYS_PAGES = 85
 CPU_SET_BYTES = 128
 RLIMIT_DATA = 2
 RLIMIT_AS = 9
-UNLIMITED = 1 << 62
-PATH_BYTES = 4096
 GROUPS_BYTES = 16384
-
-DEFAULT_STACK_SIZE = 1 << 30  # As in fxjit.core.limits.
-
-
-def default_stack_size() -> int:
-    """Address space must do for the stacks of helpers and of other runs too."""
-    return min(DEFAULT_STACK_SIZE, min(usable_memory() >> 2, address_space_left() >> 3))
-
-
-def default_max_memory() -> int:
-    return min(usable_memory(), address_space_left()) >> 1
 
 
 def usable_memory() -> int:
-    return min(libc.sysconf(SC_PHYS_PAGES) * page_size(), own_quota(b"memory"))
+    return min(glibc.sysconf(SC_PHYS_PAGES) * page_size(), own_quota(b"memory"))
 
 
 def usable_cores() -> int:
     """Those that the process may run on, or as many as its quota of time amounts to."""
-    cores, allowed = libc.sysconf(SC_NPROCESSORS_ONLN), scratch(CPU_SET_BYTES)
-    if libc.sched_getaffinity(0, CPU_SET_BYTES, allowed) == 0:
-        cores = libc.__sched_cpucount(CPU_SET_BYTES, allowed)
+    cores, allowed = glibc.sysconf(SC_NPROCESSORS_ONLN), scratch(CPU_SET_BYTES)
+    if glibc.sched_getaffinity(0, CPU_SET_BYTES, allowed) == 0:
+        cores = glibc.__sched_cpucount(CPU_SET_BYTES, allowed)
     return min(cores, own_quota(b"cpu"))
 
 
 def resource_limit(resource: int) -> int:
     limits = cast(Ptr[int], scratch(16))
-    return limits[0] if libc.getrlimit(resource, limits) == 0 and limits[0] >= 0 else UNLIMITED
+    return limits[0] if glibc.getrlimit(resource, limits) == 0 and limits[0] >= 0 else UNLIMITED
 
 
 def address_space_left() -> int:
@@ -126,16 +116,16 @@ def number_in(folder: Bytes, name: bytes, skipped: int) -> int:
     read_short_file(folder, name, text, 256)
     for _ in range(skipped):
         text = cut_at(text, ord(" "))
-    return libc.strtol(text, 0, 10)
+    return glibc.strtol(text, 0, 10)
 
 
 def read_short_file(folder: Bytes, name: bytes, text: Bytes, capacity: int) -> bool:
     """As a C string, which is empty if the file cannot be read."""
     path = scratch(PATH_BYTES)
     libc.snprintf(path, PATH_BYTES, b"%s/%s", folder, name)
-    file = libc.open(path, O_CLOEXEC)
+    file = glibc.open(path, O_CLOEXEC)
     text[0] = 0
     if file >= 0:
-        text[max(libc.read(file, text, capacity - 1), 0)] = 0
-        libc.close(file)
+        text[max(glibc.read(file, text, capacity - 1), 0)] = 0
+        glibc.close(file)
     return text[0] != 0

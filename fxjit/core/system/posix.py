@@ -1,21 +1,12 @@
-"""What differs between operating systems. Native code needs Linux with glibc; all else works anywhere.
-
-A cached run needs this, so it imports next to nothing.
-"""
+"""Linux, and as far as the interpreter needs them, other systems like it."""
 
 import os
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-BINARY = getattr(os, "O_BINARY", 0)
+BINARY = 0  # The flag that keeps a file's line ends as they are.
+C_LIBRARY: str | None = None  # As ctypes names it.
 MACHINES = ("x86_64", "aarch64")
 CPU_FIELDS = (b"Features", b"CPU implementer", b"CPU part")
-# A C function that runs CPUID on an array of eax, ebx, ecx and edx: it saves rbx, loads two and stores all four.
-CPUID = bytes.fromhex("53 8b07 8b4f08 0fa2 8907 895f04 894f08 89570c 5b c3")
-CPUID_LEAVES = ((0, 0), (1, 0), (7, 0), (7, 1), (0xD, 0), (0x80000001, 0))  # The vendor, the model and its features.
 C_LIBRARIES = ("libc", "libm", "librt", "libpthread")
 TOOLS = ("gdb", "gdbserver", "lldb", "perf")
 MFD_CLOEXEC = 1
@@ -23,16 +14,24 @@ ASSUMED_MEMORY = 8 << 30
 UNLIMITED = 1 << 62
 
 
-class UnsupportedSystem(OSError):
-    """Native code cannot run here."""
+def runs_native_code() -> bool:
+    return sys.platform == "linux" and os.uname().machine in MACHINES and bool(c_library_version())
 
 
-def require_native() -> None:
-    if not (sys.platform == "linux" and os.uname().machine in MACHINES and c_library_version()):
-        raise UnsupportedSystem(
-            "native code needs Linux with glibc, on x86-64 or ARM64; "
-            "here, use fxjit --interpret FILE, or run fxjit in a Linux container or WSL"
-        )
+def prepare_streams() -> None:
+    """For the command, before it writes anything."""
+
+
+def read_once(descriptor: int, size: int) -> bytes:
+    return os.read(descriptor, size)
+
+
+def write_once(descriptor: int, data: memoryview) -> int:
+    return os.write(descriptor, data)
+
+
+def default_user_folder(xdg_default: str) -> str:
+    return os.path.expanduser(xdg_default)
 
 
 def c_library_version() -> str | None:
@@ -40,15 +39,6 @@ def c_library_version() -> str | None:
         return os.confstr("CS_GNU_LIBC_VERSION")
     except (AttributeError, OSError, ValueError):
         return None
-
-
-def c_function(name: str, arity: int) -> "Callable[..., float]":
-    """One of the C library's functions on doubles. Python's `math` has its own versions of some."""
-    import ctypes
-
-    function = getattr(ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None), name)
-    function.argtypes, function.restype = [ctypes.c_double] * arity, ctypes.c_double
-    return function  # type: ignore[no-any-return]
 
 
 def loaded_c_libraries() -> list[str]:
@@ -65,7 +55,7 @@ def cpu_identity() -> list[bytes]:
         with open("/proc/cpuinfo", "rb", buffering=0) as file:
             first = file.read(8192).partition(b"\n\n")[0]
     except OSError:
-        return [repr(os.uname() if hasattr(os, "uname") else sys.platform).encode()]
+        return [repr(os.uname()).encode()]
     return [line for line in first.split(b"\n") if line.startswith(CPU_FIELDS)]
 
 
@@ -73,19 +63,14 @@ def _cpuid_leaves() -> list[bytes]:
     import ctypes
     import mmap
 
-    code = mmap.mmap(-1, len(CPUID), mmap.MAP_PRIVATE, mmap.PROT_READ | mmap.PROT_WRITE | mmap.PROT_EXEC)
-    code.write(CPUID)
-    cpuid = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(ctypes.addressof(ctypes.c_char.from_buffer(code)))
-    found = []
-    for leaf, subleaf in CPUID_LEAVES:
-        cpuid(registers := (ctypes.c_uint32 * 4)(leaf, 0, subleaf, 0))
-        if leaf == 1:
-            registers[1] = 0  # It says which core this is.
-        found.append(bytes(registers))
-    return found
+    from fxjit.core.system import cpuid
+
+    code = mmap.mmap(-1, len(cpuid.CODE), mmap.MAP_PRIVATE, mmap.PROT_READ | mmap.PROT_WRITE | mmap.PROT_EXEC)
+    code.write(cpuid.CODE)
+    return cpuid.leaves(ctypes.addressof(ctypes.c_char.from_buffer(code)))
 
 
-def memory_file() -> int:
+def file_in_memory(data: bytes) -> int:
     """A descriptor of a new file in memory. It never takes the number of a standard stream that is closed."""
     import ctypes  # A Python that was built against an old C library has no `os.memfd_create`.
 
@@ -98,6 +83,8 @@ def memory_file() -> int:
         descriptor = os.dup(descriptor)
     for each in low:
         os.close(each)
+    with open(descriptor, "wb", closefd=False) as file:
+        file.write(data)
     return descriptor
 
 
@@ -117,14 +104,12 @@ def context_registers() -> tuple[int, ...]:
 
 
 def is_private(folder: str) -> bool:
-    """Whether only this user can write to it. Windows has no such bits, and keeps a user's folders to that user."""
+    """Whether only this user can write to it."""
     status = os.stat(folder)
-    return not hasattr(os, "getuid") or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
 
 
 def has_free_space(folder: str, size: int) -> bool:
-    if not hasattr(os, "statvfs"):
-        return True
     room = os.statvfs(folder)
     return room.f_bavail * room.f_frsize > size
 
