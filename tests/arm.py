@@ -17,7 +17,7 @@ QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
 DECLARATIONS = f"{PROGRAM} = external constant i8\ndeclare i64 @fx_main(ptr, ptr, i64, ptr, i64, i64, i64)\n"
 
 
-def machine(level, cpu=None):
+def machine(level, cpu=None, triple=""):
     binding.initialize_all_targets()
     binding.initialize_all_asmprinters()
     return binding.Target.from_triple(TRIPLE).create_target_machine(opt=level, reloc="pic", codemodel="small")

@@ -1,10 +1,10 @@
-import fcntl
 import gc
 import os
 import shutil
 from contextlib import suppress
 
 import pytest
+from filelock import FileLock, Timeout
 from harness import ENGINES, warm_up
 from hypothesis import HealthCheck, settings
 
@@ -27,8 +27,7 @@ def build_bases(folder):
     folder.mkdir(exist_ok=True)
     for waits in (False, True):
         for name, target in BASES.items():
-            with open(folder / name, "w") as lock, suppress(BlockingIOError):
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB * (not waits))
+            with suppress(Timeout), FileLock(folder / name, -1 if waits else 0):
                 base_object(load(decode("warm-up", b"1"), None, None), target)
                 bridge_object(target.is_checking)
 
@@ -37,7 +36,7 @@ def build_bases(folder):
 def compiler(tmp_path_factory, worker_id):
     own = tmp_path_factory.mktemp("cache")
     build_bases(common := (own if worker_id == "master" else tmp_path_factory.getbasetemp().parent) / "bases")
-    shutil.copytree(common / "fxjit", own / "fxjit")
+    shutil.copytree(common / "fxjit", own / "fxjit", copy_function=shutil.copyfile)
     os.environ["XDG_CACHE_HOME"] = str(own)
     os.environ.pop("NO_COLOR", None)
     gc.set_threshold(100_000)  # As the command does.

@@ -1,5 +1,9 @@
-"""Runs the command in a forked copy of this process: as isolated as a new one, without its start-up."""
+"""Runs the command in a forked copy of this process: as isolated as a new one, without its start-up.
 
+Windows cannot fork. There it runs in this process, and what it has changed is put back.
+"""
+
+import _thread
 import gc
 import os
 import select
@@ -8,9 +12,11 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import traceback
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import pytest
 
@@ -25,7 +31,9 @@ import fxjit.interpreter.evaluator
 import fxjit.specialize.ir.verifier  # noqa: F401
 from fxjit.cli import run_command
 from fxjit.core.limits import CHECKING_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE, Limits
-from fxjit.core.store import cache_folder
+from fxjit.core.stages import SECONDS
+from fxjit.core.store import STORE, cache_folder
+from fxjit.core.system import IS_WINDOWS
 from fxjit.engine.compiling import compile_program, runtime
 from fxjit.engine.process import Process
 from fxjit.frontend.fx.loader import load_program
@@ -39,7 +47,10 @@ CRASHED = 99
 FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
 COMMON_ENTRIES = []
 EVERY_PASS = {VERIFYING_VARIABLE: "1"}
-needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="build links with cc")
+needs_cc = pytest.mark.skipif(not shutil.which("gcc" if IS_WINDOWS else "cc"), reason="build links with a C compiler")
+needs_posix = pytest.mark.skipif(
+    IS_WINDOWS, reason="it needs a fork, a signal, a terminal or a kind of file of Linux's"
+)
 
 
 class Outcome(NamedTuple):
@@ -71,29 +82,51 @@ def captured(work, stdin=b"", cwd=None, timeout=120, env=None, isolated=True):
             for number, stream in enumerate((given, out, err)):
                 os.dup2(stream.fileno(), number)
             sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(timeout)
             os.environ.update(env or {})
             os.chdir(cwd or ".")
             return work()
 
-        code = in_child(redirected) if isolated else redirected()
+        code = (undone_afterwards if IS_WINDOWS else in_child)(redirected, timeout) if isolated else redirected()
         out.seek(0)
         err.seek(0)
         return Outcome(code, out.read().decode(), err.read().decode(errors="replace"))
 
 
-def in_child(work):
+def in_child(work, timeout=0):
     """Gives the exit code of a fork that does the work."""
     if child := os.fork():
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     code = CRASHED
     try:
+        if timeout:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(timeout)
         code = work()
     except BaseException:
         os.write(2, traceback.format_exc().encode())
     finally:
         os._exit(code)
+
+
+def undone_afterwards(work, timeout):
+    """Gives the exit code of the work, or -1 if it had to be interrupted."""
+    descriptors, streams, folder = [*map(os.dup, range(3))], (sys.stdout, sys.stderr), os.getcwd()
+    is_late = threading.Event()
+    timer = threading.Timer(timeout, lambda: (is_late.set(), _thread.interrupt_main()))
+    timer.start()
+    try:
+        with mock.patch.dict(os.environ), mock.patch.object(STORE, "may_write", True):
+            code = work()
+            sys.stdout.flush()
+        return -1 if is_late.is_set() else code
+    finally:
+        timer.cancel()
+        for number, kept in enumerate(descriptors):
+            os.dup2(kept, number)
+            os.close(kept)
+        sys.stdout, sys.stderr = streams
+        os.chdir(folder)
+        SECONDS.clear()
 
 
 def run(source, *words, **settings):

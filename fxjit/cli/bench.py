@@ -1,11 +1,13 @@
-"""`fxjit bench`: one program on both engines, each in a process of its own with the same input."""
+"""`fxjit bench`: one program on both engines, with the same input. Where it can fork, each has a process of its own."""
 
 import json
 import os
 import select
 import signal
 import tempfile
+import threading
 import time
+from _thread import interrupt_main
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ from fxjit.cli.run import read_entry
 from fxjit.core import nodes as core
 from fxjit.core.files import read_all
 from fxjit.core.limits import FAILED, INTERRUPTED
+from fxjit.core.system import IS_WINDOWS
 from fxjit.core.terminal import complain, error_line
 from fxjit.core.walk import reachable_primitives
 from fxjit.engine.settling import Settling
@@ -104,7 +107,7 @@ def _measure(activity: str, engine: Engine, given: bytes, timeout: float | None)
     ):
         stdin.write(given)
         stdin.seek(0)
-        seconds, before, exit_code = _in_child(
+        seconds, before, exit_code = (_in_this_process if IS_WINDOWS else _in_child)(
             activity, engine, [each.fileno() for each in (stdin, stdout, stderr)], timeout
         )
         stdout.seek(0)
@@ -143,6 +146,29 @@ def _in_child(
         status = os.waitpid(child, 0)[1]
         os.close(reader)
     return seconds, before, os.waitstatus_to_exitcode(status) if finished else None
+
+
+def _in_this_process(
+    activity: str, engine: Engine, streams: list[int], timeout: float | None
+) -> tuple[float, float, int | None]:
+    """An engine that takes too long is stopped as by Ctrl-C."""
+    _progress(activity)
+    kept, started = [os.dup(number) for number in range(len(streams))], time.perf_counter()
+    timer = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), interrupt_main)
+    try:
+        for number, stream in enumerate(streams):
+            os.dup2(stream, number)
+        timer.start()
+        exit_code, seconds, before = engine()
+    except KeyboardInterrupt:
+        exit_code, seconds, before = INTERRUPTED, time.perf_counter() - started, 0.0
+    finally:
+        timer.cancel()
+        for number, stream in enumerate(kept):
+            os.dup2(stream, number)
+            os.close(stream)
+    is_late = timeout is not None and time.perf_counter() - started >= timeout
+    return seconds, before, None if is_late and exit_code == INTERRUPTED else exit_code
 
 
 def _progress(activity: str) -> None:

@@ -181,7 +181,8 @@ def compile_executable(program: Program, profile: Profile, target: Target, limit
                 is_useful = writer.unit.is_partial or not guesses.isdisjoint(doubts)
             texts.append(writer.executable(limits, len(texts), is_useful))
         if not is_useful:
-            return llvm.object_files([(text, target.level) for text in texts], target.cpu, usable_cores())
+            modules = [(text, target.level) for text in texts]
+            return llvm.object_files(modules, target.cpu, usable_cores(), llvm.LINKERS_TRIPLE)
         profile = Profile(doubts=routines.graph.heat.doubts()).doubting(map(Doubt, doubts))
         target = target._replace(marked=routines.member_kinds, switches=target.switches._replace(printed=()))
 

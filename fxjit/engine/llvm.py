@@ -35,6 +35,7 @@ hold_across_forks(llvm.ffi.lib._lock.__enter__, llvm.ffi.lib._lock.__exit__)
 
 # Code that is loaded into this process is ELF on every system, so that one reader serves.
 TRIPLE = "x86_64-pc-windows-elf" if IS_WINDOWS else llvm.get_process_triple()
+LINKERS_TRIPLE = "x86_64-w64-windows-gnu" if IS_WINDOWS else ""  # For an executable, if that is another.
 _OPTIONS = [*tuning.options(TRIPLE, llvm.get_host_cpu_name())]
 
 
@@ -51,16 +52,15 @@ def _tuned() -> Iterator[None]:
                 llvm.set_option("fxjit", f"-{option.name}={option.default}")
 
 
-def _machine(level: int, cpu: str | None = None) -> Any:
+def _machine(level: int, cpu: str | None = None, triple: str = "") -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     llvm.initialize_native_asmparser()
-    target = llvm.Target.from_triple(TRIPLE)
+    target = llvm.Target.from_triple(triple or TRIPLE)
     own = llvm.get_host_cpu_features().flatten() if cpu is None else ""
     features = ",".join(filter(None, [own, *tuning.features(TRIPLE)]))
-    return target.create_target_machine(
-        llvm.get_host_cpu_name() if cpu is None else cpu, features, opt=level, reloc="pic", codemodel="small"
-    )
+    name = llvm.get_host_cpu_name() if cpu is None else cpu
+    return target.create_target_machine(name, features, opt=level, reloc="pic", codemodel="small")
 
 
 @cache
@@ -70,8 +70,8 @@ def common_cpu() -> str:
 
 
 @cache
-def _target_lines() -> str:
-    with _machine(0) as machine:
+def _target_lines(triple: str = "") -> str:
+    with _machine(0, None, triple) as machine:
         return f'target triple = "{machine.triple}"\ntarget datalayout = "{machine.target_data}"\n\n'
 
 
@@ -82,10 +82,10 @@ def with_target(text: str) -> str:
 class _Job:
     """A module on its way through LLVM. All that it has belongs to `owned`."""
 
-    def __init__(self, text: str, level: int, cpu: str | None, owned: ExitStack) -> None:
-        self.machine = owned.enter_context(_machine(level, cpu))
+    def __init__(self, text: str, level: int, cpu: str | None, owned: ExitStack, triple: str = "") -> None:
+        self.machine = owned.enter_context(_machine(level, cpu, triple))
         with stage("LLVM's parser"):
-            self.module = llvm.parse_assembly(with_target(text), owned.enter_context(llvm.create_context()))
+            self.module = llvm.parse_assembly(_target_lines(triple) + text, owned.enter_context(llvm.create_context()))
             self.module._owned = True  # The context destroys its modules, so none can outlive it.
             self.module.verify()
         self.effort, self.seconds_to_generate = len(text) * (20 if level else 1), 0.0
@@ -120,12 +120,14 @@ class _Job:
         return code
 
 
-def object_files(modules: Sequence[tuple[str, int]], cpu: str | None = None, threads: int = 1) -> list[bytes]:
+def object_files(
+    modules: Sequence[tuple[str, int]], cpu: str | None = None, threads: int = 1, triple: str = ""
+) -> list[bytes]:
     """Each module has its level. A `cpu` of None is this one, and "" the baseline of its architecture."""
     if not modules:
         return []
     with _tuned(), ExitStack() as owned:
-        jobs = [_Job(text, level, cpu, owned) for text, level in modules]
+        jobs = [_Job(text, level, cpu, owned, triple) for text, level in modules]
         threads = max(1, min(threads, len(jobs), address_space_left() // ADDRESS_SPACE_PER_THREAD))
         before = SECONDS.get(OPTIMISER, 0.0)
         with stage(OPTIMISER):

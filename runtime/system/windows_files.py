@@ -15,6 +15,7 @@ CP_UTF8 = 65001
 O_BINARY_NOINHERIT = 0x8080
 TO_APPEND = 0x109  # _O_WRONLY | _O_CREAT | _O_APPEND
 FILE_TYPE_DISK = 1
+FILE_ATTRIBUTE_DIRECTORY = 0x10
 STD_INPUT_HANDLE = -10
 LARGEST_TRANSFER = 1 << 30
 CONSOLE_PIECE = 4096  # In characters.
@@ -23,6 +24,7 @@ WIDE_PATH_BYTES = 2 * 32768
 END_OF_INPUT = 26  # Ctrl-Z.
 EIO = 5
 EBADF = 9
+EISDIR = 21
 ENOSPC = 28
 ENAMETOOLONG = 38
 VSPRINTF_OPTIONS = 0x22  # As the standard has it: what would have been written is counted, and a tie goes to even.
@@ -45,10 +47,14 @@ def libc_snprintf(buffer: Bytes, size: int, format: bytes, *values: object) -> i
 
 def open_descriptor(path: Bytes, appends: bool) -> int:
     wide = cast(Ptr[U16], scratch(WIDE_PATH_BYTES))
-    if win32.MultiByteToWideChar(CP_UTF8, 0, path, -1, wide, WIDE_PATH_BYTES >> 1):
-        return win32._wopen(wide, O_BINARY_NOINHERIT | TO_APPEND * int(appends), 0o600)
-    set_failure(ENAMETOOLONG)
-    return -1
+    if not win32.MultiByteToWideChar(CP_UTF8, 0, path, -1, wide, WIDE_PATH_BYTES >> 1):
+        set_failure(ENAMETOOLONG)
+        return -1
+    file = win32._wopen(wide, O_BINARY_NOINHERIT | TO_APPEND * int(appends), 0o600)
+    attributes = win32.GetFileAttributesW(wide) if file < 0 else -1
+    if attributes != -1 and attributes & FILE_ATTRIBUTE_DIRECTORY:
+        set_failure(EISDIR)
+    return file
 
 
 def close_descriptor(file: int) -> int:

@@ -42,7 +42,7 @@ def check(sections, options, tmp_path, env=None):
     files = {name: text for name, text in sections.items() if "." in name}
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(text, encoding="utf-8")
+        (tmp_path / name).write_bytes(text.encode())
     entry = next(iter(files))
     words = [*options, "--no-cache", entry, *shlex.split(sections.get("args", ""))]
 

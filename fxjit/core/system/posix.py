@@ -5,6 +5,8 @@ import sys
 
 BINARY = 0  # The flag that keeps a file's line ends as they are.
 C_LIBRARY: str | None = None  # As ctypes names it.
+C_COMPILERS = "gcc or clang"  # What to install for `build`.
+EXECUTABLE_SUFFIX = ""
 MACHINES = ("x86_64", "aarch64")
 CPU_FIELDS = (b"Features", b"CPU implementer", b"CPU part")
 C_LIBRARIES = ("libc", "libm", "librt", "libpthread")
@@ -32,6 +34,17 @@ def write_once(descriptor: int, data: memoryview) -> int:
 
 def default_user_folder(xdg_default: str) -> str:
     return os.path.expanduser(xdg_default)
+
+
+def c_compiler() -> list[str]:
+    """The command that links an executable."""
+    import shlex
+
+    return shlex.split(os.environ.get("CC") or "cc")
+
+
+def linked_libraries() -> list[str]:
+    return ["-lm", "-lrt", "-pthread"]
 
 
 def c_library_version() -> str | None:

@@ -10,6 +10,8 @@ from fxjit.core.system import cpuid
 
 BINARY = 0x8000
 C_LIBRARY = "ucrtbase"
+C_COMPILERS = "the gcc of MinGW-w64"
+EXECUTABLE_SUFFIX = ".exe"
 UNLIMITED = 1 << 62
 MEM_COMMIT_AND_RESERVE = 0x3000
 MEM_RELEASE = 0x8000
@@ -60,6 +62,22 @@ def write_once(descriptor: int, data: memoryview) -> int:
 
 def default_user_folder(xdg_default: str) -> str:
     return os.environ.get("LOCALAPPDATA") or os.path.expanduser(xdg_default)
+
+
+def c_compiler() -> list[str]:
+    """A backslash is no escape here, and a path may have blanks without quotes."""
+    import shlex
+    import shutil
+
+    named = os.environ.get("CC") or "gcc"
+    return [named] if shutil.which(named) else [word.strip('"') for word in shlex.split(named, posix=False)]
+
+
+def linked_libraries() -> list[str]:
+    """The very file that the interpreter calls. MinGW has maths functions of its own, with other last bits."""
+    path = ctypes.create_unicode_buffer(1 << 15)
+    _call("GetModuleFileNameW", ctypes.CDLL(C_LIBRARY)._handle, path, len(path))
+    return [path.value]
 
 
 def c_library_version() -> str | None:
