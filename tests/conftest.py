@@ -8,11 +8,13 @@ from filelock import FileLock, Timeout
 from harness import ENGINES, warm_up
 from hypothesis import HealthCheck, settings
 
+from fxjit.core.system import IS_WINDOWS
 from fxjit.engine.compiling import base_object, bridge_object
 from fxjit.frontend.languages import OTHER_LANGUAGES, load
 from fxjit.frontend.reading import decode
 from fxjit.specialize.target import Target
 
+collect_ignore = ["runs/test_signals.py", "runs/test_systems.py", "tools/test_repl.py"] * IS_WINDOWS
 BASES = {"checking": Target(is_checking=True), "profiling": Target(is_profiling=True)}
 
 settings.register_profile(

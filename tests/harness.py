@@ -111,7 +111,7 @@ def in_child(work, timeout=0):
 def undone_afterwards(work, timeout):
     """Gives the exit code of the work, or -1 if it had to be interrupted."""
     descriptors, streams, folder = [*map(os.dup, range(3))], (sys.stdout, sys.stderr), os.getcwd()
-    is_late = threading.Event()
+    is_late, earlier = threading.Event(), set(threading.enumerate())
     timer = threading.Timer(timeout, lambda: (is_late.set(), _thread.interrupt_main()))
     timer.start()
     try:
@@ -121,6 +121,8 @@ def undone_afterwards(work, timeout):
         return -1 if is_late.is_set() else code
     finally:
         timer.cancel()
+        for each in set(threading.enumerate()) - earlier:  # The compiler may still be at work beside the run.
+            each.join()
         for number, kept in enumerate(descriptors):
             os.dup2(kept, number)
             os.close(kept)
@@ -144,9 +146,19 @@ def spawn(*words, python_options=(), **settings):
     return subprocess.Popen([sys.executable, *python_options, "-m", "fxjit", *map(str, words)], **streams | settings)
 
 
-def heed_ctrl_c():
-    """For a new process, which ignores Ctrl-C if the tests run in the background."""
+def _heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+# For a new process. It would ignore Ctrl-C if the tests run in the background, and on Windows it needs its own console.
+INTERRUPTIBLE = {"creationflags": subprocess.CREATE_NO_WINDOW} if IS_WINDOWS else {"preexec_fn": _heed_ctrl_c}
+
+
+def press_ctrl_c(process):
+    if IS_WINDOWS:
+        subprocess.run([sys.executable, "-I", ROOT / "tests/windows_console.py", "interrupt", str(process.pid)])
+    else:
+        process.send_signal(signal.SIGINT)
 
 
 def finished(process):
@@ -165,7 +177,7 @@ def on_terminal(*words, **settings):
 def read_until(descriptor, wanted):
     seen = b""
     while wanted not in seen:
-        assert select.select([descriptor], [], [], 60)[0], f"no {wanted!r} in {seen!r}"
+        assert IS_WINDOWS or select.select([descriptor], [], [], 60)[0], f"no {wanted!r} in {seen!r}"
         seen += (chunk := os.read(descriptor, 4096))
         assert chunk, f"no {wanted!r} in {seen!r}"
     return seen

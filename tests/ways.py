@@ -19,6 +19,7 @@ from profiles import as_if_large, false_profiles
 import fxjit
 from fxjit.core.limits import EXHAUSTED, FAILED, PATIENCE_VARIABLE, SWITCH_VARIABLE
 from fxjit.core.source import Source
+from fxjit.core.system import EXECUTABLE_SUFFIX
 from fxjit.frontend.fx.grammar import tokens_of
 from fxjit.frontend.fx.lexer import CLOSERS, OPENERS
 
@@ -100,9 +101,14 @@ def _run_built(made, stdin, cwd):
     if made.code:
         return made
     ran = subprocess.run(
-        ["./app", ARGUMENT], input=stdin, cwd=cwd, env=FORCED, capture_output=True, text=True, timeout=120
+        [f"{cwd}/app{EXECUTABLE_SUFFIX}", ARGUMENT],
+        input=stdin.encode(),
+        cwd=cwd,
+        env=FORCED,
+        capture_output=True,
+        timeout=120,
     )
-    return Outcome(ran.returncode, ran.stdout, made.err + ran.stderr)
+    return Outcome(ran.returncode, ran.stdout.decode(), made.err + ran.stderr.decode())
 
 
 def called(source, *_words, stdin, cwd, isolated):

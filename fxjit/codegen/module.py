@@ -12,6 +12,7 @@ from fxjit.codegen.definitions import Datum, Definitions, Function, Linkage, rea
 from fxjit.codegen.native import Runtime, c_string_definition
 from fxjit.codegen.routines import METADATA, RoutineWriter, declaration
 from fxjit.core.stages import blame
+from fxjit.core.system import IS_WINDOWS
 from fxjit.specialize.ir import nodes as ir
 
 MAIN = """
@@ -20,6 +21,16 @@ define i32 @main(i32 %count, ptr %texts) nounwind {{
   %result = call i64 @fx_main(ptr {program}, ptr {places}, i64 %wide, ptr %texts, {limits})
   %code = trunc i64 %result to i32
   ret i32 %code
+}}
+"""
+# No code of a C library's comes before this one, and the runtime asks Windows for the arguments.
+WINDOWS_MAIN = """
+declare void @ExitProcess(i32)
+define void @fx_start() nounwind {{
+  %result = call i64 @fx_main(ptr {program}, ptr {places}, i64 0, ptr null, {limits})
+  %code = trunc i64 %result to i32
+  call void @ExitProcess(i32 %code)
+  unreachable
 }}
 """
 FOR_DEBUGGING = " uwtable"
@@ -147,4 +158,6 @@ def runtime_module(runtime: Runtime, exports: Iterable[str], attributes: str) ->
 
 def main_function(places: bytes, limits: Sequence[int]) -> str:
     table = c_string_definition(PLACES, places).defined(Linkage.LOCAL, "")
-    return table + MAIN.format(program=PROGRAM, places=PLACES, limits=", ".join(f"i64 {each}" for each in limits))
+    return table + (WINDOWS_MAIN if IS_WINDOWS else MAIN).format(
+        program=PROGRAM, places=PLACES, limits=", ".join(f"i64 {each}" for each in limits)
+    )

@@ -2,7 +2,7 @@
 
 import os
 
-from fxjit.core.system import BINARY, default_user_folder, read_once, write_once
+from fxjit.core.system import default_user_folder, open_descriptor, read_once, write_once
 
 PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 MAX_SOURCE_BYTES = 16 << 20
@@ -43,7 +43,7 @@ def make_private_folder(folder: str) -> None:
 
 def read_source(path: str | int) -> bytes:
     """Stops just past the limit, so that an endless file is refused quickly."""
-    with open(path, "rb", buffering=0, closefd=isinstance(path, str)) as file:
+    with open(path, "rb", buffering=0, closefd=isinstance(path, str), opener=open_descriptor) as file:
         return read_all(file.fileno(), MAX_SOURCE_BYTES)
 
 
@@ -81,7 +81,7 @@ def _wait(readers: list[int], writers: list[int]) -> None:
 def write_whole(path: str, data: bytes, mode: int = 0o666, like: os.stat_result | None = None) -> None:
     """Replaces a file in one step, so that nobody ever sees half of it. It gets the owner and mode of `like`."""
     temporary = f"{path}.{os.urandom(6).hex()}.tmp"
-    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, 0o600 if like else mode)
+    descriptor = open_descriptor(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if like else mode)
     try:
         try:
             write_all(descriptor, data)

@@ -11,7 +11,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import cache
 from typing import Any
 
@@ -22,6 +22,7 @@ from fxjit.engine import tuning
 
 LEAST_ADDRESS_SPACE = 280 << 20
 ADDRESS_SPACE_PER_THREAD = 512 << 20
+WINDOWS_STACK = 64 << 20
 OPTIMISER, CODE_GENERATOR = "LLVM's optimiser", "LLVM's code generator"
 
 if address_space_left() < LEAST_ADDRESS_SPACE:
@@ -147,16 +148,28 @@ def _share_out(tasks: list[Callable[[], None]], threads: int) -> None:
             while True:
                 tasks.pop()()
 
-    helpers = [threading.Thread(target=work, daemon=True) for _ in range(threads - 1)]
+    # LLVM recurses along a long expression, and Windows gives Python's threads a quarter of the stack that Linux does.
+    helpers = [threading.Thread(target=work, daemon=True) for _ in range(threads - 1 + IS_WINDOWS)]
     try:
-        with suppress(RuntimeError):  # There is no room for a thread.
+        with suppress(RuntimeError), _stacks_of(WINDOWS_STACK) if IS_WINDOWS else nullcontext():  # If there is room.
             for helper in helpers:
                 helper.start()
+        if IS_WINDOWS and helpers[0].ident:
+            helpers[0].join()
         work()
     finally:
         tasks.clear()
         for helper in (each for each in helpers if each.ident):
             helper.join()
+
+
+@contextmanager
+def _stacks_of(size: int) -> Iterator[None]:
+    earlier = threading.stack_size(size)
+    try:
+        yield
+    finally:
+        threading.stack_size(earlier)
 
 
 def object_file(text: str, level: int, cpu: str | None = None) -> bytes:
@@ -168,7 +181,7 @@ def _optimised(text: str, level: int) -> Iterator[_Job]:
     with _tuned(), ExitStack() as owned:
         job = _Job(text, level, None, owned)
         with stage(OPTIMISER):
-            job.optimise()
+            _share_out([job.optimise], 1)
         with stage(CODE_GENERATOR):
             yield job
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from fxjit.core.files import read_some, real_path, write_all
 from fxjit.core.limits import FAILED, PIPE_CLOSED
 from fxjit.core.source import Place
-from fxjit.core.system import BINARY, IS_WINDOWS
+from fxjit.core.system import open_descriptor
 from fxjit.core.terminal import complain, report_line
 from fxjit.interpreter.budget import Budget, Stop
 from fxjit.interpreter.lists import List
@@ -117,12 +117,7 @@ class Streams:
             raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
         if self._has_lost_bytes and "\ufffd" in path:
             raise OSError(errno.EILSEQ, LOST_BYTE)
-        try:
-            return os.open(path.encode(), flags | BINARY, 0o666)
-        except PermissionError:
-            if IS_WINDOWS and os.path.isdir(path):
-                raise OSError(errno.EISDIR, os.strerror(errno.EISDIR)) from None
-            raise
+        return open_descriptor(path.encode(), flags)
 
     def _empty_if_new(self, descriptor: int, path: str) -> None:
         """A file is known again by its resolved path, or, if it has hard links, by its inode."""

@@ -34,7 +34,14 @@ from ..run.session import Input, Places, Session, Watch
 from ..run.state import Run
 from ..run.termination import EXHAUSTED, FAILED, INTERRUPTED, SUPERSEDED, flush, leave, write_pending
 from ..run.watching import FOR_EVER, HAS_FINISHED, HAS_RUN_OUT, refuel
-from ..system import ignore_broken_pipes, nanoseconds, own_arguments, thread_nanoseconds, tune_malloc
+from ..system import (
+    ignore_broken_pipes,
+    nanoseconds,
+    own_argument_count,
+    own_arguments,
+    thread_nanoseconds,
+    tune_malloc,
+)
 from ..threads.spans import report_span
 from ..values.reference_counting import release, release_all
 from ..values.words import CHECK_FAILED
@@ -78,7 +85,8 @@ def fx_main(
     ignore_broken_pipes()
     settings, watch = the(Settings), the(Watch)
     settings.stack_size, settings.max_memory, settings.threads = stack_size, max_memory, threads
-    settings.argument_count, settings.argument_texts = max(count - 1, 0), own_arguments(count, texts) + 1
+    settings.argument_texts = own_arguments(texts) + 1
+    settings.argument_count = max(own_argument_count(count) - 1, 0)
     settings.session, the(Session).watch, the(Session).places = the(Session), watch, places
     watch.patience, watch.tolerance = FALLBACK_PATIENCE if program.fallback else FOR_EVER, FALLBACK_TOLERANCE
     watch.is_observing = program.is_partial

@@ -110,6 +110,10 @@ def write_all(file: int, data: Bytes, size: int) -> bool:
     return True
 
 
-def own_arguments(count: int, texts: Ptr[Bytes]) -> Ptr[Bytes]:
-    """Those of an executable in UTF-8, from what its `main` was given."""
+def own_arguments(texts: Ptr[Bytes]) -> Ptr[Bytes]:
+    """Those of an executable in UTF-8, from what its `main` was given. The next is asked after this."""
     return texts
+
+
+def own_argument_count(count: int) -> int:
+    return count

@@ -7,7 +7,7 @@ end is translated whatever mode the host has left them in. A console takes and g
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import U16, U32, Bytes, Ptr, address, inline, scratch
+from ..machine.subset import U16, U32, Bytes, Ptr, inline, scratch
 from . import win32
 from .basics import EINTR, EPIPE, PATH_BYTES, STDERR, STDIN, FileFacts
 
@@ -172,12 +172,18 @@ def write_console(console: int, data: Bytes, size: int) -> int:
     return -1
 
 
-def own_arguments(count: int, texts: Ptr[Bytes]) -> Ptr[Bytes]:
-    """`main` has them in the system's code page, which may lack their characters."""
-    wide = win32.__p___wargv()[0] if win32._configure_wide_argv(1) == 0 else cast(Ptr[Ptr[U16]], 0)
-    for index in range(count if address(wide) else 0):
-        size = win32.WideCharToMultiByte(CP_UTF8, 0, wide[index], -1, cast(Bytes, 0), 0, 0, 0)
+def own_arguments(texts: Ptr[Bytes]) -> Ptr[Bytes]:
+    """Each of the C library's is replaced."""
+    win32._configure_wide_argv(1)
+    found = win32.__p___wargv()[0]
+    for index in range(own_argument_count(0)):
+        wide = cast(Ptr[U16], found[index])
+        size = win32.WideCharToMultiByte(CP_UTF8, 0, wide, -1, cast(Bytes, 0), 0, 0, 0)
         text = libc.malloc(size)
-        if text and win32.WideCharToMultiByte(CP_UTF8, 0, wide[index], -1, text, size, 0, 0):
-            texts[index] = text
-    return texts
+        is_made = text and win32.WideCharToMultiByte(CP_UTF8, 0, wide, -1, text, size, 0, 0)
+        found[index] = text if is_made else cast(Bytes, b"")
+    return found
+
+
+def own_argument_count(count: int) -> int:
+    return win32.__p___argc()[0]

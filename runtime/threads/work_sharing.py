@@ -287,7 +287,7 @@ def work_or_stop(helper: Helper) -> None:
     give_up_counts(helper.run)
 
 
-def work(helper: Helper, _unused: int) -> int:
+def work(helper: Helper, _argument: int) -> int:
     """A helper has no more stack than its owner has left, so what fits here would have fitted there."""
     run, team = helper.run, helper.team
     run.exit_code = 0

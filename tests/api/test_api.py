@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy
 import pytest
-from harness import ROOT, finished, read_until
+from harness import INTERRUPTIBLE, ROOT, finished, press_ctrl_c, read_until
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -245,6 +245,7 @@ def test_the_gil_is_released(tmp_path):
 
 HOST = """
 import fxjit, signal, sys
+sys.stdout.reconfigure(newline="")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 program = fxjit.compile('''churn: ?(xs){churn(map(xs,?(x){x+1}))}; id2: id;
     spin: ?(n){churn(right(fputs("stderr","ready"),range(0,n)))}''')
@@ -258,15 +259,18 @@ print("numpy" in sys.modules)
 
 
 def test_the_process_lives_on_after_ctrl_c():
-    process = subprocess.Popen([sys.executable, "-c", HOST], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = subprocess.Popen(
+        [sys.executable, "-c", HOST], stdout=subprocess.PIPE, stderr=subprocess.PIPE, **INTERRUPTIBLE
+    )
     for _ in range(5):
         read_until(process.stderr.fileno(), b"ready")
         time.sleep(0.05)
-        process.send_signal(2)
+        press_ctrl_c(process)
     assert finished(process) == (0, "alive\n" * 5 + "False\n", "")
 
 
 def test_the_cluster_example():
+    pytest.importorskip("distributed")
     command = [sys.executable, ROOT / "examples/cluster.py"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240, env=os.environ)
     assert result.stdout == "78498 primes below 1000000\n", result.stderr

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from harness import in_child
+from harness import in_child, needs_posix
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
@@ -314,6 +314,7 @@ def test_whole_numbers_that_are_not_aligned(lists):
     assert lists.same_again(wholes) == [*range(-50, 50)]
 
 
+@needs_posix
 @pytest.mark.parametrize("emptied", ["slice(xs,len(xs),len(xs))", "tail(slice(xs,len(xs)-1,len(xs)))"])
 def test_nothing_is_read_past_an_array_that_ends_with_its_page(emptied):
     source = f"""pick: ?(ys,ws,i,n){{i>=len(ws): n, at(ws,i)>0: pick(ys,ws,i+1,n+at(ys,i)), pick(ys,ws,i+1,n-1)}};

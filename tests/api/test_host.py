@@ -11,7 +11,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import finished, heed_ctrl_c, in_child, read_until
+from harness import INTERRUPTIBLE, finished, in_child, needs_posix, press_ctrl_c, read_until
 
 import fxjit
 from fxjit.api import modules
@@ -22,8 +22,8 @@ ENDLESS = "endless: ?(n){1+endless(n+1)};"
 
 def host(script, **settings):
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    words = [sys.executable, "-c", "import fxjit\n" + textwrap.dedent(script)]
-    return subprocess.Popen(words, **streams | {"preexec_fn": heed_ctrl_c} | settings)
+    words = [sys.executable, "-c", "import fxjit, sys; sys.stdout.reconfigure(newline='')\n" + textwrap.dedent(script)]
+    return subprocess.Popen(words, **streams | INTERRUPTIBLE | settings)
 
 
 def test_overlapping_calls_append_to_one_file(tmp_path):
@@ -133,6 +133,7 @@ def test_global_functions_go_in_at_any_depth():
         program.f({program.inc: 1})
 
 
+@needs_posix
 def test_ctrl_c_while_llvm_optimises():
     process = host("""
         import gc, threading
@@ -162,6 +163,7 @@ def test_ctrl_c_while_llvm_optimises():
     assert finished(process) == (0, "KeyboardInterrupt\n2.25\n", "")
 
 
+@needs_posix
 def test_compiling_does_not_leak():
     process = host("""
         import ctypes, gc, itertools
@@ -209,6 +211,7 @@ def works_in_a_fork(check):
     return in_child(work) == 0
 
 
+@needs_posix
 def test_a_fork_while_another_thread_compiles(monkeypatch):
     def slow(*arguments):
         begun.set()
@@ -224,6 +227,7 @@ def test_a_fork_while_another_thread_compiles(monkeypatch):
         assert result.result() == 2
 
 
+@needs_posix
 def test_a_fork_while_another_thread_has_the_turn():
     ticks, inside, done = [], threading.Event(), threading.Event()
     externals = {"tick": lambda x: ticks.append(x) or [7], "wait": lambda x: inside.set() or done.wait()}
@@ -272,7 +276,7 @@ def test_a_handler_for_ctrl_c_that_raises_nothing(work, tmp_path):
     process = host(script, cwd=tmp_path)
     read_until(process.stderr.fileno(), b"ready")
     while process.poll() is None:
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         time.sleep(0.01)
     assert finished(process) == (0, "same True\n", "")
 
@@ -285,7 +289,7 @@ def test_a_handler_for_ctrl_c_that_raises_its_own_exception():
         program.go(0)
     """)
     read_until(process.stderr.fileno(), b"ready")
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     assert finished(process) == (5, "early", "")
 
 

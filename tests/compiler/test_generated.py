@@ -17,7 +17,7 @@ from generators.loops import generate_loop
 from generators.recursions import generate_recursions
 from generators.state import generate_stateful
 from generators.tables import generate_tables
-from harness import cached_run, command, needs_cc, read_until, run
+from harness import cached_run, command, needs_cc, needs_posix, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pass_counts import PassCounts
@@ -193,6 +193,7 @@ def assert_never_ends(start):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@needs_posix
 def test_a_program_that_never_ends(seed):
     source = generate_endless(random.Random(seed))
     for engine in ("--interpret", f"-O{seed % 3}", "-O3"):
@@ -200,6 +201,7 @@ def test_a_program_that_never_ends(seed):
 
 
 @needs_cc
+@needs_posix
 def test_an_executable_and_a_call_from_python_that_never_end(tmp_path):
     source = 'f: ?(x){x=0: "done", f(x-2)}; fputs("stderr","ready"); f(1.5)'
     assert command("build", "-e", source, "-o", tmp_path / "app").code == 0

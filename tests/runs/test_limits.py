@@ -1,11 +1,12 @@
 """Whatever a program does, it ends in an orderly way."""
 
 import os
-import signal
 import subprocess
 
 import pytest
-from harness import command, finished, heed_ctrl_c, on_terminal, read_until, run, spawn
+from harness import INTERRUPTIBLE, command, finished, needs_posix, on_terminal, press_ctrl_c, read_until, run, spawn
+
+from fxjit.core.system import IS_WINDOWS
 
 ENDLESS = "loop: ?(i){loop(i+0.5)};"
 NESTED = "nest: ?(n,x){n=0: x, nest(n-1,{x})}; chain: ?(n,x){n=0: x, chain(n-1,link{next:x})};"
@@ -80,10 +81,12 @@ def test_freeing_a_deep_value_takes_no_stack(link):
 
 @pytest.mark.parametrize("wait", ["loop(0)", 'read_line("")'])
 def test_ctrl_c(wait, engine):
+    if IS_WINDOWS and (engine, wait) == ("--interpret", 'read_line("")'):
+        pytest.skip("there, Python heeds Ctrl-C only once a read from a pipe is over")
     source = f'{ENDLESS} fputs("stderr","ready"); {wait}'
-    process = spawn(engine, "-e", 'puts("early");' + source, stdin=subprocess.PIPE, preexec_fn=heed_ctrl_c)
+    process = spawn(engine, "-e", 'puts("early");' + source, stdin=subprocess.PIPE, **INTERRUPTIBLE)
     read_until(process.stderr.fileno(), b"ready")
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     process.wait(60)
     assert finished(process) == (130, "early", "")
 
@@ -95,6 +98,7 @@ def test_a_closed_pipe_ends_the_run_quietly(engine):
     assert (process.wait(60), process.stderr.read()) == (141, b"")
 
 
+@needs_posix
 @pytest.mark.parametrize("source", ["1", "print(1)+exit(0)", "each(range(0,1e5),print)"])
 def test_a_failed_write_is_reported(source, engine):
     with open("/dev/full", "w") as full:
@@ -102,6 +106,7 @@ def test_a_failed_write_is_reported(source, engine):
     assert (code, err) == (1, "fxjit: error: cannot write to standard output: No space left on device\n")
 
 
+@needs_posix
 def test_closed_streams_are_reported_on_a_cached_run_too(engine):
     for _ in range(2):
         process = spawn(engine, "-e", 'fputs("stderr",message(gets)); 1', preexec_fn=lambda: os.closerange(0, 2))
@@ -109,10 +114,12 @@ def test_closed_streams_are_reported_on_a_cached_run_too(engine):
         assert (code, err.count("Bad file descriptor")) == (1, 2)
 
 
+@needs_posix
 def test_a_failed_write_to_a_file_is_an_error_value(engine):
     assert run('{fputs("/dev/full","x")}', engine).out == "{'fputs: /dev/full: No space left on device'}\n"
 
 
+@needs_posix
 def test_a_terminal_gets_each_line_at_once(engine):
     process, terminal = on_terminal(engine, "-e", f'{ENDLESS} print("line"); loop(0)')
     try:

@@ -9,10 +9,23 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import FORCED, command, finished, heed_ctrl_c, in_child, needs_cc, read_until, run, spawn
+from harness import (
+    FORCED,
+    INTERRUPTIBLE,
+    command,
+    finished,
+    in_child,
+    needs_cc,
+    needs_posix,
+    press_ctrl_c,
+    read_until,
+    run,
+    spawn,
+)
 
 import fxjit
 from fxjit.core.limits import CHECKING_VARIABLE
+from fxjit.core.system import IS_WINDOWS, usable_cores
 
 # The pool outlives its loop, so a program can count its own threads afterwards. One of them may only keep time.
 PRELUDE = """
@@ -33,7 +46,7 @@ sum(map(for(0,300,{{shared}},round), ?(p){size(head(p))+size(last(p))}))
 """
 
 
-two_cores = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="a run uses no more threads than cores")
+two_cores = pytest.mark.skipif(usable_cores() < 2, reason="a run uses no more threads than cores")
 
 
 def work_by_span(source, *words):
@@ -104,11 +117,13 @@ def test_a_recursion_that_only_polls_still_runs_out_of_stack_by_name(threads):
         ("tabulate(40,?(i){right(clock(i),work(i))})", 2, False),
     ],
 )
+@needs_posix
 def test_a_heavy_loop_starts_the_pool_unless_it_names_an_effect(loop, option, is_spread):
     code, out, err = run(f"{PRELUDE} threads({loop})", "--threads", option)
     assert (code, int(out) in (range(2, 5) if is_spread else (1,)), err) == (0, True, "")
 
 
+@needs_posix
 def test_the_default_is_the_cores_that_the_process_may_use():
     def one_core():
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -117,6 +132,7 @@ def test_the_default_is_the_cores_that_the_process_may_use():
 
 
 @pytest.mark.parametrize("value", ["0", "1.5", "-2", "many", "1025"])
+@needs_posix
 def test_a_bad_count_of_threads(value):
     code, _, err = run("1", "--threads", value)
     assert (code, "from 1 to 1024" in err) == (2, True)
@@ -124,6 +140,7 @@ def test_a_bad_count_of_threads(value):
 
 @pytest.mark.parametrize("checking", ["1", ""], ids=["checked", "reusing blocks"])
 @pytest.mark.parametrize("threads", [2, 7])
+@needs_posix
 def test_memory_goes_round_between_the_threads(threads, checking):
     """The limit is far below what all rounds allocate, so nothing may be lost, not even when a loop is cut short."""
     limit = [] if checking else ["--max-memory", "2M"]
@@ -144,6 +161,9 @@ def test_what_fits_on_one_thread_fits_on_many(source, limit, result):
 
 
 def wait_for_helpers(process):
+    if IS_WINDOWS:
+        time.sleep(1)
+        return
     while len(os.listdir(f"/proc/{process.pid}/task")) < 2:
         assert process.poll() is None
         time.sleep(0.01)
@@ -156,23 +176,24 @@ ENDLESS_BRANCH = 'f: ?(d){d=0: loop(d), f(d-1)+f(d-1)}; fputs("stderr","ready");
 def interrupted(process):
     read_until(process.stderr.fileno(), b"ready")
     wait_for_helpers(process)
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     return finished(process)
 
 
 @two_cores
 @pytest.mark.parametrize("endless", [ENDLESS_ELEMENT, ENDLESS_BRANCH], ids=["a loop", "a recursion"])
 def test_ctrl_c_stops_every_thread(endless):
-    process = spawn("--threads", 2, "-e", f'{PRELUDE} puts("early"); {endless}', preexec_fn=heed_ctrl_c)
+    process = spawn("--threads", 2, "-e", f'{PRELUDE} puts("early"); {endless}', **INTERRUPTIBLE)
     assert interrupted(process) == (130, "early", "")
 
 
 @two_cores
 @needs_cc
+@needs_posix
 def test_an_executable(tmp_path):
     source = f"{PRELUDE} threads(tabulate(40,work))>1; {ENDLESS_ELEMENT}"
     assert command("build", "--threads", 2, "-e", source, "-o", tmp_path / "app") == (0, "", "")
-    process = subprocess.Popen(tmp_path / "app", stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c)
+    process = subprocess.Popen(tmp_path / "app", stdout=subprocess.PIPE, stderr=subprocess.PIPE, **INTERRUPTIBLE)
     assert interrupted(process) == (130, "_true\n", "")
 
 
@@ -189,6 +210,7 @@ def thread_ids():
 
 
 @two_cores
+@needs_posix
 def test_from_python():
     expected = fxjit.compile(LIBRARY, threads=1).rows(40)
     before, program = thread_ids(), fxjit.compile(LIBRARY, threads=2, stack_size=1 << 20)
@@ -202,6 +224,7 @@ def test_from_python():
         fxjit.compile("1", threads=0)
 
 
+@needs_posix
 def test_the_callers_thread_is_stopped_too_whichever_it_is_and_whatever_it_blocks():
     """The first failure ends the filter, and later elements never end."""
     source = PRELUDE + "first: ?(n){{filter(range(0,n), ?(i){i<20: work(i)>-9, i=20: 'stop', loop(i)})}}"
@@ -224,11 +247,11 @@ program = fxjit.compile({LIBRARY!r}, threads=2)
 try:
     program.stuck(40)
 except KeyboardInterrupt:
-    print(program.rows(40)[-1][1])
+    print(program.rows(40)[-1][1], end="")
 """
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    process = subprocess.Popen([sys.executable, "-c", host], **streams, preexec_fn=heed_ctrl_c)
-    assert interrupted(process) == (0, "['0', '1', '2', '3', '4']\n", "")
+    process = subprocess.Popen([sys.executable, "-c", host], **streams, **INTERRUPTIBLE)
+    assert interrupted(process) == (0, "['0', '1', '2', '3', '4']", "")
 
 
 @pytest.mark.parametrize(

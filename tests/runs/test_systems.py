@@ -169,7 +169,6 @@ def test_missing_folders_above_the_cache_are_made_private(tmp_path, monkeypatch)
 
 LACKING = {
     "darwin": "memfd_create sched_getaffinity",
-    "win32": "memfd_create sched_getaffinity sysconf confstr getuid statvfs uname fork register_at_fork pread",
     "linux": "confstr",
 }
 

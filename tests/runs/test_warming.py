@@ -1,13 +1,24 @@
 """A program starts in quick code, and starts again in optimised code once it is hot. Nothing that it does changes."""
 
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from harness import FORCED, ROOT, command, finished, heed_ctrl_c, on_terminal, own_cache, read_until, run, spawn
+from harness import (
+    FORCED,
+    INTERRUPTIBLE,
+    ROOT,
+    command,
+    finished,
+    on_terminal,
+    own_cache,
+    press_ctrl_c,
+    read_until,
+    run,
+    spawn,
+)
 
 from fxjit.core import progress
 from fxjit.core.limits import CHECKING_VARIABLE, PATIENCE_VARIABLE, SWITCH_VARIABLE, VERIFYING_VARIABLE
@@ -109,9 +120,9 @@ def test_the_run_goes_on_if_the_optimiser_fails(threads, optimised, monkeypatch)
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_ends_a_run_that_is_being_optimised(threads, optimised):
     source = SPIN + 'print("begun"); right(spin(3e6),fputs("stderr","hot")); spin(1e15)'
-    process = spawn("-e", source, "--threads", threads, preexec_fn=heed_ctrl_c, start_new_session=True)
+    process = spawn("-e", source, "--threads", threads, start_new_session=True, **INTERRUPTIBLE)
     read_until(process.stderr.fileno(), b"hot")
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     assert finished(process)[:2] == (130, "begun\n")
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)

@@ -7,10 +7,11 @@ import subprocess
 
 import llvmlite.binding as llvm
 import pytest
-from harness import ROOT, command, finished, run, spawn
+from harness import ROOT, command, finished, needs_posix, run, spawn
 
 from fxjit import __version__
 from fxjit.core.files import PACKAGE, bundled
+from fxjit.core.system import IS_WINDOWS
 
 FIB = "fib: ?(n){n<2: n, n>=2: fib(n-1)+fib(n-2)}; unused: ?(x){x}; main: ?(args){fib(num(at(args,0)))}"
 ECHO = "main: ?(args){args}"
@@ -37,6 +38,7 @@ def test_a_program_on_standard_input(engine):
     assert command(engine, "-", "x", stdin=ECHO).out == '{"x"}\n'
 
 
+@needs_posix
 def test_an_argument_that_is_not_utf8(engine):
     assert run(ECHO, engine, os.fsdecode(b"a\xff")).out == '{"a\ufffd"}\n'
 
@@ -89,7 +91,8 @@ def test_emit_llvm_is_a_whole_readable_module(level):
     module = llvm.parse_assembly(text)
     module.verify()
     needed = [each.name for each in module.functions if each.is_declaration and not each.name.startswith("llvm.")]
-    assert all(hasattr(ctypes.CDLL("libm.so.6"), name) for name in needed)
+    libraries = [ctypes.CDLL(each) for each in (["ucrtbase", "kernel32"] if IS_WINDOWS else ["libm.so.6"])]
+    assert all(any(hasattr(each, name) for each in libraries) for name in needed)
 
 
 def specialised(source, name):
@@ -157,6 +160,7 @@ def test_bench_reports_outputs_that_differ():
     assert "output line 1 differs" in err
 
 
+@needs_posix
 def test_without_docstrings_a_cache_or_a_writable_install(tmp_path):
     site = tmp_path / "site"
     for source, target in [(PACKAGE, ""), (bundled("runtime"), "runtime"), (bundled("stdlib"), "stdlib")]:
@@ -185,7 +189,9 @@ def test_the_interpreter_needs_nothing_of_the_native_side():
     assert not loaded & {"llvmlite", "fxjit.specialize", "fxjit.codegen"}
 
 
-@pytest.mark.skipif(not shutil.which("ld"), reason="without a linker a cached program is loaded by LLVM")
+@pytest.mark.skipif(
+    not (IS_WINDOWS or shutil.which("ld")), reason="without a linker a cached program is loaded by LLVM"
+)
 def test_a_cached_run_needs_no_compiler():
     assert {"llvmlite", "ply"} <= imports("-e", "41+1")
     assert not imports("-e", "41+1") & {"llvmlite", "ply", "fxjit.frontend", "dataclasses"}

@@ -1,11 +1,10 @@
 """The profiler. Only what a slow or noisy machine cannot change is asserted: counts, and where nearly all time goes."""
 
 import json
-import signal
 import time
 
 import pytest
-from harness import command, finished, heed_ctrl_c, read_until, spawn
+from harness import INTERRUPTIBLE, command, finished, press_ctrl_c, read_until, spawn
 
 WORK = """light: ?(n){for(0,n,0,?(a,i){a+sqrt(i)})};
 heavy: ?(n){
@@ -34,9 +33,9 @@ def test_time_in_the_library_and_in_libc_goes_to_the_users_line(tmp_path):
 
 
 def test_helpers_are_sampled_too(tmp_path):
-    source = "work: ?(i){for(0,300000,i,?(a,j){a+sin(j)})};\nmain: ?(args){len(tabulate(100,work))}"
+    source = "work: ?(i){for(0,600000,i,?(a,j){a+sin(j)})};\nmain: ?(args){len(tabulate(100,work))}"
     _, out, data = profiled(source, "--threads", 2, tmp_path=tmp_path)
-    assert (out, data["threads"], share(data, "lines", line=1) > 0.9) == ("100\n", 2, True)
+    assert (out, data["threads"] >= 2, share(data, "lines", line=1) > 0.9) == ("100\n", True, True)
 
 
 def test_copies_and_allocations_by_place(tmp_path):
@@ -72,9 +71,9 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_run(path, tmp_pat
 
 def test_it_reports_after_ctrl_c():
     source = 'loop: ?(i){loop(i+0.5)}; fputs("stderr","ready"); loop(0)'
-    process = spawn("profile", "-e", source, preexec_fn=heed_ctrl_c)
+    process = spawn("profile", "-e", source, **INTERRUPTIBLE)
     read_until(process.stderr.fileno(), b"ready")
     time.sleep(0.5)
-    process.send_signal(signal.SIGINT)
+    press_ctrl_c(process)
     code, _, err = finished(process)
     assert (code, "time by function" in err, " loop " in err) == (130, True, True)

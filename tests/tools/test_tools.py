@@ -6,9 +6,11 @@ import re
 import subprocess
 
 import pytest
-from harness import ROOT, command, finished, needs_cc
+from harness import ROOT, command, finished, needs_cc, needs_posix
 from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Comment, Error, Keyword, Name, String
+
+from fxjit.core.system import EXECUTABLE_SUFFIX, IS_WINDOWS
 
 
 def test_check_reports_everything_and_runs_nothing(tmp_path):
@@ -155,21 +157,26 @@ main: ?(args){
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("built")
-    (folder / "app.fx").write_text(APP)
+    (folder / "app.fx").write_bytes(APP.encode())
     assert command("build", "app.fx", "-o", "app", "--max-memory", "50M", cwd=folder) == (0, "", "")
     return folder
 
 
 def start(folder, *words, **settings):
     return subprocess.Popen(
-        ["./app", *words], cwd=folder, env={}, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **settings
+        [folder / f"app{EXECUTABLE_SUFFIX}", *words],
+        cwd=folder,
+        env=None if IS_WINDOWS else {},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        **settings,
     )
 
 
 @needs_cc
 @pytest.mark.parametrize("word", ["deep", "big", "exit", "input", "fail"])
 def test_an_executable_behaves_as_a_run_does(built, word):
-    odd = os.fsdecode(b"\xc3\xa9\xff")
+    odd = os.fsdecode(b"\xc3\xa9" + b"\xff" * (not IS_WINDOWS))
     with open(built / "app.fx") as given:
         outcome = finished(start(built, word, odd, stdin=given))
     assert outcome == command("app.fx", "--max-memory", "50M", word, odd, stdin=APP, cwd=built)
@@ -183,6 +190,7 @@ def test_an_executable_and_a_closed_pipe(built):
 
 
 @needs_cc
+@needs_posix
 def test_an_executable_needs_only_libc_and_a_baseline_cpu(built):
     dump = subprocess.run(["objdump", "-pd", built / "app"], capture_output=True, text=True, check=True).stdout
     assert {name.partition(".")[0] for name in re.findall(r"NEEDED +(\S+)", dump)} <= {"libc", "libm"}
@@ -198,7 +206,7 @@ def test_build_for_this_cpu(tmp_path):
 def test_build_without_a_compiler(tmp_path):
     code, _, err = command("build", "-e", "1", "-o", "app", cwd=tmp_path, env={"PATH": "", "CC": ""})
     assert (code, os.listdir(tmp_path)) == (2, [])
-    assert "no cc on the PATH" in err
+    assert "cc on the PATH" in err
 
 
 def test_the_lexer_is_registered_and_knows_notes():

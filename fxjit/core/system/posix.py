@@ -3,7 +3,6 @@
 import os
 import sys
 
-BINARY = 0  # The flag that keeps a file's line ends as they are.
 C_LIBRARY: str | None = None  # As ctypes names it.
 C_COMPILERS = "gcc or clang"  # What to install for `build`.
 EXECUTABLE_SUFFIX = ""
@@ -22,6 +21,11 @@ def runs_native_code() -> bool:
 
 def prepare_streams() -> None:
     """For the command, before it writes anything."""
+
+
+def open_descriptor(path: str | bytes, flags: int, mode: int = 0o666) -> int:
+    """Its line ends are not translated."""
+    return os.open(path, flags, mode)
 
 
 def read_once(descriptor: int, size: int) -> bytes:

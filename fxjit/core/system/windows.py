@@ -8,7 +8,6 @@ import sys
 
 from fxjit.core.system import cpuid
 
-BINARY = 0x8000
 C_LIBRARY = "ucrtbase"
 C_COMPILERS = "the gcc of MinGW-w64"
 EXECUTABLE_SUFFIX = ".exe"
@@ -19,9 +18,15 @@ PAGE_READWRITE = 4
 PAGE_EXECUTE_READ = 0x20
 STD_INPUT_HANDLE = -10
 ENABLE_VIRTUAL_TERMINAL_PROCESSING = 4
+O_BINARY = 0x8000
 THIS_PROCESS = -1
 _WORD = ctypes.c_int64
-_KERNEL = ctypes.CDLL("kernel32")
+_KERNEL, _C_LIBRARY = ctypes.CDLL("kernel32"), ctypes.CDLL(C_LIBRARY)
+_LOADED: "dict[bytes, CodeMemory]" = {}
+# A large frame calls this first, to touch each of its pages in turn: rax has its size. Wine's own does nothing.
+STACK_PROBE = bytes.fromhex(
+    "51 50 488d4c2418 483d00100000 7211 4881e900100000 8501 482d00100000 ebe7 4829c1 8501 58 59 c3"
+)
 
 
 def _call(name: str, *arguments: object, result: type = ctypes.c_int32) -> int:
@@ -40,6 +45,15 @@ def prepare_streams() -> None:
         console, mode = _call("GetStdHandle", STD_INPUT_HANDLE - stream, result=_WORD), (ctypes.c_uint32 * 1)()
         if _call("GetConsoleMode", console, mode):
             _call("SetConsoleMode", console, mode[0] | ENABLE_VIRTUAL_TERMINAL_PROCESSING)
+
+
+def open_descriptor(path: str | bytes, flags: int, mode: int = 0o666) -> int:
+    try:
+        return os.open(path, flags | O_BINARY, mode)
+    except PermissionError:
+        if os.path.isdir(path):
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), path) from None
+        raise
 
 
 def read_once(descriptor: int, size: int) -> bytes:
@@ -74,10 +88,10 @@ def c_compiler() -> list[str]:
 
 
 def linked_libraries() -> list[str]:
-    """The very file that the interpreter calls. MinGW has maths functions of its own, with other last bits."""
+    """The C library is the very file that the interpreter calls. MinGW's own maths functions have other last bits."""
     path = ctypes.create_unicode_buffer(1 << 15)
-    _call("GetModuleFileNameW", ctypes.CDLL(C_LIBRARY)._handle, path, len(path))
-    return [path.value]
+    _call("GetModuleFileNameW", _C_LIBRARY._handle, path, len(path))
+    return ["-nostdlib", "-Wl,--entry,fx_start", path.value, "-lkernel32", "-lgcc"]
 
 
 def c_library_version() -> str | None:
@@ -85,11 +99,7 @@ def c_library_version() -> str | None:
 
 
 def cpu_identity() -> list[bytes]:
-    if not runs_native_code():
-        return []
-    code = CodeMemory(len(cpuid.CODE))
-    code.fill(cpuid.CODE, len(cpuid.CODE))
-    return cpuid.leaves(code.address)
+    return cpuid.leaves(_loaded(cpuid.CODE)) if runs_native_code() else []
 
 
 class CodeMemory:
@@ -113,10 +123,19 @@ class CodeMemory:
 
 def foreign_address(name: str) -> int:
     """Of a function that compiled code calls: the C library's, the system's or CPython's."""
-    for library in (ctypes.pythonapi,) if name.startswith("Py") else map(ctypes.CDLL, (C_LIBRARY, "kernel32", "ntdll")):
+    if name == "__chkstk":
+        return _loaded(STACK_PROBE)
+    for library in (ctypes.pythonapi,) if name.startswith("Py") else (_C_LIBRARY, _KERNEL):
         if hasattr(library, name):
             return ctypes.cast(library[name], ctypes.c_void_p).value or 0
     raise OSError(errno.ENOSYS, f"this Windows has no function {name}")
+
+
+def _loaded(code: bytes) -> int:
+    if code not in _LOADED:
+        (memory := CodeMemory(len(code))).fill(code, len(code))
+        _LOADED.setdefault(code, memory)
+    return _LOADED[code].address
 
 
 def is_under_a_tool() -> bool:
