@@ -2,7 +2,7 @@
 
 from math import log2
 
-COLOURS = {"fxjit": "#d1495b", "LuaJIT": "#00798c", "Node": "#edae49"}
+COLOURS = {"fxjit": "#d1495b", "its first run": "#f0b3bb", "LuaJIT": "#00798c", "Node": "#edae49"}
 TICKS = (0.25, 0.5, 1, 2, 4, 8, 16)
 LEFT, TOP, ROW, OCTAVE = 140, 56, 22, 95
 
@@ -26,7 +26,7 @@ def draw(ratios: dict[str, dict[str, float]], base: str) -> str:
         _text(LEFT, 22, f"Time ÷ {base}; left is faster", "start"),
     ]
     for index, who in enumerate(COLOURS):
-        parts += [_mark(440 + 85 * index, 18, who), _text(451 + 85 * index, 22, who, "start")]
+        parts += [_mark(330 + 100 * index, 18, who), _text(341 + 100 * index, 22, who, "start")]
     for tick in TICKS:
         parts.append(f'<path d="M{_x(tick)} {TOP - 14}V{bottom - 6}" stroke="{"#333" if tick == 1 else "#ddd"}"/>')
         parts.append(_text(_x(tick), bottom + 10, f"{tick}×", "middle"))

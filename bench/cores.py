@@ -12,7 +12,6 @@ import sys
 
 from bench.measuring import FXJIT, ROOT, machine, measure, prepare, publish, table
 
-AIM = 1.7
 PROGRAMS = {
     "fib": ("programs/fib/fib.fx", "44"),
     "counting queens": ("programs/queens/queens.fx", "13"),
@@ -80,7 +79,7 @@ def main() -> None:
     rows = [measured_row(name, cores, options.rounds, start_up) for name in names]
     heading = ["program", "one core, s", f"speed-up on {len(cores)}", f"with {TOO_MANY} threads"]
     heading += [*[f"predicted for {each}" for each in PREDICTED], "peak MB, one / all"]
-    method = f"\nBest of {options.rounds}. The aim is {AIM} on two cores for the first six. {machine()}.\n"
+    method = f"\nBest of {options.rounds}. {machine()}.\n"
     publish("cores", table(heading, rows) + method, options.write)
 
 

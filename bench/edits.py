@@ -11,7 +11,7 @@ from statistics import median
 from typing import NamedTuple
 
 from bench.applications import APPLICATIONS, folder_of
-from bench.applications.runs import COLD_LINES, SETTLING_RUNS, Runs, with_cold_lines
+from bench.applications.runs import SETTLING_RUNS, Runs, with_cold_lines
 from bench.editor import Client
 from bench.measuring import FXJIT, measure, table
 
@@ -31,14 +31,14 @@ SUBJECTS = {
     "compressor": Subjects("common_length", "entropy", "bench({})", (200, 100)),
     "language": Subjects("operate", "layout_block", "bench({})", (2, 1)),
 }
-TARGETS = {
-    "a run, after an edit to hot code": 100,
-    "after an edit elsewhere": 45,
-    f"the same, with {COLD_LINES:,} cold lines": 90,
-    "a new call at the prompt, in all": 20,
-    "a hover after an edit elsewhere, in all": 60,
-    "a hover on the edited function, in all": 60,
-}
+WAITS = (
+    "a run, after an edit to hot code",
+    "after an edit elsewhere",
+    "the same, with {COLD_LINES:,} cold lines",
+    "a new call at the prompt, in all",
+    "a hover after an edit elsewhere, in all",
+    "a hover on the edited function, in all",
+)
 PROMPT = """
 import sys, time
 from fxjit.api.workspace import Workspace
@@ -124,7 +124,7 @@ def hovers(name: str, folder: Path) -> list[float]:
 
 
 def seconds_for(name: str, scratch: Path, runs: Runs) -> list[float]:
-    """In the order of TARGETS."""
+    """In the order of WAITS."""
     hot, cold, *_ = SUBJECTS[name]
     plain, edited = [Path(shutil.copytree(folder_of(name), scratch / each)) for each in ("plain", "edited")]
     elsewhere, in_hot_code = waits(name, plain / "main.fx", [cold, hot], runs)
@@ -145,8 +145,7 @@ def after_edits(scratch: Path, names: list[str], rounds: int) -> str:
             python = median(measure([sys.executable, "-c", "pass"]).seconds for _ in range(9))
             ratios.append([each / python for each in seconds_for(name, scratch / f"{name}{number}", runs)])
         columns.append([f"{median(each):.0f}" for each in zip(*ratios, strict=True)])
-    rows = [[what, *cells, target] for (what, target), *cells in zip(TARGETS.items(), *columns, strict=True)]
+    rows = list(zip(WAITS, *columns, strict=True))
     return (
-        table(["the wait for", *names, "target"], rows)
-        + f"\nOn two cores, in units of `python -c pass`. Medians of {rounds}.\n"
+        table(["the wait for", *names], rows) + f"\nOn two cores, in units of `python -c pass`. Medians of {rounds}.\n"
     )

@@ -41,7 +41,7 @@ def main() -> None:
     primality = min(measure(PRIMALITY) for _ in range(options.rounds + 1))
     if primality.output != "1\n":
         sys.exit(f"5003 is prime, but the sample gives {primality.output!r}")
-    text += f"\nFMS finds 5003 prime in {primality.seconds:.2f} s from a warm cache; the target is 1.\n"
+    text += f"\nFMS finds 5003 prime in {primality.seconds:.2f} s from a warm cache.\n"
     publish("languages", f"{text}\nBest of {options.rounds}. {machine()}.\n", options.write)
 
 

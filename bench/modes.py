@@ -8,7 +8,11 @@ from statistics import geometric_mean
 from bench.measuring import FXJIT, measure, table
 
 SETTLING_RUNS = 3
-TARGETS = {"built": 1.5, "built with `--train`": 1.1, "called from Python": None}
+MODES = (
+    "built",
+    "built with `--train`",
+    "called from Python",
+)
 CALLS = """
 import sys, time, fxjit
 main, times = fxjit.load(sys.argv[2]).main, []
@@ -21,7 +25,7 @@ print(min(times))
 
 
 def against_warm_run(path: Path, words: list[object], rounds: int, folder: str) -> list[float]:
-    """In the order of TARGETS. The call is timed without the start of its process, and the others with theirs."""
+    """In the order of MODES. The call is timed without the start of its process, and the others with theirs."""
     run, plain, trained = [*FXJIT, path, *words], Path(folder, "plain"), Path(folder, "trained")
     build = [*FXJIT, "build", str(path), "--cpu", "native", "-o"]
     subprocess.run([*build, plain], check=True)
@@ -38,9 +42,9 @@ def against_warm_run(path: Path, words: list[object], rounds: int, folder: str) 
 
 def report(ratios: dict[str, list[float]]) -> str:
     rows: list[list[object]] = []
-    for column, (mode, target) in enumerate(TARGETS.items()):
+    for column, mode in enumerate(MODES):
         found = {name: each[column] for name, each in ratios.items()}
         worst = sorted(found, key=found.__getitem__, reverse=True)[:3]
         slowest = ", ".join(f"{found[name]:.2f} ({name})" for name in worst)
-        rows.append([mode, f"{geometric_mean(found.values()):.2f}", slowest, target or ""])
-    return table([f"÷ a warm run, on {len(ratios)} programs", "geometric mean", "the slowest", "target"], rows)
+        rows.append([mode, f"{geometric_mean(found.values()):.2f}", slowest])
+    return table([f"÷ a warm run, on {len(ratios)} programs", "geometric mean", "the slowest"], rows)

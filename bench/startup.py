@@ -18,13 +18,13 @@ from bench.suite import ALL, source
 
 SHORT = 4  # The size of a short run, for any of the programs.
 LONG = {"fib": 46, "nbody": 40_000_000, "scheduler": 60_000_000, "sudoku": 15_000_000, "interp": 400_000}
-SHORT_RUNS = {
-    "of a new program": 35,
-    "from the cache": 2,
-    "after a comment was added": "",
-    "fully optimised first": 100,
-    "from the cache, once optimised": 2,
-}
+SHORT_RUNS = (
+    "of a new program",
+    "from the cache",
+    "after a comment was added",
+    "fully optimised first",
+    "from the cache, once optimised",
+)
 LENGTHS = (250, 500, 1000, 2000)
 GROWING: dict[str, tuple[int, Callable[[int], str]]] = {
     "definitions": (5000, lambda n: "".join(f"f{i}: ?(x){{f{i + 1}(x)+1}};\n" for i in range(n)) + f"f{n}: id; f0(0)"),
@@ -72,13 +72,13 @@ def short_runs(watch: Stopwatch, paths: list[Path]) -> str:
     best = {name: list(map(min, zip(*each, strict=True))) for name, each in rounds.items()}
     python = median(times[0] for times in best.values())
     rows: list[list[object]] = []
-    for column, (what, target) in enumerate(SHORT_RUNS.items(), 1):
+    for column, what in enumerate(SHORT_RUNS, 1):
         ratios = {name: times[column] / python for name, times in best.items()}
         worst = max(ratios, key=ratios.__getitem__)
-        rows.append([what, f"{median(ratios.values()):.1f}", f"{ratios[worst]:.1f} ({worst})", target])
-    rows.append(["the README's example, straight after installing", f"{watch.first / python:.0f}", "", 100])
+        rows.append([what, f"{median(ratios.values()):.1f}", f"{ratios[worst]:.1f} ({worst})"])
+    rows.append(["the README's example, straight after installing", f"{watch.first / python:.0f}", ""])
     method = f"\nRatios to `python -c pass`, which took {1000 * python:.0f} ms. {len(paths)} programs, best of 3.\n"
-    return table(["a short run", "median", "worst", "target"], rows) + method
+    return table(["a short run", "median", "worst"], rows) + method
 
 
 def long_runs(watch: Stopwatch, placings: list[set[int]]) -> str:
@@ -99,7 +99,7 @@ def long_runs(watch: Stopwatch, placings: list[set[int]]) -> str:
         f"on {len(placings[1])}, s",
         "default ÷ that",
     ]
-    return table(heading, rows) + "\nBest of 3. The target is 1.1.\n"
+    return table(heading, rows) + "\nBest of 3.\n"
 
 
 def growth(watch: Stopwatch) -> str:
@@ -109,7 +109,7 @@ def growth(watch: Stopwatch) -> str:
         quick, whole = (min(watch.new(text, *words) for _ in range(2)) for words in ([], ["-O3"]))
         rows.append([f"{lines:,}", f"{quick:.2f}", f"{whole:.2f}", f"{whole / python / ceil(lines / 100):.0f}"])
     text = table(["lines of the suites' programs", "a short run, s", "`-O3`, s", "÷ Python, for 100 lines"], rows)
-    text += "\nBest of 2. The target is 100, for each 100 lines or part of them.\n"
+    text += "\nBest of 2.\n"
     rows = [
         [what, f"{n:,}", *[f"{watch.new(make(size), '-O3'):.2f}" for size in (n // 2, n)]]
         for what, (n, make) in GROWING.items()

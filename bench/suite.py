@@ -57,6 +57,7 @@ WITH_STATE = {
 }
 ALL = SUITE | FURTHER | WITH_STATE
 GROUPS = {"the kernels": SUITE, "the further kernels": FURTHER, "the programs with state": WITH_STATE}
+FIRST_RUN = "its first run"
 PEERS = {"C": "clang", "LuaJIT": "luajit", "Node": "node"}
 C_FLAGS = "-O3 -march=native -ffp-contract=off"
 
@@ -79,7 +80,10 @@ def run_program(name: str, size: int, peers: list[str], c_flags: str, rounds: in
     if "C" in peers:
         subprocess.run(["clang", *shlex.split(c_flags), source(name, "c"), "-o", Path(folder, name), "-lm"], check=True)
     measure([*commands["fxjit"], "-O3", 4])  # Warms the cache.
-    runs = [{who: measure([*commands[who], size]) for who in ("fxjit", *peers)} for _ in range(rounds)]
+    runs = []
+    for _ in range(rounds):
+        commands[FIRST_RUN] = ["env", f"XDG_CACHE_HOME={tempfile.mkdtemp(dir=folder)}", *commands["fxjit"]]
+        runs.append({who: measure([*commands[who], size]) for who in ("fxjit", FIRST_RUN, *peers)})
     results = {who: min(run[who] for run in runs) for who in runs[0]}
     if len({each.output for each in results.values()}) > 1:
         sys.exit(f"{name}: the outputs differ: { ({who: each.output for who, each in results.items()}) }")
@@ -97,7 +101,9 @@ def _mean(results: list[Results], who: str, base: str) -> str:
 
 
 def report(results: dict[str, Results], speedups: dict[str, float], sizes: dict[str, int], base: str) -> str:
-    others = [who for who in ("fxjit", *PEERS) if who != base and any(who in each for each in results.values())]
+    others = [
+        who for who in ("fxjit", FIRST_RUN, *PEERS) if who != base and any(who in each for each in results.values())
+    ]
     rows: list[list[object]] = []
     for label, group in GROUPS.items():
         names = [name for name in results if name in group]

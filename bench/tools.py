@@ -52,11 +52,11 @@ def main() -> None:
         costs = {name: profiling_cost(name, Path(folder, "report")) for name in SUITE}
     worst = max(costs, key=costs.__getitem__)
     text = (
-        f"- The interpreter takes {against_cpython():.1f} times as long as CPython over fib(30); the target is 15.\n"
+        f"- The interpreter takes {against_cpython():.1f} times as long as CPython over fib(30).\n"
         f"- On the interpreter, the idioms above take {min(growths.values()):.0f} to {max(growths.values()):.0f} times"
         f" as long at {10 * N:,} as at {N:,}.\n"
         f"- Under `fxjit profile` the suite takes {geometric_mean(costs.values()):.2f} times as long (geometric mean),"
-        f" and {costs[worst]:.2f} at worst ({worst}); the target is 1.10.\n\n{machine()}.\n"
+        f" and {costs[worst]:.2f} at worst ({worst}).\n\n{machine()}.\n"
     )
     publish("tools", text, options.write)
 

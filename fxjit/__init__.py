@@ -6,7 +6,7 @@ Text becomes core (`frontend`), which is either run as it is (`interpreter`) or 
 The names here are the Python API. Each is imported on first use, so that the command starts without them.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ILLEGAL",
     "POSSIBLE",

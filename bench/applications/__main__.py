@@ -26,7 +26,7 @@ def row(name: str, runs: Runs, scratch: Path, rounds: int) -> list[object]:
         found.append([first, *waits, warm, node.seconds / warm, 1000 * python])
     first, wait, cold_wait, later_wait, warm, ahead, python = map(median, zip(*found, strict=True))
     shown = [f"{each:.0f}" for each in (wait, cold_wait, later_wait)]
-    return [name, f"{first:.2f}", *shown, f"{warm:.2f}", f"{ahead:.2f}", f"{python:.0f}"]
+    return [name, f"{first:.2f}", *shown, f"{warm:.2f}", f"{ahead * warm:.2f}", f"{python:.0f}"]
 
 
 def main() -> None:
@@ -44,8 +44,8 @@ def main() -> None:
         runs = Runs(Path(folder))
         rows = [row(name, runs, Path(folder), options.rounds) for name in options.names or APPLICATIONS]
     heading = ["application", "first run, s", "its wait", f"with {COLD_LINES:,} cold lines"]
-    heading += [f"in the next {SETTLING_RUNS} runs", "warm, s", "Node ÷ warm", "`python -c pass`, ms"]
-    method = f"\nMedians of {options.rounds}. The targets for a wait are 200, and 300 with cold lines. {machine()}.\n"
+    heading += [f"in the next {SETTLING_RUNS} runs", "warm, s", "Node, s", "`python -c pass`, ms"]
+    method = f"\nMedians of {options.rounds}. {machine()}.\n"
     publish("applications", table(heading, rows) + method, options.write)
 
 

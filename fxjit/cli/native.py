@@ -9,7 +9,7 @@ import os
 
 from fxjit.cli.options import Options
 from fxjit.core.limits import CHECKING_VARIABLE, Limits
-from fxjit.core.system import is_under_a_tool
+from fxjit.core.system import IS_WINDOWS, is_under_a_tool
 from fxjit.core.terminal import complain, wants_colour
 from fxjit.engine.cache import CachedProgram, Variant
 from fxjit.engine.tiering import Tiering
@@ -47,7 +47,8 @@ class NativeProgram:
 
             report_timings(options)
         if options.has_lines and not executable.has_file:
-            complain("fxjit: note: a debugger will see no source lines, since there is no ld or cc to link with\n")
+            cause = "on Windows" if IS_WINDOWS else "without an ld or a cc to link with"
+            complain(f"fxjit: note: a debugger will see no source lines {cause}\n")
         return tiering.run(options.arguments)
 
     def _read_text(self) -> tuple[str, str]:
