@@ -9,6 +9,7 @@ import threading
 import time
 from _thread import interrupt_main
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from fxjit.cli.front import load
@@ -154,21 +155,33 @@ def _in_this_process(
     """An engine that takes too long is stopped as by Ctrl-C."""
     _progress(activity)
     kept, started = [os.dup(number) for number in range(len(streams))], time.perf_counter()
-    timer = threading.Timer(min(timeout or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), interrupt_main)
+    is_over, is_late = threading.Event(), threading.Event()
+
+    def keep_time() -> None:
+        if not is_over.wait(timeout and min(timeout, threading.TIMEOUT_MAX)):
+            is_late.set()
+            interrupt_main()
+
+    timer, exit_code, seconds, before = threading.Thread(target=keep_time), INTERRUPTED, 0.0, 0.0
     try:
         for number, stream in enumerate(streams):
             os.dup2(stream, number)
-        timer.start()
-        exit_code, seconds, before = engine()
-    except KeyboardInterrupt:
-        exit_code, seconds, before = INTERRUPTED, time.perf_counter() - started, 0.0
+        with suppress(KeyboardInterrupt):
+            try:
+                timer.start()
+                exit_code, seconds, before = engine()
+            finally:
+                is_over.set()
+                timer.join()
     finally:
-        timer.cancel()
         for number, stream in enumerate(kept):
             os.dup2(stream, number)
             os.close(stream)
-    is_late = timeout is not None and time.perf_counter() - started >= timeout
-    return seconds, before, None if is_late and exit_code == INTERRUPTED else exit_code
+    if exit_code != INTERRUPTED:
+        return seconds, before, exit_code
+    if not is_late.is_set():
+        raise KeyboardInterrupt
+    return time.perf_counter() - started, 0.0, None
 
 
 def _progress(activity: str) -> None:

@@ -7,7 +7,7 @@ and learns their descriptors from the journal. So a pipe can be read this way to
 from typing import cast
 
 from ..machine.subset import Ptr, Raw, Word, eight_bytes, literal
-from ..run.interrupts import lock_input, unlock_input
+from ..run.interrupts import begin_file_call, end_file_call, lock_input, unlock_input
 from ..run.state import MOST_INPUTS, Run
 from ..run.termination import flush, leave_to_owner
 from ..system import close_descriptor
@@ -69,7 +69,9 @@ def chunk_of_input(run: Run, least: int) -> Word:
 
 def close_input(run: Run) -> Word:
     if begin_effect(run, CLOSE_INPUT, literal(""), literal("")):
+        begin_file_call(run)
         close_inputs(run, run.input_count - 1)
+        end_file_call(run)
         return recorded(run, literal(""))
     run.input_count -= 1
     return replayed(run, 0)

@@ -2,7 +2,7 @@
 
 from ..machine import libc
 from ..machine.subset import Word, literal
-from ..run.interrupts import lock_input, unlock_input
+from ..run.interrupts import begin_file_call, end_file_call, lock_input, unlock_input
 from ..run.state import Run
 from ..run.termination import flush, leave_to_owner, write_stream
 from ..system import EINTR, STDERR, close_descriptor, last_failure, open_descriptor, read_some, seek, write_all
@@ -36,17 +36,22 @@ def open_path(run: Run, path: Word, appends: bool) -> int:
     name = encoded(run, path)
     file = -EINTR
     while file == -EINTR:
+        begin_file_call(run)
         opened = open_descriptor(sequence(name).items, appends)
         file = opened if opened >= 0 else -last_failure()
-    run.open_file = max(file + 1, 0)
+        run.open_file = max(file + 1, 0)
+        end_file_call(run)
     release_heap(run, name)
     return file
 
 
 def close_file(run: Run, file: int) -> int:
     """Gives 0, or the number of the failure, as do the functions below that write."""
+    begin_file_call(run)
     run.open_file = 0
-    return last_failure() if close_descriptor(file) < 0 and last_failure() != EINTR else 0
+    failure = last_failure() if close_descriptor(file) < 0 and last_failure() != EINTR else 0
+    end_file_call(run)
+    return failure
 
 
 def read_file(run: Run, path: Word, site: int) -> Word:
@@ -94,23 +99,27 @@ def read_now(run: Run, path: Word, site: int) -> Word:
     return file_error(run, literal("fgets: "), path, 0, site) if text == UNSET else text
 
 
-def size_left(file: int) -> int:
+def size_left(run: Run, file: int) -> int:
     """0 if that is not known, as for a pipe. A directory claims the largest size of all."""
+    begin_file_call(run)
     here = seek(file, 0, SEEK_CUR)
     end = seek(file, 0, SEEK_END)
     seek(file, here, SEEK_SET)
+    end_file_call(run)
     return end - here if 0 <= here <= end < ALL_OF_IT else 0
 
 
 def read_at_least(run: Run, file: int, least: int) -> Word:
     """A byte string, which is shorter only at the end; or the number of the failure."""
-    expected = size_left(file) if least >= ALL_OF_IT else 0
+    expected = size_left(run, file) if least >= ALL_OF_IT else 0
     data, size = sequence(list_of_words(run, NARROW, expected + 2 * READ_BYTES if expected > READ_BYTES else 0)), 1
     data.length = 0
     while (size > 0 or size == -EINTR) and data.length < least:
         data = with_room(run, data, NARROW, 0, READ_BYTES)
+        begin_file_call(run)
         count = read_some(file, data.items + data.length, READ_BYTES)
         size = count if count >= 0 else -last_failure()
+        end_file_call(run)
         data.length += max(size, 0)
     if size < 0:
         release_heap(run, word_of(data))
@@ -119,8 +128,12 @@ def read_at_least(run: Run, file: int, least: int) -> Word:
 
 def write_data(run: Run, file: int, data: Word) -> int:
     items, size = sequence(data).items, length(data)
-    is_written = write_stream(run, file, items, size) if file == STDERR else write_all(file, items, size)
-    return 0 if is_written else last_failure()
+    if file == STDERR:
+        return 0 if write_stream(run, file, items, size) else last_failure()
+    begin_file_call(run)
+    failure = 0 if write_all(file, items, size) else last_failure()
+    end_file_call(run)
+    return failure
 
 
 def write_path(run: Run, path: Word, data: Word) -> int:

@@ -117,7 +117,8 @@ def switch_x86(own: Struct, other: Struct) -> int: ...
 @assembly("lea 1f(%rip), %rax; mov %rax, (%rdx); mov %rsp, 8(%rdx); mov %rbp, 16(%rdx); xor %eax, %eax; 1:")
 def mark_x86(own: Struct) -> int: ...
 
-# Windows keeps the bounds of a thread's stack in the block that gs points to.
+# Windows keeps the bounds of a thread's stack in the block that gs points to. On the same stack they stay, since
+# it may have grown.
 @assembly(
     "mov %gs:8, %rax; mov %rax, 32(%rdx); mov %gs:16, %rax; mov %rax, 40(%rdx)",
     "mov %gs:0x1478, %rax; mov %rax, 48(%rdx)",
@@ -125,14 +126,15 @@ def mark_x86(own: Struct) -> int: ...
 def note_stack_windows(own: Struct) -> int: ...
 @assembly(
     "lea 1f(%rip), %rax; mov %rax, (%rdx); mov %rsp, 8(%rdx); mov %rbp, 16(%rdx)",
-    "mov 32(%rsi), %rax; mov %rax, %gs:8; mov 40(%rsi), %rax; mov %rax, %gs:16",
-    "mov 48(%rsi), %rax; mov %rax, %gs:0x1478",
+    "mov 48(%rsi), %rax; cmp %gs:0x1478, %rax; je 2f; mov %rax, %gs:0x1478",
+    "mov 32(%rsi), %rax; mov %rax, %gs:8; mov 40(%rsi), %rax; mov %rax, %gs:16; 2:",
     "mov 8(%rsi), %rsp; mov 16(%rsi), %rbp; mov 24(%rsi), %rcx; mov (%rsi), %rax; jmp *%rax; 1:",
 )
 def switch_windows(own: Struct, other: Struct) -> int: ...
 
 # The address of code that pops a handler's details, the handler and where to go on. It calls that as Windows would, and
-# leaves every register as it was. 231 chooses all the vector registers, and xsave wants a header of zeros.
+# leaves every register as it was, but for 128 more bytes of stack.
+# 231 chooses all the vector registers, and xsave wants a header of zeros.
 @assembly(
     "lea 1f(%rip), %rax; jmp 2f; 1: pushfq; push %rax; push %rcx; push %rdx; push %r8; push %r9; push %r10; push %r11",
     "push %rbp; mov %rsp, %rbp; cld; lea -2752(%rsp), %rsp; and $$-64, %rsp; xor %edx, %edx",
@@ -140,7 +142,7 @@ def switch_windows(own: Struct, other: Struct) -> int: ...
     "mov %rdx, 544(%rsp); mov %rdx, 552(%rsp); mov %rdx, 560(%rsp); mov %rdx, 568(%rsp)",
     "mov $$(231), %eax; xsave64 (%rsp); lea -64(%rsp), %rsp; xor %ecx, %ecx; mov 72(%rbp), %rdx; call *80(%rbp)",
     "mov $$(231), %eax; xor %edx, %edx; xrstor64 64(%rsp); mov %rbp, %rsp; pop %rbp",
-    "pop %r11; pop %r10; pop %r9; pop %r8; pop %rdx; pop %rcx; pop %rax; popfq; lea 16(%rsp), %rsp; ret; 2:",
+    "pop %r11; pop %r10; pop %r9; pop %r8; pop %rdx; pop %rcx; pop %rax; popfq; lea 16(%rsp), %rsp; ret $$(128); 2:",
 )
 def interruption_windows() -> int: ...
 @llvm("call void @llvm.memcpy.p0.p0.i64(ptr $0, ptr $1, i64 $2, i1 false)")

@@ -1,6 +1,6 @@
 """Critical sections: a signal waits for their end, and so do other threads."""
 
-from ..machine.subset import cold, keeps_registers
+from ..machine.subset import IS_WINDOWS, cold, inline, keeps_registers
 from ..system import lock_mutex, unlock_mutex
 from .session import Input
 from .state import Run
@@ -59,3 +59,16 @@ def unlock_input(run: Run) -> None:
     run.holds_input = 0
     unlock_mutex(run.session.input.mutex)
     let_interrupt(run)
+
+
+@inline
+def begin_file_call(run: Run) -> None:
+    """On Windows those take locks of the C library's. On Linux they are system calls, which may be left at any time."""
+    if IS_WINDOWS:
+        hold_interrupt(run)
+
+
+@inline
+def end_file_call(run: Run) -> None:
+    if IS_WINDOWS:
+        let_interrupt(run)

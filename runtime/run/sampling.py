@@ -151,7 +151,7 @@ def sample_time(profile: Profile, run: Run, context: Ptr[int]) -> None:
                 frame = stack[index - 1]
     store_sample(run, sample, frame if frame >= address(stack) else 0)
     # A long run is sampled ever more thinly, so that the buffer does for any length.
-    if profile.time_weight <= 1 << profile.used[0] // (profile.capacity >> 5) >> 1:
+    if 0 < profile.time_weight <= 1 << profile.used[0] // (profile.capacity >> 5) >> 1:
         set_timer(profile, 2 * profile.time_weight)
 
 

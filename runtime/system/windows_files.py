@@ -80,9 +80,7 @@ def noted_failure() -> int:
 
 def read_some(file: int, buffer: Bytes, size: int) -> int:
     done = cast(Ptr[U32], scratch(4))
-    if file != STDIN:
-        return win32._read(file, buffer, size)
-    if is_terminal(file):
+    if file == STDIN and is_terminal(file):
         return read_console(handle_of(file), buffer, size)
     if win32.ReadFile(handle_of(file), buffer, size, done, 0):
         return done[0]

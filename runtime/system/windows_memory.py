@@ -3,7 +3,7 @@
 from typing import cast
 
 from ..machine import libc
-from ..machine.subset import Bytes, Ptr, Raw, address, count_ones, inline, scratch
+from ..machine.subset import U32, Bytes, Ptr, Raw, address, count_ones, inline, scratch
 from . import win32
 from .basics import READY_STACK, UNLIMITED
 
@@ -37,6 +37,16 @@ def new_stack(size: int) -> Bytes:
 
 def free_stack(stack: Bytes, size: int) -> None:
     win32.VirtualFree(stack, 0, MEM_RELEASE)
+
+
+def made_ready(place: int) -> bool:
+    """In the stack of a thread that is suspended. Only that thread may touch a guard page, so the guard is moved."""
+    facts, page = cast(Ptr[U32], scratch(48)), place & -page_size()
+    if not win32.VirtualQuery(place, facts, 48) or facts[8] != MEM_COMMIT:
+        return False
+    if facts[9] & PAGE_GUARD and win32.VirtualAlloc(page - GUARD_BYTES, GUARD_BYTES, MEM_COMMIT, facts[9]):
+        return address(win32.VirtualAlloc(page, page_size(), MEM_COMMIT, PAGE_READWRITE)) != 0
+    return facts[9] == PAGE_READWRITE
 
 
 def forget_pages(start: int, size: int) -> None:

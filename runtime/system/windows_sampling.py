@@ -4,6 +4,7 @@ from typing import Annotated, cast
 
 from ..machine.subset import Array, Struct, add_atomically, call_handler, exported, scratch, the
 from . import win32
+from .windows_memory import made_ready
 from .windows_threads import (
     CONTROL_AND_INTEGERS,
     FOR_GOOD,
@@ -12,6 +13,7 @@ from .windows_threads import (
     Waiters,
     has_registers,
     own_thread,
+    wait_finely,
     waiter_index,
 )
 
@@ -22,7 +24,7 @@ MOST_SAMPLED = 1025
 class Sampler(Struct):
     thread: int
     handler: object
-    milliseconds: int
+    microseconds: int
     count: Annotated[Array[int], 1]
     numbers: Annotated[Array[int], MOST_SAMPLED]
 
@@ -36,7 +38,7 @@ def note_for_sampler(is_wanted: bool) -> None:
 
 def sample_every(microseconds: int, handler: object) -> None:
     sampler = the(Sampler)
-    sampler.handler, sampler.milliseconds = handler, (microseconds + 999) // 1000
+    sampler.handler, sampler.microseconds = handler, microseconds
     if microseconds and not sampler.thread:
         note_for_sampler(True)
         sampler.thread = win32.CreateThread(0, 0, fx_take_samples, sampler, 0, 0)
@@ -48,18 +50,20 @@ def sample_every(microseconds: int, handler: object) -> None:
 
 @exported
 def fx_take_samples(sampler: Sampler) -> int:
-    while sampler.milliseconds:
-        win32.Sleep(sampler.milliseconds)
+    never = win32.CreateSemaphoreW(0, 0, 1, 0)
+    while sampler.microseconds:
+        wait_finely(never, 1000 * sampler.microseconds)
         for index in range(min(sampler.count[0], MOST_SAMPLED)):
             if not the(Waiters).is_waiting[waiter_index(sampler.numbers[index])]:
                 take_sample(sampler.numbers[index], sampler.handler)
+    win32.CloseHandle(never)
     return 0
 
 
 def take_sample(number: int, handler: object) -> None:
     thread, registers = win32.OpenThread(TO_SAMPLE, 0, number), cast(Registers, scratch(REGISTERS_BYTES))
     if thread and win32.SuspendThread(thread) >= 0:
-        if has_registers(thread, registers, CONTROL_AND_INTEGERS):
+        if has_registers(thread, registers, CONTROL_AND_INTEGERS) and made_ready(registers.stack):
             call_handler(handler, 0, cast(object, 0), registers)
         win32.ResumeThread(thread)
     if thread:

@@ -9,7 +9,6 @@ from typing import Annotated, cast
 from ..machine import libc
 from ..machine.subset import (
     PROFILING,
-    U32,
     Array,
     Ptr,
     Raw,
@@ -24,7 +23,7 @@ from ..machine.subset import (
 )
 from . import win32
 from .basics import SIGINT, Foreground, Thread
-from .windows_memory import MEM_COMMIT, PAGE_READWRITE
+from .windows_memory import made_ready
 from .windows_sampling import note_for_sampler
 from .windows_threads import (
     CONTEXT_CONTROL,
@@ -40,7 +39,9 @@ from .windows_threads import (
 CTRL_C_EVENT = 0
 TO_INTERRUPT = 0x81B  # The rights to suspend a thread, to get and set its registers, to query it and to cancel its I/O.
 PUSHED_BYTES = 24
+RED_ZONE = 128  # LLVM keeps values below the stack pointer in a function whose convention is not Windows'.
 MOST_TRIES = 1000
+MOST_CANCELS = 10
 
 
 class Interrupter(Struct):
@@ -51,21 +52,16 @@ class Interrupter(Struct):
 
 
 def made_to_call(thread: int, handler: object, subject: int) -> bool:
-    """Not while the top of its stack is at a guard page, which only that thread may touch."""
-    registers, page = cast(Registers, scratch(REGISTERS_BYTES)), cast(Ptr[U32], scratch(48))
+    registers = cast(Registers, scratch(REGISTERS_BYTES))
     lock_mutex(the(Interrupter).lock)
     is_suspended = win32.SuspendThread(thread) >= 0
-    is_fit = (
-        is_suspended
-        and has_registers(thread, registers, CONTEXT_CONTROL)
-        and win32.VirtualQuery(registers.stack - PUSHED_BYTES, page, 48) != 0
-    )
-    is_made = is_fit and page[8] == MEM_COMMIT and page[9] == PAGE_READWRITE
+    is_made = is_suspended and has_registers(thread, registers, CONTEXT_CONTROL)
+    pushed = cast(Ptr[Raw], registers.stack - RED_ZONE - PUSHED_BYTES)
+    is_made = is_made and made_ready(address(pushed + 2)) and made_ready(address(pushed))
     if is_made:
-        pushed = cast(Ptr[Raw], registers.stack - PUSHED_BYTES)
         pushed[0], pushed[1], pushed[2] = subject, address(handler), registers.code
         registers.stack, registers.code = address(pushed), interruption_windows()
-        win32.SetThreadContext(thread, registers)
+        is_made = win32.SetThreadContext(thread, registers) != 0
     if is_suspended:
         win32.ResumeThread(thread)
     unlock_mutex(the(Interrupter).lock)
@@ -85,11 +81,15 @@ def interrupt_by_handle(thread: int, handler: object, subject: int) -> None:
 @exported
 def fx_console_event(event: int) -> int:
     """On a thread of its own. With 0 the event goes on to the handlers that were there before."""
-    is_ours = event & 0xFFFFFFFF == CTRL_C_EVENT and the(Foreground).run != 0
+    run = the(Foreground).run
+    is_ours = event & 0xFFFFFFFF == CTRL_C_EVENT and run != 0
     thread = win32.OpenThread(TO_INTERRUPT, 0, the(Foreground).thread) if is_ours else 0
     if thread:
         interrupt_by_handle(thread, the(Interrupter).on_ctrl_c, 0)
-        win32.CancelSynchronousIo(thread)
+        for _ in range(MOST_CANCELS):  # It may only be about to read, and to heed the interrupt after that.
+            if the(Foreground).run != run or win32.CancelSynchronousIo(thread):
+                break
+            win32.Sleep(10)
         win32.CloseHandle(thread)
     return int(thread != 0)
 

@@ -14,6 +14,8 @@ CONTEXT_CONTROL = 0x100001
 REGISTERS_BYTES = 1232
 STACK_SLACK = 1 << 18  # For the system's guard pages, and for its rounding of the size.
 WAITER_PLACES = 1 << 14
+HIGH_RESOLUTION = 2
+TO_SET_AND_AWAIT = 0x100002
 GLANCE = 15  # In milliseconds.
 
 
@@ -158,4 +160,15 @@ def wait_heeding_interrupts(semaphore: object) -> None:
 
 
 def wait_at_most(semaphore: object, time: int) -> None:
-    win32.WaitForSingleObject(handle_in(semaphore), time // 1_000_000 + 1)
+    wait_finely(handle_in(semaphore), time)
+
+
+def wait_finely(handle: int, time: int) -> None:
+    """A plain timeout is rounded up to a sixty-fourth of a second. Before Windows 10 1803 there is nothing better."""
+    handles, due = cast(Ptr[int], scratch(16)), cast(Ptr[int], scratch(8))
+    timer = win32.CreateWaitableTimerExW(0, 0, HIGH_RESOLUTION, TO_SET_AND_AWAIT)
+    handles[0], handles[1], due[0] = handle, timer, -1 - time // 100
+    is_set = timer != 0 and win32.SetWaitableTimer(timer, due, 0, 0, 0, 0) != 0
+    win32.WaitForMultipleObjects(1 + int(is_set), handles, 0, time // 1_000_000 + 1)
+    if timer:
+        win32.CloseHandle(timer)

@@ -23,6 +23,7 @@ from fxjit.specialize.analysis.flat import Atom, Choice, Step, Trace, called_by
 from fxjit.specialize.analysis.summaries import library_name
 from fxjit.specialize.ir.nodes import Static
 
+MOST_CLAUSES = 8  # Of a test that is inlined. Each gets a copy of what follows the guard.
 TRUE: Atom = Static(Truth.TRUE)
 
 
@@ -137,13 +138,13 @@ class ShortCircuiter(Editor):
 
 
 def _is_conjunction(node: core.Expression, depth: int = DEEPEST_INLINING) -> bool:
-    """Itself, in a clause, or behind calls of functions that have nothing else."""
+    """Itself, in one of a few clauses, or behind calls of functions that have nothing else."""
     match node:
-        case core.Cases(clauses, otherwise) if depth:
+        case core.Cases(clauses, otherwise) if len(clauses) <= MOST_CLAUSES:
             results = [*[result for _, result in clauses], *([otherwise] if otherwise else [])]
-            return any([_is_conjunction(each, depth - 1) for each in results])
-        case core.Let(body=body) if depth:
-            return _is_conjunction(body, depth - 1)
+            return any([_is_conjunction(each, 0) for each in results])
+        case core.Let(body=body):
+            return _is_conjunction(body, 0)
         case core.Call(core.Read(target)) if target.function and depth:
             return _is_conjunction(target.function.body, depth - 1)
     return isinstance(node, core.Operate) and node.symbol == "&"
