@@ -9,7 +9,6 @@ from typing import Any
 
 from fxjit.api.values import Error, Object, Parts
 from fxjit.core.locks import after_each_fork
-from fxjit.engine.compiling import bridge_object
 from fxjit.engine.loading import link_objects
 from fxjit.engine.structs import Struct
 
@@ -33,6 +32,8 @@ class Bridge:
     """`buffer_types` grows as types turn up whose buffers the bridge may read without asking."""
 
     def __init__(self, is_checking: bool) -> None:
+        from fxjit.engine.compiling import bridge_object  # It loads LLVM, which another system may lack.
+
         code, exports, self.constants, self.layouts = bridge_object(is_checking)
         self._owner, addresses = link_objects([code], exports)
         self.addresses = dict(zip(exports, addresses, strict=True))

@@ -79,7 +79,7 @@ def test_only_a_long_run_is_optimised_and_the_next_starts_so(threads, optimised)
 @pytest.mark.parametrize(
     "source, limit",
     [
-        ("f: ?(n){n=0: 0, f(n-1)+1}; f(num('9000'))", ("--stack-size", "400K")),
+        ("f: ?(n){n=0: 0, f(n-1)+1}; f(num('9000'))", ("--stack-size", "200K")),
         ("len(tabulate(num('2e4'),?(i){p{x:i,y:i/2}}))", ("--max-memory", "600K")),
     ],
     ids=["stack", "memory"],
