@@ -131,8 +131,8 @@ def test_every_primitive_has_a_function_on_both_engines():
 LAYERS = {
     "fxjit": "core frontend interpreter specialize codegen engine tools lsp api cli",
     "fxjit/specialize": "ir pieces profile analysis target rules evaluator passes pipeline reports",
-    "fxjit/engine": "structs watch tuning llvm placing loading linking cache process stock compiling pickling sightings "
-    "learning optimiser tiering settling",
+    "fxjit/engine": "structs watch tuning llvm placing loading linking cache process stock compiling pickling "
+    "sightings learning optimiser tiering settling",
     "fxjit/lsp": "names project renaming fixes suggestions inference positions capabilities session server",
     "runtime": "machine system run memory values calls io threads host python",
 }
