@@ -1,4 +1,4 @@
-// Integers of any size. One below 2^53 in size is always a machine number, and any other is big{sign,limbs}.
+// Integers of any size. One below 2^53 in magnitude is always a machine number, and any other is big{sign,limbs}.
 //
 // Magnitudes are those of Fx's own (`support_integers.fx`). All but their arithmetic is generic code, which is quick to
 // compile.

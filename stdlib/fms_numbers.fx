@@ -1,7 +1,7 @@
 // The arithmetic of FMS. It is exact on integers; with a double on either side it is that of doubles. There is no
-// infinity and no NaN, and a double that is whole and below 2^53 in size is that integer.
+// infinity and no NaN, and a double that is whole and below 2^53 in magnitude is that integer.
 
-_fms_is_small(whether x is an integer below 2^53 in size): ?(x){__is_num(x): abs(x)<(2^53)&(floor(x)=x), _false};
+_fms_is_small(whether x is an integer below 2^53 in magnitude): ?(x){__is_num(x): abs(x)<(2^53)&(floor(x)=x), _false};
 _fms_is_integer(whether x is one of any size): ?(x){_big_is(x)|_fms_is_small(x)};
 _fms_integers(whether both are): ?(a, b){_fms_is_integer(a)&_fms_is_integer(b)};
 _fms_numbers(whether both are numbers): ?(a, b){_fms_is_number(a)&_fms_is_number(b)};

@@ -1,6 +1,6 @@
 // The values of FMS, and the ways from one type to another.
 //
-// Strings and arrays are Fx's strings and lists, and so are doubles and integers below 2^53 in size. The rest are
+// Strings and arrays are Fx's strings and lists, and so are doubles and integers below 2^53 in magnitude. The rest are
 // objects: big{sign,limbs}, char{text} and function{code,source}. A function's code takes the list of its arguments.
 // FMS has no error values: whatever goes wrong ends the run at once.
 

@@ -16,7 +16,7 @@ parse_csv(the rows of a text in RFC 4180's CSV, each a list of strings. Rows may
           row {}, and a quote within a field that does not start with one is an ordinary character):
   ?(text){__is_str(text): _csv("parse_csv", text, 44), _expected("parse_csv", "a string", {text})};
 //: takes_string
-parse_csv_with(the same with another separator, such as ";" or tab): ?(text, sep){
+parse_csv_with(parse_csv with another separator, such as ";" or tab): ?(text, sep){
   __is_str(text)&_is_separator(sep): _csv("parse_csv_with", text, __code_at(sep, 0)),
   _expected("parse_csv_with", "a string and one character that is no quote or line end", {text, sep})};
 _is_separator(whether sep can stand between fields):

@@ -34,7 +34,7 @@ read_bytes(the bytes of a file, as a list of whole numbers from 0 to 255 that ta
   ?(file){
     __is_str(file): _all_bytes(__open_input("read_bytes: ", file), file),
     _expected("read_bytes", "a file name", {file})};
-write_bytes(writes a list of such numbers to a file, as fputs does text. If one is no byte, nothing is written):
+write_bytes(writes a list of such numbers to a file, as fputs does text. If one is not a byte, nothing is written):
   ?(file, bytes){
     -__is_str(file): _expected("write_bytes", "a file name and a list of bytes", {file, bytes}),
     data: _byte_string("write_bytes", bytes);
@@ -47,11 +47,11 @@ fold_lines(fold(lines(fgets(file)),acc,f), in constant memory. A byte that is no
     __is_str(file)&__is_func(f): _fold_file("fold_lines: ", file, _text_lines(f), acc),
     _expected("fold_lines", "a file name and a function", {file, f})};
 //: takes_string ignores_errors
-fold_csv(the same for the rows that parse_csv would give. A bad row is such an error too): ?(file, acc, f){
+fold_csv(like fold_lines, over the rows that parse_csv would give. A bad row is such an error too): ?(file, acc, f){
   __is_str(file)&__is_func(f): _fold_file("fold_csv: ", file, _csv_rows(f, 44), acc),
   _expected("fold_csv", "a file name and a function", {file, f})};
 //: takes_string ignores_errors
-fold_csv_with(the same with another separator): ?(file, sep, acc, f){
+fold_csv_with(fold_csv with another separator): ?(file, sep, acc, f){
   __is_str(file)&_is_separator(sep)&__is_func(f):
     _fold_file("fold_csv_with: ", file, _csv_rows(f, __code_at(sep, 0)), acc),
   _expected("fold_csv_with", "a file name, one character that is no quote or line end, and a function", {

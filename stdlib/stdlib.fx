@@ -26,14 +26,15 @@ compose(f(g(x))): ?(f, g, x){__is_func(f)&__is_func(g): f(g(x)), _expected("comp
 flip(f(y,x)): ?(f, x, y){__is_func(f): f(y, x), _expected("flip", "a function", {f})};
 
 //: ignores_errors
-for(acc, after it has become f(acc,i) for i = from, from+1, ... below to): ?(from, to, acc, f){
-  __is_num(from)&__is_num(to)&__is_func(f): _for(from, __loop_bound(to), acc, f),
-  _expected("for", "two numbers and a function", {from, to, f})};
+for(starts with acc, replaces it with f(acc,i) for i = from, from+1, ... while i<to, and gives the last value):
+  ?(from, to, acc, f){
+    __is_num(from)&__is_num(to)&__is_func(f): _for(from, __loop_bound(to), acc, f),
+    _expected("for", "two numbers and a function", {from, to, f})};
 //: endless
 _for(the loop of for): ?(i, to, acc, f){i<to: _for(i+1, to, f(acc, i), f), acc};
 
 //: ignores_errors
-while(state, after it has become f(state) for as long as test(state) passes): ?(state, test, f){
+while(replaces state with f(state) for as long as test(state) passes, and gives the last state): ?(state, test, f){
   __is_func(test)&__is_func(f): _while(state, test, f),
   _expected("while", "two functions", {test, f})};
 //: endless

@@ -43,7 +43,7 @@ _bad_end(refuses to take an end off xs): ?(name, xs){
   _expected(name, "a list or a string", {xs})};
 
 //: drops_part gives_sequence takes_sequence
-slice(the part of a list or a string from index from up to, but without, index to; both are clamped to the ends):
+slice(the part of a list or a string that starts at index from and ends before index to; both are clamped to the ends):
   ?(xs, from, to){
     _is_sequence(xs)&_is_bound(from)&_is_bound(to): _slice_from(xs, _clamped(from, 0, __length(xs)), to),
     _expected("slice", "a list or a string and two whole numbers", {xs, from, to})};
@@ -88,7 +88,7 @@ pop(the list without its last element; an error if there is none): ?(xs){
   _expected("pop", "a list", {xs})};
 
 //: gives_sequence
-range(the numbers from, from+1, ... below to):
+range(the numbers from, from+1, ... that are less than to):
   ?(from, to){__is_num(from)&__is_num(to): _range(from, to), _expected("range", "two numbers", {from, to})};
 _range(asks for all the memory at once, and keeps what it needed): ?(from, to){
   -(from<to): {},
@@ -142,7 +142,7 @@ _filter_passed(keeps the element at i if it passed): ?(passed, xs, test, i, stop
   __is_err(passed): __unexcuse(passed),
   _filter(test, xs, i+1, stop, out)};
 //: takes_sequence ignores_errors walks
-fold(acc, after it has become f(acc,x) for each element x):
+fold(starts with acc, replaces it with f(acc,x) for each element x in order, and gives the last value):
   ?(xs, acc, f){_walks(xs, f): _fold(xs, 0, acc, f), _bad_walk("fold", xs, f)};
 _fold(folds from index i on): ?(xs, i, acc, f){i<__length(xs): _fold(xs, i+1, f(acc, __item(xs, i)), f), acc};
 
@@ -187,7 +187,7 @@ _bad_extreme(refuses what has no least or greatest element):
   ?(name, xs){__is_list(xs): _bad_end(name, xs), _expected(name, "a list", {xs})};
 
 //: walks
-scan(the list of what acc becomes in fold(xs,acc,f), after each element):
+scan(the list of the values that acc has in fold(xs,acc,f), one after each element):
   ?(xs, acc, f){_walks(xs, f): _scan(xs, 0, acc, f, __blank(__length(xs))), _bad_walk("scan", xs, f)};
 _scan(fills out from index i on): ?(xs, i, acc, f, out){
   i>=__length(xs): out,

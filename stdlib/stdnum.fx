@@ -1,4 +1,4 @@
-// Numbers are IEEE 754 doubles. Every engine and optimisation level gives the same bits.
+// Numbers are IEEE 754 doubles. On one system, every engine and optimisation level gives the same bits.
 
 _num+_num(the sum): ?(x, y){__add(x, y)};
 _num-_num(the difference): ?(x, y){__subtract(x, y)};
@@ -77,10 +77,10 @@ mod(the exact remainder of a by b, with the sign of b; _nan if b is 0):
 //: gives_number cheap hands_on_errors seldom_fails
 div(floor(a/b)): ?(a, b){__is_num(a)&__is_num(b): __floor(a/b), _expected("div", "two numbers", {a, b})};
 
-gcd(the greatest common divisor of two whole numbers of at most 2^53 in size; 0 if both are 0):
+gcd(the greatest common divisor of two whole numbers of at most 2^53 in magnitude; 0 if both are 0):
   ?(a, b){__is_whole(a)&__is_whole(b): _gcd(__absolute(a), __absolute(b)), _bad_bits("gcd", a, b)};
 _gcd(Euclid's algorithm): ?(a, b){b>0: _gcd(b, __modulo(a, b)), a};
-mul_mod(mod(a*b,m), exactly, for whole numbers of at most 2^53 in size and an m from 1 up): ?(a, b, m){
+mul_mod(mod(a*b,m), exactly, for whole numbers of at most 2^53 in magnitude and an m from 1 up): ?(a, b, m){
   __is_whole(a)&__is_whole(b)&_is_modulus(m): __product_modulo(a, b, m),
   _expected("mul_mod", "three whole numbers of at most 2^53 in size, the last from 1 up", {a, b, m})};
 pow_mod(mod(a^n,m), exactly, for such an a and m, and a whole n from 0 to 2^53): ?(a, n, m){
@@ -92,28 +92,28 @@ _pow_mod(mod(so_far*(a^n),m), by squaring): ?(a, n, m, so_far){
   __bit_and(n, 1)=0: _pow_mod(__product_modulo(a, a, m), __shift_right(n, 1), m, so_far),
   _pow_mod(__product_modulo(a, a, m), __shift_right(n, 1), m, __product_modulo(so_far, a, m))};
 _is_modulus(whether m is a whole number from 1 up): ?(m){__is_within(m, 1, 9007199254740992)};
-mul32(the low 32 bits of a*b, from 0 to 2^32-1, for whole numbers of at most 2^53 in size):
+mul32(the low 32 bits of a*b, from 0 to 2^32-1, for whole numbers of at most 2^53 in magnitude):
   ?(a, b){__is_whole(a)&__is_whole(b): __low_product(a, b), _bad_bits("mul32", a, b)};
 
-random(the i-th number of the seed's sequence, from 0 up to but without 1. Both are whole and at most 2^53 in size.
+random(the i-th number of the seed's sequence, at least 0 and less than 1. Both are whole and at most 2^53 in magnitude.
        It is the first 53 bits of Philox4x32-10 with that key and counter, the same on every engine and thread):
   ?(seed, i){__is_whole(seed)&__is_whole(i): __philox(seed, i), _bad_bits("random", seed, i)};
 
-bit_and(the bits set in both; two's complement, on whole numbers of at most 2^53 in size):
+bit_and(the bits set in both; two's complement, on whole numbers of at most 2^53 in magnitude):
   ?(a, b){__is_whole(a)&__is_whole(b): __bit_and(a, b), _bad_bits("bit_and", a, b)};
 bit_or(the bits set in either): ?(a, b){__is_whole(a)&__is_whole(b): __bit_or(a, b), _bad_bits("bit_or", a, b)};
 bit_xor(the bits set in just one): ?(a, b){__is_whole(a)&__is_whole(b): __bit_xor(a, b), _bad_bits("bit_xor", a, b)};
 _bad_bits(refuses operands that are not whole):
   ?(name, a, b){_expected(name, "two whole numbers of at most 2^53 in size", {a, b})};
 
-shl(a*2^n, for a whole a of at most 2^53 in size and a whole n from 0 to 63):
+shl(a*2^n, for a whole a of at most 2^53 in magnitude and a whole n from 0 to 63):
   ?(a, n){__is_whole(a)&__is_within(n, 0, 63): __shift_left(a, n), _bad_shift("shl", a, n)};
 shr(floor(a/2^n), for such an a and n):
   ?(a, n){__is_whole(a)&__is_within(n, 0, 63): __shift_right(a, n), _bad_shift("shr", a, n)};
 _bad_shift(refuses the operands of a shift):
   ?(name, a, n){_expected(name, "a whole number of at most 2^53 in size and one from 0 to 63", {a, n})};
 
-big(an integer of any size, from a whole number, a u64, or a string of decimal digits or of 0x and hexadecimal ones. See Exact integers in the language):
+big(an integer of any size, from a whole number, a u64, or a string of decimal digits or of 0x and hexadecimal ones. The language page describes them under "Exact integers"):
   ?(x){
     __is_big(x): x,
     __is_integral(x): _big_of_number(x),
@@ -121,7 +121,7 @@ big(an integer of any size, from a whole number, a u64, or a string of decimal d
     _is_integer_text(x): __generic(_big_of_text)(trim(x)),
     _expected("big", "a whole number, or a string that spells one", {x})};
 //: cheap hands_on_errors
-u64(an integer from 0 to 2^64-1 that wraps, from the same): ?(x){
+u64(an integer from 0 to 2^64-1 that wraps around, from a whole number, a big, or a string as for big): ?(x){
   __is_u64(x): x,
   __is_integral(x): __u64_of(x),
   __is_big(x): _u64_of_big(x),

@@ -92,11 +92,11 @@ _moved(a code point, moved by shift if it is one of the 26 from a):
   ?(code, a, shift){code>=a&(code<(a+26)): code+shift, code};
 
 //: gives_sequence
-pad_left(str(x), after as many of the character fill as make it width long): ?(x, width, fill){
+pad_left(str(x), preceded by as many of the character fill as make it width long): ?(x, width, fill){
   _pads(x, width, fill): _filled("", width-__length(str(x)), fill)+str(x),
   _bad_pad("pad_left", x, width, fill)};
 //: gives_sequence
-pad_right(the same, with those after it): ?(x, width, fill){
+pad_right(str(x), followed by as many of the character fill as make it width long): ?(x, width, fill){
   _pads(x, width, fill): _filled(str(x), width-__length(str(x)), fill),
   _bad_pad("pad_right", x, width, fill)};
 _pads(whether these are fit for that):

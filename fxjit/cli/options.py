@@ -26,7 +26,7 @@ running:
   -O0 -O1 -O2 -O3    optimise so hard before starting (default: start at once, and use -O3 if it runs long)
   --stack-size SIZE  the limit on recursion, such as 64M or 4G (default: 1G, less on a small machine)
   --max-memory SIZE  the limit on the heap (default: half of the machine's or container's memory)
-  --threads N        how many cores map, tabulate and filter may use (default: all; 1 turns it off)
+  --threads N        how many cores loops, recursions and sorts may use (default: all; 1 turns it off)
   --encoding NAME    the encoding of source files without a byte-order mark (default: utf-8)
   --dialect NAME     the language of FILE: fx3, fx2, fx1, cyx or fms (default: by its extension and text)
   --no-cache         compile afresh, and write nothing to the cache
@@ -69,7 +69,7 @@ examples:
   fxjit build examples/queens.fx -o queens
 
 exit codes: 0 success, 1 the program gave an error, 2 bad usage or a mistake in the source,
-3 out of stack or memory or past a limit, 130 interrupted, 141 the output pipe was closed
+3 out of stack or memory or past a limit, 70 a fault in fxjit, 130 interrupted, 141 the output pipe was closed
 """
 
 TAKE_A_VALUE = (

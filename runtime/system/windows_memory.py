@@ -39,7 +39,7 @@ def free_stack(stack: Bytes, size: int) -> None:
     win32.VirtualFree(stack, 0, MEM_RELEASE)
 
 
-def made_ready(place: int) -> bool:
+def has_stack_page(place: int) -> bool:
     """In the stack of a thread that is suspended. Only that thread may touch a guard page, so the guard is moved."""
     facts, page = cast(Ptr[U32], scratch(48)), place & -page_size()
     if not win32.VirtualQuery(place, facts, 48) or facts[8] != MEM_COMMIT:

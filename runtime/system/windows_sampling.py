@@ -4,7 +4,7 @@ from typing import Annotated, cast
 
 from ..machine.subset import Array, Struct, add_atomically, call_handler, exported, scratch, the
 from . import win32
-from .windows_memory import made_ready
+from .windows_memory import has_stack_page
 from .windows_threads import (
     CONTROL_AND_INTEGERS,
     FOR_GOOD,
@@ -63,7 +63,7 @@ def fx_take_samples(sampler: Sampler) -> int:
 def take_sample(number: int, handler: object) -> None:
     thread, registers = win32.OpenThread(TO_SAMPLE, 0, number), cast(Registers, scratch(REGISTERS_BYTES))
     if thread and win32.SuspendThread(thread) >= 0:
-        if has_registers(thread, registers, CONTROL_AND_INTEGERS) and made_ready(registers.stack):
+        if has_registers(thread, registers, CONTROL_AND_INTEGERS) and has_stack_page(registers.stack):
             call_handler(handler, 0, cast(object, 0), registers)
         win32.ResumeThread(thread)
     if thread:

@@ -23,7 +23,7 @@ from ..machine.subset import (
 )
 from . import win32
 from .basics import SIGINT, Foreground, Thread
-from .windows_memory import made_ready
+from .windows_memory import has_stack_page
 from .windows_sampling import note_for_sampler
 from .windows_threads import (
     CONTEXT_CONTROL,
@@ -57,7 +57,7 @@ def made_to_call(thread: int, handler: object, subject: int) -> bool:
     is_suspended = win32.SuspendThread(thread) >= 0
     is_made = is_suspended and has_registers(thread, registers, CONTEXT_CONTROL)
     pushed = cast(Ptr[Raw], registers.stack - RED_ZONE - PUSHED_BYTES)
-    is_made = is_made and made_ready(address(pushed + 2)) and made_ready(address(pushed))
+    is_made = is_made and has_stack_page(address(pushed + 2)) and has_stack_page(address(pushed))
     if is_made:
         pushed[0], pushed[1], pushed[2] = subject, address(handler), registers.code
         registers.stack, registers.code = address(pushed), interruption_windows()

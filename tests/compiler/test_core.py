@@ -119,6 +119,11 @@ def test_imperative_core(build, expected, engine, capfd):
     assert "jump " in print_program(program)
 
 
+@pytest.mark.parametrize("triple", ["aarch64-unknown-linux-gnu", "x86_64-pc-windows-gnu"])
+def test_the_runtime_translates_for_other_machines(triple):
+    assert PRIMITIVES.keys() <= translate_runtime(False, triple, profiling=True).functions.keys()
+
+
 def test_every_primitive_has_a_function_on_both_engines():
     budget = Budget(Limits())
     interpreted = PURE_PRIMITIVES | budgeted_primitives(budget) | Streams([], budget).primitives()
