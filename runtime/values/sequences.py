@@ -8,6 +8,7 @@ Every function here that gives a changed sequence takes over the old one.
 from typing import cast
 
 from ..machine.subset import (
+    CHECKING,
     I32,
     PROFILING,
     Bytes,
@@ -18,6 +19,7 @@ from ..machine.subset import (
     copy_bytes,
     inline,
     op,
+    set_bytes,
     size_of,
     unlikely,
 )
@@ -40,10 +42,10 @@ from .elements import (
     words_of,
     zeros,
 )
-from .layout import BOOLS, BYTES, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
+from .layout import BLANK, BOOLS, BYTES, INTS, NUMBERS, SMALL_BYTES, WORDS, Sequence
 from .reference_counting import free_buffer, release, release_all, release_heap, retain_heap, retained
 from .rows import kind_to_hold, put_value, row_value
-from .words import box_int, sequence, word_of
+from .words import box_int, check, sequence, word_of
 
 FIRST_GROWTH = 120  # In bytes.
 SPARSE_LENGTH = 1 << 20
@@ -64,6 +66,8 @@ def copy_elements(run: Run, target: Sequence, position: int, source: Sequence, s
 
 
 def convert_elements(run: Run, target: Sequence, position: int, source: Sequence, start: int, count: int) -> None:
+    if CHECKING:
+        check(source.kind != BLANK, b"a copy of a list that has no elements yet")
     if source.kind == WORDS:
         for index in range(count):
             words_of(target)[position + index] = retained(words_of(source)[start + index])
@@ -122,7 +126,10 @@ def copy_with_room(run: Run, items: Sequence, kind: int, before: int, after: int
     copy = new_sequence(run, kind, before + items.length + after + spare)
     copy.items += before * width_of(kind)
     copy.length = items.length
-    copy_elements(run, copy, 0, items, 0, items.length)
+    if items.kind == BLANK:  # It has room for its elements, perhaps too little, and none to copy.
+        set_bytes(copy.items, 0, items.length * width_of(kind))
+    else:
+        copy_elements(run, copy, 0, items, 0, items.length)
     note_copy(run, copy.length * width_of(kind))
     if PROFILING:
         count_towards_sample(

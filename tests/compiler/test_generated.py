@@ -26,6 +26,7 @@ from ways import WAYS, compare, computes_something
 import fxjit
 from fxjit.cli import run_command
 from fxjit.core.literals import spell_number
+from fxjit.core.system import IS_WINDOWS
 
 
 @settings(max_examples=25)
@@ -75,8 +76,10 @@ def test_loops_over_exact_integers_and_bytes(seed):
 @pytest.mark.parametrize("generator", [generate_loop, generate_effects])
 def test_loops_with_errors_and_hidden_effects_in_each_way(generator, seed):
     way = [*WAYS][seed]
-    if way == "built" and not shutil.which("cc"):
-        pytest.skip("build links with cc")
+    if way == "built" and not shutil.which("gcc" if IS_WINDOWS else "cc"):
+        pytest.skip("build links with a C compiler")
+    if way == "edited" and IS_WINDOWS:
+        pytest.skip("an earlier version may never end, and without fork the harness cannot stop it")
     expected, differences = compare(generator(random.Random(seed)), [way])
     assert expected.code == 0
     assert not differences, expected

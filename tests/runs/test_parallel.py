@@ -51,6 +51,8 @@ two_cores = pytest.mark.skipif(usable_cores() < 2, reason="a run uses no more th
 
 def work_by_span(source, *words):
     """On eight threads, whatever the machine has. Both are processor time, so other processes change neither much."""
+    if IS_WINDOWS:
+        pytest.skip("a thread's clock there moves in steps that are longer than a task")
     code, _, err = run(source, "--threads", 8, *words, env={"FXJIT_COUNT_SPAN": "1", CHECKING_VARIABLE: ""})
     work, span = map(int, re.findall(r"work (\d+) ns, span (\d+) ns", err)[0])
     assert code == 0
@@ -74,6 +76,11 @@ TREE = "grow: ?(d){d=0: leaf{v:d}, node{l:grow(d-1), r:grow(d-1)}};"
 )
 def test_work_is_split_without_being_forced(source):
     assert work_by_span(source) > 1.05
+
+
+def test_a_list_that_is_yet_to_be_filled_is_widened_without_being_read():
+    source = "len(sort(tabulate(2e4,random(1)),?(a,b){sin(a)<sin(b)}))"
+    assert run(source, "--threads", 2, "-O3", env=FORCED) == (0, "20000\n", "")
 
 
 def test_a_recursion_with_an_effect_is_not_split():
