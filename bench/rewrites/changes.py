@@ -22,11 +22,11 @@ VERBOSE = 'verbose: num("0")>0'  # As if it came from the command line: nothing 
 
 
 def add_unrelated_function(draft: Draft, random: Random) -> None:
-    draft.definitions["work"] = draft.definitions.pop("main")
+    draft.definitions["former_main"] = draft.definitions.pop("main")
     for number, body in enumerate(UNRELATED):
         draft.add(f"unrelated{number}: ?(n){{{body}}}")
     tests = "&".join(f"unrelated{number}(len(args))" for number in range(len(UNRELATED)))
-    draft.add(f"main: ?(args){{{tests}: work(args), 'wrong'}}")
+    draft.add(f"main: ?(args){{{tests}: former_main(args), 'wrong'}}")
 
 
 def _add_line(draft: Draft, random: Random, line: Callable[[str], str]) -> None:
