@@ -384,7 +384,7 @@ def _stretched(old: Type, new: Type) -> Type:
     return Int(low, new.high if new.high == old.high else modulus if leaps else counter)
 
 
-def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) -> Type:
+def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = (), is_stored: bool = False) -> Type:
     """The type with whatever is nested too deep, or takes too many registers, left vague."""
     if isinstance(kind, Plain | Int | Object) or host_kind_of(kind) or kind == U64:
         return kind
@@ -392,22 +392,26 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = ()) ->
         return Object(kind.tag) if isinstance(kind, Spread) and isinstance(kind.tag, Shape) else ANY
     match kind:
         case List(element, positions):
-            return List(bounded(element, depth - 1), tuple([bounded(each, depth - 1) for each in positions]))
+            element, *others = [bounded(each, depth - 1, (), True) for each in (element, *positions)]
+            return List(element, tuple(others))
         case Dict(key, value):
-            return Dict(bounded(key, depth - 1), bounded(value, depth - 1))
+            return Dict(bounded(key, depth - 1, (), True), bounded(value, depth - 1, (), True))
         case Mixed(options):
-            return Mixed(tuple([stored(bounded(each, depth)) for each in options]))
+            return Mixed(tuple([stored(bounded(each, depth, (), True)) for each in options]))
     if kind.tag is Form.REST or kind.tag is Form.FALLIBLE:
         return kind
     if isinstance(kind.tag, Shape) and kind.tag in around:
         return Object(kind.tag)  # An object within one like it is part of a tree, whose place is the heap.
-    # A member on the heap is known as well as it would be if its object were there too.
-    depths = [
-        MAX_DEPTH if isinstance(kind.tag, Shape) and isinstance(p, List | Dict) else depth - 1 for p in kind.parts
+    # A member on the heap is known as well as it would be if its object were there too. So is a list that a function
+    # in registers holds, however many others wrap that function.
+    starts_afresh = isinstance(kind.tag, Shape) or (isinstance(kind.tag, core.Function) and not is_stored)
+    parts = [
+        bounded(
+            p, MAX_DEPTH if starts_afresh and isinstance(p, List | Dict) else depth - 1, (*around, kind.tag), is_stored
+        )
+        for p in kind.parts
     ]
-    spread = Spread(
-        kind.tag, tuple([bounded(*each, (*around, kind.tag)) for each in zip(kind.parts, depths, strict=True)])
-    )
+    spread = Spread(kind.tag, tuple(parts))
     if len(leaves(spread)) <= MAX_REGISTERS:
         return spread
     return Object(kind.tag) if isinstance(kind.tag, Shape) else Mixed((stored(spread),))
