@@ -62,8 +62,9 @@ def gain(name: str, statement: str) -> float:
     path = source(name, "fx") if name in ALL else ROOT / f"bench/programs/mechanisms/{name}.fx"
     with tempfile.TemporaryDirectory() as folder:
         caches = [["env", f"XDG_CACHE_HOME={folder}/{each}"] for each in ("without", "with")]
+        # With -P it is the installed package that compiles, so the command finds that code in the cache.
         for cache, change in zip(caches, (statement, ""), strict=True):
-            measure([*cache, sys.executable, "-c", COMPILE.format(change), "-O3", path, 4])
+            measure([*cache, sys.executable, "-P", "-c", COMPILE.format(change), "-O3", path, 4])
         rounds = [[measure([*cache, *FXJIT, "-O3", path, SIZES[name]]) for cache in caches] for _ in range(ROUNDS)]
     if len({each.output for pair in rounds for each in pair}) > 1:
         sys.exit(f"{name}: the outputs differ")
