@@ -98,7 +98,9 @@ class Declarations:
             return
         self._read_files.add(path)
         file_name = path.name
-        for node in ast.parse(path.read_text(encoding="utf-8"), file_name).body:
+        # Under -OO, a newer Python's `ast.parse` puts `pass` in place of a body that is only a docstring.
+        tree = compile(path.read_text(encoding="utf-8"), file_name, "exec", ast.PyCF_ONLY_AST, optimize=0)
+        for node in tree.body:
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 self._read(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")
             elif isinstance(node, ast.FunctionDef):
