@@ -11,7 +11,7 @@ from statistics import median
 from typing import NamedTuple
 
 from bench.applications import APPLICATIONS, folder_of
-from bench.applications.runs import SETTLING_RUNS, Runs, with_cold_lines
+from bench.applications.runs import COLD_LINES, SETTLING_RUNS, Runs, with_cold_lines
 from bench.editor import Client
 from bench.measuring import FXJIT, measure, table
 
@@ -34,7 +34,7 @@ SUBJECTS = {
 WAITS = (
     "a run, after an edit to hot code",
     "after an edit elsewhere",
-    "the same, with {COLD_LINES:,} cold lines",
+    f"the same, with {COLD_LINES:,} cold lines",
     "a new call at the prompt, in all",
     "a hover after an edit elsewhere, in all",
     "a hover on the edited function, in all",

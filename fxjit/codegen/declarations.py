@@ -100,6 +100,7 @@ class Declarations:
         file_name = path.name
         # Under -OO, a newer Python's `ast.parse` puts `pass` in place of a body that is only a docstring.
         tree = compile(path.read_text(encoding="utf-8"), file_name, "exec", ast.PyCF_ONLY_AST, optimize=0)
+        assert isinstance(tree, ast.Module)
         for node in tree.body:
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 self._read(path.parents[node.level - 1] / f"{node.module.replace('.', '/')}.py")

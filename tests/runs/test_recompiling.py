@@ -55,6 +55,24 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
     assert entries_after("5") == second
 
 
+def test_a_team_enters_the_clone_for_a_list_of_lists_rather_than_that_for_rows(tmp_path):
+    script, cache = tmp_path / "rows.fx", own_cache(tmp_path)
+    script.write_text("""
+        weigh: ?(table,p){at(at(table,mod(floor(head(p)),len(table))),1)*.5};
+        remade: ?(points,table,round){
+          total: sum(map(points,weigh(table)));
+          tabulate(len(table),?(total,n,i){repeat(total/7,n)}(total,len(head(points))))};
+        points: tabulate(num("400"),?(i){{i/2,i/3,i/4}});
+        len(for(0,num("9"),slice(points,0,5),remade(points)))""")
+
+    def entries_after(patience):
+        env = FORCED | {"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience}
+        assert command(script, "--threads", 2, env=env) == (0, "5\n", "")
+        return {path: path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()}
+
+    assert entries_after("0") == entries_after("5")
+
+
 def test_a_profile_is_of_what_was_learnt(tmp_path):
     script, env = tmp_path / "long.fx", {"XDG_CACHE_HOME": own_cache(tmp_path), PATIENCE_VARIABLE: "5"}
     script.write_text(PROGRAMS["past 32 bits"])

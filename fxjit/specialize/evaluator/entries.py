@@ -102,7 +102,12 @@ class EntryWriter(Builder):
 def _vagueness(clone: Clone) -> int:
     def of(kind: Type) -> int:
         if isinstance(kind, types.List):
-            return -1 if kind.host_kind else of(kind.element)
-        return 4 if kind is types.ANY else 2 if types.is_unsure(kind) else int(kind in types.DOUBLES)
+            # A list of lists passes the probe for rows, but not the other way round, so its clone is tried first.
+            return -2 if kind.host_kind else 3 if _is_row_of_numbers(kind.element) else of(kind.element)
+        return 8 if kind is types.ANY else 4 if types.is_unsure(kind) else 2 * (kind in types.DOUBLES)
 
-    return 1000 * clone.is_fallback + sum(map(of, types.leaves(clone.parameters)))
+    return 2000 * clone.is_fallback + sum(map(of, types.leaves(clone.parameters)))
+
+
+def _is_row_of_numbers(kind: Type) -> bool:
+    return isinstance(kind, types.Spread) and {*map(types.name_of, types.positions_of(kind))} == {"_num"}
