@@ -1,6 +1,8 @@
 import gc
 import os
 import shutil
+import zlib
+from collections import defaultdict
 from contextlib import suppress
 
 import pytest
@@ -21,6 +23,22 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="run the sampled tests on all of their inputs")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Keeps the same third of each sampled test every time. A hash picks it, so it is not all on one engine."""
+    inputs = defaultdict(list)
+    for item in items:
+        if item.get_closest_marker("sampled") and not config.getoption("thorough"):
+            inputs[item.function].append(item)
+    shuffled = [sorted(each, key=lambda item: zlib.crc32(item.name.encode())) for each in inputs.values()]
+    left_out = {item for each in shuffled for index, item in enumerate(each) if index % 3}
+    config.hook.pytest_deselected(items=[*left_out])
+    items[:] = [item for item in items if item not in left_out]
 
 
 def build_bases(folder):

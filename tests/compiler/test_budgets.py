@@ -26,6 +26,7 @@ def size_of(source):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
+@pytest.mark.sampled
 def test_what_doubles_in_the_program_does_not_in_the_compiler(shape, seed, monkeypatch):
     monkeypatch.setenv("FXJIT_VERIFY", "")
     short, long = (size_of(shape(random.Random(seed), n)) for n in (24, 48))

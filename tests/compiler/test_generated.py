@@ -38,6 +38,7 @@ def test_the_engines_agree(source):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("generator", [generate_counted, generate_tables])
+@pytest.mark.sampled
 def test_a_loop_with_a_main_loop(generator, seed):
     expected, differences = compare(generator(random.Random(seed)))
     assert expected.code == 0
@@ -45,6 +46,7 @@ def test_a_loop_with_a_main_loop(generator, seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled
 def test_a_state_threaded_through_recursion(seed):
     expected, differences = compare(generate_stateful(random.Random(seed)))
     assert expected.code == 0
@@ -52,6 +54,7 @@ def test_a_state_threaded_through_recursion(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled
 def test_linked_structures_that_are_rebuilt(seed):
     expected, differences = compare(generate_linked(random.Random(seed)))
     assert expected.code == 0
@@ -66,6 +69,7 @@ def test_recursions_and_reductions_that_are_split(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sampled
 def test_loops_over_exact_integers_and_bytes(seed):
     expected, differences = compare(generate_integers(random.Random(seed)))
     assert expected.code == 0
@@ -74,6 +78,7 @@ def test_loops_over_exact_integers_and_bytes(seed):
 
 @pytest.mark.parametrize("seed", range(len(WAYS)))
 @pytest.mark.parametrize("generator", [generate_loop, generate_effects])
+@pytest.mark.sampled
 def test_loops_with_errors_and_hidden_effects_in_each_way(generator, seed):
     way = [*WAYS][seed]
     if way == "built" and not shutil.which("gcc" if IS_WINDOWS else "cc"):
@@ -197,6 +202,7 @@ def assert_never_ends(start):
 
 @pytest.mark.parametrize("seed", range(30))
 @needs_posix
+@pytest.mark.sampled
 def test_a_program_that_never_ends(seed):
     source = generate_endless(random.Random(seed))
     for engine in ("--interpret", f"-O{seed % 3}", "-O3"):

@@ -13,6 +13,7 @@ SQUARES = "fun square(n) { return n * n }\nint sum\nfor (int i = 0; i < 4; i++) 
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled
 def test_the_engines_agree(seed):
     source = generate(random.Random(seed))
     reference, *native = [run(source, "--dialect", "cyx", engine) for engine in ENGINES.values()]

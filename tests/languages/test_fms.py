@@ -175,6 +175,7 @@ def test_the_commenter_that_works():
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.sampled
 def test_the_engines_agree(seed):
     source = generate(random.Random(seed))
     reference = fms(source, "--interpret", 5)

@@ -116,6 +116,7 @@ def test_the_summary_names_the_row_that_it_refuses():
 
 
 @pytest.mark.parametrize("path", BENCHMARKS, ids=lambda path: path.name)
+@pytest.mark.sampled
 def test_a_benchmark_program_gives_the_same_on_every_engine(path):
     size = SMALL_SIZES.get(path.stem, 14)
     expected = command("--interpret", path, size)

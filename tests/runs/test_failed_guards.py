@@ -71,6 +71,7 @@ def as_trained(name, folder):
 
 @needs_cc
 @pytest.mark.parametrize("name", ALL)
+@pytest.mark.sampled
 def test_few_guards_fail(name, tmp_path):
     counts = {mode.__name__: mode(name, tmp_path) for mode in (as_run, as_called, as_built, as_trained)}
     assert {mode: count for mode, count in counts.items() if count > MOST_FAILURES} == {}

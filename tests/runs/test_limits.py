@@ -61,6 +61,7 @@ def test_more_than_the_machine_has_is_refused_by_default(source, engine):
 
 
 @pytest.mark.parametrize(("maker", "length"), [("nest", 2_000_001), ("chain", 11_000_001)])
+@pytest.mark.sampled
 def test_a_value_nested_a_million_deep(maker, length, engine):
     uses = "?(a,b){{len(show(a)), same(a,b), has(dict({{a,1}}),b)}}"
     outcome = run(f"{NESTED} {uses}({maker}(1e6,0),{maker}(1e6,0))", engine)
@@ -156,6 +157,7 @@ BIG_SOURCES = {
 
 @pytest.mark.parametrize("name", BIG_SOURCES)
 @pytest.mark.parametrize("engine", ["--interpret", "-O3"])
+@pytest.mark.sampled
 def test_big_sources(name, engine):
     source, result = BIG_SOURCES[name]
     assert command(engine, "--no-cache", "-", stdin=source) == (0, f"{result}\n", "")

@@ -148,6 +148,7 @@ def test_a_bad_count_of_threads(value):
 @pytest.mark.parametrize("checking", ["1", ""], ids=["checked", "reusing blocks"])
 @pytest.mark.parametrize("threads", [2, 7])
 @needs_posix
+@pytest.mark.sampled
 def test_memory_goes_round_between_the_threads(threads, checking):
     """The limit is far below what all rounds allocate, so nothing may be lost, not even when a loop is cut short."""
     limit = [] if checking else ["--max-memory", "2M"]

@@ -96,7 +96,10 @@ def test_a_number_among_objects_stops_failing_the_test_for_a_pointer(tmp_path):
     )
 
     def most_failures():
-        report = json.loads(command("profile", "--json", script, env=env | {PATIENCE_VARIABLE: "0"}).err)
+        """On one thread, since a heartbeat hands some calls to generic code."""
+        report = json.loads(
+            command("profile", "--json", "--threads", 1, script, env=env | {PATIENCE_VARIABLE: "0"}).err
+        )
         return max([each["failures"] for each in report["generic"]], default=0)
 
     assert most_failures() == 1000

@@ -46,7 +46,8 @@ def optimised(tmp_path, monkeypatch):
     log.touch()
 
     def counted(program, profile, target, *others):
-        log.write_text(log.read_text() + "x" * (target.tier is not Tier.QUICK))
+        with log.open("a") as file:
+            file.write("x" * (target.tier is not Tier.QUICK))
         return real(program, profile, target, *others)
 
     monkeypatch.setattr(learning, "compile_program", counted)
@@ -79,7 +80,7 @@ def test_only_a_long_run_is_optimised_and_the_next_starts_so(threads, optimised)
 @pytest.mark.parametrize(
     "source, limit",
     [
-        ("f: ?(n){n=0: 0, f(n-1)+1}; f(num('9000'))", ("--stack-size", "200K")),
+        ("f: ?(n){n=0: 0, f(n-1)+1}; f(num('2'))+f(num('9000'))", ("--stack-size", "400K")),
         ("len(tabulate(num('2e4'),?(i){p{x:i,y:i/2}}))", ("--max-memory", "600K")),
     ],
     ids=["stack", "memory"],
