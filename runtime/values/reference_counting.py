@@ -162,8 +162,9 @@ def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
         size = size_of(Function) + 8 * block.size
     elif block.kind == DICT:
         table = cast(Dict, block)
+        for hashed in range(table.dense, table.used):  # The keys before those are numbers.
+            let_go(run, entry_of(table, hashed).key, depth)
         for index in range(table.used):
-            let_go(run, entry_of(table, index).key, depth)
             let_go(run, entry_of(table, index).value, depth)
         deallocate(run, table.entries, table.capacity * BYTES_PER_ENTRY)
         size = size_of(Dict)
