@@ -162,10 +162,11 @@ def dismantle_builtin(run: Run, block: Header, depth: int) -> None:
         size = size_of(Function) + 8 * block.size
     elif block.kind == DICT:
         table = cast(Dict, block)
-        for hashed in range(table.dense, table.used):  # The keys before those are numbers.
-            let_go(run, entry_of(table, hashed).key, depth)
-        for index in range(table.used):
+        for index in range(table.dense):  # Their keys are numbers.
             let_go(run, entry_of(table, index).value, depth)
+        for hashed in range(table.dense, table.used):
+            let_go(run, entry_of(table, hashed).key, depth)
+            let_go(run, entry_of(table, hashed).value, depth)
         deallocate(run, table.entries, table.capacity * BYTES_PER_ENTRY)
         size = size_of(Dict)
     else:
