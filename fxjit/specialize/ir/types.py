@@ -405,12 +405,8 @@ def bounded(kind: Type, depth: int = MAX_DEPTH, around: tuple[Tag, ...] = (), is
     # A member on the heap is known as well as it would be if its object were there too. So is a list that a function
     # in registers holds, however many others wrap that function.
     starts_afresh = isinstance(kind.tag, Shape) or (isinstance(kind.tag, core.Function) and not is_stored)
-    parts = [
-        bounded(
-            p, MAX_DEPTH if starts_afresh and isinstance(p, List | Dict) else depth - 1, (*around, kind.tag), is_stored
-        )
-        for p in kind.parts
-    ]
+    depths = [MAX_DEPTH if starts_afresh and isinstance(p, List | Dict) else depth - 1 for p in kind.parts]
+    parts = [bounded(*each, (*around, kind.tag), is_stored) for each in zip(kind.parts, depths, strict=True)]
     spread = Spread(kind.tag, tuple(parts))
     if len(leaves(spread)) <= MAX_REGISTERS:
         return spread
