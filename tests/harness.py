@@ -47,7 +47,8 @@ CRASHED = 99
 FORCED = {"FXJIT_FORCE_PARALLEL": "1"}
 COMMON_ENTRIES = []
 EVERY_PASS = {VERIFYING_VARIABLE: "1"}
-needs_cc = pytest.mark.skipif(not shutil.which("gcc" if IS_WINDOWS else "cc"), reason="build links with a C compiler")
+HAS_CC = bool(shutil.which("gcc" if IS_WINDOWS else "cc"))
+needs_cc = pytest.mark.skipif(not HAS_CC, reason="build links with a C compiler")
 needs_posix = pytest.mark.skipif(
     IS_WINDOWS, reason="it needs a fork, a signal, a terminal or a kind of file of Linux's"
 )

@@ -4,7 +4,6 @@ import os
 import random
 import re
 import select
-import shutil
 import signal
 
 import pytest
@@ -17,7 +16,7 @@ from generators.loops import generate_loop
 from generators.recursions import generate_recursions
 from generators.state import generate_stateful
 from generators.tables import generate_tables
-from harness import cached_run, command, needs_cc, needs_posix, read_until, run
+from harness import HAS_CC, cached_run, command, needs_cc, needs_posix, read_until, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pass_counts import PassCounts
@@ -81,7 +80,7 @@ def test_loops_over_exact_integers_and_bytes(seed):
 @pytest.mark.sampled
 def test_loops_with_errors_and_hidden_effects_in_each_way(generator, seed):
     way = [*WAYS][seed]
-    if way == "built" and not shutil.which("gcc" if IS_WINDOWS else "cc"):
+    if way == "built" and not HAS_CC:
         pytest.skip("build links with a C compiler")
     if way == "edited" and IS_WINDOWS:
         pytest.skip("an earlier version may never end, and without fork the harness cannot stop it")

@@ -38,6 +38,10 @@ def test_the_outcome_is_the_interpreters(name, level):
     assert run(PROGRAMS[name], level, "--threads", 2, env=IMPATIENT | FORCED) == expected
 
 
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
 def test_the_cache_keeps_what_was_learnt(tmp_path):
     """Only compiling writes to the cache, so its entry shows whether a run has compiled."""
     script, cache = tmp_path / "errors.fx", own_cache(tmp_path)
@@ -46,7 +50,7 @@ def test_the_cache_keeps_what_was_learnt(tmp_path):
     def entries_after(patience):
         outcome = command(script, "--threads", 1, env={"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience})
         assert outcome == command(script, "--interpret")
-        return {path: path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()}
+        return files_in(tmp_path / "cache")
 
     first = entries_after("0")
     assert entries_after("0") == first
@@ -68,7 +72,7 @@ def test_a_team_enters_the_clone_for_a_list_of_lists_rather_than_that_for_rows(t
     def entries_after(patience):
         env = FORCED | {"XDG_CACHE_HOME": cache, PATIENCE_VARIABLE: patience}
         assert command(script, "--threads", 2, env=env) == (0, "5\n", "")
-        return {path: path.read_bytes() for path in (tmp_path / "cache").rglob("*") if path.is_file()}
+        return files_in(tmp_path / "cache")
 
     assert entries_after("0") == entries_after("5")
 
